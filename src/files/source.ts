@@ -1,0 +1,78 @@
+import { resolve } from 'node:path';
+import type { Json, Segment } from '../json/value.js';
+import { InputError, type Position, type Problem } from '../problem.js';
+import { jsonSyntax } from './json-syntax.js';
+import { displayPath, positionsIn, readText, type TextFile } from './read.js';
+import type { Part } from './syntax.js';
+import { yamlSyntax } from './yaml-syntax.js';
+
+export type Format = 'json' | 'yaml';
+
+/** A JSON or YAML file that has been read. */
+export interface Source {
+  /** Absolute. */
+  file: string;
+  format: Format;
+  value: Json;
+  /** Absent when the value was handed to us as an object. */
+  content?: TextFile;
+  locate(path: Segment[], part?: Part): Position | undefined;
+}
+
+const SYNTAXES = { json: jsonSyntax, yaml: yamlSyntax };
+
+function formatOf(file: string, text: string): Format {
+  if (/\.ya?ml$/i.test(file)) return 'yaml';
+  return /\.json[c5]?$/i.test(file) || /^\s*[{[/]/.test(text) ? 'json' : 'yaml';
+}
+
+/** Throws an InputError, but for flaws that leave the value readable, which go to `problems` when that is given. */
+export function parseSource(file: string, content: TextFile, problems?: Problem[]): Source {
+  const { text } = content;
+  const format = formatOf(file, text);
+  let positionAt: ((offset: number) => Position) | undefined;
+  let offsetOf: ((path: Segment[], part: Part) => number) | undefined;
+  const position = (offset: number) => {
+    positionAt ??= positionsIn(text);
+    return positionAt(offset);
+  };
+  const { value, flaws } = /\S/.test(text)
+    ? SYNTAXES[format].parse(text)
+    : { flaws: [{ offset: 0, message: 'The file is empty.' }] };
+  const found = flaws.map(({ offset, ...flaw }) => ({ file: displayPath(file), ...position(offset), ...flaw }));
+  if (value === undefined || (found.length > 0 && !problems)) throw new InputError(found);
+  for (const problem of found) problems?.push(problem);
+  return {
+    file,
+    format,
+    value,
+    content,
+    locate(path, part = 'value') {
+      offsetOf ??= SYNTAXES[format].locator(text);
+      return position(offsetOf(path, part));
+    },
+  };
+}
+
+export const readSource = (file: string, problems?: Problem[], limit?: number): Source =>
+  parseSource(resolve(file), readText(file, limit), problems);
+
+/** A value that is in no file. Relative paths in it start from the folder of `file`. */
+export const sourceOfValue = (file: string, value: Json): Source => ({
+  file: resolve(file),
+  format: 'json',
+  value,
+  locate: () => undefined,
+});
+
+/** A place in a source. */
+export interface Spot {
+  source: Source;
+  path: Segment[];
+}
+
+export const inside = ({ source, path }: Spot, ...more: Segment[]): Spot => ({ source, path: [...path, ...more] });
+
+export function problemAt({ source, path }: Spot, message: string, mend?: string, part?: Part): Problem {
+  return { file: displayPath(source.file), ...source.locate(path, part), message, mend };
+}

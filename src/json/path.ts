@@ -1,0 +1,81 @@
+import { interruptAt } from '../deadline.js';
+import { jsonPath } from '../libraries.js';
+import { child, isObject, type Json, type Segment } from './value.js';
+
+export interface Selected {
+  location: Segment[];
+  value: Json;
+}
+
+/** `user.id`, `items[*].id`, or a JSONPath. */
+export interface Selector {
+  text: string;
+  /** It names at most one place. */
+  isSingular: boolean;
+  /** Set when the path is one bare name. */
+  bareName?: string;
+  select(root: Json, deadline: number): Selected[];
+}
+
+export const isJsonPath = (text: string): boolean => text.startsWith('$.') || text.startsWith('$[');
+
+function jsonPathSelector(text: string): Selector {
+  const query = jsonPath().compile(text);
+  const run = (root: Json) =>
+    query.query(root as never).nodes.map(({ location, value }) => ({ location, value }) as Selected);
+  const hasRegex = /\b(match|search)\(/.test(text);
+  return {
+    text,
+    isSingular: query.singularQuery(),
+    select: (root, deadline) => (hasRegex ? interruptAt(deadline, () => run(root)) : run(root)),
+  };
+}
+
+const EVERY = Symbol('every');
+const STEP = /(?:^|(?<!^)\.)([^.[\]]+)|\[(\d+|\*)\]/gy;
+
+function stepInto({ location, value }: Selected, step: Segment | typeof EVERY): Selected[] {
+  let keys: Segment[] = [];
+  if (step !== EVERY) keys = [Array.isArray(value) && /^\d+$/.test(String(step)) ? Number(step) : step];
+  else if (Array.isArray(value)) keys = [...value.keys()];
+  else if (isObject(value)) keys = Object.keys(value);
+  return keys.flatMap((key) => {
+    const found = child(value, key);
+    return found === undefined ? [] : [{ location: [...location, key], value: found }];
+  });
+}
+
+/** Throws when the text is no path. */
+export function compileSelector(text: string): Selector {
+  if (text === '$' || isJsonPath(text)) return jsonPathSelector(text);
+  const parts = [...text.matchAll(STEP)];
+  if (text === '' || parts.map(([whole]) => whole).join('') !== text) {
+    throw new Error('write it as user.id, items[0].id, items[*].id, or a JSONPath that starts with $.');
+  }
+  const steps = parts.map(([, name, index]) => ((name ?? index) === '*' ? EVERY : (name ?? Number(index))));
+  return {
+    text,
+    isSingular: !steps.includes(EVERY),
+    bareName: steps[0] === text ? text : undefined,
+    select: (root) =>
+      steps.reduce<Selected[]>(
+        (found, step) => found.flatMap((each) => stepInto(each, step)),
+        [{ location: [], value: root }],
+      ),
+  };
+}
+
+/** The one value of a singular path, or the array of matches of any other. `undefined` when nothing matches. */
+export function lookUp(selector: Selector, root: Json, deadline: number): Json | undefined {
+  const values = selector.select(root, deadline).map(({ value }) => value);
+  return selector.isSingular || values.length === 0 ? values[0] : values;
+}
+
+export function formatPath(path: Segment[]): string {
+  return path.reduce<string>((text, key) => {
+    if (typeof key === 'number') return `${text}[${key}]`;
+    if (isJsonPath(key)) return text ? text + key.slice(1) : key;
+    if (!/^[\p{L}\p{N}_$-]+$/u.test(key)) return `${text}[${JSON.stringify(key)}]`;
+    return text ? `${text}.${key}` : key;
+  }, '');
+}

@@ -1,0 +1,26 @@
+import stableStringify from 'fast-json-stable-stringify';
+import { type Json, mapLeaves } from './value.js';
+
+/** Serialisers refuse a bigint, so each passes through as a marked string that is unquoted afterwards. */
+function withLongIntegers(serialise: (mark: <Value>(value: Value) => Value | string) => string): string {
+  const marker = Math.random().toString(36).slice(2);
+  const text = serialise((value) => (typeof value === 'bigint' ? `${marker}:${value}` : value));
+  return text.replace(new RegExp(`"${marker}:(-?\\d+)"`, 'g'), '$1');
+}
+
+/** JSON.stringify that writes a bigint with all of its digits. */
+export function stringifyJson(value: unknown, indent = 0): string {
+  try {
+    return JSON.stringify(value, undefined, indent);
+  } catch {
+    return withLongIntegers((mark) => JSON.stringify(value, (_key, field) => mark(field), indent));
+  }
+}
+
+/** As stringifyJson, with sorted keys: equal values give equal text. */
+export function stringifySorted(value: Json, indent = 0): string {
+  return withLongIntegers((mark) => {
+    const sorted = stableStringify(mapLeaves(value, mark));
+    return indent === 0 ? sorted : JSON.stringify(JSON.parse(sorted), undefined, indent);
+  });
+}

@@ -1,0 +1,29 @@
+import { createRequire } from 'node:module';
+
+// Start-up is most of a small run, so what a plain passing run does not need is loaded on first use.
+const load = createRequire(import.meta.url);
+
+function lazy<Module>(name: string): () => Module {
+  let loaded: Module | undefined;
+  return () => {
+    loaded ??= load(name) as Module;
+    return loaded;
+  };
+}
+
+export const ajvDraft7 = lazy<typeof import('ajv')>('ajv');
+export const ajv2019 = lazy<typeof import('ajv/dist/2019.js')>('ajv/dist/2019.js');
+export const ajv2020 = lazy<typeof import('ajv/dist/2020.js')>('ajv/dist/2020.js');
+export const ajvFormats = lazy<typeof import('ajv-formats/dist/formats.js')>('ajv-formats/dist/formats.js');
+export const crossSpawn = lazy<typeof import('cross-spawn')>('cross-spawn');
+export const jestDiff = lazy<typeof import('jest-diff')>('jest-diff');
+export const jiti = lazy<typeof import('jiti')>('jiti');
+export const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
+export const jsonPath = lazy<typeof import('json-p3')>('json-p3');
+export const jsYaml = lazy<typeof import('js-yaml')>('js-yaml');
+export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
+export const nodeOs = lazy<typeof import('node:os')>('node:os');
+export const nodeUtil = lazy<typeof import('node:util')>('node:util');
+export const tinyglobby = lazy<typeof import('tinyglobby')>('tinyglobby');
+export const tokenizer = lazy<typeof import('gpt-tokenizer/encoding/o200k_base')>('gpt-tokenizer/encoding/o200k_base');
+export const yaml = lazy<typeof import('yaml')>('yaml');

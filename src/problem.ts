@@ -1,0 +1,39 @@
+export interface Position {
+  line: number;
+  column: number;
+  /** The text of that line. */
+  excerpt: string;
+}
+
+/** Something wrong with what the user gave us: the cause, the likely mend, and the place when there is one. */
+export interface Problem extends Partial<Position> {
+  message: string;
+  mend?: string;
+  file?: string;
+}
+
+export function describeProblem({ file, line, column, message, mend }: Problem): string {
+  const place = [file, line, column].filter((part) => part !== undefined).join(':');
+  return `${place ? `${place}: ` : ''}${message}${mend ? ` ${mend}` : ''}`;
+}
+
+/** A load or usage error. No test has run. */
+export class InputError extends Error {
+  override readonly name = 'InputError';
+  readonly problems: Problem[];
+
+  constructor(problems: Problem | Problem[]) {
+    const list = [problems].flat();
+    super(list.map(describeProblem).join('\n'));
+    this.problems = list;
+  }
+}
+
+// No instanceof here: an error may come from another realm, such as a vm context or Jest's sandbox.
+function errorField(error: unknown, field: string): unknown {
+  return typeof error === 'object' && error !== null ? Reflect.get(error, field) : undefined;
+}
+
+export const messageOf = (error: unknown): string => String(errorField(error, 'message') ?? error);
+export const codeOf = (error: unknown): unknown => errorField(error, 'code');
+export const causeOf = (error: unknown): unknown => errorField(error, 'cause');

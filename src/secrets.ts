@@ -1,0 +1,62 @@
+import { type Json, mapStrings } from './json/value.js';
+
+const MASK = '***';
+const SHORTEST = 4;
+const SHORTEST_GUESSED = 8;
+const SECRET_NAME =
+  /(TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIALS?|APIKEY)($|_(?!FILE|PATH|URL|DIR))|(^|_)(KEY|PAT|AUTH)$/i;
+
+export const namesSecret = (name: string): boolean => SECRET_NAME.test(name);
+
+/** The values that no output and no snapshot may hold. */
+export class Secrets {
+  #spellings: string[] = [];
+
+  /** Starts with the variables whose names say that they are secret: a server inherits them and may echo them. */
+  constructor(env: Record<string, string | undefined> = {}) {
+    for (const [name, value = ''] of Object.entries(env)) {
+      if (namesSecret(name) && value.length >= SHORTEST_GUESSED) this.add(value);
+    }
+  }
+
+  add(secret: string): void {
+    if (secret.length < SHORTEST) return;
+    const escaped = JSON.stringify(secret).slice(1, -1);
+    const spellings = [secret, escaped, JSON.stringify(escaped).slice(1, -1), encodeURIComponent(secret)];
+    const credential = /^(?:Bearer|Basic|Token) +(\S+)$/i.exec(secret)?.[1];
+    this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
+    if (credential) this.add(credential);
+  }
+
+  mask = (text: string): string => {
+    let masked = text;
+    for (const secret of this.#spellings) masked = masked.replaceAll(secret, MASK);
+    return masked;
+  };
+
+  /** As `mask`, for text that we have shortened: a cut at "…" may have left part of a secret. */
+  maskShown = (text: string): string => {
+    const masked = this.mask(text);
+    if (this.#spellings.length === 0 || !masked.includes('…')) return masked;
+    return masked
+      .split('…')
+      .map((piece, index, { length }) => this.#maskEnds(piece, index > 0, index < length - 1))
+      .join('…');
+  };
+
+  maskValue<Value extends Json>(value: Value, mask = this.mask): Value {
+    return this.#spellings.length === 0 ? value : (mapStrings(value, mask, mask) as Value);
+  }
+
+  #maskEnds(piece: string, isCutBefore: boolean, isCutAfter: boolean): string {
+    let masked = piece;
+    for (const secret of this.#spellings) {
+      if (isCutBefore && isCutAfter && masked.length >= SHORTEST && secret.includes(masked)) return MASK;
+      for (let size = Math.min(secret.length - 1, masked.length); size >= SHORTEST; size--) {
+        if (isCutBefore && masked.startsWith(secret.slice(-size))) masked = MASK + masked.slice(size);
+        if (isCutAfter && masked.endsWith(secret.slice(0, size))) masked = masked.slice(0, -size) + MASK;
+      }
+    }
+    return masked;
+  }
+}

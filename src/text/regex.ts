@@ -1,0 +1,44 @@
+import { interruptAt } from '../deadline.js';
+
+export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+
+const AFFORDABLE_STEPS = 1e6;
+
+/** The longest text on which the regex is certain to end quickly, whatever the text is. */
+function safeLength({ source, flags }: RegExp): number {
+  const skeleton = source.replace(/\\[^1-9k]|\[(?:\\.|[^\]\\])*\]/gs, 'x').replaceAll('(?', '(');
+  if (/\)[*+{]|\\/.test(skeleton) || flags.includes('v')) return 0;
+  const repeats = skeleton.match(/[*+]|\{\d*,/g)?.length ?? 0;
+  const forks = skeleton.match(/[|?]/g)?.length ?? 0;
+  return (AFFORDABLE_STEPS / 2 ** forks) ** (1 / (repeats + 1));
+}
+
+/** A user's regex. Its methods throw OutOfTime at the deadline, where a plain RegExp would backtrack for ever. */
+export class Pattern {
+  readonly #regex: RegExp;
+  readonly #safeLength: number;
+
+  /** Throws a SyntaxError when the source or the flags are bad. */
+  constructor(source: string, flags = '') {
+    this.#regex = new RegExp(source, flags);
+    this.#safeLength = safeLength(this.#regex);
+  }
+
+  exec(text: string, deadline: number): RegExpExecArray | null {
+    return this.#run(text, deadline, () => this.#regex.exec(text));
+  }
+
+  replace(text: string, replacement: string, deadline: number): string {
+    return this.#run(text, deadline, () => text.replace(this.#regex, replacement));
+  }
+
+  toString(): string {
+    return String(this.#regex);
+  }
+
+  #run<Result>(text: string, deadline: number, work: () => Result): Result {
+    this.#regex.lastIndex = 0;
+    // The watchdog costs a thread for each call, which most patterns on most texts do not need.
+    return text.length <= this.#safeLength ? work() : interruptAt(deadline, work);
+  }
+}

@@ -1,0 +1,14 @@
+export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** "a, b or c" */
+export function series(words: readonly string[], conjunction = 'or'): string {
+  return words.length < 2 ? words.join('') : `${words.slice(0, -1).join(', ')} ${conjunction} ${words.at(-1)}`;
+}
+
+/** The first few of a list that may be long. */
+export function someOf(words: readonly string[], limit = 12): string {
+  return words.slice(0, limit).join(', ') + (words.length > limit ? ` and ${words.length - limit} more` : '');
+}
+
+export const withArticle = (noun: string): string =>
+  noun === 'null' ? noun : `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
