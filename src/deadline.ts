@@ -11,8 +11,12 @@ export const timeLeft = (deadline: number): number =>
 
 let guard: { script: Script; context: Context } | undefined;
 
-/** Runs synchronous work that may never end. Only vm's watchdog can interrupt a regex or a loop on this thread. */
+/**
+ * Runs synchronous work that may never end. Only vm's watchdog can interrupt a regex or a loop on this thread.
+ * Inside other such work, the outer deadline holds.
+ */
 export function interruptAt<Result>(deadline: number, work: () => Result): Result {
+  if (guard?.context.work) return work();
   guard ??= { script: new Script('work()'), context: createContext({}) };
   guard.context.work = work;
   try {

@@ -14,6 +14,10 @@ export class Secrets {
 
   /** Starts with the variables whose names say that they are secret: a server inherits them and may echo them. */
   constructor(env: Record<string, string | undefined> = {}) {
+    this.addNamed(env);
+  }
+
+  addNamed(env: Record<string, string | undefined>): void {
     for (const [name, value = ''] of Object.entries(env)) {
       if (namesSecret(name) && value.length >= SHORTEST_GUESSED) this.add(value);
     }
@@ -26,6 +30,8 @@ export class Secrets {
     const credential = /^(?:Bearer|Basic|Token) +(\S+)$/i.exec(secret)?.[1];
     this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
     if (credential) this.add(credential);
+    // A diff shows a long text a line at a time.
+    for (const line of secret.split(/\r?\n/)) if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line);
   }
 
   mask = (text: string): string => {

@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import type { Json, Segment } from '../json/value.js';
 import { InputError, type Position, type Problem } from '../problem.js';
 import { jsonSyntax } from './json-syntax.js';
@@ -76,3 +76,12 @@ export const inside = ({ source, path }: Spot, ...more: Segment[]): Spot => ({ s
 export function problemAt({ source, path }: Spot, message: string, mend?: string, part?: Part): Problem {
   return { file: displayPath(source.file), ...source.locate(path, part), message, mend };
 }
+
+/** A value with the place where it was written. */
+export interface Written<Value = Json> {
+  value: Value;
+  spot: Spot;
+}
+
+/** A relative path is relative to the file that holds it. */
+export const resolveFrom = ({ source }: Spot, path: string): string => resolve(dirname(source.file), path);

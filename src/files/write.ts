@@ -1,5 +1,5 @@
 import { mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../problem.js';
 import { displayPath } from './read.js';
 
@@ -22,10 +22,14 @@ function replaceFile(file: string, content: string | Buffer): void {
   }
 }
 
+/** What this process has written, so that --watch can tell its own writes from the user's. */
+export const writtenFiles = new Set<string>();
+
 /** Writes the whole file or leaves it as it was. Throws an InputError. */
 export function writeAtomically(file: string, content: string | Buffer): void {
   try {
     replaceFile(file, content);
+    writtenFiles.add(resolve(file));
   } catch (error) {
     const message = `The file cannot be written (${messageOf(error)}).`;
     throw new InputError({ file: displayPath(file), message, mend: 'Check the folder and its permissions.' });

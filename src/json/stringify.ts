@@ -1,4 +1,6 @@
 import stableStringify from 'fast-json-stable-stringify';
+import { nodeUtil } from '../libraries.js';
+import { parseJson } from './parse.js';
 import { type Json, mapLeaves } from './value.js';
 
 /** Serialisers refuse a bigint, so each passes through as a marked string that is unquoted afterwards. */
@@ -23,4 +25,15 @@ export function stringifySorted(value: Json, indent = 0): string {
     const sorted = stableStringify(mapLeaves(value, mark));
     return indent === 0 ? sorted : JSON.stringify(JSON.parse(sorted), undefined, indent);
   });
+}
+
+/** Any JavaScript value as JSON data, for showing. What JSON cannot hold is described in a string. */
+export function toJson(value: unknown): Json | undefined {
+  if (value === undefined) return undefined;
+  if (value instanceof RegExp || value instanceof Error) return String(value);
+  try {
+    return parseJson(stringifyJson(value));
+  } catch {
+    return nodeUtil().inspect(value, { depth: 2, breakLength: Infinity });
+  }
 }

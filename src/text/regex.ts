@@ -1,6 +1,7 @@
 import { interruptAt } from '../deadline.js';
 
-export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
+export const escapeRegex = (text: string): string =>
+  text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replaceAll('-', '\\x2d');
 
 const AFFORDABLE_STEPS = 1e6;
 
@@ -22,6 +23,11 @@ export class Pattern {
   constructor(source: string, flags = '') {
     this.#regex = new RegExp(source, flags);
     this.#safeLength = safeLength(this.#regex);
+  }
+
+  /** Even a short text may take for ever. */
+  get isRisky(): boolean {
+    return this.#safeLength < 64;
   }
 
   exec(text: string, deadline: number): RegExpExecArray | null {

@@ -1,0 +1,170 @@
+import { pause } from '../deadline.js';
+import { formatDuration } from '../text/quantity.js';
+import { Connection } from './connection.js';
+import { showUrl } from './http/faults.js';
+import { type ConnectOptions, type Fault, type HttpSpec, type ServerSpec, StartFailure } from './model.js';
+import { initialize, type Opened, type Opener, openersFor } from './opening.js';
+import { awaitPattern, isTaken } from './readiness.js';
+import { type Allowance, allow, Rpc } from './rpc.js';
+import { describeProcess, ServerProcess } from './server-process.js';
+import { stdioTransport } from './stdio.js';
+
+const RETRY_MS = 25;
+const INTERRUPTED = { message: 'The run was interrupted.' };
+
+/** The way from nothing to a ready server. It owns the process and the transport until they are closed. */
+class Start {
+  readonly #spec: ServerSpec;
+  readonly #options: ConnectOptions;
+  readonly #allowance: Allowance;
+  #rpc: Rpc;
+  #server?: ServerProcess;
+  #death?: Fault;
+  #closed?: Promise<void>;
+
+  constructor(spec: ServerSpec, options: ConnectOptions) {
+    this.#spec = spec;
+    this.#options = options;
+    this.#allowance = allow(spec.startupTimeout);
+    this.#rpc = new Rpc(options);
+    options.signal?.addEventListener('abort', this.#interrupt);
+  }
+
+  async run(): Promise<Connection> {
+    const [spec, options] = [this.#spec, this.#options];
+    let started = performance.now();
+    const early = this.#launch() ?? (await this.#awaitReadiness());
+    const http = spec.http && !early ? await import('./http/transport.js') : undefined;
+    if (!spec.process) started = performance.now();
+    const opened = early
+      ? { fault: early }
+      : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(openersFor(spec)));
+    if ('fault' in opened) {
+      const fault = this.#explain(opened.fault);
+      await this.#server?.stderr.settle();
+      const stderr = this.#server?.stderr.recent;
+      await this.#close(false);
+      throw new StartFailure(fault, stderr);
+    }
+    const startupMs = performance.now() - started;
+    const close = () => this.#close(!spec.http && !options.signal?.aborted);
+    const connection = new Connection({
+      spec,
+      options,
+      rpc: this.#rpc,
+      ...opened,
+      server: this.#server,
+      startupMs,
+      close,
+    });
+    await connection.subscribe();
+    return connection;
+  }
+
+  #interrupt = (): void => this.#die(INTERRUPTED);
+
+  #die(fault: Fault): void {
+    this.#death ??= fault;
+    this.#rpc.end(fault);
+  }
+
+  #launch(): Fault | undefined {
+    const { process: spec, http, maxReplySize } = this.#spec;
+    const { signal, onStderr, debug, secrets } = this.#options;
+    if (signal?.aborted) return INTERRUPTED;
+    if (!spec) return undefined;
+    try {
+      this.#server = new ServerProcess(spec);
+    } catch (error) {
+      if (error instanceof StartFailure) return error.fault;
+      throw error;
+    }
+    const server = this.#server;
+    if (onStderr) server.stderr.listeners.add(onStderr);
+    if (debug) server.stderr.debugLines((line) => debug(`! ${secrets.maskShown(line)}`));
+    if (!http) this.#rpc.transport = stdioTransport(server, this.#rpc, maxReplySize);
+    // An HTTP server is free to log on stdout.
+    else server.child.stdout.setEncoding('utf8').on('data', (text: string) => server.stderr.addBeside(text));
+    // A command that ends well may have left its HTTP server running.
+    void server.ended.then((fault) => (http && server.child.exitCode === 0 ? undefined : this.#die(fault)));
+    return undefined;
+  }
+
+  async #awaitReadiness(): Promise<Fault | undefined> {
+    const pattern = this.#spec.process?.readyPattern;
+    return this.#server && pattern !== undefined
+      ? awaitPattern(this.#server, pattern, this.#allowance, this.#options.signal)
+      : undefined;
+  }
+
+  /** Goes on to the next way only after a refusal. The first refusal is the one that explains. */
+  async #tryInTurn(ways: Opener[]): Promise<Opened> {
+    let first: Opened | undefined;
+    for (const way of ways) {
+      const opened = await way(this.#rpc, this.#spec, this.#options, this.#allowance);
+      if ('opening' in opened) return opened;
+      if (!opened.isRefusal)
+        return opened.fault.status === 401 || opened.fault.status === 403 ? opened : (first ?? opened);
+      first ??= opened;
+    }
+    return first as Opened;
+  }
+
+  async #openHttp(http: HttpSpec, { HttpTransport }: typeof import('./http/transport.js')): Promise<Opened> {
+    const over =
+      (kind: 'streamable-http' | 'sse', opener: Opener): Opener =>
+      async (_rpc, spec, options, allowance) => {
+        await this.#rpc.transport?.close?.();
+        const rpc = new Rpc(options);
+        rpc.transport = new HttpTransport(kind, http, rpc, spec.maxReplySize, options);
+        rpc.ended = this.#death;
+        this.#rpc = rpc;
+        return opener(rpc, spec, options, allowance);
+      };
+    const openers = openersFor(this.#spec);
+    const ways = openers.map((opener) => over(http.transport ?? 'streamable-http', opener));
+    if (!http.transport && openers.includes(initialize)) ways.push(over('sse', initialize));
+    for (;;) {
+      const opened = await this.#tryInTurn(ways);
+      const mayStillCome = 'fault' in opened && opened.fault.isUnreachable && this.#server && !this.#death;
+      if (!mayStillCome || performance.now() + RETRY_MS >= this.#allowance.deadline) return opened;
+      await pause(RETRY_MS);
+    }
+  }
+
+  #explain(fault: Fault): Fault {
+    const { startupTimeout, process, http } = this.#spec;
+    const place = process ? `The command was: ${describeProcess(process)}` : undefined;
+    const isLate = !this.#death && performance.now() + RETRY_MS >= this.#allowance.deadline;
+    const { message, mend } = this.#death ?? fault;
+    const lateMend = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
+    const isSilent = isLate && fault.unanswered !== undefined;
+    const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
+    return {
+      message: `The server did not start${within}. ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
+      mend: [place, isSilent ? lateMend : mend].filter(Boolean).join('\n') || undefined,
+    };
+  }
+
+  #close(readsInput: boolean): Promise<void> {
+    this.#closed ??= (async () => {
+      this.#options.signal?.removeEventListener('abort', this.#interrupt);
+      this.#rpc.end({ message: 'The connection is closed.' });
+      await this.#rpc.transport?.close?.();
+      await this.#server?.stop(readsInput);
+    })();
+    return this.#closed;
+  }
+}
+
+/** Starts or reaches the server, and opens the protocol. Throws a StartFailure. */
+export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
+  if (spec.process && spec.http && (await isTaken(spec.http.url))) {
+    const message = `The server was not started: something already listens at ${showUrl(spec.http.url)}, and the tests would reach that.`;
+    throw new StartFailure({
+      message,
+      mend: 'Stop it, use another port, or remove "command" to test what is running.',
+    });
+  }
+  return new Start(spec, options).run();
+}

@@ -1,0 +1,194 @@
+import { happensWithin, pause } from '../deadline.js';
+import { child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import {
+  type ConnectOptions,
+  type Exchange,
+  type Observed,
+  type Opening,
+  type Request,
+  type RequestOptions,
+  resultOf,
+  type ServerSpec,
+} from './model.js';
+import { Observation } from './observation.js';
+import { type ListKind, readPages } from './pages.js';
+import { RESERVED } from './revisions.js';
+import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
+import { type Allowance, allow, type Rpc, toMessage } from './rpc.js';
+import type { ServerProcess } from './server-process.js';
+import { envelope, mirroredHeaders, withMeta } from './stateless.js';
+import { ToolCatalog } from './tool-catalog.js';
+
+const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
+const ACKNOWLEDGES_MS = 500;
+const UNDECLARED_LIST_MS = 2000;
+/** Over HTTP, news of a change travels on another stream than the reply. */
+const OTHER_STREAM_MS = 25;
+
+export interface ConnectionParts {
+  spec: ServerSpec;
+  options: ConnectOptions;
+  rpc: Rpc;
+  opening: Opening;
+  server?: ServerProcess;
+  startupMs: number;
+  close(): Promise<void>;
+}
+
+/** One ready server, on any transport and revision. Whatever the server does, no method rejects. */
+export class Connection {
+  readonly opening: Opening;
+  /** From spawn, or from the first HTTP request, to ready. */
+  readonly startupMs: number;
+  readonly tools: ToolCatalog;
+  /** Ends the session, and resolves when the whole process tree is gone. */
+  readonly close: () => Promise<void>;
+  readonly #parts: ConnectionParts;
+  readonly #rpc: Rpc;
+  #observation?: Observation;
+  #onAcknowledged?: () => void;
+  #hasAskedForLogs = false;
+
+  constructor(parts: ConnectionParts) {
+    this.#parts = parts;
+    this.#rpc = parts.rpc;
+    this.opening = parts.opening;
+    this.startupMs = parts.startupMs;
+    this.close = parts.close;
+    const timeout = 'tools' in parts.opening.capabilities ? parts.spec.startupTimeout : UNDECLARED_LIST_MS;
+    this.tools = new ToolCatalog(() => this.list('tools', { timeout }));
+    parts.rpc.onNotification = (notification) => {
+      if (notification.method === 'notifications/tools/list_changed') this.tools.forget();
+      if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.();
+      else this.#observation?.addNotification(notification);
+    };
+  }
+
+  /** Of the process that we started. */
+  get pid(): number | undefined {
+    return this.#parts.server?.child.pid;
+  }
+
+  get isOpen(): boolean {
+    return this.#rpc.ended === undefined;
+  }
+
+  /** Why it is not open. */
+  get ending(): string | undefined {
+    return this.#rpc.ended?.message;
+  }
+
+  /** Sends the request as written, and follows it to its result. Several may be pending at once. */
+  request(request: Request, options: RequestOptions): Promise<Exchange> {
+    if (this.opening.isStateless) return this.#requestStateless(request, options);
+    return options.wantsNotifications
+      ? this.#requestWithNotifications(request, options)
+      : this.#send(request, allow(options.timeout));
+  }
+
+  /** As `request`, but a tool that runs only as a task is run as one. */
+  callTool(params: JsonObject, tool: JsonObject | undefined, options: RequestOptions): Promise<Exchange> {
+    const needsTask = !this.opening.isStateless && child(tool?.execution, 'taskSupport') === 'required';
+    return needsTask ? this.#callAsTask(params, options) : this.request({ method: 'tools/call', params }, options);
+  }
+
+  list(kind: ListKind, options: RequestOptions): Promise<Exchange & { items: Json[] }> {
+    const allowance = allow(options.timeout);
+    return readPages(kind, (request) => this.#send(request, allowance));
+  }
+
+  /** Sends a whole message as written, with its own id. */
+  async sendMessage(message: JsonObject, { timeout }: RequestOptions): Promise<Exchange> {
+    if (message.id === undefined && String(message.method).startsWith('notifications/')) {
+      await this.#rpc.post(message);
+      return { reply: { result: {} }, message: {}, durationMs: 0 };
+    }
+    if (message.id === undefined || !this.#rpc.isSpent(message.id)) return this.#rpc.call(message, allow(timeout));
+    const exchange = await this.#rpc.call({ ...message, id: `again-${this.#rpc.nextId()}` }, allow(timeout));
+    return exchange.fault ? exchange : { ...exchange, message: { ...exchange.message, id: message.id ?? null } };
+  }
+
+  notify(notification: Request): Promise<void> {
+    return this.#rpc.post(toMessage(notification));
+  }
+
+  /** The stateless revision tells of changed lists only those who ask. */
+  async subscribe(): Promise<void> {
+    const changing = ['tools', 'prompts', 'resources'].filter((name) =>
+      descend(this.opening.capabilities, name, 'listChanged'),
+    );
+    if (!this.opening.isStateless || changing.length === 0) return;
+    const notifications = Object.fromEntries(changing.map((name) => [`${name}ListChanged`, true]));
+    const acknowledged = new Promise<void>((resolve) => {
+      this.#onAcknowledged = resolve;
+    });
+    const ended = this.#send({ method: 'subscriptions/listen', params: { notifications } }, allow(Infinity));
+    await happensWithin(ACKNOWLEDGES_MS, Promise.race([acknowledged, ended]));
+  }
+
+  /** Collects what the server says from now until the returned function is called. */
+  async observe(): Promise<() => Promise<Observed>> {
+    const log = this.#parts.server?.stderr;
+    await log?.settle();
+    const observation = new Observation();
+    this.#observation = observation;
+    log?.listeners.add(observation.addStderr);
+    return async () => {
+      if (this.#parts.spec.http) await pause(OTHER_STREAM_MS);
+      await log?.settle();
+      log?.listeners.delete(observation.addStderr);
+      this.#observation = undefined;
+      return observation.result(log !== undefined);
+    };
+  }
+
+  async recentStderr(): Promise<string> {
+    const log = this.#parts.server?.stderr;
+    await log?.settle();
+    return log?.recent ?? '';
+  }
+
+  #send(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
+    const rpc = this.#rpc;
+    if (!this.opening.isStateless) return rpc.call(toMessage(request, rpc.nextId()), allowance);
+    const whole = withMeta(request, envelope(this.#parts.options.capabilities));
+    return rpc.call(toMessage(whole, rpc.nextId()), allowance, this.#parts.spec.http && mirroredHeaders(whole, tool));
+  }
+
+  #peer(timeout: number, tool?: JsonObject): Peer {
+    const allowance = allow(timeout);
+    return {
+      allowance,
+      signal: this.#parts.options.signal,
+      send: (request, own = allowance) => this.#send(request, own, tool),
+      answer: (request) => this.#rpc.answer(request),
+    };
+  }
+
+  async #requestWithNotifications(request: Request, { timeout }: RequestOptions): Promise<Exchange> {
+    if (!this.#hasAskedForLogs && 'logging' in this.opening.capabilities) {
+      this.#hasAskedForLogs = true;
+      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, allow(timeout));
+    }
+    return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), allow(timeout));
+  }
+
+  async #callAsTask(params: JsonObject, options: RequestOptions): Promise<Exchange> {
+    const peer = this.#peer(options.timeout);
+    const created = await this.request({ method: 'tools/call', params: { ...params, task: {} } }, options);
+    const task = resultOf(created)?.task;
+    return isObject(task) ? awaitTask(task, created.durationMs, peer) : created;
+  }
+
+  async #requestStateless(request: Request, { timeout, wantsNotifications }: RequestOptions): Promise<Exchange> {
+    const { name } = objectOr(request.params);
+    const needsHeaders = this.#parts.spec.http && request.method === 'tools/call' && isString(name);
+    const peer = this.#peer(timeout, needsHeaders ? (await this.tools.find(name)).tool : undefined);
+    const asking = wantsNotifications
+      ? withMeta(request, { progressToken: this.#rpc.nextId(), [`${RESERVED}logLevel`]: 'debug' })
+      : request;
+    const exchange = await completeInput(asking, peer);
+    const result = resultOf(exchange);
+    return result?.resultType === 'task' ? awaitStatelessTask(result, exchange.durationMs, peer) : exchange;
+  }
+}

@@ -1,0 +1,47 @@
+import type { IncomingMessage } from 'node:http';
+import { cut } from '../../json/preview.js';
+import { codeOf, messageOf } from '../../problem.js';
+import type { Fault, HttpSpec } from '../model.js';
+
+/** Without a password or a query, where keys are often put. */
+export function showUrl(url: string | URL): string {
+  const { origin, pathname } = new URL(url);
+  return origin + pathname;
+}
+
+function mendFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec: HttpSpec): string | undefined {
+  if (statusCode === 401 || statusCode === 403) {
+    const asked = headers['www-authenticate'];
+    const hasCredentials = spec.auth !== undefined || Object.keys(spec.headers).length > 0;
+    const advice = hasCredentials
+      ? 'Check the credentials in "headers" or "auth".'
+      : 'Give "headers" or "auth" in "server".';
+    return `${asked ? `The server asks for: ${cut(asked, 500)}` : 'The server does not say what it asks for.'}\n${advice}`;
+  }
+  if (headers.location && URL.canParse(headers.location, url.href)) {
+    const target = showUrl(new URL(headers.location, url));
+    return `It redirects to ${target}. Only a 307 or 308 within one origin is followed, so that credentials stay there. If you trust it, use it as "url".`;
+  }
+  return statusCode === 404 || statusCode === 405
+    ? 'Check the path in "url"; it often ends in /mcp or /sse.'
+    : undefined;
+}
+
+export function statusFault(response: IncomingMessage, body: string, url: URL, spec: HttpSpec): Fault {
+  const { statusCode, statusMessage } = response;
+  const start = cut(body.trim().replace(/\s+/g, ' '), 300);
+  return {
+    message: `${showUrl(url)} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,
+    mend: mendFor(response, url, spec),
+    status: statusCode,
+    isUnreachable: statusCode === 502 || statusCode === 503,
+  };
+}
+
+export function networkFault(error: unknown, url: string | URL): Fault {
+  const cause = messageOf(error) || String(codeOf(error));
+  const mend = /certificate/i.test(cause)
+    ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'
+    : 'Check that the server is running, and "url".';
+  return { message: `The connection to ${showUrl(url)} failed: ${cause}.`, mend, isUnreachable: true };
+}

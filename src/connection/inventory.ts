@@ -1,0 +1,33 @@
+import { preview } from '../json/preview.js';
+import { child, isObject, type Json, type JsonObject } from '../json/value.js';
+import type { Connection } from './connection.js';
+import { errorOf, METHOD_NOT_FOUND } from './model.js';
+import { LIST_METHODS, type ListKind } from './pages.js';
+
+const LISTS_WITHIN_MS = 30_000;
+const IDENTITIES = { tools: 'name', resources: 'uri', resourceTemplates: 'uriTemplate', prompts: 'name' } as const;
+
+export const LIST_KINDS = Object.keys(LIST_METHODS) as ListKind[];
+
+export type Lists = Partial<Record<ListKind, JsonObject[]>>;
+
+/** The name or URI by which a client asks for it. */
+export const identityOf = (kind: ListKind, item: Json): string => String(child(item, IDENTITIES[kind]));
+
+export const isDeclared = (kind: ListKind, { opening }: Connection): boolean =>
+  (kind === 'resourceTemplates' ? 'resources' : kind) in opening.capabilities;
+
+/** Everything that the server declares and lists. With a fault, it is not whole. */
+export async function takeInventory(connection: Connection): Promise<{ lists: Lists; fault?: string }> {
+  const lists: Lists = {};
+  for (const kind of LIST_KINDS.filter((each) => isDeclared(each, connection))) {
+    const listing = await connection.list(kind, { timeout: LISTS_WITHIN_MS });
+    const error = errorOf(listing);
+    // Many servers with resources know nothing of templates.
+    if (error?.code === METHOD_NOT_FOUND) continue;
+    if (listing.fault || error)
+      return { lists, fault: `${LIST_METHODS[kind]} failed: ${listing.fault?.message ?? preview(error, 200)}` };
+    lists[kind] = listing.items.filter(isObject);
+  }
+  return { lists };
+}

@@ -1,0 +1,142 @@
+import type { Json, JsonObject } from '../json/value.js';
+import type { Secrets } from '../secrets.js';
+
+export interface ProcessSpec {
+  command: string;
+  args: string[];
+  /** Absolute. */
+  cwd: string;
+  /** Laid over the runner's own. */
+  env: Record<string, string>;
+  /** A regex. Nothing is sent until stderr matches it. */
+  readyPattern?: string;
+}
+
+export interface ClientCredentials {
+  clientId: string;
+  clientSecret: string;
+  scope?: string;
+  /** The only authorization server that may be given the secret. */
+  issuer?: string;
+}
+
+export interface HttpSpec {
+  url: string;
+  headers: Record<string, string>;
+  /** Detected when absent. */
+  transport?: 'streamable-http' | 'sse';
+  auth?: ClientCredentials;
+}
+
+/** Plain data. With both `process` and `http`, the process is started and then reached at the URL. */
+export interface ServerSpec {
+  process?: ProcessSpec;
+  http?: HttpSpec;
+  startupTimeout: number;
+  /** Bytes. */
+  maxReplySize: number;
+  /** Detected when absent. */
+  protocolVersion?: string;
+  /** For a dialect whose servers rely on its handshake: the revision to offer, and the notification that follows. */
+  handshake?: { offers: string; notification: string };
+}
+
+/** A JSON-RPC response without its envelope. */
+export type Reply = { result: JsonObject } | { error: JsonObject };
+
+export interface Request {
+  method: string;
+  params?: Json;
+}
+
+/** Why there is no reply: a timeout, a crash, a malformed or oversized reply, an HTTP failure. */
+export interface Fault {
+  message: string;
+  mend?: string;
+  /** Of an HTTP failure. */
+  status?: number;
+  isUnreachable?: boolean;
+  /** Of a timeout: what was awaited. */
+  unanswered?: string;
+}
+
+export interface Answered {
+  fault?: undefined;
+  reply: Reply;
+  /** The last response as it arrived, envelope included. */
+  message: JsonObject;
+  /** From the request's write to the reply's last byte; summed over pages and round trips. */
+  durationMs: number;
+}
+
+export type Exchange = Answered | { fault: Fault; durationMs: number };
+
+export const resultOf = (exchange: Exchange): JsonObject | undefined =>
+  !exchange.fault && 'result' in exchange.reply ? exchange.reply.result : undefined;
+
+export const errorOf = (exchange: Exchange): JsonObject | undefined =>
+  !exchange.fault && 'error' in exchange.reply ? exchange.reply.error : undefined;
+
+export const METHOD_NOT_FOUND = -32601;
+
+export interface RequestOptions {
+  /** Milliseconds, for all pages and round trips together. */
+  timeout: number;
+  /** Asks the server for progress and for logs. */
+  wantsNotifications?: boolean;
+}
+
+export type ClientCapability = 'elicitation' | 'sampling' | 'roots';
+
+export interface ConnectOptions {
+  /** Learns the tokens that the connection obtains, and masks what `debug` is given. */
+  secrets: Secrets;
+  /** What the client declares. */
+  capabilities?: ClientCapability[];
+  /** Answers the server's questions (not `ping`), whether they come as requests or as `input_required`. */
+  answer?(request: Request): Promise<Reply>;
+  /** Misbehaviour that fails no request, such as a log line on stdout. */
+  warn?(warning: Warning): void;
+  /** The wire, a line at a time. */
+  debug?(line: string): void;
+  /** Everything that the server writes on stderr. */
+  onStderr?(text: string): void;
+  /** Ends the start-up and all pending requests at once. */
+  signal?: AbortSignal;
+}
+
+export interface Warning {
+  kind: 'stdout-noise' | 'unknown-id' | 'other';
+  message: string;
+}
+
+export interface Opening {
+  protocolVersion: string;
+  /** There was no `initialize`. */
+  isStateless: boolean;
+  capabilities: JsonObject;
+  serverInfo: JsonObject;
+  /** The result of `initialize` or `server/discover` as it arrived. */
+  result: JsonObject;
+}
+
+export interface Observed {
+  /** Absent when we did not start the server. */
+  stderr?: string;
+  /** Each is `{method, params}`. */
+  notifications: JsonObject[];
+  /** What came in a flood past the limit, so that it is not whole. */
+  overflowed: ('stderr' | 'notifications')[];
+}
+
+/** The server did not become ready. Nothing of it is left running. */
+export class StartFailure extends Error {
+  override readonly name = 'StartFailure';
+
+  constructor(
+    readonly fault: Fault,
+    readonly stderr = '',
+  ) {
+    super(fault.message);
+  }
+}

@@ -1,0 +1,51 @@
+import { preview } from '../json/preview.js';
+import { stringifyJson } from '../json/stringify.js';
+import { type Json, type JsonObject, omit } from '../json/value.js';
+import { type Exchange, type Request, resultOf } from './model.js';
+
+export const LIST_METHODS = {
+  tools: 'tools/list',
+  resources: 'resources/list',
+  resourceTemplates: 'resources/templates/list',
+  prompts: 'prompts/list',
+} as const;
+
+export type ListKind = keyof typeof LIST_METHODS;
+
+const MOST_PAGES = 10_000;
+
+/** All pages joined in one result. `items` is what had come, also when a later page went wrong. */
+export async function readPages(
+  kind: ListKind,
+  send: (request: Request) => Promise<Exchange>,
+): Promise<Exchange & { items: Json[] }> {
+  const method = LIST_METHODS[kind];
+  const items: Json[] = [];
+  const cursors = new Set<string>();
+  let first: JsonObject | undefined;
+  let durationMs = 0;
+  const refuse = (message: string, mend?: string) => ({ fault: { message, mend }, durationMs, items });
+  for (let params: JsonObject = {}; ; ) {
+    const exchange = await send({ method, params });
+    durationMs += exchange.durationMs;
+    const page = resultOf(exchange);
+    if (exchange.fault || !page) return { ...exchange, durationMs, items };
+    const found = page[kind];
+    if (!Array.isArray(found))
+      return refuse(`The reply to ${method} is malformed: it has no "${kind}" array. It was ${preview(page, 200)}`);
+    for (const item of found) items.push(item);
+    first ??= page;
+    const cursor = page.nextCursor ?? undefined;
+    // Clients in the field take an empty cursor for the end, and some servers count on that.
+    if (cursor === undefined || cursor === '') {
+      const result = { ...omit(first, (key) => key === 'nextCursor'), [kind]: items };
+      return { reply: { result }, message: exchange.message, durationMs, items };
+    }
+    const lastPage = 'The last page must have no "nextCursor".';
+    if (cursors.has(stringifyJson(cursor)))
+      return refuse(`${method} gave the cursor ${preview(cursor)} twice, so its pages never end.`, lastPage);
+    if (cursors.add(stringifyJson(cursor)).size >= MOST_PAGES)
+      return refuse(`${method} still gave a cursor after ${MOST_PAGES} pages, which is the limit.`, lastPage);
+    params = { cursor };
+  }
+}

@@ -1,0 +1,73 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+
+export interface ProcessRow {
+  pid: number;
+  parent: number;
+  group: number;
+}
+
+/** A file under /proc, or nothing when its process has gone. */
+export function readProc(path: string): string {
+  try {
+    return readFileSync(`/proc/${path}`, 'latin1');
+  } catch {
+    return '';
+  }
+}
+
+function procRow(pid: string | number): ProcessRow[] {
+  const stat = readProc(`${pid}/stat`);
+  const [state, parent, group] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  return stat === '' || state === 'Z' ? [] : [{ pid: Number(pid), parent: Number(parent), group: Number(group) }];
+}
+
+/** Every living process. A zombie is not one: in a container nobody may ever collect it. */
+export function processTable(): ProcessRow[] {
+  if (process.platform === 'linux')
+    return readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) ? procRow(name) : []));
+  try {
+    return execFileSync('ps', ['-A', '-o', 'pid=,ppid=,pgid=,stat='], { encoding: 'utf8' })
+      .split('\n')
+      .map((line) => line.trim().split(/\s+/))
+      .filter(([, , , state]) => state !== undefined && !state.startsWith('Z'))
+      .map(([pid, parent, group]) => ({ pid: Number(pid), parent: Number(parent), group: Number(group) }));
+  } catch {
+    return [];
+  }
+}
+
+function listedChildren(pid: number): number[] {
+  try {
+    const lists = readdirSync(`/proc/${pid}/task`).map((thread) => readProc(`${pid}/task/${thread}/children`));
+    return lists.join(' ').split(' ').filter(Boolean).map(Number);
+  } catch {
+    return [];
+  }
+}
+
+/** The process and all below it, also those that have left its group. */
+export function processTree(root: number): number[] {
+  const table = existsSync(`/proc/${root}/task/${root}/children`) ? undefined : processTable();
+  const tree = new Set([root]);
+  for (const pid of tree) {
+    const children = table ? table.filter(({ parent }) => parent === pid).map((row) => row.pid) : listedChildren(pid);
+    for (const each of children) tree.add(each);
+  }
+  return [...tree];
+}
+
+/** Whether the signal was delivered. A negative id names a group. */
+export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
+  try {
+    return process.kill(pid, name);
+  } catch {
+    return false;
+  }
+}
+
+/** Those of the processes that still live, and whatever else lives in the group. */
+export function survivors(pids: number[], group: number): number[] {
+  if (![-group, ...pids].some((pid) => signal(pid, 0))) return [];
+  return processTable().flatMap((row) => (row.group === group || pids.includes(row.pid) ? [row.pid] : []));
+}

@@ -1,0 +1,55 @@
+import { giveUpAt } from '../deadline.js';
+import { Pattern } from '../text/regex.js';
+import type { Fault } from './model.js';
+import type { Allowance } from './rpc.js';
+import type { ServerProcess } from './server-process.js';
+
+const REMEMBERED_CHARACTERS = 4096;
+
+/** Waits until stderr matches. */
+export async function awaitPattern(
+  server: ServerProcess,
+  source: string,
+  { deadline }: Allowance,
+  signal?: AbortSignal,
+): Promise<Fault | undefined> {
+  const pattern = new Pattern(source, 'm');
+  const unmatched = {
+    message: `The server's stderr did not match the readyPattern ${pattern}.`,
+    mend: 'Check "readyPattern", or raise "startupTimeout".',
+  };
+  let listener = (_text: string) => {};
+  const matched = new Promise<Fault | undefined>((resolve) => {
+    let seen = '';
+    listener = (text) => {
+      seen = seen.slice(-REMEMBERED_CHARACTERS) + text;
+      try {
+        if (pattern.exec(seen, deadline)) resolve(undefined);
+      } catch {
+        resolve(unmatched);
+      }
+    };
+  });
+  server.stderr.listeners.add(listener);
+  return giveUpAt(deadline, Promise.race([matched, server.ended]), signal)
+    .catch(() => unmatched)
+    .finally(() => server.stderr.listeners.delete(listener));
+}
+
+/** Whether something on this machine already listens where the server that we are about to start should. */
+export async function isTaken(url: string): Promise<boolean> {
+  const { hostname, port, protocol } = new URL(url);
+  if (!/^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)) return false;
+  const { connect } = await import('node:net');
+  return new Promise((resolve) => {
+    const socket = connect({
+      host: hostname.replace(/[[\]]/g, ''),
+      port: Number(port || (protocol === 'https:' ? 443 : 80)),
+    });
+    socket.on('error', () => resolve(false));
+    socket.on('connect', () => {
+      socket.destroy();
+      resolve(true);
+    });
+  });
+}

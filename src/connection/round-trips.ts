@@ -1,0 +1,112 @@
+// Replies that are not yet the result: a task to poll, or questions to answer first.
+import { pause } from '../deadline.js';
+import { preview } from '../json/preview.js';
+import { child, isObject, type Json, type JsonObject, objectOr, omit, setField } from '../json/value.js';
+import { type Exchange, type Fault, type Reply, type Request, resultOf } from './model.js';
+import { type Allowance, timedOut } from './rpc.js';
+
+const MOST_ROUND_TRIPS = 100;
+const USUAL_POLL_MS = 100;
+const SLOWEST_POLL_MS = 1000;
+
+export interface Peer {
+  allowance: Allowance;
+  signal?: AbortSignal;
+  send(request: Request, allowance?: Allowance): Promise<Exchange>;
+  answer(request: Request): Promise<Reply>;
+}
+
+async function answerAll(questions: Json | undefined, peer: Peer): Promise<{ answers: JsonObject; fault?: Fault }> {
+  const answers: JsonObject = {};
+  for (const [key, question] of Object.entries(objectOr(questions))) {
+    const method = String(child(question, 'method'));
+    const reply = await peer.answer({ method, params: child(question, 'params') });
+    if ('error' in reply)
+      return { answers, fault: { message: `The call cannot go on: its ${method} request has no answer.` } };
+    setField(answers, key, reply.result);
+  }
+  return { answers };
+}
+
+/** Sends the request again with the client's answers, for as long as the server says `input_required`. */
+export async function completeInput(request: Request, peer: Peer): Promise<Exchange> {
+  let exchange = await peer.send(request);
+  let { durationMs } = exchange;
+  for (let trips = 1; ; trips++) {
+    const { resultType, inputRequests, requestState } = resultOf(exchange) ?? {};
+    if (resultType !== 'input_required') return { ...exchange, durationMs };
+    if (trips > MOST_ROUND_TRIPS) {
+      return {
+        fault: {
+          message: `The server still said input_required after ${MOST_ROUND_TRIPS} round trips, which is the limit.`,
+        },
+        durationMs,
+      };
+    }
+    const { answers, fault } = await answerAll(inputRequests, peer);
+    if (fault) return { fault, durationMs };
+    const more = { inputResponses: inputRequests && answers, requestState } as JsonObject;
+    exchange = await peer.send({ method: request.method, params: { ...objectOr(request.params), ...more } });
+    durationMs += exchange.durationMs;
+  }
+}
+
+/** Polls until `finish` gives the outcome. The duration is the whole time that the task took. */
+async function poll(
+  task: JsonObject,
+  soFar: number,
+  peer: Peer,
+  finish: (task: JsonObject) => Promise<Exchange | undefined>,
+): Promise<Exchange> {
+  const started = performance.now() - soFar;
+  const params = { taskId: task.taskId ?? null };
+  for (let state = task; ; ) {
+    const polled = await peer.send({ method: 'tasks/get', params });
+    state = resultOf(polled) ?? state;
+    let outcome = resultOf(polled) ? await finish(state) : polled;
+    if (!outcome) {
+      const interval = Number(state.pollIntervalMs ?? state.pollInterval) || USUAL_POLL_MS;
+      await pause(Math.min(interval, SLOWEST_POLL_MS, peer.allowance.deadline - performance.now()), peer.signal);
+    }
+    if (performance.now() >= peer.allowance.deadline && (!outcome || outcome.fault)) {
+      await peer.send(
+        { method: 'tasks/cancel', params },
+        { timeout: SLOWEST_POLL_MS, deadline: performance.now() + SLOWEST_POLL_MS },
+      );
+      outcome = {
+        fault: timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.allowance),
+        durationMs: 0,
+      };
+    }
+    if (outcome) return { ...outcome, durationMs: performance.now() - started };
+  }
+}
+
+/** A task of the 2025-11-25 revision. Its questions come as requests while `tasks/result` is pending. */
+export function awaitTask(task: JsonObject, soFar: number, peer: Peer): Promise<Exchange> {
+  const fetchResult = () => peer.send({ method: 'tasks/result', params: { taskId: task.taskId ?? null } });
+  return poll(task, soFar, peer, async ({ status }) => (status === 'working' ? undefined : fetchResult()));
+}
+
+/** A task of the extension to the stateless revision, which carries its questions and its outcome. */
+export function awaitStatelessTask(task: JsonObject, soFar: number, peer: Peer): Promise<Exchange> {
+  const answered = new Set<string>();
+  return poll(task, soFar, peer, async (state) => {
+    const { status, result, error, inputRequests, taskId = null } = state;
+    if (status === 'working') return undefined;
+    if (status === 'input_required') {
+      const { answers, fault } = await answerAll(
+        omit(objectOr(inputRequests), (key) => answered.has(key)),
+        peer,
+      );
+      if (fault) return { fault, durationMs: 0 };
+      for (const key of Object.keys(answers)) answered.add(key);
+      const updated = await peer.send({ method: 'tasks/update', params: { taskId, inputResponses: answers } });
+      return resultOf(updated) ? undefined : updated;
+    }
+    const reply = status === 'completed' && isObject(result) ? { result } : isObject(error) && { error };
+    return reply
+      ? { reply, message: state, durationMs: 0 }
+      : { fault: { message: `The task ended with no result: ${preview(state, 200)}` }, durationMs: 0 };
+  });
+}

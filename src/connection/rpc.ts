@@ -1,0 +1,210 @@
+import { timeLeft } from '../deadline.js';
+import { cut, preview } from '../json/preview.js';
+import { stringifyJson } from '../json/stringify.js';
+import { child, type Json, type JsonObject } from '../json/value.js';
+import { formatDuration } from '../text/quantity.js';
+import { quote, readIncoming, resemblesReply, toReply } from './incoming.js';
+import { type ConnectOptions, type Exchange, type Fault, METHOD_NOT_FOUND, type Reply, type Request } from './model.js';
+import type { Delivery, Inbox, Transport } from './transport.js';
+
+/** After something that may have been the reply gone wrong, this is how long the right one may still take. */
+const GRACE_MS = 1500;
+const LONGEST_DEBUG_LINE = 20_000;
+const UNREADABLE_REQUEST: unknown[] = [-32700, -32600];
+
+/** The time that all the requests of one call share. */
+export interface Allowance {
+  timeout: number;
+  deadline: number;
+}
+
+export const allow = (timeout: number): Allowance => ({ timeout, deadline: performance.now() + timeout });
+
+export const timedOut = (what: string, { timeout }: Allowance): Fault => ({
+  message: `Timed out after ${formatDuration(timeout)} waiting for ${what}.`,
+  mend: 'If the server needs longer, raise "timeout".',
+  unanswered: what,
+});
+
+interface Pending extends Delivery {
+  timer?: NodeJS.Timeout;
+  /** What will be blamed if the reply does not come. */
+  suspicion?: { fault: Fault; timer: NodeJS.Timeout };
+  resolve(exchange: Exchange): void;
+}
+
+export const toMessage = ({ method, params }: Request, id?: Json): JsonObject =>
+  ({ jsonrpc: '2.0', id, method, params }) as JsonObject;
+
+/** JSON-RPC over a transport: pairs replies with requests, and says exactly what went wrong when it cannot. */
+export class Rpc implements Inbox {
+  transport?: Transport;
+  /** Why nothing can be sent any more. */
+  ended?: Fault;
+  onNotification?: (notification: Request) => void;
+  /** On the stateless revision over HTTP, dropping the stream is the cancellation. */
+  cancelsByHangingUp = false;
+  readonly #options: ConnectOptions;
+  readonly #pending = new Map<Json | undefined, Pending>();
+  readonly #abandoned = new Set<Json | undefined>();
+  #lastId = 0;
+  #hasJustNotified = false;
+
+  constructor(options: ConnectOptions) {
+    this.#options = options;
+  }
+
+  nextId(): number {
+    return ++this.#lastId;
+  }
+
+  /** An id that was given up is not used again: the late reply would be taken for this request's. */
+  isSpent(id: Json | undefined): boolean {
+    return this.#abandoned.has(id) || this.#pending.has(id);
+  }
+
+  call(message: JsonObject, allowance: Allowance, headers?: Record<string, string>): Promise<Exchange> {
+    return new Promise((resolve) => {
+      if (this.ended) return resolve({ fault: this.ended, durationMs: 0 });
+      const fail = (fault: Fault) => this.#abandon(pending, fault);
+      const text = stringifyJson(message);
+      const pending: Pending = { message, text, headers, sentAt: performance.now(), isSettled: false, fail, resolve };
+      this.#pending.set(message.id, pending);
+      this.#send(pending);
+      if (pending.isSettled) return;
+      const giveUp = () =>
+        this.#cancel(pending, pending.suspicion?.fault ?? timedOut(`the reply to ${message.method}`, allowance));
+      pending.timer = setTimeout(giveUp, timeLeft(allowance.deadline));
+    });
+  }
+
+  /** Sends a message that has no reply. */
+  async post(message: JsonObject, headers?: Record<string, string>): Promise<void> {
+    if (this.ended) return;
+    this.#hasJustNotified = true;
+    const fail = (fault: Fault) => {
+      if (!this.ended)
+        this.#options.warn?.({
+          kind: 'other',
+          message: `${message.method ?? 'An answer'} was not accepted. ${fault.message}`,
+        });
+    };
+    await this.#send({ message, text: stringifyJson(message), headers, sentAt: 0, isSettled: true, fail });
+  }
+
+  receive(text: string, arrivedAt: number): void {
+    this.#debug('←', text);
+    for (const incoming of readIncoming(text)) {
+      if (incoming.kind === 'response') this.#takeResponse(incoming.id, incoming.message, arrivedAt);
+      else if (incoming.kind === 'notification') this.onNotification?.(incoming.notification);
+      else if (incoming.kind === 'request') void this.#respond(incoming.id, incoming.request);
+      else if (incoming.kind === 'noise') this.#takeNoise(incoming.text);
+      else this.failPending(incoming.fault);
+    }
+  }
+
+  failPending(fault: Fault): void {
+    for (const pending of this.#pending.values()) {
+      if (!isStanding(pending)) this.#abandon(pending, fault);
+    }
+  }
+
+  end(fault: Fault): void {
+    this.ended ??= fault;
+    for (const pending of this.#pending.values()) this.#abandon(pending, this.ended);
+  }
+
+  async answer(request: Request): Promise<Reply> {
+    if (request.method === 'ping') return { result: {} };
+    const unknown = { error: { code: METHOD_NOT_FOUND, message: `The client does not answer ${request.method}` } };
+    return (await this.#options.answer?.(request)) ?? unknown;
+  }
+
+  async #respond(id: Json, request: Request): Promise<void> {
+    await this.post({ jsonrpc: '2.0', id, ...(await this.answer(request)) });
+  }
+
+  #send(delivery: Delivery): Promise<void> | undefined {
+    this.#debug('→', delivery.text);
+    return this.transport?.send(delivery);
+  }
+
+  #debug(arrow: string, text: string): void {
+    this.#options.debug?.(`${arrow} ${cut(this.#options.secrets.mask(text), LONGEST_DEBUG_LINE)}`);
+  }
+
+  #settle(pending: Pending, exchange: Exchange): void {
+    pending.isSettled = true;
+    clearTimeout(pending.timer);
+    clearTimeout(pending.suspicion?.timer);
+    this.#pending.delete(pending.message.id);
+    pending.resolve(exchange);
+  }
+
+  #abandon(pending: Pending, fault: Fault): void {
+    if (pending.isSettled) return;
+    this.#abandoned.add(pending.message.id);
+    this.#settle(pending, { fault, durationMs: performance.now() - pending.sentAt });
+    pending.hangUp?.();
+  }
+
+  #cancel(pending: Pending, fault: Fault): void {
+    const { id = null, method } = pending.message;
+    if (method !== 'initialize' && !this.cancelsByHangingUp) {
+      void this.post(
+        toMessage({ method: 'notifications/cancelled', params: { requestId: id, reason: 'The test gave up waiting' } }),
+      );
+    }
+    this.#abandon(pending, fault);
+  }
+
+  #takeResponse(id: Json | undefined, message: JsonObject, arrivedAt: number): void {
+    const pending = this.#pending.get(id) ?? this.#pending.get(id ?? undefined) ?? this.#ownerOfUnreadable(id, message);
+    if (pending) {
+      this.#hasJustNotified = false;
+      const reply = toReply(message);
+      const durationMs = arrivedAt - pending.sentAt;
+      this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
+    } else if (!this.#abandoned.has(id)) {
+      const said = `The server sent a reply with an unknown id (${preview(id)}): ${preview(message, 200)}`;
+      this.#options.warn?.({ kind: 'unknown-id', message: said });
+      const isRepeat = typeof id === 'number' && id >= 1 && id <= this.#lastId;
+      const answersNotification = (id ?? null) === null && this.#hasJustNotified;
+      if (!isRepeat && !answersNotification)
+        this.#suspect({ message: said, mend: "A reply must carry its request's id, with the same type." });
+    }
+  }
+
+  /** JSON-RPC answers a request that it cannot read with a null id. */
+  #ownerOfUnreadable(id: Json | undefined, message: JsonObject): Pending | undefined {
+    if ((id ?? null) !== null || this.#hasJustNotified || !UNREADABLE_REQUEST.includes(child(message.error, 'code')))
+      return undefined;
+    const waiting = [...this.#pending.values()].filter((pending) => !isStanding(pending));
+    return waiting.length === 1 ? waiting[0] : undefined;
+  }
+
+  #takeNoise(text: string): void {
+    if (text.trim() === '') return;
+    const advice =
+      this.transport?.kind === 'stdio'
+        ? 'wrote a line on stdout that is not MCP (logs belong on stderr)'
+        : 'sent text that is not MCP';
+    this.#options.warn?.({ kind: 'stdout-noise', message: `The server ${advice}: ${quote(text)}` });
+    if (resemblesReply(text)) {
+      this.#suspect({
+        message: `The reply is malformed: it is not valid JSON. It was ${quote(text)}`,
+        mend: 'Each message must be JSON, alone on one line.',
+      });
+    }
+  }
+
+  #suspect(fault: Fault): void {
+    for (const pending of this.#pending.values()) {
+      if (!isStanding(pending))
+        pending.suspicion ??= { fault, timer: setTimeout(() => this.#cancel(pending, fault), GRACE_MS) };
+    }
+  }
+}
+
+/** A subscription stays pending for the whole connection. */
+const isStanding = ({ message }: Pending) => message.method === 'subscriptions/listen';

@@ -1,0 +1,58 @@
+import { happensWithin } from '../deadline.js';
+import type { ServerProcess } from './server-process.js';
+import { type Inbox, type Transport, tooLarge } from './transport.js';
+
+const NEWLINE = 10;
+const EXIT_AFTER_CLOSE_MS = 500;
+
+/** Splits bytes into lines in linear time. A line is decoded whole, so a character may span two chunks. */
+function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
+  let parts: Buffer[] = [];
+  let size = 0;
+  function keep(part: Buffer): void {
+    if (size > limit) return;
+    size += part.length;
+    parts.push(part);
+    if (size <= limit) return;
+    parts = [];
+    inbox.failPending(tooLarge(limit));
+  }
+  return (chunk) => {
+    const arrivedAt = performance.now();
+    let start = 0;
+    for (
+      let end = chunk.indexOf(NEWLINE);
+      end !== -1;
+      end = start < chunk.length ? chunk.indexOf(NEWLINE, start) : -1
+    ) {
+      let line: string;
+      if (size === 0 && end - start <= limit) line = chunk.toString('utf8', start, end);
+      else {
+        keep(chunk.subarray(start, end));
+        line = Buffer.concat(parts).toString();
+        [parts, size] = [[], 0];
+      }
+      start = end + 1;
+      if (line !== '') inbox.receive(line[0] === '\ufeff' ? line.slice(1) : line, arrivedAt);
+    }
+    if (start < chunk.length) keep(chunk.subarray(start));
+  };
+}
+
+export function stdioTransport(server: ServerProcess, inbox: Inbox, limit: number): Transport {
+  const { stdin, stdout } = server.child;
+  const read = lineReader(inbox, limit);
+  stdout.on('data', read).on('end', async () => {
+    read(Buffer.of(NEWLINE));
+    if (!(await happensWithin(EXIT_AFTER_CLOSE_MS, server.ended)))
+      inbox.end({ message: 'The server closed its stdout.' });
+  });
+  return {
+    kind: 'stdio',
+    send(delivery) {
+      delivery.sentAt = performance.now();
+      stdin.write(`${delivery.text}\n`);
+      return undefined;
+    },
+  };
+}

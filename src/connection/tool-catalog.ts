@@ -1,0 +1,47 @@
+import { preview } from '../json/preview.js';
+import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
+import { type Exchange, errorOf, type Fault, METHOD_NOT_FOUND } from './model.js';
+
+/** With a fault, nobody knows whether the server has the tool, or what it declares. */
+export interface Listed {
+  tool?: JsonObject;
+  fault?: Fault;
+}
+
+/** The server's tools, listed on first need and again after it says that they changed. */
+export class ToolCatalog {
+  readonly #list: () => Promise<Exchange & { items: Json[] }>;
+  #known = new Map<string, Listed>();
+
+  constructor(list: () => Promise<Exchange & { items: Json[] }>) {
+    this.#list = list;
+  }
+
+  forget(): void {
+    this.#known = new Map();
+  }
+
+  get names(): string[] {
+    return [...this.#known].flatMap(([name, { tool }]) => (tool ? [name] : []));
+  }
+
+  known(name: string): Listed | undefined {
+    return this.#known.get(name);
+  }
+
+  /** An unknown name costs one new listing, as the news of a change may still be on its way. */
+  async find(name: string): Promise<Listed> {
+    const known = this.#known;
+    // A listing that failed may have taken the whole timeout, so it is not tried for every name.
+    const settled = known.get(name) ?? [...known.values()].find(({ fault }) => fault);
+    if (settled) return settled;
+    const exchange = await this.#list();
+    for (const tool of exchange.items) if (isObject(tool) && isString(tool.name)) known.set(tool.name, { tool });
+    const error = errorOf(exchange);
+    const refusal =
+      error && error.code !== METHOD_NOT_FOUND ? { message: `tools/list failed: ${preview(error, 200)}` } : undefined;
+    const listed = known.get(name) ?? { fault: exchange.fault ?? refusal };
+    known.set(name, listed);
+    return listed;
+  }
+}

@@ -1,0 +1,164 @@
+// The JSON report, and the events that reporters are fed. Both are public: fields are added, never changed.
+import type { Json } from './json/value.js';
+
+export interface Failure {
+  /** One line, such as "expected 30, got 31". */
+  message: string;
+  /** Where in the reply, such as `user.age`. */
+  path?: string;
+  /** Huge values are cut. */
+  expected?: Json;
+  received?: Json;
+  /** An uncoloured jest-diff of this failure and of those just before it. */
+  diff?: string;
+  /** What to do next. It may have several lines. */
+  mend?: string;
+}
+
+export type Status = 'passed' | 'failed' | 'skipped';
+
+/** The durations of a repeated call, in milliseconds. */
+export interface Timing {
+  count: number;
+  min: number;
+  p50: number;
+  p90: number;
+  p95: number;
+  p99: number;
+  max: number;
+  /** How many calls fell in each of some equal steps from `min` to `max`. */
+  histogram: number[];
+}
+
+export interface BudgetResult {
+  /** The key in the suite, such as `p95`, or `baseline`. */
+  name: string;
+  unit: 'ms' | 'bytes' | 'tokens';
+  /** After `--budget-scale`. */
+  limit: number;
+  /** Absent when it could not be measured. */
+  measured?: number;
+  held: boolean;
+  tokenizer?: string;
+}
+
+export interface Performance {
+  budgets: BudgetResult[];
+  timing?: Timing;
+}
+
+export interface TestResult {
+  name: string;
+  status: Status;
+  durationMs: number;
+  /** On failed tests. */
+  line?: number;
+  failures: Failure[];
+  /** The test failed with no reply to judge: a timeout, a crash, a malformed reply, a server that did not start. */
+  errored?: true;
+  /** It did not run, because of the failure of a step or test before it, which tells why. */
+  blocked?: true;
+  /** One of the failures is a snapshot that an update would settle. */
+  snapshotDiffers?: true;
+  skipReason?: string;
+  /** On tests with `retry`. */
+  attempts?: number;
+  performance?: Performance;
+  /** On failed tests: what was sent, what came back, and the server's recent stderr, each cut when huge. */
+  request?: Json;
+  reply?: Json;
+  stderr?: string;
+}
+
+export interface SuiteHeading {
+  name: string;
+  /** From the current folder, with forward slashes. */
+  file: string;
+  /** Set when the suite pins a revision. A list of revisions gives one entry for each. */
+  protocolVersion?: string;
+}
+
+export interface SuiteResult extends SuiteHeading {
+  durationMs: number;
+  /** From spawn to ready. */
+  startupMs?: number;
+  warnings: string[];
+  /** Files of snapshots that no test owns. */
+  obsoleteSnapshots?: string[];
+  tests: TestResult[];
+}
+
+export interface Summary {
+  total: number;
+  passed: number;
+  failed: number;
+  skipped: number;
+  durationMs: number;
+}
+
+export interface SnapshotCounts {
+  matched: number;
+  written: number;
+  updated: number;
+  removed: number;
+  obsolete: number;
+}
+
+export interface ItemCoverage {
+  /** A name, a URI or a URI template. */
+  name: string;
+  called: boolean;
+}
+
+export interface ToolCoverage extends ItemCoverage {
+  unsentArguments: string[];
+  errorTested: boolean;
+}
+
+export interface ServerCoverage {
+  server: string;
+  tools: ToolCoverage[];
+  resources: ItemCoverage[];
+  prompts: ItemCoverage[];
+}
+
+export interface Coverage {
+  /** Called tools, resources and prompts, as a share of all of them. */
+  percent: number;
+  threshold?: number;
+  servers: ServerCoverage[];
+}
+
+export interface Shard {
+  /** From 1. */
+  index: number;
+  count: number;
+  /** Stands for the list of suites that was split, so that shards of different runs are not merged. */
+  fingerprint: string;
+}
+
+export interface Report {
+  version: 1;
+  /** Whether the command exits with 0. */
+  success: boolean;
+  /** ISO 8601. */
+  startedAt: string;
+  summary: Summary;
+  snapshots: SnapshotCounts;
+  /** Why the run failed apart from its tests, such as coverage below the threshold. */
+  errors: string[];
+  interrupted?: true;
+  budgetScale?: number;
+  shard?: Shard;
+  coverage?: Coverage;
+  suites: SuiteResult[];
+}
+
+/** Suites come one after another in a stable order, even when they ran side by side. Only `progress` is live. */
+export type RunEvent =
+  | { type: 'run-start'; total: number }
+  | { type: 'suite-start'; suite: SuiteHeading }
+  | { type: 'test-end'; suite: SuiteHeading; test: TestResult }
+  | { type: 'suite-end'; suite: SuiteResult }
+  | { type: 'progress'; done: number; failed: number }
+  | { type: 'run-end'; report: Report };
