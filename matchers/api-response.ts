@@ -1,0 +1,31 @@
+import type { Matcher } from '../src/index.js';
+import { checkOptions } from './options.js';
+
+interface Options {
+  statusCode?: number;
+  hasHeaders?: string[];
+  contentType?: string;
+  maxResponseTime?: number;
+}
+
+/** For a tool that relays an HTTP response as `{status, headers, responseTime}`. */
+export const apiResponse: Matcher<Options> = (value, options) => {
+  checkOptions(options, { statusCode: 'number', hasHeaders: 'list', contentType: 'string', maxResponseTime: 'number' });
+  if (typeof value !== 'object' || value === null)
+    return { matches: false, message: 'expected an object with "status" and "headers"' };
+  const { statusCode = 200, hasHeaders = [], contentType, maxResponseTime } = options;
+  const { status, headers, responseTime } = value as Record<string, unknown>;
+  const byName = new Map(Object.entries(headers ?? {}).map(([name, text]) => [name.toLowerCase(), String(text)]));
+  const faults = hasHeaders
+    .filter((name) => !byName.has(name.toLowerCase()))
+    .map((name) => `the header ${name} is missing`);
+  if (status !== statusCode)
+    faults.unshift(`expected status ${statusCode}, got ${typeof status === 'string' ? `"${status}"` : status}`);
+  if (contentType && !byName.get('content-type')?.toLowerCase().includes(contentType.toLowerCase())) {
+    faults.push(`expected the content type ${contentType}, got ${byName.get('content-type') ?? 'none'}`);
+  }
+  if (typeof maxResponseTime === 'number' && !(typeof responseTime === 'number' && responseTime <= maxResponseTime)) {
+    faults.push(`expected a responseTime of at most ${maxResponseTime}, got ${responseTime ?? 'none'}`);
+  }
+  return { matches: faults.length === 0, message: faults.join('; ') };
+};

@@ -1,0 +1,112 @@
+import { interruptAt, OutOfTime } from '../deadline.js';
+import { formatPath } from '../json/path.js';
+import { toJson } from '../json/stringify.js';
+import type { Json } from '../json/value.js';
+import type { Matchers, MatchResult } from '../matchers/types.js';
+import { compileExpectation, refuse } from './compile.js';
+import { BadArgument } from './keywords/keyword.js';
+import { MatcherCalls } from './matcher-calls.js';
+import { Matching } from './matching.js';
+import type { Expectation, Mismatch, Subject } from './tree.js';
+import { Views } from './views.js';
+
+export interface Circumstances {
+  deadline: number;
+  matchers: Matchers;
+  matcherOptions?: Record<string, object | undefined>;
+  signal?: AbortSignal;
+  /** The reply that the subject is part of. */
+  views?: Views;
+}
+
+export interface Verdict {
+  mismatches: Mismatch[];
+  /** A check could not be made. */
+  isBroken: boolean;
+  /** What the paths of the mismatches lead into. */
+  seen: Json | undefined;
+}
+
+/** Calls `next` at once when the value is no promise, so that matching is async only when a matcher is. */
+export const andThen = <Value, Next>(
+  value: Value | Promise<Value>,
+  next: (value: Value) => Next,
+): Next | Promise<Next> => (value instanceof Promise ? value.then(next) : next(value));
+
+function walk({ root, mayNotEnd }: Expectation, subject: Subject, matching: Matching): void {
+  try {
+    if (mayNotEnd) interruptAt(matching.deadline, () => matching.match(root, subject));
+    else matching.match(root, subject);
+  } catch (error) {
+    matching.mismatches = [];
+    if (error instanceof BadArgument) matching.break(error.message, error.mend);
+    else if (error instanceof OutOfTime) {
+      matching.break(
+        `${matching.doing} did not finish within the test's timeout.`,
+        /pattern/.test(matching.doing) ? 'Nested repeats such as (a+)+ can backtrack without end.' : undefined,
+      );
+    } else if (error instanceof RangeError) matching.break(`${matching.doing} could not be made: ${error.message}.`);
+    else throw error;
+  }
+}
+
+export function evaluate(
+  expectation: Expectation,
+  subject: Subject,
+  circumstances: Circumstances,
+): Verdict | Promise<Verdict> {
+  const views = subject instanceof Views ? subject : circumstances.views;
+  const calls = new MatcherCalls({
+    matcherOptions: circumstances.matcherOptions,
+    signal: circumstances.signal,
+    match: (value, source) => matchValue(value, source, { ...circumstances, views }),
+  });
+  function attempt(): Verdict | Promise<Verdict> {
+    const matching = new Matching(circumstances.deadline, calls, views);
+    walk(expectation, subject, matching);
+    if (calls.isWaiting) return calls.settle().then(attempt);
+    const { broken, mismatches } = matching;
+    const seen = subject instanceof Views ? matching.seen : subject;
+    return { mismatches: broken.length > 0 ? broken : mismatches, isBroken: broken.length > 0, seen };
+  }
+  return attempt();
+}
+
+export const describeMismatch = ({ path, message }: Mismatch): string =>
+  path.length > 0 ? `${formatPath(path)}: ${message}` : message;
+
+/** Matches any JavaScript value, as its JSON. Throws when the expectation is bad or a check could not be made. */
+export function evaluateValue(
+  value: unknown,
+  source: unknown,
+  circumstances: Circumstances,
+  isExact = false,
+): Verdict | Promise<Verdict> {
+  const json = toJson(source);
+  if (json === undefined)
+    throw new TypeError('The expectation is undefined. To check that a field is absent, use { present: false }.');
+  const expectation = compileExpectation(
+    json,
+    { matchers: circumstances.matchers, variables: new Map() },
+    refuse,
+    isExact,
+  );
+  return andThen(evaluate(expectation, toJson(value), circumstances), (verdict) => {
+    if (verdict.isBroken) throw new Error(verdict.mismatches.map(describeMismatch).join('\n'));
+    return verdict;
+  });
+}
+
+export const toMatchResult = ({ mismatches }: Verdict): MatchResult => ({
+  matches: mismatches.length === 0,
+  message: mismatches.slice(0, 20).map(describeMismatch).join('\n'),
+});
+
+const matchValue = (value: unknown, source: unknown, circumstances: Circumstances) =>
+  andThen(evaluateValue(value, source, circumstances), toMatchResult);
+
+/** Every place where two values differ. */
+export function differences(expected: Json, received: Json): Mismatch[] {
+  const literal: Expectation = { root: { kind: 'literal', source: expected }, mayNotEnd: false };
+  return (evaluate(literal, received, { deadline: Infinity, matchers: new Map() }) as Verdict).mismatches;
+}

@@ -1,0 +1,121 @@
+import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
+import { interruptAt } from '../deadline.js';
+import { preview } from '../json/preview.js';
+import { stringifyJson } from '../json/stringify.js';
+import { child, isObject, type Json, mapLeaves, omit, type Segment } from '../json/value.js';
+import { ajv2019, ajv2020, ajvDraft7, ajvFormats } from '../libraries.js';
+import type { Matching } from './matching.js';
+
+/**
+ * A user's schema is `strict`: a mistyped keyword or format is an error. A server's may use any vocabulary, and is held
+ * to the meta-schema (`valid`) only by `mcp-jest validate`, as that is slow.
+ */
+export type Rigour = 'strict' | 'valid' | 'usable';
+
+export type SchemaTest = (value: Json, matching: Matching) => void;
+
+const MOST_ERRORS = 50;
+
+// Patterns written for other languages often have escapes that Unicode mode refuses.
+const regExp = Object.assign(
+  (source: string, flags: string) => {
+    try {
+      return new RegExp(source, flags);
+    } catch {
+      return new RegExp(source);
+    }
+  },
+  { code: 'new RegExp' },
+);
+
+const instances = new Map<string, Ajv>();
+
+function ajvFor(dialect: Json | undefined, rigour: Rigour): Ajv {
+  const draft = /draft-0[467]|2019-09/.exec(String(dialect))?.[0];
+  const key = `${draft} ${rigour}`;
+  const options: Options = {
+    strict: false,
+    strictSchema: rigour === 'strict',
+    validateSchema: rigour !== 'usable',
+    allErrors: true,
+    ownProperties: true,
+    addUsedSchema: false,
+    multipleOfPrecision: 9,
+    logger: false,
+    formats: ajvFormats().fullFormats,
+    code: { regExp, optimize: false },
+  };
+  if (!instances.has(key)) {
+    const Dialect = draft === undefined ? ajv2020().Ajv2020 : draft === '2019-09' ? ajv2019().Ajv2019 : ajvDraft7().Ajv;
+    instances.set(key, new Dialect(options) as Ajv);
+  }
+  return instances.get(key) as Ajv;
+}
+
+const asDoubles = (value: Json) => mapLeaves(value, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf));
+
+function hasLongInteger(value: Json): boolean {
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint';
+  return Object.values(value).some(hasLongInteger);
+}
+
+function report({ instancePath, keyword, params, message }: ErrorObject, root: Json, matching: Matching): void {
+  const path: Segment[] = [...matching.path];
+  let received: Json | undefined = root;
+  const name = params.missingProperty ?? params.additionalProperty ?? params.unevaluatedProperty;
+  const steps = instancePath
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  for (const step of name === undefined ? steps : [...steps, name]) {
+    const key: Segment = Array.isArray(received) ? Number(step) : step;
+    path.push(key);
+    received = child(received, key);
+  }
+  if (received === undefined)
+    matching.report({ path, message: 'missing field, which the schema requires', expected: { present: true } });
+  else if (name !== undefined)
+    matching.report({ path, message: 'unexpected field, which the schema does not allow', received });
+  else {
+    const allowed = params.allowedValues ?? params.allowedValue;
+    const rule = `${message}${allowed === undefined ? '' : ` (${preview(allowed)})`}`;
+    matching.report({
+      path,
+      message: `${rule}, got ${preview(received)}`,
+      expected: `(${keyword}: ${rule})`,
+      received,
+    });
+  }
+}
+
+function compile(schema: Json, text: string, rigour: Rigour): ValidateFunction {
+  const ajv = ajvFor(child(schema, '$schema'), rigour);
+  for (const [, extension = ''] of rigour === 'strict' ? text.matchAll(/"(x-[\w-]+|example|discriminator)":/g) : []) {
+    if (!ajv.RULES.keywords[extension]) ajv.addKeyword(extension);
+  }
+  if (rigour === 'strict' && /"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema)) {
+    throw new Error('a schema compares numbers as doubles, so use "equals" or "enum" outside it for a long integer');
+  }
+  // With "$async" the validator would return a promise, which would count as a pass.
+  const plain = isObject(schema) ? omit(schema, (key) => key === '$schema' || key === '$async') : schema;
+  return ajv.compile(asDoubles(plain) as object);
+}
+
+const compiled = new Map<string, SchemaTest>();
+
+/** Throws when the schema does not compile. A remote `$ref` is never fetched. */
+export function compileSchema(schema: Json, rigour: Rigour): SchemaTest {
+  const text = stringifyJson(schema);
+  const known = compiled.get(rigour + text);
+  if (known) return known;
+  const validate = compile(schema, text, rigour);
+  const hasRegex = /"(pattern|patternProperties|format)":/.test(text);
+  const test: SchemaTest = (value, matching) => {
+    const data = hasLongInteger(value) ? asDoubles(value) : value;
+    matching.doing = 'A pattern in the schema';
+    if (hasRegex ? interruptAt(matching.deadline, () => validate(data)) : validate(data)) return;
+    for (const error of validate.errors?.slice(0, MOST_ERRORS) ?? []) report(error, value, matching);
+  };
+  compiled.set(rigour + text, test);
+  return test;
+}

@@ -1,0 +1,49 @@
+import { preview } from '../../json/preview.js';
+import { isString, type Json } from '../../json/value.js';
+import { parseDate } from '../../text/date.js';
+import { DURATION_FORMS, parseDuration } from '../../text/quantity.js';
+import { BadArgument, type Built, type Keywords } from './keyword.js';
+
+function dateCheck(holds: (ms: number) => boolean, wanted: string): Built {
+  return {
+    test(value, matching, source) {
+      const ms = parseDate(value);
+      const message = () => `expected a date (ISO 8601, or epoch seconds or milliseconds), got ${preview(value)}`;
+      if (ms === undefined) matching.report({ message: message(), expected: source, received: value, isUnfit: true });
+      else if (!holds(ms))
+        matching.differs(
+          wanted,
+          source,
+          value,
+          isString(value) ? preview(value) : `${value} (${new Date(ms).toISOString()})`,
+        );
+    },
+  };
+}
+
+const side = (name: string, sign: number): Keywords[string] => ({
+  takes: 'an ISO 8601 date, or epoch seconds or milliseconds',
+  fits: (argument) => parseDate(argument) !== undefined,
+  build(date: Json) {
+    const limit = parseDate(date) as number;
+    return dateCheck((ms) => Math.sign(ms - limit) === sign, `a date ${name} ${date}`);
+  },
+});
+
+export const dateKeywords: Keywords = {
+  after: side('after', 1),
+  before: side('before', -1),
+  within: {
+    takes: 'a duration',
+    fits: (argument) => isString(argument) || typeof argument === 'number',
+    build(duration: string | number) {
+      const span = parseDuration(duration);
+      if (span === undefined)
+        throw new BadArgument(`"within" needs a duration, not ${preview(duration)}.`, DURATION_FORMS);
+      return dateCheck(
+        (ms) => Math.abs(Date.now() - ms) <= span,
+        `a date within ${duration}${isString(duration) ? '' : ' ms'} of now`,
+      );
+    },
+  },
+};

@@ -1,0 +1,66 @@
+import type { Json, Kind, Segment } from '../../json/value.js';
+import type { Matchers } from '../../matchers/types.js';
+import type { Matching } from '../matching.js';
+import type { Check, Node } from '../tree.js';
+
+/** What a keyword may ask of the rule that holds it, while it is compiled. */
+export interface Rule {
+  matchers: Matchers;
+  /** The argument of another keyword of this rule. */
+  sibling(name: string): Json | undefined;
+  /** Compiles the argument, or an item of it, as an expectation. */
+  compile(index?: Segment, options?: { isExact: false }): Node;
+  /** The check will run something that may never end. */
+  needsWatchdog(): void;
+}
+
+type WithoutSource<Each> = Each extends unknown ? Omit<Each, 'source'> : never;
+export type Built = WithoutSource<Check>;
+
+export interface Keyword<Argument extends Json = Json> {
+  /** What the argument must be, in words. With another argument, the key is a field. */
+  takes: string;
+  fits(argument: Json): boolean;
+  /** It only changes one of these keywords, and is a field without them. */
+  modifies?: string[];
+  /** Throws a BadArgument. */
+  build?(argument: Argument, rule: Rule): Built;
+}
+
+export type Keywords = Record<string, Keyword<never>>;
+
+export class BadArgument extends Error {
+  constructor(
+    message: string,
+    readonly mend?: string,
+  ) {
+    super(message);
+  }
+}
+
+/** A check that holds or does not. It fails with "expected <wanted>, got <the value>". */
+export function simple<Value extends Json>(
+  kinds: readonly Kind[] | undefined,
+  holds: (value: Value, matching: Matching) => boolean,
+  wanted: () => string,
+) {
+  return {
+    kinds,
+    test(value: Json, matching: Matching, source: Json) {
+      if (!holds(value as Value, matching)) matching.differs(wanted(), source, value);
+    },
+  };
+}
+
+export const anything = { takes: 'any value', fits: () => true };
+export const aBoolean = { takes: 'true or false', fits: (argument: Json) => typeof argument === 'boolean' };
+export const aString = { takes: 'a string', fits: (argument: Json) => typeof argument === 'string' };
+export const aList = { takes: 'a list', fits: Array.isArray };
+export const aCount = {
+  takes: 'a whole number from 0',
+  fits: (argument: Json) => Number.isInteger(argument) && Number(argument) >= 0,
+};
+
+/** Folds case when the rule has `ignoreCase`. */
+export const folding = (rule: Rule): ((text: string) => string) =>
+  rule.sibling('ignoreCase') ? (text) => text.toLowerCase() : (text) => text;

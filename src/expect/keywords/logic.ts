@@ -1,0 +1,76 @@
+import { preview } from '../../json/preview.js';
+import { child, type Json } from '../../json/value.js';
+import type { Mismatch, Node } from '../tree.js';
+import { anything, type Built, type Keywords } from './keyword.js';
+
+const isUnfit = (mismatch: Mismatch) => mismatch.isUnfit;
+
+/** The failed attempt that came nearest: the right kind of value, then the fewest differences, then the deepest. */
+export function closest(attempts: Mismatch[][]): number {
+  const distance = (found: Mismatch[]) =>
+    found.length + found.filter(isUnfit).length / 2 + 1 / (1 + (found[0]?.path.length ?? 0));
+  const distances = attempts.map(distance);
+  return distances.reduce((best, each, index) => (each < (distances[best] as number) ? index : best), 0);
+}
+
+export function notCheck(inner: Node): Built {
+  return {
+    seesSubject: true,
+    test(subject, matching, source) {
+      const found = matching.trial(() => matching.match(inner, subject));
+      for (const mismatch of found.filter(isUnfit)) matching.report(mismatch);
+      if (found.length > 0) return;
+      const received = matching.shown(subject);
+      matching.report({
+        message: `expected not ${preview(inner.source)}, got ${preview(received)}`,
+        expected: source,
+        received,
+      });
+    },
+  };
+}
+
+const branches = { takes: 'a list of expectations', fits: (argument: Json) => child(argument, 0) !== undefined };
+
+const oneOf: Keywords[string] = {
+  ...branches,
+  build(list: Json[], rule) {
+    const nodes = list.map((_, index) => rule.compile(index));
+    return {
+      seesSubject: true,
+      test(subject, matching) {
+        const attempts: Mismatch[][] = [];
+        for (const node of nodes) {
+          const found = matching.trial(() => matching.match(node, subject));
+          if (found.length === 0) return;
+          attempts.push(found);
+        }
+        const best = closest(attempts);
+        const note = ` (the closest of ${nodes.length} alternatives is number ${best + 1})`;
+        const hasUnfit = attempts.some((found) => found.some(isUnfit));
+        for (const [index, mismatch] of (attempts[best] ?? []).entries()) {
+          matching.report({ ...mismatch, message: mismatch.message + (index === 0 ? note : ''), isUnfit: hasUnfit });
+        }
+      },
+    };
+  },
+};
+
+export const logicKeywords: Keywords = {
+  // Under `not`, an unexpected field would be the mismatch that makes it pass.
+  not: { ...anything, build: (_: Json, rule) => notCheck(rule.compile(undefined, { isExact: false })) },
+  oneOf,
+  anyOf: oneOf,
+  allOf: {
+    ...branches,
+    build(list: Json[], rule) {
+      const nodes = list.map((_, index) => rule.compile(index));
+      return {
+        seesSubject: true,
+        test(subject, matching) {
+          for (const node of nodes) matching.match(node, subject);
+        },
+      };
+    },
+  },
+};

@@ -1,0 +1,72 @@
+import { preview } from '../../json/preview.js';
+import type { JsonObject } from '../../json/value.js';
+import { nearest } from '../../text/suggest.js';
+import { series } from '../../text/words.js';
+import { arrayKeywords } from './arrays.js';
+import { compareKeywords } from './compare.js';
+import { dateKeywords } from './dates.js';
+import type { Keyword } from './keyword.js';
+import { logicKeywords } from './logic.js';
+import { numberKeywords } from './numbers.js';
+import { stringKeywords } from './strings.js';
+import { valueKeywords } from './values.js';
+
+export const KEYWORDS = new Map(
+  Object.entries({
+    ...valueKeywords,
+    ...logicKeywords,
+    ...stringKeywords,
+    ...numberKeywords,
+    ...arrayKeywords,
+    ...dateKeywords,
+    ...compareKeywords,
+  }),
+) as ReadonlyMap<string, Keyword>;
+
+/** Words of JSON Schema and of other tools, which are too far from ours to be taken for slips. */
+const SYNONYMS = new Map(
+  Object.entries({
+    minimum: 'min',
+    maximum: 'max',
+    exclusiveMinimum: 'greaterThan',
+    exclusiveMaximum: 'lessThan',
+    minItems: 'minLength',
+    maxItems: 'maxLength',
+    uniqueItems: 'unique',
+    const: 'equals',
+    regex: 'pattern',
+    matches: 'pattern',
+    match: 'pattern',
+    includes: 'contains',
+    exists: 'present',
+  }),
+);
+
+/** Why a key of a shape was read as a field, when it looks like a keyword. */
+export function explainField(shape: JsonObject, key: string): string | undefined {
+  const name = key.replace(/^\$/, '');
+  const keyword = KEYWORDS.get(name);
+  const read = `${JSON.stringify(key)} was read as a field`;
+  if (!keyword) {
+    const near =
+      SYNONYMS.get(name) ??
+      nearest(
+        name,
+        [...KEYWORDS.keys(), 'text', 'json', 'result'].filter((word) => KEYWORDS.has(word) || key !== name),
+      );
+    return near && `${read}. Did you mean the keyword "${key === name ? '' : '$'}${near}"?`;
+  }
+  if (!keyword.fits(shape[key] ?? null))
+    return `${read}, because the keyword takes ${keyword.takes}, not ${preview(shape[key])}.`;
+  if (keyword.modifies?.every((other) => !Object.hasOwn(shape, other))) {
+    return `${read}, because the keyword needs ${series(keyword.modifies.map((other) => `"${other}"`))} beside it.`;
+  }
+  const culprit = Object.keys(shape).find(
+    (other) => !KEYWORDS.get(other)?.fits(shape[other] ?? null) && !other.startsWith('$'),
+  );
+  if (culprit === undefined) return undefined;
+  return (
+    explainField(shape, culprit) ??
+    `${read}, because ${JSON.stringify(culprit)} beside it is one. Write "$${name}" for the keyword.`
+  );
+}

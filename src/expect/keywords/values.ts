@@ -1,0 +1,138 @@
+import { isInteger } from '../../json/number.js';
+import { preview } from '../../json/preview.js';
+import {
+  child,
+  deepEqual,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  kindOf,
+  mapStrings,
+} from '../../json/value.js';
+import { messageOf } from '../../problem.js';
+import { didYouMean } from '../../text/suggest.js';
+import { series, someOf, withArticle } from '../../text/words.js';
+import { compileSchema, type Rigour } from '../json-schema.js';
+import {
+  aBoolean,
+  aList,
+  anything,
+  aString,
+  BadArgument,
+  type Built,
+  folding,
+  type Keywords,
+  simple,
+} from './keyword.js';
+
+export const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array', 'object'];
+
+const isType = (name: Json) => TYPES.includes(name as string);
+
+export function typeCheck(names: string[]): Built {
+  return {
+    isGate: true,
+    test(value, matching, source) {
+      const kind = kindOf(value);
+      if (names.includes(kind) || (names.includes('integer') && isInteger(value))) return;
+      matching.differs(
+        series(names.map(withArticle)),
+        source,
+        value,
+        value === null ? 'null' : `${kind} ${preview(value)}`,
+      );
+    },
+  };
+}
+
+const SCHEMA_MARKS = ['$schema', '$ref', 'type', 'properties', 'required', 'items', 'enum', 'oneOf', 'anyOf', 'allOf'];
+
+function schemaCheck(schema: Json, rigour: Rigour): Built {
+  try {
+    return { test: compileSchema(schema, rigour) };
+  } catch (error) {
+    const message = `This JSON Schema does not compile: ${messageOf(error).replace('strict mode: ', '')}.`;
+    const mend =
+      'Schemas are 2020-12 unless "$schema" names another draft. "strictSchema": false allows unknown keywords.';
+    // With nothing of a schema about it, this may be the shape of a field named "schema". Only the reply can tell.
+    const mayBeShape =
+      /unknown keyword/.test(message) && SCHEMA_MARKS.every((mark) => child(schema, mark) === undefined);
+    if (mayBeShape) return { test: (_value, matching) => matching.break(message, mend) };
+    throw new BadArgument(message, mend);
+  }
+}
+
+export const valueKeywords: Keywords = {
+  type: {
+    takes: `${series(TYPES)}, or a list of them`,
+    fits: (argument) => isType(argument) || (Array.isArray(argument) && argument.length > 0 && argument.every(isType)),
+    build: (names: string | string[]) => typeCheck(isString(names) ? [names] : names),
+  },
+
+  equals: {
+    ...anything,
+    build(expected: Json, rule): Built {
+      if (!rule.sibling('ignoreCase')) return { test: (value, matching) => matching.equal(expected, value) };
+      const fold = (value: Json) => mapStrings(value, folding(rule));
+      return simple(
+        undefined,
+        (value) => deepEqual(fold(value), fold(expected)),
+        () => `${preview(expected)} in any case`,
+      );
+    },
+  },
+
+  enum: {
+    ...aList,
+    build(allowed: Json[], rule) {
+      const fold = (value: Json) => (isString(value) ? folding(rule)(value) : value);
+      return simple(
+        undefined,
+        (value) => allowed.some((each) => deepEqual(fold(each), fold(value))),
+        () => `one of ${preview(allowed)}`,
+      );
+    },
+  },
+
+  present: {
+    ...aBoolean,
+    build: (isWanted: boolean) => ({
+      seesSubject: true,
+      test(subject, matching, source) {
+        if (isWanted && subject === undefined) matching.report({ message: 'missing field', expected: source });
+        if (isWanted || subject === undefined) return;
+        const received = matching.shown(subject);
+        matching.report({ message: `expected no such field, got ${preview(received)}`, received });
+      },
+    }),
+  },
+
+  schema: {
+    takes: 'a JSON Schema',
+    fits: (argument) => isObject(argument) || typeof argument === 'boolean',
+    build: (schema: Json, rule) => schemaCheck(schema, rule.sibling('strictSchema') === false ? 'valid' : 'strict'),
+  },
+
+  strictSchema: { ...aBoolean, modifies: ['schema'] },
+
+  matcher: {
+    ...aString,
+    build(name: string, rule): Built {
+      const matcher = rule.matchers.get(name);
+      if (!matcher) {
+        const known = [...rule.matchers.keys()];
+        throw new BadArgument(
+          `Unknown matcher ${JSON.stringify(name)}.`,
+          didYouMean(name, known) ?? `Add it to "matchers". These are known: ${someOf(known, 20)}.`,
+        );
+      }
+      rule.needsWatchdog();
+      const options = rule.sibling('options') as JsonObject | undefined;
+      const use = { name, matcher, options: options ?? {}, source: { matcher: name, ...(options && { options }) } };
+      return { test: (value, matching) => matching.calls.check(use, value, matching) };
+    },
+  },
+
+  options: { takes: 'an object', fits: isObject, modifies: ['matcher'] },
+};

@@ -1,0 +1,208 @@
+import { tryParseJson } from '../json/parse.js';
+import { lookUp } from '../json/path.js';
+import { cutAroundDifference, preview } from '../json/preview.js';
+import {
+  child,
+  deepEqual,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  type Kind,
+  kindOf,
+  type Segment,
+} from '../json/value.js';
+import { nearest } from '../text/suggest.js';
+import { plural, series, someOf, withArticle } from '../text/words.js';
+import type { MatcherCalls } from './matcher-calls.js';
+import { isBookkeeping, matchReply } from './reply.js';
+import type { Check, Field, Group, Mismatch, Node, Subject } from './tree.js';
+import { Views } from './views.js';
+
+/** Enough to explain, and a bound on memory when a million items differ. */
+const MOST_MISMATCHES = 1000;
+
+/** One walk of an expectation over a value. */
+export class Matching {
+  readonly path: Segment[] = [];
+  mismatches: Mismatch[] = [];
+  /** Checks that could not be made. They fail the test from inside any `not` or `oneOf`. */
+  readonly broken: Mismatch[] = [];
+  /** At the top of a reply: each field or view that was looked at. */
+  readonly seen: JsonObject = {};
+  /** What is running, in case it never ends. */
+  doing = 'The check';
+
+  constructor(
+    readonly deadline: number,
+    readonly calls: MatcherCalls,
+    readonly views?: Views,
+  ) {}
+
+  match(node: Node, subject: Subject): void {
+    if (subject instanceof Views) matchReply(node, subject, this);
+    else if (node.kind === 'group') this.#matchGroup(node, subject);
+    else if (subject === undefined) this.missing(node.source);
+    else if (node.kind === 'literal') this.equal(node.source, subject);
+    else if (!Array.isArray(subject)) this.wrongKind(['array'], node.source, subject);
+    else this.#matchItems(node.source, subject, (index) => this.match(node.items[index] as Node, subject[index]));
+  }
+
+  /** The subject as a value to show. */
+  shown(subject: Subject): Json | undefined {
+    return subject instanceof Views ? (subject.payload ?? subject.text ?? subject.result) : subject;
+  }
+
+  at(key: Segment, work: () => void): void {
+    this.path.push(key);
+    work();
+    this.path.pop();
+  }
+
+  matchAt(key: Segment, node: Node, value: Json | undefined): void {
+    this.path.push(key);
+    this.match(node, value);
+    this.path.pop();
+  }
+
+  /** The mismatches of some work, which are not reported unless the caller does so. */
+  trial(work: () => void): Mismatch[] {
+    const outer = this.mismatches;
+    this.mismatches = [];
+    work();
+    const found = this.mismatches;
+    this.mismatches = outer;
+    return found;
+  }
+
+  report(mismatch: Omit<Mismatch, 'path'> & { path?: Segment[] }): void {
+    if (this.mismatches.length < MOST_MISMATCHES) this.mismatches.push({ path: [...this.path], ...mismatch });
+  }
+
+  break(message: string, mend?: string): void {
+    if (this.broken.length < MOST_MISMATCHES) this.broken.push({ path: [...this.path], message, mend });
+  }
+
+  differs(wanted: string, expected: Json, received: Json, got = preview(received)): void {
+    this.report({ message: `expected ${wanted}, got ${got}`, expected, received });
+  }
+
+  missing(expected: Json, mend?: string): void {
+    this.report({ message: `missing field, expected ${preview(expected)}`, expected, isUnfit: true, mend });
+  }
+
+  unexpected(key: string, received: Json | undefined): void {
+    this.report({ path: [...this.path, key], message: 'unexpected field', received });
+  }
+
+  wrongKind(kinds: readonly Kind[], expected: Json, received: Json, mend?: string): void {
+    const got = received === null ? 'null' : `${kindOf(received)} ${preview(received)}`;
+    const message = `expected ${series(kinds.map(withArticle))} for ${preview(expected, 60)}, got ${got}`;
+    this.report({ message, expected, received, isUnfit: true, mend });
+  }
+
+  /** Whole equality, reported at each place that differs. */
+  equal(expected: Json, received: Json): void {
+    if (expected === received || this.mismatches.length >= MOST_MISMATCHES) return;
+    if (Array.isArray(expected) && Array.isArray(received)) {
+      this.#matchItems(expected, received, (index) => this.equal(expected[index] as Json, received[index] as Json));
+    } else if (isObject(expected) && isObject(received)) {
+      for (const [key, wanted] of Object.entries(expected)) {
+        const got = child(received, key);
+        if (got !== undefined) this.at(key, () => this.equal(wanted, got));
+        else
+          this.report({
+            path: [...this.path, key],
+            message: `missing field, expected ${preview(wanted)}`,
+            expected: wanted,
+          });
+      }
+      for (const key of Object.keys(received)) if (!Object.hasOwn(expected, key)) this.unexpected(key, received[key]);
+    } else if (isString(expected) && isString(received)) {
+      const [wanted, got] = cutAroundDifference(expected, received, 100);
+      this.differs(JSON.stringify(wanted), expected, received, JSON.stringify(got));
+    } else if (!deepEqual(expected, received)) this.differs(preview(expected), expected, received);
+  }
+
+  runChecks(checks: Check[], subject: Json | undefined): void {
+    const before = this.mismatches.length;
+    for (const check of checks) {
+      if (check.seesSubject) {
+        check.test(subject, this, check.source);
+        continue;
+      }
+      const isFit = subject !== undefined && (!check.kinds || check.kinds.includes(kindOf(subject)));
+      if (isFit) check.test(subject, this, check.source);
+      else if (subject !== undefined) this.wrongKind(check.kinds ?? [], check.source, subject);
+      else if (this.mismatches.length === before) this.missing(check.source);
+      if (!isFit || (check.isGate && this.mismatches.length > before)) return;
+    }
+  }
+
+  /** Matches one field, and helps with the name when it is not there. `holders` are where it was looked for. */
+  matchField(group: Group, { key, node }: Field, value: Json | undefined, holders: () => (Json | undefined)[]): void {
+    const before = this.mismatches.length;
+    this.matchAt(key, node, value);
+    const mismatch = this.mismatches[before];
+    if (value !== undefined || !mismatch) return;
+    const names = holders().flatMap((holder) => (isObject(holder) ? Object.keys(holder) : []));
+    const near = nearest(key, names.slice(0, 200));
+    const there = names.length > 0 ? `The fields there are ${someOf(names)}.` : undefined;
+    mismatch.mend = near ? `Did you mean ${JSON.stringify(near)}?` : (group.explain?.(key) ?? there);
+  }
+
+  #matchItems(expected: Json, received: Json[], matchItem: (index: number) => void): void {
+    const { length } = expected as Json[];
+    if (length !== received.length) this.differs(plural(length, 'item'), expected, received, String(received.length));
+    for (let index = 0; index < Math.min(length, received.length); index++) this.at(index, () => matchItem(index));
+  }
+
+  #matchGroup(group: Group, subject: Json | undefined): void {
+    const { asShape, fields } = group;
+    if (asShape && isObject(subject) && asShape.keys.every((key) => Object.hasOwn(subject, key))) {
+      this.match(asShape.compile(), subject);
+      return;
+    }
+    if (subject === undefined && (fields || group.parsesJson || !group.checks.some((check) => check.seesSubject))) {
+      this.missing(group.source);
+      return;
+    }
+    const value = group.parsesJson ? this.#parse(subject as Json) : subject;
+    if (value === undefined && group.parsesJson) return;
+    this.runChecks(group.checks, value);
+    if (!fields || value === undefined) return;
+    if (isObject(value) || (fields.length > 0 && fields.every(({ selector }) => selector)))
+      this.#matchFields(group, fields, value);
+    else this.wrongKind(['object'], group.source, value, fields.map(({ key }) => group.explain?.(key)).find(Boolean));
+  }
+
+  #parse(text: Json): Json | undefined {
+    const expected = { validator: 'json' };
+    const parsed = isString(text) ? tryParseJson(text) : undefined;
+    if (!isString(text)) this.wrongKind(['string'], expected, text);
+    else if (parsed === undefined) this.differs('valid JSON', expected, text);
+    return parsed;
+  }
+
+  #matchFields(group: Group, fields: Field[], value: Json): void {
+    const isResult = value === this.views?.result;
+    for (const field of fields) {
+      const found = field.selector ? lookUp(field.selector, value, this.deadline) : child(value, field.key);
+      this.matchField(group, field, found === undefined && isResult && field.key === 'isError' ? false : found, () => [
+        value,
+      ]);
+    }
+    if (group.isExact) this.refuseOthers(fields, value);
+  }
+
+  refuseOthers(fields: Field[], value: Json): void {
+    if (!isObject(value)) return;
+    const reached = ({ key, selector }: Field) =>
+      selector?.select(value, this.deadline).map(({ location }) => location[0]) ?? key;
+    const named = new Set(fields.flatMap(reached));
+    const isTop = value === this.views?.result || value === this.views?.payload;
+    for (const key of Object.keys(value)) {
+      if (!named.has(key) && !(isTop && isBookkeeping(key, value))) this.unexpected(key, value[key]);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+// What the top of `expect` sees. Servers seldom put their data at the top of a result.
+import { lookUp } from '../json/path.js';
+import { preview } from '../json/preview.js';
+import { child, isString, type Json, type JsonObject, setField } from '../json/value.js';
+import type { Matching } from './matching.js';
+import type { Field, Group, Node } from './tree.js';
+import { VIEW_NAMES, type ViewName, type Views } from './views.js';
+
+const ABSENT: Record<string, string> = {
+  $text: 'The reply has no text.',
+  $json: 'The reply has no payload: no structuredContent, and no single text that is a JSON object or array.',
+};
+
+/** Fields that `exact` does not count. */
+export function isBookkeeping(key: string, holder: JsonObject): boolean {
+  if (key === 'ttlMs' || key === 'cacheScope') return 'resultType' in holder;
+  return key === '_meta' || key === 'resultType' || (key === 'isError' && holder.isError === false);
+}
+
+function matchView(name: ViewName, node: Node, views: Views, matching: Matching): void {
+  const value = views.named(name);
+  if (value !== undefined) matching.seen[name] = value;
+  const before = matching.mismatches.length;
+  matching.matchAt(name, node, value);
+  const mismatch = matching.mismatches[before];
+  if (value === undefined && mismatch) mismatch.mend = `${ABSENT[name]} It is ${preview(views.result, 200)}`;
+}
+
+function wholeView(views: Views): ViewName {
+  if (views.payload !== undefined) return '$json';
+  return views.text === undefined ? '$result' : '$text';
+}
+
+function matchFields(group: Group, fields: Field[], views: Views, matching: Matching): void {
+  const roots = new Set<Json>();
+  for (const field of fields) {
+    const { key, selector } = field;
+    const view = key[0] === '$' && VIEW_NAMES.find((name) => name === key);
+    if (view) {
+      matchView(view, field.node, views, matching);
+      continue;
+    }
+    const isErrorFlag =
+      (key === 'isError' || key === '$.isError') && views.errorKind !== 'tool' && !views.result.isError;
+    const found = isErrorFlag
+      ? undefined
+      : views.find((root) => (selector ? lookUp(selector, root, matching.deadline) : child(root, key)));
+    const value = isErrorFlag ? false : found?.value;
+    if (found && group.isExact) roots.add(found.root);
+    if (value !== undefined) setField(matching.seen, key, value);
+    matching.matchField(group, field, value, () => [views.result, views.payload]);
+  }
+  for (const root of roots) matching.refuseOthers(fields, root);
+}
+
+function matchChecks(group: Group, views: Views, matching: Matching): void {
+  const { source, checks, parsesJson } = group;
+  const direct = parsesJson ? checks : checks.filter((check) => !check.seesSubject);
+  if (direct.length > 0 || parsesJson) {
+    const isForText = parsesJson || direct.some((check) => !check.seesSubject && check.isForText);
+    matchView(
+      isForText ? '$text' : wholeView(views),
+      { kind: 'group', source, checks: direct, parsesJson },
+      views,
+      matching,
+    );
+  }
+  for (const check of checks) if (check.seesSubject && !parsesJson) check.test(views, matching, check.source);
+}
+
+export function matchReply(node: Node, views: Views, matching: Matching): void {
+  if (node.kind !== 'group') {
+    matchView(isString(node.source) ? '$text' : wholeView(views), node, views, matching);
+  } else if (node.asShape?.keys.every((key) => views.find((root) => child(root, key)))) {
+    matchReply(node.asShape.compile(), views, matching);
+  } else {
+    if (node.checks.length > 0 || node.parsesJson) matchChecks(node, views, matching);
+    if (node.fields) matchFields(node, node.fields, views, matching);
+  }
+}

@@ -1,0 +1,72 @@
+// A compiled expectation. Every dialect translates to this tree.
+import type { Selector } from '../json/path.js';
+import type { Json, Kind, Segment } from '../json/value.js';
+import type { Matching } from './matching.js';
+import type { Views } from './views.js';
+
+/** What a node is matched against: a value, a missing field, or a whole reply at the top of `expect`. */
+export type Subject = Json | undefined | Views;
+
+export type Node = { kind: 'literal'; source: Json } | { kind: 'list'; source: Json; items: Node[] } | Group;
+
+/** A rule, a shape, or both at once. */
+export interface Group {
+  kind: 'group';
+  source: Json;
+  checks: Check[];
+  /** Absent from a plain rule, which takes any kind of value. */
+  fields?: Field[];
+  /** Fields that are not named are failures. */
+  isExact?: boolean;
+  /** The value is a string of JSON, and the checks see what it holds. */
+  parsesJson?: boolean;
+  /** A rule is read as this shape when the value has all of these fields. */
+  asShape?: { keys: string[]; compile(): Node };
+  /** Says why a field of the shape is not the keyword that it resembles. */
+  explain?(key: string): string | undefined;
+}
+
+export interface Field {
+  key: string;
+  /** Set when the key is a path. */
+  selector?: Selector;
+  node: Node;
+}
+
+export interface ValueCheck {
+  /** Shown as what was expected. */
+  source: Json;
+  /** Any other kind of value fails, under `not` too. */
+  kinds?: readonly Kind[];
+  /** At the top of `expect`, it makes its rule see the text. */
+  isForText?: boolean;
+  /** When it fails, the rule's other checks would only say the same. */
+  isGate?: boolean;
+  seesSubject?: false;
+  test(value: Json, matching: Matching, source: Json): void;
+}
+
+/** It is also asked about a missing field, and about the whole reply. */
+export interface SubjectCheck {
+  source: Json;
+  seesSubject: true;
+  test(subject: Subject, matching: Matching, source: Json): void;
+}
+
+export type Check = ValueCheck | SubjectCheck;
+
+export interface Expectation {
+  root: Node;
+  /** It runs a regex or a user's code, and so needs a watchdog. */
+  mayNotEnd: boolean;
+}
+
+export interface Mismatch {
+  path: Segment[];
+  message: string;
+  expected?: Json;
+  received?: Json;
+  /** The value is missing or of the wrong kind, so nothing was compared and `not` has nothing to invert. */
+  isUnfit?: boolean;
+  mend?: string;
+}

@@ -1,0 +1,73 @@
+import builtIn from '../../matchers/index.js';
+import { inside, problemAt, type Written } from '../files/source.js';
+import { isObject, isString, type JsonObject, objectOr } from '../json/value.js';
+import type { Problem } from '../problem.js';
+import { loadModule, ModuleError } from './modules.js';
+import type { Matcher, Matchers, RegisteredMatcher } from './types.js';
+
+const functionsOf = (library: unknown) =>
+  Object.entries(Object(library)).filter((entry): entry is [string, Matcher] => typeof entry[1] === 'function');
+
+const register = (library: unknown, options: JsonObject = {}, prefix = '') =>
+  functionsOf(library).map(([name, run]): [string, RegisteredMatcher] => [prefix + name, { run, options }]);
+
+/** The built-in matchers, and over them those of a library. */
+export const matchersWith = (library?: object): Matchers => new Map([...register(builtIn), ...register(library)]);
+
+interface Entry extends Written {
+  /** Absent for a library in a list. */
+  name?: string;
+}
+
+function entriesOf({ value, spot }: Written): Entry[] {
+  if (Array.isArray(value))
+    return value.flatMap((item, index) => entriesOf({ value: item, spot: inside(spot, index) }));
+  if (!isObject(value)) return [{ value, spot }];
+  return Object.entries(value).map(([name, module]) => ({ name, value: module, spot: inside(spot, name) }));
+}
+
+async function loadEntry({ name, value, spot }: Entry, files: string[]): Promise<[string, RegisteredMatcher][]> {
+  const reference = String(isString(value) ? value : objectOr(value).module);
+  const options = objectOr(objectOr(value).options);
+  const { file, exported } = await loadModule(reference, spot.source.file);
+  files.push(file);
+  if (typeof exported === 'function') {
+    if (name !== undefined) return [[name, { run: exported as Matcher, options }]];
+    throw new ModuleError(
+      `${reference} is one matcher, so it needs a name.`,
+      `Write {"aName": ${JSON.stringify(reference)}} in the list.`,
+    );
+  }
+  const library = register(exported, options, name === undefined ? '' : `${name}.`);
+  if (library.length > 0) return library;
+  throw new ModuleError(`${reference} exports no matcher.`, 'Export a function, or an object of functions.');
+}
+
+/** `layers` are the `matchers` of the config and of the suite; a later one wins. Adds the modules' paths to `files`. */
+export async function loadMatchers(layers: Written[], problems: Problem[], files: string[]): Promise<Matchers> {
+  const matchers = new Map(matchersWith());
+  for (const layer of layers) {
+    const givers = new Map<string, Entry>();
+    for (const entry of entriesOf(layer)) {
+      try {
+        for (const [name, matcher] of await loadEntry(entry, files)) {
+          const rival = givers.get(name);
+          if (rival && matchers.get(name)?.run !== matcher.run) {
+            const mend = 'Give one of them a prefix, as in {"acme": "@acme/matchers"}.';
+            problems.push(
+              problemAt(entry.spot, `The matcher "${name}" also comes from ${JSON.stringify(rival.value)}.`, mend),
+            );
+          }
+          givers.set(name, entry);
+          matchers.set(name, matcher);
+        }
+      } catch (error) {
+        if (!(error instanceof ModuleError)) throw error;
+        problems.push(problemAt(entry.spot, error.message, error.mend));
+        // Its uses are no further mistakes. The suite will not run.
+        if (entry.name !== undefined) matchers.set(entry.name, { run: () => false, options: {} });
+      }
+    }
+  }
+  return matchers;
+}
