@@ -1,0 +1,78 @@
+import { readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { dirname, extname, join } from 'node:path';
+import { fileStems } from './file-names.js';
+import { EXTENSIONS, type Part, type SnapshotSpec } from './spec.js';
+
+const stemOf = (name: string) => name.slice(0, -extname(name).length).normalize();
+
+function snapshotFilesIn(folder: string): string[] {
+  const isSnapshot = (name: string) => Object.values(EXTENSIONS).some((extension) => name.endsWith(`.${extension}`));
+  try {
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) =>
+      !entry.isDirectory() && isSnapshot(entry.name) ? entry.name : [],
+    );
+  } catch {
+    return [];
+  }
+}
+
+/** The files of one suite's snapshots. */
+export class SnapshotFolder {
+  readonly #folder: string;
+  readonly #specs: SnapshotSpec[];
+  readonly #names: string[];
+  readonly #stems: Map<string, string>;
+
+  constructor(folder: string, specs: SnapshotSpec[]) {
+    this.#folder = folder;
+    this.#specs = specs;
+    this.#names = snapshotFilesIn(folder);
+    this.#stems = fileStems(
+      specs.filter(({ inline }) => !inline).map(({ name }) => name),
+      new Set(this.#names.map(stemOf)),
+    );
+  }
+
+  fileOf({ name }: SnapshotSpec, { format }: Part): string {
+    return join(this.#folder, `${this.#stems.get(name)}.${EXTENSIONS[format]}`);
+  }
+
+  /** Files that no test owns. A test that has not passed keeps its files in any format. */
+  obsolete(passed: ReadonlySet<SnapshotSpec>): string[] {
+    if (this.#names.length === 0) return [];
+    const owned = this.#specs
+      .filter(({ inline }) => !inline)
+      .flatMap((spec) => spec.parts.map((part) => this.fileOf(spec, part)));
+    const byFolded = new Map(owned.map((file) => [file.normalize().toLowerCase(), file]));
+    const kept = new Set(
+      this.#specs.filter((spec) => !passed.has(spec)).map(({ name }) => this.#stems.get(name) ?? name),
+    );
+    const ownedFiles = new Set(owned);
+    const inode = (file: string | undefined) => file && statSync(file, { throwIfNoEntry: false, bigint: true })?.ino;
+    return (
+      this.#names
+        .filter((name) => !kept.has(stemOf(name)))
+        .map((name) => join(this.#folder, name))
+        // Where the file system ignores case, a file may be owned under another spelling.
+        .filter((file) => !ownedFiles.has(file) && inode(byFolded.get(file.normalize().toLowerCase())) !== inode(file))
+    );
+  }
+}
+
+/** The snapshots of suites that stood beside this one and are gone. */
+export function orphansBeside(folder: string, suiteFile: string): string[] {
+  const root = dirname(folder);
+  const entries = statSync(root, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(root) : [];
+  return entries
+    .filter(
+      (name) =>
+        /\.(jsonc?|ya?ml)\.snap$/.test(name) &&
+        !statSync(join(dirname(suiteFile), name.slice(0, -'.snap'.length)), { throwIfNoEntry: false }),
+    )
+    .flatMap((name) => snapshotFilesIn(join(root, name)).map((file) => join(root, name, file)));
+}
+
+export function removeSnapshots(files: string[]): void {
+  for (const file of files) rmSync(file, { force: true });
+  for (const folder of new Set(files.map(dirname))) if (readdirSync(folder).length === 0) rmdirSync(folder);
+}

@@ -1,0 +1,106 @@
+import type { YAMLMap } from 'yaml';
+import { memberOf, parseDocument, rangeOf } from '../files/yaml-syntax.js';
+import { stringifyJson } from '../json/stringify.js';
+import { child, deepEqual, isObject, isString, type Json, type JsonObject } from '../json/value.js';
+import { yaml } from '../libraries.js';
+import { type Edit, type Editor, lineEndOf, lineStart } from './edits.js';
+
+const isPlainWord = (value: Json) =>
+  isString(value) && /^[a-z][\w./-]*( [\w./-]+)*$/i.test(value) && !/^(true|false|null)$/i.test(value);
+
+/** JSON is YAML too, and means the same wherever it stands. */
+const flow = (value: Json) => (isPlainWord(value) ? String(value) : stringifyJson(value));
+
+/** Edits that touch only what differs, so that comments and layout stay. */
+export const yamlEditor: Editor = (text) => {
+  const { isCollection, isMap, stringify } = yaml();
+  const { contents } = parseDocument(text);
+  const lineEnd = lineEndOf(text);
+  const startOf = (node: unknown) => rangeOf(node)?.[0] ?? 0;
+  const isBlock = (node: unknown) => isCollection(node) && !node.flow;
+
+  /** Where the node's own text ends, before any comment or line end. */
+  function endOf(node: unknown): number {
+    const last = isCollection(node) && !node.flow ? node.items.at(-1) : undefined;
+    if (last) return endOf(isMap(node) ? (last as { value: unknown }).value : last);
+    const [start = 0, end = 0] = rangeOf(node) ?? [];
+    return start + text.slice(start, end).trimEnd().length;
+  }
+
+  const endOfLine = (offset: number) => offset + text.slice(offset).search(/[\r\n]|$/);
+  const padFor = (node: unknown) => ' '.repeat(startOf(node) - lineStart(text, startOf(node)));
+  const block = (value: Json, pad: string) =>
+    stringify(value, {
+      lineWidth: 0,
+      blockQuote: false,
+      aliasDuplicateObjects: false,
+      doubleQuotedAsJSON: true,
+      defaultStringType: 'PLAIN',
+    })
+      .trimEnd()
+      .replaceAll('\n', lineEnd + pad);
+
+  function addTo(map: YAMLMap, after: unknown, fields: JsonObject): Edit[] {
+    if (Object.keys(fields).length === 0) return [];
+    const at = map.flow ? endOf(after) : endOfLine(endOf(after));
+    const pad = padFor(map.items[0]?.key);
+    return [
+      {
+        start: at,
+        end: at,
+        text: map.flow ? `, ${stringifyJson(fields).slice(1, -1)}` : lineEnd + pad + block(fields, pad),
+      },
+    ];
+  }
+
+  function editFields(map: YAMLMap, old: JsonObject, value: JsonObject): Edit[] | undefined {
+    const keys = Object.keys(old);
+    const gone = keys.filter((key) => !Object.hasOwn(value, key)).map((key) => memberOf(map, key));
+    const canRemove =
+      !map.flow &&
+      gone.every((pair) => text.slice(lineStart(text, startOf(pair?.key)), startOf(pair?.key)).trim() === '');
+    if (keys.some((key) => !memberOf(map, key)) || gone.length === keys.length || (gone.length > 0 && !canRemove))
+      return undefined;
+    const added = Object.fromEntries(Object.entries(value).filter(([key]) => !Object.hasOwn(old, key)));
+    return [
+      ...keys.flatMap((key) =>
+        Object.hasOwn(value, key) ? edit(memberOf(map, key)?.value, old[key], value[key] as Json) : [],
+      ),
+      ...gone.map((pair) => ({
+        start: lineStart(text, startOf(pair?.key)) - lineEnd.length,
+        end: endOfLine(endOf(pair?.value)),
+        text: '',
+      })),
+      ...addTo(map, map.items.at(-1)?.value, added),
+    ];
+  }
+
+  function edit(node: unknown, old: Json | undefined, value: Json): Edit[] {
+    if (deepEqual(old, value)) return [];
+    if (isCollection(node) && Array.isArray(old) && Array.isArray(value) && old.length === value.length) {
+      return value.flatMap((item, index) => edit(node.items[index], child(old, index), item));
+    }
+    const byField = isMap(node) && isObject(old) && isObject(value) ? editFields(node, old, value) : undefined;
+    if (byField) return byField;
+    const [start, end] = [startOf(node), endOf(node)];
+    const isSameKind =
+      typeof value === 'object' &&
+      value !== null &&
+      Object.keys(value).length > 0 &&
+      Array.isArray(value) === Array.isArray(old);
+    if (isBlock(node) && isSameKind) return [{ start, end, text: block(value, padFor(node)) }];
+    // A block list may stand level with its key, where nothing else may.
+    const lead = isBlock(node) ? '  ' : text[start - 1] === ':' ? ' ' : '';
+    const spelled = /["']/.test(text[start] ?? '') ? stringifyJson(value) : flow(value);
+    return [{ start, end, text: lead + spelled + (text[end] === '#' ? ' ' : '') }];
+  }
+
+  return (path, old, value) => {
+    const snapshot = path.reduce<unknown>((node, key) => memberOf(node, key)?.value, contents);
+    if (!isMap(snapshot)) return [];
+    const expected = memberOf(snapshot, 'expected');
+    return expected
+      ? edit(expected.value, old, value)
+      : addTo(snapshot, snapshot.items.at(-1)?.value, { expected: value });
+  };
+};

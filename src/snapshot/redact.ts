@@ -1,0 +1,150 @@
+// Include, exclude, replace: in that order, on an unfolded copy.
+import type { Views } from '../expect/views.js';
+import { isNumeric } from '../json/number.js';
+import type { Selector } from '../json/path.js';
+import {
+  child,
+  descend,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  mapFields,
+  type Segment,
+  setField,
+} from '../json/value.js';
+import type { Redaction, Replacement } from './spec.js';
+
+export class NothingIncluded extends Error {}
+
+function everyObject(value: Json, found: JsonObject[] = []): JsonObject[] {
+  if (isObject(value)) found.push(value);
+  if (typeof value === 'object' && value !== null) for (const each of Object.values(value)) everyObject(each, found);
+  return found;
+}
+
+function unfoldedTexts(document: Json): Json[] {
+  return everyObject(document)
+    .map(({ $json }) => $json)
+    .filter((each) => each !== undefined);
+}
+
+/** The payload as it stands in the unfolded result. */
+export function payloadIn(document: Json, views: Views): Json | undefined {
+  if (views.payload === undefined) return undefined;
+  return child(document, 'structuredContent') ?? unfoldedTexts(document)[0];
+}
+
+function prune(value: Json, locations: Segment[][], depth = 0): Json {
+  if (locations.some(({ length }) => length === depth)) return value;
+  const groups = new Map<Segment, Segment[][]>();
+  for (const location of locations) {
+    const key = location[depth] as Segment;
+    groups
+      .set(key, groups.get(key) ?? [])
+      .get(key)
+      ?.push(location);
+  }
+  const kept = [...groups].map(([key, group]) => [key, prune(child(value, key) as Json, group, depth + 1)] as const);
+  return Array.isArray(value)
+    ? kept.sort(([a], [b]) => Number(a) - Number(b)).map(([, item]) => item)
+    : Object.fromEntries(kept);
+}
+
+function include(
+  document: Json,
+  selectors: Selector[],
+  views: Views,
+  text: string | undefined,
+  deadline: number,
+): Json {
+  const payload = payloadIn(document, views);
+  const named = {
+    $result: document,
+    ...(payload !== undefined && { $json: payload }),
+    ...(text !== undefined && { $text: text }),
+  };
+  const places = [document, payload, named].map((root) => ({ root, locations: [] as Segment[][] }));
+  for (const selector of selectors) {
+    const isFound = places.some(({ root, locations }) => {
+      const selected = root === undefined ? [] : selector.select(root, deadline);
+      for (const { location } of selected) locations.push(location);
+      return selected.length > 0;
+    });
+    if (!isFound) throw new NothingIncluded(selector.text);
+  }
+  const [ofResult = {}, ofPayload = {}, ofViews = {}] = places.map(({ root = null, locations }) =>
+    locations.length > 0 ? prune(root, locations) : undefined,
+  );
+  const canMerge = isObject(ofPayload) && Object.keys(ofPayload).every((key) => child(ofResult, key) === undefined);
+  return { ...(ofResult as JsonObject), ...(ofViews as JsonObject), ...(canMerge ? ofPayload : { $json: ofPayload }) };
+}
+
+type Place = [holder: JsonObject | Json[], key: Segment];
+
+/** A bare name is that key at any depth. A path starts at the top, and at each payload. */
+function placesOf(selector: Selector, document: Json, deadline: number): Place[] {
+  const { bareName } = selector;
+  if (bareName !== undefined)
+    return everyObject(document)
+      .filter((object) => Object.hasOwn(object, bareName))
+      .map((object) => [object, bareName]);
+  const payloads = [child(document, 'structuredContent'), ...unfoldedTexts(document)].filter(
+    (each) => each !== undefined,
+  );
+  const roots = [document, ...payloads];
+  if (/^\$(json|result)/.test(selector.text))
+    roots.push({ $result: document }, ...payloads.map(($json) => ({ $json })));
+  return roots.flatMap((root) =>
+    selector.select(root, deadline).flatMap(({ location }): Place[] => {
+      const key = location.at(-1);
+      return key === undefined ? [] : [[descend(root, ...location.slice(0, -1)) as JsonObject, key]];
+    }),
+  );
+}
+
+function exclude(document: Json, selectors: Selector[], deadline: number): void {
+  const dropped = new Map<JsonObject | Json[], Set<Segment>>();
+  for (const [holder, key] of selectors.flatMap((selector) => placesOf(selector, document, deadline))) {
+    dropped.set(holder, (dropped.get(holder) ?? new Set<Segment>()).add(key));
+  }
+  for (const [holder, keys] of dropped) {
+    if (Array.isArray(holder)) for (const index of [...keys].map(Number).sort((a, b) => b - a)) holder.splice(index, 1);
+    else for (const key of keys) delete holder[key];
+  }
+}
+
+export function replaceInText(text: string, replacements: Replacement[], deadline: number): string {
+  return replacements.reduce(
+    (each, rule) => ('pattern' in rule ? rule.pattern.replace(each, rule.replacement, deadline) : each),
+    text,
+  );
+}
+
+function replaceInLeaves(value: Json, rule: Replacement, deadline: number): Json {
+  if (Array.isArray(value)) return value.map((item) => replaceInLeaves(item, rule, deadline));
+  if (isObject(value))
+    return mapFields(value, (field, key) => (key === '$binary' ? field : replaceInLeaves(field, rule, deadline)));
+  if (!isString(value) && !isNumeric(value)) return value;
+  const replaced = replaceInText(String(value), [rule], deadline);
+  return replaced === String(value) ? value : replaced;
+}
+
+/** Changes `unfolded`. `text` is what `$text` names. Throws NothingIncluded, or OutOfTime. */
+export function redact(
+  unfolded: Json,
+  redaction: Redaction,
+  views: Views,
+  text: string | undefined,
+  deadline: number,
+): Json {
+  let document = redaction.include.length > 0 ? include(unfolded, redaction.include, views, text, deadline) : unfolded;
+  exclude(document, redaction.exclude, deadline);
+  for (const rule of redaction.replacements) {
+    if ('pattern' in rule) document = replaceInLeaves(document, rule, deadline);
+    else
+      for (const [holder, key] of placesOf(rule.selector, document, deadline))
+        setField(holder, key, structuredClone(rule.replacement));
+  }
+  return document;
+}

@@ -1,0 +1,204 @@
+// What a suite says about snapshots, checked and compiled.
+import { basename, dirname, join, relative, sep } from 'node:path';
+import { inside, problemAt, resolveFrom, type Spot, type Written } from '../files/source.js';
+import { compileSelector, type Selector } from '../json/path.js';
+import { asText } from '../json/template.js';
+import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { messageOf, type Problem } from '../problem.js';
+import { Pattern } from '../text/regex.js';
+
+export const EXTENSIONS = { json: 'json', yaml: 'yaml', text: 'txt', markdown: 'md', html: 'html' } as const;
+export type Format = keyof typeof EXTENSIONS;
+
+export const holdsData = (format: Format): boolean => format === 'json' || format === 'yaml';
+
+export type Replacement = { pattern: Pattern; replacement: string } | { selector: Selector; replacement: Json };
+
+export interface Redaction {
+  include: Selector[];
+  exclude: Selector[];
+  replacements: Replacement[];
+}
+
+/** One file of a snapshot. */
+export interface Part extends Redaction {
+  format: Format;
+  prettify: boolean;
+  sortKeys: boolean;
+}
+
+export interface SnapshotSettings {
+  /** The suite's own folder of snapshots. */
+  folder: string;
+  updates: boolean;
+  defaults: Part;
+}
+
+export interface SnapshotSpec {
+  name: string;
+  spot: Spot;
+  parts: Part[];
+  condition?: { env: string; value?: string };
+  /** Set for an inline snapshot. */
+  inline?: { expected: Json | undefined };
+}
+
+function readSelectors({ value, spot }: Written<JsonObject>, key: string, problems: Problem[]): Selector[] {
+  return arrayOr(value[key]).flatMap(
+    (text, index) => readSelector(String(text), inside(spot, key, index), problems) ?? [],
+  );
+}
+
+export function readSelector(text: string, spot: Spot, problems: Problem[]): Selector | undefined {
+  try {
+    return compileSelector(text);
+  } catch (error) {
+    problems.push(problemAt(spot, `${JSON.stringify(text)} is not a path: ${messageOf(error)}`));
+    return undefined;
+  }
+}
+
+function readReplacement(
+  { pattern, path, flags, replacement = '' }: JsonObject,
+  spot: Spot,
+  problems: Problem[],
+): Replacement[] {
+  if (isString(pattern) === isString(path) || (flags !== undefined && !isString(pattern))) {
+    problems.push(
+      problemAt(
+        spot,
+        'A replacement needs either "pattern" or "path".',
+        'Write {"pattern", "replacement", "flags"} or {"path", "replacement"}.',
+      ),
+    );
+    return [];
+  }
+  if (isString(path)) {
+    const selector = readSelector(path, inside(spot, 'path'), problems);
+    return selector ? [{ selector, replacement }] : [];
+  }
+  try {
+    return [
+      {
+        pattern: new Pattern(String(pattern), `g${String(flags ?? '').replace('g', '')}`),
+        replacement: asText(replacement),
+      },
+    ];
+  } catch (error) {
+    problems.push(problemAt(inside(spot, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
+    return [];
+  }
+}
+
+/** The part with more options laid over it. Excludes and replacements add up. */
+function refine(
+  part: Part,
+  written: Written<JsonObject>,
+  problems: Problem[],
+  excludeKey = 'exclude',
+  replaceKey = 'replacements',
+): Part {
+  const { value, spot } = written;
+  const replacements = arrayOr(value[replaceKey]).flatMap((each, index) =>
+    readReplacement(objectOr(each), inside(spot, replaceKey, index), problems),
+  );
+  return {
+    format: (value.snapshotFormat as Format | undefined) ?? part.format,
+    prettify: Boolean(value.prettify ?? part.prettify),
+    sortKeys: Boolean(value.sortKeys ?? part.sortKeys),
+    include: value.include ? readSelectors(written, 'include', problems) : part.include,
+    exclude: [...part.exclude, ...readSelectors(written, excludeKey, problems)],
+    replacements: [...part.replacements, ...replacements],
+  };
+}
+
+/** `layers` are the `snapshots` of the config and of the suite, in that order. */
+export function readSnapshotSettings(
+  layers: Written<JsonObject>[],
+  suiteFile: string,
+  problems: Problem[],
+): SnapshotSettings {
+  let root = join(dirname(suiteFile), '__snapshots__');
+  let updates = false;
+  let defaults: Part = { format: 'json', prettify: true, sortKeys: true, include: [], exclude: [], replacements: [] };
+  for (const layer of layers) {
+    const { snapshotDir, updateSnapshots } = layer.value;
+    if (isString(snapshotDir)) root = resolveFrom(layer.spot, snapshotDir);
+    updates = Boolean(updateSnapshots ?? updates);
+    defaults = refine(defaults, layer, problems, 'globalExcludes', 'globalReplacements');
+  }
+  const steps = relative(dirname(root), dirname(suiteFile))
+    .split(sep)
+    .map((step) => (step === '..' ? '__parent__' : step.replace(':', '')));
+  return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), updates, defaults };
+}
+
+function readParts(written: Written<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
+  const shared = refine(settings.defaults, written, problems);
+  const formats = isObject(written.value.formats) ? written.value.formats : { [shared.format]: {} };
+  const parts = Object.entries(formats).map(([name, options]): Part => {
+    const format = name as Format;
+    const own = { value: objectOr(options), spot: inside(written.spot, 'formats', name) };
+    // Indenting changes HTML, so it is done only when asked for there.
+    const prettify = format === 'html' ? written.value.prettify === true : shared.prettify;
+    return refine({ ...shared, format, prettify }, own, problems);
+  });
+  const isUsed = {
+    include: parts.some(({ format }) => holdsData(format)),
+    exclude: parts.some(({ format }) => format === 'html' || holdsData(format)),
+  };
+  for (const [key, used] of Object.entries(isUsed)) {
+    if (written.value[key] && !used)
+      problems.push(
+        problemAt(
+          inside(written.spot, key),
+          `"${key}" does nothing to a snapshot of text.`,
+          'Use "replacements".',
+          'key',
+        ),
+      );
+  }
+  return parts;
+}
+
+export function readSnapshot(
+  { value, spot }: Written,
+  testName: string,
+  settings: SnapshotSettings,
+  problems: Problem[],
+): SnapshotSpec {
+  if (!isObject(value)) return { name: isString(value) ? value : testName, spot, parts: [settings.defaults] };
+  const isInline = value.inline === true || value.expected !== undefined;
+  if (isInline && (value.formats || value.inline === false)) {
+    problems.push(
+      problemAt(
+        spot,
+        'An inline snapshot cannot have "formats" or "inline": false.',
+        'Keep "expected", or the other.',
+        'key',
+      ),
+    );
+  }
+  const { env, value: wanted } = objectOr(value.condition);
+  return {
+    name: isString(value.name) ? value.name : testName,
+    spot,
+    parts: readParts(
+      { value, spot },
+      isInline ? { ...settings, defaults: { ...settings.defaults, format: 'json' } } : settings,
+      problems,
+    ),
+    condition: isString(env) ? { env, value: wanted === undefined ? undefined : String(wanted) } : undefined,
+    inline: isInline ? { expected: value.expected } : undefined,
+  };
+}
+
+/** Why the snapshot is not compared in this environment. */
+export function unmetCondition({ condition }: SnapshotSpec): string | undefined {
+  if (!condition) return undefined;
+  const actual = process.env[condition.env];
+  const isMet = condition.value === undefined ? Boolean(actual) : actual === condition.value;
+  return isMet
+    ? undefined
+    : `its snapshot needs ${condition.env}${condition.value === undefined ? '' : `=${condition.value}`}`;
+}

@@ -1,0 +1,57 @@
+// A reply as it is stored. Changing anything here changes the snapshot format.
+import { RESERVED } from '../connection/revisions.js';
+import type { Views } from '../expect/views.js';
+import { fitsDouble } from '../json/number.js';
+import {
+  keepLongIntegers,
+  type LongNumberReader,
+  looksLikeCollection,
+  MAX_DEPTH,
+  parseWithoutLoss,
+} from '../json/parse.js';
+import { isObject, isString, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
+import { nodeCrypto } from '../libraries.js';
+
+const LARGEST_INLINE_BINARY = 1024;
+const BOOKKEEPING = ['resultType', 'ttlMs', 'cacheScope'];
+
+const keepAllDigits: LongNumberReader = (literal) =>
+  keepLongIntegers(literal) ?? (fitsDouble(literal) ? undefined : { $number: literal });
+
+function depthOf(value: Json): number {
+  return typeof value === 'object' && value !== null
+    ? 1 + Object.values(value).reduce<number>((most, each) => Math.max(most, depthOf(each)), 0)
+    : 0;
+}
+
+function digest(base64: string): Json | undefined {
+  const bytes = Buffer.from(base64, 'base64');
+  if (bytes.length <= LARGEST_INLINE_BINARY || bytes.toString('base64') !== base64) return undefined;
+  return { $binary: { bytes: bytes.length, sha256: nodeCrypto().createHash('sha256').update(bytes).digest('hex') } };
+}
+
+function unfoldField(key: string, text: string, depth: number): Json {
+  if (key === 'data' || key === 'blob') return digest(text) ?? text;
+  const parsed = key === 'text' && looksLikeCollection(text) ? parseWithoutLoss(text, keepAllDigits) : undefined;
+  // The file must stay within the depth that can be read back.
+  return parsed !== undefined && depth + depthOf(parsed) + 3 < MAX_DEPTH ? { $json: unfold(parsed, depth + 1) } : text;
+}
+
+/** A copy with JSON texts parsed and large binaries digested. */
+export function unfold(value: Json, depth = 0): Json {
+  if (Array.isArray(value)) return value.map((item) => unfold(item, depth + 1));
+  if (typeof value === 'number' && !Number.isFinite(value)) return { $number: String(value) };
+  if (!isObject(value)) return value;
+  return mapFields(value, (field, key) =>
+    isString(field) ? unfoldField(key, field, depth + 1) : unfold(field, depth + 1),
+  );
+}
+
+/** The reply without what differs from one protocol revision to the next. */
+export function storedForm(views: Views): JsonObject {
+  if (views.errorKind) return { error: views.error ?? null };
+  const result = omit(views.result, (key) => BOOKKEEPING.includes(key));
+  if (!isObject(result._meta)) return result;
+  const meta = omit(result._meta, (key) => key.startsWith(RESERVED));
+  return Object.keys(meta).length > 0 ? { ...result, _meta: meta } : omit(result, (key) => key === '_meta');
+}

@@ -1,0 +1,54 @@
+import type { Mismatch } from '../expect/tree.js';
+import { formatPath } from '../json/path.js';
+import { isString, type Json, type Segment } from '../json/value.js';
+
+const VOLATILE = [
+  {
+    pattern: '\\d{4}-\\d\\d-\\d\\d[T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?(Z|[+-]\\d\\d:?\\d\\d)?',
+    replacement: 'TIMESTAMP',
+  },
+  { pattern: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}', replacement: 'UUID' },
+  { pattern: '\\b1\\d{9}(\\d{3})?(\\.\\d+)?\\b', replacement: 'EPOCH' },
+  { pattern: '\\b\\d\\d?:\\d\\d:\\d\\d(\\s[AP]M)?', replacement: 'TIME' },
+];
+
+type Rule = (typeof VOLATILE)[number];
+
+const apply = (text: string, { pattern, replacement }: Rule) => text.replace(new RegExp(pattern, 'g'), replacement);
+
+/** The rules that make the two equal, if any do. */
+function settlingRules(expected: Json | undefined, received: Json | undefined): Rule[] | undefined {
+  if (typeof expected !== typeof received || (!isString(expected) && typeof expected !== 'number')) return undefined;
+  const settles = (rules: Rule[]) => rules.reduce(apply, String(expected)) === rules.reduce(apply, String(received));
+  if (!settles(VOLATILE)) return undefined;
+  return VOLATILE.reduceRight((rules, rule) => {
+    const fewer = rules.filter((each) => each !== rule);
+    return settles(fewer) ? fewer : rules;
+  }, VOLATILE);
+}
+
+function excludeFor(path: Segment[]): string {
+  const inPayload = path.slice(path.findLastIndex((key) => key === '$json' || key === 'structuredContent') + 1);
+  const text = formatPath(inPayload).replace(/\[\d+\]/g, '[*]');
+  return text.includes('["') ? `$${text.startsWith('[') ? '' : '.'}${text}` : text;
+}
+
+/** The options that would settle the mismatches, when all of them are in what looks like a timestamp or a UUID. */
+export function volatileAdvice(mismatches: Mismatch[]): string | undefined {
+  const excludes = new Set<string>();
+  const used = new Set<Rule>();
+  for (const { path, expected, received } of mismatches) {
+    const rules = settlingRules(expected, received);
+    if (!rules) return undefined;
+    const key = path.at(-1);
+    const isWhole = rules.some((rule) => apply(String(received), rule) === rule.replacement);
+    if (isWhole && isString(key) && key !== 'text') excludes.add(excludeFor(path));
+    else for (const rule of rules) used.add(rule);
+  }
+  const replacements = VOLATILE.filter((rule) => used.has(rule));
+  const options = [
+    excludes.size > 0 && `"exclude": ${JSON.stringify([...excludes])}`,
+    used.size > 0 && `"replacements": ${JSON.stringify(replacements)}`,
+  ];
+  return `Only timestamps or UUIDs differ. To leave them out, add this to the test's "snapshot", then update it:\n  ${options.filter(Boolean).join(', ')}`;
+}
