@@ -1,0 +1,99 @@
+import { existsSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import { problemAt, readSource } from '../files/source.js';
+import { writeAtomically } from '../files/write.js';
+import { child, isObject } from '../json/value.js';
+import { InputError } from '../problem.js';
+import { formatDuration, round } from '../text/quantity.js';
+import type { Judgement } from './judge.js';
+import { ascending, percentile, rankScore } from './statistics.js';
+
+export const DEFAULT_MARGIN_PERCENT = 25;
+
+/** One-sided, this score comes by chance once in a thousand. */
+const SIGNIFICANT = 3.09;
+/** With fewer on each side, no result could be significant. */
+const FEWEST_SAMPLES = 8;
+
+/** The samples of repeated tests, in a file. */
+export class Baseline {
+  readonly file: string;
+  readonly #samples = new Map<string, number[]>();
+
+  /** Throws an InputError. */
+  constructor(file: string, mustExist: boolean) {
+    this.file = resolve(file);
+    if (!mustExist && !existsSync(file)) return;
+    const source = readSource(file);
+    const tests = child(source.value, 'tests');
+    const isSamples = (value: unknown) =>
+      Array.isArray(value) && value.length > 0 && value.every((each) => typeof each === 'number');
+    if (child(source.value, 'baselineVersion') !== 1 || !isObject(tests) || !Object.values(tests).every(isSamples)) {
+      throw new InputError(
+        problemAt(
+          { source, path: [] },
+          'This is not a baseline file of version 1.',
+          'Name a file that --save-baseline wrote, or a new one.',
+        ),
+      );
+    }
+    for (const [key, samples] of Object.entries(tests)) this.#samples.set(key, samples as number[]);
+  }
+
+  /** From the baseline's own folder, so that it holds wherever the command is run. */
+  keyOf(suiteFile: string, test: string, protocolVersion?: string): string {
+    return `${relative(dirname(this.file), suiteFile).replaceAll(sep, '/')} › ${test}${protocolVersion ? ` (${protocolVersion})` : ''}`;
+  }
+
+  get(key: string): number[] | undefined {
+    return this.#samples.get(key);
+  }
+
+  set(key: string, samples: number[]): void {
+    this.#samples.set(
+      key,
+      samples.map((sample) => round(sample, 4)),
+    );
+  }
+
+  save(): void {
+    const rows = [...this.#samples.keys()]
+      .sort()
+      .map((key) => `    ${JSON.stringify(key)}: ${JSON.stringify(this.#samples.get(key))}`);
+    writeAtomically(this.file, `{\n  "baselineVersion": 1,\n  "tests": {\n${rows.join(',\n')}\n  }\n}\n`);
+  }
+}
+
+/** Fails only what is slower both significantly and by more than the margin. */
+export function compareWithBaseline(before: number[] | undefined, sorted: number[], marginPercent: number): Judgement {
+  if (!before)
+    return {
+      budgets: [],
+      failures: [],
+      warnings: ['The baseline has no samples of it. Save them with --save-baseline.'],
+    };
+  const [was, measured] = [percentile(ascending(before), 50), percentile(sorted, 50)];
+  const limit = was * (1 + marginPercent / 100);
+  const result = { name: 'baseline', unit: 'ms', limit: round(limit, 3) } as const;
+  if (Math.min(before.length, sorted.length) < FEWEST_SAMPLES) {
+    const message = `baseline cannot be measured: the rank test needs at least ${FEWEST_SAMPLES} iterations, now and in the baseline.`;
+    return {
+      budgets: [{ ...result, held: false }],
+      failures: [{ message, mend: 'Raise "iterations", and save the baseline again.' }],
+      warnings: [],
+    };
+  }
+  const held = measured <= limit || rankScore(before, sorted) < SIGNIFICANT;
+  const slower = `${Math.round((measured / was - 1) * 100)}% slower than the baseline's ${formatDuration(was)}`;
+  const failure = {
+    message: `baseline: the median of ${formatDuration(measured)} is ${slower} (margin ${marginPercent}%, p < 0.001)`,
+    expected: result.limit,
+    received: round(measured, 3),
+    mend: 'If that is intended, save a new one with --save-baseline.',
+  };
+  return {
+    budgets: [{ ...result, measured: round(measured, 3), held }],
+    failures: held ? [] : [failure],
+    warnings: [],
+  };
+}

@@ -1,0 +1,67 @@
+import { inside, problemAt, type Written } from '../files/source.js';
+import type { JsonObject } from '../json/value.js';
+import type { Problem } from '../problem.js';
+import type { BudgetResult } from '../results.js';
+import { parseDuration, parseSize } from '../text/quantity.js';
+
+export const PERCENTILES = { p50: 50, p90: 90, p95: 95, p99: 99 } as const;
+
+export const UNITS = {
+  maxDuration: 'ms',
+  minDuration: 'ms',
+  p50: 'ms',
+  p90: 'ms',
+  p95: 'ms',
+  p99: 'ms',
+  maxMemory: 'bytes',
+  maxResponseSize: 'bytes',
+  maxTokens: 'tokens',
+  maxStartup: 'ms',
+  maxRss: 'bytes',
+} as const satisfies Record<string, BudgetResult['unit']>;
+
+export type BudgetName = keyof typeof UNITS;
+export type Limits = Partial<Record<BudgetName, number>>;
+
+export interface Budget {
+  limits: Limits;
+  iterations: number;
+  warmup: number;
+  concurrency: number;
+}
+
+export const once = (limits: Limits): Budget => ({ limits, iterations: 1, warmup: 0, concurrency: 1 });
+
+export const hasTimeLimit = (limits: Limits): boolean =>
+  Object.keys(limits).some((name) => UNITS[name as BudgetName] === 'ms');
+
+/** The suite's schema has checked the forms. */
+export function readLimits(value: JsonObject): Limits {
+  const limits: Limits = {};
+  for (const name of Object.keys(value) as BudgetName[]) {
+    if (name in UNITS) limits[name] = UNITS[name] === 'ms' ? parseDuration(value[name]) : parseSize(value[name]);
+  }
+  return limits;
+}
+
+export function readBudget({ value, spot }: Written<JsonObject>, problems: Problem[]): Budget {
+  const { iterations, warmup = 0, concurrency = 1 } = value;
+  for (const key of iterations === undefined ? Object.keys(value) : []) {
+    if (key in PERCENTILES || key === 'concurrency') {
+      problems.push(
+        problemAt(
+          inside(spot, key),
+          `"${key}" needs "iterations".`,
+          'A call is never repeated unless asked: add "iterations": 100, say.',
+          'key',
+        ),
+      );
+    }
+  }
+  return {
+    limits: readLimits(value),
+    iterations: Number(iterations ?? 1),
+    warmup: Number(warmup),
+    concurrency: Number(concurrency),
+  };
+}

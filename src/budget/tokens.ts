@@ -1,0 +1,17 @@
+import { tokenizer } from '../libraries.js';
+
+export const TOKENIZER = 'o200k_base';
+
+// The tokenizer is quadratic in the length of a word. Cutting a very long one adds at most a token a cut.
+const LONG_RUN = /[\p{L}\p{M}]{500}|[^\p{L}\p{M}\p{N}]{500}/gu;
+
+export function countTokens(text: string): number {
+  const count = (piece: string) => tokenizer().countTokens(piece, { disallowedSpecial: new Set() });
+  let total = 0;
+  let start = 0;
+  for (const { index, 0: run } of text.matchAll(LONG_RUN)) {
+    total += count(text.slice(start, index + run.length));
+    start = index + run.length;
+  }
+  return total + count(text.slice(start));
+}
