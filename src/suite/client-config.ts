@@ -1,0 +1,72 @@
+// A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code.
+import { basename, dirname } from 'node:path';
+import { inside, problemAt, readSource, type Spot, type Written } from '../files/source.js';
+import { descend, isObject, type JsonObject, objectOr } from '../json/value.js';
+import { nodeOs } from '../libraries.js';
+import { InputError } from '../problem.js';
+import { didYouMean } from '../text/suggest.js';
+import { someOf } from '../text/words.js';
+
+const PLACES = [['mcpServers'], ['servers'], ['mcp', 'servers']];
+const KINDS: Record<string, string> = {
+  command: 'string',
+  args: 'array',
+  cwd: 'string',
+  env: 'object',
+  envFile: 'string',
+  url: 'string',
+  headers: 'object',
+};
+
+export interface ClientEntry extends Written<JsonObject> {
+  folder: string;
+  /** What editors expand beside the environment. */
+  variables: Record<string, string>;
+}
+
+export function clientServers(file: string): Written<JsonObject> {
+  const source = readSource(file);
+  const path = PLACES.find((place) => isObject(descend(source.value, ...place)));
+  if (!path)
+    throw new InputError(
+      problemAt(
+        { source, path: [] },
+        'This file has no "mcpServers" and no "servers".',
+        'Name an .mcp.json, Claude Desktop or VS Code config in "from".',
+      ),
+    );
+  return { value: objectOr(descend(source.value, ...path)), spot: { source, path } };
+}
+
+/** Throws an InputError. `asked` is where the suite names the file. */
+export function readClientEntry(file: string, name: string | undefined, asked: Spot): ClientEntry {
+  const servers = clientServers(file);
+  const names = Object.keys(servers.value);
+  const chosen = name ?? (names.length === 1 ? names[0] : undefined);
+  if (chosen === undefined || !names.includes(chosen)) {
+    const message =
+      name === undefined
+        ? `${basename(file)} has ${names.length} servers, so "name" must choose one.`
+        : `${basename(file)} has no server ${JSON.stringify(name)}.`;
+    throw new InputError(
+      problemAt(asked, message, didYouMean(name ?? '', names) ?? `It has: ${someOf(names) || 'none'}.`),
+    );
+  }
+  const entry = objectOr(servers.value[chosen]);
+  const spot = inside(servers.spot, chosen);
+  const value: JsonObject = entry.type === 'sse' ? { transport: 'sse' } : {};
+  for (const [key, kind] of Object.entries(KINDS)) {
+    const field = entry[key] ?? undefined;
+    if (field === undefined) continue;
+    if ((Array.isArray(field) ? 'array' : typeof field) !== kind)
+      throw new InputError(problemAt(inside(spot, key), `"${key}" must be of the type ${kind}.`));
+    value[key] = field;
+  }
+  const folder = /^\.(vscode|cursor)$/.test(basename(dirname(file))) ? dirname(dirname(file)) : dirname(file);
+  return {
+    value,
+    spot,
+    folder,
+    variables: { workspaceFolder: folder, workspaceFolderBasename: basename(folder), userHome: nodeOs().homedir() },
+  };
+}

@@ -1,0 +1,66 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { ServerSpec } from '../connection/model.js';
+import { problemAt, type Source, type Written } from '../files/source.js';
+import { child, isObject, type JsonObject, objectOr } from '../json/value.js';
+import type { Problem } from '../problem.js';
+import type { Secrets } from '../secrets.js';
+import { type ReadServer, readServer } from './server.js';
+import { namesTarget, type ServerOverride } from './server-keys.js';
+import { flawed } from './shape.js';
+
+export const CONFIG_NAME = 'mcp-jest.config.json';
+
+export const NO_SERVER_MEND = `Add "server" to the suite or to ${CONFIG_NAME}, or name it on the command line: "-- node server.js", or --url.`;
+
+/** What the loading of all files has in common. */
+export interface Loading {
+  override: ServerOverride;
+  secrets: Secrets;
+  problems: Problem[];
+}
+
+export interface Config {
+  file: string;
+  /** Keys in our own language, to lay under a suite's. */
+  shared?: Source;
+  /** A server that another tool's config describes in its own terms. */
+  server?: ServerSpec;
+  warnings?: Problem[];
+}
+
+/** The first of these files in the folder or above it. */
+export function findUpwards(folder: string, names: string[]): string | undefined {
+  const found = names.map((name) => join(folder, name)).find(existsSync);
+  return found ?? (dirname(folder) === folder ? undefined : findUpwards(dirname(folder), names));
+}
+
+/** The server of a suite, or with no suite that of the config and the command line. */
+export function serverFor(
+  suite: Source | undefined,
+  config: Config | undefined,
+  { override, secrets, problems }: Loading,
+): ReadServer | undefined {
+  const sources = [config?.shared, suite].filter((source) => source !== undefined);
+  const layers = sources.flatMap((source): Written<JsonObject>[] => {
+    const value = child(source.value, 'server');
+    return isObject(value) ? [{ value, spot: { source, path: ['server'] } }] : [];
+  });
+  const isNamed = override.command || override.url || layers.some(({ value }) => namesTarget(value));
+  if (config?.server && !isNamed)
+    return { server: config.server, revisions: override.protocolVersion ?? [undefined], inputs: [] };
+  const before = problems.length;
+  const read = readServer(layers, override, secrets, problems);
+  const isExplained =
+    problems.length > before || sources.some(({ value }) => flawed.has(objectOr(child(value, 'server') ?? value)));
+  if (!read && !isExplained) {
+    const spot = layers.at(-1)?.spot ?? (suite && { source: suite, path: [] });
+    const message = layers.length > 0 ? '"server" needs "command", "url" or "from".' : 'No server is named.';
+    problems.push(
+      spot
+        ? problemAt(spot, message, NO_SERVER_MEND, 'key')
+        : { message, mend: NO_SERVER_MEND.replace('the suite or to ', '') },
+    );
+  }
+  return read;
+}

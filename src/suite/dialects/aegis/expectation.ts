@@ -1,0 +1,147 @@
+// An `expect.response` as our tree: deep equality, but for `match:` strings and keys.
+import { itemsCheck } from '../../../expect/keywords/arrays.js';
+import type { Check, Field, Group, Node, ValueCheck } from '../../../expect/tree.js';
+import { inside, problemAt, type Spot } from '../../../files/source.js';
+import { isObject, isString, type Json, type JsonObject, type Segment } from '../../../json/value.js';
+import type { Problem } from '../../../problem.js';
+import { didYouMean, nearest } from '../../../text/suggest.js';
+import { type Holds, regex, WITH_ARGUMENT, WITHOUT_ARGUMENT } from './patterns.js';
+import { extract, Malformed, textOf } from './values.js';
+
+const PARTIAL = 'match:partial';
+const ELEMENTS = 'match:arrayElements';
+const EXTRACT = 'match:extractField';
+const CROSS = 'match:crossField';
+const NOT_CROSS = 'match:not:crossField';
+const OPERATORS = [PARTIAL, ELEMENTS, EXTRACT, CROSS, NOT_CROSS];
+const NAMES = [...WITH_ARGUMENT.keys(), ...WITHOUT_ARGUMENT.keys()];
+
+const group = (source: Json, checks: Check[], fields?: Field[], isExact?: boolean): Group => ({
+  kind: 'group',
+  source,
+  checks,
+  fields,
+  isExact,
+});
+
+export class Translator {
+  readonly #spot: Spot;
+  readonly #warnings: Problem[];
+  readonly #path: Segment[] = [];
+
+  constructor(spot: Spot, warnings: Problem[]) {
+    this.#spot = spot;
+    this.#warnings = warnings;
+  }
+
+  node(source: Json, isPartial = false): Node {
+    if (isString(source) && source.startsWith('match:')) return group(source, [this.#pattern(source)]);
+    if (isObject(source)) return this.#object(source, isPartial);
+    if (!Array.isArray(source)) return { kind: 'literal', source };
+    const items = source.map((item, index) => this.#at(index, () => this.node(item, isPartial)));
+    if (!isPartial) return { kind: 'list', source, items };
+    const test: ValueCheck['test'] = (value, matching) => {
+      for (const [index, item] of items.entries()) matching.matchAt(index, item, (value as Json[])[index]);
+    };
+    return group(source, [{ source, kinds: ['array'], test }]);
+  }
+
+  #at<Result>(key: Segment, work: () => Result): Result {
+    this.#path.push(key);
+    const result = work();
+    this.#path.pop();
+    return result;
+  }
+
+  #warn(message: string, mend?: string, key?: string): void {
+    const spot = inside(this.#spot, ...this.#path);
+    this.#warnings.push(
+      key === undefined ? problemAt(spot, message, mend) : problemAt(inside(spot, key), message, mend, 'key'),
+    );
+  }
+
+  #holds(text: string): Holds {
+    const [, name = '', argument] = /^(\w*)(?::(.*)$)?/s.exec(text) ?? [];
+    const known =
+      WITHOUT_ARGUMENT.get(name) ?? (argument === undefined ? undefined : WITH_ARGUMENT.get(name)?.(argument));
+    if (known) return known;
+    const near =
+      argument !== undefined || name === text
+        ? nearest(name, argument === undefined ? WITHOUT_ARGUMENT.keys() : NAMES)
+        : undefined;
+    if (near)
+      this.#warn(
+        `"${name}" is no pattern, so this looks for the text ${JSON.stringify(text)}.`,
+        `Did you mean "${near}"?`,
+      );
+    else if (NAMES.includes(text))
+      this.#warn(`"${name}" has no argument, so this looks for the text "${text}".`, `Write match:${text}:…`);
+    return /[$^[(|?*+{]|\\[dwsb]/.test(text) ? regex(text) : (value) => textOf(value).includes(text);
+  }
+
+  #pattern(source: string): Check {
+    const text = source.slice('match:'.length);
+    const isNegated = text.startsWith('not:');
+    try {
+      const holds = this.#holds(isNegated ? text.slice('not:'.length) : text);
+      const test: ValueCheck['test'] = (value, matching) => {
+        if (holds(value, matching) === isNegated) matching.differs(source, source, value);
+      };
+      return { source, test };
+    } catch (error) {
+      if (!(error instanceof Malformed)) throw error;
+      const message = `The pattern ${JSON.stringify(source)} is malformed: ${error.message}.`;
+      this.#warn(message, 'Its test fails.');
+      return { source, seesSubject: true, test: (_subject, matching) => matching.break(message) };
+    }
+  }
+
+  #operator(source: JsonObject, key: string): Check {
+    const argument = source[key] as Json;
+    if (key === CROSS || key === NOT_CROSS) return this.#at(key, () => this.#pattern(`${key}:${textOf(argument)}`));
+    if (key === ELEMENTS)
+      return { ...itemsCheck(this.#at(key, () => this.node(argument))), source: { [key]: argument } };
+    if (key === PARTIAL) {
+      const node = this.#at(key, () => this.node(argument, true));
+      return { source: argument, seesSubject: true, test: (subject, matching) => matching.match(node, subject) };
+    }
+    const path = textOf(argument);
+    const node = source.value === undefined ? undefined : this.#at('value', () => this.node(source.value as Json));
+    const test: ValueCheck['test'] = (value, matching) => {
+      if (node) matching.matchAt(path, node, extract(value, path.match(/(?<=\[)[^\]]+|[^.[\]]+/g) ?? []));
+      else matching.break(`${EXTRACT} needs "value" beside it.`);
+    };
+    return { source, test };
+  }
+
+  #object(source: JsonObject, isPartial: boolean): Node {
+    const keys = Object.keys(source);
+    const plain = keys.filter((key) => !OPERATORS.includes(key));
+    for (const key of plain) {
+      if (key.startsWith('match:'))
+        this.#warn(`"${key}" is no operator, so it is read as a field.`, didYouMean(key, OPERATORS), key);
+    }
+    const fields = () =>
+      plain.map((key) => ({
+        key,
+        node: this.#at(key, () => this.node(source[key] as Json, isPartial && !(PARTIAL in source))),
+      }));
+    if (![PARTIAL, ELEMENTS, EXTRACT, CROSS].some((key) => key in source)) {
+      return group(source, NOT_CROSS in source ? [this.#operator(source, NOT_CROSS)] : [], fields(), !isPartial);
+    }
+    // That tool looks at only some of the keys beside an operator. Its verdict stands, with a warning.
+    const operators = (PARTIAL in source ? [ELEMENTS, PARTIAL] : [ELEMENTS, EXTRACT, CROSS]).filter(
+      (key) => key in source,
+    );
+    const used = [...operators, ...(PARTIAL in source ? plain : operators.includes(EXTRACT) ? ['value'] : [])];
+    for (const key of keys.filter((each) => !used.includes(each))) {
+      this.#warn(
+        `"${key}" is not checked beside ${operators.at(-1)}.`,
+        `Put it ${key.startsWith('match:') ? 'in a test of its own' : `under ${PARTIAL}, or in a test of its own`}.`,
+        key,
+      );
+    }
+    const checks = operators.map((key) => this.#operator(source, key));
+    return group(source, checks, PARTIAL in source && plain.length > 0 ? fields() : undefined);
+  }
+}

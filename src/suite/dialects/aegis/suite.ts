@@ -1,0 +1,126 @@
+// Files of MCP Aegis, once named MCP Conductor.
+import { basename } from 'node:path';
+import { type Limits, once } from '../../../budget/budget.js';
+import type { Matching } from '../../../expect/matching.js';
+import type { Expectation, Node } from '../../../expect/tree.js';
+import { inside, problemAt, type Source, type Spot, type Written } from '../../../files/source.js';
+import { arrayOr, child, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
+import type { Problem } from '../../../problem.js';
+import type { Config, Loading } from '../../config.js';
+import type { Plan, Suite, Test } from '../../model.js';
+import { foreignServer, foreignSuite, foreignTest, type Kinds, readDuration, readKeys } from '../foreign.js';
+import { Translator } from './expectation.js';
+
+const HANDSHAKE = { offers: '2025-06-18', notification: 'initialized' };
+
+const CONFIG: Kinds = {
+  $schema: 'string',
+  name: 'string',
+  description: 'string',
+  command: 'string!',
+  args: 'array',
+  cwd: 'string',
+  env: 'object',
+  startupTimeout: 'number',
+  readyPattern: 'string null',
+};
+const SUITE: Kinds = { description: 'string', tests: 'array!' };
+const BESIDE_OR_INSIDE: Kinds = { stderr: 'string', performance: 'object' };
+const TEST: Kinds = {
+  it: 'string!',
+  description: 'string',
+  request: 'object!',
+  expect: 'object!',
+  ...BESIDE_OR_INSIDE,
+  skip: 'boolean string',
+  only: 'boolean',
+  timeout: 'number string',
+};
+const EXPECT: Kinds = { response: 'any', ...BESIDE_OR_INSIDE };
+const PERFORMANCE: Kinds = { maxResponseTime: 'number string', minResponseTime: 'number string' };
+
+export function readConfig(source: Source, loading: Loading): Config {
+  const warnings: Problem[] = [];
+  const spot = { source, path: [] };
+  const value = readKeys({ value: source.value, spot }, CONFIG, loading.problems, warnings);
+  return { file: source.file, server: { ...foreignServer(value, spot, loading), handshake: HANDSHAKE }, warnings };
+}
+
+function stderrNode({ value, spot }: Written, warnings: Problem[]): Node {
+  if (String(value).startsWith('match:')) return new Translator(spot, warnings).node(value);
+  const wanted = value === 'toBeEmpty' ? '' : value;
+  return {
+    kind: 'group',
+    source: wanted,
+    checks: [{ source: wanted, test: (text, matching) => matching.equal(wanted, String(text).trim()) }],
+  };
+}
+
+function allOf(nodes: Node[]): Expectation | undefined {
+  const checks = nodes.map((node) => ({
+    source: node.source,
+    test: (value: Json, matching: Matching) => matching.match(node, value),
+  }));
+  return nodes.length === 0
+    ? undefined
+    : { root: nodes.length === 1 ? (nodes[0] as Node) : { kind: 'group', source: null, checks }, mayNotEnd: false };
+}
+
+function readLimits(blocks: Written[], problems: Problem[]): Limits | undefined {
+  const limits: Limits = {};
+  for (const block of blocks) {
+    const keys = readKeys(block, PERFORMANCE, problems);
+    const [most, least] = ['maxResponseTime', 'minResponseTime'].map((key) =>
+      readDuration(keys, key, block.spot, problems),
+    );
+    if (most !== undefined) limits.maxDuration = Math.min(most, limits.maxDuration ?? most);
+    if (least !== undefined) limits.minDuration = Math.max(least, limits.minDuration ?? least);
+  }
+  return blocks.length > 0 ? limits : undefined;
+}
+
+function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Problem[]): Test {
+  const keys = readKeys({ value, spot }, TEST, problems, warnings);
+  const inExpect = inside(spot, 'expect');
+  const expect = readKeys({ value: keys.expect ?? {}, spot: inExpect }, EXPECT, problems, warnings);
+  if (keys.request && !isString(child(keys.request, 'method')))
+    problems.push(problemAt(inside(spot, 'request'), 'The request needs "method".', 'Add it.', 'key'));
+  const blocks = (key: string): Written[] =>
+    (
+      [
+        [expect, inExpect],
+        [keys, spot],
+      ] as [JsonObject, Spot][]
+    ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], spot: inside(at, key) }]));
+  const plan: Plan = {
+    call: { kind: 'message', message: objectOr(keys.request) },
+    expect: allOf(
+      expect.response ? [new Translator(inside(inExpect, 'response'), warnings).node(expect.response)] : [],
+    ),
+    expectError: 'unjudged',
+    stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
+  };
+  const limits = readLimits(blocks('performance'), problems);
+  return {
+    ...foreignTest(String(keys.it), spot, plan, keys, problems),
+    validateOutput: false,
+    budget: limits && once(limits),
+  };
+}
+
+export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
+  const top = { source, path: [] };
+  const warnings: Problem[] = [];
+  const keys = readKeys({ value: source.value, spot: top }, SUITE, loading.problems, warnings);
+  const suite = foreignSuite(stringOr(keys.description) ?? basename(source.file), source, config, loading);
+  return {
+    ...suite,
+    server: suite.server.http ? suite.server : { ...suite.server, handshake: HANDSHAKE },
+    sharesServer: true,
+    filtersLoosely: true,
+    tests: arrayOr(keys.tests).map((test, index) =>
+      readTest(test, inside(top, 'tests', index), loading.problems, warnings),
+    ),
+    warnings,
+  };
+}

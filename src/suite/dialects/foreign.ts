@@ -1,0 +1,135 @@
+// What the readers of other tools' files have in common.
+import { resolve } from 'node:path';
+import type { ServerSpec } from '../../connection/model.js';
+import { compileExpectation } from '../../expect/compile.js';
+import type { Expectation } from '../../expect/tree.js';
+import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import { preview } from '../../json/preview.js';
+import { arrayOr, isObject, type Json, type JsonObject, kindOf, objectOr, stringOr } from '../../json/value.js';
+import { matchersWith } from '../../matchers/registry.js';
+import { messageOf, type Problem } from '../../problem.js';
+import { readSnapshotSettings } from '../../snapshot/spec.js';
+import { DURATION_FORMS, parseDuration } from '../../text/quantity.js';
+import { didYouMean } from '../../text/suggest.js';
+import { series, withArticle } from '../../text/words.js';
+import { type Config, type Loading, serverFor } from '../config.js';
+import { DEFAULT_TIMEOUT, type Plan, type Suite, type Test } from '../model.js';
+import { SERVER_DEFAULTS } from '../server.js';
+import { skipReason } from '../tests.js';
+
+/** For each key, its kinds with spaces between, or `any`. A `!` at the end makes the key required. */
+export type Kinds = Record<string, string>;
+
+/** The keys that fit. An unknown key goes to `unknown`, and other mistakes to `problems`. */
+export function readKeys({ value, spot }: Written, kinds: Kinds, problems: Problem[], unknown = problems): JsonObject {
+  if (!isObject(value)) {
+    problems.push(problemAt(spot, `This must be an object, not ${preview(value, 60)}.`));
+    return {};
+  }
+  const fitting: JsonObject = {};
+  for (const [key, field] of Object.entries(value)) {
+    const allowed = Object.hasOwn(kinds, key) ? kinds[key]?.replace('!', '').split(' ') : undefined;
+    if (!allowed) {
+      const message = `Unknown key ${JSON.stringify(key)}${unknown === problems ? '' : ': it does nothing'}.`;
+      unknown.push(
+        problemAt(
+          inside(spot, key),
+          message,
+          didYouMean(key, Object.keys(kinds)) ?? `The keys here are ${Object.keys(kinds).join(', ')}.`,
+          'key',
+        ),
+      );
+    } else if (allowed[0] === 'any' || allowed.includes(kindOf(field))) fitting[key] = field;
+    else
+      problems.push(
+        problemAt(
+          inside(spot, key),
+          `"${key}" must be ${series(allowed.map(withArticle))}, not ${preview(field, 60)}.`,
+        ),
+      );
+  }
+  for (const key in kinds) {
+    if (kinds[key]?.endsWith('!') && value[key] === undefined)
+      problems.push(problemAt(spot, `This needs "${key}".`, 'Add it.', 'key'));
+  }
+  return fitting;
+}
+
+export function readDuration(holder: JsonObject, key: string, spot: Spot, problems: Problem[]): number | undefined {
+  const ms = parseDuration(holder[key]);
+  if (ms === undefined && holder[key] !== undefined)
+    problems.push(
+      problemAt(inside(spot, key), `"${key}" must be a duration, not ${preview(holder[key])}.`, DURATION_FORMS),
+    );
+  return ms;
+}
+
+/** Those tools expand no variables, and start the server in the current folder. */
+export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets }: Loading): ServerSpec {
+  const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
+  const readyPattern = stringOr(value.readyPattern) || undefined;
+  secrets.addNamed(env);
+  try {
+    new RegExp(readyPattern ?? '');
+  } catch (error) {
+    problems.push(problemAt(inside(spot, 'readyPattern'), `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
+  }
+  return {
+    ...SERVER_DEFAULTS,
+    process: {
+      command: String(value.command),
+      args: arrayOr(value.args).map(String),
+      cwd: resolve(stringOr(value.cwd) ?? '.'),
+      env,
+      readyPattern,
+    },
+    startupTimeout: readDuration(value, 'startupTimeout', spot, problems) ?? SERVER_DEFAULTS.startupTimeout,
+  };
+}
+
+/** `keys` may have `skip`, `only`, `tags` and `timeout`, which mean what ours do. */
+export function foreignTest(name: string, spot: Spot, plan: Plan, keys: JsonObject, problems: Problem[]): Test {
+  const timeout = readDuration(keys, 'timeout', spot, problems) || DEFAULT_TIMEOUT;
+  return {
+    name,
+    spot,
+    plan,
+    timeout,
+    validateOutput: true,
+    tags: arrayOr(keys.tags).map(String),
+    skip: skipReason(keys.skip),
+    only: keys.only === true,
+  };
+}
+
+export function foreignSuite(name: string, source: Source, config: Config | undefined, loading: Loading): Suite {
+  const {
+    server = SERVER_DEFAULTS,
+    revisions = [],
+    inputs = [],
+  } = serverFor({ ...source, value: {} }, config, loading) ?? {};
+  const snapshots = readSnapshotSettings([], source.file, loading.problems);
+  const limits = { values: {}, spot: { source, path: [] } };
+  return {
+    name,
+    file: source.file,
+    server,
+    revisions,
+    matchers: matchersWith(),
+    variables: new Map(),
+    snapshots,
+    limits,
+    beforeAll: [],
+    tests: [],
+    afterAll: [],
+    warnings: [],
+    inputs,
+  };
+}
+
+/** Compiles what a reader has put in our language. A mistake in it is reported at `spot`. */
+export function translated(source: Json, spot: Spot, problems: Problem[]): Expectation {
+  return compileExpectation(source, { matchers: new Map(), variables: new Map() }, (_path, message, mend) =>
+    problems.push(problemAt(spot, message, mend)),
+  );
+}

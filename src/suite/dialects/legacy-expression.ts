@@ -1,0 +1,83 @@
+// The `expect` strings of the other mcp-jest. They look like JavaScript, and are parsed, never run.
+import { parseJson } from '../../json/parse.js';
+import { isString, type Json } from '../../json/value.js';
+
+export class BadExpression extends Error {}
+
+const STRING = String.raw`'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"`;
+const LITERAL = String.raw`${STRING}|-?\d+(?:\.\d+)?|true|false|null|undefined`;
+const METHOD = String.raw`\.(includes|startsWith|endsWith)\(\s*(${STRING})\s*\)`;
+const PATH = String.raw`[A-Za-z_$][\w$]*(?:\??\.[A-Za-z_$][\w$]*(?![\w$(])|\[\d+\]|\[(?:${STRING})\])*`;
+const CLAUSE = new RegExp(
+  String.raw`\s*(!?)(${PATH})(?:${METHOD}|\s*(===?|!==?|[<>]=?)\s*(${LITERAL}))?\s*(?:&&(?=\s*\S)|$)`,
+  'gy',
+);
+const STEP = new RegExp(String.raw`\[(\d+)\]|\[(${STRING})\]|([\w$]+)`, 'g');
+
+const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r' };
+const FALSY = [false, null, 0, ''];
+const BOUNDS: Record<string, string> = { '>': '$greaterThan', '>=': '$min', '<': '$lessThan', '<=': '$max' };
+
+const unquote = (text: string) =>
+  text
+    .slice(1, -1)
+    .replace(/\\(u[\da-f]{4}|.)/gi, (_, code: string) =>
+      code.length > 1 ? JSON.parse(`"\\${code}"`) : (ESCAPES[code] ?? code),
+    );
+
+function comparison(operator: string, literal: string): Json {
+  if (literal === 'undefined' && !(operator in BOUNDS)) return { $present: operator.startsWith('!') };
+  const value = /^['"]/.test(literal)
+    ? unquote(literal)
+    : parseJson(literal.replace('undefined', 'null').replace(/^(-?)0+(?=\d)/, '$1'));
+  if (operator in BOUNDS) return { [BOUNDS[operator] as string]: value };
+  const twin =
+    typeof value === 'number'
+      ? String(value)
+      : isString(value) && /^-?\d+(\.\d+)?$/.test(value)
+        ? Number(value)
+        : undefined;
+  const equal: Json = operator.length === 2 && twin !== undefined ? { $enum: [value, twin] } : { $equals: value };
+  return operator.startsWith('!') ? { $not: equal } : equal;
+}
+
+function lengthRule(operator = '>', literal = '0'): Json {
+  if (!/^\d+$/.test(literal)) throw new BadExpression(`a length is compared with a whole number, not ${literal}`);
+  const count = Number(literal);
+  if (operator === '<') return { $not: { $minLength: count } };
+  if (operator.startsWith('!')) return { $not: { $length: count } };
+  return {
+    [operator.startsWith('>') ? '$minLength' : operator === '<=' ? '$maxLength' : '$length']:
+      operator === '>' ? count + 1 : count,
+  };
+}
+
+export interface Clause {
+  /** A JSONPath or a view. Absent for a bare `count` or `length`. */
+  path?: string;
+  rule: Json;
+}
+
+/** Throws a BadExpression. */
+export function parseExpression(text: string): Clause[] {
+  if (text.startsWith('contains:')) return [{ path: '$text', rule: { $contains: text.slice('contains:'.length) } }];
+  const found = [...text.matchAll(CLAUSE)];
+  const rest = text.slice(found.reduce((length, [clause]) => length + clause.length, 0));
+  if (rest !== '' || found.length === 0)
+    throw new BadExpression(`it cannot be read from ${JSON.stringify(rest.trim())} on`);
+  return found.flatMap(([, negation, written = '', method, argument = '', operator, literal = '']): Clause[] => {
+    if (written === 'exists' && !negation && !operator && !method) return [];
+    if (negation && operator) throw new BadExpression('"!" cannot stand before a comparison');
+    const steps = [...written.matchAll(STEP)].map(
+      ([, index, quoted, name]) => index ?? JSON.stringify(quoted ? unquote(quoted) : name),
+    );
+    const isLength = !method && (steps.at(-1) === '"length"' || written === 'count');
+    const path = (isLength ? steps.slice(0, -1) : steps).map((step) => `[${step}]`).join('');
+    let rule: Json = { $not: { $enum: FALSY } };
+    if (isLength) rule = lengthRule(operator, operator && literal);
+    else if (method) rule = { [method === 'includes' ? '$contains' : `$${method}`]: unquote(argument) };
+    else if (operator) rule = comparison(operator, literal);
+    if (negation) rule = isLength || method ? { $not: rule } : { $oneOf: [{ $present: false }, { $enum: FALSY }] };
+    return [{ path: path ? `$${path.replace(/\["([A-Za-z_]\w*)"\]/g, '.$1')}` : undefined, rule }];
+  });
+}

@@ -1,0 +1,210 @@
+// Configs of the other mcp-jest (1.x), which hold a server and its tests.
+import { basename } from 'node:path';
+import type { ServerSpec } from '../../connection/model.js';
+import type { Expectation } from '../../expect/tree.js';
+import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import type { Selector } from '../../json/path.js';
+import {
+  arrayOr,
+  child,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  objectOr,
+  omit,
+  stringOr,
+} from '../../json/value.js';
+import type { Problem } from '../../problem.js';
+import { readSnapshot } from '../../snapshot/spec.js';
+import { escapeRegex } from '../../text/regex.js';
+import type { Config, Loading } from '../config.js';
+import type { Call, Plan, Suite, Test } from '../model.js';
+import { SERVER_DEFAULTS } from '../server.js';
+import { foreignServer, foreignSuite, foreignTest, type Kinds, readDuration, readKeys, translated } from './foreign.js';
+import { BadExpression, type Clause, parseExpression } from './legacy-expression.js';
+
+const FILE: Kinds = {
+  $schema: 'string',
+  name: 'string',
+  description: 'string',
+  server: 'object string',
+  tests: 'object!',
+  timeout: 'number',
+};
+const SERVER: Kinds = {
+  command: 'string',
+  args: 'array',
+  env: 'object',
+  cwd: 'string',
+  transport: 'string',
+  url: 'string',
+};
+const TESTS: Kinds = {
+  tools: 'array object',
+  resources: 'array object',
+  prompts: 'array object',
+  timeout: 'number',
+  maxRetries: 'number',
+};
+const TEST: Kinds = { args: 'object', expect: 'string', shouldThrow: 'boolean', snapshot: 'boolean string object' };
+const SNAPSHOT: Kinds = { name: 'string', properties: 'array', exclude: 'array' };
+const KINDS = { tools: 'content', resources: 'contents', prompts: 'messages' } as const;
+type Kind = keyof typeof KINDS;
+
+function readServer(source: Source, loading: Loading): ServerSpec | undefined {
+  const written = child(source.value, 'server');
+  const spot = { source, path: ['server'] };
+  if (written === undefined) return undefined;
+  const [command = '', ...args] = isString(written) ? written.trim().split(/\s+/) : [];
+  const value = isString(written) ? { command, args } : readKeys({ value: written, spot }, SERVER, loading.problems);
+  const url = stringOr(value.url);
+  if (url === undefined || value.transport === 'stdio')
+    return value.command ? foreignServer(value, spot, loading) : undefined;
+  if (!/^https?:/.test(url) || !URL.canParse(url))
+    loading.problems.push(problemAt(inside(spot, 'url'), 'This is not an HTTP URL.'));
+  return { ...SERVER_DEFAULTS, http: { url, headers: {}, transport: value.transport === 'sse' ? 'sse' : undefined } };
+}
+
+export const readConfig = (source: Source, loading: Loading): Config => ({
+  file: source.file,
+  server: readServer(source, loading),
+});
+
+/** The listed names that a name stands for. A resource's may have `*`. */
+function namesLike(kind: Kind, name: string): Selector {
+  const pattern = new RegExp(
+    `^${name
+      .split(kind === 'resources' ? '*' : '\0')
+      .map(escapeRegex)
+      .join('.*')}$`,
+  );
+  const select: Selector['select'] = (root) => {
+    const names = arrayOr(child(root, kind)).map((item) => child(item, kind === 'resources' ? 'uri' : 'name') ?? null);
+    return [{ location: [kind], value: names.filter((each) => pattern.test(String(each))) }];
+  };
+  return { text: name, isSingular: true, select };
+}
+
+function listingPlan(kind: Kind, name: string, rule: Json, spot: Spot, problems: Problem[]): Plan {
+  const field = {
+    key: `${kind} like ${name}`,
+    selector: namesLike(kind, name),
+    node: translated(rule, spot, problems).root,
+  };
+  const expect: Expectation = { root: { kind: 'group', source: rule, checks: [], fields: [field] }, mayNotEnd: true };
+  return { call: { kind: 'list', list: kind }, expect };
+}
+
+function readClauses(text: string | undefined, spot: Spot, problems: Problem[]): Clause[] {
+  try {
+    return text === undefined ? [] : parseExpression(text);
+  } catch (error) {
+    if (!(error instanceof BadExpression)) throw error;
+    problems.push(
+      problemAt(
+        spot,
+        `This "expect" cannot be parsed: ${error.message}.`,
+        "Write exists, count >= 1, a.b[0] === 'x' or a.b.includes('x'), joined by &&.",
+      ),
+    );
+    return [];
+  }
+}
+
+function callTo(kind: Kind, name: string, args: Json = {}): Call {
+  if (kind === 'resources') return { kind: 'request', request: { method: 'resources/read', params: { uri: name } } };
+  const params = { name, arguments: args };
+  return kind === 'tools' ? { kind: 'tool', params } : { kind: 'request', request: { method: 'prompts/get', params } };
+}
+
+function readEntry(
+  kind: Kind,
+  key: string,
+  { value, spot }: Written,
+  suite: Suite,
+  shared: JsonObject,
+  problems: Problem[],
+): Test[] {
+  const keys = readKeys({ value, spot }, TEST, problems);
+  const name = kind === 'resources' ? key : key.replace(/:.*/s, '');
+  const title = `${kind.slice(0, -1)} ${key}`;
+  const at = inside(spot, 'expect');
+  const clauses = readClauses(stringOr(keys.expect), at, problems);
+  const counts = kind === 'resources' ? clauses.filter(({ path }) => path === undefined).map(({ rule }) => rule) : [];
+  const others = clauses
+    .filter(({ rule }) => !counts.includes(rule))
+    .map(({ path = KINDS[kind], rule }) => ({ [path]: rule }));
+  const listing = (label: string) =>
+    foreignTest(
+      label,
+      spot,
+      listingPlan(kind, name, { $allOf: counts.length > 0 ? counts : [{ $minLength: 1 }] }, at, problems),
+      shared,
+      problems,
+    );
+  if (counts.length > 0 && others.length === 0 && !keys.snapshot) return [listing(title)];
+
+  const flagsError = others.some((clause) => clause['$.isError'] !== undefined);
+  const expect = others.length > 0 ? translated({ $allOf: others }, at, problems) : undefined;
+  const plan: Plan = {
+    call: callTo(kind, name, keys.args),
+    expect,
+    expectError: keys.shouldThrow ? 'either' : flagsError ? 'unjudged' : undefined,
+  };
+  const test = foreignTest(title, spot, plan, shared, problems);
+  if (keys.snapshot) {
+    const written = { value: keys.snapshot, spot: inside(spot, 'snapshot') };
+    const options = isObject(keys.snapshot) ? readKeys(written, SNAPSHOT, problems) : undefined;
+    const renamed = options && omit({ ...options, include: options.properties ?? null }, (_, field) => field === null);
+    test.snapshot = readSnapshot({ ...written, value: renamed ?? keys.snapshot }, title, suite.snapshots, problems);
+  }
+  const isPattern = kind === 'resources' && name.includes('*');
+  if (!isPattern) return counts.length > 0 ? [listing(`${title} is listed`), test] : [test];
+
+  // The first resource that the pattern matches is the one that is read.
+  const finder = listing(`${title} is listed`);
+  const all = namesLike(kind, name);
+  const select: Selector['select'] = (root, deadline) =>
+    arrayOr(all.select(root, deadline)[0]?.value).map((uri) => ({ location: [], value: uri }));
+  finder.plan.captures = [{ name, selector: { ...all, select } }];
+  test.needs = new Map([[name, finder]]);
+  test.replan = (variables) => ({ ...plan, call: callTo(kind, String(variables.get(name))) });
+  return [finder, test];
+}
+
+export function readSuite(source: Source, _config: Config | undefined, loading: Loading): Suite {
+  const { problems } = loading;
+  const file = readKeys({ value: source.value, spot: { source, path: [] } }, FILE, problems);
+  const suite = foreignSuite(
+    stringOr(file.name) ?? basename(source.file),
+    source,
+    readConfig(source, loading),
+    loading,
+  );
+  const top = { source, path: ['tests'] };
+  const groups = readKeys({ value: file.tests ?? {}, spot: top }, TESTS, problems);
+  const shared = { timeout: readDuration({ ...file, ...groups }, 'timeout', top, problems) ?? 0 };
+  if (groups.maxRetries)
+    suite.warnings.push(
+      problemAt(inside(top, 'maxRetries'), '"maxRetries" does nothing: each call is made once.', undefined, 'key'),
+    );
+  for (const kind of Object.keys(KINDS) as Kind[]) {
+    for (const [index, name] of arrayOr(groups[kind]).map(String).entries()) {
+      const spot = inside(top, kind, index);
+      suite.tests.push(
+        foreignTest(
+          `${kind.slice(0, -1)} ${name} is listed`,
+          spot,
+          listingPlan(kind, name, { $minLength: 1 }, spot, problems),
+          shared,
+          problems,
+        ),
+      );
+    }
+    for (const [key, value] of Object.entries(objectOr(groups[kind]))) {
+      suite.tests.push(...readEntry(kind, key, { value, spot: inside(top, kind, key) }, suite, shared, problems));
+    }
+  }
+  return suite;
+}

@@ -1,0 +1,132 @@
+// Short YAML specs: tests with `tool`, `params`, and an `expect` of a few flat rules.
+import { basename } from 'node:path';
+import type { Check, Expectation, SubjectCheck } from '../../expect/tree.js';
+import type { Views } from '../../expect/views.js';
+import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import { lookUp } from '../../json/path.js';
+import { preview } from '../../json/preview.js';
+import { arrayOr, child, type Json, type JsonObject, setField, stringOr } from '../../json/value.js';
+import type { Problem } from '../../problem.js';
+import { readSelector } from '../../snapshot/spec.js';
+import type { Config, Loading } from '../config.js';
+import type { Plan, Suite, Test } from '../model.js';
+import { foreignSuite, foreignTest, type Kinds, readDuration, readKeys, translated } from './foreign.js';
+
+const SUITE: Kinds = { name: 'string', description: 'string', defaults: 'object', tests: 'array!' };
+const DEFAULTS: Kinds = { tool: 'string', timeout: 'number string' };
+const TEST: Kinds = {
+  ...DEFAULTS,
+  name: 'string!',
+  description: 'string',
+  params: 'object null',
+  expect: 'object array',
+  skip: 'boolean string',
+  only: 'boolean',
+  tags: 'array',
+};
+const TEXTS = 'string number array';
+const RULES: Kinds = {
+  contains: TEXTS,
+  not_contains: TEXTS,
+  matches: TEXTS,
+  status: 'string',
+  json_path: 'string',
+  equals: 'any',
+  type: 'string',
+  count_gte: 'number',
+  count_eq: 'number',
+};
+
+const ON_TEXT: Record<string, (text: string) => Json> = {
+  contains: (text) => ({ $contains: text }),
+  not_contains: (text) => ({ $not: { $contains: text } }),
+  matches: (text) => ({ $pattern: text }),
+};
+
+const ON_VALUE: Record<string, (argument: Json) => Json> = {
+  equals: (value) => ({ $equals: value }),
+  type: (name) => ({ $type: name }),
+  count_gte: (count) => ({ $type: 'array', $minLength: count }),
+  count_eq: (count) => ({ $type: 'array', $length: count }),
+};
+
+const whole = ({ root }: Expectation): Check => ({
+  source: root.source,
+  seesSubject: true,
+  test: (views, matching) => matching.match(root, views),
+});
+
+/** The path starts at the payload, or at the result when the payload has nothing there. */
+function atPath(path: string, { root }: Expectation, spot: Spot, problems: Problem[]): Check[] {
+  const selector = readSelector(path, spot, problems);
+  if (!selector) return [];
+  const test: SubjectCheck['test'] = (subject, matching) => {
+    const { payload, result } = subject as Views;
+    const found = [payload ?? null, result]
+      .map((start) => lookUp(selector, start, matching.deadline))
+      .find((each) => each !== undefined);
+    const isCounted = !selector.isSingular && child(root.source, '$length') !== undefined;
+    const value = found === undefined && isCounted ? [] : found;
+    if (value !== undefined) setField(matching.seen, path, value);
+    matching.matchAt(path, root, value);
+  };
+  return [{ source: root.source, seesSubject: true, test }];
+}
+
+function readRules({ value, spot }: Written, plan: Plan, problems: Problem[]): Check[] {
+  const rules = readKeys({ value, spot }, RULES, problems);
+  const path = stringOr(rules.json_path);
+  const compile = (source: Json, key: string) => translated(source, inside(spot, key), problems);
+  if (rules.status === 'error') plan.expectError = 'either';
+  else if (rules.status !== undefined && rules.status !== 'success') {
+    problems.push(
+      problemAt(inside(spot, 'status'), `"status" must be success or error, not ${preview(rules.status)}.`),
+    );
+  }
+  const onText = Object.entries(ON_TEXT).flatMap(([key, rule]) =>
+    [rules[key] ?? []].flat().map((text) => whole(compile({ $text: rule(String(text)) }, key))),
+  );
+  const onValue = Object.entries(ON_VALUE).flatMap(([key, rule]) =>
+    rules[key] === undefined ? [] : [compile(rule(rules[key]), key)],
+  );
+  if (path === undefined) return [...onText, ...onValue.map(whole)];
+  if (onValue.length === 0) onValue.push(compile({ $present: true }, 'json_path'));
+  return [...onText, ...onValue.flatMap((each) => atPath(path, each, inside(spot, 'json_path'), problems))];
+}
+
+function readTest({ value, spot }: Written, defaults: JsonObject, problems: Problem[]): Test[] {
+  for (const [key, kind] of Object.entries({ command: 'a shell test', steps: 'a browser test' })) {
+    if (child(value, key) === undefined) continue;
+    problems.push(
+      problemAt(
+        inside(spot, key),
+        `"${key}" makes this ${kind}, which is not an MCP call.`,
+        'mcp-jest runs only tests with "tool". Move this one to another file.',
+        'key',
+      ),
+    );
+    return [];
+  }
+  const keys = { ...defaults, ...readKeys({ value, spot }, TEST, problems) };
+  if (keys.tool === undefined)
+    problems.push(problemAt(spot, 'This test needs "tool".', 'Add it here, or in "defaults".'));
+  const plan: Plan = { call: { kind: 'tool', params: { name: keys.tool ?? '', arguments: keys.params ?? {} } } };
+  const groups = Array.isArray(keys.expect)
+    ? keys.expect.map((each, index) => ({ value: each, spot: inside(spot, 'expect', index) }))
+    : [{ value: keys.expect ?? {}, spot: inside(spot, 'expect') }];
+  const checks = groups.flatMap((group) => readRules(group, plan, problems));
+  plan.expect = { root: { kind: 'group', source: keys.expect ?? {}, checks }, mayNotEnd: false };
+  return [foreignTest(String(keys.name), spot, plan, keys, problems)];
+}
+
+export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
+  const { problems } = loading;
+  const top = { source, path: [] };
+  const keys = readKeys({ value: source.value, spot: top }, SUITE, problems);
+  const defaults = readKeys({ value: keys.defaults ?? {}, spot: inside(top, 'defaults') }, DEFAULTS, problems);
+  defaults.timeout = readDuration(defaults, 'timeout', inside(top, 'defaults'), problems) ?? 0;
+  const tests = arrayOr(keys.tests).flatMap((value, index) =>
+    readTest({ value, spot: inside(top, 'tests', index) }, defaults, problems),
+  );
+  return { ...foreignSuite(stringOr(keys.name) ?? basename(source.file), source, config, loading), tests };
+}

@@ -1,0 +1,57 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { tinyglobby } from '../libraries.js';
+import { InputError, type Problem } from '../problem.js';
+
+/** `?` keeps out a client's config, which is named just `.mcp.json`. */
+const SUITE_PATTERN = '**/?*.mcp.{json,yaml,yml}';
+
+export const SUITE_NAMES = '*.mcp.json, *.mcp.yaml or *.mcp.yml';
+
+function glob(pattern: string, cwd: string): string[] {
+  const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**', '**/__snapshots__/**', '**/*.snap/**'];
+  return tinyglobby()
+    .globSync(pattern, { cwd, ignore, absolute: true, expandDirectories: false })
+    .map((file) => resolve(file))
+    .sort();
+}
+
+export const suitesBelow = (folder: string): string[] => glob(SUITE_PATTERN, folder);
+
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
+function expandArgument(argument: string, problems: Problem[]): string[] {
+  if (isFolder(argument)) {
+    const found = suitesBelow(resolve(argument));
+    if (found.length === 0)
+      problems.push({
+        file: argument,
+        message: 'There is no suite in this folder.',
+        mend: `Name suites ${SUITE_NAMES}, or name the files.`,
+      });
+    return found;
+  }
+  if (!/[*?[{]/.test(argument) || statSync(argument, { throwIfNoEntry: false })) return [resolve(argument)];
+  const found = glob(process.platform === 'win32' ? argument.replaceAll('\\', '/') : argument, process.cwd());
+  if (found.length === 0)
+    problems.push({
+      file: argument,
+      message: 'No file matches this pattern.',
+      mend: 'It is relative to the current folder.',
+    });
+  return found;
+}
+
+/** The files that these files, folders and globs stand for, each once. Throws an InputError. */
+export function findSuites(paths: string[]): string[] {
+  const problems: Problem[] = [];
+  const files = paths.flatMap((path) => expandArgument(path, problems));
+  if (problems.length > 0) throw new InputError(problems);
+  return [...new Set(files)];
+}

@@ -1,0 +1,109 @@
+import { basename, dirname, resolve } from 'node:path';
+import { readSource, type Source } from '../files/source.js';
+import { describeProblem, InputError, type Problem } from '../problem.js';
+import type { Secrets } from '../secrets.js';
+import { CONFIG_NAME, type Config, findUpwards, type Loading, serverFor } from './config.js';
+import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
+import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
+import type { Suite } from './model.js';
+import type { ReadServer } from './server.js';
+import type { ServerOverride } from './server-keys.js';
+
+export interface LoadOptions {
+  secrets: Secrets;
+  config?: string;
+  override?: ServerOverride;
+  dialect?: Dialect;
+}
+
+/** One loading of files, which reads each config once and gathers the problems of all. */
+class Loader implements Loading {
+  readonly problems: Problem[] = [];
+  readonly override: ServerOverride;
+  readonly secrets: Secrets;
+  readonly #options: LoadOptions;
+  readonly #configs = new Map<string, Config>();
+
+  constructor(options: LoadOptions) {
+    this.#options = options;
+    this.override = options.override ?? {};
+    this.secrets = options.secrets;
+  }
+
+  async config(folder: string, dialect: Dialect): Promise<Config | undefined> {
+    const ours = () => findUpwards(folder, [CONFIG_NAME]);
+    const theirs = () => findUpwards(process.cwd(), AEGIS_CONFIG_NAMES) ?? findUpwards(folder, AEGIS_CONFIG_NAMES);
+    const file = this.#options.config ?? (dialect === 'aegis' ? (theirs() ?? ours()) : (ours() ?? theirs()));
+    if (file === undefined) return undefined;
+    if (!this.#configs.has(file)) {
+      const source = readSource(file, this.problems);
+      this.#configs.set(file, (await readers[configDialectOf(source)]()).readConfig(source, this));
+    }
+    return this.#configs.get(file);
+  }
+
+  async suite(input: string | Source): Promise<Suite[]> {
+    try {
+      const source = typeof input === 'string' ? readSource(input, this.problems) : input;
+      const dialect = this.#options.dialect ?? dialectOf(source);
+      const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
+      const suite = await (await readers[dialect]()).readSuite(source, config, this);
+      if (config) suite.inputs.push(config.file);
+      suite.warnings.push(...(config?.warnings?.splice(0) ?? []));
+      return [suite];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.problems.push(...error.problems);
+      return [];
+    }
+  }
+
+  throwIfFlawed(): void {
+    if (this.problems.length === 0) return;
+    const unique = [...new Map(this.problems.map((problem) => [describeProblem(problem), problem])).values()];
+    const files = unique.map(({ file }) => file);
+    throw new InputError(
+      unique.sort(
+        (a, b) =>
+          files.indexOf(a.file) - files.indexOf(b.file) ||
+          (a.line ?? 0) - (b.line ?? 0) ||
+          (a.column ?? 0) - (b.column ?? 0),
+      ),
+    );
+  }
+}
+
+/** The suite files that a command line stands for. Throws an InputError when there is none. */
+export function suiteFiles(paths: string[], config?: string): string[] {
+  if (paths.length > 0)
+    return findSuites(paths).filter((file, _, all) => all.length === 1 || basename(file) !== CONFIG_NAME);
+  const configFile = config ?? findUpwards(process.cwd(), [CONFIG_NAME]);
+  // That tool's config holds its tests.
+  const holdsTests = configFile !== undefined && configDialectOf(readSource(configFile, [])) === 'mcp-jest-1';
+  const files = [
+    ...(holdsTests ? [resolve(configFile)] : []),
+    ...(holdsTests && config ? [] : suitesBelow(process.cwd())),
+  ];
+  if (files.length > 0) return files;
+  throw new InputError({
+    message: `There is no suite (${SUITE_NAMES}) below this folder.`,
+    mend: 'Name a suite file, or write a first one with: mcp-jest init',
+  });
+}
+
+/** Reads and checks all of them. Throws one InputError with every problem. */
+export async function loadSuites(inputs: (string | Source)[], options: LoadOptions): Promise<Suite[]> {
+  const loader = new Loader(options);
+  const suites: Suite[] = [];
+  for (const input of inputs) suites.push(...(await loader.suite(input)));
+  loader.throwIfFlawed();
+  return suites;
+}
+
+/** The server of the config and the command line, or of a source with a `server`. Throws an InputError. */
+export async function loadServer(options: LoadOptions, source?: Source): Promise<ReadServer> {
+  const loader = new Loader(options);
+  const read = serverFor(source, source ? undefined : await loader.config(process.cwd(), 'native'), loader);
+  loader.throwIfFlawed();
+  return read as ReadServer;
+}

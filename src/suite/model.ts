@@ -1,0 +1,91 @@
+// A checked suite. Every file format is read into this, and the runner knows no other.
+import type { Budget, Limits } from '../budget/budget.js';
+import type { Request, ServerSpec } from '../connection/model.js';
+import type { ListKind } from '../connection/pages.js';
+import type { Expectation } from '../expect/tree.js';
+import type { ErrorKind } from '../expect/views.js';
+import type { Spot } from '../files/source.js';
+import type { Selector } from '../json/path.js';
+import type { Variables } from '../json/template.js';
+import type { Json, JsonObject } from '../json/value.js';
+import type { Matchers, Setup } from '../matchers/types.js';
+import type { Problem } from '../problem.js';
+import type { SnapshotSettings, SnapshotSpec } from '../snapshot/spec.js';
+import type { Pattern } from '../text/regex.js';
+
+export const DEFAULT_TIMEOUT = 30_000;
+
+export type Call =
+  | { kind: 'tool'; params: JsonObject }
+  | { kind: 'list'; list: ListKind }
+  | { kind: 'request'; request: Request }
+  /** Sent with its own id, and `expect` sees the whole response. */
+  | { kind: 'message'; message: JsonObject };
+
+export interface ScriptedAnswer {
+  expect?: Expectation;
+  reply: JsonObject;
+}
+
+export interface ClientScript {
+  elicitation?: ScriptedAnswer[];
+  sampling?: ScriptedAnswer[];
+  roots?: Json[];
+}
+
+export type Capture = { name: string } & ({ selector: Selector } | { pattern: Pattern });
+
+/** The part of a test in which variables can stand. */
+export interface Plan {
+  call: Call;
+  expect?: Expectation;
+  /** With `unjudged`, only `expect` speaks of errors. */
+  expectError?: ErrorKind | 'either' | 'unjudged';
+  stderr?: Expectation;
+  notifications?: Expectation;
+  client?: ClientScript;
+  captures?: Capture[];
+}
+
+export interface Test {
+  name: string;
+  spot: Spot;
+  plan: Plan;
+  /** Set when the plan needs values that come only as the suite runs. Throws an InputError. */
+  replan?(variables: Variables): Plan;
+  /** The earlier tests or steps whose captures it uses, by the variable's name. */
+  needs?: Map<string, Test>;
+  timeout: number;
+  validateOutput: boolean;
+  snapshot?: SnapshotSpec;
+  budget?: Budget;
+  retry?: { attempts: number; delay: number };
+  tags: readonly string[];
+  /** The reason, which may be empty. */
+  skip?: string;
+  only: boolean;
+}
+
+export interface Suite {
+  name: string;
+  /** Absolute. */
+  file: string;
+  server: ServerSpec;
+  /** It runs once for each. `undefined` lets the server choose. */
+  revisions: (string | undefined)[];
+  /** Suites with this set, and with equal servers, run in turn on one process. */
+  sharesServer?: boolean;
+  /** `--filter` ignores case, and a match in the suite's name selects all of its tests. */
+  filtersLoosely?: boolean;
+  matchers: Matchers;
+  setup?: { run: Setup; file: string; spot: Spot };
+  variables: Variables;
+  snapshots: SnapshotSettings;
+  limits: { values: Limits; spot: Spot };
+  beforeAll: Test[];
+  tests: Test[];
+  afterAll: Test[];
+  warnings: Problem[];
+  /** The other files that it was read from: the config, matchers, setup. */
+  inputs: string[];
+}

@@ -1,0 +1,74 @@
+// Our own format, in JSON or YAML, with the config laid under it.
+import { basename } from 'node:path';
+import { readLimits } from '../budget/budget.js';
+import { problemAt, type Source, type Written } from '../files/source.js';
+import { child, type Json, type JsonObject, objectOr, stringOr } from '../json/value.js';
+import { loadModule, ModuleError } from '../matchers/modules.js';
+import { loadMatchers } from '../matchers/registry.js';
+import type { Setup } from '../matchers/types.js';
+import type { Problem } from '../problem.js';
+import { readSnapshotSettings } from '../snapshot/spec.js';
+import { type Config, type Loading, serverFor } from './config.js';
+import { checkDefaults } from './defaults.js';
+import type { Suite } from './model.js';
+import { SERVER_DEFAULTS } from './server.js';
+import { checkShape } from './shape.js';
+import { TestReader } from './tests.js';
+
+async function loadSetup(written: Written | undefined, problems: Problem[]): Promise<Suite['setup']> {
+  if (!written) return undefined;
+  const { value, spot } = written;
+  try {
+    const { file, exported } = await loadModule(String(value), spot.source.file);
+    if (typeof exported === 'function') return { run: exported as Setup, file, spot };
+    throw new ModuleError(
+      `${value} does not export a function.`,
+      'Make the function its default export, or name it: "./setup.js#name".',
+    );
+  } catch (error) {
+    if (!(error instanceof ModuleError)) throw error;
+    problems.push(problemAt(spot, error.message, error.mend));
+    return undefined;
+  }
+}
+
+export function readConfig(source: Source, { problems }: Loading): Config {
+  checkShape(source, 'config', problems);
+  return { file: source.file, shared: source };
+}
+
+export async function readSuite(source: Source, config: Config | undefined, loading: Loading): Promise<Suite> {
+  const { problems } = loading;
+  checkShape(source, 'suite', problems);
+  const value = objectOr(source.value);
+  const at = (key: string) => ({ source, path: [key] });
+  const layers = <Value extends Json = JsonObject>(key: string) =>
+    [config?.shared, source].flatMap((each): Written<Value>[] => {
+      const found = child(each?.value, key);
+      return each && found !== undefined ? [{ value: found as Value, spot: { source: each, path: [key] } }] : [];
+    });
+  const { server = SERVER_DEFAULTS, revisions = [], inputs = [] } = serverFor(source, config, loading) ?? {};
+  const matchers = await loadMatchers(layers('matchers'), problems, inputs);
+  const setup = await loadSetup(layers('setup').at(-1), problems);
+  const snapshots = readSnapshotSettings(layers('snapshots'), source.file, problems);
+  const variables = new Map(Object.entries(objectOr(value.variables)));
+  const defaults = layers('defaults');
+  for (const layer of defaults) checkDefaults(layer, problems);
+  const reader = new TestReader({ defaults, matchers, variables, hasSetup: setup !== undefined, snapshots, problems });
+  return {
+    name: stringOr(value.name) ?? basename(source.file),
+    file: source.file,
+    server,
+    revisions,
+    matchers,
+    setup,
+    variables,
+    snapshots,
+    limits: { values: readLimits(objectOr(value.performance)), spot: at('performance') },
+    beforeAll: reader.readList(value.beforeAll, at('beforeAll'), true),
+    tests: reader.readList(value.tests, at('tests'), false),
+    afterAll: reader.readList(value.afterAll, at('afterAll'), true),
+    warnings: [],
+    inputs: [...inputs, ...(setup ? [setup.file] : [])],
+  };
+}

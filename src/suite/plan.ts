@@ -1,0 +1,139 @@
+import type { ListKind } from '../connection/pages.js';
+import { compileExpectation, fillPath, fillPattern, type Language } from '../expect/compile.js';
+import type { Expectation } from '../expect/tree.js';
+import { inside, problemAt, type Spot } from '../files/source.js';
+import { fill, fillText, placeholdersIn, type Variables } from '../json/template.js';
+import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { messageOf, type Problem } from '../problem.js';
+import { readSelector } from '../snapshot/spec.js';
+import { Pattern } from '../text/regex.js';
+import { type TestKeys, targetOf } from './defaults.js';
+import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
+
+/** The keys of a test in which `{{name}}` is replaced. */
+export const FILLED_KEYS = [
+  'tool',
+  'resource',
+  'prompt',
+  'method',
+  'arguments',
+  'params',
+  'expect',
+  'stderr',
+  'notifications',
+  'client',
+  'capture',
+];
+
+function readCall(keys: TestKeys, variables: Variables): Call {
+  const { type, value } = keys;
+  const target = variables.size === 0 ? targetOf(keys) : fillText(targetOf(keys), variables);
+  if (type === 'list') return { kind: 'list', list: target as ListKind };
+  if (type === 'resource') return { kind: 'request', request: { method: 'resources/read', params: { uri: target } } };
+  if (type === 'request')
+    return {
+      kind: 'request',
+      request: { method: target, params: value.params === undefined ? undefined : fill(value.params, variables) },
+    };
+  // Many servers refuse a call with no "arguments" at all.
+  const params = { name: target, arguments: fill(value.arguments ?? {}, variables) };
+  return type === 'tool' ? { kind: 'tool', params } : { kind: 'request', request: { method: 'prompts/get', params } };
+}
+
+function expectsIsError(expect: Json | undefined): boolean {
+  if (!isObject(expect)) return false;
+  const flag = expect.isError ?? expect['$.isError'] ?? descend(expect, '$result', 'isError');
+  const isWhole = descend(expect.$result, 'equals', 'isError') === true;
+  return (
+    isWhole ||
+    flag === true ||
+    (child(flag, 'equals') ?? child(flag, '$equals')) === true ||
+    arrayOr(expect.allOf ?? expect.$allOf).some(expectsIsError)
+  );
+}
+
+function readExpectation(
+  source: Json | undefined,
+  spot: () => Spot,
+  language: Language,
+  problems: Problem[],
+  isExact = false,
+): Expectation | undefined {
+  if (source === undefined) return undefined;
+  return compileExpectation(
+    source,
+    language,
+    (path, message, mend) => problems.push(problemAt(inside(spot(), ...path), message, mend)),
+    isExact,
+  );
+}
+
+function readClient(client: JsonObject, spot: Spot, language: Language, problems: Problem[]): ClientScript {
+  const answers = (kind: string) =>
+    client[kind] === undefined
+      ? undefined
+      : arrayOr(client[kind]).map((entry, index): ScriptedAnswer => {
+          const reply = fill(child(entry, 'reply') ?? {}, language.variables);
+          return {
+            expect: readExpectation(
+              child(entry, 'expect'),
+              () => inside(spot, kind, index, 'expect'),
+              language,
+              problems,
+            ),
+            reply: isObject(reply)
+              ? reply
+              : { role: 'assistant', model: 'mcp-jest', content: { type: 'text', text: String(reply) } },
+          };
+        });
+  const roots =
+    client.roots === undefined
+      ? undefined
+      : arrayOr(fill(client.roots, language.variables)).map((root) => (isString(root) ? { uri: root } : root));
+  return { elicitation: answers('elicitation'), sampling: answers('sampling'), roots };
+}
+
+function readCapture(
+  name: string,
+  how: Json,
+  spot: Spot,
+  { variables, isPending }: Language,
+  problems: Problem[],
+): Capture[] {
+  if (isPending && [...placeholdersIn(how)].some(isPending)) return [{ name, pattern: new Pattern('') }];
+  if (isString(how)) {
+    const selector = readSelector(fillPath(how, variables), spot, problems);
+    return selector ? [{ name, selector }] : [];
+  }
+  try {
+    return [
+      {
+        name,
+        pattern: new Pattern(fillPattern(String(child(how, 'pattern')), variables), String(child(how, 'flags') ?? '')),
+      },
+    ];
+  } catch (error) {
+    problems.push(problemAt(inside(spot, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
+    return [];
+  }
+}
+
+export function readPlan(keys: TestKeys, language: Language, problems: Problem[]): Plan {
+  const { value, spotOf } = keys;
+  const plan: Plan = {
+    call: readCall(keys, language.variables),
+    expect: readExpectation(value.expect, () => spotOf('expect'), language, problems, value.exact === true),
+    expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
+  };
+  if (plan.expectError !== 'protocol' && expectsIsError(value.expect)) plan.expectError = 'tool';
+  for (const key of ['stderr', 'notifications'] as const) {
+    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => spotOf(key), language, problems);
+  }
+  if (value.client) plan.client = readClient(objectOr(value.client), spotOf('client'), language, problems);
+  if (value.capture) {
+    plan.captures = Object.entries(objectOr(value.capture)).flatMap(([name, how]) =>
+      readCapture(name, how, inside(spotOf('capture'), name), language, problems),
+    );
+  }
+  return plan;
+}

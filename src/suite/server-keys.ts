@@ -1,0 +1,156 @@
+// Which `server` keys hold, out of the config's, the suite's, a client config's and the command line's.
+import { dirname, resolve } from 'node:path';
+import { inside, problemAt, type Spot, sourceOfValue, type Written } from '../files/source.js';
+import { isObject, type Json, type JsonObject, omit } from '../json/value.js';
+import { nodeOs } from '../libraries.js';
+import type { Problem } from '../problem.js';
+import { namesSecret, type Secrets } from '../secrets.js';
+import { readClientEntry } from './client-config.js';
+import { type Environment, expand, readEnvFile } from './environment.js';
+
+/** What the command line says of the server. */
+export interface ServerOverride {
+  command?: string[];
+  url?: string;
+  headers?: Record<string, string>;
+  protocolVersion?: string[];
+}
+
+interface Layer extends Written<JsonObject> {
+  /** Where its relative paths start. */
+  folder: string;
+  /** A shell has expanded it already. */
+  isLiteral?: boolean;
+}
+
+export interface ServerKey extends Written {
+  folder: string;
+}
+
+export const PROCESS_KEYS = ['args', 'cwd', 'env', 'readyPattern'];
+export const HTTP_KEYS = ['headers', 'transport', 'auth'];
+const TARGET_KEYS = ['command', 'url', 'from'];
+const MERGED_KEYS = ['env', 'headers'];
+
+export const namesTarget = (value: JsonObject): boolean => TARGET_KEYS.some((key) => value[key] !== undefined);
+
+function withOverride(layers: Layer[], { command, url, headers, protocolVersion }: ServerOverride): Layer[] {
+  const value = omit(
+    { command: command?.[0], args: command?.slice(1), url, headers, protocolVersion } as JsonObject,
+    (_, field) => field === undefined,
+  );
+  const replaced = [
+    'command',
+    'args',
+    'cwd',
+    'readyPattern',
+    'url',
+    'transport',
+    'from',
+    'name',
+    ...(command ? [] : PROCESS_KEYS),
+    ...(url ? [] : HTTP_KEYS),
+  ];
+  const kept = namesTarget(value)
+    ? layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }))
+    : layers;
+  return [
+    ...kept,
+    {
+      value,
+      spot: { source: sourceOfValue('(command line)', value), path: [] },
+      folder: process.cwd(),
+      isLiteral: true,
+    },
+  ];
+}
+
+/** Reads keys from the topmost layer that has them, and expands only those. */
+export class ServerKeys {
+  readonly fileEnv: Record<string, string> = {};
+  /** Paths of the other files that were read. */
+  readonly inputs: string[] = [];
+  readonly #layers: Layer[];
+  readonly #problems: Problem[];
+  readonly #secrets: Secrets;
+  #env: Environment = process.env;
+
+  /** Throws an InputError. */
+  constructor(written: Written<JsonObject>[], override: ServerOverride, secrets: Secrets, problems: Problem[]) {
+    this.#problems = problems;
+    this.#secrets = secrets;
+    const own = written.slice(
+      Math.max(
+        0,
+        written.findLastIndex(({ value }) => namesTarget(value)),
+      ),
+    );
+    this.#layers = withOverride(
+      own.map((layer) => ({ ...layer, folder: dirname(layer.spot.source.file) })),
+      override,
+    );
+    const from = this.get('from');
+    const name = this.get('name');
+    if (from) {
+      const entry = readClientEntry(this.#path(from), name && String(name.value), (name ?? from).spot);
+      this.#layers.unshift(entry);
+      this.#env = { ...this.#env, ...entry.variables };
+    } else if (name)
+      problems.push(
+        problemAt(
+          name.spot,
+          '"name" chooses a server in the file that "from" names.',
+          'Add "from", or remove "name".',
+          'key',
+        ),
+      );
+    const envFile = this.get('envFile');
+    if (!envFile) return;
+    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.spot, problems));
+    this.#env = { ...this.#env, ...this.fileEnv };
+    secrets.addNamed(this.fileEnv);
+  }
+
+  get(key: string): ServerKey | undefined {
+    const layers = this.#layers.filter(({ value }) => value[key] !== undefined);
+    const top = layers.at(-1);
+    if (!top) return undefined;
+    const read = (layer: Layer, value: Json) =>
+      layer.isLiteral ? value : this.#expand(value, inside(layer.spot, key), key);
+    const isOverridden = (name: string, index: number) =>
+      layers.slice(index + 1).some(({ value }) => Object.hasOwn(value[key] as JsonObject, name));
+    const value = MERGED_KEYS.includes(key)
+      ? Object.assign(
+          {},
+          ...layers.map((layer, index) =>
+            read(
+              layer,
+              omit(layer.value[key] as JsonObject, (name) => isOverridden(name, index)),
+            ),
+          ),
+        )
+      : read(top, top.value[key] as Json);
+    return { value, spot: inside(top.spot, key), folder: top.folder };
+  }
+
+  #path({ value, folder }: ServerKey): string {
+    const path = resolve(
+      folder,
+      String(value).replace(/^~(?=[/\\])/, () => nodeOs().homedir()),
+    );
+    this.inputs.push(path);
+    return path;
+  }
+
+  #expand(value: Json, spot: Spot, key: string): Json {
+    if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(spot, index), key));
+    if (isObject(value))
+      return Object.fromEntries(
+        Object.entries(value).map(([name, field]) => [name, this.#expand(field, inside(spot, name), key)]),
+      );
+    if (typeof value !== 'string') return value;
+    return expand(value, this.#env, spot, this.#problems, (name, found) => {
+      if (key === 'headers' || namesSecret(name) || namesSecret(String(spot.path.at(-1)))) this.#secrets.add(found);
+    });
+  }
+}

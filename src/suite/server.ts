@@ -1,0 +1,157 @@
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { ClientCredentials, HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
+import { HANDSHAKE_REVISIONS, STATELESS_REVISION } from '../connection/revisions.js';
+import { problemAt, type Written } from '../files/source.js';
+import { preview } from '../json/preview.js';
+import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { InputError, messageOf, type Problem } from '../problem.js';
+import type { Secrets } from '../secrets.js';
+import { DURATION_FORMS, parseDuration, parseSize, SIZE_FORMS } from '../text/quantity.js';
+import { didYouMean } from '../text/suggest.js';
+import { series } from '../text/words.js';
+import { HTTP_KEYS, PROCESS_KEYS, type ServerKey, ServerKeys, type ServerOverride } from './server-keys.js';
+
+export const SERVER_DEFAULTS = { startupTimeout: 30_000, maxReplySize: 256 * 2 ** 20 };
+
+/** A reply is one string, and V8 has none longer. */
+const LARGEST_REPLY = 500 * 2 ** 20;
+const REVISIONS = [STATELESS_REVISION, ...HANDSHAKE_REVISIONS];
+const TRANSPORTS = ['streamable-http', 'sse'] as const;
+
+export interface ReadServer {
+  server: ServerSpec;
+  revisions: (string | undefined)[];
+  inputs: string[];
+}
+
+const asStrings = (value: Json | undefined) =>
+  Object.fromEntries(
+    Object.entries(objectOr(value)).flatMap(([name, field]) => (field === null ? [] : [[name, String(field)]])),
+  );
+
+/** An unset variable has been reported already. */
+const isUnexpanded = ({ value }: ServerKey) => String(value).includes('${');
+
+function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly Word[], problems: Problem[]): Word {
+  if (!words.includes(value as Word) && !isUnexpanded(key)) {
+    problems.push(
+      problemAt(
+        key.spot,
+        `"${key.spot.path.at(-1)}" must be ${series(words)}, not ${preview(value)}.`,
+        didYouMean(String(value), words),
+      ),
+    );
+  }
+  return value as Word;
+}
+
+function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, problems: Problem[]): ProcessSpec {
+  const cwd = keys.get('cwd');
+  const ready = keys.get('readyPattern');
+  try {
+    if (ready) new RegExp(String(ready.value));
+  } catch (error) {
+    if (ready) problems.push(problemAt(ready.spot, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
+  }
+  const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
+  secrets.addNamed(env);
+  const program = String(command.value);
+  const beside = resolve(command.folder, program);
+  return {
+    command: cwd && /^\.\.?[/\\]/.test(program) && existsSync(beside) ? beside : program,
+    args: arrayOr(keys.get('args')?.value).map(String),
+    cwd: cwd ? resolve(cwd.folder, String(cwd.value)) : command.folder,
+    env,
+    readyPattern: ready && String(ready.value),
+  };
+}
+
+function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
+  const text = String(url.value);
+  if (/^https?:\/\//i.test(text) && URL.canParse(text))
+    secrets.add(decodeURIComponent(new URL(text).password.replace(/%(?![\da-f]{2})/gi, '%25')));
+  else if (!isUnexpanded(url))
+    problems.push(
+      problemAt(url.spot, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),
+    );
+  const written = keys.get('headers');
+  const headers = Object.fromEntries(
+    Object.entries(asStrings(written?.value)).map(([name, value]) => [name.toLowerCase(), value.trim()]),
+  );
+  for (const [name, value] of Object.entries(headers)) {
+    if (/authorization|cookie|token|secret|key/.test(name)) secrets.add(value);
+    if (written && (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t -~\u0080-\u00ff]/.test(value))) {
+      problems.push(
+        problemAt(
+          written.spot,
+          `The header ${JSON.stringify(name)} holds a character that HTTP does not allow.`,
+          'Look for a line break in its value.',
+        ),
+      );
+    }
+  }
+  const transport = keys.get('transport');
+  const auth = keys.get('auth')?.value as ClientCredentials | undefined;
+  if (auth) secrets.add(auth.clientSecret);
+  return { url: text, headers, auth, transport: transport && oneOf(transport, transport.value, TRANSPORTS, problems) };
+}
+
+function readAmount(
+  key: ServerKey | undefined,
+  parse: typeof parseSize,
+  most: number,
+  forms: string,
+  problems: Problem[],
+): number | undefined {
+  const amount = parse(key?.value);
+  if (key && !isUnexpanded(key) && !(amount && amount <= most)) {
+    problems.push(problemAt(key.spot, `"${key.spot.path.at(-1)}" cannot be ${preview(key.value)}.`, forms));
+  }
+  return amount;
+}
+
+/** `layers` are the `server` of the config and of the suite. Gives nothing when none of them names a server. */
+export function readServer(
+  layers: Written<JsonObject>[],
+  override: ServerOverride,
+  secrets: Secrets,
+  problems: Problem[],
+): ReadServer | undefined {
+  let keys: ServerKeys;
+  try {
+    keys = new ServerKeys(layers, override, secrets, problems);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    problems.push(...error.problems);
+    return undefined;
+  }
+  const [command, url, version] = [keys.get('command'), keys.get('url'), keys.get('protocolVersion')];
+  if (!command && !url) return undefined;
+  for (const name of [...(command ? [] : PROCESS_KEYS), ...(url ? [] : HTTP_KEYS)]) {
+    const key = keys.get(name);
+    if (key)
+      problems.push(
+        problemAt(
+          key.spot,
+          `"${name}" does nothing without "${command ? 'url' : 'command'}".`,
+          'Add that, or remove this.',
+          'key',
+        ),
+      );
+  }
+  return {
+    server: {
+      process: command && readProcess(keys, command, secrets, problems),
+      http: url && readHttp(keys, url, secrets, problems),
+      startupTimeout:
+        readAmount(keys.get('startupTimeout'), parseDuration, Infinity, DURATION_FORMS, problems) ??
+        SERVER_DEFAULTS.startupTimeout,
+      maxReplySize:
+        readAmount(keys.get('maxReplySize'), parseSize, LARGEST_REPLY, `${SIZE_FORMS} The most is 500MB.`, problems) ??
+        SERVER_DEFAULTS.maxReplySize,
+    },
+    revisions: version ? [version.value].flat().map((each) => oneOf(version, each, REVISIONS, problems)) : [undefined],
+    inputs: keys.inputs,
+  };
+}
