@@ -1,0 +1,134 @@
+import type { Connection } from '../connection/connection.js';
+import type { Exchange, RequestOptions } from '../connection/model.js';
+import type { Listed } from '../connection/tool-catalog.js';
+import type { Circumstances } from '../expect/evaluate.js';
+import { Views } from '../expect/views.js';
+import type { Failure, Performance } from '../results.js';
+import { unmetCondition } from '../snapshot/spec.js';
+import type { Mode } from '../snapshot/store.js';
+import type { Plan, Test } from '../suite/model.js';
+import { nearest } from '../text/suggest.js';
+import { captureValues } from './capture.js';
+import type { SuiteContext } from './context.js';
+import { judgeObserved } from './judge-observed.js';
+import { type Judging, judgeReply, toolNameOf } from './judge-reply.js';
+import { type Caller, measure } from './repeat.js';
+
+/** One try at a test: its calls, then all of its checks. */
+export class Attempt implements Judging, Caller {
+  readonly failures: Failure[] = [];
+  readonly validateOutput: boolean;
+  listed?: Listed;
+  /** The last reply, or the first that failed. */
+  exchange?: Exchange;
+  durationMs = 0;
+  performance?: Performance;
+  snapshotDiffers?: true;
+  #views?: Views;
+  readonly #request: RequestOptions;
+
+  constructor(
+    private readonly test: Test,
+    readonly plan: Plan,
+    readonly connection: Connection,
+    private readonly context: SuiteContext,
+  ) {
+    this.validateOutput = test.validateOutput;
+    this.#request = { timeout: test.timeout, wantsNotifications: plan.notifications !== undefined };
+  }
+
+  circumstances = (): Circumstances => {
+    const { suite, matcherOptions, options } = this.context;
+    return {
+      deadline: performance.now() + this.test.timeout,
+      matchers: suite.matchers,
+      matcherOptions,
+      signal: options.signal,
+      views: this.#views,
+    };
+  };
+
+  async run(): Promise<void> {
+    const { test, plan, connection, context, failures } = this;
+    const { conversation } = context.server;
+    const toolName = toolNameOf(plan.call);
+    if (toolName !== undefined)
+      this.listed = connection.tools.known(toolName) ?? (await connection.tools.find(toolName));
+    if (plan.client?.roots) await conversation.offerRoots(plan.client.roots, connection);
+    const endObserving = plan.stderr || plan.notifications ? await connection.observe() : undefined;
+
+    conversation.begin(plan.client, test.budget ? test.budget.warmup + test.budget.iterations : 1, this.circumstances);
+    const overBudget = test.budget ? await this.#measure(test.budget) : undefined;
+    if (!overBudget) await this.accept(await this.send());
+    // An unscripted question is the cause of whatever the reply then got wrong, so it comes first.
+    failures.unshift(...conversation.end(failures.length === 0));
+
+    const observed = await endObserving?.();
+    const views = this.#views;
+    if (!views) return;
+    if (observed) failures.push(...(await judgeObserved(plan, observed, this.circumstances())));
+    if (overBudget) failures.push(...overBudget);
+    if (plan.captures && (!views.errorKind || plan.expectError)) {
+      failures.push(...captureValues(plan.captures, views, context.variables, this.circumstances().deadline));
+    }
+    if (toolName !== undefined && views.errorKind && plan.expectError) this.#warnOfTypo(toolName);
+    context.coverage?.note(plan.call, views.errorKind !== undefined && plan.expectError !== undefined);
+    if (test.snapshot && failures.length === 0) await this.#checkSnapshot(views);
+  }
+
+  send(): Promise<Exchange> {
+    const { call } = this.plan;
+    if (call.kind === 'tool') return this.connection.callTool(call.params, this.listed?.tool, this.#request);
+    if (call.kind === 'list') return this.connection.list(call.list, this.#request);
+    return call.kind === 'request'
+      ? this.connection.request(call.request, this.#request)
+      : this.connection.sendMessage(call.message, this.#request);
+  }
+
+  async accept(exchange: Exchange): Promise<boolean> {
+    this.exchange = exchange;
+    this.durationMs += exchange.durationMs;
+    this.#views = exchange.fault ? undefined : new Views(exchange.reply, exchange.message);
+    if (exchange.fault) this.failures.push({ message: exchange.fault.message, mend: exchange.fault.mend });
+    const judged = this.#views && judgeReply(this.#views, this);
+    if (judged) this.failures.push(...(Array.isArray(judged) ? judged : await judged));
+    return this.failures.length === 0;
+  }
+
+  async #measure(budget: NonNullable<Test['budget']>): Promise<Failure[]> {
+    const started = performance.now();
+    const measured = await measure(this.test.name, budget, this, this.context);
+    if (budget.concurrency > 1) this.durationMs = performance.now() - started;
+    if (measured.stoppedAt) this.failures.push({ message: `That was ${measured.stoppedAt}.` });
+    this.performance = measured.performance;
+    return measured.failures;
+  }
+
+  /** A mistyped tool gives an error too. */
+  #warnOfTypo(name: string): void {
+    const near = this.listed?.tool ? undefined : nearest(name, this.connection.tools.names);
+    if (near)
+      this.context.warn(
+        `${JSON.stringify(this.test.name)} expects an error from "${name}", which the server does not list. Did you mean "${near}"?`,
+      );
+  }
+
+  async #checkSnapshot(views: Views): Promise<void> {
+    const { name, snapshot } = this.test;
+    const { suite, options, snapshots } = this.context;
+    if (!snapshot || unmetCondition(snapshot)) return;
+    const { update, ci, secrets } = options;
+    const isAsked = update === true || update?.includes(name) || update?.includes(snapshot.name);
+    const mode: Mode = isAsked || (!ci && suite.snapshots.updates) ? 'all' : ci ? 'none' : 'new';
+    const updateCommand = () => options.updateCommand(suite, name);
+    const { failures, differs } = await snapshots.check(snapshot, {
+      views,
+      secrets,
+      deadline: this.circumstances().deadline,
+      mode,
+      updateCommand,
+    });
+    this.failures.push(...failures);
+    this.snapshotDiffers = differs;
+  }
+}

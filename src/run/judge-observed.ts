@@ -1,0 +1,27 @@
+import type { Observed } from '../connection/model.js';
+import { type Circumstances, evaluate } from '../expect/evaluate.js';
+import { toFailures } from '../expect/failures.js';
+import type { Failure } from '../results.js';
+import type { Plan } from '../suite/model.js';
+
+/** Checks `stderr` and `notifications`. */
+export async function judgeObserved(plan: Plan, observed: Observed, circumstances: Circumstances): Promise<Failure[]> {
+  const failures: Failure[] = [];
+  for (const name of ['stderr', 'notifications'] as const) {
+    const [expectation, value] = [plan[name], observed[name]];
+    if (!expectation) continue;
+    if (value === undefined) {
+      failures.push({
+        path: name,
+        message: 'cannot be checked: the server is remote',
+        mend: 'Add "command" to "server", so that it runs here.',
+      });
+    } else if (observed.overflowed.includes(name)) {
+      failures.push({
+        path: name,
+        message: 'cannot be checked: more came during the test than is kept (16 MB of stderr, 100,000 notifications)',
+      });
+    } else failures.push(...toFailures(await evaluate(expectation, value, circumstances), [name]));
+  }
+  return failures;
+}

@@ -1,0 +1,135 @@
+// The checks that every reply must pass: the kind of outcome, `expect`, and the tool's output schema.
+import type { Connection } from '../connection/connection.js';
+import type { Listed } from '../connection/tool-catalog.js';
+import { andThen, type Circumstances, evaluate, type Verdict } from '../expect/evaluate.js';
+import { listFailures, toFailures } from '../expect/failures.js';
+import { compileSchema, type SchemaTest } from '../expect/json-schema.js';
+import type { Views } from '../expect/views.js';
+import { abridge, preview } from '../json/preview.js';
+import { child, type Json, type JsonObject } from '../json/value.js';
+import { messageOf } from '../problem.js';
+import type { Failure } from '../results.js';
+import type { Call, Plan } from '../suite/model.js';
+import { didYouMean } from '../text/suggest.js';
+import { someOf } from '../text/words.js';
+
+const KIND_WORDS = { protocol: 'a JSON-RPC error', tool: 'a tool error (isError: true)', either: 'an error' };
+const TURN_OFF = 'Set "validateOutput": false to test without it.';
+
+/** The request that a call makes, without its envelope. A list has none, as it may make many. */
+export function requestOf(call: Call): { method?: Json; params?: Json } {
+  if (call.kind === 'list') return {};
+  return call.kind === 'tool'
+    ? { method: 'tools/call', params: call.params }
+    : call.kind === 'request'
+      ? call.request
+      : call.message;
+}
+
+export function toolNameOf(call: Call): string | undefined {
+  const { method, params } = requestOf(call);
+  return call.kind !== 'message' && method === 'tools/call' ? String(child(params, 'name')) : undefined;
+}
+
+function unlistedToolMend(call: Call, listed: Listed | undefined, { tools }: Connection): string | undefined {
+  const name = toolNameOf(call);
+  if (name === undefined || listed?.tool || tools.names.length === 0) return undefined;
+  return `The server lists no tool ${JSON.stringify(name)}. ${didYouMean(name, tools.names) ?? `It has: ${someOf(tools.names)}.`}`;
+}
+
+function judgeOutcome(
+  { expectError, call }: Plan,
+  views: Views,
+  listed: Listed | undefined,
+  connection: Connection,
+): Failure | undefined {
+  const { errorKind } = views;
+  if (expectError === 'unjudged' || expectError === errorKind || (expectError === 'either' && errorKind))
+    return undefined;
+  if (!errorKind)
+    return {
+      message: `expected ${KIND_WORDS[expectError ?? 'either']}, got a result: ${preview(views.payload ?? views.text ?? views.result, 200)}`,
+    };
+  const [code, said] = [child(views.error, 'code'), child(views.error, 'message')];
+  const got = `${KIND_WORDS[errorKind]}${code === undefined ? '' : ` with code ${preview(code)}`}: ${preview(said ?? views.error, 500)}`;
+  const received = abridge(views.error ?? null, 2000);
+  if (expectError)
+    return {
+      message: `expected ${KIND_WORDS[expectError]}, got ${got}`,
+      received,
+      mend: '"expectError": true takes either kind.',
+    };
+  return {
+    message: `The server answered with ${got}`,
+    received,
+    mend: unlistedToolMend(call, listed, connection) ?? 'If that is what should happen, add "expectError": true.',
+  };
+}
+
+const outputTests = new WeakMap<JsonObject, SchemaTest | Failure>();
+
+function outputTestOf(tool: JsonObject, schema: Json): SchemaTest | Failure {
+  try {
+    if (!outputTests.has(tool)) outputTests.set(tool, compileSchema(schema, 'usable'));
+  } catch (error) {
+    outputTests.set(tool, {
+      message: `The tool's outputSchema does not compile: ${messageOf(error)}.`,
+      mend: TURN_OFF,
+    });
+  }
+  return outputTests.get(tool) as SchemaTest | Failure;
+}
+
+function judgeOutput(
+  { tool, fault }: Listed,
+  views: Views,
+  connection: Connection,
+  circumstances: () => Circumstances,
+): Failure[] {
+  if (fault && 'tools' in connection.opening.capabilities) {
+    return [
+      {
+        message: `The result cannot be checked against an outputSchema, because the tools could not be listed. ${fault.message}`,
+        mend: TURN_OFF,
+      },
+    ];
+  }
+  const schema = tool?.outputSchema ?? undefined;
+  // A task that was asked for by hand is not yet the tool's result.
+  if (!tool || schema === undefined || child(views.result.task, 'taskId') !== undefined) return [];
+  const test = outputTestOf(tool, schema);
+  const value = views.result.structuredContent;
+  if (typeof test !== 'function') return [test];
+  if (value === undefined)
+    return [{ message: 'The tool declares an outputSchema, but its result has no structuredContent.', mend: TURN_OFF }];
+  const root = { kind: 'group' as const, source: schema, checks: [{ source: schema, test }] };
+  const { mismatches } = evaluate({ root, mayNotEnd: false }, value, circumstances()) as Verdict;
+  if (mismatches.length === 0) return [];
+  return [
+    ...listFailures(mismatches, ['structuredContent']),
+    { message: "The result does not meet the tool's own outputSchema.", mend: `Mend the server. ${TURN_OFF}` },
+  ];
+}
+
+export interface Judging {
+  plan: Plan;
+  connection: Connection;
+  listed?: Listed;
+  validateOutput: boolean;
+  circumstances(): Circumstances;
+}
+
+export function judgeReply(
+  views: Views,
+  { plan, connection, listed, validateOutput, circumstances }: Judging,
+): Failure[] | Promise<Failure[]> {
+  const wrongOutcome = judgeOutcome(plan, views, listed, connection);
+  if (wrongOutcome) return [wrongOutcome];
+  const ofSchema =
+    listed && validateOutput && !views.errorKind ? judgeOutput(listed, views, connection, circumstances) : [];
+  if (!plan.expect) return ofSchema;
+  const verdict = evaluate(plan.expect, plan.call.kind === 'message' ? views.message : views, circumstances());
+  return andThen(verdict, (settled) =>
+    settled.mismatches.length === 0 ? ofSchema : [...toFailures(settled), ...ofSchema],
+  );
+}

@@ -1,0 +1,26 @@
+import type { Json } from '../json/value.js';
+import type { TestResult } from '../results.js';
+import type { Secrets } from '../secrets.js';
+
+/** The result with no secret in any text that came from a suite or a server. */
+export function maskResult(result: TestResult, secrets: Secrets): TestResult {
+  result.name = secrets.mask(result.name);
+  if (result.status === 'passed') return result;
+  const mask = <Value extends Json | undefined>(value: Value) =>
+    value === undefined ? value : secrets.maskValue(value, secrets.maskShown);
+  return {
+    ...result,
+    failures: result.failures.map(({ path, message, expected, received, diff, mend }) => ({
+      path: mask(path),
+      message: mask(message),
+      expected: mask(expected),
+      received: mask(received),
+      diff: mask(diff),
+      mend: mask(mend),
+    })),
+    skipReason: mask(result.skipReason),
+    request: mask(result.request),
+    reply: mask(result.reply),
+    stderr: mask(result.stderr),
+  };
+}

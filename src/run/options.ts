@@ -1,0 +1,30 @@
+import type { Baseline } from '../budget/baseline.js';
+import type { RunEvent } from '../results.js';
+import type { Secrets } from '../secrets.js';
+import type { Suite } from '../suite/model.js';
+
+export interface RunOptions {
+  secrets: Secrets;
+  emit(event: RunEvent): void;
+  /** Nothing is written unless `update` says so, and `only` is refused. */
+  ci: boolean;
+  /** All snapshots, or those with these test or snapshot names. */
+  update?: true | string[];
+  /** Whole folders were run, so snapshots of suites that are gone are obsolete too. */
+  sweepsOrphans?: boolean;
+  updateCommand(suite: Suite, name: string): string;
+  bail?: boolean;
+  strict?: boolean;
+  jobs?: number;
+  budgetScale?: number;
+  baseline?: Baseline;
+  baselineMargin?: number;
+  saveBaseline?: Baseline;
+  coverage?: { threshold?: number };
+  debug?(line: string): void;
+  signal?: AbortSignal;
+  /** What user code has thrown outside any check. The run takes them out, and fails on each. */
+  strayErrors?: string[];
+}
+
+export const isCi = (): boolean => !['', '0', 'false'].includes((process.env.CI ?? '').toLowerCase());

@@ -1,0 +1,145 @@
+import { displayPath } from '../files/read.js';
+import { InputError, messageOf } from '../problem.js';
+import type { Report, RunEvent, SuiteResult } from '../results.js';
+import { round } from '../text/quantity.js';
+import { plural } from '../text/words.js';
+import { CoverageRecords } from './coverage.js';
+import type { RunOptions } from './options.js';
+import { runJobs, toJobs } from './schedule.js';
+import type { Selected, Selection } from './select.js';
+import { type RunState, SuiteRun } from './suite.js';
+import { coverageErrors, summarise, toCoverage } from './verdict.js';
+
+/** Passes on the events of the earliest unfinished suite at once, and holds back those of later ones. */
+class Sequencer {
+  readonly #queues: Map<Selected, { events: RunEvent[]; isDone: boolean }>;
+  #current: Selected | undefined;
+
+  constructor(
+    suites: Selected[],
+    private readonly emit: (event: RunEvent) => void,
+  ) {
+    this.#queues = new Map(suites.map((suite) => [suite, { events: [], isDone: false }]));
+    this.#current = suites[0];
+  }
+
+  add(suite: Selected, event: RunEvent): void {
+    if (suite === this.#current) this.emit(event);
+    else this.#queues.get(suite)?.events.push(event);
+  }
+
+  finish(finished: Selected): void {
+    for (const [suite, queue] of this.#queues) queue.isDone ||= suite === finished;
+    for (const [suite, queue] of this.#queues) {
+      this.#current = suite;
+      for (const event of queue.events.splice(0)) this.emit(event);
+      if (!queue.isDone) return;
+      this.#queues.delete(suite);
+    }
+  }
+}
+
+/** A baseline that knows none of the tests would let every run pass. */
+function checkBaseline({ suites, shard }: Selection, { baseline }: RunOptions): void {
+  const isKnown = ({ suite, tests }: Selected) =>
+    tests.some(
+      ({ name, budget }) =>
+        Number(budget?.iterations) > 1 &&
+        suite.revisions.some((revision) => baseline?.get(baseline.keyOf(suite.file, name, revision))),
+    );
+  if (!baseline || shard || suites.some(isKnown)) return;
+  const mend =
+    'Give tests "iterations", and save their samples with --save-baseline. Suites are known by their paths from this file.';
+  throw new InputError({
+    file: displayPath(baseline.file),
+    message: 'This baseline has none of the selected tests.',
+    mend,
+  });
+}
+
+async function toReport(
+  suites: SuiteResult[],
+  { shard }: Selection,
+  state: RunState,
+  started: number,
+): Promise<Report> {
+  const { options, snapshotCounts } = state;
+  const records = [...(state.coverage?.byServer ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
+  const servers = await Promise.all(records.map(([server, record]) => record.summarise(options.secrets.mask(server))));
+  const coverage = options.coverage && toCoverage(servers, options.coverage.threshold);
+  const warnings = suites.reduce((count, suite) => count + suite.warnings.length, 0);
+  const errors = [
+    ...records.flatMap(([, { fault }]) =>
+      fault ? [options.secrets.maskShown(`Coverage cannot be measured: ${fault}`)] : [],
+    ),
+    // One shard sees only its own tests. The threshold is held when the reports are merged.
+    ...(shard && shard.count > 1 ? [] : coverageErrors(coverage)),
+    ...(options.strict && warnings > 0
+      ? [`--strict makes the ${plural(warnings, 'warning')} above fail the run.`]
+      : []),
+  ];
+  const durationMs = round(performance.now() - started, 1);
+  const summary = summarise(suites, durationMs);
+  const interrupted = options.signal?.aborted || undefined;
+  return {
+    version: 1,
+    success: summary.failed === 0 && errors.length === 0 && !interrupted,
+    startedAt: new Date(Date.now() - durationMs).toISOString(),
+    summary,
+    snapshots: snapshotCounts,
+    errors,
+    interrupted,
+    budgetScale: options.budgetScale,
+    shard,
+    coverage,
+    suites,
+  };
+}
+
+/** Runs the selected tests. It prints nothing: all that it has to say is in events and in the report. */
+export async function run(selection: Selection, options: RunOptions): Promise<Report> {
+  checkBaseline(selection, options);
+  const { emit, bail, signal } = options;
+  const started = performance.now();
+  let [done, failed] = [0, 0];
+  const state: RunState = {
+    options,
+    snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
+    coverage: options.coverage && new CoverageRecords(),
+    sweptFiles: new Set(),
+    stopped: () => (signal?.aborted ? 'interrupted' : bail && failed > 0 ? '--bail' : undefined),
+  };
+  const sequencer = new Sequencer(selection.suites, emit);
+  const results = new Map<Selected, SuiteResult[]>();
+  emit({
+    type: 'run-start',
+    total: selection.suites.reduce((total, { suite, tests }) => total + tests.length * suite.revisions.length, 0),
+  });
+  await runJobs(toJobs(selection.suites, options), options.jobs, async ({ members }) => {
+    const sharing = { suites: members.map(({ suite }) => suite), servers: new Map() };
+    for (const member of members) {
+      const tell = (event: RunEvent) => {
+        sequencer.add(member, event);
+        if (event.type !== 'test-end') return;
+        if (event.test.status === 'failed') failed++;
+        emit({ type: 'progress', done: ++done, failed });
+      };
+      results.set(member, await new SuiteRun(member, state, sharing, tell).run());
+      sequencer.finish(member);
+    }
+  });
+  const report = await toReport(
+    selection.suites.flatMap((each) => results.get(each) ?? []),
+    selection,
+    state,
+    started,
+  );
+  try {
+    if (!report.interrupted) options.saveBaseline?.save();
+  } catch (error) {
+    report.errors.push(messageOf(error));
+    report.success = false;
+  }
+  emit({ type: 'run-end', report });
+  return report;
+}

@@ -1,0 +1,107 @@
+import { MemoryWatch, whyUnmeasurable } from '../budget/memory.js';
+import { connect } from '../connection/connect.js';
+import type { Connection } from '../connection/connection.js';
+import { type ServerSpec, StartFailure } from '../connection/model.js';
+import type { Suite } from '../suite/model.js';
+import { Conversation } from './conversation.js';
+import type { RunOptions } from './options.js';
+
+/** The server of a suite, or of suites that share one. It is started on first need, and again after a crash. */
+export class ServerHandle {
+  /** Set by the suite that is running. */
+  warn: (message: string) => void = () => {};
+  conversation: Conversation;
+  /** Of the first start. */
+  startupMs?: number;
+  /** It is tried once. */
+  failure?: StartFailure;
+  #connection?: Connection;
+  #memory?: MemoryWatch;
+  #peak?: number;
+  readonly #suites: Suite[];
+  readonly #options: RunOptions;
+
+  constructor(
+    readonly spec: ServerSpec,
+    suites: Suite[],
+    options: RunOptions,
+  ) {
+    this.#suites = suites;
+    this.#options = options;
+    this.conversation = this.#newConversation();
+  }
+
+  get ready(): Connection | undefined {
+    return this.#connection?.isOpen ? this.#connection : undefined;
+  }
+
+  /** Gives nothing when the server does not start. `next` names the test that needs it. */
+  async open(next: string): Promise<Connection | undefined> {
+    if (this.failure || this.ready) return this.ready;
+    if (this.#connection) {
+      this.warn(
+        `${this.#connection.ending} It was ${this.spec.process ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
+      );
+      await this.close();
+      this.conversation = this.#newConversation();
+    }
+    const { secrets, signal, debug } = this.#options;
+    const { capabilities, answer } = this.conversation;
+    try {
+      this.#connection = await connect(this.spec, {
+        secrets,
+        signal,
+        debug,
+        capabilities,
+        answer,
+        warn: ({ message }) => this.warn(message),
+      });
+    } catch (error) {
+      if (!(error instanceof StartFailure)) throw error;
+      this.failure = error;
+      return undefined;
+    }
+    this.startupMs ??= this.#connection.startupMs;
+    if (this.#suites.some(({ limits }) => limits.values.maxRss !== undefined)) this.#watchMemory();
+    return this.#connection;
+  }
+
+  /** Starts a span. The function that it gives ends it, with how far the memory rose. */
+  async markMemory(): Promise<() => Promise<number | undefined>> {
+    const wasWatched = this.#memory !== undefined;
+    const end = await this.#watchMemory()?.mark();
+    return async () => {
+      const rise = await end?.();
+      if (!wasWatched) await this.peakMemory();
+      return rise;
+    };
+  }
+
+  /** Ends the watching of memory. */
+  async peakMemory(): Promise<number | undefined> {
+    const peak = await this.#memory?.stop();
+    this.#memory = undefined;
+    if (peak !== undefined) this.#peak = Math.max(this.#peak ?? 0, peak);
+    return this.#peak;
+  }
+
+  async close(): Promise<void> {
+    await this.peakMemory();
+    await this.#connection?.close();
+    this.#connection = undefined;
+  }
+
+  #watchMemory(): MemoryWatch | undefined {
+    const pid = this.#connection?.pid;
+    if (pid !== undefined && !whyUnmeasurable(this.spec)) this.#memory ??= new MemoryWatch(pid);
+    return this.#memory;
+  }
+
+  #newConversation(): Conversation {
+    const steps = this.#suites.flatMap(({ beforeAll, tests, afterAll }) => [beforeAll, tests, afterAll]);
+    const scripts = steps.flatMap((list) =>
+      list.filter(({ plan }) => plan.client).flatMap(({ plan }) => plan.client ?? []),
+    );
+    return new Conversation(scripts, (message) => this.warn(message));
+  }
+}

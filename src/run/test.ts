@@ -1,0 +1,106 @@
+import type { Connection } from '../connection/connection.js';
+import { LIST_METHODS } from '../connection/pages.js';
+import { pause } from '../deadline.js';
+import type { Spot } from '../files/source.js';
+import { abridge } from '../json/preview.js';
+import { toJson } from '../json/stringify.js';
+import { InputError } from '../problem.js';
+import type { Failure, TestResult } from '../results.js';
+import { unmetCondition } from '../snapshot/spec.js';
+import type { Call, Plan, Test } from '../suite/model.js';
+import { round } from '../text/quantity.js';
+import { Attempt } from './attempt.js';
+import type { SuiteContext } from './context.js';
+import { requestOf } from './judge-reply.js';
+
+const MOST_KEPT = 4000;
+const MOST_STDERR_LINES = 20;
+
+export const skipped = (name: string, skipReason: string): TestResult => ({
+  name,
+  status: 'skipped',
+  durationMs: 0,
+  failures: [],
+  skipReason: skipReason || undefined,
+});
+
+export function failed(name: string, spot: Spot, failures: Failure[], more?: Partial<TestResult>): TestResult {
+  return { name, status: 'failed', durationMs: 0, line: spot.source.locate(spot.path, 'key')?.line, failures, ...more };
+}
+
+export const blocked = ({ name, spot }: Test, cause: string): TestResult =>
+  failed(name, spot, [{ message: `Not run: ${cause}.` }], { errored: true, blocked: true });
+
+const lastLines = (stderr: string) => stderr.trimEnd().split(/\r?\n/).slice(-MOST_STDERR_LINES).join('\n') || undefined;
+
+const shownRequest = (call: Call) =>
+  abridge(toJson(call.kind === 'list' ? { method: LIST_METHODS[call.list] } : requestOf(call)) ?? null, MOST_KEPT);
+
+function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables }: SuiteContext): string | undefined {
+  if (skip !== undefined) return skip;
+  for (const [name, capturer] of needs ?? []) {
+    if (!variables.has(name)) return `it needs {{${name}}}, which ${JSON.stringify(capturer.name)} did not capture`;
+  }
+  const hasOtherCheck =
+    plan.expect || plan.expectError || plan.stderr || plan.notifications || plan.client || plan.captures || budget;
+  return snapshot && !hasOtherCheck ? unmetCondition(snapshot) : undefined;
+}
+
+function planNow(test: Test, { variables }: SuiteContext): Plan | Failure[] {
+  try {
+    return test.replan?.(variables) ?? test.plan;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return error.problems.map(({ message, mend }) => ({ message: `With its variables put in: ${message}`, mend }));
+  }
+}
+
+async function runAttempts(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<TestResult> {
+  const { name, retry } = test;
+  const { signal } = context.options;
+  const started = performance.now();
+  for (let attempts = 1; ; attempts++) {
+    const attempt = new Attempt(test, plan, connection, context);
+    await attempt.run();
+    const { failures, exchange } = attempt;
+    // A crash is never polled away.
+    if (failures.length > 0 && retry && attempts < retry.attempts && connection.isOpen) {
+      await pause(retry.delay, signal);
+      for (const capture of plan.captures ?? []) context.variables.delete(capture.name);
+      continue;
+    }
+    const result: TestResult = {
+      name,
+      status: 'passed',
+      durationMs: round(attempts > 1 ? performance.now() - started : attempt.durationMs, 3),
+      failures,
+    };
+    if (retry) result.attempts = attempts;
+    if (attempt.performance) result.performance = attempt.performance;
+    if (failures.length === 0) return result;
+    return failed(name, test.spot, failures, {
+      ...result,
+      status: 'failed',
+      errored: exchange?.fault && true,
+      snapshotDiffers: attempt.snapshotDiffers,
+      request: shownRequest(plan.call),
+      reply: exchange && !exchange.fault ? abridge(exchange.reply, MOST_KEPT) : undefined,
+      stderr: lastLines(await connection.recentStderr()),
+    });
+  }
+}
+
+export async function runTest(test: Test, context: SuiteContext): Promise<TestResult> {
+  const { server, variables } = context;
+  if (server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
+  const reason = reasonToSkip(test, context);
+  const plan = reason === undefined ? planNow(test, context) : [];
+  // An older value under the same name must not stand in for one that this test fails to capture.
+  for (const { name } of test.plan.captures ?? []) variables.delete(name);
+  if (reason !== undefined) return skipped(test.name, reason);
+  if (Array.isArray(plan)) return failed(test.name, test.spot, plan);
+  const connection = server.ready ?? (await server.open(test.name));
+  if (connection) return runAttempts(test, plan, connection, context);
+  const { fault, stderr = '' } = server.failure ?? {};
+  return failed(test.name, test.spot, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+}

@@ -1,0 +1,27 @@
+// The totals of a report, for a run and for merged shards alike.
+import type { Coverage, ServerCoverage, SuiteResult, Summary } from '../results.js';
+
+export function summarise(suites: SuiteResult[], durationMs: number): Summary {
+  const summary = { total: 0, passed: 0, failed: 0, skipped: 0, durationMs };
+  for (const { tests } of suites) {
+    summary.total += tests.length;
+    for (const { status } of tests) summary[status]++;
+  }
+  return summary;
+}
+
+export function toCoverage(servers: ServerCoverage[], threshold: number | undefined): Coverage {
+  const items = servers.flatMap(({ tools, resources, prompts }) => [...tools, ...resources, ...prompts]);
+  const called = items.filter((item) => item.called).length;
+  // Rounded down, so that 79.99 is never shown as 80.
+  return { percent: items.length === 0 ? 0 : Math.floor((1000 * called) / items.length) / 10, threshold, servers };
+}
+
+export function coverageErrors(coverage: Coverage | undefined): string[] {
+  const isShort = coverage?.threshold !== undefined && coverage.percent < coverage.threshold;
+  return isShort
+    ? [
+        `Coverage is ${coverage.percent}%, below the threshold of ${coverage.threshold}%. "mcp-jest generate" writes tests for what is left.`,
+      ]
+    : [];
+}
