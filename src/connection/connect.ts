@@ -2,7 +2,7 @@ import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import { showUrl } from './http/faults.js';
-import { type ConnectOptions, type Fault, type HttpSpec, type ServerSpec, StartFailure } from './model.js';
+import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure, type ServerSpec } from './model.js';
 import { initialize, type Opened, type Opener, openersFor } from './opening.js';
 import { awaitPattern, isTaken } from './readiness.js';
 import { type Allowance, allow, Rpc } from './rpc.js';
@@ -44,7 +44,7 @@ class Start {
       await this.#server?.stderr.settle();
       const stderr = this.#server?.stderr.recent;
       await this.#close(false);
-      throw new StartFailure(fault, stderr);
+      throw new ServerFailure(fault, stderr);
     }
     const startupMs = performance.now() - started;
     const close = () => this.#close(!spec.http && !options.signal?.aborted);
@@ -76,7 +76,7 @@ class Start {
     try {
       this.#server = new ServerProcess(spec);
     } catch (error) {
-      if (error instanceof StartFailure) return error.fault;
+      if (error instanceof ServerFailure) return error.fault;
       throw error;
     }
     const server = this.#server;
@@ -157,11 +157,11 @@ class Start {
   }
 }
 
-/** Starts or reaches the server, and opens the protocol. Throws a StartFailure. */
+/** Starts or reaches the server, and opens the protocol. Throws a ServerFailure. */
 export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
   if (spec.process && spec.http && (await isTaken(spec.http.url))) {
     const message = `The server was not started: something already listens at ${showUrl(spec.http.url)}, and the tests would reach that.`;
-    throw new StartFailure({
+    throw new ServerFailure({
       message,
       mend: 'Stop it, use another port, or remove "command" to test what is running.',
     });

@@ -1,5 +1,5 @@
 import { happensWithin, pause } from '../deadline.js';
-import { child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { child, descend, isObject, isString, type JsonObject, objectOr } from '../json/value.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -11,7 +11,7 @@ import {
   type ServerSpec,
 } from './model.js';
 import { Observation } from './observation.js';
-import { type ListKind, readPages } from './pages.js';
+import { type Listing, type ListKind, readPages } from './pages.js';
 import { RESERVED } from './revisions.js';
 import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
 import { type Allowance, allow, type Rpc, toMessage } from './rpc.js';
@@ -92,7 +92,7 @@ export class Connection {
     return needsTask ? this.#callAsTask(params, options) : this.request({ method: 'tools/call', params }, options);
   }
 
-  list(kind: ListKind, options: RequestOptions): Promise<Exchange & { items: Json[] }> {
+  list(kind: ListKind, options: RequestOptions): Promise<Listing> {
     const allowance = allow(options.timeout);
     return readPages(kind, (request) => this.#send(request, allowance));
   }

@@ -1,7 +1,7 @@
 import { preview } from '../json/preview.js';
 import { child, isObject, type Json, type JsonObject } from '../json/value.js';
 import type { Connection } from './connection.js';
-import { errorOf, METHOD_NOT_FOUND } from './model.js';
+import { errorOf, METHOD_NOT_FOUND, ServerFailure } from './model.js';
 import { LIST_METHODS, type ListKind } from './pages.js';
 
 const LISTS_WITHIN_MS = 30_000;
@@ -23,11 +23,18 @@ export async function takeInventory(connection: Connection): Promise<{ lists: Li
   for (const kind of LIST_KINDS.filter((each) => isDeclared(each, connection))) {
     const listing = await connection.list(kind, { timeout: LISTS_WITHIN_MS });
     const error = errorOf(listing);
-    // Many servers with resources know nothing of templates.
-    if (error?.code === METHOD_NOT_FOUND) continue;
+    // Many servers have only resources, or only templates.
+    if (error?.code === METHOD_NOT_FOUND && kind !== 'tools' && kind !== 'prompts') continue;
     if (listing.fault || error)
       return { lists, fault: `${LIST_METHODS[kind]} failed: ${listing.fault?.message ?? preview(error, 200)}` };
     lists[kind] = listing.items.filter(isObject);
   }
   return { lists };
+}
+
+/** Throws a ServerFailure when a list fails. */
+export async function wholeInventory(connection: Connection): Promise<Lists> {
+  const { lists, fault } = await takeInventory(connection);
+  if (fault) throw new ServerFailure({ message: fault }, await connection.recentStderr());
+  return lists;
 }

@@ -129,9 +129,9 @@ export interface Observed {
   overflowed: ('stderr' | 'notifications')[];
 }
 
-/** The server did not become ready. Nothing of it is left running. */
-export class StartFailure extends Error {
-  override readonly name = 'StartFailure';
+/** The server did not start, or did not give what a command needs of it. */
+export class ServerFailure extends Error {
+  override readonly name = 'ServerFailure';
 
   constructor(
     readonly fault: Fault,

@@ -14,32 +14,32 @@ export type ListKind = keyof typeof LIST_METHODS;
 
 const MOST_PAGES = 10_000;
 
-/** All pages joined in one result. `items` is what had come, also when a later page went wrong. */
-export async function readPages(
-  kind: ListKind,
-  send: (request: Request) => Promise<Exchange>,
-): Promise<Exchange & { items: Json[] }> {
+/** `pages` and `items` are what had come, also when a later page went wrong. */
+export type Listing = Exchange & { pages: JsonObject[]; items: Json[] };
+
+/** All pages, joined in one result. */
+export async function readPages(kind: ListKind, send: (request: Request) => Promise<Exchange>): Promise<Listing> {
   const method = LIST_METHODS[kind];
   const items: Json[] = [];
   const cursors = new Set<string>();
-  let first: JsonObject | undefined;
+  const pages: JsonObject[] = [];
   let durationMs = 0;
-  const refuse = (message: string, mend?: string) => ({ fault: { message, mend }, durationMs, items });
+  const refuse = (message: string, mend?: string) => ({ fault: { message, mend }, durationMs, pages, items });
   for (let params: JsonObject = {}; ; ) {
     const exchange = await send({ method, params });
     durationMs += exchange.durationMs;
     const page = resultOf(exchange);
-    if (exchange.fault || !page) return { ...exchange, durationMs, items };
+    if (exchange.fault || !page) return { ...exchange, durationMs, pages, items };
+    pages.push(page);
     const found = page[kind];
     if (!Array.isArray(found))
       return refuse(`The reply to ${method} is malformed: it has no "${kind}" array. It was ${preview(page, 200)}`);
     for (const item of found) items.push(item);
-    first ??= page;
     const cursor = page.nextCursor ?? undefined;
     // Clients in the field take an empty cursor for the end, and some servers count on that.
     if (cursor === undefined || cursor === '') {
-      const result = { ...omit(first, (key) => key === 'nextCursor'), [kind]: items };
-      return { reply: { result }, message: exchange.message, durationMs, items };
+      const result = { ...omit(pages[0] ?? page, (key) => key === 'nextCursor'), [kind]: items };
+      return { reply: { result }, message: exchange.message, durationMs, pages, items };
     }
     const lastPage = 'The last page must have no "nextCursor".';
     if (cursors.has(stringifyJson(cursor)))

@@ -4,7 +4,7 @@ import { happensWithin, pause } from '../deadline.js';
 import { crossSpawn } from '../libraries.js';
 import { codeOf, messageOf } from '../problem.js';
 import { commandLine } from '../text/shell.js';
-import { type Fault, type ProcessSpec, StartFailure } from './model.js';
+import { type Fault, type ProcessSpec, ServerFailure } from './model.js';
 import { processTree, signal, survivors } from './process-tree.js';
 import { StderrLog } from './stderr-log.js';
 
@@ -56,7 +56,7 @@ export class ServerProcess {
     try {
       this.child = (IS_WINDOWS ? (crossSpawn() as typeof spawn) : spawn)(spec.command, spec.args, options);
     } catch (error) {
-      throw new StartFailure(spawnFault(spec, error));
+      throw new ServerFailure(spawnFault(spec, error));
     }
     const { child } = this;
     if (running.add(this).size === 1) process.on('exit', killAll);

@@ -1,6 +1,7 @@
 import { preview } from '../json/preview.js';
-import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
-import { type Exchange, errorOf, type Fault, METHOD_NOT_FOUND } from './model.js';
+import { isObject, isString, type JsonObject } from '../json/value.js';
+import { errorOf, type Fault, METHOD_NOT_FOUND } from './model.js';
+import type { Listing } from './pages.js';
 
 /** With a fault, nobody knows whether the server has the tool, or what it declares. */
 export interface Listed {
@@ -10,10 +11,10 @@ export interface Listed {
 
 /** The server's tools, listed on first need and again after it says that they changed. */
 export class ToolCatalog {
-  readonly #list: () => Promise<Exchange & { items: Json[] }>;
+  readonly #list: () => Promise<Listing>;
   #known = new Map<string, Listed>();
 
-  constructor(list: () => Promise<Exchange & { items: Json[] }>) {
+  constructor(list: () => Promise<Listing>) {
     this.#list = list;
   }
 

@@ -37,3 +37,15 @@ export function toJson(value: unknown): Json | undefined {
     return nodeUtil().inspect(value, { depth: 2, breakLength: Infinity });
   }
 }
+
+/** For a file that people will edit: indented, but with what is short on one line. */
+export function stringifyCompactly(value: Json, pad = ''): string {
+  if (typeof value !== 'object' || value === null) return stringifyJson(value);
+  const isList = Array.isArray(value);
+  const members = Object.entries(value).map(
+    ([key, each]) => (isList ? '' : `${JSON.stringify(key)}: `) + stringifyCompactly(each, `${pad}  `),
+  );
+  const line = isList ? `[${members.join(', ')}]` : members.length > 0 ? `{ ${members.join(', ')} }` : '{}';
+  if (pad !== '' && line.length + pad.length <= 90 && !line.includes('\n')) return line;
+  return `${isList ? '[' : '{'}\n${members.map((member) => `${pad}  ${member}`).join(',\n')}\n${pad}${isList ? ']' : '}'}`;
+}

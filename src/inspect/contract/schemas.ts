@@ -1,0 +1,227 @@
+// Whether one JSON Schema allows more or less than another, place by place.
+import { preview } from '../../json/preview.js';
+import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
+import { followRef, inlined } from '../schema-refs.js';
+import { allowsType, CONSTRAINTS, compareConstraints, type Effect, type Say, typesOf } from './constraints.js';
+
+export interface SchemaChange {
+  path: string;
+  /** A field that is gone breaks both those who send it and those who read it. */
+  effect: Effect | 'removed';
+  message: string;
+}
+
+const MOST_COMPARISONS = 200_000;
+const WORDS = ['description', 'title', 'default', 'examples', 'example', 'deprecated', '$comment'];
+const UNSEEN = ['$defs', 'definitions', '$id'];
+const UNIONS = ['anyOf', 'oneOf'];
+const JUDGED = [
+  ...CONSTRAINTS,
+  ...WORDS,
+  ...UNSEEN,
+  '$schema',
+  'properties',
+  'required',
+  'additionalProperties',
+  'items',
+  'prefixItems',
+];
+
+const isUnion = (schema: JsonObject) => UNIONS.some((key) => Array.isArray(schema[key]));
+const overlap = (a: JsonObject, b: JsonObject) =>
+  typesOf(a).some((type) => allowsType(typesOf(b), type)) || typesOf(b).some((type) => allowsType(typesOf(a), type));
+
+class Comparison {
+  /** Pairs that are being compared. A schema that refers to itself meets its own pair again. */
+  readonly #open: [Json, Json][] = [];
+  #left = MOST_COMPARISONS;
+
+  constructor(
+    private readonly oldRoot: Json,
+    private readonly newRoot: Json,
+  ) {}
+
+  compare(old: Json, now: Json, path: string): SchemaChange[] {
+    if (this.#isSame(old, now) || this.#open.some(([a, b]) => a === old && b === now)) return [];
+    if (this.#left-- < 0 || this.#open.length > 200)
+      return [{ path, effect: 'unknown', message: 'the schemas are too large to compare from here on' }];
+    const [before, after] = [inlined(old, this.oldRoot), inlined(now, this.newRoot)];
+    if (before === false || after === false)
+      return [
+        {
+          path,
+          effect: before === false ? 'wider' : 'narrower',
+          message: `${before === false ? 'now' : 'no longer'} allowed`,
+        },
+      ];
+    this.#open.push([old, now]);
+    const changes = this.#compareObjects(objectOr(before), objectOr(after), path);
+    this.#open.pop();
+    return changes;
+  }
+
+  /** Equal, and so is all that they refer to. */
+  #isSame(old: Json | undefined, now: Json | undefined, followed = new Set<Json>()): boolean {
+    const refs = (value: Json | undefined): Json[] =>
+      typeof value === 'object' && value !== null
+        ? [child(value, '$ref') ?? [], ...Object.values(value).map(refs)].flat()
+        : [];
+    if (!deepEqual(old, now)) return false;
+    return refs(old).every((ref) => {
+      if (followed.has(ref) || typeof ref !== 'string') return true;
+      const [a, b] = [followRef(ref, this.oldRoot), followRef(ref, this.newRoot)];
+      // An anchor or an address may stand for any definition.
+      if (a === undefined && b === undefined)
+        return UNSEEN.every((key) => deepEqual(child(this.oldRoot, key), child(this.newRoot, key)));
+      return this.#isSame(a, b, followed.add(ref));
+    });
+  }
+
+  #compareObjects(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const changes: SchemaChange[] = [];
+    const say: Say = (effect, message) => changes.push({ path, effect, message });
+    for (const key of [...WORDS, '$schema']) {
+      if (!deepEqual(before[key], after[key]))
+        say(
+          'same',
+          key === 'default'
+            ? `the default changed from ${preview(before[key])} to ${preview(after[key])}`
+            : `its ${key} changed`,
+        );
+    }
+    if (isUnion(before) || isUnion(after)) return [...changes, ...this.#compareUnions(before, after, path)];
+    const unjudged = [...new Set([...Object.keys(before), ...Object.keys(after)])].filter(
+      (key) => !JUDGED.includes(key) && !this.#isSame(child(before, key) ?? null, child(after, key) ?? null),
+    );
+    const isOpaque =
+      unjudged.some((key) => key === '$ref' || key === 'allOf') &&
+      ['$ref', 'allOf'].some((key) => key in before !== key in after);
+    for (const key of unjudged) say(key.startsWith('x-') ? 'same' : 'unknown', `"${key}" changed`);
+    if (isOpaque) return changes;
+    compareConstraints(before, after, say);
+    const bothAllow = (type: string) => allowsType(typesOf(before), type) && allowsType(typesOf(after), type);
+    return [
+      ...changes,
+      ...(bothAllow('object') ? this.#compareFields(before, after, path) : []),
+      ...(bothAllow('array') ? this.#compareItems(before, after, path) : []),
+    ];
+  }
+
+  #compareFields(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const names = [before, after].flatMap(({ properties, required }) => [
+      ...Object.keys(objectOr(properties)),
+      ...arrayOr(required).map(String),
+    ]);
+    const ofFields = [...new Set(names)].flatMap((name): SchemaChange[] => {
+      const place = path ? `${path}.${name}` : name;
+      const [old, now] = [child(before.properties, name), child(after.properties, name)];
+      const [wasRequired, isRequired] = [before, after].map(({ required }) => arrayOr(required).includes(name));
+      if (old !== undefined && now === undefined) return [{ path: place, effect: 'removed', message: 'was removed' }];
+      if (old === undefined && now !== undefined && !wasRequired)
+        return [
+          {
+            path: place,
+            effect: isRequired ? 'narrower' : 'same',
+            message: `was added, and is ${isRequired ? 'required' : 'optional'}`,
+          },
+        ];
+      const own: SchemaChange = {
+        path: place,
+        effect: isRequired ? 'narrower' : 'wider',
+        message: isRequired ? 'is now required' : 'is no longer required',
+      };
+      return [...(wasRequired === isRequired ? [] : [own]), ...this.compare(old ?? true, now ?? true, place)];
+    });
+    return [
+      ...ofFields,
+      ...this.compare(
+        before.additionalProperties ?? true,
+        after.additionalProperties ?? true,
+        `${path} (other fields)`.trim(),
+      ),
+    ];
+  }
+
+  #compareItems(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const [old = [], now = []] = [before, after].map(({ prefixItems, items }) => arrayOr(prefixItems ?? items));
+    const [oldRest = true, newRest = true] = [before, after].map(({ items }) => (Array.isArray(items) ? true : items));
+    const positions = Array.from({ length: Math.max(old.length, now.length) }, (_, index) =>
+      this.compare(old[index] ?? oldRest, now[index] ?? newRest, `${path}[${index}]`),
+    );
+    return [...positions.flat(), ...this.compare(oldRest, newRest, `${path}[]`)];
+  }
+
+  /** The alternatives that a schema allows, each with the keywords beside the union folded in. Nothing when they clash. */
+  #alternatives(schema: JsonObject, root: Json): JsonObject[] | undefined {
+    const key = UNIONS.find((each) => Array.isArray(schema[each]));
+    const rest = omit(
+      schema,
+      (each) => each === key || each === '$schema' || WORDS.includes(each) || UNSEEN.includes(each),
+    );
+    if (!key) return Array.isArray(rest.type) && !rest.enum ? rest.type.map((type) => ({ ...rest, type })) : [rest];
+    const branches = arrayOr(schema[key])
+      .filter((branch) => branch !== false)
+      .map((branch) => objectOr(inlined(branch, root)));
+    const clashes = branches.some((branch) =>
+      Object.keys(rest).some((each) => each in branch && !deepEqual(branch[each], rest[each])),
+    );
+    return clashes ? undefined : branches.map((branch) => ({ ...rest, ...branch }));
+  }
+
+  #compareUnions(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const [old, now] = [this.#alternatives(before, this.oldRoot), this.#alternatives(after, this.newRoot)];
+    if (!old || !now) return [{ path, effect: 'unknown', message: 'its alternatives changed' }];
+    const table = old.map((a) => now.map((b) => (overlap(a, b) ? this.compare(a, b, path) : undefined)));
+    /** What stands between an alternative and the nearest of the other side's. */
+    const against = (
+      candidates: (SchemaChange[] | undefined)[],
+      effect: Effect,
+      branch: JsonObject,
+      verb: string,
+    ): SchemaChange[] => {
+      const relevant = (change: SchemaChange) => change.effect !== (effect === 'narrower' ? 'wider' : 'narrower');
+      const weight = (changes: SchemaChange[]) => changes.filter((change) => change.effect !== 'same').length;
+      const [best] = candidates
+        .flatMap((changes) => (changes ? [changes.filter(relevant)] : []))
+        .sort((a, b) => weight(a) - weight(b) || a.length - b.length);
+      return best ?? [{ path, effect, message: `the alternative ${preview(branch)} was ${verb}` }];
+    };
+    const changes = [
+      ...old.flatMap((branch, index) => against(table[index] ?? [], 'narrower', branch, 'removed')),
+      ...now.flatMap((branch, index) =>
+        against(
+          table.map((row) => row[index]),
+          'wider',
+          branch,
+          'added',
+        ).filter(({ effect }) => effect !== 'removed'),
+      ),
+    ];
+    // Under oneOf a value must fit exactly one, so an alternative that overlaps another takes values away.
+    const mayCollide = (branches: JsonObject[]) =>
+      branches.some((a, index) => branches.slice(0, index).some((b) => overlap(a, b) && !areApart(a, b)));
+    const isSubtle = (after.oneOf && mayCollide(now)) || (before.oneOf && mayCollide(old));
+    const hasChanged =
+      changes.some(({ effect }) => effect !== 'same') ||
+      'oneOf' in before !== 'oneOf' in after ||
+      old.length !== now.length;
+    return isSubtle && hasChanged
+      ? [...changes, { path, effect: 'unknown', message: 'its oneOf changed, and the alternatives may overlap' }]
+      : changes;
+  }
+}
+
+/** They have different constants, themselves or in a field that both require. */
+function areApart(a: JsonObject, b: JsonObject): boolean {
+  const differ = (x: Json | undefined, y: Json | undefined) =>
+    isObject(x) && isObject(y) && 'const' in x && 'const' in y && !deepEqual(x.const, y.const);
+  return (
+    differ(a, b) ||
+    arrayOr(a.required).some((name) => differ(child(a.properties, String(name)), child(b.properties, String(name))))
+  );
+}
+
+export function compareSchemas(old: Json, now: Json): SchemaChange[] {
+  const changes = new Comparison(old, now).compare(old, now, '');
+  return [...new Map(changes.map((change) => [JSON.stringify(change), change])).values()];
+}

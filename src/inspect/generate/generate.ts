@@ -1,0 +1,79 @@
+import { connect } from '../../connection/connect.js';
+import type { Connection } from '../../connection/connection.js';
+import { wholeInventory } from '../../connection/inventory.js';
+import { type ConnectOptions, METHOD_NOT_FOUND, type ServerSpec } from '../../connection/model.js';
+import { isString, type JsonObject } from '../../json/value.js';
+import { CoverageRecord } from '../../run/coverage.js';
+import type { Suite } from '../../suite/model.js';
+import { type Draft, draftTests } from './drafts.js';
+import { finishTest, type Outcome, tryDraft } from './trial.js';
+
+export interface Generating {
+  spec: ServerSpec;
+  options: ConnectOptions;
+  timeout: number;
+  callsAll: boolean;
+  /** What these have a test for, skipped or not, is left out. */
+  existing: Suite[];
+}
+
+async function uncovered(drafts: Draft[], existing: Suite[], connection: Connection): Promise<Draft[]> {
+  if (existing.length === 0) return drafts;
+  const calls = existing.flatMap(({ tests }) => tests.map(({ plan }) => plan.call));
+  const record = new CoverageRecord();
+  for (const call of calls) record.note(call, false);
+  await record.takeInventory(connection);
+  const { tools, resources, prompts } = await record.summarise('');
+  const covered = { tools, resources, resourceTemplates: resources, prompts };
+  return drafts.filter(({ kind, subject }) =>
+    subject === undefined
+      ? !calls.some((call) => call.kind === 'list' && call.list === kind)
+      : !covered[kind].some(({ name, called }) => called && name === subject),
+  );
+}
+
+/**
+ * Every call is made twice, each time on a server of its own, so that what changes from run to run is seen.
+ * Throws a ServerFailure.
+ */
+export async function generateTests({
+  spec,
+  options,
+  timeout,
+  callsAll,
+  existing,
+}: Generating): Promise<{ serverName?: string; tests: JsonObject[] }> {
+  let questions = 0;
+  const answer = async () => {
+    questions++;
+    return { error: { code: METHOD_NOT_FOUND, message: 'No answer' } };
+  };
+  let connection = await connect(spec, { ...options, answer });
+  const restart = async () => {
+    await connection.close();
+    connection = await connect(spec, { ...options, answer });
+  };
+  async function tryAll(drafts: Draft[]): Promise<Map<Draft, Outcome>> {
+    const outcomes = new Map<Draft, Outcome>();
+    for (const draft of drafts) {
+      if (!connection.isOpen) await restart();
+      const before = questions;
+      outcomes.set(draft, await tryDraft(draft, connection, timeout, () => questions > before));
+    }
+    return outcomes;
+  }
+  try {
+    const drafts = await uncovered(draftTests(await wholeInventory(connection), callsAll), existing, connection);
+    const first = await tryAll(drafts.filter(({ test }) => test.skip === undefined));
+    const answered = [...first].flatMap(([draft, outcome]) => (isString(outcome) ? [] : draft));
+    if (answered.length > 0) await restart();
+    const second = await tryAll(answered);
+    const { name } = connection.opening.serverInfo;
+    return {
+      serverName: isString(name) ? name : undefined,
+      tests: drafts.map((draft) => finishTest(draft, first.get(draft), second.get(draft), options.secrets)),
+    };
+  } finally {
+    await connection.close();
+  }
+}

@@ -1,0 +1,80 @@
+// Tries drafts on a server, and turns what it answered into finished tests.
+import type { Connection } from '../../connection/connection.js';
+import type { Exchange, Request } from '../../connection/model.js';
+import { differences } from '../../expect/evaluate.js';
+import { Views } from '../../expect/views.js';
+import { cut } from '../../json/preview.js';
+import { child, isString, type JsonObject } from '../../json/value.js';
+import { judgeReply } from '../../run/judge-reply.js';
+import type { Secrets } from '../../secrets.js';
+import { storedForm } from '../../snapshot/unfold.js';
+import { excludeFor } from '../../snapshot/volatile.js';
+import type { Draft } from './drafts.js';
+import { expectationFor } from './expectation.js';
+
+/** The reply, or why the test must be skipped. */
+export type Outcome = Views | string;
+
+function send({ test, kind, subject, tool }: Draft, connection: Connection, timeout: number): Promise<Exchange> {
+  if (subject === undefined) return connection.list(kind, { timeout });
+  if (tool) return connection.callTool({ name: subject, arguments: test.arguments ?? {} }, tool, { timeout });
+  const request: Request =
+    kind === 'prompts'
+      ? { method: 'prompts/get', params: { name: subject, arguments: test.arguments ?? {} } }
+      : { method: 'resources/read', params: { uri: test.resource ?? '' } };
+  return connection.request(request, { timeout });
+}
+
+export async function tryDraft(
+  draft: Draft,
+  connection: Connection,
+  timeout: number,
+  wasAsked: () => boolean,
+): Promise<Outcome> {
+  const exchange = await send(draft, connection, timeout);
+  if (wasAsked()) return 'The server asks the client a question. Script the answer in "client".';
+  if (exchange.fault) return exchange.fault.message;
+  const views = new Views(exchange.reply);
+  if (draft.test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
+  if (views.errorKind) {
+    const said = child(views.error, 'message');
+    return `The server refused the made-up ${draft.test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
+  }
+  const circumstances = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
+  const plan = { call: { kind: 'list', list: draft.kind } } as const;
+  const failure = (
+    await judgeReply(views, { plan, connection, listed: { tool: draft.tool }, validateOutput: true, circumstances })
+  ).at(-1);
+  return failure?.message ?? views;
+}
+
+function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {
+  const changing = differences(storedForm(a), storedForm(b));
+  if (changing.length === 0) return { snapshot: true };
+  const isByField = changing.every(
+    ({ path }) =>
+      path.length > 2 && isString(path.at(-1)) && !(path.length === 3 && ['name', 'uri'].includes(String(path[2]))),
+  );
+  return isByField
+    ? { snapshot: { exclude: [...new Set(changing.map(({ path }) => excludeFor(path)))] } }
+    : { expect: { [kind]: { type: 'array' } } };
+}
+
+export function finishTest(
+  draft: Draft,
+  first: Outcome | undefined,
+  second: Outcome | undefined,
+  secrets: Secrets,
+): JsonObject {
+  const { test } = draft;
+  if (first === undefined) return test;
+  if (isString(first) || isString(second))
+    return {
+      ...test,
+      skip: secrets.maskShown(isString(first) ? first : `It worked once, but not a second time. ${second}`),
+    };
+  if (test.expectError) return test;
+  if (draft.subject === undefined) return { ...test, ...listChecks(draft, first, second ?? first) };
+  const expect = expectationFor(first, second ?? first, secrets);
+  return expect === undefined ? test : { ...test, expect };
+}

@@ -1,0 +1,34 @@
+import { child, isObject, isString, type Json, omit } from '../json/value.js';
+
+/** What a `$ref` within the same schema points at. */
+export function followRef(ref: Json | undefined, root: Json): Json | undefined {
+  if (!isString(ref) || !/^#(\/|$)/.test(ref)) return undefined;
+  const steps = ref
+    .split('/')
+    .slice(1)
+    .map((step) =>
+      step.replace(/(%[\da-f]{2})+/gi, (bytes) => Buffer.from(bytes.replaceAll('%', ''), 'hex').toString()),
+    );
+  return steps.reduce<Json | undefined>(
+    (value, step) =>
+      child(value, Array.isArray(value) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~')),
+    root,
+  );
+}
+
+const MOST_HOPS = 20;
+
+/** The schema with a `$ref`, or an `allOf` of one, replaced by what it stands for, where that loses nothing. */
+export function inlined(schema: Json, root: Json, hops = 0): Json {
+  if (!isObject(schema) || hops > MOST_HOPS) return schema;
+  const isWrapper = Array.isArray(schema.allOf) && schema.allOf.length === 1;
+  const target = isWrapper ? child(schema.allOf, 0) : followRef(schema.$ref, root);
+  if (target === undefined) return schema;
+  const inner = inlined(target, root, hops + 1);
+  const rest = omit(schema, (key) => key === (isWrapper ? 'allOf' : '$ref'));
+  if (Object.keys(rest).length === 0) return inner;
+  const clashes = (key: string) =>
+    child(inner, key) !== undefined &&
+    !['description', 'title', 'default', '$defs', 'definitions', '$schema'].includes(key);
+  return isObject(inner) && !Object.keys(rest).some(clashes) ? { ...inner, ...rest } : schema;
+}

@@ -1,0 +1,71 @@
+// Whether results are well formed, by the SDK's own schemas: what they refuse, a client built on it refuses too.
+import {
+  ImplementationSchema,
+  InitializeResultSchema,
+  PromptSchema,
+  ResourceSchema,
+  ResourceTemplateSchema,
+  ServerCapabilitiesSchema,
+  ToolSchema,
+} from '@modelcontextprotocol/sdk/types.js';
+import type { Opening } from '../../connection/model.js';
+import type { ListKind } from '../../connection/pages.js';
+import { isHandshakeRevision } from '../../connection/revisions.js';
+import { formatPath } from '../../json/path.js';
+import { preview } from '../../json/preview.js';
+import { isObject, type Json, type JsonObject, mapLeaves, omit, type Segment } from '../../json/value.js';
+
+interface Schema {
+  safeParse(value: unknown): { error?: { issues: { path: PropertyKey[]; message: string }[] } };
+}
+
+const ITEMS: Record<ListKind, Schema> = {
+  tools: ToolSchema,
+  resources: ResourceSchema,
+  resourceTemplates: ResourceTemplateSchema,
+  prompts: PromptSchema,
+};
+
+function flawsOf(schema: Schema, value: Json | undefined, prefix: Segment[] = []): string[] {
+  const plain = value && mapLeaves(value, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf));
+  const issues = schema.safeParse(plain).error?.issues ?? [];
+  return issues.map(({ path, message }) =>
+    [formatPath([...prefix, ...(path as Segment[])]), message].filter(Boolean).join(': '),
+  );
+}
+
+/** What the stateless revision asks of a result that may be cached. */
+export function cacheFlaws({ resultType, ttlMs, cacheScope }: JsonObject): string[] {
+  return [
+    resultType !== 'complete' && `resultType must be "complete", not ${preview(resultType)}`,
+    !(typeof ttlMs === 'number' && ttlMs >= 0) && `ttlMs must be a number from 0, not ${preview(ttlMs)}`,
+    cacheScope !== 'public' &&
+      cacheScope !== 'private' &&
+      `cacheScope must be "public" or "private", not ${preview(cacheScope)}`,
+  ].filter((flaw) => typeof flaw === 'string');
+}
+
+export function openingFlaws({ isStateless, result, serverInfo }: Opening): string[] {
+  if (isStateless) {
+    const ofInfo = Object.keys(serverInfo).length > 0 ? flawsOf(ImplementationSchema, serverInfo, ['serverInfo']) : [];
+    return [
+      ...flawsOf(ServerCapabilitiesSchema, result.capabilities, ['capabilities']),
+      ...ofInfo,
+      ...cacheFlaws(result),
+    ];
+  }
+  const isUnknown = typeof result.protocolVersion === 'string' && !isHandshakeRevision(result.protocolVersion);
+  return [
+    ...flawsOf(InitializeResultSchema, result),
+    ...(isUnknown ? [`protocolVersion: ${preview(result.protocolVersion)} is no revision with a handshake`] : []),
+  ];
+}
+
+/** A tool's two schemas have rules of their own. */
+export function itemFlaws(kind: ListKind, item: Json): string[] {
+  const bare =
+    kind === 'tools' && isObject(item)
+      ? { ...omit(item, (key) => key === 'outputSchema'), inputSchema: { type: 'object' } }
+      : item;
+  return flawsOf(ITEMS[kind], bare);
+}
