@@ -1,0 +1,3 @@
+// scripts/build.js bundles page.ts and page.css, and puts them in under these names.
+declare const PAGE_SCRIPT: string;
+declare const PAGE_STYLE: string;

@@ -1,0 +1,127 @@
+import { stringifyJson } from '../../json/stringify.js';
+import type { Json } from '../../json/value.js';
+import { nodeCrypto } from '../../libraries.js';
+import type { Coverage, Report, SuiteResult, TestResult } from '../../results.js';
+import { printable, printableLines } from '../../text/printable.js';
+import { formatDuration } from '../../text/quantity.js';
+import { escapeMarkup } from '../markup.js';
+import type { Reporter } from '../reporter.js';
+import { budgetLine, explanation, placeOf, runNotes, snapshotCounts, suiteTitle, timingLine } from '../wording.js';
+import type { Bar, PageData, Row } from './data.js';
+
+const MOST_BARS = 20;
+
+const text = (value: string) => escapeMarkup(printable(value));
+const pretty = (value: Json | undefined) => (value === undefined ? undefined : printableLines(stringifyJson(value, 2)));
+
+function toRow(suite: SuiteResult, test: TestResult): Row {
+  const { status, durationMs, skipReason, performance } = test;
+  const row = {
+    suite: suiteTitle(suite),
+    name: printable(test.name),
+    status,
+    ms: durationMs,
+    time: status === 'skipped' ? '' : formatDuration(durationMs),
+  };
+  if (status === 'failed')
+    return {
+      ...row,
+      note: placeOf(suite, test),
+      explanation: explanation(test),
+      request: pretty(test.request),
+      reply: pretty(test.reply),
+    };
+  return { ...row, note: skipReason ? printable(skipReason) : performance?.timing && timingLine(performance.timing) };
+}
+
+/** One bar for each time budget, the tightest first, and then the slowest tests that have none. */
+function toBars(tests: TestResult[]): Bar[] {
+  const timed = (test: TestResult) =>
+    (test.performance?.budgets ?? []).filter(({ unit, measured }) => unit === 'ms' && measured !== undefined);
+  const budgeted = tests.flatMap((test) =>
+    timed(test).map((budget) => ({
+      label: printable(test.name),
+      ms: budget.measured ?? 0,
+      budgetMs: budget.limit,
+      isOver: !budget.held,
+      text: budgetLine(budget),
+    })),
+  );
+  const others = tests
+    .filter((test) => test.status !== 'skipped' && !test.errored && timed(test).length === 0)
+    .map(({ name, durationMs, performance }) => {
+      const ms = performance?.timing?.p50 ?? durationMs;
+      return { label: printable(name), ms, isOver: false, text: formatDuration(ms) };
+    });
+  budgeted.sort((a, b) => b.ms / b.budgetMs - a.ms / a.budgetMs);
+  return [
+    ...budgeted.slice(0, MOST_BARS),
+    ...others.sort((a, b) => b.ms - a.ms).slice(0, Math.max(3, 8 - budgeted.length)),
+  ];
+}
+
+function coverageSection({ percent, servers }: Coverage): string {
+  const row = (kind: string, name: string, called: boolean, more = ['', '']) =>
+    `<tr><td>${kind}<td>${text(name)}<td class="${called ? 'passed">yes' : 'failed">no'}${more.map((cell) => `<td>${text(cell)}`).join('')}`;
+  const tables = servers.map(({ server, tools, resources, prompts }) => {
+    const rows = [
+      ...tools.map((tool) =>
+        row('tool', tool.name, tool.called, [tool.unsentArguments.join(', '), tool.errorTested ? 'yes' : 'no']),
+      ),
+      ...resources.map(({ name, called }) => row('resource', name, called)),
+      ...prompts.map(({ name, called }) => row('prompt', name, called)),
+    ];
+    return `<table><caption>${text(server)}</caption><thead><tr><th>Kind<th>Name<th>Called<th>Arguments never sent<th>Error tested<tbody>${rows.join('')}</table>`;
+  });
+  return `<section id="coverage"><h2>Coverage: ${percent}%</h2>${tables.join('')}</section>`;
+}
+
+function header(report: Report): string {
+  const { success, summary, startedAt, errors, suites } = report;
+  const snapshots = snapshotCounts(report);
+  const facts = [
+    `${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
+    formatDuration(summary.durationMs),
+    ...(snapshots ? [`snapshots: ${snapshots}`] : []),
+    ...runNotes(report),
+  ];
+  const warnings = suites.flatMap((suite) =>
+    suite.warnings.map((warning) => `<li>${text(`${suite.file}: ${warning}`)}`),
+  );
+  return `<header><h1>mcp-jest <span class="${success ? 'passed">passed' : 'failed">failed'}</span></h1><p>${facts.map(text).join(' · ')}</p>
+${errors.map((error) => `<p class="failed">${text(error)}</p>`).join('')}
+${warnings.length > 0 ? `<details><summary>Warnings (${warnings.length})</summary><ul>${warnings.join('')}</ul></details>` : ''}</header>`;
+}
+
+function toHtml(report: Report): string {
+  const { summary, suites, coverage } = report;
+  const data: PageData = {
+    rows: suites.flatMap((suite) => suite.tests.map((test) => toRow(suite, test))),
+    bars: toBars(suites.flatMap(({ tests }) => tests)),
+  };
+  const filters = Object.entries({
+    all: summary.total,
+    failed: summary.failed,
+    skipped: summary.skipped,
+    passed: summary.passed,
+  }).map(
+    ([name, count]) =>
+      `<button type="button" value="${name}" class="${name}" aria-pressed="${name === 'all'}"><b>${count}</b> ${name}</button>`,
+  );
+  const scriptHash = nodeCrypto().createHash('sha256').update(PAGE_SCRIPT).digest('base64');
+  return `<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
+<title>mcp-jest: ${summary.failed} failed, ${summary.passed} passed</title><link rel="icon" href="data:,"><style>${PAGE_STYLE}</style>
+${header(report)}
+<main><section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
+<input type="search" aria-label="Search" placeholder="Search (press /)"></div>
+<ul id="rows"></ul><p id="count" role="status"></p><button type="button" id="more" hidden>Show more</button><noscript>The list of tests needs JavaScript.</noscript></section>
+<section id="latency"><h2>Latency</h2><p>A dashed line marks the budget. The scale is logarithmic.</p><div id="chart"></div></section>
+${coverage ? coverageSection(coverage) : ''}</main>
+<script type="application/json" id="data">${JSON.stringify(data).replaceAll('<', '\\u003c').replaceAll('##[', '#\\u0023[')}</script>
+<script>${PAGE_SCRIPT}</script></html>
+`;
+}
+
+export const htmlReporter: Reporter = (event) => (event.type === 'run-end' ? toHtml(event.report) : undefined);

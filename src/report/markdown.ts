@@ -1,0 +1,77 @@
+import { spawnSync } from 'node:child_process';
+import type { Report } from '../results.js';
+import { summarise } from '../run/verdict.js';
+import { printable } from '../text/printable.js';
+import { formatDuration } from '../text/quantity.js';
+import { coverageLines } from './coverage.js';
+import { escapeMarkup } from './markup.js';
+import { defuse, type Reporter } from './reporter.js';
+import { explanation, failedTests, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
+
+// A comment on a pull request holds 65,536 characters.
+const MOST_DETAIL = 50_000;
+
+/** A zero-width space keeps a name from mentioning anyone, and an address from becoming a link. */
+const inline = (text: string) =>
+  escapeMarkup(printable(text))
+    .replace(/[\\`*_[\]|~#$!]/g, '\\$&')
+    .replace(/@|:(?=\/\/)|www(?=\.)/gi, '$&&#8203;');
+
+function fenced(text: string, language = ''): string {
+  const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
+  const fence = '`'.repeat(longest + 1);
+  return `${fence}${language}\n${text}\n${fence}`;
+}
+
+function currentCommit(): string | undefined {
+  const { stdout, status } = spawnSync('git', ['rev-parse', 'HEAD'], { encoding: 'utf8' });
+  return (status === 0 ? stdout : (process.env.GITHUB_SHA ?? process.env.CI_COMMIT_SHA))?.trim().slice(0, 12);
+}
+
+function failureSections(report: Report): string[] {
+  const failures = failedTests(report);
+  const sections: string[] = [];
+  let length = 0;
+  for (const { suite, test } of failures) {
+    const section = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}\n\n${inline(placeOf(suite, test))}\n\n${fenced(explanation(test), 'diff')}`;
+    length += section.length;
+    if (length > MOST_DETAIL && sections.length > 0)
+      return [...sections, `… and ${failures.length - sections.length} more failed tests.`];
+    sections.push(section);
+  }
+  return sections;
+}
+
+export function toMarkdown(report: Report): string {
+  const { success, summary, suites, coverage, startedAt } = report;
+  const facts = {
+    Date: `${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
+    Commit: currentCommit(),
+    Tests: testCounts(summary),
+    Snapshots: snapshotCounts(report),
+    Coverage: coverage && `${coverage.percent}%`,
+    Time: formatDuration(summary.durationMs),
+  };
+  const rows = suites.map((suite) => {
+    const { passed, failed, skipped } = summarise([suite], 0);
+    return `| ${[inline(suiteTitle(suite)), inline(suite.file), passed, failed, skipped, formatDuration(suite.durationMs)].join(' | ')} |`;
+  });
+  const list = (items: string[]) => items.map((item) => `- ${inline(item)}`).join('\n');
+  const section = (title: string, body: string) => body && `## ${title}\n\n${body}`;
+  const blocks = [
+    `# mcp-jest: ${success ? 'passed' : 'failed'}`,
+    Object.entries(facts)
+      .flatMap(([label, fact]) => (fact ? `- **${label}:** ${inline(fact)}` : []))
+      .join('\n'),
+    [...runNotes(report), ...report.errors].map(inline).join('\n\n'),
+    ['| Suite | File | Passed | Failed | Skipped | Time |', '| --- | --- | ---: | ---: | ---: | ---: |', ...rows].join(
+      '\n',
+    ),
+    section('Failures', failureSections(report).join('\n\n')),
+    section('Warnings', list(suites.flatMap(({ warnings }) => warnings).slice(0, 50))),
+    section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),
+  ];
+  return defuse(`${blocks.filter(Boolean).join('\n\n')}\n`);
+}
+
+export const markdownReporter: Reporter = (event) => (event.type === 'run-end' ? toMarkdown(event.report) : undefined);

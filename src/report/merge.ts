@@ -1,0 +1,188 @@
+import { describeMismatch, evaluateValue, type Verdict } from '../expect/evaluate.js';
+import { displayPath } from '../files/read.js';
+import { problemAt, readSource } from '../files/source.js';
+import { InputError, type Problem } from '../problem.js';
+import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
+import { coverageErrors, summarise, toCoverage } from '../run/verdict.js';
+
+const LARGEST_REPORT = 500 * 2 ** 20;
+
+const [text, number, flag] = ['string', 'number', 'boolean'].map(($type) => ({ $type }));
+const optional = (rule: unknown) => ({ $oneOf: [rule, { $present: false }] });
+const listOf = (item: unknown) => ({ $items: item });
+const fields = (names: string, rule: unknown) => Object.fromEntries(names.split(' ').map((name) => [name, rule]));
+const called = { name: text, called: flag };
+
+/** What the reporters rely on, in our own expectation language. */
+const REPORT = {
+  version: 1,
+  success: flag,
+  startedAt: text,
+  summary: { durationMs: number },
+  snapshots: fields('matched written updated removed obsolete', number),
+  errors: listOf(text),
+  budgetScale: optional(number),
+  shard: optional({ index: { $min: 1 }, count: { $min: 1, $max: 10_000 }, fingerprint: text }),
+  coverage: optional({
+    threshold: optional(number),
+    servers: listOf({
+      server: text,
+      tools: listOf({ ...called, unsentArguments: listOf(text) }),
+      ...fields('resources prompts', listOf(called)),
+    }),
+  }),
+  suites: listOf({
+    ...fields('name file', text),
+    durationMs: number,
+    warnings: listOf(text),
+    obsoleteSnapshots: optional(listOf(text)),
+    tests: listOf({
+      name: text,
+      status: { $enum: ['passed', 'failed', 'skipped'] },
+      durationMs: number,
+      ...fields('line attempts', optional(number)),
+      ...fields('stderr skipReason', optional(text)),
+      failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
+      performance: optional({
+        budgets: listOf({ name: text, limit: number }),
+        timing: optional({ ...fields('count min p50 p95 max', number), histogram: listOf(number) }),
+      }),
+    }),
+  }),
+};
+
+function readReport(file: string): Report {
+  const source = readSource(file, undefined, LARGEST_REPORT);
+  const [mismatch] = (evaluateValue(source.value, REPORT, { deadline: Infinity, matchers: new Map() }) as Verdict)
+    .mismatches;
+  if (!mismatch) return source.value as unknown as Report;
+  throw new InputError(
+    problemAt(
+      { source, path: mismatch.path },
+      `This is not a report of mcp-jest (${describeMismatch(mismatch)}).`,
+      'Write one with --reporter json=FILE.',
+    ),
+  );
+}
+
+function checkShards(reports: Report[], files: string[]): Problem[] {
+  const expected = reports.find(({ shard }) => shard)?.shard;
+  const seen = new Map<unknown, string>();
+  const problems = reports.flatMap(({ shard, suites }, index): Problem[] => {
+    const file = displayPath(files[index] ?? '');
+    if (shard?.count !== expected?.count || shard?.fingerprint !== expected?.fingerprint) {
+      return [
+        {
+          file,
+          message: 'This report is not from the same split as the others.',
+          mend: 'Run every shard on the same suites, with the same flags and the same count.',
+        },
+      ];
+    }
+    const keys = shard
+      ? [`Shard ${shard.index}/${shard.count}`]
+      : suites.map((suite) => `The suite ${suite.file}${suite.protocolVersion ? ` on ${suite.protocolVersion}` : ''}`);
+    const repeated = keys.find((key) => seen.has(key));
+    const problem = {
+      file,
+      message: `${repeated} is repeated: it is also in ${seen.get(repeated)}.`,
+      mend: 'Name each report once.',
+    };
+    for (const key of keys) seen.set(key, file);
+    return repeated ? [problem] : [];
+  });
+  const missing = Array.from({ length: expected?.count ?? 0 }, (_, index) => `${index + 1}/${expected?.count}`).filter(
+    (name) => !seen.has(`Shard ${name}`),
+  );
+  return missing.length > 0
+    ? [
+        ...problems,
+        {
+          message: `Shard ${missing.join(', ')} is missing.`,
+          mend: 'Check that its job ran, and that its report was kept.',
+        },
+      ]
+    : problems;
+}
+
+function joinItems<Item extends ItemCoverage>(
+  items: Item[],
+  join: (a: Item, b: Item) => Partial<Item> = () => ({}),
+): Item[] {
+  const joined = new Map<string, Item>();
+  for (const item of items) {
+    const other = joined.get(item.name);
+    joined.set(item.name, other ? { ...item, called: item.called || other.called, ...join(item, other) } : item);
+  }
+  return [...joined.values()];
+}
+
+function joinServers(all: ServerCoverage[]): ServerCoverage[] {
+  const joinTools = (a: ToolCoverage, b: ToolCoverage) => ({
+    errorTested: a.errorTested || b.errorTested,
+    unsentArguments: a.unsentArguments.filter((name) => b.unsentArguments.includes(name)),
+  });
+  return [...new Set(all.map(({ server }) => server))].sort().map((server) => {
+    const parts = all.filter((each) => each.server === server);
+    return {
+      server,
+      tools: joinItems(
+        parts.flatMap(({ tools }) => tools),
+        joinTools,
+      ),
+      resources: joinItems(parts.flatMap(({ resources }) => resources)),
+      prompts: joinItems(parts.flatMap(({ prompts }) => prompts)),
+    };
+  });
+}
+
+/** Throws an InputError when a file is no report, or a shard is missing or repeated. */
+export function mergeReports(files: string[], threshold?: number): Report {
+  const reports = files.map(readReport);
+  const problems = checkShards(reports, files);
+  const covered = reports.flatMap(({ coverage }) => coverage ?? []);
+  if (threshold !== undefined && covered.length < reports.length)
+    problems.push({ message: 'Not every report has coverage.', mend: 'Run each shard with --coverage.' });
+  if (problems.length > 0) throw new InputError(problems);
+
+  const suites = reports
+    .flatMap((report) => report.suites)
+    .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file));
+  const coverage =
+    covered.length > 0
+      ? toCoverage(joinServers(covered.flatMap(({ servers }) => servers)), threshold ?? covered[0]?.threshold)
+      : undefined;
+  const errors = [...new Set([...reports.flatMap((report) => report.errors), ...coverageErrors(coverage)])];
+  const summary = summarise(suites, Math.max(...reports.map((report) => report.summary.durationMs)));
+  const sum = (name: keyof SnapshotCounts) => reports.reduce((total, { snapshots }) => total + snapshots[name], 0);
+  return {
+    version: 1,
+    success: reports.every(({ success }) => success) && summary.failed === 0 && errors.length === 0,
+    startedAt: reports.map(({ startedAt }) => startedAt).sort()[0] ?? '',
+    summary,
+    snapshots: {
+      matched: sum('matched'),
+      written: sum('written'),
+      updated: sum('updated'),
+      removed: sum('removed'),
+      obsolete: sum('obsolete'),
+    },
+    errors,
+    interrupted: reports.find(({ interrupted }) => interrupted)?.interrupted,
+    budgetScale: reports.find(({ budgetScale }) => budgetScale)?.budgetScale,
+    coverage,
+    suites,
+  };
+}
+
+/** The events that a run with this report would have had. */
+export function* replay(report: Report): Generator<RunEvent> {
+  yield { type: 'run-start', total: report.summary.total };
+  for (const result of report.suites) {
+    const suite = { name: result.name, file: result.file, protocolVersion: result.protocolVersion };
+    yield { type: 'suite-start', suite };
+    for (const test of result.tests) yield { type: 'test-end', suite, test };
+    yield { type: 'suite-end', suite: result };
+  }
+  yield { type: 'run-end', report };
+}

@@ -1,0 +1,19 @@
+import type { RunEvent } from '../results.js';
+
+/** Turns each event into text to write, or into nothing. */
+export type Reporter = (event: RunEvent) => string | undefined | Promise<string | undefined>;
+
+/** How much to say. */
+export interface Detail {
+  verbose?: boolean;
+  timing?: boolean;
+  quiet?: boolean;
+  errorsOnly?: boolean;
+  groupErrors?: boolean;
+  concise?: boolean;
+  maxErrors?: number;
+  noAnalysis?: boolean;
+}
+
+/** GitHub's runner obeys lines that start with "::", and "##[" anywhere. No text of a server may look like that. */
+export const defuse = (text: string): string => text.replace(/^(\s*)::/gm, '$1: :').replaceAll('##[', '## [');

@@ -1,0 +1,100 @@
+// The words that all reporters share. Whatever comes out of here is printable.
+import { formatAmount } from '../budget/judge.js';
+import { stringifyJson } from '../json/stringify.js';
+import type { BudgetResult, Failure, Report, SuiteHeading, Summary, TestResult, Timing } from '../results.js';
+import { indent, printable, printableLines } from '../text/printable.js';
+import { formatDuration } from '../text/quantity.js';
+import { type Palette, PLAIN } from './palette.js';
+import type { Detail } from './reporter.js';
+
+const BARS = '▁▂▃▄▅▆▇█';
+
+export const suiteTitle = ({ name, protocolVersion }: SuiteHeading): string =>
+  printable(protocolVersion ? `${name} [${protocolVersion}]` : name);
+
+export const placeOf = ({ file }: SuiteHeading, { line }: TestResult): string =>
+  printable(line === undefined ? file : `${file}:${line}`);
+
+export const failureLine = ({ path, message }: Failure): string => printable(path ? `${path}: ${message}` : message);
+
+export const firstFailure = ({ failures: [first] }: TestResult): string => (first ? failureLine(first) : 'failed');
+
+export function timingLine({ count, min, p50, p95, max, histogram }: Timing): string {
+  const tallest = Math.max(...histogram);
+  const bars = histogram
+    .map((calls) => (calls === 0 ? '·' : BARS[Math.ceil((calls / tallest) * BARS.length) - 1]))
+    .join('');
+  const figures = Object.entries({ min, p50, p95, max }).map(([name, ms]) => `${name} ${formatDuration(ms)}`);
+  return `${count} calls: ${figures.join(', ')}  ${bars}`;
+}
+
+export const budgetLine = ({ name, unit, limit, measured, tokenizer }: BudgetResult): string =>
+  printable(
+    `${name} ${measured === undefined ? '?' : formatAmount(measured, unit)} of ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`,
+  );
+
+function colourDiff(diff: string, colour: Palette): string {
+  const paints: Record<string, (text: string) => string> = { '-': colour.green, '+': colour.red, '@': colour.yellow };
+  return printableLines(diff).replace(/^.+$/gm, (line) => (paints[line[0] ?? ''] ?? colour.dim)(line));
+}
+
+/** Why a test failed: each difference, the diff, what to do next, and what the server said meanwhile. */
+export function explanation(test: TestResult, detail: Detail = {}, colour = PLAIN): string {
+  const { maxErrors = Infinity, concise, noAnalysis, verbose } = detail;
+  const lines: string[] = [];
+  const mends = new Set<string>();
+  for (const [index, failure] of test.failures.entries()) {
+    const isShown = index < maxErrors;
+    if (isShown) lines.push(failureLine(failure));
+    else if (index === maxErrors) lines.push(colour.dim(`… ${test.failures.length - index} more`));
+    const mend =
+      failure.mend && !noAnalysis && !mends.has(failure.mend) && (isShown || failure.diff)
+        ? colour.cyan(printableLines(failure.mend))
+        : undefined;
+    mends.add(failure.mend ?? '');
+    // A mend about one place stays with it. One about the whole comes after the diff.
+    if (mend && (failure.path || !failure.diff)) lines.push(indent(mend, '  '));
+    if (failure.diff && !concise) lines.push('', colourDiff(failure.diff, colour), '');
+    if (mend && !failure.path && failure.diff) lines.push(mend, '');
+  }
+  if (test.performance?.timing) lines.push(timingLine(test.performance.timing));
+  if (Number(test.attempts) > 1) lines.push(`That was the last of ${test.attempts} attempts.`);
+  for (const [label, value] of verbose ? Object.entries({ Request: test.request, Reply: test.reply }) : []) {
+    if (value !== undefined) lines.push('', `${label}: ${printableLines(stringifyJson(value, 2))}`);
+  }
+  if (test.stderr && !concise)
+    lines.push('', "The server's recent stderr:", colour.dim(printableLines(test.stderr).replace(/^/gm, '│ ')));
+  return lines
+    .join('\n')
+    .replace(/\n{3,}/g, '\n\n')
+    .trimEnd();
+}
+
+export function testCounts({ failed, skipped, passed, total }: Summary, colour = PLAIN): string {
+  const counts = [
+    failed > 0 && colour.red(colour.bold(`${failed} failed`)),
+    skipped > 0 && colour.yellow(`${skipped} skipped`),
+    passed > 0 && colour.green(`${passed} passed`),
+  ];
+  return [...counts.filter(Boolean), `${total} total`].join(', ');
+}
+
+export const snapshotCounts = ({ snapshots }: Report): string =>
+  Object.entries(snapshots)
+    .flatMap(([name, count]) => (count > 0 ? `${count} ${printable(name)}` : []))
+    .join(', ');
+
+/** What a reader must know about the run as a whole. */
+export function runNotes({ budgetScale, shard, interrupted }: Report): string[] {
+  return [
+    budgetScale !== undefined && budgetScale !== 1 && `Time budgets were scaled by ${budgetScale}.`,
+    shard && `This is shard ${shard.index} of ${shard.count}.`,
+    interrupted && 'The run was interrupted.',
+  ].filter((note) => typeof note === 'string');
+}
+
+export function failedTests({ suites }: Report): { suite: SuiteHeading; test: TestResult }[] {
+  return suites.flatMap((suite) =>
+    suite.tests.filter(({ status, blocked }) => status === 'failed' && !blocked).map((test) => ({ suite, test })),
+  );
+}
