@@ -7,7 +7,7 @@ import { dateRange } from './date-range.js';
 import { jsonSchema } from './json-schema.js';
 import { email, phoneNumber, semver, url, uuid } from './text.js';
 
-export default {
+const builtIn: MatcherLibrary = {
   email,
   uuid,
   url,
@@ -18,4 +18,6 @@ export default {
   apiResponse,
   composite,
   databaseRecord,
-} satisfies MatcherLibrary;
+};
+
+export default builtIn;

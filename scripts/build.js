@@ -32,38 +32,53 @@ function writeValidators() {
   );
 }
 
-const shared = {
-  bundle: true,
-  platform: 'node',
-  target: 'node20',
-  outdir: 'dist',
-  // Every run needs these two, and both are small. The others are loaded from node_modules when they are needed.
-  external: Object.keys(readJson('package.json').dependencies).filter(
-    (name) => name !== 'cac' && name !== 'picocolors',
-  ),
-  logLevel: 'warning',
-};
+/** The script and the style of the HTML report, as strings to put into the bundle. */
+async function pageAssets() {
+  const bundled = async (file) =>
+    (await build({ entryPoints: [file], bundle: true, minify: true, write: false })).outputFiles[0].text;
+  const [script, style] = await Promise.all(
+    ['ts', 'css'].map((extension) => bundled(`src/report/html/page.${extension}`)),
+  );
+  return { PAGE_SCRIPT: JSON.stringify(script), PAGE_STYLE: JSON.stringify(style) };
+}
+
+const dependenciesBut = (...bundled) =>
+  Object.keys(readJson('package.json').dependencies).filter((name) => !bundled.includes(name));
+const shared = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
 
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
 await build({
   ...shared,
+  entryPoints: { cli: 'src/cli/main.ts', 'watch-child': 'src/cli/watch/child.ts', index: 'src/index.ts' },
   format: 'esm',
   splitting: true,
-  entryPoints: { cli: 'src/cli/main.ts', index: 'src/index.ts' },
+  outdir: 'dist',
   chunkNames: 'chunks/[name]-[hash]',
+  define: await pageAssets(),
+  // Every run needs these, and they are small. The others are loaded from node_modules when they are needed.
+  external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
 });
-if (!process.argv.includes('--no-types'))
-  execFileSync(
-    process.execPath,
-    [
-      'node_modules/typescript/bin/tsc',
-      '--noEmit',
-      'false',
-      '--declaration',
-      '--emitDeclarationOnly',
-      '--outDir',
-      'dist/types',
-    ],
-    { stdio: 'inherit' },
-  );
+// For Jest, whose own loader can neither import nor require ESM.
+await build({
+  ...shared,
+  entryPoints: ['src/index.ts'],
+  format: 'cjs',
+  outfile: 'dist/index.cjs',
+  define: { 'import.meta.url': '__filename' },
+  supported: { 'dynamic-import': false },
+  external: dependenciesBut('parse5'),
+});
+execFileSync(
+  process.execPath,
+  [
+    'node_modules/typescript/bin/tsc',
+    '--noEmit',
+    'false',
+    '--declaration',
+    '--emitDeclarationOnly',
+    '--outDir',
+    'dist/types',
+  ],
+  { stdio: 'inherit' },
+);

@@ -1,1 +1,15 @@
-export type * from './matchers/types.js';
+// The public API. All of it stays as it is in later releases, so it is kept small.
+export { type CallOptions, type Client, connect, createClient, type ServerConfig } from './api/client.js';
+export { assertMatch, type MatchOptions, match, matchAsync, testMatcher } from './api/match.js';
+export { type RunSuiteOptions, runSuite } from './api/run-suite.js';
+export type {
+  Matcher,
+  MatcherContext,
+  MatcherLibrary,
+  MatcherResult,
+  MatchResult,
+  Setup,
+  SetupResult,
+} from './matchers/types.js';
+export type { Reporter } from './report/reporter.js';
+export type { Failure, Report, RunEvent, SuiteResult, TestResult } from './results.js';

@@ -91,7 +91,7 @@ export function evaluateValue(
     refuse,
     isExact,
   );
-  return andThen(evaluate(expectation, toJson(value), circumstances), (verdict) => {
+  return andThen(evaluate(expectation, value instanceof Views ? value : toJson(value), circumstances), (verdict) => {
     if (verdict.isBroken) throw new Error(verdict.mismatches.map(describeMismatch).join('\n'));
     return verdict;
   });

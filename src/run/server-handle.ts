@@ -1,7 +1,7 @@
 import { MemoryWatch, whyUnmeasurable } from '../budget/memory.js';
 import { connect } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
-import { type ServerSpec, StartFailure } from '../connection/model.js';
+import { ServerFailure, type ServerSpec } from '../connection/model.js';
 import type { Suite } from '../suite/model.js';
 import { Conversation } from './conversation.js';
 import type { RunOptions } from './options.js';
@@ -14,7 +14,7 @@ export class ServerHandle {
   /** Of the first start. */
   startupMs?: number;
   /** It is tried once. */
-  failure?: StartFailure;
+  failure?: ServerFailure;
   #connection?: Connection;
   #memory?: MemoryWatch;
   #peak?: number;
@@ -57,7 +57,7 @@ export class ServerHandle {
         warn: ({ message }) => this.warn(message),
       });
     } catch (error) {
-      if (!(error instanceof StartFailure)) throw error;
+      if (!(error instanceof ServerFailure)) throw error;
       this.failure = error;
       return undefined;
     }

@@ -11,7 +11,7 @@ import type { ServerOverride } from './server-keys.js';
 
 export interface LoadOptions {
   secrets: Secrets;
-  config?: string;
+  config?: string | Source;
   override?: ServerOverride;
   dialect?: Dialect;
 }
@@ -22,7 +22,7 @@ class Loader implements Loading {
   readonly override: ServerOverride;
   readonly secrets: Secrets;
   readonly #options: LoadOptions;
-  readonly #configs = new Map<string, Config>();
+  readonly #configs = new Map<string | Source, Config>();
 
   constructor(options: LoadOptions) {
     this.#options = options;
@@ -36,7 +36,7 @@ class Loader implements Loading {
     const file = this.#options.config ?? (dialect === 'aegis' ? (theirs() ?? ours()) : (ours() ?? theirs()));
     if (file === undefined) return undefined;
     if (!this.#configs.has(file)) {
-      const source = readSource(file, this.problems);
+      const source = typeof file === 'string' ? readSource(file, this.problems) : file;
       this.#configs.set(file, (await readers[configDialectOf(source)]()).readConfig(source, this));
     }
     return this.#configs.get(file);
@@ -100,10 +100,10 @@ export async function loadSuites(inputs: (string | Source)[], options: LoadOptio
   return suites;
 }
 
-/** The server of the config and the command line, or of a source with a `server`. Throws an InputError. */
-export async function loadServer(options: LoadOptions, source?: Source): Promise<ReadServer> {
+/** The server of the config and the command line. Throws an InputError. */
+export async function loadServer(options: LoadOptions): Promise<ReadServer> {
   const loader = new Loader(options);
-  const read = serverFor(source, source ? undefined : await loader.config(process.cwd(), 'native'), loader);
+  const read = serverFor(undefined, await loader.config(process.cwd(), 'native'), loader);
   loader.throwIfFlawed();
   return read as ReadServer;
 }

@@ -1,0 +1,150 @@
+import type { CallToolResult, GetPromptResult, ReadResourceResult, Tool } from '@modelcontextprotocol/sdk/types.js';
+import { connect as open } from '../connection/connect.js';
+import type { Connection } from '../connection/connection.js';
+import { type Answered, type Exchange, ServerFailure, type ServerSpec } from '../connection/model.js';
+import { MOST_STDERR } from '../connection/observation.js';
+import { sourceOfValue } from '../files/source.js';
+import { toJson } from '../json/stringify.js';
+import { type JsonObject, objectOr } from '../json/value.js';
+import { Secrets } from '../secrets.js';
+import { loadServer } from '../suite/load.js';
+import { DEFAULT_TIMEOUT } from '../suite/model.js';
+import { results } from './match.js';
+
+/** The keys of a suite's `server`. */
+export interface ServerConfig {
+  command?: string;
+  args?: string[];
+  cwd?: string;
+  env?: Record<string, string>;
+  envFile?: string;
+  readyPattern?: string;
+  url?: string;
+  headers?: Record<string, string>;
+  transport?: 'streamable-http' | 'sse';
+  auth?: { clientId: string; clientSecret: string; scope?: string; issuer?: string };
+  from?: string;
+  name?: string;
+  startupTimeout?: number | string;
+  maxReplySize?: number | string;
+  protocolVersion?: string;
+}
+
+export interface CallOptions {
+  /** Milliseconds; 30,000 by default. */
+  timeout?: number;
+}
+
+/** A JSON-RPC error rejects with an Error that has its `code` and `data`. A tool error is a result with `isError`. */
+export interface Client {
+  connect(): Promise<void>;
+  /** Resolves when the server's whole process tree is gone. */
+  disconnect(): Promise<void>;
+  isConnected(): boolean;
+  listTools(options?: CallOptions): Promise<Tool[]>;
+  callTool(name: string, args?: object, options?: CallOptions): Promise<CallToolResult>;
+  readResource(uri: string, options?: CallOptions): Promise<ReadResourceResult>;
+  getPrompt(name: string, args?: Record<string, string>, options?: CallOptions): Promise<GetPromptResult>;
+  request(method: string, params?: object, options?: CallOptions): Promise<Record<string, unknown>>;
+  /** Sends a whole JSON-RPC message as written, and resolves to the whole response, an error too. */
+  sendMessage(message: object, options?: CallOptions): Promise<Record<string, unknown>>;
+  /** What the server has written since it started, or since the last clearing. */
+  getStderr(): string;
+  clearStderr(): void;
+  /** The same as `clearStderr`: replies are paired by id, so nothing else is held back. */
+  clearAllBuffers(): void;
+}
+
+function clientFor(spec: ServerSpec, secrets: Secrets): Client {
+  let connection: Connection | undefined;
+  let stderr = '';
+  const failure = ({ fault, stderr: said }: ServerFailure) =>
+    new Error(secrets.maskShown([fault.message, fault.mend, said.trim()].filter(Boolean).join('\n')));
+
+  async function exchange(
+    send: (connection: Connection, options: { timeout: number }) => Promise<Exchange>,
+    options?: CallOptions,
+  ): Promise<Answered> {
+    if (!connection) throw new Error('The client is not connected. Call connect() first.');
+    const used = connection;
+    const done = await send(used, { timeout: options?.timeout ?? DEFAULT_TIMEOUT });
+    const recent = await used.recentStderr();
+    if (done.fault) throw failure(new ServerFailure(done.fault, recent));
+    return done;
+  }
+
+  async function resultOf<Result>(what: string, ...args: Parameters<typeof exchange>): Promise<Result> {
+    const { reply } = await exchange(...args);
+    if ('error' in reply)
+      throw Object.assign(new Error(secrets.mask(`Failed to ${what}: ${reply.error.message}`)), {
+        code: reply.error.code,
+        data: reply.error.data,
+      });
+    results.add(reply.result);
+    return reply.result as Result;
+  }
+
+  const request = <Result>(what: string, method: string, params: unknown, options?: CallOptions) =>
+    resultOf<Result>(what, (each, settings) => each.request({ method, params: toJson(params) }, settings), options);
+
+  const clearStderr = () => {
+    stderr = '';
+  };
+
+  return {
+    async connect() {
+      if (connection?.isOpen) throw new Error('The client is already connected.');
+      await connection?.close();
+      const onStderr = (text: string) => {
+        stderr = stderr.length > 2 * MOST_STDERR ? stderr.slice(-MOST_STDERR) + text : stderr + text;
+      };
+      connection = await open(spec, { secrets, onStderr }).catch((error) =>
+        Promise.reject(error instanceof ServerFailure ? failure(error) : error),
+      );
+      await connection?.recentStderr();
+    },
+    async disconnect() {
+      await connection?.close();
+      connection = undefined;
+    },
+    isConnected: () => connection?.isOpen === true,
+    listTools: async (options) =>
+      (await resultOf<{ tools: Tool[] }>('list tools', (each, settings) => each.list('tools', settings), options))
+        .tools,
+    callTool: (name, args = {}, options) =>
+      resultOf(
+        `call tool '${name}'`,
+        async (each, settings) =>
+          each.callTool({ name, arguments: toJson(args) ?? {} }, (await each.tools.find(name)).tool, settings),
+        options,
+      ),
+    readResource: (uri, options) => request(`read resource '${uri}'`, 'resources/read', { uri }, options),
+    getPrompt: (name, args = {}, options) =>
+      request(`get prompt '${name}'`, 'prompts/get', { name, arguments: args }, options),
+    request: (method, params, options) => request(`request ${method}`, method, params, options),
+    sendMessage: async (message, options) =>
+      (await exchange((each, settings) => each.sendMessage(objectOr(toJson(message)), settings), options)).message,
+    getStderr: () => stderr,
+    clearStderr,
+    clearAllBuffers: clearStderr,
+  };
+}
+
+/** A client that is not yet connected, for a server, a config file, or by default the nearest config. */
+export async function createClient(server?: ServerConfig | string): Promise<Client> {
+  const secrets = new Secrets(process.env);
+  const value: JsonObject = objectOr(toJson(server));
+  // A "name" with no "from" marks a config of MCP Aegis.
+  const config =
+    typeof server === 'object'
+      ? sourceOfValue('(server)', value.name && !value.from ? value : { server: value })
+      : server;
+  const read = await loadServer({ secrets, config });
+  return clientFor({ ...read.server, protocolVersion: read.revisions[0] }, secrets);
+}
+
+export async function connect(server?: ServerConfig | string): Promise<Client> {
+  const client = await createClient(server);
+  await client.connect();
+  return client;
+}

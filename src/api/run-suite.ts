@@ -1,0 +1,86 @@
+import { resolve } from 'node:path';
+import { displayPath } from '../files/read.js';
+import { sourceOfValue } from '../files/source.js';
+import { toJson } from '../json/stringify.js';
+import { InputError } from '../problem.js';
+import type { Report, RunEvent } from '../results.js';
+import { isCi } from '../run/options.js';
+import { run } from '../run/run.js';
+import { select } from '../run/select.js';
+import { Secrets } from '../secrets.js';
+import { findSuites } from '../suite/discover.js';
+import { loadSuites } from '../suite/load.js';
+import { commandLine, quoted } from '../text/shell.js';
+import { didYouMean } from '../text/suggest.js';
+
+export interface RunSuiteOptions {
+  config?: string;
+  /** In place of the suite's server: its command and arguments, or its URL. */
+  command?: string[];
+  url?: string;
+  filter?: string;
+  tags?: string[];
+  /** All snapshots, or those with these names. */
+  updateSnapshots?: boolean | string[];
+  /** By default, whether `CI` is set. */
+  ci?: boolean;
+  bail?: boolean;
+  strict?: boolean;
+  budgetScale?: number;
+  coverage?: boolean;
+  /** For a suite that is an object: the file that it stands for, where its paths and snapshots start. */
+  file?: string;
+  signal?: AbortSignal;
+  onEvent?(event: RunEvent): void;
+}
+
+const KNOWN =
+  'config command url filter tags updateSnapshots ci bail strict budgetScale coverage file signal onEvent'.split(' ');
+
+/**
+ * Runs a file, a folder, a glob or a suite written as an object, and resolves to the JSON report, also when tests fail.
+ * It never prints or exits. What would be exit code 2 rejects with an InputError.
+ */
+export async function runSuite(suite: string | object, options: RunSuiteOptions = {}): Promise<Report> {
+  const unknown = Object.keys(options).find((key) => !KNOWN.includes(key));
+  if (unknown)
+    throw new InputError({ message: `runSuite has no option "${unknown}".`, mend: didYouMean(unknown, KNOWN) });
+  const {
+    config,
+    command,
+    url,
+    filter,
+    tags,
+    ci = isCi(),
+    bail,
+    strict,
+    budgetScale,
+    file = 'suite.json',
+    signal,
+    onEvent,
+  } = options;
+  const update = options.updateSnapshots || undefined;
+  const secrets = new Secrets(process.env);
+  const inputs =
+    typeof suite === 'string' ? findSuites([suite]) : [sourceOfValue(resolve(file), toJson(suite) ?? null)];
+  const suites = await loadSuites(inputs, { secrets, config, override: { command, url } });
+  // A listener that throws must not leave a server running, so its error waits for the end.
+  const thrown: unknown[] = [];
+  const report = await run(select(suites, { filter, tags, ci, update }), {
+    ...{ secrets, ci, update, bail, strict, budgetScale, signal },
+    coverage: options.coverage ? {} : undefined,
+    updateCommand: (each, name) =>
+      typeof suite === 'string'
+        ? `mcp-jest ${commandLine([displayPath(each.file)])} --update-snapshots=${quoted(name)}`
+        : `runSuite(suite, { updateSnapshots: [${JSON.stringify(name)}] })`,
+    emit(event) {
+      try {
+        onEvent?.(event);
+      } catch (error) {
+        thrown.push(error);
+      }
+    },
+  });
+  if (thrown.length > 0) throw thrown[0];
+  return toJson(report) as unknown as Report;
+}

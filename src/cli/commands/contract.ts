@@ -1,0 +1,70 @@
+import { statSync } from 'node:fs';
+import { wholeInventory } from '../../connection/inventory.js';
+import { writeAtomically } from '../../files/write.js';
+import { diffContracts } from '../../inspect/contract/diff.js';
+import { type Contract, contractText, readContract, toContract } from '../../inspect/contract/file.js';
+import { InputError } from '../../problem.js';
+import { changesText } from '../../report/inspection.js';
+import { printable, printableLines } from '../../text/printable.js';
+import { plural } from '../../text/words.js';
+import { type Invocation, usageError } from '../parse.js';
+import { answer, connectOptionsOf, failingOnFault, serverOf, withConnection } from '../server-flags.js';
+import { EXIT, type Session } from '../session.js';
+
+async function liveContract(invocation: Invocation, session: Session): Promise<Contract> {
+  const lists = await withConnection(
+    await serverOf(invocation, session),
+    connectOptionsOf(invocation, session),
+    wholeInventory,
+  );
+  return session.secrets.maskValue(toContract(lists));
+}
+
+function refuseToReplaceOther(file: string): void {
+  try {
+    if (statSync(file, { throwIfNoEntry: false })?.size) readContract(file);
+  } catch (error) {
+    if (error instanceof InputError)
+      throw new InputError({
+        file,
+        message: 'This file is there already, and is not a contract that can be read.',
+        mend: 'Name another, or delete it.',
+      });
+  }
+}
+
+export const contractCommand = failingOnFault(async (invocation, session) => {
+  const { output: file } = invocation.flags;
+  if (file !== undefined) refuseToReplaceOther(file);
+  const contract = await liveContract(invocation, session);
+  if (file === undefined) session.output.write(printableLines(contractText(contract)));
+  else {
+    writeAtomically(file, contractText(contract));
+    const counts = Object.entries(contract).map(([kind, items]) => [kind, items.length] as const);
+    const words = counts.map(([kind, count]) => plural(count, kind.slice(0, -1).replace('T', ' t')));
+    answer(
+      invocation,
+      session,
+      { version: 1, success: true, file, ...Object.fromEntries(counts) },
+      () => `Saved ${words.join(', ')} in ${printable(file)}.\n`,
+    );
+  }
+  return EXIT.passed;
+});
+
+export const diffCommand = failingOnFault(async (invocation, session) => {
+  const {
+    args: [oldFile = '', newFile],
+    flags,
+    server,
+  } = invocation;
+  if (newFile !== undefined && (server || flags.url))
+    throw usageError('diff was given both a new contract and a server.', 'Name one of them.');
+  const changes = diffContracts(
+    readContract(oldFile),
+    newFile === undefined ? await liveContract(invocation, session) : readContract(newFile),
+  );
+  const success = !changes.some(({ level }) => level === 'breaking' || (flags.strict && level === 'unknown'));
+  answer(invocation, session, { version: 1, success, changes }, () => changesText(changes, session.output.colour));
+  return success ? EXIT.passed : EXIT.failed;
+});

@@ -1,0 +1,166 @@
+import { existsSync } from 'node:fs';
+import { dirname, relative, resolve, sep } from 'node:path';
+import type { ServerSpec } from '../../connection/model.js';
+import { displayPath } from '../../files/read.js';
+import { sourceOfValue } from '../../files/source.js';
+import { writeAtomically } from '../../files/write.js';
+import { findServer } from '../../inspect/generate/find-server.js';
+import { generateTests } from '../../inspect/generate/generate.js';
+import { stringifyCompactly } from '../../json/stringify.js';
+import { isString, type JsonObject, omit } from '../../json/value.js';
+import { InputError } from '../../problem.js';
+import { run } from '../../run/run.js';
+import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
+import { findSuites, suitesBelow } from '../../suite/discover.js';
+import { loadServer, loadSuites } from '../../suite/load.js';
+import type { Suite } from '../../suite/model.js';
+import { printable } from '../../text/printable.js';
+import { commandLine, fileArgument } from '../../text/shell.js';
+import { plural } from '../../text/words.js';
+import type { Invocation } from '../parse.js';
+import { answer, connectOptionsOf, failingOnFault, loadOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
+import { EXIT, type Session } from '../session.js';
+import { PROGRAM } from './run.js';
+
+const DEFAULT_TIMEOUT = 5000;
+
+const pathFrom = (file: string, target: string) => relative(dirname(resolve(file)), target).replaceAll(sep, '/') || '.';
+
+const headerVariable = (header: string) => `MCP_${header.replace(/:.*/s, '').trim().toUpperCase().replace(/\W/g, '_')}`;
+
+/** The server that the command line names, as a value for `server` in this file. No header's value is written down. */
+function namedServer(
+  { server, flags: { url, header, protocolVersion } }: Invocation,
+  file: string,
+): JsonObject | undefined {
+  const cwd = pathFrom(file, process.cwd());
+  const headers =
+    header &&
+    Object.fromEntries(header.map((each) => [each.replace(/:.*/s, '').trim(), `\${${headerVariable(each)}}`]));
+  const value = {
+    command: server?.[0],
+    args: server?.slice(1),
+    cwd: server && cwd !== '.' ? cwd : undefined,
+    url,
+    headers,
+    protocolVersion: protocolVersion?.[0],
+  };
+  return server || url ? omit(value as JsonObject, (_, field) => field === undefined) : undefined;
+}
+
+function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { secrets }: Session): void {
+  const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
+  const hint: JsonObject = schema ? { $schema: pathFrom(file, schema).replace(/^(?!\.)/, './') } : {};
+  writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
+}
+
+/** So that the suite passes as written, in CI too, where no snapshot is written. */
+async function takeSnapshots(file: string, invocation: Invocation, session: Session): Promise<void> {
+  const { secrets, signal } = session;
+  const [suite] = (await loadSuites([resolve(file)], loadOptionsOf(invocation, session))) as [Suite];
+  const tests = suite.tests.filter(({ snapshot }) => snapshot);
+  if (tests.length > 0)
+    await run({ suites: [{ suite, tests }] }, { secrets, signal, ci: false, emit() {}, updateCommand: () => '' });
+}
+
+interface Writing {
+  file: string;
+  spec: ServerSpec;
+  existing: Suite[];
+  /** The `server` of a new config. */
+  configured?: JsonObject;
+}
+
+async function writeSuite(
+  { file, spec, existing, configured }: Writing,
+  invocation: Invocation,
+  session: Session,
+): Promise<number> {
+  const { flags } = invocation;
+  const options = connectOptionsOf(invocation, session);
+  const { serverName, tests } = await generateTests({
+    spec,
+    options,
+    existing,
+    timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
+    callsAll: flags.allTools === true,
+  });
+  if (session.signal.aborted) return EXIT.interrupted;
+  if (tests.length === 0 && existing.length > 0) {
+    answer(
+      invocation,
+      session,
+      { version: 1, success: true, files: [], tests: 0, skipped: 0 },
+      () => 'The suites cover all that the server lists. Nothing was written.\n',
+    );
+    return EXIT.passed;
+  }
+  if (tests.length === 0)
+    tests.push({ name: 'answers', method: spec.protocolVersion?.startsWith('2026') ? 'server/discover' : 'ping' });
+  const server = configured ? undefined : namedServer(invocation, file);
+  if (configured) writeNew(CONFIG_NAME, 'config', { server: configured }, session);
+  writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
+  await takeSnapshots(file, invocation, session);
+
+  const skipped = tests.filter(({ skip }) => isString(skip)).length;
+  const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(flags.config ? ['--config', flags.config] : [])])}`;
+  const lines = [
+    configured && `Wrote ${CONFIG_NAME}.`,
+    `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
+    skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
+    flags.header &&
+      `Set ${flags.header.map(headerVariable).join(', ')} to the header's value, which was not written down.`,
+    `Next, run: ${next}`,
+  ];
+  const outcome = {
+    version: 1,
+    success: true,
+    files: [...(configured ? [CONFIG_NAME] : []), displayPath(file)],
+    tests: tests.length,
+    skipped,
+    next,
+  };
+  answer(invocation, session, outcome, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));
+  return EXIT.passed;
+}
+
+function refuseExisting(file: string, mend: string): void {
+  if (existsSync(file))
+    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend });
+}
+
+export const initCommand = failingOnFault(async (invocation, session) => {
+  const { output: file = 'server.mcp.json', config } = invocation.flags;
+  refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
+  const named = namedServer(invocation, CONFIG_NAME);
+  const hasConfig =
+    config !== undefined || (named ? existsSync(CONFIG_NAME) : findUpwards(process.cwd(), [CONFIG_NAME]) !== undefined);
+  if (hasConfig || named)
+    return writeSuite(
+      { file, spec: await serverOf(invocation, session), existing: [], configured: hasConfig ? undefined : named },
+      invocation,
+      session,
+    );
+  const configured = findServer();
+  const { server, revisions } = await loadServer({
+    ...loadOptionsOf(invocation, session),
+    config: sourceOfValue(CONFIG_NAME, { server: configured }),
+  });
+  return writeSuite(
+    { file, spec: { ...server, protocolVersion: revisions[0] }, existing: [], configured },
+    invocation,
+    session,
+  );
+});
+
+export const generateCommand = failingOnFault(async (invocation, session) => {
+  const { args, flags } = invocation;
+  let file = flags.output ?? 'generated.mcp.json';
+  for (let number = 2; flags.output === undefined && existsSync(file); number++) file = `generated-${number}.mcp.json`;
+  refuseExisting(file, 'Name another with --output.');
+  const existing = await loadSuites(
+    args.length > 0 ? findSuites(args) : suitesBelow(process.cwd()),
+    loadOptionsOf(invocation, session),
+  );
+  return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
+});

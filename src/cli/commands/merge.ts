@@ -1,0 +1,16 @@
+import { resolve } from 'node:path';
+import { mergeReports, replay } from '../../report/merge.js';
+import { findSuites } from '../../suite/discover.js';
+import type { Invocation } from '../parse.js';
+import { startReporting } from '../reporters.js';
+import { EXIT, type Session } from '../session.js';
+
+export async function mergeCommand({ args, flags }: Invocation, { output }: Session): Promise<number> {
+  // One at a time, so that a report that is named twice is noticed.
+  const files = args.flatMap((path) => (path.includes('*') ? findSuites([path]) : resolve(path)));
+  const report = mergeReports(files, flags.coverageThreshold);
+  const reporting = await startReporting(flags, output, files);
+  for (const event of replay(report)) reporting.emit(event);
+  await reporting.finish();
+  return report.success ? EXIT.passed : EXIT.failed;
+}

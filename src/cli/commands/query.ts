@@ -1,0 +1,103 @@
+import type { Connection } from '../../connection/connection.js';
+import { wholeInventory } from '../../connection/inventory.js';
+import { type Exchange, ServerFailure } from '../../connection/model.js';
+import { Views } from '../../expect/views.js';
+import { expectationFor } from '../../inspect/generate/expectation.js';
+import { parseJson } from '../../json/parse.js';
+import { isObject, type JsonObject } from '../../json/value.js';
+import { messageOf } from '../../problem.js';
+import { inventoryText, replyText } from '../../report/inspection.js';
+import { jsonText } from '../../report/json.js';
+import { DEFAULT_TIMEOUT } from '../../suite/model.js';
+import { printable } from '../../text/printable.js';
+import { didYouMean } from '../../text/suggest.js';
+import { type Invocation, usageError } from '../parse.js';
+import { answer, connectOptionsOf, failingOnFault, serverOf, timeoutOf, withConnection } from '../server-flags.js';
+import { EXIT } from '../session.js';
+
+function readObject(text: string, what: string): JsonObject {
+  const mend = `Put it in single quotes: '{"a": 1}'`;
+  try {
+    const value = parseJson(text);
+    if (isObject(value)) return value;
+  } catch (error) {
+    throw usageError(`${what} are not JSON: ${messageOf(error)}.`, mend);
+  }
+  throw usageError(`${what} must be a JSON object.`, mend);
+}
+
+/** The call, as the keys of a test. */
+function callOf({ args: [tool, args], flags: { method, params, asTest } }: Invocation): JsonObject | undefined {
+  if (tool !== undefined && (method ?? params) !== undefined)
+    throw usageError(
+      'Name a tool, or use --method, not both.',
+      `A tool's arguments follow its name: mcp-jest query ${tool} '{"a": 1}'`,
+    );
+  if (tool !== undefined) return { name: `calls ${tool}`, tool, arguments: readObject(args ?? '{}', 'The arguments') };
+  if (method !== undefined)
+    return {
+      name: `answers ${method}`,
+      method,
+      ...(params !== undefined && { params: readObject(params, 'The params') }),
+    };
+  if (params !== undefined || asTest)
+    throw usageError(
+      `${asTest ? '--as-test needs a tool or' : '--params needs'} --method.`,
+      'See mcp-jest query --help.',
+    );
+  return undefined;
+}
+
+async function send(
+  { tool, method, params, arguments: args = {} }: JsonObject,
+  connection: Connection,
+  timeout: number,
+): Promise<Exchange> {
+  if (tool === undefined) return connection.request({ method: String(method), params }, { timeout });
+  return connection.callTool({ name: tool, arguments: args }, (await connection.tools.find(String(tool))).tool, {
+    timeout,
+  });
+}
+
+export const queryCommand = failingOnFault(async (invocation, session) => {
+  const call = callOf(invocation);
+  const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
+  const { colour } = session.output;
+  return withConnection(
+    await serverOf(invocation, session),
+    connectOptionsOf(invocation, session),
+    async (connection) => {
+      if (!call) {
+        const lists = await wholeInventory(connection);
+        const { serverInfo, protocolVersion, capabilities } = connection.opening;
+        answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
+          inventoryText(connection.opening, lists, colour),
+        );
+        return EXIT.passed;
+      }
+      const exchange = await send(call, connection, timeout);
+      if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
+      const views = new Views(exchange.reply);
+      if (invocation.flags.asTest) {
+        const test = {
+          ...call,
+          expectError: views.errorKind && true,
+          expect: expectationFor(views, views, session.secrets),
+        };
+        answer(invocation, session, test, () => jsonText(test));
+        return EXIT.passed;
+      }
+      const hint =
+        views.errorKind && !connection.tools.names.includes(String(call.tool))
+          ? didYouMean(String(call.tool), connection.tools.names)
+          : undefined;
+      answer(
+        invocation,
+        session,
+        'result' in exchange.reply ? exchange.reply.result : exchange.reply,
+        () => replyText(views, colour) + (hint ? `${printable(hint)}\n` : ''),
+      );
+      return views.errorKind ? EXIT.failed : EXIT.passed;
+    },
+  );
+});

@@ -1,0 +1,128 @@
+import { existsSync } from 'node:fs';
+import { Baseline } from '../../budget/baseline.js';
+import { displayPath } from '../../files/read.js';
+import { describeProblem } from '../../problem.js';
+import type { Report } from '../../results.js';
+import { isCi } from '../../run/options.js';
+import { run } from '../../run/run.js';
+import { type Criteria, type Selection, select } from '../../run/select.js';
+import { isFolder } from '../../suite/discover.js';
+import { loadSuites, suiteFiles } from '../../suite/load.js';
+import type { Suite } from '../../suite/model.js';
+import { printable } from '../../text/printable.js';
+import { commandLine, fileArgument, quoted } from '../../text/shell.js';
+import { nearest } from '../../text/suggest.js';
+import { plural } from '../../text/words.js';
+import { COMMANDS, longName } from '../flags.js';
+import { lastFailures, type Named, rememberFailures } from '../last-failures.js';
+import { type Invocation, usageError } from '../parse.js';
+import { startReporting } from '../reporters.js';
+import { answer, loadOptionsOf } from '../server-flags.js';
+import { debugLine, EXIT, type Session } from '../session.js';
+
+/** How we are called here: an installed copy is not on the PATH of a plain shell. */
+export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
+
+function readShard(text: string): Criteria['shard'] {
+  const [index = 0, count = 0] = /^(\d{1,4})\/(\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];
+  if (index < 1 || index > count)
+    throw usageError(`--shard must be an index from 1 and a count, not "${text}".`, 'Write it as --shard 2/4.');
+  return { index, count };
+}
+
+function criteriaOf({ flags }: Invocation, named?: Named): Criteria {
+  const { filter, tag, shard, updateSnapshots, ci } = flags;
+  if (flags.baselineMargin !== undefined && !flags.baseline)
+    throw usageError('--baseline-margin does nothing without --baseline.');
+  const update = updateSnapshots?.includes(true) || (updateSnapshots as string[] | undefined);
+  return {
+    filter,
+    tags: tag?.flatMap((each) => each.split(',')),
+    shard: shard === undefined ? undefined : readShard(shard),
+    named,
+    ci: ci ?? isCi(),
+    update,
+  };
+}
+
+/** The same suite against the same server. */
+function updateCommand({ flags, server }: Invocation, suite: Suite, name: string): string {
+  const kept = (['config', 'url', 'header', 'protocolVersion', 'dialect'] as const).flatMap((flag) =>
+    [flags[flag] ?? []].flat().flatMap((value) => [longName(flag), value]),
+  );
+  const before = commandLine([fileArgument(displayPath(suite.file)), ...kept]);
+  return `${PROGRAM} ${before} --update-snapshots=${quoted(name)}${server ? ` -- ${commandLine(server)}` : ''}`;
+}
+
+function printSelection({ suites }: Selection, invocation: Invocation, session: Session): number {
+  const listed = suites.map(({ suite, tests }) => ({
+    name: suite.name,
+    file: displayPath(suite.file),
+    warnings: suite.warnings.map(describeProblem),
+    tests: tests.map(({ name, tags, skip }) => ({ name, tags, skip: skip === undefined ? undefined : skip || true })),
+  }));
+  const warnings = listed.flatMap((suite) => suite.warnings.map((warning) => `warning ${warning}`));
+  const success = !invocation.flags.strict || warnings.length === 0;
+  const lines = listed.flatMap(({ file, tests }) =>
+    tests.map(({ name, skip }) => `${file} › ${name}${skip ? ' (skipped)' : ''}`),
+  );
+  const checked = [
+    ...warnings,
+    `${plural(listed.length, 'suite')} with ${plural(lines.length, 'test')}: no errors, ${plural(warnings.length, 'warning')}.`,
+  ];
+  answer(invocation, session, { version: 1, success, suites: listed }, () =>
+    (invocation.flags.list ? lines : checked).map((line) => `${printable(line)}\n`).join(''),
+  );
+  return success ? EXIT.passed : EXIT.failed;
+}
+
+export function filesOf({ args, flags }: Invocation): string[] {
+  const [first = ''] = args;
+  const near = /^[a-z]+$/.test(first) && !existsSync(first) ? nearest(first, Object.keys(COMMANDS)) : undefined;
+  if (near && near !== 'run') throw usageError(`"${first}" is no command and no file.`, `Did you mean "${near}"?`);
+  return suiteFiles(args, flags.config);
+}
+
+export interface Ran {
+  code: number;
+  suites: Suite[];
+  report?: Report;
+}
+
+/** Loads, selects, runs and reports. With `named`, only those tests. */
+export async function runFiles(files: string[], invocation: Invocation, session: Session, named?: Named): Promise<Ran> {
+  const { flags, args } = invocation;
+  const { secrets, signal, strayErrors, output } = session;
+  const criteria = criteriaOf(invocation, named);
+  // Before any user's module is loaded, as that may print.
+  const reporting = await startReporting(flags, output, files);
+  const suites = await loadSuites(files, loadOptionsOf(invocation, session));
+  const selection = select(suites, criteria);
+  if (flags.list || flags.syntaxOnly) return { code: printSelection(selection, invocation, session), suites };
+
+  const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
+  const report = await run(selection, {
+    ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
+    emit: reporting.emit,
+    ci: criteria.ci,
+    update: criteria.update,
+    sweepsOrphans: args.every(isFolder) && !named && !flags.shard,
+    updateCommand: (suite, name) => updateCommand(invocation, suite, name),
+    baseline: flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true),
+    saveBaseline: flags.saveBaseline === undefined ? undefined : new Baseline(flags.saveBaseline, false),
+    coverage: flags.coverage || threshold !== undefined ? { threshold } : undefined,
+    debug: flags.debug && debugLine,
+  });
+  rememberFailures(report, (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? []);
+  await reporting.finish();
+  return { code: report.success ? EXIT.passed : EXIT.failed, suites, report };
+}
+
+export async function runCommand(invocation: Invocation, session: Session): Promise<number> {
+  const named = invocation.flags.failed && lastFailures();
+  const asked = named && invocation.args.length === 0 ? Object.keys(named).sort() : filesOf(invocation);
+  const files = named ? asked.filter((file) => file in named) : asked;
+  if (files.length === 0)
+    throw usageError('--failed selects no test: none failed in the last run from this folder.', 'Run without it.');
+  return (await runFiles(files, invocation, session, named)).code;
+}

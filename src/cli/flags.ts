@@ -1,0 +1,159 @@
+// Every command and flag, once. Parsing and --help come from here, and a test holds docs/cli.md to it.
+import { DEFAULT_MARGIN_PERCENT } from '../budget/baseline.js';
+import { DIALECTS } from '../suite/dialects/detect.js';
+
+export interface Flag {
+  help: string;
+  short?: string;
+  /** The name of its value. Without one it is a switch. */
+  takes?: string;
+  /** The value may be left out, and so can only follow a "=". */
+  isOptional?: true;
+  repeats?: true;
+  number?: { least: number; most?: number; isWhole?: true };
+  choices?: readonly string[];
+}
+
+const COUNT = { least: 1, isWhole: true } as const;
+
+export const FLAGS = {
+  config: { short: 'c', takes: 'file', help: 'Use this config instead of the nearest mcp-jest.config.json' },
+  url: { takes: 'url', help: 'Reach the server over HTTP here' },
+  header: { takes: 'name:value', repeats: true, help: 'Send this HTTP header; repeatable' },
+  protocolVersion: { takes: 'revision', repeats: true, help: 'Pin the protocol revision; repeatable for a run' },
+  debug: { short: 'd', help: "Show the wire and the server's stderr, on stderr" },
+  json: { short: 'j', help: 'Write JSON, and nothing else, on stdout' },
+
+  filter: { short: 'f', takes: 'text', help: 'Run tests whose names hold this text or match this /regex/' },
+  tag: { takes: 'tag', repeats: true, help: 'Run tests with this tag; repeatable' },
+  failed: { help: 'Run the tests that failed last time' },
+  shard: { takes: 'index/count', help: 'Run one share of the suites, such as 2/4' },
+  list: { help: 'Print the selected tests, and run nothing' },
+  syntaxOnly: { help: 'Load and check the suites, and start nothing' },
+  dialect: { takes: 'name', choices: DIALECTS, help: `Read suites as ${DIALECTS.join(', ')}` },
+  watch: { short: 'w', help: 'Run again what a change to a file affects' },
+  updateSnapshots: {
+    short: 'u',
+    takes: 'name',
+    isOptional: true,
+    repeats: true,
+    help: 'Rewrite the snapshots that differ, or only the named one',
+  },
+  ci: { help: 'Write no snapshot and refuse "only"; the default when CI is set' },
+  bail: { help: 'Stop at the first failure' },
+  strict: { help: 'Fail on warnings too' },
+  jobs: { takes: 'count', number: COUNT, help: 'Run this many suites at once; by default one for each core' },
+
+  budgetScale: { takes: 'factor', number: { least: 0.001 }, help: 'Multiply time budgets, for a slow machine' },
+  saveBaseline: { takes: 'file', help: 'Keep the samples of repeated tests in this file' },
+  baseline: { takes: 'file', help: 'Fail repeated tests that are slower than in this file' },
+  baselineMargin: {
+    takes: 'percent',
+    number: { least: 0 },
+    help: `How much slower than the baseline is allowed; ${DEFAULT_MARGIN_PERCENT} by default`,
+  },
+  coverage: { help: 'List the tools, resources and prompts that no test called' },
+  coverageThreshold: { takes: 'percent', number: { least: 0, most: 100 }, help: 'Fail when coverage is below this' },
+
+  reporter: {
+    takes: 'name[=file]',
+    repeats: true,
+    help: 'default, json, junit, github, markdown, html, tap or a module; repeatable',
+  },
+  verbose: { short: 'v', help: 'Also show the request and reply of failures, and budgets that held' },
+  timing: { short: 't', help: 'Also show start-up and suite times, and budgets that held' },
+  quiet: { short: 'q', help: 'Show only failures and the summary' },
+  errorsOnly: { help: 'Show only failures, warnings and the summary' },
+  groupErrors: { help: 'Explain tests that failed in the same way once' },
+  concise: { help: 'Leave out diffs and stderr' },
+  maxErrors: { takes: 'count', number: COUNT, help: 'Show at most this many differences for a test' },
+  noAnalysis: { help: 'Leave out advice on what to do next' },
+
+  output: { short: 'o', takes: 'file', help: 'Write to this file' },
+  allTools: { help: 'Also call tools that are not marked read-only' },
+  timeout: { takes: 'duration', help: 'How long to wait for each call' },
+  method: { takes: 'method', help: 'Send this request instead of calling a tool' },
+  params: { takes: 'json', help: 'The params of --method' },
+  asTest: { help: 'Print the call as a test to paste into a suite' },
+  ignore: { takes: 'id', repeats: true, help: 'Turn off the findings with this id; repeatable' },
+  maxTokens: { takes: 'count', number: COUNT, help: 'Warn when the tool list costs more; 10000 by default' },
+
+  version: { help: 'Print the version' },
+  help: { short: 'h', help: 'Print this help' },
+} as const satisfies Record<string, Flag>;
+
+export type FlagName = keyof typeof FLAGS;
+
+type ValueOf<Each> = Each extends { isOptional: true }
+  ? (string | true)[]
+  : Each extends { repeats: true }
+    ? string[]
+    : Each extends { number: object }
+      ? number
+      : Each extends { choices: readonly (infer Choice)[] }
+        ? Choice
+        : Each extends { takes: string }
+          ? string
+          : true;
+
+export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
+
+const names = (list: string) => list.split(' ') as FlagName[];
+
+const SERVER = 'config url header protocolVersion debug json';
+const OUTPUT = 'reporter verbose timing quiet errorsOnly groupErrors concise maxErrors noAnalysis';
+const RUN = 'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs';
+const BUDGETS = 'budgetScale saveBaseline baseline baselineMargin coverage coverageThreshold';
+
+export const COMMANDS = {
+  run: {
+    usage: '[...suites]',
+    help: 'Run suites: files, folders or globs; by default all *.mcp.json, .yaml and .yml',
+    flags: names(`${RUN} ${SERVER} ${BUDGETS} ${OUTPUT} version`),
+  },
+  init: {
+    usage: 'init',
+    help: 'Write a config and a first suite for a server',
+    flags: names(`output allTools timeout ${SERVER}`),
+  },
+  generate: {
+    usage: 'generate [...suites]',
+    help: 'Write a suite for what the existing ones do not cover',
+    flags: names(`output allTools timeout ${SERVER}`),
+  },
+  query: {
+    usage: 'query [tool] [arguments]',
+    help: 'List what the server offers, or make one call',
+    flags: names(`method params asTest timeout ${SERVER}`),
+  },
+  validate: {
+    usage: 'validate',
+    help: 'Check the server against the specification',
+    flags: names(`strict ignore maxTokens timeout ${SERVER}`),
+  },
+  contract: {
+    usage: 'contract',
+    help: "Save the server's tools, resources, templates and prompts",
+    flags: names(`output ${SERVER}`),
+  },
+  diff: {
+    usage: 'diff <old> [new]',
+    help: 'Compare a contract with another, or with the server',
+    flags: names(`strict ${SERVER}`),
+  },
+  merge: {
+    usage: 'merge <...reports>',
+    help: 'Join the JSON reports of shards',
+    flags: names(`json coverageThreshold ${OUTPUT}`),
+  },
+};
+
+export type CommandName = keyof typeof COMMANDS;
+
+export const longName = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+/** As help shows it: `-f, --filter <text>`. */
+export function spelling(name: FlagName): string {
+  const { short, takes, isOptional }: Flag = FLAGS[name];
+  return `${short ? `-${short}, ` : ''}${longName(name)}${takes === undefined ? '' : isOptional ? `[=${takes}]` : ` <${takes}>`}`;
+}

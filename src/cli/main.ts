@@ -1,0 +1,27 @@
+import { VERSION } from '../version.js';
+import { runCommand } from './commands/run.js';
+import type { CommandName } from './flags.js';
+import { helpFor } from './help.js';
+import { type Invocation, parseArguments } from './parse.js';
+import { EXIT, inSession, type Session } from './session.js';
+
+type Command = (invocation: Invocation, session: Session) => Promise<number>;
+
+const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>> = {
+  run: async ({ flags }) => (flags.watch ? (await import('./watch/watch.js')).watchCommand : runCommand),
+  init: async () => (await import('./commands/init.js')).initCommand,
+  generate: async () => (await import('./commands/init.js')).generateCommand,
+  query: async () => (await import('./commands/query.js')).queryCommand,
+  validate: async () => (await import('./commands/validate.js')).validateCommand,
+  contract: async () => (await import('./commands/contract.js')).contractCommand,
+  diff: async () => (await import('./commands/contract.js')).diffCommand,
+  merge: async () => (await import('./commands/merge.js')).mergeCommand,
+};
+
+void inSession(async (session) => {
+  const invocation = parseArguments(process.argv.slice(2));
+  const { command, flags } = invocation;
+  if (!flags.help && !flags.version) return (await LOADERS[command](invocation))(invocation, session);
+  session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
+  return EXIT.passed;
+});

@@ -1,0 +1,171 @@
+// From --reporter to text on stdout and in files.
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { writeAtomically } from '../files/write.js';
+import { loadModule, ModuleError } from '../matchers/modules.js';
+import { InputError, messageOf, type Problem } from '../problem.js';
+import { jsonReporter } from '../report/json.js';
+import { type Palette, PLAIN } from '../report/palette.js';
+import { defuse, type Reporter } from '../report/reporter.js';
+import { terminalReporter } from '../report/terminal.js';
+import type { RunEvent } from '../results.js';
+import { didYouMean } from '../text/suggest.js';
+import type { Flags } from './flags.js';
+import type { Output } from './output.js';
+import { usageError } from './parse.js';
+
+const PROGRESS_AFTER_MS = 500;
+/** Other text on the same stream would spoil these. */
+const DOCUMENTS = ['json', 'junit', 'html', 'tap'];
+
+const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promise<Reporter>>([
+  ['default', async (flags, colour) => terminalReporter(flags, colour)],
+  ['json', async () => jsonReporter],
+  ['junit', async () => (await import('../report/junit.js')).junitReporter],
+  ['github', async () => (await import('../report/github.js')).githubReporter],
+  ['markdown', async () => (await import('../report/markdown.js')).markdownReporter],
+  ['html', async () => (await import('../report/html/reporter.js')).htmlReporter],
+  ['tap', async () => (await import('../report/tap.js')).tapReporter()],
+]);
+
+async function loadReporter(name: string): Promise<Reporter> {
+  try {
+    const { exported } = await loadModule(name, resolve('command-line'));
+    if (typeof exported === 'function') return exported as Reporter;
+    throw usageError(
+      `The reporter ${name} does not export a function.`,
+      'Export one that takes each event and returns the text to write.',
+    );
+  } catch (error) {
+    if (!(error instanceof ModuleError)) throw error;
+    if (existsSync(name) || /[./]/.test(name)) throw usageError(error.message, error.mend);
+    throw usageError(
+      `Unknown reporter "${name}".`,
+      didYouMean(name, BUILT_IN.keys()) ?? `Name ${[...BUILT_IN.keys()].join(', ')}, or a module.`,
+    );
+  }
+}
+
+interface Wanted {
+  name: string;
+  file?: string;
+}
+
+function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
+  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map((text): Wanted => {
+    const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+    if (file === '') throw usageError(`--reporter ${text} names no file.`);
+    return { name, file: file && resolve(file) };
+  });
+  const clash = wanted.find(
+    ({ file }, index) => file && (inputs.includes(file) || wanted.findIndex((other) => other.file === file) < index),
+  );
+  if (clash)
+    throw usageError(
+      `The report would overwrite ${clash.file}, which this command also reads or writes.`,
+      'Name another file.',
+    );
+  const onStdout = wanted.filter(({ file }) => !file).map(({ name }) => name);
+  if (onStdout.length > 1 && onStdout.some((name) => DOCUMENTS.includes(name))) {
+    throw usageError(
+      `The reporters ${onStdout.join(' and ')} would both write to stdout.`,
+      'Give one a file: --reporter junit=junit.xml',
+    );
+  }
+  return onStdout.length > 0 ? wanted : [...wanted, { name: 'default' }];
+}
+
+/** One reporter and where its text goes. A reporter that throws hears no more, and the others go on. */
+class Channel {
+  problem?: Problem;
+  #text = '';
+  #queue?: Promise<void>;
+
+  constructor(
+    private readonly wanted: Wanted,
+    private readonly reporter: Reporter,
+    private readonly output: Output,
+  ) {}
+
+  emit(event: RunEvent): void {
+    const step = this.#queue ? this.#queue.then(() => this.#tell(event)) : this.#tell(event);
+    if (step) this.#queue = step;
+  }
+
+  async finish(): Promise<void> {
+    await this.#queue;
+    try {
+      if (this.wanted.file && !this.problem) writeAtomically(this.wanted.file, this.#text);
+    } catch (error) {
+      this.problem = (error as InputError).problems[0];
+    }
+  }
+
+  #tell(event: RunEvent): Promise<void> | undefined {
+    try {
+      const text = this.problem ? undefined : this.reporter(event);
+      if (text instanceof Promise) return text.then(this.#take, this.#fail);
+      this.#take(text);
+    } catch (error) {
+      this.#fail(error);
+    }
+    return undefined;
+  }
+
+  #take = (text: unknown): void => {
+    if (typeof text !== 'string') return;
+    if (this.wanted.file) this.#text += text;
+    else this.output.write(this.wanted.name === 'default' ? defuse(text) : text);
+  };
+
+  #fail = (error: unknown): void => {
+    this.problem = { message: `The reporter ${this.wanted.name} failed: ${messageOf(error)}` };
+  };
+}
+
+function progressLine(output: Output): (event: RunEvent) => void {
+  let [started, total, done, failed] = [0, 0, 0, 0];
+  const status = () => {
+    const ms = performance.now() - started;
+    return ms < PROGRESS_AFTER_MS
+      ? ''
+      : `  ${Math.min(done, total)} of ${total} tests${failed > 0 ? `, ${failed} failed` : ''}, ${Math.floor(ms / 1000)} s`;
+  };
+  return (event) => {
+    if (event.type === 'progress') ({ done, failed } = event);
+    if (event.type === 'run-start') [started, total] = [performance.now(), event.total];
+    if (event.type === 'run-start' || event.type === 'run-end')
+      output.showStatus(event.type === 'run-start' ? status : undefined);
+  };
+}
+
+export interface Reporting {
+  emit(event: RunEvent): void;
+  /** Writes the files. Throws an InputError when a reporter has failed. */
+  finish(): Promise<void>;
+}
+
+/** `inputs` are files that no report may overwrite. Throws an InputError. */
+export async function startReporting(flags: Flags, output: Output, inputs: string[]): Promise<Reporting> {
+  const all = wantedBy(flags, inputs);
+  if (all.some(({ name, file }) => !file && name !== 'default' && BUILT_IN.has(name))) output.reserve();
+  const channels: Channel[] = [];
+  for (const wanted of all) {
+    const reporter = await (BUILT_IN.get(wanted.name)?.(flags, wanted.file ? PLAIN : output.colour) ??
+      loadReporter(wanted.name));
+    channels.push(new Channel(wanted, reporter, output));
+  }
+  const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
+  const progress = isLive ? progressLine(output) : undefined;
+  return {
+    emit(event) {
+      progress?.(event);
+      for (const channel of channels) channel.emit(event);
+    },
+    async finish() {
+      for (const channel of channels) await channel.finish();
+      const problems = channels.flatMap(({ problem }) => problem ?? []);
+      if (problems.length > 0) throw new InputError(problems);
+    },
+  };
+}

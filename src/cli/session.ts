@@ -1,0 +1,72 @@
+import { InputError, messageOf } from '../problem.js';
+import { paletteFor } from '../report/palette.js';
+import { renderProblems } from '../report/problems.js';
+import { defuse } from '../report/reporter.js';
+import { Secrets } from '../secrets.js';
+import { printable, printableLines } from '../text/printable.js';
+import { Output } from './output.js';
+
+export const EXIT = { passed: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
+
+/** What a command is given of the process that it runs in. */
+export interface Session {
+  output: Output;
+  secrets: Secrets;
+  signal: AbortSignal;
+  strayErrors: string[];
+}
+
+export const complain = (text: string): void => void process.stderr.write(defuse(text));
+
+export const debugLine = (line: string): void => complain(`${printable(line)}\n`);
+
+function explain(error: unknown, { maskShown }: Secrets): number {
+  if (error instanceof InputError) {
+    complain(maskShown(renderProblems(error.problems, paletteFor(process.stderr))));
+    return EXIT.badInput;
+  }
+  complain(
+    `mcp-jest itself went wrong. Please report this:\n${printableLines(maskShown(String((error as Error)?.stack ?? error)))}\n`,
+  );
+  return EXIT.badInput;
+}
+
+/** Runs the command and ends the process with its code. Users' modules run in here too, and can change neither. */
+export async function inSession(command: (session: Session) => Promise<number>): Promise<never> {
+  const interruption = new AbortController();
+  const session: Session = {
+    output: new Output(),
+    secrets: new Secrets(process.env),
+    signal: interruption.signal,
+    strayErrors: [],
+  };
+  const exit = process.exit.bind(process);
+  let verdict: number | undefined;
+  // A second signal does not wait for servers to end well: they are killed on exit.
+  const interrupt = () => (interruption.signal.aborted ? exit(EXIT.interrupted) : interruption.abort());
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(name, interrupt);
+  for (const name of ['uncaughtException', 'unhandledRejection'] as const)
+    process.on(name, (error: unknown) => session.strayErrors.push(messageOf(error)));
+  process.exit = (code) => {
+    const error = new Error(`it called process.exit(${code ?? ''})`);
+    // It may be caught where it was called, and must still fail the run.
+    session.strayErrors.push(error.message);
+    throw error;
+  };
+  process.on('exit', () => {
+    if (verdict === undefined && !interruption.signal.aborted)
+      complain('error The run ended before it was complete.\n');
+    process.exitCode = verdict ?? (interruption.signal.aborted ? EXIT.interrupted : EXIT.failed);
+  });
+
+  const code = await command(session).catch((error) => {
+    session.output.flush();
+    return explain(error, session.secrets);
+  });
+  const [stray] = code === EXIT.passed ? session.strayErrors : [];
+  if (stray !== undefined)
+    complain(`error Uncaught error in a user's code: ${printable(session.secrets.mask(stray))}\n`);
+  await session.output.drain();
+  verdict = interruption.signal.aborted ? EXIT.interrupted : stray === undefined ? code : EXIT.failed;
+  return exit(verdict);
+}

@@ -1,0 +1,83 @@
+import { statSync } from 'node:fs';
+import { basename, dirname, relative, sep } from 'node:path';
+import { type FSWatcher, watch } from 'chokidar';
+import type { Dependencies, Outcome } from './protocol.js';
+
+const NEVER_WATCHED =
+  /^(node_modules|\.git|\.hg|\.venv|venv|__pycache__|__snapshots__|.*\.snap|\.mcp-jest-.*|.*[.~]sw.|.*~)$/;
+const SOURCE_CODE = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|exs?|sh|c|cpp|h)$/;
+
+const isWithin = (folder: string, path: string) => !`${relative(folder, path)}${sep}`.startsWith(`..${sep}`);
+
+/** Watches files, and knows which suites a change affects. */
+export class Changes {
+  readonly #watcher: FSWatcher;
+  readonly #dependencies = new Map<string, Dependencies>();
+  readonly #watched = new Set<string>();
+  #written: Outcome['written'] = {};
+  /** Each changed path, and whether that was during a run. */
+  readonly #changed = new Map<string, boolean>();
+
+  constructor(onChange: () => void, isRunning: () => boolean, onError: (error: unknown) => void) {
+    this.#watcher = watch([], { ignoreInitial: true, ignored: (path) => NEVER_WATCHED.test(basename(path)) });
+    this.#watcher.on('error', onError).on('all', (event, path) => {
+      if (event.endsWith('Dir')) return;
+      this.#changed.set(path, isRunning() && this.#changed.get(path) !== false);
+      onChange();
+    });
+  }
+
+  /** Resolves when the watcher has looked through the folders. */
+  async start(files: string[]): Promise<void> {
+    const ready = new Promise<void>((resolve) => this.#watcher.once('ready', resolve));
+    this.#watch([process.cwd(), ...files.map(dirname)]);
+    await ready;
+  }
+
+  learn({ dependencies, written }: Outcome): void {
+    for (const each of dependencies) this.#dependencies.set(each.suite, each);
+    this.#written = { ...this.#written, ...written };
+    this.#watch(dependencies.flatMap(({ inputs, folders }) => [...folders, ...inputs]));
+  }
+
+  /** The suites among these that the changes since the last call affect. */
+  takeAffected(suites: string[]): string[] {
+    const known = [...this.#dependencies.values()];
+    const isInput = (path: string) => suites.includes(path) || known.some(({ inputs }) => inputs.includes(path));
+    const isOwnWrite = (path: string) =>
+      path in this.#written && this.#written[path] === statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    // A log or a database that the server writes as it runs would start the next run, without end.
+    const paths = [...this.#changed].flatMap(([path, duringRun]) =>
+      isOwnWrite(path) || (duringRun && !isInput(path) && !SOURCE_CODE.test(path)) ? [] : path,
+    );
+    this.#changed.clear();
+    return suites.filter((suite) => {
+      const needs = this.#dependencies.get(suite);
+      // Nothing is known of a suite that has not loaded, so any change may have mended it.
+      return paths.some(
+        (path) =>
+          !needs ||
+          path === suite ||
+          needs.inputs.includes(path) ||
+          (!isInput(path) && needs.folders.some((folder) => isWithin(folder, path))),
+      );
+    });
+  }
+
+  /** For suites that did not load this time. */
+  forget(suites: string[]): void {
+    for (const suite of suites) this.#dependencies.delete(suite);
+  }
+
+  close(): Promise<void> {
+    return this.#watcher.close();
+  }
+
+  #watch(paths: string[]): void {
+    for (const path of paths) {
+      if ([...this.#watched].some((folder) => isWithin(folder, path))) continue;
+      this.#watched.add(path);
+      this.#watcher.add(path);
+    }
+  }
+}

@@ -1,0 +1,50 @@
+// One run of --watch.
+import { once } from 'node:events';
+import { existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { writtenFiles } from '../../files/write.js';
+import { isFolder } from '../../suite/discover.js';
+import type { Suite } from '../../suite/model.js';
+import { type Ran, runFiles } from '../commands/run.js';
+import { EXIT, inSession } from '../session.js';
+import type { Dependencies, Order, Outcome } from './protocol.js';
+
+function dependenciesOf({ file, inputs, server: { process: started } }: Suite): Dependencies {
+  const scripts = started
+    ? [started.command, ...started.args]
+        .map((word) => resolve(started.cwd, word))
+        .filter((path) => path !== process.execPath && existsSync(path) && !isFolder(path))
+    : [];
+  const modules = inputs.filter((input) => /\.[cm]?[jt]s$/.test(input));
+  const folders = [...(started ? [started.cwd] : []), ...[...scripts, ...modules].map(dirname)].filter(
+    (folder) => !folder.includes('node_modules'),
+  );
+  return { suite: file, inputs: [...inputs, ...scripts], folders: [...new Set(folders)] };
+}
+
+void inSession(async (session) => {
+  const [{ invocation, files, named }] = (await once(process, 'message')) as [Order];
+  process.on('disconnect', () => process.emit('SIGHUP'));
+  let ran: Ran = { code: EXIT.badInput, suites: [] };
+  try {
+    ran = await runFiles(files, invocation, session, named);
+    return ran.code;
+  } finally {
+    const { code, report, suites } = ran;
+    const outcome: Outcome = {
+      code,
+      dependencies: suites.map(dependenciesOf),
+      report: report && {
+        ...report,
+        suites: report.suites.map((suite) => ({
+          ...suite,
+          tests: suite.tests.filter(({ status }) => status === 'failed'),
+        })),
+      },
+      written: Object.fromEntries(
+        [...writtenFiles].map((file) => [file, statSync(file, { throwIfNoEntry: false })?.mtimeMs]),
+      ),
+    };
+    await new Promise((sent) => process.send?.(outcome, undefined, undefined, sent));
+  }
+});

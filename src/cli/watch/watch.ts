@@ -1,0 +1,194 @@
+import { type ChildProcess, fork } from 'node:child_process';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { pause } from '../../deadline.js';
+import { InputError, messageOf } from '../../problem.js';
+import { renderProblems } from '../../report/problems.js';
+import { failureBlock } from '../../report/terminal.js';
+import { failedTests } from '../../report/wording.js';
+import { plural } from '../../text/words.js';
+import { filesOf } from '../commands/run.js';
+import type { Flags } from '../flags.js';
+import { lastFailures, type Named } from '../last-failures.js';
+import type { Invocation } from '../parse.js';
+import { complain, EXIT, type Session } from '../session.js';
+import { Changes } from './changes.js';
+import type { Order, Outcome } from './protocol.js';
+
+/** An editor's save is often several changes, and news of a change takes a moment. */
+const QUIET_MS = 120;
+const CLEAR_SCREEN = '\x1b[2J\x1b[3J\x1b[H';
+const KEYS = 'a all, f failed, u update snapshots, i review snapshots, q quit';
+
+type Failed = ReturnType<typeof failedTests>;
+
+function toNamed(failures: Failed): Named {
+  const named: Named = {};
+  for (const { suite, test } of failures)
+    named[resolve(suite.file)] = [...(named[resolve(suite.file)] ?? []), test.name];
+  return named;
+}
+
+class Watch {
+  readonly #changes: Changes;
+  readonly #keys: string[] = [];
+  #wake = () => {};
+  #child?: ChildProcess;
+  #isRunning = false;
+  #hasQuit = false;
+  #code: number = EXIT.passed;
+  #failures: Failed = [];
+
+  constructor(
+    private readonly invocation: Invocation,
+    private readonly session: Session,
+  ) {
+    this.#changes = new Changes(
+      () => this.#wake(),
+      () => this.#isRunning,
+      (error) => complain(`warning Some files cannot be watched: ${messageOf(error)}\n`),
+    );
+  }
+
+  async run(): Promise<number> {
+    const { stdin } = process;
+    const files = filesOf(this.invocation);
+    await this.#changes.start(files);
+    stdin.setRawMode?.(true);
+    stdin.setEncoding('utf8').on('data', (text: string) => this.#press(text));
+    this.session.signal.addEventListener('abort', () => this.#quit());
+    await this.#act(this.invocation.flags.failed ? 'f' : 'a');
+    while (!this.#hasQuit) {
+      const key = this.#keys.shift();
+      const affected = key === undefined ? this.#changes.takeAffected(this.#files()) : [];
+      if (key !== undefined) await this.#act(key);
+      else if (affected.length > 0) await this.#runOnce(affected);
+      else await this.#sleep(QUIET_MS);
+    }
+    stdin.setRawMode?.(false);
+    await this.#changes.close();
+    return this.#code;
+  }
+
+  #files(): string[] {
+    try {
+      return filesOf(this.invocation);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      complain(renderProblems(error.problems, this.session.output.colour));
+      return [];
+    }
+  }
+
+  #press(text: string): void {
+    for (const key of text.replace(/\r?\n$/, (end) => (process.stdin.isTTY || text === end ? '\r' : ''))) {
+      // In raw mode, Ctrl-C and Ctrl-D come as keys.
+      if (key === '\x03') process.emit('SIGINT');
+      else if (key === '\x04' || (key === 'q' && this.#child)) this.#quit();
+      else this.#keys.push(key);
+    }
+    this.#wake();
+  }
+
+  #quit(): void {
+    this.#hasQuit = true;
+    if (this.#child?.connected) this.#child.disconnect();
+    this.#wake();
+  }
+
+  /** Until a key, or a change and then some quiet. */
+  async #sleep(quietMs: number): Promise<void> {
+    await new Promise<void>((wake) => {
+      this.#wake = wake;
+    });
+    if (this.#keys.length === 0) await pause(quietMs);
+  }
+
+  #say(text: string): void {
+    const { output } = this.session;
+    if (this.invocation.flags.json) complain(`${text}\n`);
+    else output.write(`${text}\n`);
+    output.flush();
+  }
+
+  #prompt(note = 'Watching.'): void {
+    if (!this.#hasQuit) this.#say(`\n${note} ${this.session.output.colour.dim(`Keys: ${KEYS}.`)}`);
+  }
+
+  async #act(key: string): Promise<void> {
+    if (key === 'q') this.#quit();
+    else if (key === 'a' || key === '\r') await this.#runOnce(this.#files());
+    else if (key === 'u') await this.#runOnce(this.#files(), undefined, { updateSnapshots: [true] });
+    else if (key === 'i') await this.#review();
+    else if (key === 'f') {
+      const named = { ...lastFailures(), ...toNamed(this.#failures) };
+      const files = this.#files().filter((file) => file in named);
+      if (files.length > 0) await this.#runOnce(files, named);
+      else this.#prompt('No test has failed.');
+    }
+  }
+
+  async #review(): Promise<void> {
+    const { colour, isTerminal } = this.session.output;
+    const differing = this.#failures.filter(({ test }) => test.snapshotDiffers);
+    const accepted: Failed = [];
+    for (const [index, each] of differing.entries()) {
+      this.#say(`${isTerminal ? CLEAR_SCREEN : ''}${failureBlock([each], { noAnalysis: true }, colour)}`);
+      this.#say(
+        `Snapshot ${index + 1} of ${differing.length}. ${colour.dim('Keys: u accept, s reject, q stop reviewing.')}`,
+      );
+      let key: string | undefined;
+      while (!this.#hasQuit && !/^[usq]$/.test(key ?? '')) {
+        key = this.#keys.shift();
+        if (key === undefined) await this.#sleep(0);
+      }
+      if (key === 'u') accepted.push(each);
+      if (key !== 'u' && key !== 's') break;
+    }
+    if (accepted.length === 0)
+      return this.#prompt(differing.length > 0 ? 'No snapshot was changed.' : 'No snapshot differs.');
+    // A suite at a time, as two suites may each have a test of the same name.
+    for (const [file, names] of Object.entries(toNamed(accepted)))
+      await this.#spawn([file], { [file]: names }, { updateSnapshots: names });
+    await this.#runOnce(Object.keys(toNamed(differing)));
+    this.#say(`${plural(accepted.length, 'snapshot')} accepted.`);
+  }
+
+  async #runOnce(files: string[], named?: Named, flags?: Flags): Promise<void> {
+    if (this.session.output.isTerminal) this.#say(CLEAR_SCREEN);
+    if (files.length > 0) await this.#spawn(files, named, flags);
+    this.#prompt();
+  }
+
+  async #spawn(files: string[], named?: Named, flags?: Flags): Promise<void> {
+    if (this.#hasQuit) return;
+    const child = fork(fileURLToPath(new URL('../watch-child.js', import.meta.url)), {
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+      serialization: 'advanced',
+    });
+    this.#child = child;
+    this.#isRunning = true;
+    child.on('error', () => {});
+    child.send({
+      invocation: { ...this.invocation, flags: { ...this.invocation.flags, ...flags } },
+      files,
+      named,
+    } satisfies Order);
+    child.on('message', (outcome: Outcome) => {
+      if (!outcome.report) this.#changes.forget(files);
+      this.#changes.learn(outcome);
+      this.#code = outcome.code;
+      this.#failures = [
+        ...this.#failures.filter(({ suite }) => !files.includes(resolve(suite.file))),
+        ...(outcome.report ? failedTests(outcome.report) : []),
+      ];
+    });
+    await new Promise((exited) => child.once('exit', exited));
+    this.#child = undefined;
+    await pause(QUIET_MS);
+    this.#isRunning = false;
+  }
+}
+
+export const watchCommand = (invocation: Invocation, session: Session): Promise<number> =>
+  new Watch(invocation, session).run();
