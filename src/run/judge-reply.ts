@@ -128,7 +128,11 @@ export function judgeReply(
   const ofSchema =
     listed && validateOutput && !views.errorKind ? judgeOutput(listed, views, connection, circumstances) : [];
   if (!plan.expect) return ofSchema;
-  const verdict = evaluate(plan.expect, plan.call.kind === 'message' ? views.message : views, circumstances());
+  // A whole response is matched as it is, with none of the allowances that the top of a result gets.
+  const verdict =
+    plan.call.kind === 'message'
+      ? evaluate(plan.expect, views.message, { ...circumstances(), views: undefined })
+      : evaluate(plan.expect, views, circumstances());
   return andThen(verdict, (settled) =>
     settled.mismatches.length === 0 ? ofSchema : [...toFailures(settled), ...ofSchema],
   );

@@ -1,6 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import { memberOf, parseTree, valueNodeOf } from '../files/json-syntax.js';
-import { stringifyJson } from '../json/stringify.js';
+import { stringifyCompactly, stringifyJson } from '../json/stringify.js';
 import { child, deepEqual, isObject, type Json, type JsonObject } from '../json/value.js';
 import { jsonc } from '../libraries.js';
 import { type Edit, type Editor, indentAt, lineEndOf } from './edits.js';
@@ -15,7 +15,7 @@ export const jsonEditor: Editor = (text) => {
   const startsLine = ({ offset }: Node) => /(^|[\r\n])[ \t]*$/.test(text.slice(Math.max(0, offset - 200), offset));
 
   function render(value: Json, beside: Node): string {
-    if (!startsLine(beside)) return stringifyJson(value);
+    if (!startsLine(beside)) return stringifyCompactly(value).replace(/\n */g, ' ');
     return stringifyJson(value, 1).replace(
       /\n( *)/g,
       (_, spaces: string) => lineEnd + indentAt(text, beside.offset) + unit.repeat(spaces.length),

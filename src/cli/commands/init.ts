@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
-import type { ServerSpec } from '../../connection/model.js';
+import { ServerFailure, type ServerSpec } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { sourceOfValue } from '../../files/source.js';
 import { writeAtomically } from '../../files/write.js';
 import { findServer } from '../../inspect/generate/find-server.js';
-import { generateTests } from '../../inspect/generate/generate.js';
+import { type Generated, generateTests } from '../../inspect/generate/generate.js';
 import { stringifyCompactly } from '../../json/stringify.js';
 import { isString, type JsonObject, omit } from '../../json/value.js';
 import { InputError } from '../../problem.js';
@@ -78,15 +78,31 @@ async function writeSuite(
 ): Promise<number> {
   const { flags } = invocation;
   const options = connectOptionsOf(invocation, session);
-  const { serverName, tests } = await generateTests({
+  const server = configured ? undefined : namedServer(invocation, file);
+  const write = ({ serverName, tests }: Generated) =>
+    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
+  async function onDraft(draft: Generated): Promise<void> {
+    if (draft.tests.length === 0 || session.signal.aborted) return;
+    if (configured) writeNew(CONFIG_NAME, 'config', { server: configured }, session);
+    write(draft);
+    await takeSnapshots(file, invocation, session);
+  }
+  const generated = await generateTests({
     spec,
     options,
     existing,
+    onDraft,
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     callsAll: flags.allTools === true,
   });
+  const { tests } = generated;
   if (session.signal.aborted) return EXIT.interrupted;
-  if (tests.length === 0 && existing.length > 0) {
+  if (tests.length === 0) {
+    if (existing.length === 0)
+      throw new ServerFailure({
+        message: 'The server declares no tools, resources or prompts, so there is nothing to write tests for.',
+        mend: 'Check its "capabilities" with: mcp-jest query --json',
+      });
     answer(
       invocation,
       session,
@@ -95,12 +111,7 @@ async function writeSuite(
     );
     return EXIT.passed;
   }
-  if (tests.length === 0)
-    tests.push({ name: 'answers', method: spec.protocolVersion?.startsWith('2026') ? 'server/discover' : 'ping' });
-  const server = configured ? undefined : namedServer(invocation, file);
-  if (configured) writeNew(CONFIG_NAME, 'config', { server: configured }, session);
-  writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
-  await takeSnapshots(file, invocation, session);
+  write(generated);
 
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(flags.config ? ['--config', flags.config] : [])])}`;

@@ -34,7 +34,7 @@ class Writer {
     if (a === b && steady === a.length && a.length <= LONGEST_LITERAL) return a;
     // Two random words may begin alike by chance, so only whole words before the difference are kept.
     const prefix = a.slice(0, Math.min(steady, LONGEST_PREFIX)).replace(/\S*$/, '');
-    return /\p{L}{3}/u.test(prefix) && !/\d/.test(prefix) ? { startsWith: prefix } : { type: 'string' };
+    return /\p{L}{3}/u.test(prefix) && (a === b || !/\d/.test(prefix)) ? { startsWith: prefix } : { type: 'string' };
   }
 
   value(a: Json, b: Json): Json {

@@ -15,6 +15,16 @@ export interface Generating {
   callsAll: boolean;
   /** What these have a test for, skipped or not, is left out. */
   existing: Suite[];
+  /**
+   * Called between the two rounds with the tests as far as they are known, to write them. A server that reads this
+   * folder then differs in the second round, as it will in every run from now on.
+   */
+  onDraft(suite: Generated): Promise<void>;
+}
+
+export interface Generated {
+  serverName?: string;
+  tests: JsonObject[];
 }
 
 async function uncovered(drafts: Draft[], existing: Suite[], connection: Connection): Promise<Draft[]> {
@@ -42,7 +52,8 @@ export async function generateTests({
   timeout,
   callsAll,
   existing,
-}: Generating): Promise<{ serverName?: string; tests: JsonObject[] }> {
+  onDraft,
+}: Generating): Promise<Generated> {
   let questions = 0;
   const answer = async () => {
     questions++;
@@ -66,13 +77,16 @@ export async function generateTests({
     const drafts = await uncovered(draftTests(await wholeInventory(connection), callsAll), existing, connection);
     const first = await tryAll(drafts.filter(({ test }) => test.skip === undefined));
     const answered = [...first].flatMap(([draft, outcome]) => (isString(outcome) ? [] : draft));
-    if (answered.length > 0) await restart();
-    const second = await tryAll(answered);
     const { name } = connection.opening.serverInfo;
-    return {
+    const finish = (second: Map<Draft, Outcome>): Generated => ({
       serverName: isString(name) ? name : undefined,
       tests: drafts.map((draft) => finishTest(draft, first.get(draft), second.get(draft), options.secrets)),
-    };
+    });
+    await connection.close();
+    const ofLists = await tryAll(answered.filter(({ subject }) => subject === undefined));
+    await connection.close();
+    await onDraft(finish(ofLists));
+    return finish(new Map([...ofLists, ...(await tryAll(answered.filter(({ subject }) => subject !== undefined)))]));
   } finally {
     await connection.close();
   }

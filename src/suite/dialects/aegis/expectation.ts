@@ -127,7 +127,10 @@ export class Translator {
         node: this.#at(key, () => this.node(source[key] as Json, isPartial && !(PARTIAL in source))),
       }));
     if (![PARTIAL, ELEMENTS, EXTRACT, CROSS].some((key) => key in source)) {
-      return group(source, NOT_CROSS in source ? [this.#operator(source, NOT_CROSS)] : [], fields(), !isPartial);
+      if (!(NOT_CROSS in source)) return group(source, [], fields(), !isPartial);
+      // A server that echoes its input may send this key back, and it is then no unexpected field.
+      const echo = { key: NOT_CROSS, node: group(null, [{ source: null, seesSubject: true, test() {} }]) };
+      return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), echo], !isPartial);
     }
     // That tool looks at only some of the keys beside an operator. Its verdict stands, with a warning.
     const operators = (PARTIAL in source ? [ELEMENTS, PARTIAL] : [ELEMENTS, EXTRACT, CROSS]).filter(

@@ -118,7 +118,8 @@ export const WITH_ARGUMENT = new Map<string, Build>([
     stringLengthBetween: measured(stringLength, inRange, 2),
     between: measured(numberOf, inRange, 2),
     range: measured(numberOf, inRange, 2),
-    equals: measured(numberOf, same),
+    equals: (text) =>
+      Number.isNaN(numberOf(text)) ? (value) => textOf(value) === text : measured(numberOf, same)(text),
     notEquals: measured(numberOf, (a, b) => a !== b),
     approximately: measured(numberOf, isCloseTo, 2),
     multipleOf: multiple,
