@@ -4,6 +4,7 @@ import type { CommandName } from './flags.js';
 import { helpFor } from './help.js';
 import { type Invocation, parseArguments } from './parse.js';
 import { EXIT, inSession, type Session } from './session.js';
+import { WATCHED_RUN } from './watch/protocol.js';
 
 type Command = (invocation: Invocation, session: Session) => Promise<number>;
 
@@ -19,6 +20,8 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
 };
 
 void inSession(async (session) => {
+  if (process.argv[2] === WATCHED_RUN && process.connected)
+    return (await import('./watch/child.js')).runForWatcher(session);
   const invocation = parseArguments(process.argv.slice(2));
   const { command, flags } = invocation;
   if (!flags.help && !flags.version) return (await LOADERS[command](invocation))(invocation, session);

@@ -15,6 +15,8 @@ import type { Output } from './output.js';
 import { usageError } from './parse.js';
 
 const PROGRESS_AFTER_MS = 500;
+const BATCH_SIZE = 200;
+const BATCH_MS = 50;
 /** Other text on the same stream would spoil these. */
 const DOCUMENTS = ['json', 'junit', 'html', 'tap'];
 
@@ -157,10 +159,20 @@ export async function startReporting(flags: Flags, output: Output, inputs: strin
   }
   const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
   const progress = isLive ? progressLine(output) : undefined;
+  // Quick tests are told of in batches, which takes less time than one between each two calls.
+  const waiting: RunEvent[] = [];
+  let timer: NodeJS.Timeout | undefined;
+  function tell(): void {
+    clearTimeout(timer);
+    timer = undefined;
+    for (const event of waiting.splice(0)) for (const channel of channels) channel.emit(event);
+  }
   return {
     emit(event) {
       progress?.(event);
-      for (const channel of channels) channel.emit(event);
+      waiting.push(event);
+      if (waiting.length >= BATCH_SIZE || (event.type !== 'test-end' && event.type !== 'progress')) tell();
+      else timer ??= setTimeout(tell, BATCH_MS);
     },
     async finish() {
       for (const channel of channels) await channel.finish();

@@ -114,6 +114,7 @@ class Start {
     const over =
       (kind: 'streamable-http' | 'sse', opener: Opener): Opener =>
       async (_rpc, spec, options, allowance) => {
+        this.#rpc.end({ message: 'Another way of opening is tried.' });
         await this.#rpc.transport?.close?.();
         const rpc = new Rpc(options);
         rpc.transport = new HttpTransport(kind, http, rpc, spec.maxReplySize, options);

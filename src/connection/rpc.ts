@@ -27,9 +27,10 @@ export const timedOut = (what: string, { timeout }: Allowance): Fault => ({
 });
 
 interface Pending extends Delivery {
-  timer?: NodeJS.Timeout;
+  allowance: Allowance;
+  deadline: number;
   /** What will be blamed if the reply does not come. */
-  suspicion?: { fault: Fault; timer: NodeJS.Timeout };
+  suspicion?: Fault;
   resolve(exchange: Exchange): void;
 }
 
@@ -47,6 +48,8 @@ export class Rpc implements Inbox {
   readonly #options: ConnectOptions;
   readonly #pending = new Map<Json | undefined, Pending>();
   readonly #abandoned = new Set<Json | undefined>();
+  #timer?: NodeJS.Timeout;
+  #wakesAt = Infinity;
   #lastId = 0;
   #hasJustNotified = false;
 
@@ -68,13 +71,20 @@ export class Rpc implements Inbox {
       if (this.ended) return resolve({ fault: this.ended, durationMs: 0 });
       const fail = (fault: Fault) => this.#abandon(pending, fault);
       const text = stringifyJson(message);
-      const pending: Pending = { message, text, headers, sentAt: performance.now(), isSettled: false, fail, resolve };
+      const pending: Pending = {
+        message,
+        text,
+        headers,
+        sentAt: performance.now(),
+        isSettled: false,
+        allowance,
+        deadline: allowance.deadline,
+        fail,
+        resolve,
+      };
       this.#pending.set(message.id, pending);
       this.#send(pending);
-      if (pending.isSettled) return;
-      const giveUp = () =>
-        this.#cancel(pending, pending.suspicion?.fault ?? timedOut(`the reply to ${message.method}`, allowance));
-      pending.timer = setTimeout(giveUp, timeLeft(allowance.deadline));
+      this.#wakeBy(allowance.deadline);
     });
   }
 
@@ -111,6 +121,7 @@ export class Rpc implements Inbox {
 
   end(fault: Fault): void {
     this.ended ??= fault;
+    clearTimeout(this.#timer);
     for (const pending of this.#pending.values()) this.#abandon(pending, this.ended);
   }
 
@@ -135,8 +146,6 @@ export class Rpc implements Inbox {
 
   #settle(pending: Pending, exchange: Exchange): void {
     pending.isSettled = true;
-    clearTimeout(pending.timer);
-    clearTimeout(pending.suspicion?.timer);
     this.#pending.delete(pending.message.id);
     pending.resolve(exchange);
   }
@@ -200,8 +209,28 @@ export class Rpc implements Inbox {
 
   #suspect(fault: Fault): void {
     for (const pending of this.#pending.values()) {
-      if (!isStanding(pending))
-        pending.suspicion ??= { fault, timer: setTimeout(() => this.#cancel(pending, fault), GRACE_MS) };
+      if (isStanding(pending)) continue;
+      pending.suspicion ??= fault;
+      pending.deadline = Math.min(pending.deadline, performance.now() + GRACE_MS);
+      this.#wakeBy(pending.deadline);
+    }
+  }
+
+  /** One timer serves all requests, since setting one for each is a good part of a quick call. */
+  #wakeBy(deadline: number): void {
+    if (deadline >= this.#wakesAt || this.ended) return;
+    clearTimeout(this.#timer);
+    this.#wakesAt = deadline;
+    // Replies that came while this thread was busy are read first.
+    this.#timer = setTimeout(() => setImmediate(() => this.#cancelOverdue()), timeLeft(deadline));
+  }
+
+  #cancelOverdue(): void {
+    this.#wakesAt = Infinity;
+    for (const pending of this.#pending.values()) {
+      const { deadline, suspicion, message, allowance } = pending;
+      if (deadline > performance.now()) this.#wakeBy(deadline);
+      else this.#cancel(pending, suspicion ?? timedOut(`the reply to ${message.method}`, allowance));
     }
   }
 }

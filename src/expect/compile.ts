@@ -1,14 +1,13 @@
 import { compileSelector, isJsonPath } from '../json/path.js';
 import { preview } from '../json/preview.js';
-import { stringifyJson } from '../json/stringify.js';
-import { asText, fill, fillText, placeholdersIn, type Variables } from '../json/template.js';
+import { fill, placeholdersIn, type Variables } from '../json/template.js';
 import { child, isObject, isString, type Json, type JsonObject, type Segment } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
-import { escapeRegex } from '../text/regex.js';
 import { series } from '../text/words.js';
 import { BadArgument, type Keyword, type Rule } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
+import { fillArgument, fillPath } from './placeholders.js';
 import type { Check, Expectation, Field, Group, Node } from './tree.js';
 
 export interface Language {
@@ -24,42 +23,45 @@ interface Use {
   key: string;
   name: string;
   keyword: Keyword;
+  written: Json;
+  /** With its variables put in. */
   argument: Json;
   isPending: boolean;
 }
 
-/** In a JSONPath, a value is a literal: inside quotes its text, elsewhere its JSON. */
-function spellInPath(value: Json, before: string): string {
-  const quote = /(['"])[^'"]*$/.exec(before.replace(/'[^']*'|"[^"]*"/g, ''))?.[1];
-  if (!quote) return before.endsWith('.') ? asText(value).replace(/[^\p{L}\p{N}_]/gu, '\\') : stringifyJson(value);
-  const escaped = JSON.stringify(asText(value)).slice(1, -1);
-  return quote === '"' ? escaped : escaped.replaceAll('\\"', '"').replaceAll("'", "\\'");
-}
+const NO_CHECKS: readonly Check[] = [];
 
-export const fillPath = (text: string, variables: Variables): string =>
-  fillText(text, variables, isJsonPath(text) ? spellInPath : asText);
+const hasDollar = ({ key, name }: Use) => key !== name;
 
-export const fillPattern = (text: string, variables: Variables): string =>
-  fillText(text, variables, (value) => escapeRegex(asText(value)));
+const isAttached = ({ keyword }: Use, uses: Use[]) =>
+  !keyword.modifies || uses.some(({ name }) => keyword.modifies?.includes(name));
 
 class Compiler {
   mayNotEnd = false;
   readonly #language: Language;
   readonly #complain: Complain;
+  readonly #path: Segment[] = [];
 
   constructor(language: Language, complain: Complain) {
     this.#language = language;
     this.#complain = complain;
   }
 
-  compile(source: Json, path: Segment[], isExact: boolean): Node {
-    if (isObject(source)) return this.#compileObject(source, path, isExact, true);
+  compile(source: Json, isExact: boolean): Node {
+    if (isObject(source)) return this.#compileObject(source, isExact, true);
     if (!Array.isArray(source)) return { kind: 'literal', source: this.#fill(source) };
     return {
       kind: 'list',
       source: this.#fill(source),
-      items: source.map((item, index) => this.compile(item, [...path, index], isExact)),
+      items: source.map((item, index) => this.#compileAt(index, item, isExact)),
     };
+  }
+
+  #compileAt(key: Segment, source: Json, isExact: boolean): Node {
+    this.#path.push(key);
+    const node = this.compile(source, isExact);
+    this.#path.pop();
+    return node;
   }
 
   #fill(source: Json): Json {
@@ -72,104 +74,127 @@ class Compiler {
   }
 
   /** The key as a keyword, if it can be one. */
-  #use(source: JsonObject, key: string, path: Segment[]): Use | undefined {
+  #use(key: string, written: Json): Use | undefined {
     const name = key[0] === '$' ? key.slice(1) : key;
     const keyword = KEYWORDS.get(name);
-    const written = source[key] as Json;
     if (!keyword || (key === '$schema' && isString(written))) return undefined;
-    const { variables } = this.#language;
-    const asPattern = (word: string, text: Json) =>
-      word === 'pattern' && isString(text) ? fillPattern(text, variables) : undefined;
-    const argument = asPattern(name, written) ?? fill(written, variables, name === 'schema' ? asPattern : undefined);
+    const argument = fillArgument(name, written, this.#language.variables);
     const isPending = (isString(written) || name === 'schema' || name === 'compare') && this.#isPending(written);
-    if (isPending || keyword.fits(argument)) return { key, name, keyword, argument, isPending };
-    if (key !== name) this.#complain([...path, key], `"${key}" takes ${keyword.takes}, not ${preview(argument)}.`);
+    if (isPending || keyword.fits(argument)) return { key, name, keyword, written, argument, isPending };
+    if (key !== name)
+      this.#complain([...this.#path, key], `"${key}" takes ${keyword.takes}, not ${preview(argument)}.`);
     return undefined;
   }
 
-  #compileObject(source: JsonObject, path: Segment[], isExact: boolean, mayBeRule: boolean): Group {
+  #compileObject(source: JsonObject, isExact: boolean, mayBeRule: boolean): Group {
     const keys = Object.keys(source);
-    const candidates = keys.flatMap((key) => this.#use(source, key, path) ?? []);
-    const isAttached = ({ keyword }: Use, uses: Use[]) =>
-      !keyword.modifies || uses.some(({ name }) => keyword.modifies?.includes(name));
+    const candidates: Use[] = [];
+    for (const key of keys) {
+      const use = this.#use(key, source[key] as Json);
+      if (use) candidates.push(use);
+    }
     const isRule =
       mayBeRule &&
       keys.length > 0 &&
       candidates.length === keys.length &&
       candidates.every((use) => isAttached(use, candidates));
-    const uses = isRule ? candidates : candidates.filter(({ key, name }) => key !== name);
-    const group: Group = { kind: 'group', source: this.#fill(source), checks: [] };
-    for (const use of uses) {
-      if (use.name === 'validator') group.parsesJson = true;
-      if (!isAttached(use, uses))
-        this.#complain(
-          [...path, use.key],
-          `"${use.key}" needs ${series(use.keyword.modifies?.map((name) => `"$${name}"`) ?? [])} beside it.`,
-        );
-      const check = this.#build(use, uses, source[use.key] as Json, [...path, use.key], isExact);
-      if (check) group.checks[use.name === 'type' ? 'unshift' : 'push'](check);
-    }
-    if (isRule) {
-      const bare = uses.filter(({ key, name }) => key === name).map(({ key }) => key);
-      let shape: Node | undefined;
-      const compile = () => {
-        shape ??= new Compiler(this.#language, refuse).#compileObject(source, path, isExact, false);
-        return shape;
-      };
-      if (bare.length > 0 && !bare.includes('equals')) group.asShape = { keys: bare, compile };
-    } else {
-      const named = uses.length === 0 ? keys : keys.filter((key) => !uses.some((use) => use.key === key));
-      group.fields = named.map((key) => this.#field(key, source[key] as Json, [...path, key], isExact));
-      group.isExact = isExact;
-      group.explain = (key) => explainField(source, key);
-    }
-    return group;
+    if (isRule) return this.#rule(source, candidates, isExact);
+    const uses = candidates.filter(hasDollar);
+    const named = uses.length === 0 ? keys : keys.filter((key) => !uses.some((use) => use.key === key));
+    return {
+      kind: 'group',
+      source: this.#fill(source),
+      checks: uses.length === 0 ? NO_CHECKS : this.#checks(uses, isExact),
+      parsesJson: uses.some(({ name }) => name === 'validator'),
+      fields: named.map((key) => this.#field(key, source[key] as Json, isExact)),
+      isExact,
+      explain: explainField,
+    };
   }
 
-  #field(written: string, source: Json, path: Segment[], isExact: boolean): Field {
+  #rule(source: JsonObject, uses: Use[], isExact: boolean): Group {
+    const keys = uses.filter((use) => !hasDollar(use)).map(({ key }) => key);
+    return {
+      kind: 'group',
+      source: this.#fill(source),
+      checks: this.#checks(uses, isExact),
+      parsesJson: uses.some(({ name }) => name === 'validator'),
+      asShape:
+        keys.length > 0 && !keys.includes('equals')
+          ? { keys, compile: Compiler.#shapeOf(source, this.#language, isExact) }
+          : undefined,
+    };
+  }
+
+  /** Few rules are ever read as shapes, so that reading is compiled on first need. */
+  static #shapeOf(source: JsonObject, language: Language, isExact: boolean): () => Node {
+    let shape: Node | undefined;
+    return () => {
+      shape ??= new Compiler(language, refuse).#compileObject(source, isExact, false);
+      return shape;
+    };
+  }
+
+  #field(written: string, source: Json, isExact: boolean): Field {
     const { variables } = this.#language;
     const key = variables.size === 0 ? written : fillPath(written, variables);
-    const node = this.compile(source, path, isExact);
+    const node = this.#compileAt(written, source, isExact);
     if (!isJsonPath(written) || this.#isPending(written)) return { key, node };
     try {
       return { key, node, selector: compileSelector(key) };
     } catch (error) {
-      this.#complain(
-        path,
-        `The key ${JSON.stringify(key)} is not a valid JSONPath: ${messageOf(error)}.`,
-        'Write it as in $.items[0].id or $.items[?@.id == 1].',
-      );
+      const message = `The key ${JSON.stringify(key)} is not a valid JSONPath: ${messageOf(error)}.`;
+      this.#complain([...this.#path, written], message, 'Write it as in $.items[0].id or $.items[?@.id == 1].');
       return { key, node };
     }
   }
 
-  #build(
-    { key, keyword, argument, isPending }: Use,
-    uses: Use[],
-    written: Json,
-    path: Segment[],
-    isExact: boolean,
-  ): Check | undefined {
-    if (!keyword.build || isPending) return undefined;
+  /** A wrong type makes the other checks pointless, so it comes first. */
+  #checks(uses: Use[], isExact: boolean): Check[] {
+    const ordered =
+      uses.length === 1 ? uses : uses.toSorted((a, b) => Number(b.name === 'type') - Number(a.name === 'type'));
+    const checks = ordered.map((use) => {
+      this.#path.push(use.key);
+      const check = this.#build(use, uses, isExact);
+      this.#path.pop();
+      return check;
+    });
+    return checks.includes(undefined) ? checks.filter((check) => check !== undefined) : (checks as Check[]);
+  }
+
+  #build(use: Use, uses: Use[], isExact: boolean): Check | undefined {
+    const { key, keyword, written, argument } = use;
+    if (!isAttached(use, uses)) {
+      this.#complain(
+        [...this.#path],
+        `"${key}" needs ${series(keyword.modifies?.map((name) => `"$${name}"`) ?? [])} beside it.`,
+      );
+    }
+    if (!keyword.build || use.isPending) return undefined;
     const rule: Rule = {
       matchers: this.#language.matchers,
-      sibling: (name) => uses.find((use) => use.name === name && !use.isPending)?.argument,
+      sibling: (name) => uses.find((each) => each.name === name && !each.isPending)?.argument,
       compile: (index, options) => {
         // What a placeholder put in is data, however much it looks like a rule.
         if (isString(written))
           return { kind: 'literal', source: index === undefined ? argument : (child(argument, index) as Json) };
-        const part = index === undefined ? written : (child(written, index) as Json);
-        return this.compile(part, index === undefined ? path : [...path, index], options?.isExact ?? isExact);
+        const exact = options?.isExact ?? isExact;
+        return index === undefined
+          ? this.compile(written, exact)
+          : this.#compileAt(index, child(written, index) as Json, exact);
       },
       needsWatchdog: () => {
         this.mayNotEnd = true;
       },
     };
     try {
-      return Object.assign(keyword.build(argument, rule), { source: { [key]: argument } });
+      const check = keyword.build(argument, rule) as Check;
+      check.source = { [key]: argument };
+      return check;
     } catch (error) {
       if (!(error instanceof BadArgument)) throw error;
-      this.#complain(path, error.message, error.mend);
+      const asField = hasDollar(use) ? undefined : `If "${key}" is meant as a field, write "$.${key}".`;
+      this.#complain([...this.#path], error.message, [error.mend, asField].filter(Boolean).join('\n'));
       return undefined;
     }
   }
@@ -182,6 +207,15 @@ export const refuse: Complain = (_path, message, mend) => {
 
 export function compileExpectation(source: Json, language: Language, complain: Complain, isExact = false): Expectation {
   const compiler = new Compiler(language, complain);
-  const root = compiler.compile(source, [], isExact);
+  const root = compiler.compile(source, isExact);
   return { root, mayNotEnd: compiler.mayNotEnd };
+}
+
+/** Whether compiling it could find a mistake. */
+export function mayBeMalformed(source: Json): boolean {
+  if (Array.isArray(source)) return source.some(mayBeMalformed);
+  if (!isObject(source)) return false;
+  for (const key in source)
+    if (key[0] === '$' || KEYWORDS.get(key)?.mayRefuse || mayBeMalformed(source[key] as Json)) return true;
+  return false;
 }

@@ -66,7 +66,7 @@ export function evaluate(
     walk(expectation, subject, matching);
     if (calls.isWaiting) return calls.settle().then(attempt);
     const { broken, mismatches } = matching;
-    const seen = subject instanceof Views ? matching.seen : subject;
+    const seen = subject instanceof Views ? Object.fromEntries(mismatches.length > 0 ? matching.seen : []) : subject;
     return { mismatches: broken.length > 0 ? broken : mismatches, isBroken: broken.length > 0, seen };
   }
   return attempt();

@@ -7,9 +7,9 @@ import {
   isObject,
   isString,
   type Json,
-  type JsonObject,
   type Kind,
   kindOf,
+  objectOr,
   type Segment,
 } from '../json/value.js';
 import { nearest } from '../text/suggest.js';
@@ -29,7 +29,7 @@ export class Matching {
   /** Checks that could not be made. They fail the test from inside any `not` or `oneOf`. */
   readonly broken: Mismatch[] = [];
   /** At the top of a reply: each field or view that was looked at. */
-  readonly seen: JsonObject = {};
+  readonly seen = new Map<string, Json>();
   /** What is running, in case it never ends. */
   doing = 'The check';
 
@@ -124,7 +124,7 @@ export class Matching {
     } else if (!deepEqual(expected, received)) this.differs(preview(expected), expected, received);
   }
 
-  runChecks(checks: Check[], subject: Json | undefined): void {
+  runChecks(checks: readonly Check[], subject: Json | undefined): void {
     const before = this.mismatches.length;
     for (const check of checks) {
       if (check.seesSubject) {
@@ -148,7 +148,9 @@ export class Matching {
     const names = holders().flatMap((holder) => (isObject(holder) ? Object.keys(holder) : []));
     const near = nearest(key, names.slice(0, 200));
     const there = names.length > 0 ? `The fields there are ${someOf(names)}.` : undefined;
-    mismatch.mend = near ? `Did you mean ${JSON.stringify(near)}?` : (group.explain?.(key) ?? there);
+    mismatch.mend = near
+      ? `Did you mean ${JSON.stringify(near)}?`
+      : (group.explain?.(objectOr(group.source), key) ?? there);
   }
 
   #matchItems(expected: Json, received: Json[], matchItem: (index: number) => void): void {
@@ -173,7 +175,13 @@ export class Matching {
     if (!fields || value === undefined) return;
     if (isObject(value) || (fields.length > 0 && fields.every(({ selector }) => selector)))
       this.#matchFields(group, fields, value);
-    else this.wrongKind(['object'], group.source, value, fields.map(({ key }) => group.explain?.(key)).find(Boolean));
+    else
+      this.wrongKind(
+        ['object'],
+        group.source,
+        value,
+        fields.map(({ key }) => group.explain?.(objectOr(group.source), key)).find(Boolean),
+      );
   }
 
   #parse(text: Json): Json | undefined {

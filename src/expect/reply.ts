@@ -1,7 +1,7 @@
 // What the top of `expect` sees. Servers seldom put their data at the top of a result.
 import { lookUp } from '../json/path.js';
 import { preview } from '../json/preview.js';
-import { child, isString, type Json, type JsonObject, setField } from '../json/value.js';
+import { child, isString, type Json, type JsonObject } from '../json/value.js';
 import type { Matching } from './matching.js';
 import type { Field, Group, Node } from './tree.js';
 import { VIEW_NAMES, type ViewName, type Views } from './views.js';
@@ -19,7 +19,7 @@ export function isBookkeeping(key: string, holder: JsonObject): boolean {
 
 function matchView(name: ViewName, node: Node, views: Views, matching: Matching): void {
   const value = views.named(name);
-  if (value !== undefined) matching.seen[name] = value;
+  if (value !== undefined) matching.seen.set(name, value);
   const before = matching.mismatches.length;
   matching.matchAt(name, node, value);
   const mismatch = matching.mismatches[before];
@@ -47,7 +47,7 @@ function matchFields(group: Group, fields: Field[], views: Views, matching: Matc
       : views.find((root) => (selector ? lookUp(selector, root, matching.deadline) : child(root, key)));
     const value = isErrorFlag ? false : found?.value;
     if (found && group.isExact) roots.add(found.root);
-    if (value !== undefined) setField(matching.seen, key, value);
+    if (value !== undefined) matching.seen.set(key, value);
     matching.matchField(group, field, value, () => [views.result, views.payload]);
   }
   for (const root of roots) matching.refuseOthers(fields, root);

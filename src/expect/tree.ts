@@ -1,6 +1,6 @@
 // A compiled expectation. Every dialect translates to this tree.
 import type { Selector } from '../json/path.js';
-import type { Json, Kind, Segment } from '../json/value.js';
+import type { Json, JsonObject, Kind, Segment } from '../json/value.js';
 import type { Matching } from './matching.js';
 import type { Views } from './views.js';
 
@@ -13,7 +13,7 @@ export type Node = { kind: 'literal'; source: Json } | { kind: 'list'; source: J
 export interface Group {
   kind: 'group';
   source: Json;
-  checks: Check[];
+  checks: readonly Check[];
   /** Absent from a plain rule, which takes any kind of value. */
   fields?: Field[];
   /** Fields that are not named are failures. */
@@ -23,7 +23,7 @@ export interface Group {
   /** A rule is read as this shape when the value has all of these fields. */
   asShape?: { keys: string[]; compile(): Node };
   /** Says why a field of the shape is not the keyword that it resembles. */
-  explain?(key: string): string | undefined;
+  explain?(shape: JsonObject, key: string): string | undefined;
 }
 
 export interface Field {

@@ -7,6 +7,9 @@ import { jiti } from '../libraries.js';
 import { codeOf, messageOf } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 
+/** The command runs from a code cache, where `import()` does not work, so its starter passes one in. */
+declare const IMPORT_MODULE: ((url: string) => Promise<Exports>) | undefined;
+
 const LOADS_WITHIN_MS = 30_000;
 
 export class ModuleError extends Error {
@@ -50,7 +53,8 @@ const isFormatError = (error: unknown) =>
 
 async function importFile(file: string): Promise<Exports> {
   try {
-    return await import(pathToFileURL(file).href);
+    const url = pathToFileURL(file).href;
+    return await (typeof IMPORT_MODULE === 'function' ? IMPORT_MODULE(url) : import(url));
   } catch (error) {
     if (!isFormatError(error)) throw error;
     return jitiFrom(file).import(file);

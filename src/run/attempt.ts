@@ -1,7 +1,8 @@
 import type { Connection } from '../connection/connection.js';
 import type { Exchange, RequestOptions } from '../connection/model.js';
 import type { Listed } from '../connection/tool-catalog.js';
-import type { Circumstances } from '../expect/evaluate.js';
+import { andThen, type Circumstances } from '../expect/evaluate.js';
+import type { Expectation } from '../expect/tree.js';
 import { Views } from '../expect/views.js';
 import type { Failure, Performance } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
@@ -18,6 +19,7 @@ import { type Caller, measure } from './repeat.js';
 export class Attempt implements Judging, Caller {
   readonly failures: Failure[] = [];
   readonly validateOutput: boolean;
+  expect?: Expectation;
   listed?: Listed;
   /** The last reply, or the first that failed. */
   exchange?: Exchange;
@@ -58,12 +60,17 @@ export class Attempt implements Judging, Caller {
     const endObserving = plan.stderr || plan.notifications ? await connection.observe() : undefined;
 
     conversation.begin(plan.client, test.budget ? test.budget.warmup + test.budget.iterations : 1, this.circumstances);
+    // A call that is held to no budget can be on its way while its expectation is compiled.
+    const sent = test.budget ? undefined : this.send();
+    this.expect = typeof plan.expect === 'function' ? plan.expect() : plan.expect;
     const overBudget = test.budget ? await this.#measure(test.budget) : undefined;
-    if (!overBudget) await this.accept(await this.send());
+    const accepted = sent && this.accept(await sent);
+    if (accepted instanceof Promise) await accepted;
     // An unscripted question is the cause of whatever the reply then got wrong, so it comes first.
-    failures.unshift(...conversation.end(failures.length === 0));
+    const ofConversation = conversation.end(failures.length === 0);
+    if (ofConversation.length > 0) failures.unshift(...ofConversation);
 
-    const observed = await endObserving?.();
+    const observed = endObserving && (await endObserving());
     const views = this.#views;
     if (!views) return;
     if (observed) failures.push(...(await judgeObserved(plan, observed, this.circumstances())));
@@ -85,14 +92,15 @@ export class Attempt implements Judging, Caller {
       : this.connection.sendMessage(call.message, this.#request);
   }
 
-  async accept(exchange: Exchange): Promise<boolean> {
+  accept(exchange: Exchange): boolean | Promise<boolean> {
     this.exchange = exchange;
     this.durationMs += exchange.durationMs;
     this.#views = exchange.fault ? undefined : new Views(exchange.reply, exchange.message);
     if (exchange.fault) this.failures.push({ message: exchange.fault.message, mend: exchange.fault.mend });
-    const judged = this.#views && judgeReply(this.#views, this);
-    if (judged) this.failures.push(...(Array.isArray(judged) ? judged : await judged));
-    return this.failures.length === 0;
+    return andThen(
+      this.#views ? judgeReply(this.#views, this) : [],
+      (failures) => this.failures.push(...failures) === 0,
+    );
   }
 
   async #measure(budget: NonNullable<Test['budget']>): Promise<Failure[]> {

@@ -4,6 +4,7 @@ import type { Listed } from '../connection/tool-catalog.js';
 import { andThen, type Circumstances, evaluate, type Verdict } from '../expect/evaluate.js';
 import { listFailures, toFailures } from '../expect/failures.js';
 import { compileSchema, type SchemaTest } from '../expect/json-schema.js';
+import type { Expectation } from '../expect/tree.js';
 import type { Views } from '../expect/views.js';
 import { abridge, preview } from '../json/preview.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
@@ -113,6 +114,7 @@ function judgeOutput(
 
 export interface Judging {
   plan: Plan;
+  expect?: Expectation;
   connection: Connection;
   listed?: Listed;
   validateOutput: boolean;
@@ -121,18 +123,18 @@ export interface Judging {
 
 export function judgeReply(
   views: Views,
-  { plan, connection, listed, validateOutput, circumstances }: Judging,
+  { plan, expect, connection, listed, validateOutput, circumstances }: Judging,
 ): Failure[] | Promise<Failure[]> {
   const wrongOutcome = judgeOutcome(plan, views, listed, connection);
   if (wrongOutcome) return [wrongOutcome];
   const ofSchema =
     listed && validateOutput && !views.errorKind ? judgeOutput(listed, views, connection, circumstances) : [];
-  if (!plan.expect) return ofSchema;
+  if (!expect) return ofSchema;
   // A whole response is matched as it is, with none of the allowances that the top of a result gets.
   const verdict =
     plan.call.kind === 'message'
-      ? evaluate(plan.expect, views.message, { ...circumstances(), views: undefined })
-      : evaluate(plan.expect, views, circumstances());
+      ? evaluate(expect, views.message, { ...circumstances(), views: undefined })
+      : evaluate(expect, views, circumstances());
   return andThen(verdict, (settled) =>
     settled.mismatches.length === 0 ? ofSchema : [...toFailures(settled), ...ofSchema],
   );

@@ -10,7 +10,7 @@ import type { SuiteContext } from './context.js';
 export interface Caller {
   send(): Promise<Exchange>;
   /** Whether the reply passes. */
-  accept(exchange: Exchange): Promise<boolean>;
+  accept(exchange: Exchange): boolean | Promise<boolean>;
 }
 
 export interface Measured {

@@ -90,7 +90,14 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
   }
 }
 
-export async function runTest(test: Test, context: SuiteContext): Promise<TestResult> {
+async function startAndRun(test: Test, plan: Plan, context: SuiteContext): Promise<TestResult> {
+  const connection = await context.server.open(test.name);
+  if (connection) return runAttempts(test, plan, connection, context);
+  const { fault, stderr = '' } = context.server.failure ?? {};
+  return failed(test.name, test.spot, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+}
+
+export function runTest(test: Test, context: SuiteContext): TestResult | Promise<TestResult> {
   const { server, variables } = context;
   if (server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
   const reason = reasonToSkip(test, context);
@@ -99,8 +106,5 @@ export async function runTest(test: Test, context: SuiteContext): Promise<TestRe
   for (const { name } of test.plan.captures ?? []) variables.delete(name);
   if (reason !== undefined) return skipped(test.name, reason);
   if (Array.isArray(plan)) return failed(test.name, test.spot, plan);
-  const connection = server.ready ?? (await server.open(test.name));
-  if (connection) return runAttempts(test, plan, connection, context);
-  const { fault, stderr = '' } = server.failure ?? {};
-  return failed(test.name, test.spot, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+  return server.ready ? runAttempts(test, plan, server.ready, context) : startAndRun(test, plan, context);
 }

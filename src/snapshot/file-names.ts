@@ -3,7 +3,7 @@ import { nodeCrypto } from '../libraries.js';
 const LONGEST_BYTES = 160;
 const KEPT_CHARACTERS = 36;
 const FORBIDDEN = /[<>:"/\\|?*\p{C}\p{Zl}\p{Zp}]|^[. ]|[. ]$/gu;
-const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)/i;
+const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d\u00b9\u00b2\u00b3]) *(\.|$)/i;
 const HASHED = /~[\da-f]{10}$/i;
 
 const fold = (name: string) => name.toUpperCase().toLowerCase();

@@ -37,7 +37,7 @@ class Loader implements Loading {
     if (file === undefined) return undefined;
     if (!this.#configs.has(file)) {
       const source = typeof file === 'string' ? readSource(file, this.problems) : file;
-      this.#configs.set(file, (await readers[configDialectOf(source)]()).readConfig(source, this));
+      this.#configs.set(file, await (await readers[configDialectOf(source)]()).readConfig(source, this));
     }
     return this.#configs.get(file);
   }

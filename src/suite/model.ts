@@ -38,7 +38,8 @@ export type Capture = { name: string } & ({ selector: Selector } | { pattern: Pa
 /** The part of a test in which variables can stand. */
 export interface Plan {
   call: Call;
-  expect?: Expectation;
+  /** A function compiles it when the test runs, so that a large suite need not hold every tree. */
+  expect?: Expectation | (() => Expectation);
   /** With `unjudged`, only `expect` speaks of errors. */
   expectError?: ErrorKind | 'either' | 'unjudged';
   stderr?: Expectation;

@@ -32,14 +32,14 @@ async function loadSetup(written: Written | undefined, problems: Problem[]): Pro
   }
 }
 
-export function readConfig(source: Source, { problems }: Loading): Config {
-  checkShape(source, 'config', problems);
+export async function readConfig(source: Source, { problems }: Loading): Promise<Config> {
+  await checkShape(source, 'config', problems);
   return { file: source.file, shared: source };
 }
 
 export async function readSuite(source: Source, config: Config | undefined, loading: Loading): Promise<Suite> {
   const { problems } = loading;
-  checkShape(source, 'suite', problems);
+  await checkShape(source, 'suite', problems);
   const value = objectOr(source.value);
   const at = (key: string) => ({ source, path: [key] });
   const layers = <Value extends Json = JsonObject>(key: string) =>

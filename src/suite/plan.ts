@@ -1,5 +1,6 @@
 import type { ListKind } from '../connection/pages.js';
-import { compileExpectation, fillPath, fillPattern, type Language } from '../expect/compile.js';
+import { compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
+import { fillPath, fillPattern } from '../expect/placeholders.js';
 import type { Expectation } from '../expect/tree.js';
 import { inside, problemAt, type Spot } from '../files/source.js';
 import { fill, fillText, placeholdersIn, type Variables } from '../json/template.js';
@@ -68,6 +69,18 @@ function readExpectation(
   );
 }
 
+const compileLater = (source: Json, language: Language, isExact: boolean) => () =>
+  compileExpectation(source, language, refuse, isExact);
+
+function readExpect(
+  { value: { expect, exact }, spotOf }: TestKeys,
+  language: Language,
+  problems: Problem[],
+): Plan['expect'] {
+  if (expect !== undefined && !mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
+  return readExpectation(expect, () => spotOf('expect'), language, problems, exact === true);
+}
+
 function readClient(client: JsonObject, spot: Spot, language: Language, problems: Problem[]): ClientScript {
   const answers = (kind: string) =>
     client[kind] === undefined
@@ -122,7 +135,7 @@ export function readPlan(keys: TestKeys, language: Language, problems: Problem[]
   const { value, spotOf } = keys;
   const plan: Plan = {
     call: readCall(keys, language.variables),
-    expect: readExpectation(value.expect, () => spotOf('expect'), language, problems, value.exact === true),
+    expect: readExpect(keys, language, problems),
     expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
   };
   if (plan.expectError !== 'protocol' && expectsIsError(value.expect)) plan.expectError = 'tool';

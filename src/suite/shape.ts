@@ -3,6 +3,7 @@ import type { ErrorObject } from 'ajv';
 import { problemAt, type Source } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { descend, isObject, type Json, objectOr, type Segment } from '../json/value.js';
+import { ajvDraft7 } from '../libraries.js';
 import type { Problem } from '../problem.js';
 import { DURATION_FORMS, SIZE_FORMS } from '../text/quantity.js';
 import { didYouMean, nearest } from '../text/suggest.js';
@@ -96,6 +97,20 @@ function explain(error: ErrorObject, source: Source, path: Segment[]): { problem
   return { problem: problemAt({ source, path }, message, near ?? forms), flawed: path };
 }
 
+async function schemaErrors(value: Json, kind: string): Promise<ErrorObject[]> {
+  const { schemas } = await import('./schemas.js');
+  const ajv = new (ajvDraft7().Ajv)({
+    schemas,
+    allErrors: true,
+    verbose: true,
+    strict: false,
+    validateSchema: false,
+    code: { optimize: false },
+  });
+  ajv.validate(`${kind}.schema.json`, value);
+  return (ajv.errors ?? []).filter(({ keyword }) => keyword !== 'propertyNames');
+}
+
 function toPath(root: Json, pointer: string): Segment[] {
   const path: Segment[] = [];
   for (const step of pointer.split('/').slice(1)) {
@@ -111,11 +126,9 @@ export const flawed = new WeakSet<object>();
  * Reports what does not fit, and takes it out of the source's value. What is left has the schema's shape, so the
  * rest can still be checked and all mistakes are listed at once.
  */
-export function checkShape(source: Source, kind: 'suite' | 'config', problems: Problem[]): void {
-  const validate = kind === 'suite' ? suite : config;
-  if (validate(source.value)) return;
-  const errors = (validate.errors ?? []).filter(({ keyword }) => keyword !== 'propertyNames');
-  validate.errors = null;
+export async function checkShape(source: Source, kind: 'suite' | 'config', problems: Problem[]): Promise<void> {
+  if ((kind === 'suite' ? suite : config)(source.value)) return;
+  const errors = await schemaErrors(source.value, kind);
   const found = errors
     .slice(0, MOST_PROBLEMS)
     .map((error) => explain(error, source, toPath(source.value, error.instancePath)));

@@ -70,7 +70,7 @@ export class TestReader {
     const test: Test = {
       name,
       spot,
-      plan: readPlan(keys, { matchers, variables, isPending }, problems),
+      plan: readPlan(keys, row || late ? { matchers, variables, isPending } : this.#setting, problems),
       timeout: parseDuration(value.timeout) ?? DEFAULT_TIMEOUT,
       validateOutput: value.validateOutput !== false,
       tags: (value.tags as string[] | undefined) ?? NO_TAGS,

@@ -1,5 +1,3 @@
 // scripts/build.js compiles validators.js from the files in schema/.
-import type { ValidateFunction } from 'ajv';
-
-export const suite: ValidateFunction;
-export const config: ValidateFunction;
+export function suite(value: unknown): boolean;
+export function config(value: unknown): boolean;

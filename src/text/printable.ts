@@ -5,7 +5,7 @@ const SHORT_ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': 
 const spell = (char: string) => SHORT_ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
 
 /** Text from a suite or a server as one line that cannot steer a terminal. */
-export const printable = (text: string): string => text.replace(UNSAFE, spell);
+export const printable = (text: string): string => (/^[ -~]*$/.test(text) ? text : text.replace(UNSAFE, spell));
 
 /** As `printable`, but line breaks and tabs stay. */
 export const printableLines = (text: string): string =>

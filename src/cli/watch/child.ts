@@ -6,7 +6,7 @@ import { writtenFiles } from '../../files/write.js';
 import { isFolder } from '../../suite/discover.js';
 import type { Suite } from '../../suite/model.js';
 import { type Ran, runFiles } from '../commands/run.js';
-import { EXIT, inSession } from '../session.js';
+import { EXIT, type Session } from '../session.js';
 import type { Dependencies, Order, Outcome } from './protocol.js';
 
 function dependenciesOf({ file, inputs, server: { process: started } }: Suite): Dependencies {
@@ -22,7 +22,7 @@ function dependenciesOf({ file, inputs, server: { process: started } }: Suite): 
   return { suite: file, inputs: [...inputs, ...scripts], folders: [...new Set(folders)] };
 }
 
-void inSession(async (session) => {
+export async function runForWatcher(session: Session): Promise<number> {
   const [{ invocation, files, named }] = (await once(process, 'message')) as [Order];
   process.on('disconnect', () => process.emit('SIGHUP'));
   let ran: Ran = { code: EXIT.badInput, suites: [] };
@@ -47,4 +47,4 @@ void inSession(async (session) => {
     };
     await new Promise((sent) => process.send?.(outcome, undefined, undefined, sent));
   }
-});
+}

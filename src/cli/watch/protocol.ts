@@ -25,3 +25,6 @@ export interface Outcome {
   /** Paths, with the times at which the run last changed them. */
   written: Record<string, number | undefined>;
 }
+
+/** The only argument of such a process. */
+export const WATCHED_RUN = '--run-for-watcher';

@@ -1,6 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { pause } from '../../deadline.js';
 import { InputError, messageOf } from '../../problem.js';
 import { renderProblems } from '../../report/problems.js';
@@ -13,7 +12,7 @@ import { lastFailures, type Named } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
 import { complain, EXIT, type Session } from '../session.js';
 import { Changes } from './changes.js';
-import type { Order, Outcome } from './protocol.js';
+import { type Order, type Outcome, WATCHED_RUN } from './protocol.js';
 
 /** An editor's save is often several changes, and news of a change takes a moment. */
 const QUIET_MS = 120;
@@ -162,7 +161,7 @@ class Watch {
 
   async #spawn(files: string[], named?: Named, flags?: Flags): Promise<void> {
     if (this.#hasQuit) return;
-    const child = fork(fileURLToPath(new URL('../watch-child.js', import.meta.url)), {
+    const child = fork(process.argv[1] as string, [WATCHED_RUN], {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
       serialization: 'advanced',
     });

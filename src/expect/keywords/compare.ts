@@ -67,6 +67,7 @@ const isComparison = (text: Json) => isString(text) && COMPARISON.test(text);
 
 export const compareKeywords: Keywords = {
   compare: {
+    mayRefuse: true,
     takes: 'a comparison such as "start <= end", or a list of them',
     fits: (argument) =>
       isComparison(argument) || (Array.isArray(argument) && argument.length > 0 && argument.every(isComparison)),

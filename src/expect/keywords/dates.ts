@@ -34,6 +34,7 @@ export const dateKeywords: Keywords = {
   after: side('after', 1),
   before: side('before', -1),
   within: {
+    mayRefuse: true,
     takes: 'a duration',
     fits: (argument) => isString(argument) || typeof argument === 'number',
     build(duration: string | number) {

@@ -23,7 +23,8 @@ export interface Keyword<Argument extends Json = Json> {
   fits(argument: Json): boolean;
   /** It only changes one of these keywords, and is a field without them. */
   modifies?: string[];
-  /** Throws a BadArgument. */
+  /** `build` may throw a BadArgument, so the keyword is compiled when its suite is loaded. */
+  mayRefuse?: true;
   build?(argument: Argument, rule: Rule): Built;
 }
 
@@ -61,6 +62,8 @@ export const aCount = {
   fits: (argument: Json) => Number.isInteger(argument) && Number(argument) >= 0,
 };
 
+const lowerCase = (text: string) => text.toLowerCase();
+const unchanged = (text: string) => text;
+
 /** Folds case when the rule has `ignoreCase`. */
-export const folding = (rule: Rule): ((text: string) => string) =>
-  rule.sibling('ignoreCase') ? (text) => text.toLowerCase() : (text) => text;
+export const folding = (rule: Rule): ((text: string) => string) => (rule.sibling('ignoreCase') ? lowerCase : unchanged);

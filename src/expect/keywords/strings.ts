@@ -82,6 +82,7 @@ const edgeKeyword = (method: 'startsWith' | 'endsWith', words: string): Keywords
 export const stringKeywords: Keywords = {
   pattern: {
     ...aString,
+    mayRefuse: true,
     build(source: string, rule) {
       const flags = String(rule.sibling('flags') ?? '');
       const pattern = toPattern(source, rule.sibling('ignoreCase') && !flags.includes('i') ? `${flags}i` : flags);

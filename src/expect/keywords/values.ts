@@ -109,6 +109,7 @@ export const valueKeywords: Keywords = {
   },
 
   schema: {
+    mayRefuse: true,
     takes: 'a JSON Schema',
     fits: (argument) => isObject(argument) || typeof argument === 'boolean',
     build: (schema: Json, rule) => schemaCheck(schema, rule.sibling('strictSchema') === false ? 'valid' : 'strict'),
@@ -118,6 +119,7 @@ export const valueKeywords: Keywords = {
 
   matcher: {
     ...aString,
+    mayRefuse: true,
     build(name: string, rule): Built {
       const matcher = rule.matchers.get(name);
       if (!matcher) {

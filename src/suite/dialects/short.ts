@@ -5,7 +5,7 @@ import type { Views } from '../../expect/views.js';
 import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
 import { lookUp } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
-import { arrayOr, child, type Json, type JsonObject, setField, stringOr } from '../../json/value.js';
+import { arrayOr, child, type Json, type JsonObject, stringOr } from '../../json/value.js';
 import type { Problem } from '../../problem.js';
 import { readSelector } from '../../snapshot/spec.js';
 import type { Config, Loading } from '../config.js';
@@ -67,7 +67,7 @@ function atPath(path: string, { root }: Expectation, spot: Spot, problems: Probl
       .find((each) => each !== undefined);
     const isCounted = !selector.isSingular && child(root.source, '$length') !== undefined;
     const value = found === undefined && isCounted ? [] : found;
-    if (value !== undefined) setField(matching.seen, path, value);
+    if (value !== undefined) matching.seen.set(path, value);
     matching.matchAt(path, root, value);
   };
   return [{ source: root.source, seesSubject: true, test }];
