@@ -12,7 +12,7 @@ interface Options {
 export const apiResponse: Matcher<Options> = (value, options) => {
   checkOptions(options, { statusCode: 'number', hasHeaders: 'list', contentType: 'string', maxResponseTime: 'number' });
   if (typeof value !== 'object' || value === null)
-    return { matches: false, message: 'expected an object with "status" and "headers"' };
+    return { matches: false, message: 'expected an object with "status" and "headers"', wrongKind: true };
   const { statusCode = 200, hasHeaders = [], contentType, maxResponseTime } = options;
   const { status, headers, responseTime } = value as Record<string, unknown>;
   const byName = new Map(Object.entries(headers ?? {}).map(([name, text]) => [name.toLowerCase(), String(text)]));

@@ -31,6 +31,7 @@ export const dateRange: Matcher<Options> = (value, options, context) => {
       message: `expected ${expected}, got ${isDate ? value : typeof value}`,
       expected,
       received: value,
+      wrongKind: expected === 'a date',
     }
   );
 };

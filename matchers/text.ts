@@ -11,6 +11,7 @@ const not = (expected: string, value: unknown): MatcherResult => ({
   message: `expected ${expected}, got ${show(value)}`,
   expected,
   received: value,
+  wrongKind: typeof value !== 'string',
 });
 
 const EMAIL =

@@ -63,6 +63,7 @@ await build({
   outdir: 'dist',
   outExtension: { '.js': '.cjs' },
   minify: true,
+  supported: { 'dynamic-import': false },
   define: { 'import.meta.url': '__filename', IMPORT_MODULE: 'importModule', ...(await pageAssets()) },
   // Every run needs these, and they are small.
   external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),

@@ -34,6 +34,13 @@ function errorField(error: unknown, field: string): unknown {
   return typeof error === 'object' && error !== null ? Reflect.get(error, field) : undefined;
 }
 
-export const messageOf = (error: unknown): string => String(errorField(error, 'message') ?? error);
+export function messageOf(error: unknown): string {
+  try {
+    return String(errorField(error, 'message') ?? error);
+  } catch {
+    return 'a value that cannot be shown';
+  }
+}
+
 export const codeOf = (error: unknown): unknown => errorField(error, 'code');
 export const causeOf = (error: unknown): unknown => errorField(error, 'cause');

@@ -4,9 +4,9 @@ const MASK = '***';
 const SHORTEST = 4;
 const SHORTEST_GUESSED = 8;
 const SECRET_NAME =
-  /(TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIALS?|APIKEY)($|_(?!FILE|PATH|URL|DIR))|(^|_)(KEY|PAT|AUTH)$/i;
+  /(TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIALS?|APIKEY)($|_(?!FILE|PATH|URL|DIR))|(^|_)(KEY|PAT|AUTH|PASS)$|_PWD$|PRIVATE_KEY(?!_FILE|_PATH)/i;
 
-export const namesSecret = (name: string): boolean => SECRET_NAME.test(name);
+export const namesSecret = (name: string): boolean => SECRET_NAME.test(name.replaceAll('-', '_'));
 
 /** The values that no output and no snapshot may hold. */
 export class Secrets {
@@ -20,13 +20,46 @@ export class Secrets {
   addNamed(env: Record<string, string | undefined>): void {
     for (const [name, value = ''] of Object.entries(env)) {
       if (namesSecret(name) && value.length >= SHORTEST_GUESSED) this.add(value);
+      if (value.includes('://')) this.addFromUrl(value, SHORTEST_GUESSED);
+    }
+  }
+
+  /** Its password, also as Basic credentials, and the query parameters whose names say that they are secret. */
+  addFromUrl(text: string, shortest = SHORTEST): void {
+    if (!URL.canParse(text)) return;
+    const { username, password, searchParams } = new URL(text);
+    const [user, phrase = ''] = [username, password].map(
+      (part) => new URLSearchParams(`=${part.replaceAll('+', '%2B')}`).get('') ?? '',
+    );
+    const secrets = [
+      ...(phrase ? [phrase, Buffer.from(`${user}:${phrase}`).toString('base64')] : []),
+      ...[...searchParams].flatMap(([name, value]) => (namesSecret(name) ? value : [])),
+    ];
+    for (const secret of secrets) if (secret.length >= shortest) this.add(secret);
+  }
+
+  /** The values of flags such as `--api-key`. */
+  addFromArguments(args: string[]): void {
+    for (const [index, word] of args.entries()) {
+      const [, name, value = args[index + 1] ?? ''] = /^--?([\w-]+)(?:=(.*))?$/s.exec(word) ?? [];
+      if (name) this.addNamed({ [name]: value.startsWith('-') ? '' : value });
     }
   }
 
   add(secret: string): void {
     if (secret.length < SHORTEST) return;
     const escaped = JSON.stringify(secret).slice(1, -1);
-    const spellings = [secret, escaped, JSON.stringify(escaped).slice(1, -1), encodeURIComponent(secret)];
+    // Go and .NET write some punctuation as escapes.
+    const unicode = (marks: RegExp, spell: (hex: string) => string) =>
+      escaped.replace(marks, (mark) => `\\u00${spell(mark.charCodeAt(0).toString(16))}`);
+    const spellings = [
+      secret,
+      escaped,
+      unicode(/[&<>]/g, String),
+      unicode(/[&<>+']/g, (hex) => hex.toUpperCase()),
+      JSON.stringify(escaped).slice(1, -1),
+      encodeURIComponent(secret),
+    ];
     const credential = /^(?:Bearer|Basic|Token) +(\S+)$/i.exec(secret)?.[1];
     this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
     if (credential) this.add(credential);
@@ -51,7 +84,9 @@ export class Secrets {
   };
 
   maskValue<Value extends Json>(value: Value, mask = this.mask): Value {
-    return this.#spellings.length === 0 ? value : (mapStrings(value, mask, mask) as Value);
+    return this.#spellings.length === 0
+      ? value
+      : (mapStrings(value, mask, (key) => (key.length < SHORTEST_GUESSED ? key : mask(key))) as Value);
   }
 
   #maskEnds(piece: string, isCutBefore: boolean, isCutAfter: boolean): string {

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { displayPath } from '../files/read.js';
 import { sourceOfValue } from '../files/source.js';
-import { toJson } from '../json/stringify.js';
+import { strictJson, toJson } from '../json/stringify.js';
 import { InputError } from '../problem.js';
 import type { Report, RunEvent } from '../results.js';
 import { isCi } from '../run/options.js';
@@ -59,10 +59,12 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
     signal,
     onEvent,
   } = options;
+  if (command !== undefined && !Array.isArray(command))
+    throw new InputError({ message: '"command" must be an array, such as ["node", "server.js"].' });
   const update = options.updateSnapshots || undefined;
   const secrets = new Secrets(process.env);
   const inputs =
-    typeof suite === 'string' ? findSuites([suite]) : [sourceOfValue(resolve(file), toJson(suite) ?? null)];
+    typeof suite === 'string' ? findSuites([suite]) : [sourceOfValue(resolve(file), strictJson(suite, 'suite'))];
   const suites = await loadSuites(inputs, { secrets, config, override: { command, url } });
   // A listener that throws must not leave a server running, so its error waits for the end.
   const thrown: unknown[] = [];

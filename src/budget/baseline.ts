@@ -13,7 +13,7 @@ export const DEFAULT_MARGIN_PERCENT = 25;
 /** One-sided, this score comes by chance once in a thousand. */
 const SIGNIFICANT = 3.09;
 /** With fewer on each side, no result could be significant. */
-const FEWEST_SAMPLES = 8;
+export const FEWEST_SAMPLES = 8;
 
 /** The samples of repeated tests, in a file. */
 export class Baseline {
@@ -89,7 +89,7 @@ export function compareWithBaseline(before: number[] | undefined, sorted: number
     message: `baseline: the median of ${formatDuration(measured)} is ${slower} (margin ${marginPercent}%, p < 0.001)`,
     expected: result.limit,
     received: round(measured, 3),
-    mend: 'If that is intended, save a new one with --save-baseline.',
+    mend: 'If that is intended, save a new one: --save-baseline without --baseline.',
   };
   return {
     budgets: [{ ...result, measured: round(measured, 3), held }],

@@ -3,7 +3,7 @@ import { execFile } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import type { ServerSpec } from '../connection/model.js';
-import { processTree, readProc } from '../connection/process-tree.js';
+import { processTable, processTree, readProc } from '../connection/process-tree.js';
 
 const SAMPLE_MS = 10;
 const GO_BETWEENS = ['docker', 'podman', 'nerdctl', 'kubectl', 'ssh', 'wsl'];
@@ -26,10 +26,17 @@ export interface Gauge {
 /** The kernel keeps a high-water mark for each process, so a spike between two readings is caught. */
 export function kernelGauge(): Gauge {
   const unresettable = new Set<number>();
+  let group: number[] | undefined;
+  // A launcher may have left the server in its group, but no longer below it.
+  const treeOf = (root: number) => {
+    const below = processTree(root);
+    group ??= processTable().flatMap((row) => (row.group === root && !below.includes(row.pid) ? row.pid : []));
+    return new Set([...below, ...group.flatMap(processTree)]);
+  };
   return {
     async read(root) {
       const total = { now: 0, peak: 0 };
-      for (const pid of processTree(root)) {
+      for (const pid of treeOf(root)) {
         const status = readProc(`${pid}/status`);
         const bytes = (name: string) => 1024 * Number(new RegExp(`^${name}:\\s*(\\d+)`, 'm').exec(status)?.[1] ?? 0);
         total.now += bytes('VmRSS');
@@ -38,7 +45,7 @@ export function kernelGauge(): Gauge {
       return total.now > 0 ? total : undefined;
     },
     reset(root) {
-      for (const pid of processTree(root)) {
+      for (const pid of treeOf(root)) {
         try {
           writeFileSync(`/proc/${pid}/clear_refs`, '5');
         } catch {

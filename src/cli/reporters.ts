@@ -1,14 +1,17 @@
 // From --reporter to text on stdout and in files.
+
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { basename, resolve } from 'node:path';
 import { writeAtomically } from '../files/write.js';
 import { loadModule, ModuleError } from '../matchers/modules.js';
-import { InputError, messageOf, type Problem } from '../problem.js';
+import { describeProblem, InputError, messageOf, type Problem } from '../problem.js';
 import { jsonReporter } from '../report/json.js';
 import { type Palette, PLAIN } from '../report/palette.js';
 import { defuse, type Reporter } from '../report/reporter.js';
 import { terminalReporter } from '../report/terminal.js';
 import type { RunEvent } from '../results.js';
+import { emptyReport } from '../run/verdict.js';
+import { CONFIG_NAME } from '../suite/config.js';
 import { didYouMean } from '../text/suggest.js';
 import type { Flags } from './flags.js';
 import type { Output } from './output.js';
@@ -53,20 +56,28 @@ interface Wanted {
   file?: string;
 }
 
-function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
-  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map((text): Wanted => {
-    const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
-    if (file === '') throw usageError(`--reporter ${text} names no file.`);
-    return { name, file: file && resolve(file) };
-  });
+function refuseOverwriting(wanted: Wanted[], inputs: string[]): void {
   const clash = wanted.find(
-    ({ file }, index) => file && (inputs.includes(file) || wanted.findIndex((other) => other.file === file) < index),
+    ({ file }, index) =>
+      file &&
+      (inputs.includes(file) ||
+        basename(file) === CONFIG_NAME ||
+        wanted.findIndex((other) => other.file === file) < index),
   );
   if (clash)
     throw usageError(
       `The report would overwrite ${clash.file}, which this command also reads or writes.`,
       'Name another file.',
     );
+}
+
+function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
+  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map((text): Wanted => {
+    const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+    if (file === '') throw usageError(`--reporter ${text} names no file.`);
+    return { name, file: file && resolve(file) };
+  });
+  refuseOverwriting(wanted, inputs);
   const onStdout = wanted.filter(({ file }) => !file).map(({ name }) => name);
   if (onStdout.length > 1 && onStdout.some((name) => DOCUMENTS.includes(name))) {
     throw usageError(
@@ -145,6 +156,10 @@ export interface Reporting {
   emit(event: RunEvent): void;
   /** Writes the files. Throws an InputError when a reporter has failed. */
   finish(): Promise<void>;
+  /** Throws an InputError when a report would overwrite one of these. */
+  spare(inputs: string[]): void;
+  /** For a run that could not start: a report of an earlier run must not be taken for its. */
+  abandon(problems: Problem[]): Promise<void>;
 }
 
 /** `inputs` are files that no report may overwrite. Throws an InputError. */
@@ -173,6 +188,15 @@ export async function startReporting(flags: Flags, output: Output, inputs: strin
       waiting.push(event);
       if (waiting.length >= BATCH_SIZE || (event.type !== 'test-end' && event.type !== 'progress')) tell();
       else timer ??= setTimeout(tell, BATCH_MS);
+    },
+    spare: (files) => refuseOverwriting(all, files),
+    async abandon(problems) {
+      for (const [index, channel] of channels.entries()) {
+        if (!all[index]?.file && all[index]?.name !== 'github') continue;
+        channel.emit({ type: 'run-start', total: 0 });
+        channel.emit({ type: 'run-end', report: emptyReport(problems.map(describeProblem)) });
+        await channel.finish();
+      }
     },
     async finish() {
       for (const channel of channels) await channel.finish();

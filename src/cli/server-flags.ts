@@ -15,7 +15,8 @@ function readHeader(header: string, { secrets }: Session): [string, string] {
   const [, name, value] = /^([^:]+):\s*(.*)$/s.exec(header) ?? [];
   if (name === undefined || value === undefined)
     throw usageError('--header needs a name and a value.', 'Write it as --header "Authorization: Bearer …".');
-  secrets.add(value);
+  // The shell may have taken it from the environment. A short one, such as a language, is no secret.
+  if (value.length >= 8) secrets.add(value);
   return [name.trim(), value];
 }
 
@@ -65,12 +66,15 @@ export async function withConnection<Result>(
   }
 }
 
+/** Elsewhere a reply is printed as it is, since it may be piped on. */
+const defuseOnGitHub = (text: string) => (process.env.GITHUB_ACTIONS ? defuse(text) : text);
+
 /** Writes the outcome of a command: the value with --json, or else the text. */
 export function answer({ flags }: Invocation, { output, secrets }: Session, value: unknown, text: () => string): void {
   output.write(
     flags.json
       ? jsonText(secrets.maskValue(toJson(value) ?? null, secrets.maskShown))
-      : defuse(secrets.maskShown(text())),
+      : defuseOnGitHub(secrets.maskShown(text())),
   );
 }
 

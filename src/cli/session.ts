@@ -44,7 +44,7 @@ export async function inSession(command: (session: Session) => Promise<number>):
   let verdict: number | undefined;
   // A second signal does not wait for servers to end well: they are killed on exit.
   const interrupt = () => (interruption.signal.aborted ? exit(EXIT.interrupted) : interruption.abort());
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) process.on(name, interrupt);
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const) process.on(name, interrupt);
   for (const name of ['uncaughtException', 'unhandledRejection'] as const)
     process.on(name, (error: unknown) => session.strayErrors.push(messageOf(error)));
   process.exit = (code) => {

@@ -19,6 +19,7 @@ class Start {
   readonly #allowance: Allowance;
   #rpc: Rpc;
   #server?: ServerProcess;
+  #isReady = false;
   #death?: Fault;
   #closed?: Promise<void>;
 
@@ -46,13 +47,14 @@ class Start {
       await this.#close(false);
       throw new ServerFailure(fault, stderr);
     }
-    const startupMs = performance.now() - started;
+    this.#isReady = true;
+    const startupMs = opened.readyAt - started;
     const close = () => this.#close(!spec.http && !options.signal?.aborted);
     const connection = new Connection({
       spec,
       options,
       rpc: this.#rpc,
-      ...opened,
+      opening: opened.opening,
       server: this.#server,
       startupMs,
       close,
@@ -86,7 +88,9 @@ class Start {
     // An HTTP server is free to log on stdout.
     else server.child.stdout.setEncoding('utf8').on('data', (text: string) => server.stderr.addBeside(text));
     // A command that ends well may have left its HTTP server running.
-    void server.ended.then((fault) => (http && server.child.exitCode === 0 ? undefined : this.#die(fault)));
+    void server.ended.then((fault) =>
+      http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#die(fault),
+    );
     return undefined;
   }
 
@@ -103,6 +107,16 @@ class Start {
     for (const way of ways) {
       const opened = await way(this.#rpc, this.#spec, this.#options, this.#allowance);
       if ('opening' in opened) return opened;
+      if (!opened.isRefusal && first && 'fault' in first && !opened.fault.status) {
+        return {
+          fault: {
+            ...opened.fault,
+            message: `${first.fault.message} Another way was tried: ${opened.fault.message}`,
+            unanswered: undefined,
+          },
+          isRefusal: false,
+        };
+      }
       if (!opened.isRefusal)
         return opened.fault.status === 401 || opened.fault.status === 403 ? opened : (first ?? opened);
       first ??= opened;
@@ -135,7 +149,8 @@ class Start {
 
   #explain(fault: Fault): Fault {
     const { startupTimeout, process, http } = this.#spec;
-    const place = process ? `The command was: ${describeProcess(process)}` : undefined;
+    const ending = !this.#death && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
+    const place = process ? `The command was: ${describeProcess(process)}${ending}` : undefined;
     const isLate = !this.#death && performance.now() + RETRY_MS >= this.#allowance.deadline;
     const { message, mend } = this.#death ?? fault;
     const lateMend = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
@@ -153,6 +168,14 @@ class Start {
       this.#rpc.end({ message: 'The connection is closed.' });
       await this.#rpc.transport?.close?.();
       await this.#server?.stop(readsInput);
+      // It may have crashed just after its last reply, where no test could see it.
+      const code = this.#isReady && readsInput && !this.#rpc.hasFailedOnEnd && this.#server?.child.exitCode;
+      const said = this.#server?.stderr.recent.trim().slice(-300);
+      if (code)
+        this.#options.warn?.({
+          kind: 'other',
+          message: `The server exited with code ${code} after its last reply.${said ? ` Its stderr ends: ${said}` : ''}`,
+        });
     })();
     return this.#closed;
   }

@@ -1,4 +1,5 @@
-import { happensWithin, pause } from '../deadline.js';
+import { giveUpAt, happensWithin, pause } from '../deadline.js';
+import { preview } from '../json/preview.js';
 import { child, descend, isObject, isString, type JsonObject, objectOr } from '../json/value.js';
 import {
   type ConnectOptions,
@@ -14,13 +15,15 @@ import { Observation } from './observation.js';
 import { type Listing, type ListKind, readPages } from './pages.js';
 import { RESERVED } from './revisions.js';
 import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
-import { type Allowance, allow, type Rpc, toMessage } from './rpc.js';
+import { type Allowance, allow, type Rpc, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
 import { envelope, mirroredHeaders, withMeta } from './stateless.js';
 import { ToolCatalog } from './tool-catalog.js';
 
 const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
+const LISTEN = 'subscriptions/listen';
 const ACKNOWLEDGES_MS = 500;
+const EXITS_WITHIN_MS = 500;
 const UNDECLARED_LIST_MS = 2000;
 /** Over HTTP, news of a change travels on another stream than the reply. */
 const OTHER_STREAM_MS = 25;
@@ -46,7 +49,7 @@ export class Connection {
   readonly #parts: ConnectionParts;
   readonly #rpc: Rpc;
   #observation?: Observation;
-  #onAcknowledged?: () => void;
+  #onAcknowledged?: (params: JsonObject) => void;
   #hasAskedForLogs = false;
 
   constructor(parts: ConnectionParts) {
@@ -59,7 +62,7 @@ export class Connection {
     this.tools = new ToolCatalog(() => this.list('tools', { timeout }));
     parts.rpc.onNotification = (notification) => {
       if (notification.method === 'notifications/tools/list_changed') this.tools.forget();
-      if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.();
+      if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.(objectOr(notification.params));
       else this.#observation?.addNotification(notification);
     };
   }
@@ -81,6 +84,8 @@ export class Connection {
   /** Sends the request as written, and follows it to its result. Several may be pending at once. */
   request(request: Request, options: RequestOptions): Promise<Exchange> {
     if (this.opening.isStateless) return this.#requestStateless(request, options);
+    // A level that the suite has set is not overridden.
+    this.#hasAskedForLogs ||= request.method === 'logging/setLevel';
     return options.wantsNotifications
       ? this.#requestWithNotifications(request, options)
       : this.#send(request, allow(options.timeout));
@@ -119,11 +124,7 @@ export class Connection {
     );
     if (!this.opening.isStateless || changing.length === 0) return;
     const notifications = Object.fromEntries(changing.map((name) => [`${name}ListChanged`, true]));
-    const acknowledged = new Promise<void>((resolve) => {
-      this.#onAcknowledged = resolve;
-    });
-    const ended = this.#send({ method: 'subscriptions/listen', params: { notifications } }, allow(Infinity));
-    await happensWithin(ACKNOWLEDGES_MS, Promise.race([acknowledged, ended]));
+    await this.#listen({ method: LISTEN, params: { notifications } }, ACKNOWLEDGES_MS);
   }
 
   /** Collects what the server says from now until the returned function is called. */
@@ -149,11 +150,38 @@ export class Connection {
   }
 
   #send(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
-    const rpc = this.#rpc;
-    if (!this.opening.isStateless) return rpc.call(toMessage(request, rpc.nextId()), allowance);
-    const whole = withMeta(request, envelope(this.#parts.options.capabilities));
-    return rpc.call(toMessage(whole, rpc.nextId()), allowance, this.#parts.spec.http && mirroredHeaders(whole, tool));
+    const { spec, options, rpc } = this.#parts;
+    const { isStateless } = this.opening;
+    const whole = isStateless ? withMeta(request, envelope(options.capabilities)) : request;
+    const sent = rpc.call(
+      toMessage(whole, rpc.nextId()),
+      allowance,
+      isStateless && spec.http ? mirroredHeaders(whole, tool) : undefined,
+    );
+    return spec.http && spec.process ? sent.then(this.#blameExit) : sent;
   }
+
+  /** A subscription has no reply until it ends, so its acknowledgement stands for one. It stays open. */
+  #listen(request: Request, timeout: number): Promise<Exchange> {
+    const started = performance.now();
+    const acknowledged = new Promise<Exchange>((resolve) => {
+      this.#onAcknowledged = (result) =>
+        resolve({ reply: { result }, message: { result }, durationMs: performance.now() - started });
+    });
+    const allowance = allow(timeout);
+    const answered = Promise.race([acknowledged, this.#send(request, allow(Infinity))]);
+    return giveUpAt(allowance.deadline, answered).catch(() => ({
+      fault: timedOut('the acknowledgement', allowance),
+      durationMs: timeout,
+    }));
+  }
+
+  /** A socket that broke is only the first sign that our server has gone. */
+  #blameExit = async (exchange: Exchange): Promise<Exchange> => {
+    const { server } = this.#parts;
+    const hasGone = exchange.fault?.isUnreachable && server && (await happensWithin(EXITS_WITHIN_MS, server.ended));
+    return hasGone && this.#rpc.ended ? { fault: this.#rpc.ended, durationMs: exchange.durationMs } : exchange;
+  };
 
   #peer(timeout: number, tool?: JsonObject): Peer {
     const allowance = allow(timeout);
@@ -181,6 +209,7 @@ export class Connection {
   }
 
   async #requestStateless(request: Request, { timeout, wantsNotifications }: RequestOptions): Promise<Exchange> {
+    if (request.method === LISTEN) return this.#listen(request, timeout);
     const { name } = objectOr(request.params);
     const needsHeaders = this.#parts.spec.http && request.method === 'tools/call' && isString(name);
     const peer = this.#peer(timeout, needsHeaders ? (await this.tools.find(name)).tool : undefined);
@@ -189,6 +218,11 @@ export class Connection {
       : request;
     const exchange = await completeInput(asking, peer);
     const result = resultOf(exchange);
-    return result?.resultType === 'task' ? awaitStatelessTask(result, exchange.durationMs, peer) : exchange;
+    if (result?.resultType === 'task') return awaitStatelessTask(result, exchange.durationMs, peer);
+    if ((result?.resultType ?? 'complete') === 'complete') return exchange;
+    return {
+      fault: { message: `The reply is malformed: its resultType is ${preview(result?.resultType)}.` },
+      durationMs: exchange.durationMs,
+    };
   }
 }

@@ -35,6 +35,13 @@ export async function takeInventory(connection: Connection): Promise<{ lists: Li
 /** Throws a ServerFailure when a list fails. */
 export async function wholeInventory(connection: Connection): Promise<Lists> {
   const { lists, fault } = await takeInventory(connection);
-  if (fault) throw new ServerFailure({ message: fault }, await connection.recentStderr());
+  if (fault)
+    throw new ServerFailure(
+      {
+        message: fault,
+        mend: 'A server must answer for each capability that it declares. "mcp-jest validate" says more.',
+      },
+      await connection.recentStderr(),
+    );
   return lists;
 }

@@ -15,7 +15,7 @@ import { type Allowance, type Rpc, toMessage } from './rpc.js';
 import { CLIENT_INFO, declare, envelope, mirroredHeaders, withMeta } from './stateless.js';
 
 /** `isRefusal`: the server is there and said no, so another way of opening may work. */
-export type Opened = { opening: Opening } | { fault: Fault; isRefusal: boolean };
+export type Opened = { opening: Opening; readyAt: number } | { fault: Fault; isRefusal: boolean };
 
 export type Opener = (rpc: Rpc, spec: ServerSpec, options: ConnectOptions, allowance: Allowance) => Promise<Opened>;
 
@@ -45,6 +45,7 @@ export const initialize: Opener = async (rpc, spec, options, allowance) => {
   const result = resultOf(exchange);
   if (!result) return failed(exchange, 'initialize', spec);
 
+  const readyAt = performance.now();
   const spoken = result.protocolVersion;
   if (spec.protocolVersion && spoken !== spec.protocolVersion) {
     const message = `The suite pins revision ${spec.protocolVersion}, but the server answered with ${preview(spoken)}.`;
@@ -63,7 +64,7 @@ export const initialize: Opener = async (rpc, spec, options, allowance) => {
     : { method: 'notifications/initialized' };
   await happensWithin(allowance.deadline - performance.now(), rpc.post(toMessage(ready)), options.signal);
   const [capabilities, serverInfo] = [objectOr(result.capabilities), objectOr(result.serverInfo)];
-  return { opening: { protocolVersion, isStateless: false, capabilities, serverInfo, result } };
+  return { opening: { protocolVersion, isStateless: false, capabilities, serverInfo, result }, readyAt };
 };
 
 export const discover: Opener = async (rpc, spec, options, allowance) => {
@@ -85,6 +86,7 @@ export const discover: Opener = async (rpc, spec, options, allowance) => {
       serverInfo,
       result,
     },
+    readyAt: performance.now(),
   };
 };
 

@@ -57,6 +57,13 @@ export function processTree(root: number): number[] {
   return [...tree];
 }
 
+/** The processes that were started with this in their environment, wherever they have gone since. Linux only. */
+export function processesMarked(mark: string): number[] {
+  return process.platform === 'linux'
+    ? processTable().flatMap(({ pid }) => (readProc(`${pid}/environ`).includes(`${mark}\0`) ? pid : []))
+    : [];
+}
+
 /** Whether the signal was delivered. A negative id names a group. */
 export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
   try {

@@ -1,3 +1,4 @@
+import { connect } from 'node:net';
 import { giveUpAt } from '../deadline.js';
 import { Pattern } from '../text/regex.js';
 import type { Fault } from './model.js';
@@ -39,8 +40,7 @@ export async function awaitPattern(
 /** Whether something on this machine already listens where the server that we are about to start should. */
 export async function isTaken(url: string): Promise<boolean> {
   const { hostname, port, protocol } = new URL(url);
-  if (!/^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname)) return false;
-  const { connect } = await import('node:net');
+  if (!/^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/.test(hostname)) return false;
   return new Promise((resolve) => {
     const socket = connect({
       host: hostname.replace(/[[\]]/g, ''),

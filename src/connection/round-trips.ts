@@ -7,6 +7,7 @@ import { type Allowance, timedOut } from './rpc.js';
 
 const MOST_ROUND_TRIPS = 100;
 const USUAL_POLL_MS = 100;
+const QUICKEST_POLL_MS = 20;
 const SLOWEST_POLL_MS = 1000;
 
 export interface Peer {
@@ -66,7 +67,16 @@ async function poll(
     let outcome = resultOf(polled) ? await finish(state) : polled;
     if (!outcome) {
       const interval = Number(state.pollIntervalMs ?? state.pollInterval) || USUAL_POLL_MS;
-      await pause(Math.min(interval, SLOWEST_POLL_MS, peer.allowance.deadline - performance.now()), peer.signal);
+      // Never longer than a quarter of the time so far, so that the wait adds little to a short task's duration.
+      await pause(
+        Math.min(
+          interval,
+          SLOWEST_POLL_MS,
+          Math.max(QUICKEST_POLL_MS, (performance.now() - started) / 4),
+          peer.allowance.deadline - performance.now(),
+        ),
+        peer.signal,
+      );
     }
     if (performance.now() >= peer.allowance.deadline && (!outcome || outcome.fault)) {
       await peer.send(

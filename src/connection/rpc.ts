@@ -42,6 +42,8 @@ export class Rpc implements Inbox {
   transport?: Transport;
   /** Why nothing can be sent any more. */
   ended?: Fault;
+  /** A request has told of the end. */
+  hasFailedOnEnd = false;
   onNotification?: (notification: Request) => void;
   /** On the stateless revision over HTTP, dropping the stream is the cancellation. */
   cancelsByHangingUp = false;
@@ -121,6 +123,7 @@ export class Rpc implements Inbox {
 
   end(fault: Fault): void {
     this.ended ??= fault;
+    this.hasFailedOnEnd ||= [...this.#pending.values()].some((pending) => !isStanding(pending));
     clearTimeout(this.#timer);
     for (const pending of this.#pending.values()) this.#abandon(pending, this.ended);
   }
@@ -175,12 +178,16 @@ export class Rpc implements Inbox {
       const durationMs = arrivedAt - pending.sentAt;
       this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
     } else if (!this.#abandoned.has(id)) {
-      const said = `The server sent a reply with an unknown id (${preview(id)}): ${preview(message, 200)}`;
-      this.#options.warn?.({ kind: 'unknown-id', message: said });
       const isRepeat = typeof id === 'number' && id >= 1 && id <= this.#lastId;
+      const said = `The server sent ${isRepeat ? `a second reply to request ${id}` : `a reply with an unknown id (${preview(id)})`}: ${preview(message, 200)}`;
+      this.#options.warn?.({ kind: 'unknown-id', message: said });
       const answersNotification = (id ?? null) === null && this.#hasJustNotified;
-      if (!isRepeat && !answersNotification)
-        this.#suspect({ message: said, mend: "A reply must carry its request's id, with the same type." });
+      // A repeat is seldom meant for the request that waits, so that keeps all of its time.
+      if (!answersNotification)
+        this.#suspect(
+          { message: said, mend: "A reply must carry its request's id, with the same type." },
+          isRepeat ? Infinity : GRACE_MS,
+        );
     }
   }
 
@@ -207,11 +214,11 @@ export class Rpc implements Inbox {
     }
   }
 
-  #suspect(fault: Fault): void {
+  #suspect(fault: Fault, graceMs = GRACE_MS): void {
     for (const pending of this.#pending.values()) {
       if (isStanding(pending)) continue;
       pending.suspicion ??= fault;
-      pending.deadline = Math.min(pending.deadline, performance.now() + GRACE_MS);
+      pending.deadline = Math.min(pending.deadline, performance.now() + graceMs);
       this.#wakeBy(pending.deadline);
     }
   }

@@ -5,7 +5,7 @@ import { crossSpawn } from '../libraries.js';
 import { codeOf, messageOf } from '../problem.js';
 import { commandLine } from '../text/shell.js';
 import { type Fault, type ProcessSpec, ServerFailure } from './model.js';
-import { processTree, signal, survivors } from './process-tree.js';
+import { processesMarked, processTree, signal, survivors } from './process-tree.js';
 import { StderrLog } from './stderr-log.js';
 
 const AFTER_END_OF_INPUT_MS = 500;
@@ -36,7 +36,10 @@ function spawnFault(spec: ProcessSpec, error: unknown): Fault {
   return { message: `The server's command ${JSON.stringify(command)} was not found.`, mend };
 }
 
+const MARK = 'MCP_JEST_SERVER';
+
 const running = new Set<ServerProcess>();
+let started = 0;
 
 function killAll(): void {
   for (const server of running) server.kill();
@@ -49,10 +52,16 @@ export class ServerProcess {
   /** Resolves when it has gone and its last output has been read. */
   readonly ended: Promise<Fault>;
   readonly #exited: Promise<void>;
+  readonly #mark = `${process.pid}.${++started}`;
   #stopped?: Promise<void>;
 
   constructor(spec: ProcessSpec) {
-    const options = { cwd: spec.cwd, env: { ...process.env, ...spec.env }, detached: !IS_WINDOWS, windowsHide: true };
+    const options = {
+      cwd: spec.cwd,
+      env: { ...process.env, ...spec.env, [MARK]: this.#mark },
+      detached: !IS_WINDOWS,
+      windowsHide: true,
+    };
     try {
       this.child = (IS_WINDOWS ? (crossSpawn() as typeof spawn) : spawn)(spec.command, spec.args, options);
     } catch (error) {
@@ -94,7 +103,9 @@ export class ServerProcess {
   }
 
   #tree(): number[] {
-    return this.child.pid === undefined || this.#hasExited || IS_WINDOWS ? [] : processTree(this.child.pid);
+    if (this.child.pid === undefined || IS_WINDOWS) return [];
+    // What a server that has gone left behind has a new parent by now.
+    return this.#hasExited ? processesMarked(`${MARK}=${this.#mark}`) : processTree(this.child.pid);
   }
 
   #signalAll(pids: number[], name: NodeJS.Signals): void {

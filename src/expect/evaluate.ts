@@ -1,14 +1,16 @@
 import { interruptAt, OutOfTime } from '../deadline.js';
 import { formatPath } from '../json/path.js';
-import { toJson } from '../json/stringify.js';
+import { strictJson, toJson } from '../json/stringify.js';
 import type { Json } from '../json/value.js';
 import type { Matchers, MatchResult } from '../matchers/types.js';
 import { compileExpectation, refuse } from './compile.js';
 import { BadArgument } from './keywords/keyword.js';
-import { MatcherCalls } from './matcher-calls.js';
+import { isThenable, MatcherCalls } from './matcher-calls.js';
 import { Matching } from './matching.js';
 import type { Expectation, Mismatch, Subject } from './tree.js';
 import { Views } from './views.js';
+
+const LEAST_REPLAY_MS = 250;
 
 export interface Circumstances {
   deadline: number;
@@ -61,15 +63,17 @@ export function evaluate(
     signal: circumstances.signal,
     match: (value, source) => matchValue(value, source, { ...circumstances, views }),
   });
-  function attempt(): Verdict | Promise<Verdict> {
-    const matching = new Matching(circumstances.deadline, calls, views);
+  function attempt(deadline: number): Verdict | Promise<Verdict> {
+    const matching = new Matching(deadline, calls, views);
     walk(expectation, subject, matching);
-    if (calls.isWaiting) return calls.settle().then(attempt);
+    // A matcher may have used up the time, and the walk must still be able to say so.
+    if (calls.isWaiting)
+      return calls.settle().then(() => attempt(Math.max(deadline, performance.now() + LEAST_REPLAY_MS)));
     const { broken, mismatches } = matching;
     const seen = subject instanceof Views ? Object.fromEntries(mismatches.length > 0 ? matching.seen : []) : subject;
     return { mismatches: broken.length > 0 ? broken : mismatches, isBroken: broken.length > 0, seen };
   }
-  return attempt();
+  return attempt(circumstances.deadline);
 }
 
 export const describeMismatch = ({ path, message }: Mismatch): string =>
@@ -82,9 +86,8 @@ export function evaluateValue(
   circumstances: Circumstances,
   isExact = false,
 ): Verdict | Promise<Verdict> {
-  const json = toJson(source);
-  if (json === undefined)
-    throw new TypeError('The expectation is undefined. To check that a field is absent, use { present: false }.');
+  const json = strictJson(source, 'expectation');
+  if (isThenable(value)) throw new TypeError('The value is a promise. Await it first.');
   const expectation = compileExpectation(
     json,
     { matchers: circumstances.matchers, variables: new Map() },

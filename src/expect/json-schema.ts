@@ -2,7 +2,7 @@ import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { interruptAt } from '../deadline.js';
 import { preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
-import { child, isObject, type Json, mapLeaves, omit, type Segment } from '../json/value.js';
+import { asDoubles, child, hasLongInteger, isObject, type Json, omit, type Segment } from '../json/value.js';
 import { ajv2019, ajv2020, ajvDraft7, ajvFormats } from '../libraries.js';
 import type { Matching } from './matching.js';
 
@@ -52,13 +52,6 @@ function ajvFor(dialect: Json | undefined, rigour: Rigour): Ajv {
   return instances.get(key) as Ajv;
 }
 
-const asDoubles = (value: Json) => mapLeaves(value, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf));
-
-function hasLongInteger(value: Json): boolean {
-  if (typeof value !== 'object' || value === null) return typeof value === 'bigint';
-  return Object.values(value).some(hasLongInteger);
-}
-
 function report({ instancePath, keyword, params, message }: ErrorObject, root: Json, matching: Matching): void {
   const path: Segment[] = [...matching.path];
   let received: Json | undefined = root;
@@ -98,7 +91,10 @@ function compile(schema: Json, text: string, rigour: Rigour): ValidateFunction {
   }
   // With "$async" the validator would return a promise, which would count as a pass.
   const plain = isObject(schema) ? omit(schema, (key) => key === '$schema' || key === '$async') : schema;
-  return ajv.compile(asDoubles(plain) as object);
+  // Without an id, a `$ref` to "#" would have nothing to resolve against.
+  return ajv.compile(
+    asDoubles(isObject(plain) ? { $id: 'https://mcp-jest.invalid/schema', ...plain } : plain) as object,
+  );
 }
 
 const compiled = new Map<string, SchemaTest>();

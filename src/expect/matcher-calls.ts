@@ -33,13 +33,14 @@ function toMismatch(
   returned: Record<string, unknown>,
 ): Omit<Mismatch, 'path'> {
   const [expected, received] = [toJson(returned.expected), toJson(returned.received)];
-  const said = returned.message === undefined ? `${preview(value)} does not match` : String(returned.message);
+  const said = returned.message === undefined ? `${preview(value)} does not match` : messageOf(returned.message);
   const errors = toJson(returned.errors);
   const lines = (errors === undefined || Array.isArray(errors) ? arrayOr(errors) : [errors]).slice(0, 20);
   return {
     message: `${name}: ${said}`,
     expected: expected === undefined ? source : expected,
     received: received === undefined ? value : received,
+    isUnfit: returned.wrongKind === true,
     mend: lines.map((line) => (isString(line) ? line : preview(line, 300))).join('\n') || undefined,
   };
 }
@@ -94,7 +95,7 @@ export class MatcherCalls {
     if (known) return known;
     try {
       const returned = this.#call(use, value, matching);
-      outcomes.set(place, isThenable(returned) ? 'pending' : { returned });
+      outcomes.set(place, isThenable(returned) ? 'pending' : { returned: readOnce(returned) });
       if (isThenable(returned))
         this.#waiting.push(this.#await(returned, matching.deadline, (outcome) => outcomes.set(place, outcome)));
     } catch (thrown) {
@@ -105,7 +106,10 @@ export class MatcherCalls {
 
   async #await(promise: PromiseLike<unknown>, deadline: number, keep: (outcome: Outcome) => void): Promise<void> {
     try {
-      keep({ returned: await giveUpAt(deadline, promise, this.#setting.signal) });
+      const returned = await giveUpAt(deadline, promise, this.#setting.signal);
+      // It may have kept the timer from running.
+      if (performance.now() > deadline) throw new OutOfTime();
+      keep({ returned: readOnce(returned) });
     } catch (thrown) {
       if (thrown instanceof OutOfTime) this.#stop?.abort();
       keep({ thrown });
@@ -130,5 +134,8 @@ export class MatcherCalls {
     });
   }
 }
+
+/** Runs its getters now, where a throw is the matcher's. */
+const readOnce = (returned: unknown) => (isObject(returned) ? { matches: returned.matches, ...returned } : returned);
 
 const copy = <Value extends Json>(value: Value) => mapLeaves(value, (leaf) => leaf) as Value;

@@ -1,6 +1,6 @@
 import { tryParseJson } from '../json/parse.js';
 import { lookUp } from '../json/path.js';
-import { cutAroundDifference, preview } from '../json/preview.js';
+import { cutAroundDifference, preview, revealed } from '../json/preview.js';
 import {
   child,
   deepEqual,
@@ -120,7 +120,7 @@ export class Matching {
       for (const key of Object.keys(received)) if (!Object.hasOwn(expected, key)) this.unexpected(key, received[key]);
     } else if (isString(expected) && isString(received)) {
       const [wanted, got] = cutAroundDifference(expected, received, 100);
-      this.differs(JSON.stringify(wanted), expected, received, JSON.stringify(got));
+      this.differs(revealed(wanted, got), expected, received, revealed(got, wanted));
     } else if (!deepEqual(expected, received)) this.differs(preview(expected), expected, received);
   }
 

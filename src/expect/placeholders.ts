@@ -2,7 +2,7 @@
 import { isJsonPath } from '../json/path.js';
 import { stringifyJson } from '../json/stringify.js';
 import { asText, fill, fillText, type Variables } from '../json/template.js';
-import { isString, type Json } from '../json/value.js';
+import { isString, type Json, mapStrings } from '../json/value.js';
 import { escapeRegex } from '../text/regex.js';
 
 /** In a JSONPath, a value is a literal: inside quotes its text, elsewhere its JSON. */
@@ -24,5 +24,7 @@ export function fillArgument(keyword: string, written: Json, variables: Variable
   if (variables.size === 0) return written;
   const asPattern = (key: string, text: Json) =>
     key === 'pattern' && isString(text) ? fillPattern(text, variables) : undefined;
+  const asOperand = (value: Json, before: string) => (/['"]$/.test(before) ? asText(value) : stringifyJson(value));
+  if (keyword === 'compare') return mapStrings(written, (text) => fillText(text, variables, asOperand));
   return asPattern(keyword, written) ?? fill(written, variables, keyword === 'schema' ? asPattern : undefined);
 }

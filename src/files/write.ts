@@ -1,4 +1,4 @@
-import { mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { InputError, messageOf } from '../problem.js';
 import { displayPath } from './read.js';
@@ -15,6 +15,7 @@ function replaceFile(file: string, content: string | Buffer): void {
   mkdirSync(dirname(target), { recursive: true });
   try {
     writeFileSync(draft, content, { mode: existing?.mode });
+    if (existing) chmodSync(draft, existing.mode);
     renameSync(draft, target);
   } catch (error) {
     rmSync(draft, { force: true });

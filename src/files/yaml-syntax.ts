@@ -64,6 +64,19 @@ function toFlaw(error: unknown, text: string): Flaw {
   const { reason = messageOf(error), mark } = error as Partial<YAMLException>;
   const offset = mark?.position ?? 0;
   if (/duplicate/i.test(reason)) return { offset, message: 'Duplicate key.', mend: DUPLICATE_MEND };
+  const braces = /complex keys/.test(reason) ? text.search(/(?<=[:,[-] *)\{\{/) : -1;
+  if (braces >= 0)
+    return {
+      offset: braces,
+      message: 'YAML reads these braces as a map.',
+      mend: "Put the value in quotes: '{{name}}'.",
+    };
+  if (/single document/.test(reason))
+    return {
+      offset: Math.max(0, text.search(/(?<=\S\s*\n)---/)),
+      message: 'A second YAML document starts here.',
+      mend: 'Give each suite its own file.',
+    };
   if (/maxDepth/.test(reason)) return tooDeep(offset);
   const mend = /escape/.test(reason) ? 'Put a regex in single quotes.' : 'Check the indentation and the quotes here.';
   return { offset, message: `This is not valid YAML: ${reason}.`, mend };

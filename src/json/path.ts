@@ -1,6 +1,6 @@
 import { interruptAt } from '../deadline.js';
 import { jsonPath } from '../libraries.js';
-import { child, isObject, type Json, type Segment } from './value.js';
+import { child, descend, hasLongInteger, isObject, type Json, mapLeaves, type Segment } from './value.js';
 
 export interface Selected {
   location: Segment[];
@@ -19,10 +19,27 @@ export interface Selector {
 
 export const isJsonPath = (text: string): boolean => text.startsWith('$.') || text.startsWith('$[');
 
+const LONG_LITERAL = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|([=!]= *)?(?<![\w.])(-?\d{16,})(?![\w.])( *[=!]=)?/g;
+
+/** The library has only doubles. A long integer that a filter names is compared as a marked string, on both sides. */
+function markLongLiterals(text: string, named: Set<bigint>): string {
+  return text.replace(LONG_LITERAL, (whole, before = '', digits?: string, after = '') => {
+    if (digits === undefined || Number.isSafeInteger(Number(digits))) return whole;
+    if (!before && !after) throw new Error('a filter can compare an integer this long only with == or !=');
+    named.add(BigInt(digits));
+    return `${before}'long ${digits}'${after}`;
+  });
+}
+
 function jsonPathSelector(text: string): Selector {
-  const query = jsonPath().compile(text);
+  const named = new Set<bigint>();
+  const query = jsonPath().compile(markLongLiterals(text, named));
+  const forFilters = (root: Json) =>
+    mapLeaves(root, (leaf) => (typeof leaf !== 'bigint' ? leaf : named.has(leaf) ? `long ${leaf}` : Number(leaf)));
   const run = (root: Json) =>
-    query.query(root as never).nodes.map(({ location, value }) => ({ location, value }) as Selected);
+    query
+      .query((text.includes('?') && hasLongInteger(root) ? forFilters(root) : root) as never)
+      .nodes.map(({ location }) => ({ location, value: descend(root, ...location) as Json }));
   const hasRegex = /\b(match|search)\(/.test(text);
   return {
     text,

@@ -56,3 +56,17 @@ export function cutAroundDifference(a: string, b: string, limit: number): [strin
   const start = Math.max(0, firstDifference(a, b) - Math.floor(limit / 3));
   return [cut(a, limit, start), cut(b, limit, start)];
 }
+
+const looks = (text: string) =>
+  text
+    .normalize()
+    .replace(/\p{Cf}/gu, '')
+    .replace(/\p{Zs}/gu, ' ');
+
+/** The text in quotes. When it only looks like the other, what is beyond ASCII is spelled out. */
+export function revealed(text: string, other: string): string {
+  const quoted = JSON.stringify(text);
+  return looks(text) === looks(other)
+    ? quoted.replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    : quoted;
+}

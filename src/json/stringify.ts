@@ -49,3 +49,18 @@ export function stringifyCompactly(value: Json, pad = ''): string {
   if (pad !== '' && line.length + pad.length <= 90 && !line.includes('\n')) return line;
   return `${isList ? '[' : '{'}\n${members.map((member) => `${pad}  ${member}`).join(',\n')}\n${pad}${isList ? ']' : '}'}`;
 }
+
+/** As toJson, but throws a TypeError for what JSON would drop or blur, such as a function, a regex or `undefined`. */
+export function strictJson(value: unknown, path: string): Json {
+  const kind = Object.prototype.toString.call(value).slice(8, -1);
+  if (kind === 'Array') return (value as unknown[]).map((item, index) => strictJson(item, `${path}[${index}]`));
+  if (kind === 'Object')
+    return Object.fromEntries(
+      Object.entries(value as object).map(([key, field]) => [key, strictJson(field, `${path}.${key}`)]),
+    );
+  if (['String', 'Boolean', 'BigInt', 'Null', 'Date'].includes(kind) || Number.isFinite(value))
+    return toJson(value) as Json;
+  throw new TypeError(
+    `${path} is not JSON (${kind}). Write a regex as { pattern: '…' }, an absent field as { present: false }, and code as a matcher.`,
+  );
+}

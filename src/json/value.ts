@@ -67,3 +67,12 @@ export function deepEqual(a: Json | undefined, b: Json | undefined): boolean {
     keys.length === Object.keys(b).length && keys.every((key) => Object.hasOwn(b, key) && deepEqual(a[key], b[key]))
   );
 }
+
+export function hasLongInteger(value: Json): boolean {
+  if (typeof value !== 'object' || value === null) return typeof value === 'bigint';
+  return Object.values(value).some(hasLongInteger);
+}
+
+/** For a library that takes no bigint. */
+export const asDoubles = (value: Json): Json =>
+  mapLeaves(value, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf));

@@ -7,6 +7,8 @@ export interface MatcherResult {
   message?: string;
   expected?: unknown;
   received?: unknown;
+  /** The value is of a kind that the matcher cannot judge, so it fails under `not` too. */
+  wrongKind?: boolean;
   /** Details, shown one a line. */
   errors?: readonly unknown[];
 }

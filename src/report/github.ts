@@ -29,6 +29,20 @@ function annotations(report: Report): string[] {
         explanation(test),
       ),
     ),
+    ...report.suites.flatMap(({ file, warnings }) =>
+      warnings.map((warning) =>
+        annotation(
+          'warning',
+          {
+            file: inRepository(file),
+            line: warning.startsWith(`${file}:`)
+              ? Number.parseInt(warning.slice(file.length + 1), 10) || undefined
+              : undefined,
+          },
+          printable(warning),
+        ),
+      ),
+    ),
     ...report.errors.map((error) => annotation('error', { title: 'mcp-jest' }, printable(error))),
   ];
 }

@@ -12,7 +12,7 @@ import { nearest } from '../text/suggest.js';
 import { captureValues } from './capture.js';
 import type { SuiteContext } from './context.js';
 import { judgeObserved } from './judge-observed.js';
-import { type Judging, judgeReply, toolNameOf } from './judge-reply.js';
+import { type Judging, judgeReply, refuseMalformedToolResult, toolNameOf } from './judge-reply.js';
 import { type Caller, measure } from './repeat.js';
 
 /** One try at a test: its calls, then all of its checks. */
@@ -26,6 +26,8 @@ export class Attempt implements Judging, Caller {
   durationMs = 0;
   performance?: Performance;
   snapshotDiffers?: true;
+  /** The server asked what nobody scripted. */
+  hasMisspoken = false;
   #views?: Views;
   readonly #request: RequestOptions;
 
@@ -59,7 +61,12 @@ export class Attempt implements Judging, Caller {
     if (plan.client?.roots) await conversation.offerRoots(plan.client.roots, connection);
     const endObserving = plan.stderr || plan.notifications ? await connection.observe() : undefined;
 
-    conversation.begin(plan.client, test.budget ? test.budget.warmup + test.budget.iterations : 1, this.circumstances);
+    conversation.begin(
+      plan.client,
+      test.budget ? test.budget.warmup + test.budget.iterations : 1,
+      this.circumstances,
+      connection.opening.isStateless,
+    );
     // A call that is held to no budget can be on its way while its expectation is compiled.
     const sent = test.budget ? undefined : this.send();
     this.expect = typeof plan.expect === 'function' ? plan.expect() : plan.expect;
@@ -68,6 +75,7 @@ export class Attempt implements Judging, Caller {
     if (accepted instanceof Promise) await accepted;
     // An unscripted question is the cause of whatever the reply then got wrong, so it comes first.
     const ofConversation = conversation.end(failures.length === 0);
+    this.hasMisspoken = ofConversation.some(({ path }) => path === undefined);
     if (ofConversation.length > 0) failures.unshift(...ofConversation);
 
     const observed = endObserving && (await endObserving());
@@ -92,7 +100,8 @@ export class Attempt implements Judging, Caller {
       : this.connection.sendMessage(call.message, this.#request);
   }
 
-  accept(exchange: Exchange): boolean | Promise<boolean> {
+  accept(received: Exchange): boolean | Promise<boolean> {
+    const exchange = this.listed ? refuseMalformedToolResult(received) : received;
     this.exchange = exchange;
     this.durationMs += exchange.durationMs;
     this.#views = exchange.fault ? undefined : new Views(exchange.reply, exchange.message);

@@ -62,7 +62,14 @@ export class Conversation {
     if (this.#hasGivenRoots || (await happensWithin(ASKS_FOR_ROOTS_MS, given))) await pause(TAKES_ROOTS_MS);
   }
 
-  begin(script: ClientScript | undefined, calls: number, circumstances: () => Circumstances): void {
+  begin(
+    script: ClientScript | undefined,
+    calls: number,
+    circumstances: () => Circumstances,
+    isStateless: boolean,
+  ): void {
+    // Without a session, a server asks within the call that needs them.
+    if (isStateless) [this.#roots, this.#hasGivenRoots] = [script?.roots, false];
     this.#turn = { script, calls, asked: { elicitation: 0, sampling: 0 }, failures: [], circumstances };
   }
 

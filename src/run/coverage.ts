@@ -5,7 +5,8 @@ import { showUrl } from '../connection/http/faults.js';
 import { identityOf, LIST_KINDS, takeInventory } from '../connection/inventory.js';
 import type { ServerSpec } from '../connection/model.js';
 import { displayPath } from '../files/read.js';
-import { child, descend, type Json, objectOr } from '../json/value.js';
+import { flatten } from '../json/schema-refs.js';
+import { child, type Json, objectOr } from '../json/value.js';
 import type { ServerCoverage } from '../results.js';
 import type { Call } from '../suite/model.js';
 import { commandLine } from '../text/shell.js';
@@ -63,7 +64,7 @@ export class CoverageRecord {
       server,
       tools: [...tools].map(([name, tool]) => {
         const use = this.#tools.get(name);
-        const unsentArguments = Object.keys(objectOr(descend(tool, 'inputSchema', 'properties'))).filter(
+        const unsentArguments = Object.keys(objectOr(flatten(child(tool, 'inputSchema')).properties)).filter(
           (key) => !use?.sent.has(key),
         );
         return { name, called: use !== undefined, unsentArguments, errorTested: use?.errorTested ?? false };

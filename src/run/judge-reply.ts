@@ -1,5 +1,7 @@
 // The checks that every reply must pass: the kind of outcome, `expect`, and the tool's output schema.
+
 import type { Connection } from '../connection/connection.js';
+import { type Exchange, resultOf } from '../connection/model.js';
 import type { Listed } from '../connection/tool-catalog.js';
 import { andThen, type Circumstances, evaluate, type Verdict } from '../expect/evaluate.js';
 import { listFailures, toFailures } from '../expect/failures.js';
@@ -30,6 +32,16 @@ export function requestOf(call: Call): { method?: Json; params?: Json } {
 export function toolNameOf(call: Call): string | undefined {
   const { method, params } = requestOf(call);
   return call.kind !== 'message' && method === 'tools/call' ? String(child(params, 'name')) : undefined;
+}
+
+/** An `isError` of "true" would otherwise count as success. */
+export function refuseMalformedToolResult(exchange: Exchange): Exchange {
+  const { isError, content } = resultOf(exchange) ?? {};
+  const flaw =
+    typeof (isError ?? false) !== 'boolean'
+      ? `"isError" must be true or false, not ${preview(isError)}`
+      : !Array.isArray(content ?? []) && `"content" must be an array, not ${preview(content)}`;
+  return flaw ? { fault: { message: `The reply is malformed: ${flaw}.` }, durationMs: exchange.durationMs } : exchange;
 }
 
 function unlistedToolMend(call: Call, listed: Listed | undefined, { tools }: Connection): string | undefined {

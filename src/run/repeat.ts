@@ -1,4 +1,4 @@
-import { compareWithBaseline, DEFAULT_MARGIN_PERCENT } from '../budget/baseline.js';
+import { compareWithBaseline, DEFAULT_MARGIN_PERCENT, FEWEST_SAMPLES } from '../budget/baseline.js';
 import type { Budget, Limits } from '../budget/budget.js';
 import { judge, measureTimes, weigh } from '../budget/judge.js';
 import { whyUnmeasurable } from '../budget/memory.js';
@@ -88,7 +88,11 @@ export async function measure(
       judgements.push(
         compareWithBaseline(baseline.get(baseline.keyOf(suite.file, name, revision)), sorted, baselineMargin),
       );
-    saveBaseline?.set(saveBaseline.keyOf(suite.file, name, revision), durations);
+    // Samples that failed would make the next run pass.
+    if (judgements.every(({ failures }) => failures.length === 0))
+      saveBaseline?.set(saveBaseline.keyOf(suite.file, name, revision), durations);
+    if (saveBaseline && iterations < FEWEST_SAMPLES)
+      warn(`${JSON.stringify(name)}: a baseline needs at least ${FEWEST_SAMPLES} iterations.`);
   }
   for (const warning of judgements.flatMap(({ warnings }) => warnings)) warn(`${JSON.stringify(name)}: ${warning}`);
   const performance = {

@@ -75,7 +75,7 @@ async function toReport(
     // One shard sees only its own tests. The threshold is held when the reports are merged.
     ...(shard && shard.count > 1 ? [] : coverageErrors(coverage)),
     ...(options.strict && warnings > 0
-      ? [`--strict makes the ${plural(warnings, 'warning')} above fail the run.`]
+      ? [`With --strict, ${plural(warnings, 'warning')} ${warnings === 1 ? 'fails' : 'fail'} the run.`]
       : []),
   ];
   const durationMs = round(performance.now() - started, 1);

@@ -6,6 +6,8 @@ import type { Suite } from '../suite/model.js';
 import { Conversation } from './conversation.js';
 import type { RunOptions } from './options.js';
 
+const ANSWERS_WITHIN_MS = 2000;
+
 /** The server of a suite, or of suites that share one. It is started on first need, and again after a crash. */
 export class ServerHandle {
   /** Set by the suite that is running. */
@@ -15,7 +17,9 @@ export class ServerHandle {
   startupMs?: number;
   /** It is tried once. */
   failure?: ServerFailure;
+  timeoutsInARow = 0;
   #connection?: Connection;
+  #isStuck = false;
   #memory?: MemoryWatch;
   #peak?: number;
   readonly #suites: Suite[];
@@ -32,7 +36,16 @@ export class ServerHandle {
   }
 
   get ready(): Connection | undefined {
-    return this.#connection?.isOpen ? this.#connection : undefined;
+    return this.#connection?.isOpen && !this.#isStuck ? this.#connection : undefined;
+  }
+
+  /** A server that twice gives no reply, and then none to the simplest request, would make every later test wait. */
+  async noteOutcome(hasTimedOut: boolean): Promise<void> {
+    this.timeoutsInARow = hasTimedOut ? this.timeoutsInARow + 1 : 0;
+    if (this.timeoutsInARow < 2 || !this.spec.process) return;
+    const method = this.#connection?.opening.isStateless ? 'server/discover' : 'ping';
+    this.#isStuck =
+      (await this.#connection?.request({ method }, { timeout: ANSWERS_WITHIN_MS }))?.fault?.unanswered !== undefined;
   }
 
   /** Gives nothing when the server does not start. `next` names the test that needs it. */
@@ -40,10 +53,11 @@ export class ServerHandle {
     if (this.failure || this.ready) return this.ready;
     if (this.#connection) {
       this.warn(
-        `${this.#connection.ending} It was ${this.spec.process ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
+        `${this.#connection.ending ?? 'The server stopped answering.'} It was ${this.spec.process ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
       );
       await this.close();
       this.conversation = this.#newConversation();
+      [this.#isStuck, this.timeoutsInARow] = [false, 0];
     }
     const { secrets, signal, debug } = this.#options;
     const { capabilities, answer } = this.conversation;

@@ -63,8 +63,13 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
     const attempt = new Attempt(test, plan, connection, context);
     await attempt.run();
     const { failures, exchange } = attempt;
-    // A crash is never polled away.
-    if (failures.length > 0 && retry && attempts < retry.attempts && connection.isOpen) {
+    const { fault } = exchange ?? {};
+    if (fault?.unanswered || context.server.timeoutsInARow > 0)
+      await context.server.noteOutcome(fault?.unanswered !== undefined);
+    // A crash, a malformed reply and an unscripted question are never polled away.
+    const mayImprove =
+      connection.isOpen && !attempt.hasMisspoken && (!fault || fault.unanswered || fault.status || fault.isUnreachable);
+    if (failures.length > 0 && retry && attempts < retry.attempts && mayImprove) {
       await pause(retry.delay, signal);
       for (const capture of plan.captures ?? []) context.variables.delete(capture.name);
       continue;

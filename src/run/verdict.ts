@@ -1,5 +1,5 @@
 // The totals of a report, for a run and for merged shards alike.
-import type { Coverage, ServerCoverage, SuiteResult, Summary } from '../results.js';
+import type { Coverage, Report, ServerCoverage, SuiteResult, Summary } from '../results.js';
 
 export function summarise(suites: SuiteResult[], durationMs: number): Summary {
   const summary = { total: 0, passed: 0, failed: 0, skipped: 0, durationMs };
@@ -25,3 +25,14 @@ export function coverageErrors(coverage: Coverage | undefined): string[] {
       ]
     : [];
 }
+
+/** The report of a run in which nothing ran. */
+export const emptyReport = (errors: string[]): Report => ({
+  version: 1,
+  success: false,
+  startedAt: new Date().toISOString(),
+  summary: summarise([], 0),
+  snapshots: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
+  errors,
+  suites: [],
+});

@@ -47,8 +47,7 @@ export function inlineView(expected: Json | undefined, part: Part, taking: Takin
   const payload = part.include.length > 0 || views.errorKind ? undefined : payloadIn(document, views);
   const namesResult = (value: Json | undefined) =>
     isObject(value) && Object.keys(value).some((key) => child(document, key) !== undefined);
-  if (payload !== undefined)
-    return namesResult(expected) || (namesResult(payload) && !isObject(expected)) ? document : payload;
+  if (payload !== undefined) return namesResult(expected) || namesResult(payload) ? document : payload;
   return isString(expected) && views.text !== undefined
     ? replaceInText(secrets.mask(views.text), part.replacements, deadline)
     : document;

@@ -30,9 +30,12 @@ export const jsonEditor: Editor = (text) => {
     return text[start] === ',' ? [{ start, end: start + 1, text: '' }] : [];
   }
 
-  function addAfter(last: Node, fields: [string, Json][]): Edit {
+  /** An item has no key. */
+  function addAfter(last: Node, members: [key: string | undefined, value: Json][]): Edit {
     const gap = startsLine(last) ? lineEnd + indentAt(text, last.offset) : ' ';
-    const added = fields.map(([key, value]) => `,${gap}${JSON.stringify(key)}: ${render(value, last)}`);
+    const added = members.map(
+      ([key, value]) => `,${gap}${key === undefined ? '' : `${JSON.stringify(key)}: `}${render(value, last)}`,
+    );
     return { start: endOf(last), end: endOf(last), text: added.join('') };
   }
 
@@ -49,7 +52,6 @@ export const jsonEditor: Editor = (text) => {
   function editFields(properties: Node[], old: JsonObject, value: JsonObject): Edit[] | undefined {
     const keyOf = (property: Node): string => property.children?.[0]?.value;
     const lastKept = properties.findLast((property) => Object.hasOwn(value, keyOf(property)));
-    const last = properties.at(-1) as Node;
     if (!lastKept) return undefined;
     const edits = properties.flatMap((property) => {
       const wanted = child(value, keyOf(property));
@@ -61,16 +63,36 @@ export const jsonEditor: Editor = (text) => {
         Object.entries(value).filter(([key]) => !Object.hasOwn(old, key)),
       ),
     );
-    return last !== lastKept && commaAfter(last).length === 0 ? [...edits, ...commaAfter(lastKept)] : edits;
+    return [...edits, ...danglingComma(properties, lastKept)];
+  }
+
+  function editItems(items: Node[], old: Json[], value: Json[]): Edit[] {
+    const lastKept = items[Math.min(old.length, value.length) - 1] as Node;
+    const edits = items.flatMap((item, index) =>
+      index < value.length ? edit(item, old[index], value[index] as Json) : remove(item),
+    );
+    return [
+      ...edits,
+      addAfter(
+        lastKept,
+        value.slice(old.length).map((item) => [undefined, item]),
+      ),
+      ...danglingComma(items, lastKept),
+    ];
+  }
+
+  /** The comma that is left at the end when the last members go, unless the file likes one there. */
+  function danglingComma(members: Node[], lastKept: Node): Edit[] {
+    const last = members.at(-1) as Node;
+    return last !== lastKept && commaAfter(last).length === 0 ? commaAfter(lastKept) : [];
   }
 
   function edit(member: Node, old: Json | undefined, value: Json): Edit[] {
     if (deepEqual(old, value)) return [];
     const node = valueNodeOf(member);
     const children = node.children ?? [];
-    if (Array.isArray(old) && Array.isArray(value) && old.length === value.length) {
-      return children.flatMap((item, index) => edit(item, old[index], value[index] as Json));
-    }
+    if (Array.isArray(old) && Array.isArray(value) && old.length > 0 && value.length > 0)
+      return editItems(children, old, value);
     const byField = isObject(old) && isObject(value) ? editFields(children, old, value) : undefined;
     return byField ?? [{ start: node.offset, end: endOf(node), text: render(value, member) }];
   }

@@ -1,7 +1,7 @@
-import type { YAMLMap } from 'yaml';
+import type { YAMLMap, YAMLSeq } from 'yaml';
 import { memberOf, parseDocument, rangeOf } from '../files/yaml-syntax.js';
 import { stringifyJson } from '../json/stringify.js';
-import { child, deepEqual, isObject, isString, type Json, type JsonObject } from '../json/value.js';
+import { deepEqual, isObject, isString, type Json, type JsonObject } from '../json/value.js';
 import { yaml } from '../libraries.js';
 import { type Edit, type Editor, lineEndOf, lineStart } from './edits.js';
 
@@ -13,7 +13,7 @@ const flow = (value: Json) => (isPlainWord(value) ? String(value) : stringifyJso
 
 /** Edits that touch only what differs, so that comments and layout stay. */
 export const yamlEditor: Editor = (text) => {
-  const { isCollection, isMap, stringify } = yaml();
+  const { isCollection, isMap, isSeq, stringify } = yaml();
   const { contents } = parseDocument(text);
   const lineEnd = lineEndOf(text);
   const startOf = (node: unknown) => rangeOf(node)?.[0] ?? 0;
@@ -35,9 +35,11 @@ export const yamlEditor: Editor = (text) => {
       blockQuote: false,
       aliasDuplicateObjects: false,
       doubleQuotedAsJSON: true,
-      defaultStringType: 'PLAIN',
+      merge: true,
+      compat: 'yaml-1.1',
     })
       .trimEnd()
+      .replace(/^([ -]*)<<:/gm, '$1"<<":')
       .replaceAll('\n', lineEnd + pad);
 
   function addTo(map: YAMLMap, after: unknown, fields: JsonObject): Edit[] {
@@ -75,11 +77,24 @@ export const yamlEditor: Editor = (text) => {
     ];
   }
 
+  function editItems(list: YAMLSeq, old: Json[], value: Json[]): Edit[] {
+    const kept = Math.min(old.length, value.length);
+    const edits = value.slice(0, kept).flatMap((item, index) => edit(list.items[index], old[index], item));
+    if (old.length === value.length) return edits;
+    const [start = 0, end = 0] = [list.items[kept - 1], list.items.at(-1)].map((item) =>
+      list.flow ? endOf(item) : endOfLine(endOf(item)),
+    );
+    const added = value.slice(kept);
+    const written = list.flow
+      ? `, ${stringifyJson(added).slice(1, -1)}`
+      : lineEnd + padFor(list) + block(added, padFor(list));
+    return [...edits, { start, end, text: added.length > 0 ? written : '' }];
+  }
+
   function edit(node: unknown, old: Json | undefined, value: Json): Edit[] {
     if (deepEqual(old, value)) return [];
-    if (isCollection(node) && Array.isArray(old) && Array.isArray(value) && old.length === value.length) {
-      return value.flatMap((item, index) => edit(node.items[index], child(old, index), item));
-    }
+    if (isSeq(node) && Array.isArray(old) && Array.isArray(value) && old.length > 0 && value.length > 0)
+      return editItems(node, old, value);
     const byField = isMap(node) && isObject(old) && isObject(value) ? editFields(node, old, value) : undefined;
     if (byField) return byField;
     const [start, end] = [startOf(node), endOf(node)];

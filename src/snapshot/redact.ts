@@ -32,7 +32,7 @@ function unfoldedTexts(document: Json): Json[] {
 /** The payload as it stands in the unfolded result. */
 export function payloadIn(document: Json, views: Views): Json | undefined {
   if (views.payload === undefined) return undefined;
-  return child(document, 'structuredContent') ?? unfoldedTexts(document)[0];
+  return child(document, 'structuredContent') ?? unfoldedTexts(document)[0] ?? descend(document, 'error', 'data');
 }
 
 function prune(value: Json, locations: Segment[][], depth = 0): Json {
@@ -85,10 +85,15 @@ type Place = [holder: JsonObject | Json[], key: Segment];
 /** A bare name is that key at any depth. A path starts at the top, and at each payload. */
 function placesOf(selector: Selector, document: Json, deadline: number): Place[] {
   const { bareName } = selector;
-  if (bareName !== undefined)
+  if (bareName !== undefined) {
+    const has = (object: JsonObject) => Object.hasOwn(object, bareName);
+    // A payload's own "text" or "content" is meant, and not the envelope's, which holds the whole payload.
+    const isEnvelope = (object: JsonObject) =>
+      unfoldedTexts(object[bareName] as Json).some((payload) => everyObject(payload).some(has));
     return everyObject(document)
-      .filter((object) => Object.hasOwn(object, bareName))
+      .filter((object) => has(object) && !isEnvelope(object))
       .map((object) => [object, bareName]);
+  }
   const payloads = [child(document, 'structuredContent'), ...unfoldedTexts(document)].filter(
     (each) => each !== undefined,
   );

@@ -109,6 +109,8 @@ export class SnapshotStore {
               },
             ],
           };
+        // A word of an older snapshot may be a secret here, and is then masked in the reply.
+        if (compared.stored !== undefined) compared.stored = checking.secrets.maskValue(compared.stored);
         if (!deepEqual(compared.stored, compared.received)) changed.push(compared);
       }
       const refused = changed.filter(({ stored }) => mode === 'none' || (mode === 'new' && stored !== undefined));

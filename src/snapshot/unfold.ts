@@ -9,7 +9,7 @@ import {
   MAX_DEPTH,
   parseWithoutLoss,
 } from '../json/parse.js';
-import { isObject, isString, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
+import { child, isObject, isString, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
 import { nodeCrypto } from '../libraries.js';
 
 const LARGEST_INLINE_BINARY = 1024;
@@ -49,6 +49,13 @@ export function unfold(value: Json, depth = 0): Json {
 
 /** The reply without what differs from one protocol revision to the next. */
 export function storedForm(views: Views): JsonObject {
+  if (views.errorKind === 'tool' && views.payload !== undefined && child(views.payload, 'error') === undefined) {
+    const { message = '', ...rest } = objectOr(views.error);
+    const data = views.result.structuredContent;
+    return {
+      error: { ...rest, message: unfoldField('text', String(message), 2), ...(data !== undefined && { data }) },
+    };
+  }
   if (views.errorKind) return { error: views.error ?? null };
   const result = omit(views.result, (key) => BOOKKEEPING.includes(key));
   if (!isObject(result._meta)) return result;

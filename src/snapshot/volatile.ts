@@ -9,7 +9,7 @@ const VOLATILE = [
   },
   { pattern: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}', replacement: 'UUID' },
   { pattern: '\\b1\\d{9}(\\d{3})?(\\.\\d+)?\\b', replacement: 'EPOCH' },
-  { pattern: '\\b\\d\\d?:\\d\\d:\\d\\d(\\s[AP]M)?', replacement: 'TIME' },
+  { pattern: '\\b\\d\\d?:\\d\\d(:\\d\\d)?(\\s[AP]M)?', replacement: 'TIME' },
 ];
 
 type Rule = (typeof VOLATILE)[number];

@@ -1,5 +1,5 @@
 // A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code.
-import { basename, dirname } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import { inside, problemAt, readSource, type Spot, type Written } from '../files/source.js';
 import { descend, isObject, type JsonObject, objectOr } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
@@ -67,6 +67,12 @@ export function readClientEntry(file: string, name: string | undefined, asked: S
     value,
     spot,
     folder,
-    variables: { workspaceFolder: folder, workspaceFolderBasename: basename(folder), userHome: nodeOs().homedir() },
+    variables: {
+      '/': sep,
+      pathSeparator: sep,
+      workspaceFolder: folder,
+      workspaceFolderBasename: basename(folder),
+      userHome: nodeOs().homedir(),
+    },
   };
 }

@@ -6,7 +6,7 @@ import { didYouMean } from '../text/suggest.js';
 
 export type Environment = Record<string, string | undefined>;
 
-const REFERENCE = /\$\{(?:env:)?([A-Za-z_]\w*|input:[^}]*)(?::-([^}]*))?\}/g;
+const REFERENCE = /\$\{(?:env:)?([A-Za-z_]\w*|\/|input:[^}]*)(?::-([^}]*))?\}/g;
 
 /** Expands `${VAR}` and `${VAR:-default}`. `onValue` is told of each value that came from the environment. */
 export function expand(

@@ -47,7 +47,12 @@ class Loader implements Loading {
       const source = typeof input === 'string' ? readSource(input, this.problems) : input;
       const dialect = this.#options.dialect ?? dialectOf(source);
       const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
+      const before = this.problems.length;
       const suite = await (await readers[dialect]()).readSuite(source, config, this);
+      const first = dialect === 'native' || this.#options.dialect ? undefined : this.problems[before];
+      if (first)
+        first.mend =
+          `${first.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
       if (config) suite.inputs.push(config.file);
       suite.warnings.push(...(config?.warnings?.splice(0) ?? []));
       return [suite];

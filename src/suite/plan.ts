@@ -138,7 +138,8 @@ export function readPlan(keys: TestKeys, language: Language, problems: Problem[]
     expect: readExpect(keys, language, problems),
     expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
   };
-  if (plan.expectError !== 'protocol' && expectsIsError(value.expect)) plan.expectError = 'tool';
+  if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
+    plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
     if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => spotOf(key), language, problems);
   }

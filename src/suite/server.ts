@@ -56,11 +56,13 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
   }
   const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
   secrets.addNamed(env);
+  const args = arrayOr(keys.get('args')?.value).map(String);
+  secrets.addFromArguments(args);
   const program = String(command.value);
   const beside = resolve(command.folder, program);
   return {
     command: cwd && /^\.\.?[/\\]/.test(program) && existsSync(beside) ? beside : program,
-    args: arrayOr(keys.get('args')?.value).map(String),
+    args,
     cwd: cwd ? resolve(cwd.folder, String(cwd.value)) : command.folder,
     env,
     readyPattern: ready && String(ready.value),
@@ -69,8 +71,7 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
 
 function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
   const text = String(url.value);
-  if (/^https?:\/\//i.test(text) && URL.canParse(text))
-    secrets.add(decodeURIComponent(new URL(text).password.replace(/%(?![\da-f]{2})/gi, '%25')));
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) secrets.addFromUrl(text);
   else if (!isUnexpanded(url))
     problems.push(
       problemAt(url.spot, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),

@@ -1,5 +1,5 @@
 import { readBudget } from '../budget/budget.js';
-import { problemAt, type Spot, type Written } from '../files/source.js';
+import { inside, problemAt, type Spot, type Written } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
@@ -46,6 +46,7 @@ export class TestReader {
       const spot = { source, path: [...path, index] };
       const keys = readTestKeys({ value: objectOr(value), spot }, defaults, isStep, problems);
       if (!keys) continue;
+      if (keys.value.each) this.#checkRows(keys);
       if (!keys.value.each) tests.push(this.#read(keys, spot, isStep));
       else
         for (const [number, row] of arrayOr(keys.value.each).entries())
@@ -94,6 +95,25 @@ export class TestReader {
     if (!isStep) this.#names.add(name);
     for (const capture of test.plan.captures ?? []) this.#capturers.set(capture.name, test);
     return test;
+  }
+
+  /** A row that lacks a name would be tested with the braces as text. */
+  #checkRows({ value, spotOf }: TestKeys): void {
+    const rows = arrayOr(value.each).map(objectOr);
+    const used = [...placeholdersIn(FILLED_KEYS.map((key) => value[key] ?? null))];
+    const names = used.filter(
+      (name) =>
+        rows.some((row) => Object.hasOwn(row, name)) &&
+        !this.#setting.variables.has(name) &&
+        !this.#capturers.has(name),
+    );
+    for (const [index, row] of rows.entries()) {
+      const missing = names.find((name) => !Object.hasOwn(row, name));
+      if (missing)
+        this.#setting.problems.push(
+          problemAt(inside(spotOf('each'), index), `This row has no "${missing}", which the test uses.`, 'Add it.'),
+        );
+    }
   }
 
   /** The names in braces whose values may come only as the suite runs. */

@@ -14,5 +14,6 @@ export function parseDate(value: unknown): number | undefined {
   if (year === undefined || new Date(`${year}-${month}-${day}`).getUTCDate() !== Number(day)) return undefined;
   const offset = zone.length === 1 ? 'Z' : `${zone.slice(0, 3)}:${zone.length === 3 ? '00' : zone.slice(-2)}`;
   const ms = Date.parse(`${year}-${month}-${day}T${time.replace(',', '.')}${offset}`);
-  return Number.isNaN(ms) ? undefined : ms;
+  // Date.parse stops at milliseconds, and many servers write microseconds.
+  return Number.isNaN(ms) ? undefined : ms + Number(`0.${/[.,]\d{3}(\d+)/.exec(time)?.[1] ?? 0}`);
 }

@@ -21,7 +21,8 @@ export class Pattern {
 
   /** Throws a SyntaxError when the source or the flags are bad. */
   constructor(source: string, flags = '') {
-    this.#regex = new RegExp(source, flags);
+    // Without Unicode mode, \p{L} would look for the letters "p{L}".
+    this.#regex = new RegExp(source, /\\p\{/i.test(source) && !/[uv]/.test(flags) ? `${flags}u` : flags);
     this.#safeLength = safeLength(this.#regex);
   }
 

@@ -14,6 +14,7 @@ afterAll(() => rmSync(scratch, { recursive: true, force: true }));
 
 const PLAIN_ENV = {
   CI: '',
+  XDG_CACHE_HOME: join(scratch, 'cache'),
   NO_COLOR: '1',
   FORCE_COLOR: undefined,
   GITHUB_ACTIONS: undefined,

@@ -60,9 +60,11 @@ export const diffCommand = failingOnFault(async (invocation, session) => {
   } = invocation;
   if (newFile !== undefined && (server || flags.url))
     throw usageError('diff was given both a new contract and a server.', 'Name one of them.');
+  // Both sides alike, as a word of an older contract may be a secret here.
+  const masked = (file: string) => session.secrets.maskValue(readContract(file));
   const changes = diffContracts(
-    readContract(oldFile),
-    newFile === undefined ? await liveContract(invocation, session) : readContract(newFile),
+    masked(oldFile),
+    newFile === undefined ? await liveContract(invocation, session) : masked(newFile),
   );
   const success = !changes.some(({ level }) => level === 'breaking' || (flags.strict && level === 'unknown'));
   answer(invocation, session, { version: 1, success, changes }, () => changesText(changes, session.output.colour));

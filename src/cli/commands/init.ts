@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { basename, dirname, relative, resolve, sep } from 'node:path';
 import { ServerFailure, type ServerSpec } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { sourceOfValue } from '../../files/source.js';
@@ -7,9 +7,10 @@ import { writeAtomically } from '../../files/write.js';
 import { findServer } from '../../inspect/generate/find-server.js';
 import { type Generated, generateTests } from '../../inspect/generate/generate.js';
 import { stringifyCompactly } from '../../json/stringify.js';
-import { isString, type JsonObject, omit } from '../../json/value.js';
+import { child, deepEqual, isObject, isString, type JsonObject, omit } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { run } from '../../run/run.js';
+import { namesSecret } from '../../secrets.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
@@ -17,7 +18,7 @@ import type { Suite } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
-import type { Invocation } from '../parse.js';
+import { type Invocation, usageError } from '../parse.js';
 import { answer, connectOptionsOf, failingOnFault, loadOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 import { PROGRAM } from './run.js';
@@ -27,6 +28,14 @@ const DEFAULT_TIMEOUT = 5000;
 const pathFrom = (file: string, target: string) => relative(dirname(resolve(file)), target).replaceAll(sep, '/') || '.';
 
 const headerVariable = (header: string) => `MCP_${header.replace(/:.*/s, '').trim().toUpperCase().replace(/\W/g, '_')}`;
+
+/** With `${NAME}` where the shell had put in a secret. */
+const withVariables = (text: string) =>
+  Object.entries(process.env).reduce(
+    (each, [name, value = '']) =>
+      namesSecret(name) && value.length >= 8 ? each.replaceAll(value, () => `\${${name}}`) : each,
+    text,
+  );
 
 /** The server that the command line names, as a value for `server` in this file. No header's value is written down. */
 function namedServer(
@@ -39,9 +48,9 @@ function namedServer(
     Object.fromEntries(header.map((each) => [each.replace(/:.*/s, '').trim(), `\${${headerVariable(each)}}`]));
   const value = {
     command: server?.[0],
-    args: server?.slice(1),
+    args: server?.slice(1).map(withVariables),
     cwd: server && cwd !== '.' ? cwd : undefined,
-    url,
+    url: url && withVariables(url),
     headers,
     protocolVersion: protocolVersion?.[0],
   };
@@ -69,16 +78,25 @@ interface Writing {
   existing: Suite[];
   /** The `server` of a new config. */
   configured?: JsonObject;
+  /** The `server` of the new suite. */
+  own?: JsonObject;
 }
 
 async function writeSuite(
-  { file, spec, existing, configured }: Writing,
+  { file, spec, existing, configured, own }: Writing,
   invocation: Invocation,
   session: Session,
 ): Promise<number> {
   const { flags } = invocation;
   const options = connectOptionsOf(invocation, session);
-  const server = configured ? undefined : namedServer(invocation, file);
+  const server = configured ? undefined : (own ?? namedServer(invocation, file));
+  const maskedServer = session.secrets.maskValue(configured ?? server ?? {});
+  if (!deepEqual(maskedServer, configured ?? server ?? {})) {
+    throw usageError(
+      'The command line holds a secret, which would have to be written down.',
+      'Export it under a name such as API_KEY, and pass "$API_KEY".',
+    );
+  }
   const write = ({ serverName, tests }: Generated) =>
     writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
   async function onDraft(draft: Generated): Promise<void> {
@@ -138,6 +156,18 @@ async function writeSuite(
 function refuseExisting(file: string, mend: string): void {
   if (existsSync(file))
     throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend });
+  const snapshots = `${dirname(file)}/__snapshots__/${basename(file)}.snap`;
+  if (existsSync(snapshots))
+    throw new InputError({
+      file: displayPath(snapshots),
+      message: 'These snapshots are of an earlier suite with the same name.',
+      mend: 'Delete them, or name another suite with --output.',
+    });
+}
+
+function unusedName(folder: string, number = 1): string {
+  const file = displayPath(resolve(folder, `generated${number > 1 ? `-${number}` : ''}.mcp.json`));
+  return existsSync(file) ? unusedName(folder, number + 1) : file;
 }
 
 export const initCommand = failingOnFault(async (invocation, session) => {
@@ -166,12 +196,24 @@ export const initCommand = failingOnFault(async (invocation, session) => {
 
 export const generateCommand = failingOnFault(async (invocation, session) => {
   const { args, flags } = invocation;
-  let file = flags.output ?? 'generated.mcp.json';
-  for (let number = 2; flags.output === undefined && existsSync(file); number++) file = `generated-${number}.mcp.json`;
+  const file = flags.output ?? unusedName('.');
   refuseExisting(file, 'Name another with --output.');
   const existing = await loadSuites(
     args.length > 0 ? findSuites(args) : suitesBelow(process.cwd()),
     loadOptionsOf(invocation, session),
   );
-  return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
+  // Where each suite names the server, the new one does as its neighbour does.
+  const [first] = existing;
+  const written = first && child(first.limits.spot.source.value, 'server');
+  const isShared =
+    !namedServer(invocation, file) &&
+    existing.every(({ server }) => JSON.stringify(server) === JSON.stringify(first?.server));
+  if (!first || !isObject(written) || !isShared)
+    return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
+  const beside = flags.output ?? unusedName(dirname(first.file));
+  return writeSuite(
+    { file: beside, spec: { ...first.server, protocolVersion: first.revisions[0] }, existing, own: written },
+    invocation,
+    session,
+  );
 });

@@ -11,6 +11,7 @@ import { jsonText } from '../../report/json.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
+import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { answer, connectOptionsOf, failingOnFault, serverOf, timeoutOf, withConnection } from '../server-flags.js';
 import { EXIT } from '../session.js';
@@ -78,7 +79,9 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
       const exchange = await send(call, connection, timeout);
       if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
       const views = new Views(exchange.reply);
-      if (invocation.flags.asTest) {
+      const { names } = connection.tools;
+      const isUnlisted = views.errorKind && names.length > 0 && !names.includes(String(call.tool));
+      if (invocation.flags.asTest && !isUnlisted) {
         const test = {
           ...call,
           expectError: views.errorKind && true,
@@ -87,10 +90,7 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
         answer(invocation, session, test, () => jsonText(test));
         return EXIT.passed;
       }
-      const hint =
-        views.errorKind && !connection.tools.names.includes(String(call.tool))
-          ? didYouMean(String(call.tool), connection.tools.names)
-          : undefined;
+      const hint = isUnlisted && (didYouMean(String(call.tool), names) ?? `The server lists ${someOf(names)}.`);
       answer(
         invocation,
         session,

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Baseline } from '../../budget/baseline.js';
 import { displayPath } from '../../files/read.js';
-import { describeProblem } from '../../problem.js';
+import { describeProblem, InputError } from '../../problem.js';
 import type { Report } from '../../results.js';
 import { isCi } from '../../run/options.js';
 import { run } from '../../run/run.js';
@@ -95,9 +96,20 @@ export async function runFiles(files: string[], invocation: Invocation, session:
   const { secrets, signal, strayErrors, output } = session;
   const criteria = criteriaOf(invocation, named);
   // Before any user's module is loaded, as that may print.
-  const reporting = await startReporting(flags, output, files);
-  const suites = await loadSuites(files, loadOptionsOf(invocation, session));
-  const selection = select(suites, criteria);
+  const reporting = await startReporting(flags, output, flags.config ? [...files, resolve(flags.config)] : files);
+  let suites: Suite[];
+  let selection: Selection;
+  try {
+    suites = await loadSuites(files, loadOptionsOf(invocation, session));
+    selection = select(suites, criteria);
+  } catch (error) {
+    if (error instanceof InputError)
+      await reporting.abandon(
+        error.problems.map((problem) => ({ ...problem, message: secrets.maskShown(problem.message) })),
+      );
+    throw error;
+  }
+  reporting.spare(suites.flatMap(({ inputs }) => inputs));
   if (flags.list || flags.syntaxOnly) return { code: printSelection(selection, invocation, session), suites };
 
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;

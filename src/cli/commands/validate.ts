@@ -17,8 +17,8 @@ export async function validateCommand(invocation: Invocation, session: Session):
       `--ignore: no finding has the id "${unknown}".`,
       didYouMean(unknown, RULE_IDS) ?? `The ids are ${RULE_IDS.join(', ')}.`,
     );
-  if (ignored.includes('opening-failed'))
-    throw usageError('opening-failed cannot be ignored: nothing else is checked after it.');
+  const fatal = ignored.find((id) => id === 'opening-failed' || id === 'server-crashed');
+  if (fatal) throw usageError(`${fatal} cannot be ignored: nothing else is checked after it.`);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
   const all = await validateServer(await serverOf(invocation, session), connectOptionsOf(invocation, session), {
     timeout,

@@ -51,6 +51,12 @@ export class Changes {
       isOwnWrite(path) || (duringRun && !isInput(path) && !SOURCE_CODE.test(path)) ? [] : path,
     );
     this.#changed.clear();
+    // Code that no suite is known to use may be imported by any server.
+    const isStray = (path: string) =>
+      SOURCE_CODE.test(path) &&
+      !isInput(path) &&
+      !known.some(({ folders }) => folders.some((folder) => isWithin(folder, path)));
+    if (paths.some(isStray)) return suites;
     return suites.filter((suite) => {
       const needs = this.#dependencies.get(suite);
       // Nothing is known of a suite that has not loaded, so any change may have mended it.

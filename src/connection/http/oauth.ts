@@ -34,3 +34,11 @@ export function credentialsProvider(
     codeVerifier: needsBrowser,
   };
 }
+
+/** The SDK wants metadata that a server with only client credentials may rightly leave out. */
+export async function fetchForOAuth(target: string | URL, init: RequestInit): Promise<Response> {
+  const response = await fetch(target, init);
+  if (!response.ok || !String(target).includes('/.well-known/oauth-authorization-server')) return response;
+  const metadata = (await response.json()) as { token_endpoint?: string };
+  return Response.json({ authorization_endpoint: metadata.token_endpoint, response_types_supported: [], ...metadata });
+}

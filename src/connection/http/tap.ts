@@ -5,6 +5,7 @@ import { quote } from '../incoming.js';
 import type { ConnectOptions, Fault, HttpSpec } from '../model.js';
 import { type Delivery, type Inbox, tooLarge } from '../transport.js';
 import { networkFault, statusFault } from './faults.js';
+import { fetchForOAuth } from './oauth.js';
 import { mediaType, readBody, readEvents, TooLarge, Wire } from './wire.js';
 
 const MOST_ERROR_BYTES = 2 ** 20;
@@ -63,7 +64,7 @@ export class Tap {
     const trip =
       this.trips.get(init.body) ?? resumed ?? (isStream || init.method === 'DELETE' ? this.stream : undefined);
     // What is left is the SDK's talk with the authorization server, which gets none of the suite's headers.
-    if (!trip) return fetch(target, init);
+    if (!trip) return fetchForOAuth(target, init);
     const url = new URL(target);
     try {
       return await this.#travel(trip, url, init, headers);
@@ -113,7 +114,8 @@ export class Tap {
     const isSessionGone = response.statusCode === 404 && hasSession && trip.delivery?.isSettled === false;
     // The stateless revision sends some JSON-RPC errors with these statuses.
     const mayBeReply = response.statusCode === 400 || (response.statusCode === 404 && !hasSession);
-    const id = mayBeReply ? child(tryParseJson(body), 'id') : undefined;
+    const parsed = mayBeReply ? tryParseJson(body) : undefined;
+    const id = child(parsed, 'error') ? child(parsed, 'id') : undefined;
     if (id !== undefined && deepEqual(id, trip.delivery?.message.id)) {
       inbox.receive(body, performance.now());
       return headersOnly(response, null, 202);

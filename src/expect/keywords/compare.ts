@@ -7,7 +7,7 @@ import { parseDate } from '../../text/date.js';
 import type { Matching } from '../matching.js';
 import { BadArgument, type Built, type Keywords } from './keyword.js';
 
-const COMPARISON = /^\s*([^\s<>=!]+)\s*(<=|>=|===?|!==?|<|>|=)\s*("[^"]*"|'[^']*'|[^\s<>=!]+)\s*$/;
+const COMPARISON = /^\s*([^\s<>=!]+)\s*(<=|>=|===?|!==?|<|>|=)\s*("(?:\\.|[^"\\])*"|'[^']*'|[^\s<>=!]+)\s*$/;
 
 export function orderHolds(operator: string, order: number): boolean {
   if (operator.startsWith('!')) return order !== 0;
@@ -26,7 +26,7 @@ function orderOf(a: Json, b: Json, operator: string): number | undefined {
 }
 
 function operand(text: string): (value: Json, matching: Matching) => Json | undefined {
-  const literal = /^['"]/.test(text) ? text.slice(1, -1) : tryParseJson(text);
+  const literal = tryParseJson(text) ?? (/^['"]/.test(text) ? text.slice(1, -1) : text === 'null' ? null : undefined);
   if (literal !== undefined && !text.startsWith('[')) return () => literal;
   try {
     const selector = compileSelector(text);

@@ -29,11 +29,21 @@ export const CONSTRAINTS = [
   ...COUNTED.flatMap((name) => [`min${name}`, `max${name}`]),
 ];
 
-const valuesOf = (schema: JsonObject) =>
-  schema.const !== undefined ? [schema.const] : Array.isArray(schema.enum) ? schema.enum : undefined;
+const typeOf = (value: Json) => (Number.isInteger(value) ? 'integer' : kindOf(value));
+
+/** The only values that the schema allows, if it lists them. */
+function valuesOf({ const: only, enum: listed, type, nullable }: JsonObject): Json[] | undefined {
+  const values = only !== undefined ? [only] : Array.isArray(listed) ? listed : undefined;
+  return values?.filter(
+    (value) =>
+      type === undefined ||
+      allowsType([type].flat().map(String), typeOf(value)) ||
+      (value === null && nullable === true),
+  );
+}
 
 export function typesOf(schema: JsonObject): string[] {
-  const ofValues = valuesOf(schema)?.map((value) => (Number.isInteger(value) ? 'integer' : kindOf(value)));
+  const ofValues = valuesOf(schema)?.map(typeOf);
   const types = schema.type === undefined ? (ofValues ?? ALL_TYPES) : [schema.type].flat().map(String);
   return [...new Set(schema.nullable === true ? [...types, 'null'] : types)];
 }
@@ -66,6 +76,9 @@ function compareBound(names: string[], sign: number, before: JsonObject, after: 
   const bounds = (schema: JsonObject) =>
     names.flatMap((name) => {
       const limit = schema[name];
+      // Among integers, more than 0 is at least 1.
+      if (name.startsWith('exclusive') && schema.type === 'integer' && Number.isInteger(limit))
+        return { name: names[0], limit: Number(limit) + sign, isOpen: false };
       return isNumeric(limit) && !(sign > 0 && names.length === 1 && limit === 0)
         ? { name, limit, isOpen: name.startsWith('exclusive') }
         : [];

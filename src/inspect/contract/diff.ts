@@ -87,7 +87,10 @@ function itemChanges(kind: ListKind, old: JsonObject | undefined, now: JsonObjec
   const keys = [...new Set([...Object.keys(old), ...Object.keys(now)])].filter(
     (key) => !deepEqual(child(old, key), child(now, key)),
   );
-  return keys.flatMap((key) => fieldChanges(kind, key, child(old, key), child(now, key)));
+  const changes = keys.flatMap((key) => fieldChanges(kind, key, child(old, key), child(now, key)));
+  return changes.length === 0 && keys.length > 0
+    ? [{ level: 'compatible', message: `${keys.join(' and ')}: written another way, to the same effect` }]
+    : changes;
 }
 
 /** The gravest first. */

@@ -1,7 +1,7 @@
 // Whether one JSON Schema allows more or less than another, place by place.
 import { preview } from '../../json/preview.js';
+import { followRef, inlined } from '../../json/schema-refs.js';
 import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
-import { followRef, inlined } from '../schema-refs.js';
 import { allowsType, CONSTRAINTS, compareConstraints, type Effect, type Say, typesOf } from './constraints.js';
 
 export interface SchemaChange {
@@ -27,7 +27,8 @@ const JUDGED = [
   'prefixItems',
 ];
 
-const isUnion = (schema: JsonObject) => UNIONS.some((key) => Array.isArray(schema[key]));
+const only = (schema: JsonObject, key: string) => omit(schema, (each) => each !== key);
+
 const overlap = (a: JsonObject, b: JsonObject) =>
   typesOf(a).some((type) => allowsType(typesOf(b), type)) || typesOf(b).some((type) => allowsType(typesOf(a), type));
 
@@ -89,14 +90,23 @@ class Comparison {
             : `its ${key} changed`,
         );
     }
-    if (isUnion(before) || isUnion(after)) return [...changes, ...this.#compareUnions(before, after, path)];
+    const hasSameUnions = UNIONS.every((key) => this.#isSame(only(before, key), only(after, key)));
+    if (!hasSameUnions) return [...changes, ...this.#compareUnions(before, after, path)];
     const unjudged = [...new Set([...Object.keys(before), ...Object.keys(after)])].filter(
-      (key) => !JUDGED.includes(key) && !this.#isSame(child(before, key) ?? null, child(after, key) ?? null),
+      (key) => !JUDGED.includes(key) && !this.#isSame(only(before, key), only(after, key)),
     );
     const isOpaque =
       unjudged.some((key) => key === '$ref' || key === 'allOf') &&
       ['$ref', 'allOf'].some((key) => key in before !== key in after);
-    for (const key of unjudged) say(key.startsWith('x-') ? 'same' : 'unknown', `"${key}" changed`);
+    for (const key of unjudged) {
+      const parts = this.#partsOf(key, before, after);
+      if (parts) changes.push(...parts.flatMap(([old, now]) => this.compare(old, now, path)));
+      else
+        say(
+          key.startsWith('x-') ? 'same' : 'unknown',
+          key === '$ref' ? 'what its $ref points at may have changed' : `"${key}" changed`,
+        );
+    }
     if (isOpaque) return changes;
     compareConstraints(before, after, say);
     const bothAllow = (type: string) => allowsType(typesOf(before), type) && allowsType(typesOf(after), type);
@@ -105,6 +115,16 @@ class Comparison {
       ...(bothAllow('object') ? this.#compareFields(before, after, path) : []),
       ...(bothAllow('array') ? this.#compareItems(before, after, path) : []),
     ];
+  }
+
+  /** A value must meet all parts of an `allOf`, and what a `$ref` points at, so each can be compared by itself. */
+  #partsOf(key: string, before: JsonObject, after: JsonObject): [Json, Json][] | undefined {
+    const parts = (schema: JsonObject, root: Json) =>
+      key === 'allOf' ? arrayOr(schema.allOf) : key === '$ref' ? [followRef(schema.$ref, root) ?? []].flat() : [];
+    const [old, now] = [parts(before, this.oldRoot), parts(after, this.newRoot)];
+    return old.length > 0 && old.length === now.length
+      ? old.map((part, index) => [part, now[index] as Json])
+      : undefined;
   }
 
   #compareFields(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
@@ -117,14 +137,15 @@ class Comparison {
       const [old, now] = [child(before.properties, name), child(after.properties, name)];
       const [wasRequired, isRequired] = [before, after].map(({ required }) => arrayOr(required).includes(name));
       if (old !== undefined && now === undefined) return [{ path: place, effect: 'removed', message: 'was removed' }];
-      if (old === undefined && now !== undefined && !wasRequired)
-        return [
-          {
-            path: place,
-            effect: isRequired ? 'narrower' : 'same',
-            message: `was added, and is ${isRequired ? 'required' : 'optional'}`,
-          },
-        ];
+      if (old === undefined && now !== undefined && !wasRequired) {
+        const others = objectOr(before.additionalProperties);
+        const added: SchemaChange = {
+          path: place,
+          effect: isRequired ? 'narrower' : 'same',
+          message: `was added, and is ${isRequired ? 'required' : 'optional'}`,
+        };
+        return [added, ...(Object.keys(others).length > 0 ? this.compare(others, now, place) : [])];
+      }
       const own: SchemaChange = {
         path: place,
         effect: isRequired ? 'narrower' : 'wider',
@@ -152,20 +173,31 @@ class Comparison {
   }
 
   /** The alternatives that a schema allows, each with the keywords beside the union folded in. Nothing when they clash. */
-  #alternatives(schema: JsonObject, root: Json): JsonObject[] | undefined {
+  #alternatives(schema: JsonObject, root: Json, depth = 0): JsonObject[] | undefined {
+    if (depth > 3) return undefined;
     const key = UNIONS.find((each) => Array.isArray(schema[each]));
     const rest = omit(
       schema,
       (each) => each === key || each === '$schema' || WORDS.includes(each) || UNSEEN.includes(each),
     );
-    if (!key) return Array.isArray(rest.type) && !rest.enum ? rest.type.map((type) => ({ ...rest, type })) : [rest];
+    if (!key && Array.isArray(rest.enum))
+      return rest.enum.map((value) => ({ ...omit(rest, (each) => each === 'enum'), const: value }));
+    if (!key) return Array.isArray(rest.type) ? rest.type.map((type) => ({ ...rest, type })) : [rest];
     const branches = arrayOr(schema[key])
       .filter((branch) => branch !== false)
       .map((branch) => objectOr(inlined(branch, root)));
     const clashes = branches.some((branch) =>
       Object.keys(rest).some((each) => each in branch && !deepEqual(branch[each], rest[each])),
     );
-    return clashes ? undefined : branches.map((branch) => ({ ...rest, ...branch }));
+    return clashes
+      ? undefined
+      : branches.flatMap(
+          (branch) =>
+            this.#alternatives({ ...rest, ...branch }, root, depth + 1)?.map((each) => ({
+              ...omit(branch, (word) => !WORDS.includes(word)),
+              ...each,
+            })) ?? [{ ...rest, ...branch }],
+        );
   }
 
   #compareUnions(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
@@ -194,7 +226,11 @@ class Comparison {
           'wider',
           branch,
           'added',
-        ).filter(({ effect }) => effect !== 'removed'),
+        ).map((change) =>
+          change.effect === 'removed'
+            ? { ...change, effect: 'wider' as const, message: 'is absent from an alternative' }
+            : change,
+        ),
       ),
     ];
     // Under oneOf a value must fit exactly one, so an alternative that overlaps another takes values away.

@@ -14,6 +14,9 @@ const MOST_ITEMS = 10;
 const MOST_FIELDS = 30;
 const LARGEST_EXPECTATION = 4000;
 
+/** Names of numbers that change too slowly for two calls to show it. */
+const DRIFTING = /time|elapsed|duration|latency|memory|^(age|now|load|rss|free)$|[a-z_](Ms|_ms|Seconds|_seconds)$/i;
+
 class Writer {
   constructor(private readonly secrets: Secrets) {}
 
@@ -56,7 +59,14 @@ class Writer {
     const looksLikeRule = keys.every((key) => KEYWORDS.has(key));
     const asField = (key: string) =>
       looksLikeRule || key.startsWith('$') ? (/^\w+$/.test(key) ? `$.${key}` : `$[${JSON.stringify(key)}]`) : key;
-    return Object.fromEntries(keys.map((key) => [asField(key), this.value(a[key] as Json, b[key] as Json)]));
+    return Object.fromEntries(
+      keys.map((key) => [
+        asField(key),
+        typeof a[key] === 'number' && DRIFTING.test(key)
+          ? { type: 'number' }
+          : this.value(a[key] as Json, b[key] as Json),
+      ]),
+    );
   }
 }
 

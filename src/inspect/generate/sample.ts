@@ -1,7 +1,8 @@
 // A made-up value that fits a JSON Schema, as far as a plain reading of it goes.
+
+import { flatten } from '../../json/schema-refs.js';
 import { arrayOr, child, isObject, isString, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { Pattern } from '../../text/regex.js';
-import { followRef } from '../schema-refs.js';
 
 const DEEPEST = 12;
 const MOST_VALUES = 2000;
@@ -84,23 +85,9 @@ class Sampler {
 
   constructor(private readonly root: Json) {}
 
-  /** With `$ref`, `allOf` and the first alternative that is not null folded in. */
-  flatten(schema: Json | undefined, depth: number): JsonObject {
-    if (!isObject(schema) || depth > DEEPEST || this.#left-- < 0) return {};
-    const alternatives = arrayOr(schema.anyOf ?? schema.oneOf);
-    const parts = [
-      followRef(schema.$ref, this.root),
-      ...arrayOr(schema.allOf),
-      alternatives.find((each) => child(each, 'type') !== 'null'),
-    ];
-    const flat = [...parts.filter(isObject).map((part) => this.flatten(part, depth + 1)), schema];
-    const properties = Object.assign({}, ...flat.map((part) => part.properties));
-    return { ...Object.assign({}, ...flat), properties, required: flat.flatMap(({ required }) => arrayOr(required)) };
-  }
-
   /** `variant` asks for another value than the first, for arrays of unique items. */
   sample(written: Json | undefined, name: string, depth: number, variant = 0): Json {
-    const schema = this.flatten(written, depth);
+    const schema = depth > DEEPEST || this.#left-- < 0 ? {} : flatten(written, this.root);
     const offered = [
       schema.const,
       ...arrayOr(schema.examples),
@@ -148,7 +135,7 @@ class Sampler {
 
 export function sampleArguments(inputSchema: Json = {}): { args: JsonObject; required: string[] } {
   const sampler = new Sampler(inputSchema);
-  const schema = sampler.flatten(inputSchema, 0);
+  const schema = flatten(inputSchema);
   const example = child(schema.examples, 0);
   return {
     args: isObject(example) ? example : sampler.object(schema, 0),

@@ -6,6 +6,7 @@ export type Level = 'error' | 'warning';
 const RULES = {
   'opening-failed': ['error', 'basic/lifecycle#initialization', 'server/discover'],
   'opening-malformed': ['error', 'basic/lifecycle#initialization', 'server/discover'],
+  'server-crashed': ['error', 'basic#responses'],
   'ping-unanswered': ['error', 'basic/utilities/ping'],
   'capability-unanswered': ['error', 'basic/lifecycle#capability-negotiation', 'server/discover'],
   'list-malformed': ['error', 'server'],

@@ -13,7 +13,7 @@ import type { ListKind } from '../../connection/pages.js';
 import { isHandshakeRevision } from '../../connection/revisions.js';
 import { formatPath } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
-import { isObject, type Json, type JsonObject, mapLeaves, omit, type Segment } from '../../json/value.js';
+import { asDoubles, isObject, type Json, type JsonObject, omit, type Segment } from '../../json/value.js';
 
 interface Schema {
   safeParse(value: unknown): { error?: { issues: { path: PropertyKey[]; message: string }[] } };
@@ -27,7 +27,7 @@ const ITEMS: Record<ListKind, Schema> = {
 };
 
 function flawsOf(schema: Schema, value: Json | undefined, prefix: Segment[] = []): string[] {
-  const plain = value && mapLeaves(value, (leaf) => (typeof leaf === 'bigint' ? Number(leaf) : leaf));
+  const plain = value && asDoubles(value);
   const issues = schema.safeParse(plain).error?.issues ?? [];
   return issues.map(({ path, message }) =>
     [formatPath([...prefix, ...(path as Segment[])]), message].filter(Boolean).join(': '),

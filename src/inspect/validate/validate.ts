@@ -96,7 +96,10 @@ async function checkProbes(
 ): Promise<void> {
   const { isStateless, capabilities } = connection.opening;
   const ask = async (method: string, params: JsonObject, judge: (exchange: Exchange) => void) => {
-    if (connection.isOpen) judge(await connection.request({ method, params }, { timeout }));
+    if (!connection.isOpen) return;
+    const exchange = await connection.request({ method, params }, { timeout });
+    if (connection.isOpen) judge(exchange);
+    else find('server-crashed', method, `${connection.ending} The checks after this one were not made.`);
   };
   if (!isStateless)
     await ask(

@@ -41,13 +41,15 @@ function isShort({ value, format, file }: Source): boolean {
   const tests = arrayOr(child(value, 'tests')).map(objectOr);
   if (tests.some((test) => NATIVE_TEST_KEYS.some((key) => key in test))) return false;
   const rules = tests.flatMap(({ expect }) => [expect ?? {}].flat().map(objectOr));
+  const isNamedAsOurs = /\.mcp\.\w+$/.test(file);
   const isTheirs = (rule: (typeof rules)[number]) => Object.keys(rule).every((key) => SHORT_RULES.includes(key));
   return (
-    tests.some((test) => 'params' in test || 'command' in test || 'steps' in test) ||
+    tests.some((test) => 'command' in test || 'steps' in test) ||
+    (tests.some((test) => 'params' in test) && (!isNamedAsOurs || rules.every(isTheirs))) ||
     rules.some((rule) => SHORT_ONLY.some((key) => key in rule)) ||
     // These could also be fields of a payload, which they are in a file that is named as our suites are.
     (format === 'yaml' &&
-      !/\.mcp\.ya?ml$/.test(file) &&
+      !isNamedAsOurs &&
       rules.every(isTheirs) &&
       rules.some((rule) => 'matches' in rule || rule.status === 'success' || rule.status === 'error'))
   );

@@ -38,7 +38,7 @@ function comparison(operator: string, literal: string): Json {
         ? Number(value)
         : undefined;
   const equal: Json = operator.length === 2 && twin !== undefined ? { $enum: [value, twin] } : { $equals: value };
-  return operator.startsWith('!') ? { $not: equal } : equal;
+  return operator.startsWith('!') ? { $present: true, $not: equal } : equal;
 }
 
 function lengthRule(operator = '>', literal = '0'): Json {
@@ -56,6 +56,8 @@ export interface Clause {
   /** A JSONPath or a view. Absent for a bare `count` or `length`. */
   path?: string;
   rule: Json;
+  /** For a bare `count`: the rule for a field of that name, which comes before a count of blocks. */
+  asField?: Json;
 }
 
 /** Throws a BadExpression. */
@@ -78,6 +80,12 @@ export function parseExpression(text: string): Clause[] {
     else if (method) rule = { [method === 'includes' ? '$contains' : `$${method}`]: unquote(argument) };
     else if (operator) rule = comparison(operator, literal);
     if (negation) rule = isLength || method ? { $not: rule } : { $oneOf: [{ $present: false }, { $enum: FALSY }] };
-    return [{ path: path ? `$${path.replace(/\["([A-Za-z_]\w*)"\]/g, '.$1')}` : undefined, rule }];
+    return [
+      {
+        path: path ? `$${path.replace(/\["([A-Za-z_]\w*)"\]/g, '.$1')}` : undefined,
+        rule,
+        asField: written === 'count' && operator ? comparison(operator, literal) : undefined,
+      },
+    ];
   });
 }

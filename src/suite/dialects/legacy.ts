@@ -1,6 +1,8 @@
 // Configs of the other mcp-jest (1.x), which hold a server and its tests.
+
 import { basename } from 'node:path';
 import type { ServerSpec } from '../../connection/model.js';
+import { evaluateValue, type Verdict } from '../../expect/evaluate.js';
 import type { Expectation } from '../../expect/tree.js';
 import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
 import type { Selector } from '../../json/path.js';
@@ -112,6 +114,9 @@ function readClauses(text: string | undefined, spot: Spot, problems: Problem[]):
   }
 }
 
+const meets = (value: Json, rule: Json) =>
+  (evaluateValue(value, rule, { deadline: Infinity, matchers: new Map() }) as Verdict).mismatches.length === 0;
+
 function callTo(kind: Kind, name: string, args: Json = {}): Call {
   if (kind === 'resources') return { kind: 'request', request: { method: 'resources/read', params: { uri: name } } };
   const params = { name, arguments: args };
@@ -134,7 +139,10 @@ function readEntry(
   const counts = kind === 'resources' ? clauses.filter(({ path }) => path === undefined).map(({ rule }) => rule) : [];
   const others = clauses
     .filter(({ rule }) => !counts.includes(rule))
-    .map(({ path = KINDS[kind], rule }) => ({ [path]: rule }));
+    .map(
+      ({ path = KINDS[kind], rule, asField }): Json =>
+        asField ? { $oneOf: [{ count: asField }, { count: { $present: false }, [path]: rule }] } : { [path]: rule },
+    );
   const listing = (label: string) =>
     foreignTest(
       label,
@@ -145,12 +153,12 @@ function readEntry(
     );
   if (counts.length > 0 && others.length === 0 && !keys.snapshot) return [listing(title)];
 
-  const flagsError = others.some((clause) => clause['$.isError'] !== undefined);
+  const flagsError = clauses.some(({ path, rule }) => path === '$.isError' && meets(true, rule));
   const expect = others.length > 0 ? translated({ $allOf: others }, at, problems) : undefined;
   const plan: Plan = {
     call: callTo(kind, name, keys.args),
     expect,
-    expectError: keys.shouldThrow ? 'either' : flagsError ? 'unjudged' : undefined,
+    expectError: keys.shouldThrow ? 'either' : flagsError ? 'tool' : undefined,
   };
   const test = foreignTest(title, spot, plan, shared, problems);
   if (keys.snapshot) {

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Check, Expectation, SubjectCheck } from '../../expect/tree.js';
 import type { Views } from '../../expect/views.js';
 import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
-import { lookUp } from '../../json/path.js';
+import { lookUp, type Selector } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
 import { arrayOr, child, type Json, type JsonObject, stringOr } from '../../json/value.js';
 import type { Problem } from '../../problem.js';
@@ -60,12 +60,18 @@ const whole = ({ root }: Expectation): Check => ({
 function atPath(path: string, { root }: Expectation, spot: Spot, problems: Problem[]): Check[] {
   const selector = readSelector(path, spot, problems);
   if (!selector) return [];
+  // No match is a count of 0 only when what was searched is there.
+  const holder = selector.isSingular
+    ? undefined
+    : readSelector(path.replace(/(\.\.|\.\*|\[(?!\d+\]|'[^']*'\])).*/s, '') || '$', spot, problems);
   const test: SubjectCheck['test'] = (subject, matching) => {
     const { payload, result } = subject as Views;
-    const found = [payload ?? null, result]
-      .map((start) => lookUp(selector, start, matching.deadline))
-      .find((each) => each !== undefined);
-    const isCounted = !selector.isSingular && child(root.source, '$length') !== undefined;
+    const find = (each: Selector) =>
+      [payload ?? null, result]
+        .map((start) => lookUp(each, start, matching.deadline))
+        .find((value) => value !== undefined);
+    const found = find(selector);
+    const isCounted = holder && child(root.source, '$length') !== undefined && find(holder) !== undefined;
     const value = found === undefined && isCounted ? [] : found;
     if (value !== undefined) matching.seen.set(path, value);
     matching.matchAt(path, root, value);
@@ -114,6 +120,10 @@ function readTest({ value, spot }: Written, defaults: JsonObject, problems: Prob
   const groups = Array.isArray(keys.expect)
     ? keys.expect.map((each, index) => ({ value: each, spot: inside(spot, 'expect', index) }))
     : [{ value: keys.expect ?? {}, spot: inside(spot, 'expect') }];
+  if (new Set(groups.map((group) => child(group.value, 'status')).filter(Boolean)).size > 1)
+    problems.push(
+      problemAt(inside(spot, 'expect'), 'This asks for both success and error.', 'Keep one "status".', 'key'),
+    );
   const checks = groups.flatMap((group) => readRules(group, plan, problems));
   plan.expect = { root: { kind: 'group', source: keys.expect ?? {}, checks }, mayNotEnd: false };
   return [foreignTest(String(keys.name), spot, plan, keys, problems)];

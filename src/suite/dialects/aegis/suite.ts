@@ -66,10 +66,10 @@ function allOf(nodes: Node[]): Expectation | undefined {
     : { root: nodes.length === 1 ? (nodes[0] as Node) : { kind: 'group', source: null, checks }, mayNotEnd: false };
 }
 
-function readLimits(blocks: Written[], problems: Problem[]): Limits | undefined {
+function readLimits(blocks: Written[], problems: Problem[], warnings: Problem[]): Limits | undefined {
   const limits: Limits = {};
   for (const block of blocks) {
-    const keys = readKeys(block, PERFORMANCE, problems);
+    const keys = readKeys(block, PERFORMANCE, problems, warnings);
     const [most, least] = ['maxResponseTime', 'minResponseTime'].map((key) =>
       readDuration(keys, key, block.spot, problems),
     );
@@ -100,7 +100,7 @@ function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Proble
     expectError: 'unjudged',
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
-  const limits = readLimits(blocks('performance'), problems);
+  const limits = readLimits(blocks('performance'), problems, warnings);
   return {
     ...foreignTest(String(keys.it), spot, plan, keys, problems),
     validateOutput: false,

@@ -1,4 +1,4 @@
-import { child, isObject, isString, type Json, omit } from '../json/value.js';
+import { arrayOr, child, deepEqual, isObject, isString, type Json, type JsonObject, omit } from './value.js';
 
 /** What a `$ref` within the same schema points at. */
 export function followRef(ref: Json | undefined, root: Json): Json | undefined {
@@ -29,6 +29,17 @@ export function inlined(schema: Json, root: Json, hops = 0): Json {
   if (Object.keys(rest).length === 0) return inner;
   const clashes = (key: string) =>
     child(inner, key) !== undefined &&
+    !deepEqual(child(inner, key), rest[key]) &&
     !['description', 'title', 'default', '$defs', 'definitions', '$schema'].includes(key);
   return isObject(inner) && !Object.keys(rest).some(clashes) ? { ...inner, ...rest } : schema;
+}
+
+/** One plain schema, with `$ref`, `allOf` and the first alternative that is not null folded in. */
+export function flatten(schema: Json | undefined, root = schema, open: Json[] = []): JsonObject {
+  if (!isObject(schema) || open.includes(schema) || open.length > 8) return {};
+  const alternative = arrayOr(schema.anyOf ?? schema.oneOf).find((each) => child(each, 'type') !== 'null');
+  const parts = [followRef(schema.$ref, root ?? null), ...arrayOr(schema.allOf), alternative];
+  const flat = [...parts.map((part) => flatten(part, root, [...open, schema])), schema];
+  const properties = Object.assign({}, ...flat.map((part) => part.properties));
+  return { ...Object.assign({}, ...flat), properties, required: flat.flatMap(({ required }) => arrayOr(required)) };
 }

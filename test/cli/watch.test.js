@@ -1,0 +1,61 @@
+import { expect, onTestFinished, test } from 'vitest';
+import { project } from '../support/project.js';
+import { eventually } from '../support/servers.js';
+import { answering, scripted, suite, text } from '../support/suites.js';
+
+/** `after` does something, and gives the output of the run that follows. */
+async function watching(files) {
+  const { child, seen, finished } = files.start(['--watch']);
+  onTestFinished(() => child.kill());
+  async function after(action, until = /Keys: .*\n$/) {
+    const start = seen.stdout.length;
+    if (typeof action === 'string') child.stdin.write(action);
+    else files.write(action);
+    await eventually(() => expect(seen.stdout.slice(start)).toMatch(until));
+    return seen.stdout.slice(start);
+  }
+  return { first: await after({}), after, quit: () => child.stdin.write('q') && finished };
+}
+
+const ran = (output) => output.match(/[✓✗] \w+/g);
+
+test('a change reruns what it affects, with fresh matchers and a fresh server', async () => {
+  const files = project({
+    'a/a.mcp.json': suite([{ name: 'a', tool: 'answer', expect: { matcher: 'mine' } }], {
+      matchers: { mine: './mine.mjs' },
+    }),
+    'a/mine.mjs': 'export default () => true;',
+    'b/b.mcp.json': suite([{ name: 'b', tool: 'env', arguments: { name: 'WORD' }, expect: { value: 'one' } }], {
+      server: { command: process.execPath, args: ['start.mjs'] },
+    }),
+    'b/start.mjs': `import './word.mjs'; import ${JSON.stringify(scripted.args[0])};`,
+    'b/word.mjs': "process.env.WORD = 'one';",
+  });
+  const { first, after, quit } = await watching(files);
+  expect(ran(first)).toEqual(['✓ a', '✓ b']);
+  expect(ran(await after({ 'a/mine.mjs': 'export default () => false;' }))).toEqual(['✗ a']);
+  expect(ran(await after('f'))).toEqual(['✗ a']);
+  expect(ran(await after({ 'b/word.mjs': "process.env.WORD = 'two';" }))).toEqual(['✗ b']);
+  expect(ran(await after({ 'c.mcp.json': suite([{ name: 'c', tool: 'answer' }]) }))).toEqual(['✓ c']);
+  expect(ran(await after('a'))).toEqual(['✗ a', '✗ b', '✓ c']);
+  expect((await quit()).code).toBe(1);
+});
+
+test('i reviews snapshots one by one, u updates all, and its own writes start no run', async () => {
+  const holding = (words) => ({
+    'a.mcp.json': suite([
+      answering(text(words), { name: 'x', snapshot: true }),
+      answering(text(words), { name: 'y', snapshot: { expected: 'old' } }),
+    ]),
+  });
+  const files = project(holding('old'));
+  const { after, quit } = await watching(files);
+  await after(holding('new'));
+  expect(await after('i')).toMatch(/› x[\s\S]*Snapshot 1 of 2/);
+  await after('u');
+  expect(ran(await after('s', /accepted/)).slice(-2)).toEqual(['✓ x', '✗ y']);
+  expect(await after('u')).toMatch(/1 updated/);
+  // Had the inline update started a run, its output would come before the answer to this key.
+  expect(await after('f')).toMatch(/^\nNo test has failed/);
+  expect((await quit()).code).toBe(0);
+});

@@ -1,0 +1,68 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { COMMANDS } from '../src/cli/flags.ts';
+import { helpFor } from '../src/cli/help.ts';
+import { KEYWORDS } from '../src/expect/keywords/table.ts';
+import { RULE_IDS } from '../src/inspect/validate/rules.ts';
+import { inRepo, project } from './support/project.js';
+import { scripted } from './support/suites.js';
+
+const PAGES = [
+  'README.md',
+  ...readdirSync(inRepo('docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+];
+const read = (page) => readFileSync(inRepo(page), 'utf8');
+const blocksIn = (page, languages) => [
+  ...read(page).matchAll(new RegExp(`^\`\`\`(${languages})\n([\\s\\S]*?)^\`\`\`$`, 'gm')),
+];
+
+/** An example is a whole suite, or one test. */
+function asSuite(language, code) {
+  if (/^(\s*"tests":|tests:)/m.test(code)) return code;
+  return language !== 'yaml' && /"(tool|resource|prompt|list|method)":/.test(code)
+    ? `{ "tests": [${code}] }`
+    : undefined;
+}
+
+test('every suite and test in the docs loads', async () => {
+  const examples = PAGES.flatMap((page) =>
+    blocksIn(page, 'jsonc?|yaml').map(([, language, code], index) => [
+      `${page.replace(/\W/g, '-')}-${index}.mcp.${language.replace('jsonc', 'json')}`,
+      asSuite(language, code),
+    ]),
+  ).filter(([, code]) => code);
+  const modules = Object.fromEntries(
+    blocksIn('docs/matchers.md', 'js').flatMap(([, , code]) =>
+      /^\/\/ \S+\.js/.test(code) ? [[code.split(/\s/)[1], code]] : [],
+    ),
+  );
+  const files = project({
+    ...Object.fromEntries(examples),
+    ...modules,
+    'package.json': { type: 'module' },
+    'mcp-jest.config.json': { server: scripted },
+  });
+  expect(examples.length).toBeGreaterThan(10);
+  expect((await files.run(0, ['--syntax-only'], { API_TOKEN: 'example' })).stdout).toContain(
+    `${examples.length} suites`,
+  );
+});
+
+test('the command-line reference is the help', () => {
+  for (const name of Object.keys(COMMANDS)) expect(read('docs/cli.md')).toContain(`\`\`\`text\n${helpFor(name)}\`\`\``);
+});
+
+test('every keyword and every finding is documented', () => {
+  expect([...KEYWORDS.keys()].filter((name) => !read('docs/expectations.md').includes(`\`${name}\``))).toEqual([]);
+  expect(RULE_IDS.filter((id) => !read('docs/commands.md').includes(`\`${id}\``))).toEqual([]);
+});
+
+test('every link leads to a file, and the README to every page', () => {
+  const linksIn = (page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
+  expect(PAGES.flatMap(linksIn).filter((target) => !existsSync(inRepo(target)))).toEqual([]);
+  expect(PAGES.slice(1).filter((page) => !linksIn('README.md').includes(page))).toEqual([]);
+});

@@ -1,0 +1,121 @@
+import { expect, test } from 'vitest';
+import { project } from '../support/project.js';
+import { named, official, startHttp, stdio } from '../support/servers.js';
+
+const reading = (name, properties = {}, more = {}) => ({
+  name,
+  annotations: { readOnlyHint: true },
+  inputSchema: { type: 'object', properties, required: Object.keys(properties), ...more },
+});
+const LISTING = stdio('listing', 'offer.json');
+const testsIn = (files, name = 'server.mcp.json') => JSON.parse(files.read(name)).tests;
+
+const DEMANDING = {
+  when: { type: 'string', format: 'date-time' },
+  size: { type: 'integer', exclusiveMinimum: 10, multipleOf: 4 },
+  share: { type: 'number', exclusiveMinimum: 0, exclusiveMaximum: 1 },
+  code: { type: 'string', pattern: '^[A-Z]{3}-\\d+$' },
+  long: { type: 'string', minLength: 12 },
+  colour: { anyOf: [{ type: 'null' }, { enum: ['red'] }] },
+  tags: { type: 'array', minItems: 2, uniqueItems: true, items: { type: 'string' } },
+  tree: { $ref: '#/$defs/tree' },
+  city: { type: 'string', examples: ['Oslo'] },
+};
+
+test('the suite passes as written, in CI too, and no tool that may write is called', async () => {
+  const tree = {
+    type: 'object',
+    required: ['name', 'children'],
+    properties: { name: { const: 'x' }, children: { type: 'array', items: { $ref: '#/$defs/tree' } } },
+  };
+  const tools = [
+    reading('demanding', DEMANDING, { $defs: { tree } }),
+    reading('picky'),
+    { name: 'erase', inputSchema: { type: 'object' } },
+  ];
+  const files = project({
+    'offer.json': { tools, resources: [{ uri: 'a:b', name: 'b' }], prompts: [{ name: 'hello' }] },
+  });
+  expect((await files.run(0, ['init', ...named(LISTING)])).stdout).toMatch(/Next, run: mcp-jest server\.mcp\.json\n$/);
+  const { tests, snapshots } = await files.report([], { CI: 'true' });
+  expect(tests.filter(({ status }) => status !== 'passed')).toMatchObject([
+    { name: 'calls picky', skipReason: expect.stringMatching(/refused the made-up arguments/) },
+    { name: 'calls erase', skipReason: expect.stringMatching(/readOnlyHint/) },
+  ]);
+  expect(snapshots.matched).toBe(3);
+  expect(files.read('calls.log')).not.toContain('erase');
+  const written = testsIn(files).find(({ name }) => name === 'calls demanding');
+  expect(written).toMatchObject({
+    arguments: { city: 'Oslo' },
+    expect: { tool: 'demanding', pid: { type: 'number' }, at: { type: 'string' } },
+  });
+  expect(testsIn(files)).toContainEqual(expect.objectContaining({ name: 'demanding needs when', expectError: true }));
+
+  const before = files.read('server.mcp.json');
+  expect((await files.run(2, ['init'])).stderr).toMatch(/never overwritten/);
+  expect(files.read('server.mcp.json')).toBe(before);
+  expect((await files.run(0, ['generate'])).stdout).toMatch(/Nothing was written/);
+  await files
+    .write({ 'offer.json': { tools: [...tools, { name: 'added', inputSchema: { type: 'object' } }] } })
+    .run(0, ['generate', '--all-tools']);
+  expect(testsIn(files, 'generated.mcp.json')).toMatchObject([{ tool: 'added', expect: { tool: 'added' } }]);
+});
+
+test('200 tools', async () => {
+  const files = project({
+    'offer.json': {
+      tools: Array.from({ length: 200 }, (_, index) =>
+        reading(`tool-${index}`, { n: { type: 'integer', minimum: index } }),
+      ),
+    },
+  });
+  await files.run(0, ['init', ...named(LISTING)]);
+  expect((await files.report(['--coverage-threshold', '100', '--ci'])).summary).toMatchObject({
+    passed: 401,
+    total: 401,
+  });
+});
+
+test.each([['memory'], ['filesystem', '.'], ['everything', 'stdio']])(
+  'on the official %s server, init passes and validate finds no error',
+  async (...name) => {
+    const files = project();
+    await files.run(0, ['init', '--timeout', '2s', ...named(official(...name))]);
+    expect((await files.report(['--ci'])).summary).toMatchObject({
+      failed: 0,
+      passed: expect.toSatisfy((count) => count > 5),
+    });
+    await files.run(0, ['validate']);
+  },
+);
+
+test('on the stateless revision over HTTP, every command works', async () => {
+  const server = ['--url', (await startHttp('second-sdk', 'http', 'modern')).url];
+  const files = project();
+  for (const args of [['init'], ['--ci'], ['validate'], ['contract', '-o', 'c.json'], ['diff', 'c.json']])
+    await files.run(0, [...args, ...server]);
+  expect((await files.run(0, ['query', 'add', '{"a": 1, "b": 2}', ...server])).stdout).toBe('{\n  "sum": 3\n}\n');
+});
+
+test.each([
+  [{ 'package.json': { bin: { ours: 'start.mjs' } } }, { command: 'node', args: ['start.mjs'] }],
+  [{ 'package.json': { scripts: { start: 'node start.mjs' } } }, { command: 'node', args: ['start.mjs'] }],
+  [{ '.mcp.json': { mcpServers: { ours: LISTING } } }, { from: '.mcp.json', name: 'ours' }],
+])('with no server named, it reads %j', async (found, server) => {
+  const files = project({
+    ...found,
+    'offer.json': { tools: [] },
+    'start.mjs': `process.argv[2] = 'offer.json'; await import(${JSON.stringify(LISTING.args[0])});`,
+  });
+  await files.run(0, ['init']);
+  expect(JSON.parse(files.read('mcp-jest.config.json'))).toEqual({ server });
+});
+
+test('it writes nothing when it finds no server, or the server does not start, and never a secret', async () => {
+  const files = project({ 'offer.json': { tools: [] } });
+  expect((await files.run(2, ['init'])).stderr).toMatch(/No server is named/);
+  await files.run(1, ['init', '--', 'no-such-program']);
+  expect(files.files()).toEqual(['offer.json']);
+  await files.run(0, ['init', ...named(LISTING), '--key=0123456789'], { API_KEY: '0123456789' });
+  expect(files.read('mcp-jest.config.json')).toContain('--key=${API_KEY}');
+});
