@@ -22,7 +22,7 @@ test('a sound server has no finding, and only what it declares is asked of it', 
 
 test.each([
   ['opening-failed', 1, { overrides: { initialize: { error: { code: 1, message: 'no' } } } }],
-  ['opening-malformed', 1, { opening: { serverInfo: {} } }],
+  ['opening-malformed', 1, { opening: { serverInfo: { name: 'no version' } } }],
   ['ping-unanswered', 1, { overrides: { ping: { error: { code: -32601, message: 'no' } } } }],
   [
     'capability-unanswered',

@@ -59,7 +59,10 @@ export class HttpTransport implements Transport {
       await this.#started;
       trip = { delivery };
       this.#tap.trips.set(key, trip);
-      await this.#sdk.send(standIn);
+      const sent = this.#sdk.send(standIn);
+      // We may see the reply before the SDK has seen the session's id, which the next message needs.
+      if (method === 'initialize') this.#started = sent.catch(() => {});
+      await sent;
       if (method === 'notifications/initialized') await happensWithin(STREAM_OPENS_MS, this.#tap.streamAnswered);
     } catch (error) {
       delivery.fail(this.#explain(error, trip));
