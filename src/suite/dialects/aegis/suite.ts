@@ -101,11 +101,10 @@ function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Proble
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
   const limits = readLimits(blocks('performance'), problems, warnings);
-  return {
-    ...foreignTest(String(keys.it), spot, plan, keys, problems),
-    validateOutput: false,
-    budget: limits && once(limits),
-  };
+  const test = foreignTest(String(keys.it), spot, plan, keys, problems);
+  test.validateOutput = false;
+  test.budget = limits && once(limits);
+  return test;
 }
 
 export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
