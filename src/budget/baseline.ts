@@ -10,6 +10,8 @@ import { ascending, percentile, rankScore } from './statistics.js';
 
 export const DEFAULT_MARGIN_PERCENT = 25;
 
+/** The round trip through a pipe alone differs by nearly this much from one run to the next. */
+const LEAST_MARGIN_MS = 0.1;
 /** One-sided, this score comes by chance once in a thousand. */
 const SIGNIFICANT = 3.09;
 /** With fewer on each side, no result could be significant. */
@@ -73,7 +75,7 @@ export function compareWithBaseline(before: number[] | undefined, sorted: number
       warnings: ['The baseline has no samples of it. Save them with --save-baseline.'],
     };
   const [was, measured] = [percentile(ascending(before), 50), percentile(sorted, 50)];
-  const limit = was * (1 + marginPercent / 100);
+  const limit = was + Math.max((was * marginPercent) / 100, LEAST_MARGIN_MS);
   const result = { name: 'baseline', unit: 'ms', limit: round(limit, 3) } as const;
   if (Math.min(before.length, sorted.length) < FEWEST_SAMPLES) {
     const message = `baseline cannot be measured: the rank test needs at least ${FEWEST_SAMPLES} iterations, now and in the baseline.`;

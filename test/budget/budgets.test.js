@@ -115,6 +115,8 @@ test('a baseline fails only what is slower both significantly and by the margin'
   expect(holds(series(10, 30), series(15, 30))).toBe(false);
   expect(holds(series(10, 30), series(15, 30), 60)).toBe(true);
   expect(holds(series(10, 30), series(11, 30))).toBe(true);
+  expect(holds(Array(30).fill(0.05), Array(30).fill(0.14))).toBe(true);
+  expect(holds(Array(30).fill(0.05), Array(30).fill(0.16))).toBe(false);
   expect(holds([...series(1, 6), ...series(20, 4)], [...series(1, 4), ...series(20, 6)])).toBe(true);
   expect(compareWithBaseline(series(1, 3), series(9, 3), 25).failures[0].message).toMatch(/cannot be measured/);
 });
