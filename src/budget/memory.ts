@@ -24,7 +24,7 @@ export interface Gauge {
 }
 
 /** The kernel keeps a high-water mark for each process, so a spike between two readings is caught. */
-export function kernelGauge(): Gauge {
+function kernelGauge(): Gauge {
   const unresettable = new Set<number>();
   let group: number[] | undefined;
   // A launcher may have left the server in its group, but no longer below it.

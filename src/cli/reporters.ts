@@ -1,29 +1,20 @@
-// From --reporter to text on stdout and in files.
-
+// Which reporters the flags ask for, and where each writes.
 import { existsSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
-import { writeAtomically } from '../files/write.js';
 import { loadModule, ModuleError } from '../matchers/modules.js';
-import { describeProblem, InputError, messageOf, type Problem } from '../problem.js';
 import { jsonReporter } from '../report/json.js';
-import { type Palette, PLAIN } from '../report/palette.js';
-import { defuse, type Reporter } from '../report/reporter.js';
+import type { Palette } from '../report/palette.js';
+import type { Reporter } from '../report/reporter.js';
 import { terminalReporter } from '../report/terminal.js';
-import type { RunEvent } from '../results.js';
-import { emptyReport } from '../run/verdict.js';
 import { CONFIG_NAME } from '../suite/config.js';
 import { didYouMean } from '../text/suggest.js';
 import type { Flags } from './flags.js';
-import type { Output } from './output.js';
 import { usageError } from './parse.js';
 
-const PROGRESS_AFTER_MS = 500;
-const BATCH_SIZE = 200;
-const BATCH_MS = 50;
 /** Other text on the same stream would spoil these. */
 const DOCUMENTS = ['json', 'junit', 'html', 'tap'];
 
-const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promise<Reporter>>([
+export const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promise<Reporter>>([
   ['default', async (flags, colour) => terminalReporter(flags, colour)],
   ['json', async () => jsonReporter],
   ['junit', async () => (await import('../report/junit.js')).junitReporter],
@@ -33,7 +24,7 @@ const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promise<Repo
   ['tap', async () => (await import('../report/tap.js')).tapReporter()],
 ]);
 
-async function loadReporter(name: string): Promise<Reporter> {
+export async function loadReporter(name: string): Promise<Reporter> {
   try {
     const { exported } = await loadModule(name, resolve('command-line'));
     if (typeof exported === 'function') return exported as Reporter;
@@ -51,12 +42,12 @@ async function loadReporter(name: string): Promise<Reporter> {
   }
 }
 
-interface Wanted {
+export interface Wanted {
   name: string;
   file?: string;
 }
 
-function refuseOverwriting(wanted: Wanted[], inputs: string[]): void {
+export function refuseOverwriting(wanted: Wanted[], inputs: string[]): void {
   const clash = wanted.find(
     ({ file }, index) =>
       file &&
@@ -71,7 +62,7 @@ function refuseOverwriting(wanted: Wanted[], inputs: string[]): void {
     );
 }
 
-function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
+export function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
   const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map((text): Wanted => {
     const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
     if (file === '') throw usageError(`--reporter ${text} names no file.`);
@@ -86,122 +77,4 @@ function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
     );
   }
   return onStdout.length > 0 ? wanted : [...wanted, { name: 'default' }];
-}
-
-/** One reporter and where its text goes. A reporter that throws hears no more, and the others go on. */
-class Channel {
-  problem?: Problem;
-  #text = '';
-  #queue?: Promise<void>;
-
-  constructor(
-    private readonly wanted: Wanted,
-    private readonly reporter: Reporter,
-    private readonly output: Output,
-  ) {}
-
-  emit(event: RunEvent): void {
-    const step = this.#queue ? this.#queue.then(() => this.#tell(event)) : this.#tell(event);
-    if (step) this.#queue = step;
-  }
-
-  async finish(): Promise<void> {
-    await this.#queue;
-    try {
-      if (this.wanted.file && !this.problem) writeAtomically(this.wanted.file, this.#text);
-    } catch (error) {
-      this.problem = (error as InputError).problems[0];
-    }
-  }
-
-  #tell(event: RunEvent): Promise<void> | undefined {
-    try {
-      const text = this.problem ? undefined : this.reporter(event);
-      if (text instanceof Promise) return text.then(this.#take, this.#fail);
-      this.#take(text);
-    } catch (error) {
-      this.#fail(error);
-    }
-    return undefined;
-  }
-
-  #take = (text: unknown): void => {
-    if (typeof text !== 'string') return;
-    if (this.wanted.file) this.#text += text;
-    else this.output.write(this.wanted.name === 'default' ? defuse(text) : text);
-  };
-
-  #fail = (error: unknown): void => {
-    this.problem = { message: `The reporter ${this.wanted.name} failed: ${messageOf(error)}` };
-  };
-}
-
-function progressLine(output: Output): (event: RunEvent) => void {
-  let [started, total, done, failed] = [0, 0, 0, 0];
-  const status = () => {
-    const ms = performance.now() - started;
-    return ms < PROGRESS_AFTER_MS
-      ? ''
-      : `  ${Math.min(done, total)} of ${total} tests${failed > 0 ? `, ${failed} failed` : ''}, ${Math.floor(ms / 1000)} s`;
-  };
-  return (event) => {
-    if (event.type === 'progress') ({ done, failed } = event);
-    if (event.type === 'run-start') [started, total] = [performance.now(), event.total];
-    if (event.type === 'run-start' || event.type === 'run-end')
-      output.showStatus(event.type === 'run-start' ? status : undefined);
-  };
-}
-
-export interface Reporting {
-  emit(event: RunEvent): void;
-  /** Writes the files. Throws an InputError when a reporter has failed. */
-  finish(): Promise<void>;
-  /** Throws an InputError when a report would overwrite one of these. */
-  spare(inputs: string[]): void;
-  /** For a run that could not start: a report of an earlier run must not be taken for its. */
-  abandon(problems: Problem[]): Promise<void>;
-}
-
-/** `inputs` are files that no report may overwrite. Throws an InputError. */
-export async function startReporting(flags: Flags, output: Output, inputs: string[]): Promise<Reporting> {
-  const all = wantedBy(flags, inputs);
-  if (all.some(({ name, file }) => !file && name !== 'default' && BUILT_IN.has(name))) output.reserve();
-  const channels: Channel[] = [];
-  for (const wanted of all) {
-    const reporter = await (BUILT_IN.get(wanted.name)?.(flags, wanted.file ? PLAIN : output.colour) ??
-      loadReporter(wanted.name));
-    channels.push(new Channel(wanted, reporter, output));
-  }
-  const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
-  const progress = isLive ? progressLine(output) : undefined;
-  // Quick tests are told of in batches, which takes less time than one between each two calls.
-  const waiting: RunEvent[] = [];
-  let timer: NodeJS.Timeout | undefined;
-  function tell(): void {
-    clearTimeout(timer);
-    timer = undefined;
-    for (const event of waiting.splice(0)) for (const channel of channels) channel.emit(event);
-  }
-  return {
-    emit(event) {
-      progress?.(event);
-      waiting.push(event);
-      if (waiting.length >= BATCH_SIZE || (event.type !== 'test-end' && event.type !== 'progress')) tell();
-      else timer ??= setTimeout(tell, BATCH_MS);
-    },
-    spare: (files) => refuseOverwriting(all, files),
-    async abandon(problems) {
-      for (const [index, channel] of channels.entries()) {
-        if (!all[index]?.file && all[index]?.name !== 'github') continue;
-        channel.emit({ type: 'run-start', total: 0 });
-        channel.emit({ type: 'run-end', report: emptyReport(problems.map(describeProblem)) });
-        await channel.finish();
-      }
-    },
-    async finish() {
-      for (const channel of channels) await channel.finish();
-      const problems = channels.flatMap(({ problem }) => problem ?? []);
-      if (problems.length > 0) throw new InputError(problems);
-    },
-  };
 }

@@ -2,7 +2,7 @@ import type { JsonObject } from '../json/value.js';
 import type { Observed, Request } from './model.js';
 
 export const MOST_STDERR = 16 * 2 ** 20;
-export const MOST_NOTIFICATIONS = 100_000;
+const MOST_NOTIFICATIONS = 100_000;
 
 /** What a server says beside its replies during one test, up to a limit. */
 export class Observation {

@@ -4,7 +4,7 @@ import { relative, sep } from 'node:path';
 import { codeOf, InputError, messageOf, type Position } from '../problem.js';
 import { formatSize } from '../text/quantity.js';
 
-export const MAX_FILE_SIZE = 64 * 2 ** 20;
+const MAX_FILE_SIZE = 64 * 2 ** 20;
 
 export interface Encoding {
   name: 'utf8' | 'utf16le' | 'utf16be';

@@ -11,7 +11,7 @@ import { flawed } from './shape.js';
 
 export const CONFIG_NAME = 'mcp-jest.config.json';
 
-export const NO_SERVER_MEND = `Add "server" to the suite or to ${CONFIG_NAME}, or name it on the command line: "-- node server.js", or --url.`;
+const NO_SERVER_MEND = `Add "server" to the suite or to ${CONFIG_NAME}, or name it on the command line: "-- node server.js", or --url.`;
 
 /** What the loading of all files has in common. */
 export interface Loading {

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { mergeReports, replay } from '../../report/merge.js';
 import { findSuites } from '../../suite/discover.js';
 import type { Invocation } from '../parse.js';
-import { startReporting } from '../reporters.js';
+import { startReporting } from '../reporting.js';
 import { EXIT, type Session } from '../session.js';
 
 export async function mergeCommand({ args, flags }: Invocation, { output }: Session): Promise<number> {

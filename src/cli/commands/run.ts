@@ -17,7 +17,7 @@ import { plural } from '../../text/words.js';
 import { COMMANDS, longName } from '../flags.js';
 import { lastFailures, type Named, rememberFailures } from '../last-failures.js';
 import { type Invocation, usageError } from '../parse.js';
-import { startReporting } from '../reporters.js';
+import { startReporting } from '../reporting.js';
 import { answer, loadOptionsOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 

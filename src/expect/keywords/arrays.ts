@@ -20,7 +20,7 @@ export const itemsCheck = (node: Node): Built => ({
   },
 });
 
-export function findItem(node: Node, items: Json[], matching: Matching, source: Json): void {
+function findItem(node: Node, items: Json[], matching: Matching, source: Json): void {
   const attempts: Mismatch[][] = [];
   let isUnfit = items.length > 0;
   for (const index of items.keys()) {

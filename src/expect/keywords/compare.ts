@@ -9,7 +9,7 @@ import { BadArgument, type Built, type Keywords } from './keyword.js';
 
 const COMPARISON = /^\s*([^\s<>=!]+)\s*(<=|>=|===?|!==?|<|>|=)\s*("(?:\\.|[^"\\])*"|'[^']*'|[^\s<>=!]+)\s*$/;
 
-export function orderHolds(operator: string, order: number): boolean {
+function orderHolds(operator: string, order: number): boolean {
   if (operator.startsWith('!')) return order !== 0;
   return order === 0 ? operator.includes('=') : operator.startsWith(order < 0 ? '<' : '>');
 }

@@ -13,7 +13,7 @@ export function closest(attempts: Mismatch[][]): number {
   return distances.reduce((best, each, index) => (each < (distances[best] as number) ? index : best), 0);
 }
 
-export function notCheck(inner: Node): Built {
+function notCheck(inner: Node): Built {
   return {
     seesSubject: true,
     test(subject, matching, source) {

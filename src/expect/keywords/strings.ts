@@ -7,13 +7,13 @@ import { Pattern } from '../../text/regex.js';
 import type { Matching } from '../matching.js';
 import { aBoolean, aCount, aString, BadArgument, type Built, folding, type Keywords, simple } from './keyword.js';
 
-export const textCheck = (holds: (text: string, matching: Matching) => boolean, wanted: () => string): Built => ({
+const textCheck = (holds: (text: string, matching: Matching) => boolean, wanted: () => string): Built => ({
   ...simple(['string'], holds, wanted),
   isForText: true,
 });
 
 /** Throws a BadArgument. */
-export function toPattern(source: string, flags = ''): Pattern {
+function toPattern(source: string, flags = ''): Pattern {
   try {
     return new Pattern(source, flags);
   } catch (error) {

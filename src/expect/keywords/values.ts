@@ -30,7 +30,7 @@ export const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array',
 
 const isType = (name: Json) => TYPES.includes(name as string);
 
-export function typeCheck(names: string[]): Built {
+function typeCheck(names: string[]): Built {
   return {
     isGate: true,
     test(value, matching, source) {
