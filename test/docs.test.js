@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../src/cli/flags.ts';
 import { helpFor } from '../src/cli/help.ts';
@@ -65,4 +65,20 @@ test('every link leads to a file, and the README to every page', () => {
     [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
   expect(PAGES.flatMap(linksIn).filter((target) => !existsSync(inRepo(target)))).toEqual([]);
   expect(PAGES.slice(1).filter((page) => !linksIn('README.md').includes(page))).toEqual([]);
+});
+
+test('imports point down the table of folders', () => {
+  const firstCells = read('docs/architecture.md').match(/^\| `[^|]+/gm);
+  const order = firstCells.join('').match(/\w+(?=\/)/g);
+  const folders = readdirSync(inRepo('src'), { withFileTypes: true }).filter((entry) => entry.isDirectory());
+  expect(order.toSorted()).toEqual(folders.map(({ name }) => name).sort());
+
+  const rankOf = (file) => order.indexOf(file.split(sep)[0]);
+  const upward = readdirSync(inRepo('src'), { recursive: true })
+    .filter((file) => file.endsWith('.ts') && rankOf(file) >= 0)
+    .flatMap((file) =>
+      [...read(`src/${file}`).matchAll(/'(\.\.\/[^']+\.js)'/g)].map(([, to]) => [file, join(dirname(file), to)]),
+    )
+    .filter(([file, target]) => rankOf(target) >= 0 && rankOf(target) < rankOf(file));
+  expect(upward).toEqual([]);
 });
