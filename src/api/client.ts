@@ -9,6 +9,7 @@ import { type JsonObject, objectOr } from '../json/value.js';
 import { Secrets } from '../secrets.js';
 import { loadServer } from '../suite/load.js';
 import { DEFAULT_TIMEOUT } from '../suite/model.js';
+import { onFirstRevision } from '../suite/server.js';
 import { results } from './match.js';
 
 /** The keys of a suite's `server`. */
@@ -139,8 +140,7 @@ export async function createClient(server?: ServerConfig | string): Promise<Clie
     typeof server === 'object'
       ? sourceOfValue('(server)', value.name && !value.from ? value : { server: value })
       : server;
-  const read = await loadServer({ secrets, config });
-  return clientFor({ ...read.server, protocolVersion: read.revisions[0] }, secrets);
+  return clientFor(onFirstRevision(await loadServer({ secrets, config })), secrets);
 }
 
 export async function connect(server?: ServerConfig | string): Promise<Client> {

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
+import { relativePath } from '../files/read.js';
 import { problemAt, readSource } from '../files/source.js';
 import { writeAtomically } from '../files/write.js';
 import { child, isObject } from '../json/value.js';
@@ -44,7 +45,7 @@ export class Baseline {
 
   /** From the baseline's own folder, so that it holds wherever the command is run. */
   keyOf(suiteFile: string, test: string, protocolVersion?: string): string {
-    return `${relative(dirname(this.file), suiteFile).replaceAll(sep, '/')} › ${test}${protocolVersion ? ` (${protocolVersion})` : ''}`;
+    return `${relativePath(dirname(this.file), suiteFile)} › ${test}${protocolVersion ? ` (${protocolVersion})` : ''}`;
   }
 
   get(key: string): number[] | undefined {

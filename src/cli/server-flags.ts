@@ -7,6 +7,7 @@ import { paletteFor } from '../report/palette.js';
 import { renderProblems } from '../report/problems.js';
 import { defuse } from '../report/reporter.js';
 import { type LoadOptions, loadServer } from '../suite/load.js';
+import { onFirstRevision } from '../suite/server.js';
 import { DURATION_FORMS, parseDuration } from '../text/quantity.js';
 import { type Invocation, usageError } from './parse.js';
 import { complain, debugLine, EXIT, type Session } from './session.js';
@@ -39,8 +40,7 @@ export function timeoutOf({ flags: { timeout } }: Invocation, fallback: number):
 
 /** The server of the config and the command line, on the first of its revisions. */
 export async function serverOf(invocation: Invocation, session: Session): Promise<ServerSpec> {
-  const { server, revisions } = await loadServer(loadOptionsOf(invocation, session));
-  return { ...server, protocolVersion: revisions[0] };
+  return onFirstRevision(await loadServer(loadOptionsOf(invocation, session)));
 }
 
 export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Session): ConnectOptions {

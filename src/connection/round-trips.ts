@@ -1,9 +1,10 @@
 // Replies that are not yet the result: a task to poll, or questions to answer first.
+
 import { pause } from '../deadline.js';
 import { preview } from '../json/preview.js';
 import { child, isObject, type Json, type JsonObject, objectOr, omit, setField } from '../json/value.js';
 import { type Exchange, type Fault, type Reply, type Request, resultOf } from './model.js';
-import { type Allowance, timedOut } from './rpc.js';
+import { type Allowance, allow, timedOut } from './rpc.js';
 
 const MOST_ROUND_TRIPS = 100;
 const USUAL_POLL_MS = 100;
@@ -79,10 +80,7 @@ async function poll(
       );
     }
     if (performance.now() >= peer.allowance.deadline && (!outcome || outcome.fault)) {
-      await peer.send(
-        { method: 'tasks/cancel', params },
-        { timeout: SLOWEST_POLL_MS, deadline: performance.now() + SLOWEST_POLL_MS },
-      );
+      await peer.send({ method: 'tasks/cancel', params }, allow(SLOWEST_POLL_MS));
       outcome = {
         fault: timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.allowance),
         durationMs: 0,

@@ -1,8 +1,9 @@
 import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { interruptAt } from '../deadline.js';
+import { pathOfPointer } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
-import { asDoubles, child, hasLongInteger, isObject, type Json, omit, type Segment } from '../json/value.js';
+import { asDoubles, child, descend, hasLongInteger, isObject, type Json, omit, type Segment } from '../json/value.js';
 import { ajv2019, ajv2020, ajvDraft7, ajvFormats } from '../libraries.js';
 import type { Matching } from './matching.js';
 
@@ -53,18 +54,10 @@ function ajvFor(dialect: Json | undefined, rigour: Rigour): Ajv {
 }
 
 function report({ instancePath, keyword, params, message }: ErrorObject, root: Json, matching: Matching): void {
-  const path: Segment[] = [...matching.path];
-  let received: Json | undefined = root;
   const name = params.missingProperty ?? params.additionalProperty ?? params.unevaluatedProperty;
-  const steps = instancePath
-    .split('/')
-    .slice(1)
-    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
-  for (const step of name === undefined ? steps : [...steps, name]) {
-    const key: Segment = Array.isArray(received) ? Number(step) : step;
-    path.push(key);
-    received = child(received, key);
-  }
+  const steps: Segment[] = [...pathOfPointer(root, instancePath), ...(name === undefined ? [] : [name])];
+  const path = [...matching.path, ...steps];
+  const received = descend(root, ...steps);
   if (received === undefined)
     matching.report({ path, message: 'missing field, which the schema requires', expected: { present: true } });
   else if (name !== undefined)

@@ -50,7 +50,7 @@ export class Matching {
 
   /** The subject as a value to show. */
   shown(subject: Subject): Json | undefined {
-    return subject instanceof Views ? (subject.payload ?? subject.text ?? subject.result) : subject;
+    return subject instanceof Views ? subject.gist : subject;
   }
 
   at(key: Segment, work: () => void): void {

@@ -59,6 +59,11 @@ export class Views {
     return this.#payload.value;
   }
 
+  /** The view that tells a person most, for a message. */
+  get gist(): Json {
+    return this.payload ?? this.text ?? this.result;
+  }
+
   /** Either kind of error as `{code, message, data}`, or the `error` field of a tool error's payload. */
   get error(): Json | undefined {
     if (this.errorKind !== 'tool') return this.errorKind && this.result.error;

@@ -17,8 +17,11 @@ export interface TextFile {
   encoding: Encoding;
 }
 
-/** A path as we show it: from the current folder, with forward slashes. */
-export const displayPath = (file: string): string => relative(process.cwd(), file).replaceAll(sep, '/') || '.';
+/** With forward slashes on every system. Empty for the folder itself. */
+export const relativePath = (folder: string, file: string): string => relative(folder, file).replaceAll(sep, '/');
+
+/** A path as we show it: from the current folder. */
+export const displayPath = (file: string): string => relativePath(process.cwd(), file) || '.';
 
 /** Finds lines and columns in a text with any line ends. */
 export function positionsIn(text: string): (offset: number) => Position {

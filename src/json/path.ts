@@ -96,3 +96,12 @@ export function formatPath(path: Segment[]): string {
     return text ? `${text}.${key}` : key;
   }, '');
 }
+
+/** The path that a JSON Pointer, as ajv gives one, names in this value. */
+export function pathOfPointer(root: Json, pointer: string): Segment[] {
+  const path: Segment[] = [];
+  for (const step of pointer.split('/').slice(1)) {
+    path.push(Array.isArray(descend(root, ...path)) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  }
+  return path;
+}

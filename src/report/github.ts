@@ -1,5 +1,5 @@
 import { appendFileSync } from 'node:fs';
-import { relative, resolve, sep } from 'node:path';
+import { relativePath } from '../files/read.js';
 import type { Report } from '../results.js';
 import { printable } from '../text/printable.js';
 import { toMarkdown } from './markdown.js';
@@ -17,8 +17,7 @@ function annotation(level: string, properties: Record<string, string | number | 
 }
 
 /** GitHub wants paths from the repository's root, wherever the step runs. */
-const inRepository = (file: string) =>
-  relative(process.env.GITHUB_WORKSPACE ?? '.', resolve(file)).replaceAll(sep, '/');
+const inRepository = (file: string) => relativePath(process.env.GITHUB_WORKSPACE ?? '.', file);
 
 function annotations(report: Report): string[] {
   return [

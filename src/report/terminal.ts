@@ -1,3 +1,4 @@
+import { groupBy } from '../group-by.js';
 import type { Report, SuiteHeading, SuiteResult, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
@@ -55,14 +56,9 @@ export function failureBlock(
 }
 
 function failureBlocks(report: Report, detail: Detail, colour: Palette): string[] {
-  const groups = new Map<unknown, ReturnType<typeof failedTests>>();
-  for (const each of failedTests(report)) {
-    const key = detail.groupErrors ? each.test.failures.map(failureLine).join('\n') : each;
-    groups
-      .set(key, groups.get(key) ?? [])
-      .get(key)
-      ?.push(each);
-  }
+  const groups = groupBy(failedTests(report), (each) =>
+    detail.groupErrors ? each.test.failures.map(failureLine).join('\n') : each,
+  );
   return [...groups.values()].map((group) => failureBlock(group, detail, colour));
 }
 

@@ -22,10 +22,7 @@ export function captureValues(
     const [path, how] = [`capture.${capture.name}`, 'selector' in capture ? capture.selector.text : capture.pattern];
     try {
       const value = find(capture, views, deadline);
-      if (value === undefined)
-        return [
-          { path, message: `${how} finds nothing in ${preview(views.payload ?? views.text ?? views.result, 200)}` },
-        ];
+      if (value === undefined) return [{ path, message: `${how} finds nothing in ${preview(views.gist, 200)}` }];
       variables.set(capture.name, value);
       return [];
     } catch (error) {

@@ -61,7 +61,7 @@ function judgeOutcome(
     return undefined;
   if (!errorKind)
     return {
-      message: `expected ${KIND_WORDS[expectError ?? 'either']}, got a result: ${preview(views.payload ?? views.text ?? views.result, 200)}`,
+      message: `expected ${KIND_WORDS[expectError ?? 'either']}, got a result: ${preview(views.gist, 200)}`,
     };
   const [code, said] = [child(views.error, 'code'), child(views.error, 'message')];
   const got = `${KIND_WORDS[errorKind]}${code === undefined ? '' : ` with code ${preview(code)}`}: ${preview(said ?? views.error, 500)}`;

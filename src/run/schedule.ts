@@ -1,4 +1,5 @@
 import { hasTimeLimit } from '../budget/budget.js';
+import { groupBy } from '../group-by.js';
 import { nodeOs } from '../libraries.js';
 import type { RunOptions } from './options.js';
 import type { Selected } from './select.js';
@@ -29,12 +30,10 @@ function holdsOf({ suite: { server, setup } }: Selected): string[] {
 }
 
 export function toJobs(suites: Selected[], options: RunOptions): Job[] {
-  const groups = new Map<unknown, Selected[]>();
-  for (const selected of suites) {
+  const groups = groupBy(suites, (selected) => {
     const { sharesServer, server, revisions } = selected.suite;
-    const key = sharesServer ? JSON.stringify([server, revisions]) : selected;
-    groups.set(key, [...(groups.get(key) ?? []), selected]);
-  }
+    return sharesServer ? JSON.stringify([server, revisions]) : selected;
+  });
   const isAlone = groups.size === 1;
   return [...groups.values()].map((members) => ({
     members,

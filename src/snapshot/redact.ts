@@ -1,5 +1,7 @@
 // Include, exclude, replace: in that order, on an unfolded copy.
+
 import type { Views } from '../expect/views.js';
+import { groupBy } from '../group-by.js';
 import { isNumeric } from '../json/number.js';
 import type { Selector } from '../json/path.js';
 import {
@@ -37,14 +39,7 @@ export function payloadIn(document: Json, views: Views): Json | undefined {
 
 function prune(value: Json, locations: Segment[][], depth = 0): Json {
   if (locations.some(({ length }) => length === depth)) return value;
-  const groups = new Map<Segment, Segment[][]>();
-  for (const location of locations) {
-    const key = location[depth] as Segment;
-    groups
-      .set(key, groups.get(key) ?? [])
-      .get(key)
-      ?.push(location);
-  }
+  const groups = groupBy(locations, (location) => location[depth] as Segment);
   const kept = [...groups].map(([key, group]) => [key, prune(child(value, key) as Json, group, depth + 1)] as const);
   return Array.isArray(value)
     ? kept.sort(([a], [b]) => Number(a) - Number(b)).map(([, item]) => item)

@@ -1,7 +1,8 @@
 // Which `server` keys hold, out of the config's, the suite's, a client config's and the command line's.
+
 import { dirname, resolve } from 'node:path';
 import { inside, problemAt, type Spot, sourceOfValue, type Written } from '../files/source.js';
-import { isObject, type Json, type JsonObject, omit } from '../json/value.js';
+import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import type { Problem } from '../problem.js';
 import { namesSecret, type Secrets } from '../secrets.js';
@@ -144,10 +145,7 @@ export class ServerKeys {
 
   #expand(value: Json, spot: Spot, key: string): Json {
     if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(spot, index), key));
-    if (isObject(value))
-      return Object.fromEntries(
-        Object.entries(value).map(([name, field]) => [name, this.#expand(field, inside(spot, name), key)]),
-      );
+    if (isObject(value)) return mapFields(value, (field, name) => this.#expand(field, inside(spot, name), key));
     if (typeof value !== 'string') return value;
     return expand(value, this.#env, spot, this.#problems, (name, found) => {
       if (key === 'headers' || namesSecret(name) || namesSecret(String(spot.path.at(-1)))) this.#secrets.add(found);

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { ClientCredentials, HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
 import { HANDSHAKE_REVISIONS, STATELESS_REVISION } from '../connection/revisions.js';
+import type { Spot } from '../files/source.js';
 import { problemAt, type Written } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js';
@@ -46,14 +47,18 @@ function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly
   return value as Word;
 }
 
+export function checkReadyPattern(pattern: string, spot: Spot, problems: Problem[]): void {
+  try {
+    new RegExp(pattern);
+  } catch (error) {
+    problems.push(problemAt(spot, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
+  }
+}
+
 function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, problems: Problem[]): ProcessSpec {
   const cwd = keys.get('cwd');
   const ready = keys.get('readyPattern');
-  try {
-    if (ready) new RegExp(String(ready.value));
-  } catch (error) {
-    if (ready) problems.push(problemAt(ready.spot, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
-  }
+  if (ready) checkReadyPattern(String(ready.value), ready.spot, problems);
   const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
   secrets.addNamed(env);
   const args = arrayOr(keys.get('args')?.value).map(String);
@@ -156,3 +161,9 @@ export function readServer(
     inputs: keys.inputs,
   };
 }
+
+/** For a command that speaks to the server once, whatever the number of its revisions. */
+export const onFirstRevision = ({ server, revisions }: Omit<ReadServer, 'inputs'>): ServerSpec => ({
+  ...server,
+  protocolVersion: revisions[0],
+});

@@ -1,6 +1,8 @@
 // Holds a file to its JSON Schema, and words the errors.
+
 import type { ErrorObject } from 'ajv';
 import { problemAt, type Source } from '../files/source.js';
+import { pathOfPointer } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { descend, isObject, type Json, objectOr, type Segment } from '../json/value.js';
 import { ajvDraft7 } from '../libraries.js';
@@ -111,14 +113,6 @@ async function schemaErrors(value: Json, kind: string): Promise<ErrorObject[]> {
   return (ajv.errors ?? []).filter(({ keyword }) => keyword !== 'propertyNames');
 }
 
-function toPath(root: Json, pointer: string): Segment[] {
-  const path: Segment[] = [];
-  for (const step of pointer.split('/').slice(1)) {
-    path.push(Array.isArray(descend(root, ...path)) ? Number(step) : step.replaceAll('~1', '/').replaceAll('~0', '~'));
-  }
-  return path;
-}
-
 /** Objects that have lost a key to a mistake. What else is missing from them is not reported. */
 export const flawed = new WeakSet<object>();
 
@@ -131,7 +125,7 @@ export async function checkShape(source: Source, kind: 'suite' | 'config', probl
   const errors = await schemaErrors(source.value, kind);
   const found = errors
     .slice(0, MOST_PROBLEMS)
-    .map((error) => explain(error, source, toPath(source.value, error.instancePath)));
+    .map((error) => explain(error, source, pathOfPointer(source.value, error.instancePath)));
   const isEcho = (error: ErrorObject | undefined) =>
     error?.keyword === 'required' &&
     found.some(({ problem }) => problem.mend === `Did you mean "${error.params.missingProperty}"?`);

@@ -8,6 +8,7 @@ import { InputError } from '../../problem.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
+import { onFirstRevision } from '../../suite/server.js';
 import { failingOnFault, loadOptionsOf, serverOf } from '../server-flags.js';
 import { namedServer, writeSuite } from './write-suite.js';
 
@@ -41,15 +42,11 @@ export const initCommand = failingOnFault(async (invocation, session) => {
       session,
     );
   const configured = findServer();
-  const { server, revisions } = await loadServer({
+  const read = await loadServer({
     ...loadOptionsOf(invocation, session),
     config: sourceOfValue(CONFIG_NAME, { server: configured }),
   });
-  return writeSuite(
-    { file, spec: { ...server, protocolVersion: revisions[0] }, existing: [], configured },
-    invocation,
-    session,
-  );
+  return writeSuite({ file, spec: onFirstRevision(read), existing: [], configured }, invocation, session);
 });
 
 export const generateCommand = failingOnFault(async (invocation, session) => {
@@ -69,9 +66,5 @@ export const generateCommand = failingOnFault(async (invocation, session) => {
   if (!first || !isObject(written) || !isShared)
     return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
   const beside = flags.output ?? unusedName(dirname(first.file));
-  return writeSuite(
-    { file: beside, spec: { ...first.server, protocolVersion: first.revisions[0] }, existing, own: written },
-    invocation,
-    session,
-  );
+  return writeSuite({ file: beside, spec: onFirstRevision(first), existing, own: written }, invocation, session);
 });

@@ -1,6 +1,6 @@
-import { dirname, relative, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { ServerFailure, type ServerSpec } from '../../connection/model.js';
-import { displayPath } from '../../files/read.js';
+import { displayPath, relativePath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
 import { type Generated, generateTests } from '../../inspect/generate/generate.js';
 import { stringifyCompactly } from '../../json/stringify.js';
@@ -20,7 +20,7 @@ import { PROGRAM } from './run.js';
 
 const DEFAULT_TIMEOUT = 5000;
 
-const pathFrom = (file: string, target: string) => relative(dirname(resolve(file)), target).replaceAll(sep, '/') || '.';
+const pathFrom = (file: string, target: string) => relativePath(dirname(file), target) || '.';
 
 const headerVariable = (header: string) => `MCP_${header.replace(/:.*/s, '').trim().toUpperCase().replace(/\W/g, '_')}`;
 

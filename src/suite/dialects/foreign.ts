@@ -1,4 +1,5 @@
 // What the readers of other tools' files have in common.
+
 import { resolve } from 'node:path';
 import type { ServerSpec } from '../../connection/model.js';
 import { compileExpectation } from '../../expect/compile.js';
@@ -7,14 +8,14 @@ import { inside, problemAt, type Source, type Spot, type Written } from '../../f
 import { preview } from '../../json/preview.js';
 import { arrayOr, isObject, type Json, type JsonObject, kindOf, objectOr, stringOr } from '../../json/value.js';
 import { matchersWith } from '../../matchers/registry.js';
-import { messageOf, type Problem } from '../../problem.js';
+import type { Problem } from '../../problem.js';
 import { readSnapshotSettings } from '../../snapshot/spec.js';
 import { DURATION_FORMS, parseDuration } from '../../text/quantity.js';
 import { didYouMean } from '../../text/suggest.js';
 import { series, withArticle } from '../../text/words.js';
 import { type Config, type Loading, serverFor } from '../config.js';
 import { DEFAULT_TIMEOUT, type Plan, type Suite, type Test } from '../model.js';
-import { SERVER_DEFAULTS } from '../server.js';
+import { checkReadyPattern, SERVER_DEFAULTS } from '../server.js';
 import { skipReason } from '../tests.js';
 
 /** For each key, its kinds with spaces between, or `any`. A `!` at the end makes the key required. */
@@ -69,11 +70,7 @@ export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets
   const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
   const readyPattern = stringOr(value.readyPattern) || undefined;
   secrets.addNamed(env);
-  try {
-    new RegExp(readyPattern ?? '');
-  } catch (error) {
-    problems.push(problemAt(inside(spot, 'readyPattern'), `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
-  }
+  if (readyPattern) checkReadyPattern(readyPattern, inside(spot, 'readyPattern'), problems);
   return {
     ...SERVER_DEFAULTS,
     process: {
