@@ -27,6 +27,8 @@ export interface Checking extends Taking {
 }
 
 export interface SnapshotVerdict {
+  /** A hint for the line of a test that passed. It is no warning, so it does not fail --strict. */
+  note?: string;
   failures: Failure[];
   /** An update would settle it. */
   differs?: true;
