@@ -18,6 +18,7 @@ import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round
 import { type Allowance, allow, type Rpc, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
 import { envelope, mirroredHeaders, withMeta } from './stateless.js';
+import type { StderrLog } from './stderr-log.js';
 import { ToolCatalog } from './tool-catalog.js';
 
 const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
@@ -70,6 +71,11 @@ export class Connection {
   /** Of the process that we started. */
   get pid(): number | undefined {
     return this.#parts.server?.child.pid;
+  }
+
+  /** What the process that we started has written to stderr. */
+  get stderr(): StderrLog | undefined {
+    return this.#parts.server?.stderr;
   }
 
   get isOpen(): boolean {
@@ -129,7 +135,7 @@ export class Connection {
 
   /** Collects what the server says from now until the returned function is called. */
   async observe(): Promise<() => Promise<Observed>> {
-    const log = this.#parts.server?.stderr;
+    const log = this.stderr;
     await log?.settle();
     const observation = new Observation();
     this.#observation = observation;
@@ -144,7 +150,7 @@ export class Connection {
   }
 
   async recentStderr(): Promise<string> {
-    const log = this.#parts.server?.stderr;
+    const log = this.stderr;
     await log?.settle();
     return log?.recent ?? '';
   }
