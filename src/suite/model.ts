@@ -58,6 +58,8 @@ export interface Test {
   needs?: Map<string, Test>;
   timeout: number;
   validateOutput: boolean;
+  /** A reply that holds a known secret gets no warning. */
+  allowSecrets?: boolean;
   snapshot?: SnapshotSpec;
   budget?: Budget;
   retry?: { attempts: number; delay: number };
