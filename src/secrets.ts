@@ -1,16 +1,16 @@
 import { type Json, mapStrings } from './json/value.js';
+import { isCredential, isDistinctive, namesSecret } from './text/secret-names.js';
+
+export { namesSecret };
 
 const MASK = '***';
 const SHORTEST = 4;
 const SHORTEST_GUESSED = 8;
-const SECRET_NAME =
-  /(TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIALS?|APIKEY)($|_(?!FILE|PATH|URL|DIR))|(^|_)(KEY|PAT|AUTH|PASS)$|_PWD$|PRIVATE_KEY(?!_FILE|_PATH)/i;
-
-export const namesSecret = (name: string): boolean => SECRET_NAME.test(name.replaceAll('-', '_'));
 
 /** The values that no output and no snapshot may hold. */
 export class Secrets {
   #spellings: string[] = [];
+  readonly #names = new Map<string, string>();
 
   /** Starts with the variables whose names say that they are secret: a server inherits them and may echo them. */
   constructor(env: Record<string, string | undefined> = {}) {
@@ -19,7 +19,8 @@ export class Secrets {
 
   addNamed(env: Record<string, string | undefined>): void {
     for (const [name, value = ''] of Object.entries(env)) {
-      if (namesSecret(name) && value.length >= SHORTEST_GUESSED) this.add(value);
+      if (namesSecret(name) && value.length >= SHORTEST_GUESSED)
+        this.add(value, isCredential(name, value) ? name : undefined);
       if (value.includes('://')) this.addFromUrl(value, SHORTEST_GUESSED);
     }
   }
@@ -35,7 +36,7 @@ export class Secrets {
       ...(phrase ? [phrase, Buffer.from(`${user}:${phrase}`).toString('base64')] : []),
       ...[...searchParams].flatMap(([name, value]) => (namesSecret(name) ? value : [])),
     ];
-    for (const secret of secrets) if (secret.length >= shortest) this.add(secret);
+    for (const secret of secrets) if (secret.length >= shortest) this.add(secret, 'a password in a URL');
   }
 
   /** The values of flags such as `--api-key`. */
@@ -46,7 +47,8 @@ export class Secrets {
     }
   }
 
-  add(secret: string): void {
+  /** With a `name`, a reply that holds it is a leak. Without, it is only masked. */
+  add(secret: string, name?: string): void {
     if (secret.length < SHORTEST) return;
     const escaped = JSON.stringify(secret).slice(1, -1);
     // Go and .NET write some punctuation as escapes.
@@ -62,7 +64,8 @@ export class Secrets {
     ];
     const credential = /^(?:Bearer|Basic|Token) +(\S+)$/i.exec(secret)?.[1];
     this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
-    if (credential) this.add(credential);
+    if (name && isDistinctive(secret)) for (const spelling of spellings) this.#names.set(spelling, name);
+    if (credential) this.add(credential, name);
     // A diff shows a long text a line at a time.
     for (const line of secret.split(/\r?\n/)) if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line);
   }
@@ -87,6 +90,18 @@ export class Secrets {
     return this.#spellings.length === 0
       ? value
       : (mapStrings(value, mask, (key) => (key.length < SHORTEST_GUESSED ? key : mask(key))) as Value);
+  }
+
+  /** The name of a credential that the value holds in a string or a key. */
+  leakIn(value: Json): string | undefined {
+    if (this.#names.size === 0) return undefined;
+    if (typeof value === 'string') return [...this.#names].find(([spelling]) => value.includes(spelling))?.[1];
+    if (typeof value !== 'object' || value === null) return undefined;
+    for (const part of Array.isArray(value) ? value : Object.entries(value)) {
+      const name = this.leakIn(part);
+      if (name) return name;
+    }
+    return undefined;
   }
 
   #maskEnds(piece: string, isCutBefore: boolean, isCutAfter: boolean): string {
