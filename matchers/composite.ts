@@ -14,8 +14,11 @@ export const composite: Matcher<{ matchers?: Part[] }> = async (value, options, 
   for (const part of options.matchers) {
     checkOptions(part, { name: 'string', matcher: 'string', options: 'any' });
     if (!part.matcher) throw new Error('each part needs a "matcher".');
-    const { matches, message } = await context.match(value, { $matcher: part.matcher, $options: part.options ?? {} });
-    if (!matches) return { matches, message: `the part "${part.name ?? part.matcher}" failed. ${message}` };
+    const { matches, message, wrongKind } = await context.match(value, {
+      $matcher: part.matcher,
+      $options: part.options ?? {},
+    });
+    if (!matches) return { matches, wrongKind, message: `the part "${part.name ?? part.matcher}" failed. ${message}` };
   }
   return true;
 };

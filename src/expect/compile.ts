@@ -5,6 +5,7 @@ import { child, isObject, isString, type Json, type JsonObject, type Segment } f
 import type { Matchers } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import { series } from '../text/words.js';
+import { idleIgnoreCase } from './ignore-case.js';
 import { BadArgument, type Keyword, type Rule } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
 import { fillArgument, fillPath } from './placeholders.js';
@@ -15,6 +16,8 @@ export interface Language {
   variables: Variables;
   /** Names whose values come only when the suite runs. What uses one is left out, to be compiled again then. */
   isPending?(name: string): boolean;
+  /** The expectation was translated from another tool's file. */
+  isForeign?: boolean;
 }
 
 export type Complain = (path: Segment[], message: string, mend?: string) => void;
@@ -40,9 +43,11 @@ class Compiler {
   mayNotEnd = false;
   readonly #language: Language;
   readonly #complain: Complain;
+  readonly #warn?: Complain;
   readonly #path: Segment[] = [];
 
-  constructor(language: Language, complain: Complain) {
+  constructor(language: Language, complain: Complain, warn?: Complain) {
+    this.#warn = warn;
     this.#language = language;
     this.#complain = complain;
   }
@@ -108,6 +113,7 @@ class Compiler {
       parsesJson: uses.some(({ name }) => name === 'validator'),
       fields: named.map((key) => this.#field(key, source[key] as Json, isExact)),
       isExact,
+      isForeign: this.#language.isForeign,
       explain: explainField,
     };
   }
@@ -151,6 +157,8 @@ class Compiler {
 
   /** A wrong type makes the other checks pointless, so it comes first. */
   #checks(uses: Use[], isExact: boolean): Check[] {
+    const idle = uses.length > 1 ? idleIgnoreCase(uses) : undefined;
+    if (idle) this.#warn?.([...this.#path], idle.message, idle.mend);
     const ordered =
       uses.length === 1 ? uses : uses.toSorted((a, b) => Number(b.name === 'type') - Number(a.name === 'type'));
     const checks = ordered.map((use) => {
@@ -205,8 +213,14 @@ export const refuse: Complain = (_path, message, mend) => {
   throw new BadArgument(message, mend);
 };
 
-export function compileExpectation(source: Json, language: Language, complain: Complain, isExact = false): Expectation {
-  const compiler = new Compiler(language, complain);
+export function compileExpectation(
+  source: Json,
+  language: Language,
+  complain: Complain,
+  isExact = false,
+  warn?: Complain,
+): Expectation {
+  const compiler = new Compiler(language, complain, warn);
   const root = compiler.compile(source, isExact);
   return { root, mayNotEnd: compiler.mayNotEnd };
 }
@@ -216,6 +230,7 @@ export function mayBeMalformed(source: Json): boolean {
   if (Array.isArray(source)) return source.some(mayBeMalformed);
   if (!isObject(source)) return false;
   for (const key in source)
-    if (key[0] === '$' || KEYWORDS.get(key)?.mayRefuse || mayBeMalformed(source[key] as Json)) return true;
+    if (key[0] === '$' || key === 'ignoreCase' || KEYWORDS.get(key)?.mayRefuse || mayBeMalformed(source[key] as Json))
+      return true;
   return false;
 }

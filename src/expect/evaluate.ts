@@ -105,8 +105,12 @@ export const toMatchResult = ({ mismatches }: Verdict): MatchResult => ({
   message: mismatches.slice(0, 20).map(describeMismatch).join('\n'),
 });
 
+/** A matcher that hands its value on to a rule must not hide from `not` that the value was of the wrong kind. */
 const matchValue = (value: unknown, source: unknown, circumstances: Circumstances) =>
-  andThen(evaluateValue(value, source, circumstances), toMatchResult);
+  andThen(evaluateValue(value, source, circumstances), (verdict): MatchResult => {
+    const isWrongKind = verdict.mismatches.some(({ path, isUnfit }) => isUnfit && path.length === 0);
+    return { ...toMatchResult(verdict), ...(isWrongKind && { wrongKind: true }) };
+  });
 
 /** Every place where two values differ. */
 export function differences(expected: Json, received: Json): Mismatch[] {

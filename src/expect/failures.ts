@@ -5,6 +5,7 @@ import { abridge, cutAroundDifference } from '../json/preview.js';
 import { child, isObject, isString, type Json, type Segment } from '../json/value.js';
 import type { Failure } from '../results.js';
 import { diffValues } from '../text/diff.js';
+import { howToPassIn, notExpanded, referencesIn } from './environment-references.js';
 import type { Verdict } from './evaluate.js';
 import type { Mismatch } from './tree.js';
 
@@ -56,16 +57,26 @@ function sidesOf(seen: Json | undefined, mismatches: Mismatch[], depth: number):
   ) as Sides;
 }
 
+function environmentAdvice({ expected }: Mismatch): string | undefined {
+  const reference = referencesIn(expected).find(
+    ({ name, isNegated }) => !isNegated && Object.hasOwn(process.env, name),
+  );
+  return reference && `${notExpanded(reference)} ${howToPassIn(reference)}`;
+}
+
 /** One failure for each of the first mismatches. `prefix` names the subject when that is not the reply. */
 export function listFailures(mismatches: Mismatch[], prefix: Segment[] = []): Failure[] {
   const failures = mismatches.slice(0, MOST_FAILURES).map((mismatch): Failure => {
     const [expected, received] = cutSides(mismatch);
+    // A message is shown on one line, and a matcher's may have several.
+    const [message = '', ...moreLines] = mismatch.message.split(/\r?\n/);
+    const advice = [mismatch.mend, environmentAdvice(mismatch)].filter(Boolean);
     return {
       path: formatPath([...prefix, ...mismatch.path]) || undefined,
-      message: mismatch.message,
+      message,
       expected,
       received,
-      mend: mismatch.mend,
+      mend: [...moreLines, ...advice].join('\n') || undefined,
     };
   });
   return mismatches.length > MOST_FAILURES ? [...failures, { message: '… and more differences' }] : failures;
@@ -74,8 +85,8 @@ export function listFailures(mismatches: Mismatch[], prefix: Segment[] = []): Fa
 export function toFailures({ mismatches, seen, isBroken }: Verdict, prefix?: Segment[]): Failure[] {
   const failures = listFailures(mismatches, prefix);
   const last = failures.at(-1);
-  if (!last || isBroken) return failures;
-  const shown = mismatches.slice(0, MOST_FAILURES);
+  const shown = mismatches.slice(0, MOST_FAILURES).filter(({ hasNoDiff }) => !hasNoDiff);
+  if (!last || isBroken || shown.length === 0) return failures;
   const view = shown[0]?.path[0];
   // A failure of the text alone reads better without `{"$text": …}` around it.
   const isOneView =

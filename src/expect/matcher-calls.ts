@@ -2,7 +2,9 @@ import { giveUpAt, OutOfTime } from '../deadline.js';
 import { formatPath } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
+import { asText } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, mapLeaves } from '../json/value.js';
+import { installAdvice } from '../matchers/missing-package.js';
 import type { MatchResult, RegisteredMatcher } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import type { Matching } from './matching.js';
@@ -33,15 +35,21 @@ function toMismatch(
   returned: Record<string, unknown>,
 ): Omit<Mismatch, 'path'> {
   const [expected, received] = [toJson(returned.expected), toJson(returned.received)];
-  const said = returned.message === undefined ? `${preview(value)} does not match` : messageOf(returned.message);
+  const said = returned.message === undefined ? `${preview(value)} does not match` : messageOf(returned.message).trim();
   const errors = toJson(returned.errors);
   const lines = (errors === undefined || Array.isArray(errors) ? arrayOr(errors) : [errors]).slice(0, 20);
+  const details = lines.map((line) => (isString(line) ? line : preview(line, 300)));
+  // With no diff, nothing else would show the value.
+  const shown = received === undefined ? value : received;
+  const isShown = expected !== undefined || [preview(shown), asText(shown)].some((text) => said.includes(text));
+  if (!isShown) details.push(`Received: ${preview(shown, 300)}`);
   return {
     message: `${name}: ${said}`,
     expected: expected === undefined ? source : expected,
-    received: received === undefined ? value : received,
+    received: shown,
     isUnfit: returned.wrongKind === true,
-    mend: lines.map((line) => (isString(line) ? line : preview(line, 300))).join('\n') || undefined,
+    hasNoDiff: expected === undefined,
+    mend: details.join('\n') || undefined,
   };
 }
 
@@ -73,8 +81,8 @@ export class MatcherCalls {
     if (outcome === 'pending') matching.report({ message: `${subject} has not answered yet` });
     else if ('thrown' in outcome) {
       if (outcome.thrown instanceof OutOfTime)
-        matching.break(`${subject} did not finish within the test's timeout.`, 'Mend the matcher, or raise "timeout".');
-      else matching.break(`${subject} threw: ${messageOf(outcome.thrown)}`);
+        matching.break(`${subject} did not finish within the test's timeout.`, 'Fix the matcher, or raise "timeout".');
+      else matching.break(`${subject} threw: ${messageOf(outcome.thrown)}`, installAdvice(messageOf(outcome.thrown)));
     } else {
       const returned: unknown =
         typeof outcome.returned === 'boolean' ? { matches: outcome.returned } : outcome.returned;

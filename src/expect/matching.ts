@@ -14,6 +14,8 @@ import {
 } from '../json/value.js';
 import { nearest } from '../text/suggest.js';
 import { plural, series, someOf, withArticle } from '../text/words.js';
+import { type DeadEnd, deadEndIn } from './absence.js';
+import { clashOf } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
 import { isBookkeeping, matchReply } from './reply.js';
 import type { Check, Field, Group, Mismatch, Node, Subject } from './tree.js';
@@ -21,6 +23,21 @@ import { Views } from './views.js';
 
 /** Enough to explain, and a bound on memory when a million items differ. */
 const MOST_MISMATCHES = 1000;
+
+const namesIn = (holders: (Json | undefined)[]) =>
+  holders.flatMap((holder) => (isObject(holder) ? Object.keys(holder) : []));
+
+const hasBetterAdvice = (group: Group, { key }: Field, holders: (Json | undefined)[]) =>
+  (nearest(key, namesIn(holders).slice(0, 200)) ?? group.explain?.(objectOr(group.source), key)) !== undefined;
+
+function adviceForMissing(group: Group, { key, selector }: Field, holders: (Json | undefined)[]): string | undefined {
+  const names = namesIn(holders);
+  const near = nearest(key, names.slice(0, 200));
+  if (near) return `Did you mean ${JSON.stringify(near)}?`;
+  const there = names.length > 0 ? `The fields there are ${someOf(names)}.` : undefined;
+  if (!selector || group.isForeign) return group.explain?.(objectOr(group.source), key) ?? there;
+  return `The path matches nothing. If that is what should happen, write {"present": false}. ${there ?? ''}`.trim();
+}
 
 /** One walk of an expectation over a value. */
 export class Matching {
@@ -43,7 +60,7 @@ export class Matching {
     if (subject instanceof Views) matchReply(node, subject, this);
     else if (node.kind === 'group') this.#matchGroup(node, subject);
     else if (subject === undefined) this.missing(node.source);
-    else if (node.kind === 'literal') this.equal(node.source, subject);
+    else if (node.kind === 'literal') this.equalWhole(node.source, subject);
     else if (!Array.isArray(subject)) this.wrongKind(['array'], node.source, subject);
     else this.#matchItems(node.source, subject, (index) => this.match(node.items[index] as Node, subject[index]));
   }
@@ -101,6 +118,15 @@ export class Matching {
     this.report({ message, expected, received, isUnfit: true, mend });
   }
 
+  /** As `equal`. A clash of kinds deep inside does not count when the values also differ in an ordinary way. */
+  equalWhole(expected: Json, received: Json, written = expected): void {
+    if (expected === received) return;
+    const found = this.trial(() => this.equal(expected, received));
+    const isClash = found.every(({ clash }) => clash);
+    for (const { clash, ...mismatch } of found)
+      this.report({ ...mismatch, clash: isClash ? (clashOf(expected, received, written) ?? clash) : undefined });
+  }
+
   /** Whole equality, reported at each place that differs. */
   equal(expected: Json, received: Json): void {
     if (expected === received || this.mismatches.length >= MOST_MISMATCHES) return;
@@ -121,7 +147,10 @@ export class Matching {
     } else if (isString(expected) && isString(received)) {
       const [wanted, got] = cutAroundDifference(expected, received, 100);
       this.differs(revealed(wanted, got), expected, received, revealed(got, wanted));
-    } else if (!deepEqual(expected, received)) this.differs(preview(expected), expected, received);
+    } else if (!deepEqual(expected, received)) {
+      const message = `expected ${preview(expected)}, got ${preview(received)}`;
+      this.report({ message, expected, received, clash: clashOf(expected, received) });
+    }
   }
 
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
@@ -139,18 +168,35 @@ export class Matching {
     }
   }
 
-  /** Matches one field, and helps with the name when it is not there. `holders` are where it was looked for. */
-  matchField(group: Group, { key, node }: Field, value: Json | undefined, holders: () => (Json | undefined)[]): void {
+  /** Matches a field that was not found, and helps with its name. `holders` are where it was looked for. */
+  matchMissing(group: Group, field: Field, holders: (Json | undefined)[], deadEnd: DeadEnd | undefined): void {
+    const { key, node } = field;
+    const found = this.trial(() => this.matchAt(key, node, undefined));
+    const [first] = found;
+    // An expectation that needs the field fails anyway, and then a near name or keyword is the better advice.
+    if (deadEnd && !group.isForeign && !(first?.isUnfit && hasBetterAdvice(group, field, holders))) {
+      const message = first?.message ?? 'this checks nothing';
+      this.report({
+        ...first,
+        path: [...this.path, key],
+        message: `${message}: ${deadEnd.reason}`,
+        mend: deadEnd.mend,
+        isUnfit: true,
+      });
+      return;
+    }
+    if (first) first.mend = adviceForMissing(group, field, holders);
+    for (const mismatch of found) this.report(mismatch);
+  }
+
+  /** Runs the match of a rule that is read as a shape, and says so when that fails. */
+  matchAsShape({ keys, compile }: NonNullable<Group['asShape']>, subject: Subject): void {
     const before = this.mismatches.length;
-    this.matchAt(key, node, value);
+    this.match(compile(), subject);
     const mismatch = this.mismatches[before];
-    if (value !== undefined || !mismatch) return;
-    const names = holders().flatMap((holder) => (isObject(holder) ? Object.keys(holder) : []));
-    const near = nearest(key, names.slice(0, 200));
-    const there = names.length > 0 ? `The fields there are ${someOf(names)}.` : undefined;
-    mismatch.mend = near
-      ? `Did you mean ${JSON.stringify(near)}?`
-      : (group.explain?.(objectOr(group.source), key) ?? there);
+    if (!mismatch) return;
+    const [names, keywords] = ['', '$'].map((sign) => keys.map((key) => `"${sign}${key}"`).join(', '));
+    mismatch.mend ??= `The rule was read as a shape, because the object has ${names} among its fields. For the rule, write ${keywords}.`;
   }
 
   #matchItems(expected: Json, received: Json[], matchItem: (index: number) => void): void {
@@ -162,7 +208,7 @@ export class Matching {
   #matchGroup(group: Group, subject: Json | undefined): void {
     const { asShape, fields } = group;
     if (asShape && isObject(subject) && asShape.keys.every((key) => Object.hasOwn(subject, key))) {
-      this.match(asShape.compile(), subject);
+      this.matchAsShape(asShape, subject);
       return;
     }
     if (subject === undefined && (fields || group.parsesJson || !group.checks.some((check) => check.seesSubject))) {
@@ -196,9 +242,9 @@ export class Matching {
     const isResult = value === this.views?.result;
     for (const field of fields) {
       const found = field.selector ? lookUp(field.selector, value, this.deadline) : child(value, field.key);
-      this.matchField(group, field, found === undefined && isResult && field.key === 'isError' ? false : found, () => [
-        value,
-      ]);
+      if (found !== undefined) this.matchAt(field.key, field.node, found);
+      else if (isResult && field.key === 'isError') this.matchAt(field.key, field.node, false);
+      else this.matchMissing(group, field, [value], deadEndIn(field, value));
     }
     if (group.isExact) this.refuseOthers(fields, value);
   }

@@ -2,6 +2,7 @@
 import { lookUp } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { child, isString, type Json, type JsonObject } from '../json/value.js';
+import { deadEndInReply } from './absence.js';
 import type { Matching } from './matching.js';
 import type { Field, Group, Node } from './tree.js';
 import { VIEW_NAMES, type ViewName, type Views } from './views.js';
@@ -24,6 +25,10 @@ function matchView(name: ViewName, node: Node, views: Views, matching: Matching)
   matching.matchAt(name, node, value);
   const mismatch = matching.mismatches[before];
   if (value === undefined && mismatch) mismatch.mend = `${ABSENT[name]} It is ${preview(views.result, 200)}`;
+  // The text is always a string, so a number or a boolean can never equal it.
+  const { kind, source } = node;
+  if (name === '$text' && value !== undefined && mismatch && kind === 'literal' && !isString(source) && source !== null)
+    mismatch.clash ??= { expected: source, received: value, written: source };
 }
 
 function wholeView(views: Views): ViewName {
@@ -48,7 +53,8 @@ function matchFields(group: Group, fields: Field[], views: Views, matching: Matc
     const value = isErrorFlag ? false : found?.value;
     if (found && group.isExact) roots.add(found.root);
     if (value !== undefined) matching.seen.set(key, value);
-    matching.matchField(group, field, value, () => [views.result, views.payload]);
+    if (value !== undefined) matching.matchAt(key, field.node, value);
+    else matching.matchMissing(group, field, [views.result, views.payload], deadEndInReply(field, views));
   }
   for (const root of roots) matching.refuseOthers(fields, root);
 }
@@ -72,7 +78,7 @@ export function matchReply(node: Node, views: Views, matching: Matching): void {
   if (node.kind !== 'group') {
     matchView(isString(node.source) ? '$text' : wholeView(views), node, views, matching);
   } else if (node.asShape?.keys.every((key) => views.find((root) => child(root, key)))) {
-    matchReply(node.asShape.compile(), views, matching);
+    matching.matchAsShape(node.asShape, views);
   } else {
     if (node.checks.length > 0 || node.parsesJson) matchChecks(node, views, matching);
     if (node.fields) matchFields(node, node.fields, views, matching);

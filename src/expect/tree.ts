@@ -22,6 +22,8 @@ export interface Group {
   parsesJson?: boolean;
   /** A rule is read as this shape when the value has all of these fields. */
   asShape?: { keys: string[]; compile(): Node };
+  /** It comes from another tool's file, whose author cannot write our keywords and paths. */
+  isForeign?: boolean;
   /** Says why a field of the shape is not the keyword that it resembles. */
   explain?(shape: JsonObject, key: string): string | undefined;
 }
@@ -61,6 +63,14 @@ export interface Expectation {
   mayNotEnd: boolean;
 }
 
+/** Two values that differ because of their kinds alone. */
+export interface KindClash {
+  expected: Json;
+  received: Json;
+  /** The literal or rule that holds `expected`. */
+  written: Json;
+}
+
 export interface Mismatch {
   path: Segment[];
   message: string;
@@ -68,5 +78,9 @@ export interface Mismatch {
   received?: Json;
   /** The value is missing or of the wrong kind, so nothing was compared and `not` has nothing to invert. */
   isUnfit?: boolean;
+  /** `not` refuses this too, unless an alternative or another item was of the right kind. */
+  clash?: KindClash;
+  /** `expected` is no value to lay beside `received`, as with a matcher's options. */
+  hasNoDiff?: boolean;
   mend?: string;
 }

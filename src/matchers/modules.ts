@@ -6,6 +6,7 @@ import { giveUpAt, OutOfTime } from '../deadline.js';
 import { jiti } from '../libraries.js';
 import { codeOf, messageOf } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
+import { installAdvice, installCommand } from './missing-package.js';
 
 /** The command runs from a code cache, where `import()` does not work, so its starter passes one in. */
 declare const IMPORT_MODULE: ((url: string) => Promise<Exports>) | undefined;
@@ -32,16 +33,21 @@ export interface UserModule {
 const jitiFrom = (file: string): Jiti =>
   jiti().createJiti(file, { fsCache: false, interopDefault: false, tryNative: false });
 
+function adviceForMissing(specifier: string): string {
+  if (/^\.\.?[/\\]/.test(specifier) || isAbsolute(specifier)) return 'A path is relative to the file that holds it.';
+  // "matchers/even.ts" is a path without its "./", and a package named "matchers" would be a stranger's.
+  const command = /^[^@].*\.[cm]?[jt]s$/.test(specifier) ? undefined : installCommand(specifier);
+  return command
+    ? `Install the package with "${command}", or start a path with "./".`
+    : 'Start a path with "./", or install the package with "npm install".';
+}
+
 function locate(specifier: string, fromFile: string): string {
   const path = resolve(dirname(fromFile), specifier);
   if (statSync(path, { throwIfNoEntry: false })?.isFile()) return path;
   const url = jitiFrom(fromFile).esmResolve(specifier, { try: true });
   if (url) return url.startsWith('file:') ? fileURLToPath(url) : url;
-  const mend =
-    /^\.\.?[/\\]/.test(specifier) || isAbsolute(specifier)
-      ? 'A path is relative to the file that holds it.'
-      : 'Install the package, or start a path with "./".';
-  throw new ModuleError(`The module ${JSON.stringify(specifier)} was not found.`, mend);
+  throw new ModuleError(`The module ${JSON.stringify(specifier)} was not found.`, adviceForMissing(specifier));
 }
 
 /** Whether Node could not read the module's format, as opposed to the module's own code having thrown. */
@@ -83,7 +89,10 @@ export async function loadModule(reference: string, fromFile: string): Promise<U
   const loaded = await giveUpAt(performance.now() + LOADS_WITHIN_MS, importFile(file)).catch((error) => {
     const cause =
       error instanceof OutOfTime ? 'it never finished loading' : messageOf(error).split('\nRequire stack')[0]?.trim();
-    throw new ModuleError(`The module ${JSON.stringify(specifier)} failed to load: ${cause}`, `Mend ${file}.`);
+    throw new ModuleError(
+      `The module ${JSON.stringify(specifier)} failed to load: ${cause}`,
+      installAdvice(cause ?? '') ?? `Fix ${file}.`,
+    );
   });
   return { file, exported: pick(Object(loaded), name, specifier) };
 }

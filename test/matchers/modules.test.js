@@ -84,7 +84,7 @@ verdicts(
 
 test.each([
   [{ a: './absent.js' }, /"\.\/absent\.js" was not found/],
-  [{ a: 'absent-package' }, /Install the package/],
+  [{ a: 'absent-package' }, /npm install --save-dev absent-package"/],
   [{ a: './one.js#isOen' }, /Did you mean "isOne"/],
   [{ a: './throws.js' }, /failed to load: no database/],
   [{ a: './exits.js' }, /process\.exit/],

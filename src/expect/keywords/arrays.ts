@@ -1,14 +1,19 @@
 import { formatPath } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
-import { stringifySorted } from '../../json/stringify.js';
 import { isString, type Json } from '../../json/value.js';
 import { plural } from '../../text/words.js';
+import { candidatesFor } from '../candidates.js';
+import { clashIn, clashOf } from '../kind-clash.js';
 import type { Matching } from '../matching.js';
-import type { Mismatch, Node } from '../tree.js';
+import { pairUp } from '../pairing.js';
+import type { KindClash, Mismatch, Node } from '../tree.js';
+import { keyOf } from '../value-key.js';
 import { aBoolean, aList, anything, type Built, folding, type Keywords } from './keyword.js';
 import { closest } from './logic.js';
 
 const MOST_COMPARED_FOR_CLOSEST = 200;
+/** More than a report shows. */
+const MOST_EXPLAINED = 50;
 
 const tryItem = (node: Node, items: Json[], index: number, matching: Matching) =>
   matching.trial(() => matching.matchAt(index, node, items[index]));
@@ -23,10 +28,14 @@ export const itemsCheck = (node: Node): Built => ({
 function findItem(node: Node, items: Json[], matching: Matching, source: Json): void {
   const attempts: Mismatch[][] = [];
   let isUnfit = items.length > 0;
+  let clash: KindClash | undefined;
+  let wasCompared = false;
   for (const index of items.keys()) {
     const found = tryItem(node, items, index, matching);
     if (found.length === 0) return;
     isUnfit &&= found.some((mismatch) => mismatch.isUnfit);
+    clash ??= clashIn(found);
+    wasCompared ||= items[index] !== null && !found.some((mismatch) => mismatch.isUnfit || mismatch.clash);
     if (index < MOST_COMPARED_FOR_CLOSEST) attempts.push(found);
   }
   const near = attempts[closest(attempts)]?.[0];
@@ -35,53 +44,58 @@ function findItem(node: Node, items: Json[], matching: Matching, source: Json): 
     ? `The closest is ${formatPath(near.path)}: ${near.message}${near.mend ? `. ${near.mend}` : ''}`
     : undefined;
   const message = `expected an item that matches ${preview(node.source)}, got ${preview(items)}`;
-  matching.report({ message, expected: source, received: items, isUnfit, mend });
+  matching.report({
+    message,
+    expected: source,
+    received: items,
+    isUnfit,
+    mend,
+    clash: wasCompared ? undefined : clash,
+  });
 }
 
-/** Pairs expectations with items by augmenting paths: a greedy choice could use up the only item that another fits. */
-function pairUp(
-  count: number,
-  fits: (node: number, item: number) => boolean,
-): { owners: number[]; unpaired: number[] } {
-  const owners: number[] = new Array(count).fill(-1);
-  function place(node: number, visited: Set<number>): boolean {
-    let item = owners.findIndex((owner, each) => owner === -1 && fits(node, each));
-    for (let each = 0; item === -1 && each < count; each++) {
-      if (visited.has(each) || !fits(node, each)) continue;
-      if (place(owners[each] as number, visited.add(each))) item = each;
-    }
-    if (item !== -1) owners[item] = node;
-    return item !== -1;
+/** The clash of a literal with the items, when none of them is of its kind. */
+function clashWithAll(node: Node, items: Json[]): KindClash | undefined {
+  if (node.kind !== 'literal') return undefined;
+  let clash: KindClash | undefined;
+  for (const item of items) {
+    if (item === null) continue;
+    const each = clashOf(node.source, item);
+    if (!each) return undefined;
+    clash ??= each;
   }
-  return { owners, unpaired: [...owners.keys()].filter((node) => !place(node, new Set())) };
+  return clash;
 }
 
 function matchUnordered(nodes: Node[], items: Json[], matching: Matching, source: Json): void {
   if (items.length !== nodes.length) {
-    matching.differs(
-      `${plural(nodes.length, 'item')} in any order`,
-      source,
-      items,
-      `${items.length}: ${preview(items)}`,
-    );
+    const clashes = nodes.slice(0, MOST_EXPLAINED).map((node) => clashWithAll(node, items));
+    matching.report({
+      message: `expected ${plural(nodes.length, 'item')} in any order, got ${items.length}: ${preview(items)}`,
+      expected: source,
+      received: items,
+      clash: clashes.find(Boolean),
+    });
     return;
   }
   const attempt = (node: number, item: number) => tryItem(nodes[node] as Node, items, item, matching);
-  const { owners, unpaired } = pairUp(nodes.length, (node, item) => attempt(node, item).length === 0);
-  const spare = [...owners.keys()].filter((item) => owners[item] === -1);
-  for (const node of unpaired) {
-    const attempts = spare.slice(0, MOST_COMPARED_FOR_CLOSEST).map((item) => attempt(node, item));
+  const { unpaired, spare } = pairUp(candidatesFor(nodes, items), (node, item) => attempt(node, item).length === 0);
+  for (const index of unpaired.slice(0, MOST_EXPLAINED)) {
+    const node = nodes[index] as Node;
+    const attempts = spare.slice(0, MOST_COMPARED_FOR_CLOSEST).map((item) => attempt(index, item));
     const best = closest(attempts);
     spare.splice(best, 1);
-    for (const mismatch of attempts[best] ?? [])
-      matching.report({ ...mismatch, message: `${mismatch.message} (no item in any order matches)` });
+    for (const mismatch of attempts[best] ?? []) {
+      const clash = node.kind === 'literal' ? clashWithAll(node, items) : mismatch.clash;
+      matching.report({ ...mismatch, message: `${mismatch.message} (no item in any order matches)`, clash });
+    }
   }
 }
 
 function firstRepeat(items: Json[]): [number, number] | undefined {
   const seen = new Map<string, number>();
   for (const [index, item] of items.entries()) {
-    const key = typeof item === 'object' ? stringifySorted(item) : `${isString(item) ? '"' : ''}${item}`;
+    const key = keyOf(item);
     const earlier = seen.get(key);
     if (earlier !== undefined) return [earlier, index];
     seen.set(key, index);

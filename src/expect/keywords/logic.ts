@@ -1,5 +1,6 @@
 import { preview } from '../../json/preview.js';
 import { child, type Json } from '../../json/value.js';
+import { clashIn, refuseClash } from '../kind-clash.js';
 import type { Mismatch, Node } from '../tree.js';
 import { anything, type Built, type Keywords } from './keyword.js';
 
@@ -18,13 +19,17 @@ function notCheck(inner: Node): Built {
     seesSubject: true,
     test(subject, matching, source) {
       const found = matching.trial(() => matching.match(inner, subject));
-      for (const mismatch of found.filter(isUnfit)) matching.report(mismatch);
+      for (const mismatch of found) {
+        if (mismatch.isUnfit) matching.report(mismatch);
+        else if (mismatch.clash) matching.report(refuseClash(mismatch));
+      }
       if (found.length > 0) return;
       const received = matching.shown(subject);
       matching.report({
         message: `expected not ${preview(inner.source)}, got ${preview(received)}`,
         expected: source,
         received,
+        hasNoDiff: (child(inner.source, 'matcher') ?? child(inner.source, '$matcher')) !== undefined,
       });
     },
   };
@@ -48,8 +53,14 @@ const oneOf: Keywords[string] = {
         const best = closest(attempts);
         const note = ` (the closest of ${nodes.length} alternatives is number ${best + 1})`;
         const hasUnfit = attempts.some((found) => found.some(isUnfit));
+        const allClash = attempts.every(clashIn);
         for (const [index, mismatch] of (attempts[best] ?? []).entries()) {
-          matching.report({ ...mismatch, message: mismatch.message + (index === 0 ? note : ''), isUnfit: hasUnfit });
+          matching.report({
+            ...mismatch,
+            message: mismatch.message + (index === 0 ? note : ''),
+            isUnfit: hasUnfit,
+            clash: allClash ? mismatch.clash : undefined,
+          });
         }
       },
     };

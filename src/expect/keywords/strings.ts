@@ -4,6 +4,7 @@ import { isString, type Json } from '../../json/value.js';
 import { ajvFormats } from '../../libraries.js';
 import { messageOf } from '../../problem.js';
 import { Pattern } from '../../text/regex.js';
+import { CASE_KEYWORDS } from '../ignore-case.js';
 import type { Matching } from '../matching.js';
 import { aBoolean, aCount, aString, BadArgument, type Built, folding, type Keywords, simple } from './keyword.js';
 
@@ -96,7 +97,7 @@ export const stringKeywords: Keywords = {
   flags: { ...aString, modifies: ['pattern'] },
   startsWith: edgeKeyword('startsWith', 'starts'),
   endsWith: edgeKeyword('endsWith', 'ends'),
-  ignoreCase: { ...aBoolean, modifies: ['contains', 'startsWith', 'endsWith', 'pattern', 'equals', 'enum'] },
+  ignoreCase: { ...aBoolean, modifies: CASE_KEYWORDS },
   format: {
     takes: 'a format of ajv-formats, such as date-time, date, email, uri or uuid',
     fits: (name) => formatNamed(name) !== undefined,

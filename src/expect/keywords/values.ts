@@ -1,19 +1,12 @@
 import { isInteger } from '../../json/number.js';
 import { preview } from '../../json/preview.js';
-import {
-  child,
-  deepEqual,
-  isObject,
-  isString,
-  type Json,
-  type JsonObject,
-  kindOf,
-  mapStrings,
-} from '../../json/value.js';
+import { child, isObject, isString, type Json, type JsonObject, kindOf, mapStrings } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { didYouMean } from '../../text/suggest.js';
 import { series, someOf, withArticle } from '../../text/words.js';
 import { compileSchema, type Rigour } from '../json-schema.js';
+import { clashOf } from '../kind-clash.js';
+import { keyOf } from '../value-key.js';
 import {
   aBoolean,
   aList,
@@ -23,7 +16,7 @@ import {
   type Built,
   folding,
   type Keywords,
-  simple,
+  type Rule,
 } from './keyword.js';
 
 export const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array', 'object'];
@@ -42,6 +35,25 @@ function typeCheck(names: string[]): Built {
         value,
         value === null ? 'null' : `${kind} ${preview(value)}`,
       );
+    },
+  };
+}
+
+function amongCheck(allowed: Json[], rule: Rule, wanted: () => string): Built {
+  const fold = folding(rule);
+  const foldedKey = (value: Json) => keyOf(mapStrings(value, fold));
+  const keys = new Set(allowed.map(foldedKey));
+  return {
+    test(value, matching, source) {
+      if (keys.has(foldedKey(value))) return;
+      const [first = null] = allowed;
+      const clash = allowed.every((each) => clashOf(each, value)) ? clashOf(first, value, source) : undefined;
+      matching.report({
+        message: `expected ${wanted()}, got ${preview(value)}`,
+        expected: source,
+        received: value,
+        clash,
+      });
     },
   };
 }
@@ -73,27 +85,12 @@ export const valueKeywords: Keywords = {
   equals: {
     ...anything,
     build(expected: Json, rule): Built {
-      if (!rule.sibling('ignoreCase')) return { test: (value, matching) => matching.equal(expected, value) };
-      const fold = (value: Json) => mapStrings(value, folding(rule));
-      return simple(
-        undefined,
-        (value) => deepEqual(fold(value), fold(expected)),
-        () => `${preview(expected)} in any case`,
-      );
+      if (rule.sibling('ignoreCase')) return amongCheck([expected], rule, () => `${preview(expected)} in any case`);
+      return { test: (value, matching, source) => matching.equalWhole(expected, value, source) };
     },
   },
 
-  enum: {
-    ...aList,
-    build(allowed: Json[], rule) {
-      const fold = (value: Json) => (isString(value) ? folding(rule)(value) : value);
-      return simple(
-        undefined,
-        (value) => allowed.some((each) => deepEqual(fold(each), fold(value))),
-        () => `one of ${preview(allowed)}`,
-      );
-    },
-  },
+  enum: { ...aList, build: (allowed: Json[], rule) => amongCheck(allowed, rule, () => `one of ${preview(allowed)}`) },
 
   present: {
     ...aBoolean,
