@@ -1,12 +1,13 @@
 // Our own format, in JSON or YAML, with the config laid under it.
 import { basename } from 'node:path';
 import { readLimits } from '../budget/budget.js';
+import type { ServerSpec } from '../connection/model.js';
 import { problemAt, type Source, type Written } from '../files/source.js';
 import { child, type Json, type JsonObject, objectOr, stringOr } from '../json/value.js';
 import { loadModule, ModuleError } from '../matchers/modules.js';
 import { loadMatchers } from '../matchers/registry.js';
 import type { Setup } from '../matchers/types.js';
-import type { Problem } from '../problem.js';
+import { describeProblem, type Problem } from '../problem.js';
 import { readSnapshotSettings } from '../snapshot/spec.js';
 import { type Config, type Loading, serverFor } from './config.js';
 import { checkDefaults } from './defaults.js';
@@ -32,6 +33,21 @@ async function loadSetup(written: Written | undefined, problems: Problem[]): Pro
   }
 }
 
+/** The same setup, which also tells the names of the variables that it returns. */
+const tellingNames =
+  (run: Setup, tell: (names: string[]) => void): Setup =>
+  async () => {
+    const result = await run();
+    tell(Object.keys(result?.variables ?? {}));
+    return result;
+  };
+
+/** Rows and defaults repeat one place in many tests, and it is told once. */
+function addWarnings(suite: Suite, warnings: Problem[]): void {
+  const all = [...suite.warnings, ...warnings];
+  suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
+}
+
 export async function readConfig(source: Source, { problems }: Loading): Promise<Config> {
   await checkShape(source, 'config', problems);
   return { file: source.file, shared: source };
@@ -54,8 +70,22 @@ export async function readSuite(source: Source, config: Config | undefined, load
   const variables = new Map(Object.entries(objectOr(value.variables)));
   const defaults = layers('defaults');
   for (const layer of defaults) checkDefaults(layer, problems);
-  const reader = new TestReader({ defaults, matchers, variables, hasSetup: setup !== undefined, snapshots, problems });
-  return {
+  const warnings: Problem[] = [];
+  const { process: serverProcess }: ServerSpec = server;
+  const isInEnvironment = (name: string) =>
+    Object.hasOwn(process.env, name) || Object.hasOwn(serverProcess?.env ?? {}, name);
+  const hasSetup = setup !== undefined;
+  const reader = new TestReader({
+    defaults,
+    matchers,
+    variables,
+    hasSetup,
+    snapshots,
+    isInEnvironment,
+    problems,
+    warnings,
+  });
+  const suite: Suite = {
     name: stringOr(value.name) ?? basename(source.file),
     file: source.file,
     server,
@@ -71,4 +101,9 @@ export async function readSuite(source: Source, config: Config | undefined, load
     warnings: [],
     inputs: [...inputs, ...(setup ? [setup.file] : [])],
   };
+  addWarnings(suite, warnings);
+  // Which names are declared is known only when `setup` has returned.
+  if (setup) setup.run = tellingNames(setup.run, (names) => addWarnings(suite, reader.checkPlaceholders(names)));
+  else addWarnings(suite, reader.checkPlaceholders());
+  return suite;
 }

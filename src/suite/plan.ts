@@ -1,5 +1,5 @@
 import type { ListKind } from '../connection/pages.js';
-import { compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
+import { type Complain, compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
 import { fillPath, fillPattern } from '../expect/placeholders.js';
 import type { Expectation } from '../expect/tree.js';
 import { inside, problemAt, type Spot } from '../files/source.js';
@@ -10,6 +10,7 @@ import { readSelector } from '../snapshot/spec.js';
 import { Pattern } from '../text/regex.js';
 import { type TestKeys, targetOf } from './defaults.js';
 import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
+import type { Findings } from './skip.js';
 
 /** The keys of a test in which `{{name}}` is replaced. */
 export const FILLED_KEYS = [
@@ -57,16 +58,15 @@ function readExpectation(
   source: Json | undefined,
   spot: () => Spot,
   language: Language,
-  problems: Problem[],
+  { problems, warnings }: Findings,
   isExact = false,
 ): Expectation | undefined {
   if (source === undefined) return undefined;
-  return compileExpectation(
-    source,
-    language,
-    (path, message, mend) => problems.push(problemAt(inside(spot(), ...path), message, mend)),
-    isExact,
-  );
+  const addTo =
+    (list: Problem[]): Complain =>
+    (path, message, mend) =>
+      list.push(problemAt(inside(spot(), ...path), message, mend));
+  return compileExpectation(source, language, addTo(problems), isExact, addTo(warnings));
 }
 
 const compileLater = (source: Json, language: Language, isExact: boolean) => () =>
@@ -75,13 +75,13 @@ const compileLater = (source: Json, language: Language, isExact: boolean) => () 
 function readExpect(
   { value: { expect, exact }, spotOf }: TestKeys,
   language: Language,
-  problems: Problem[],
+  findings: Findings,
 ): Plan['expect'] {
   if (expect !== undefined && !mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
-  return readExpectation(expect, () => spotOf('expect'), language, problems, exact === true);
+  return readExpectation(expect, () => spotOf('expect'), language, findings, exact === true);
 }
 
-function readClient(client: JsonObject, spot: Spot, language: Language, problems: Problem[]): ClientScript {
+function readClient(client: JsonObject, spot: Spot, language: Language, findings: Findings): ClientScript {
   const answers = (kind: string) =>
     client[kind] === undefined
       ? undefined
@@ -92,7 +92,7 @@ function readClient(client: JsonObject, spot: Spot, language: Language, problems
               child(entry, 'expect'),
               () => inside(spot, kind, index, 'expect'),
               language,
-              problems,
+              findings,
             ),
             reply: isObject(reply)
               ? reply
@@ -131,22 +131,22 @@ function readCapture(
   }
 }
 
-export function readPlan(keys: TestKeys, language: Language, problems: Problem[]): Plan {
+export function readPlan(keys: TestKeys, language: Language, findings: Findings): Plan {
   const { value, spotOf } = keys;
   const plan: Plan = {
     call: readCall(keys, language.variables),
-    expect: readExpect(keys, language, problems),
+    expect: readExpect(keys, language, findings),
     expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
   };
   if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
     plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
-    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => spotOf(key), language, problems);
+    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => spotOf(key), language, findings);
   }
-  if (value.client) plan.client = readClient(objectOr(value.client), spotOf('client'), language, problems);
+  if (value.client) plan.client = readClient(objectOr(value.client), spotOf('client'), language, findings);
   if (value.capture) {
     plan.captures = Object.entries(objectOr(value.capture)).flatMap(([name, how]) =>
-      readCapture(name, how, inside(spotOf('capture'), name), language, problems),
+      readCapture(name, how, inside(spotOf('capture'), name), language, findings.problems),
     );
   }
   return plan;

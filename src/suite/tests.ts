@@ -10,22 +10,22 @@ import { readTestKeys, type TestKeys, targetOf } from './defaults.js';
 import { DEFAULT_TIMEOUT, type Test } from './model.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
 import { MOST_PROBLEMS } from './shape.js';
+import { type Findings, readSkip } from './skip.js';
+import { mistypedPlaceholders, unexpandedReferences } from './unfilled.js';
 
 const DEFAULT_RETRY_DELAY = 100;
 const NO_TAGS: readonly string[] = [];
 
-export interface TestSetting {
+export interface TestSetting extends Findings {
   defaults: Written<JsonObject>[];
   matchers: Matchers;
   variables: Variables;
   /** `setup` may declare any name. */
   hasSetup: boolean;
   snapshots: SnapshotSettings;
-  problems: Problem[];
+  /** Whether the runner or the server has this environment variable. */
+  isInEnvironment(name: string): boolean;
 }
-
-export const skipReason = (skip: Json | undefined): string | undefined =>
-  isString(skip) ? skip : skip ? '' : undefined;
 
 /** Reads steps and tests in the order in which they run, so that it knows what has been captured before each. */
 export class TestReader {
@@ -33,6 +33,7 @@ export class TestReader {
   readonly #capturers = new Map<string, Test>();
   readonly #names = new Set<string>();
   readonly #snapshotOwners = new Map<string, string>();
+  readonly #written: { keys: TestKeys; isSkipped: boolean }[] = [];
 
   constructor(setting: TestSetting) {
     this.#setting = setting;
@@ -46,17 +47,24 @@ export class TestReader {
       const spot = { source, path: [...path, index] };
       const keys = readTestKeys({ value: objectOr(value), spot }, defaults, isStep, problems);
       if (!keys) continue;
+      const first = tests.length;
       if (keys.value.each) this.#checkRows(keys);
       if (!keys.value.each) tests.push(this.#read(keys, spot, isStep));
       else
         for (const [number, row] of arrayOr(keys.value.each).entries())
           tests.push(this.#read(keys, spot, isStep, objectOr(row), number + 1));
+      this.#written.push({ keys, isSkipped: tests.slice(first).every(({ skip }) => skip !== undefined) });
     }
     return tests;
   }
 
+  /** Warnings about the placeholders of all that has been read. `fromSetup` are the names that `setup` returned. */
+  checkPlaceholders(fromSetup: string[] = []): Problem[] {
+    return mistypedPlaceholders(this.#written, [...this.#setting.variables.keys(), ...fromSetup]);
+  }
+
   #read(keys: TestKeys, spot: Spot, isStep: boolean, row?: JsonObject, rowNumber?: number): Test {
-    const { matchers, hasSetup, problems } = this.#setting;
+    const { matchers, hasSetup, problems, warnings, isInEnvironment } = this.#setting;
     const { value, spotOf } = keys;
     const variables = row ? new Map([...this.#setting.variables, ...Object.entries(row)]) : this.#setting.variables;
     const label = (written: string) => {
@@ -68,14 +76,19 @@ export class TestReader {
     const name = label(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`);
     const late = hasSetup || this.#capturers.size > 0 ? this.#lateNames(value, row) : undefined;
     const isPending = late && ((each: string) => late.includes(each) && !variables.has(each));
+    const skip = readSkip(value.skip, () => spotOf('skip'), variables, this.#setting);
+    // A test that does not run has no green to doubt.
+    const findings = skip === undefined ? this.#setting : { problems, warnings: [] };
+    if (skip === undefined) warnings.push(...unexpandedReferences(keys, variables, isInEnvironment));
     const test: Test = {
       name,
       spot,
-      plan: readPlan(keys, row || late ? { matchers, variables, isPending } : this.#setting, problems),
+      plan: readPlan(keys, row || late ? { matchers, variables, isPending } : this.#setting, findings),
       timeout: parseDuration(value.timeout) ?? DEFAULT_TIMEOUT,
       validateOutput: value.validateOutput !== false,
+      allowSecrets: value.allowSecrets === true,
       tags: (value.tags as string[] | undefined) ?? NO_TAGS,
-      skip: skipReason(value.skip),
+      skip,
       only: value.only === true,
     };
     if (late) this.#defer(test, keys, late, row);
@@ -130,7 +143,11 @@ export class TestReader {
     test.needs = new Map([...this.#capturers].filter(([name]) => late.includes(name)));
     test.replan = (known) => {
       const problems: Problem[] = [];
-      const plan = readPlan(keys, { matchers, variables: new Map([...known, ...Object.entries(row)]) }, problems);
+      const plan = readPlan(
+        keys,
+        { matchers, variables: new Map([...known, ...Object.entries(row)]) },
+        { problems, warnings: [] },
+      );
       if (problems.length > 0) throw new InputError(problems);
       return plan;
     };

@@ -16,7 +16,7 @@ import { series, withArticle } from '../../text/words.js';
 import { type Config, type Loading, serverFor } from '../config.js';
 import { DEFAULT_TIMEOUT, type Plan, type Suite, type Test } from '../model.js';
 import { checkReadyPattern, SERVER_DEFAULTS } from '../server.js';
-import { skipReason } from '../tests.js';
+import { readSkip } from '../skip.js';
 
 /** For each key, its kinds with spaces between, or `any`. A `!` at the end makes the key required. */
 export type Kinds = Record<string, string>;
@@ -85,7 +85,14 @@ export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets
 }
 
 /** `keys` may have `skip`, `only`, `tags` and `timeout`, which mean what ours do. */
-export function foreignTest(name: string, spot: Spot, plan: Plan, keys: JsonObject, problems: Problem[]): Test {
+export function foreignTest(
+  name: string,
+  spot: Spot,
+  plan: Plan,
+  keys: JsonObject,
+  problems: Problem[],
+  warnings = problems,
+): Test {
   const timeout = readDuration(keys, 'timeout', spot, problems) || DEFAULT_TIMEOUT;
   return {
     name,
@@ -94,7 +101,7 @@ export function foreignTest(name: string, spot: Spot, plan: Plan, keys: JsonObje
     timeout,
     validateOutput: true,
     tags: arrayOr(keys.tags).map(String),
-    skip: skipReason(keys.skip),
+    skip: readSkip(keys.skip, () => inside(spot, 'skip'), new Map(), { problems, warnings }),
     only: keys.only === true,
   };
 }
@@ -126,7 +133,9 @@ export function foreignSuite(name: string, source: Source, config: Config | unde
 
 /** Compiles what a reader has put in our language. A mistake in it is reported at `spot`. */
 export function translated(source: Json, spot: Spot, problems: Problem[]): Expectation {
-  return compileExpectation(source, { matchers: new Map(), variables: new Map() }, (_path, message, mend) =>
-    problems.push(problemAt(spot, message, mend)),
+  return compileExpectation(
+    source,
+    { matchers: new Map(), variables: new Map(), isForeign: true },
+    (_path, message, mend) => problems.push(problemAt(spot, message, mend)),
   );
 }

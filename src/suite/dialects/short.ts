@@ -1,5 +1,6 @@
 // Short YAML specs: tests with `tool`, `params`, and an `expect` of a few flat rules.
 import { basename } from 'node:path';
+import { notExpanded, referencesIn } from '../../expect/environment-references.js';
 import type { Check, Expectation, SubjectCheck } from '../../expect/tree.js';
 import type { Views } from '../../expect/views.js';
 import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
@@ -100,7 +101,15 @@ function readRules({ value, spot }: Written, plan: Plan, problems: Problem[]): C
   return [...onText, ...onValue.flatMap((each) => atPath(path, each, inside(spot, 'json_path'), problems))];
 }
 
-function readTest({ value, spot }: Written, defaults: JsonObject, problems: Problem[]): Test[] {
+/** A `${NAME}` that must be absent always is, unless the test sends that text. */
+function unexpandedIn({ value, spot }: Written, params: Json | undefined): Problem[] {
+  const sent = referencesIn(params).map(({ text }) => text);
+  return referencesIn(child(value, 'not_contains'), ['not_contains'])
+    .filter(({ name, text }) => Object.hasOwn(process.env, name) && !sent.includes(text))
+    .map((reference) => problemAt(inside(spot, ...reference.path), notExpanded(reference), 'Write the text itself.'));
+}
+
+function readTest({ value, spot }: Written, defaults: JsonObject, problems: Problem[], warnings: Problem[]): Test[] {
   for (const [key, kind] of Object.entries({ command: 'a shell test', steps: 'a browser test' })) {
     if (child(value, key) === undefined) continue;
     problems.push(
@@ -126,7 +135,8 @@ function readTest({ value, spot }: Written, defaults: JsonObject, problems: Prob
     );
   const checks = groups.flatMap((group) => readRules(group, plan, problems));
   plan.expect = { root: { kind: 'group', source: keys.expect ?? {}, checks }, mayNotEnd: false };
-  return [foreignTest(String(keys.name), spot, plan, keys, problems)];
+  warnings.push(...groups.flatMap((group) => unexpandedIn(group, keys.params)));
+  return [foreignTest(String(keys.name), spot, plan, keys, problems, warnings)];
 }
 
 export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
@@ -135,8 +145,9 @@ export function readSuite(source: Source, config: Config | undefined, loading: L
   const keys = readKeys({ value: source.value, spot: top }, SUITE, problems);
   const defaults = readKeys({ value: keys.defaults ?? {}, spot: inside(top, 'defaults') }, DEFAULTS, problems);
   defaults.timeout = readDuration(defaults, 'timeout', inside(top, 'defaults'), problems) ?? 0;
+  const warnings: Problem[] = [];
   const tests = arrayOr(keys.tests).flatMap((value, index) =>
-    readTest({ value, spot: inside(top, 'tests', index) }, defaults, problems),
+    readTest({ value, spot: inside(top, 'tests', index) }, defaults, problems, warnings),
   );
-  return { ...foreignSuite(stringOr(keys.name) ?? basename(source.file), source, config, loading), tests };
+  return { ...foreignSuite(stringOr(keys.name) ?? basename(source.file), source, config, loading), tests, warnings };
 }

@@ -101,7 +101,7 @@ function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Proble
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
   const limits = readLimits(blocks('performance'), problems, warnings);
-  const test = foreignTest(String(keys.it), spot, plan, keys, problems);
+  const test = foreignTest(String(keys.it), spot, plan, keys, problems, warnings);
   test.validateOutput = false;
   test.budget = limits && once(limits);
   return test;
