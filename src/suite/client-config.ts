@@ -1,8 +1,7 @@
 // A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code.
-import { basename, dirname, sep } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { inside, problemAt, readSource, type Spot, type Written } from '../files/source.js';
 import { descend, isObject, type JsonObject, objectOr } from '../json/value.js';
-import { nodeOs } from '../libraries.js';
 import { InputError } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 import { someOf } from '../text/words.js';
@@ -20,8 +19,6 @@ const KINDS: Record<string, string> = {
 
 export interface ClientEntry extends Written<JsonObject> {
   folder: string;
-  /** What editors expand beside the environment. */
-  variables: Record<string, string>;
 }
 
 export function clientServers(file: string): Written<JsonObject> {
@@ -63,16 +60,5 @@ export function readClientEntry(file: string, name: string | undefined, asked: S
     value[key] = field;
   }
   const folder = /^\.(vscode|cursor)$/.test(basename(dirname(file))) ? dirname(dirname(file)) : dirname(file);
-  return {
-    value,
-    spot,
-    folder,
-    variables: {
-      '/': sep,
-      pathSeparator: sep,
-      workspaceFolder: folder,
-      workspaceFolderBasename: basename(folder),
-      userHome: nodeOs().homedir(),
-    },
-  };
+  return { value, spot, folder };
 }

@@ -1,57 +1,65 @@
-import { readText } from '../files/read.js';
 import { problemAt, type Spot } from '../files/source.js';
-import { nodeUtil } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
+import { type EditorVariables, whyUnresolved } from './editor-variables.js';
 
-export type Environment = Record<string, string | undefined>;
-
-const REFERENCE = /\$\{(?:env:)?([A-Za-z_]\w*|\/|input:[^}]*)(?::-([^}]*))?\}/g;
-
-/** Expands `${VAR}` and `${VAR:-default}`. `onValue` is told of each value that came from the environment. */
-export function expand(
-  text: string,
-  env: Environment,
-  spot: Spot,
-  problems: Problem[],
-  onValue: (name: string, value: string) => void,
-): string {
-  return text.replace(REFERENCE, (whole, name: string, fallback?: string) => {
-    const value = Object.hasOwn(env, name) ? env[name] : undefined;
-    if (fallback !== undefined && !value) return fallback;
-    if (value !== undefined) onValue(name, value);
-    else if (name.startsWith('input:'))
-      problems.push(
-        problemAt(
-          spot,
-          `${whole} asks a person, and a test run has none.`,
-          'Give this value in the suite\'s "server", which is laid over this file.',
-        ),
-      );
-    else
-      problems.push(
-        problemAt(
-          spot,
-          `The environment variable ${name} is not set.`,
-          didYouMean(name, Object.keys(env)) ?? `Set it, or give a default: \${${name}:-value}.`,
-        ),
-      );
-    return value ?? whole;
-  });
+/** Where the values of variables come from. */
+export interface Scope {
+  env: Record<string, string | undefined>;
+  /** Present when the server comes from a client's config. */
+  editor?: EditorVariables;
 }
 
-export function readEnvFile(file: string, spot: Spot, problems: Problem[]): Record<string, string> {
+// Other forms, such as a shell's ${name:0:3} or ${name%.*}, are left for the program that is started.
+const EDITOR_NAME = /(?:input|config|command|extensionInstallFolder|workspace\w+|(?:relativeF|f)ile\w*(?=:[a-z]))/;
+const REFERENCE = new RegExp(
+  String.raw`\$\{(?:env:(?!-)([^}]+?)|([A-Za-z_]\w*|/|(?:${EDITOR_NAME.source}|cwd):(?!-)[^}]*?))(?::-([^}]*))?\}`,
+  'g',
+);
+
+interface Listener {
+  problems: Problem[];
+  /** Told of each value that a variable gave. */
+  onValue(name: string, value: string): void;
+}
+
+function unsetProblem(name: string, whole: string, { env }: Scope, spot: Spot): Problem {
+  const why = whole.startsWith('${env:') ? undefined : whyUnresolved(name, whole);
+  if (why) return problemAt(spot, why.message, why.mend);
+  return problemAt(
+    spot,
+    `The environment variable ${name} is not set.`,
+    didYouMean(name, Object.keys(env)) ?? `Set it, or give a default: ${whole.slice(0, -1)}:-value}.`,
+  );
+}
+
+function lookUp(name: string, { env, editor }: Scope, problems: Problem[]): string | undefined {
   try {
-    return nodeUtil().parseEnv(readText(file).text.replace(/\r\n?/g, '\n')) as Record<string, string>;
+    return editor?.get(name) ?? (Object.hasOwn(env, name) ? env[name] : undefined);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    for (const problem of error.problems) {
-      problems.push(
-        problem.line
-          ? problem
-          : problemAt(spot, `The envFile ${problem.file} cannot be used. ${problem.message}`, problem.mend),
-      );
-    }
-    return {};
+    problems.push(...error.problems);
+    return undefined;
   }
+}
+
+/** Expands `${VAR}`, `${VAR:-default}` and an editor's variables. `within` are the settings being expanded. */
+export function expand(text: string, scope: Scope, spot: Spot, listener: Listener, within: string[] = []): string {
+  const { problems, onValue } = listener;
+  return text.replace(REFERENCE, (whole, envName?: string, otherName?: string, fallback?: string) => {
+    const name = envName ?? otherName ?? '';
+    if (within.includes(name)) {
+      problems.push(problemAt(spot, `The setting ${whole} refers to itself.`, 'Give it a value of its own.'));
+      return whole;
+    }
+    const found = lookUp(name, scope, problems);
+    if (fallback !== undefined && !found) return fallback;
+    if (found === undefined) {
+      problems.push(unsetProblem(name, whole, scope, spot));
+      return whole;
+    }
+    const value = name.startsWith('config:') ? expand(found, scope, spot, listener, [...within, name]) : found;
+    onValue(name, value);
+    return value;
+  });
 }

@@ -7,7 +7,9 @@ import { nodeOs } from '../libraries.js';
 import type { Problem } from '../problem.js';
 import { namesSecret, type Secrets } from '../secrets.js';
 import { readClientEntry } from './client-config.js';
-import { type Environment, expand, readEnvFile } from './environment.js';
+import { EditorVariables } from './editor-variables.js';
+import { readEnvFile } from './env-file.js';
+import { expand, type Scope } from './environment.js';
 
 /** What the command line says of the server. */
 export interface ServerOverride {
@@ -74,7 +76,7 @@ export class ServerKeys {
   readonly #layers: Layer[];
   readonly #problems: Problem[];
   readonly #secrets: Secrets;
-  #env: Environment = process.env;
+  readonly #scope: Scope = { env: process.env };
 
   /** Throws an InputError. */
   constructor(written: Written<JsonObject>[], override: ServerOverride, secrets: Secrets, problems: Problem[]) {
@@ -95,7 +97,7 @@ export class ServerKeys {
     if (from) {
       const entry = readClientEntry(this.#path(from), name && String(name.value), (name ?? from).spot);
       this.#layers.unshift(entry);
-      this.#env = { ...this.#env, ...entry.variables };
+      this.#scope.editor = new EditorVariables(entry.spot.source.value, entry.folder, this.inputs);
     } else if (name)
       problems.push(
         problemAt(
@@ -108,7 +110,7 @@ export class ServerKeys {
     const envFile = this.get('envFile');
     if (!envFile) return;
     Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.spot, problems));
-    this.#env = { ...this.#env, ...this.fileEnv };
+    this.#scope.env = { ...process.env, ...this.fileEnv };
     secrets.addNamed(this.fileEnv);
   }
 
@@ -147,8 +149,9 @@ export class ServerKeys {
     if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(spot, index), key));
     if (isObject(value)) return mapFields(value, (field, name) => this.#expand(field, inside(spot, name), key));
     if (typeof value !== 'string') return value;
-    return expand(value, this.#env, spot, this.#problems, (name, found) => {
+    const onValue = (name: string, found: string) => {
       if (key === 'headers' || namesSecret(name) || namesSecret(String(spot.path.at(-1)))) this.#secrets.add(found);
-    });
+    };
+    return expand(value, this.#scope, spot, { problems: this.#problems, onValue });
   }
 }
