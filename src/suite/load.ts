@@ -8,12 +8,15 @@ import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
 import type { Suite } from './model.js';
 import type { ReadServer } from './server.js';
 import type { ServerOverride } from './server-keys.js';
+import { misreadNumbers } from './yaml-numbers.js';
 
 export interface LoadOptions {
   secrets: Secrets;
   config?: string | Source;
   override?: ServerOverride;
   dialect?: Dialect;
+  /** Told of each suite that could be read, even when it or another has problems. */
+  onSuite?(suite: Suite): void;
 }
 
 /** One loading of files, which reads each config once and gathers the problems of all. */
@@ -37,7 +40,8 @@ class Loader implements Loading {
     if (file === undefined) return undefined;
     if (!this.#configs.has(file)) {
       const source = typeof file === 'string' ? readSource(file, this.problems) : file;
-      this.#configs.set(file, await (await readers[configDialectOf(source)]()).readConfig(source, this));
+      const config = await (await readers[configDialectOf(source)]()).readConfig(source, this);
+      this.#configs.set(file, { ...config, warnings: [...(config.warnings ?? []), ...misreadNumbers(source)] });
     }
     return this.#configs.get(file);
   }
@@ -54,7 +58,8 @@ class Loader implements Loading {
         first.mend =
           `${first.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
       if (config) suite.inputs.push(config.file);
-      suite.warnings.push(...(config?.warnings?.splice(0) ?? []));
+      suite.warnings.push(...misreadNumbers(source), ...(config?.warnings?.splice(0) ?? []));
+      this.#options.onSuite?.(suite);
       return [suite];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
