@@ -2,7 +2,7 @@ import { VERSION } from '../version.js';
 import { runCommand } from './commands/run.js';
 import type { CommandName } from './flags.js';
 import { helpFor } from './help.js';
-import { type Invocation, parseArguments } from './parse.js';
+import { type Invocation, parseArguments, salvageArguments } from './parse.js';
 import { EXIT, inSession, type Session } from './session.js';
 import { WATCHED_RUN } from './watch/protocol.js';
 
@@ -19,12 +19,23 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
   merge: async () => (await import('./commands/merge.js')).mergeCommand,
 };
 
-void inSession(async (session) => {
-  if (process.argv[2] === WATCHED_RUN && process.connected)
-    return (await import('./watch/child.js')).runForWatcher(session);
-  const invocation = parseArguments(process.argv.slice(2));
+async function perform(invocation: Invocation, session: Session): Promise<number> {
   const { command, flags } = invocation;
   if (!flags.help && !flags.version) return (await LOADERS[command](invocation))(invocation, session);
   session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
   return EXIT.passed;
+}
+
+void inSession(async (session) => {
+  if (process.argv[2] === WATCHED_RUN && process.connected)
+    return (await import('./watch/child.js')).runForWatcher(session);
+  const argv = process.argv.slice(2);
+  let invocation: Invocation | undefined;
+  try {
+    invocation = parseArguments(argv);
+    return await perform(invocation, session);
+  } catch (error) {
+    await (await import('./failure-reports.js')).reportFailure(error, invocation ?? salvageArguments(argv), session);
+    throw error;
+  }
 });

@@ -15,31 +15,39 @@ export interface Invocation {
 // cac would read 007 as the number 7, so each value passes through it behind a character that no argument can hold.
 const SHIELD = '\0';
 
+const FLAG = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is;
+
 const NAMES = Object.keys(FLAGS) as FlagName[];
 
 export const usageError = (message: string, mend = 'See mcp-jest --help.'): InputError =>
   new InputError({ message, mend });
 
-function flagNamed(word: string): FlagName {
-  const name = NAMES.find(
+const findFlag = (word: string): FlagName | undefined =>
+  NAMES.find(
     (each) => word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? SHIELD}`,
   );
+
+function flagNamed(word: string): FlagName {
+  const name = findFlag(word);
   if (!name) throw usageError(`Unknown flag ${word}.`, didYouMean(word, NAMES.map(longName)));
   return name;
 }
+
+const takeValue = ({ takes, isOptional }: Flag, queue: string[]): string | undefined =>
+  takes && !isOptional && !queue[0]?.startsWith('--') ? queue.shift() : undefined;
 
 /** Each flag as `--name=value`, so that a switch never takes the next word for its value. */
 function normalise(words: string[]): { flags: string[]; args: string[] } {
   const queue = [...words];
   const found = { flags: [] as string[], args: [] as string[] };
   for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
-    const [, spelled, attached] = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is.exec(word) ?? [];
+    const [, spelled, attached] = FLAG.exec(word) ?? [];
     if (spelled === undefined) found.args.push(word);
     else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
     else {
       const name = flagNamed(spelled);
       const { takes, isOptional }: Flag = FLAGS[name];
-      const value = attached ?? (takes && !isOptional && !queue[0]?.startsWith('--') ? queue.shift() : undefined);
+      const value = attached ?? takeValue(FLAGS[name], queue);
       if (!takes && value !== undefined) throw usageError(`${longName(name)} takes no value.`);
       if (takes && (value === '' || (value === undefined && !isOptional)))
         throw usageError(`${longName(name)} needs a value: <${takes}>.`);
@@ -64,6 +72,26 @@ function readValue(name: FlagName, given: string[]): unknown {
   throw usageError(
     `${longName(name)} must be a ${isWhole ? 'whole ' : ''}number from ${least}${number.most ? ` to ${most}` : ''}, not "${value}".`,
   );
+}
+
+/** The reporters and the files of a command line that parseArguments has refused. Every file is among `args`. */
+export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
+  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
+  const queue = argv.slice(0, end);
+  const args: string[] = [];
+  const reporter: string[] = [];
+  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
+    const [, spelled, attached] = FLAG.exec(word) ?? [];
+    const name = spelled === undefined ? undefined : findFlag(spelled);
+    if (!name) {
+      args.push(attached ?? word);
+      continue;
+    }
+    const value = attached ?? takeValue(FLAGS[name], queue);
+    if (value && name === 'reporter') reporter.push(value);
+    if (value && (FLAGS[name] as Flag).takes === 'file') args.push(value);
+  }
+  return { args, flags: { reporter }, server: argv.slice(end + 1) };
 }
 
 /** Throws an InputError. */

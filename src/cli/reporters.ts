@@ -1,14 +1,17 @@
 // Which reporters the flags ask for, and where each writes.
 import { existsSync } from 'node:fs';
-import { basename, resolve } from 'node:path';
+import { resolve } from 'node:path';
+import { identityOf } from '../files/identity.js';
+import { displayPath } from '../files/read.js';
 import { loadModule, ModuleError } from '../matchers/modules.js';
 import { jsonReporter } from '../report/json.js';
 import type { Palette } from '../report/palette.js';
 import type { Reporter } from '../report/reporter.js';
 import { terminalReporter } from '../report/terminal.js';
-import { CONFIG_NAME } from '../suite/config.js';
 import { didYouMean } from '../text/suggest.js';
+import { kindOf } from './file-kinds.js';
 import type { Flags } from './flags.js';
+import { addInputs, isInput } from './inputs.js';
 import { usageError } from './parse.js';
 
 /** Other text on the same stream would spoil these. */
@@ -24,9 +27,10 @@ export const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promi
   ['tap', async () => (await import('../report/tap.js')).tapReporter()],
 ]);
 
-export async function loadReporter(name: string): Promise<Reporter> {
+async function loadReporter(name: string): Promise<Reporter> {
   try {
-    const { exported } = await loadModule(name, resolve('command-line'));
+    const { file, exported } = await loadModule(name, resolve('command-line'));
+    addInputs([file]);
     if (typeof exported === 'function') return exported as Reporter;
     throw usageError(
       `The reporter ${name} does not export a function.`,
@@ -42,33 +46,42 @@ export async function loadReporter(name: string): Promise<Reporter> {
   }
 }
 
+export const reporterFor = (name: string, flags: Flags, colour: Palette): Promise<Reporter> =>
+  BUILT_IN.get(name)?.(flags, colour) ?? loadReporter(name);
+
 export interface Wanted {
   name: string;
   file?: string;
 }
 
-export function refuseOverwriting(wanted: Wanted[], inputs: string[]): void {
-  const clash = wanted.find(
-    ({ file }, index) =>
-      file &&
-      (inputs.includes(file) ||
-        basename(file) === CONFIG_NAME ||
-        wanted.findIndex((other) => other.file === file) < index),
-  );
-  if (clash)
-    throw usageError(
-      `The report would overwrite ${clash.file}, which this command also reads or writes.`,
-      'Name another file.',
-    );
+export function readWanted(text: string): Wanted {
+  const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
+  return { name, file: file && resolve(file) };
 }
 
-export function wantedBy({ reporter = [], json }: Flags, inputs: string[]): Wanted[] {
-  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map((text): Wanted => {
-    const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
-    if (file === '') throw usageError(`--reporter ${text} names no file.`);
-    return { name, file: file && resolve(file) };
-  });
-  refuseOverwriting(wanted, inputs);
+/** By their paths, so that a module that fails to load is kept too. */
+export const addReporterModules = (wanted: Wanted[]): void =>
+  addInputs(wanted.flatMap(({ name }) => (BUILT_IN.has(name) || !existsSync(name) ? [] : name)));
+
+/** Throws an InputError when a report would take the place of an input, of another report, or of a user's work. */
+export function refuseOverwriting(wanted: Wanted[]): void {
+  const taken = new Set<string>();
+  for (const { name, file } of wanted) {
+    if (!file) continue;
+    const refuse = (why: string) =>
+      usageError(`The ${name} report would overwrite ${displayPath(file)}, ${why}.`, 'Name another file.');
+    if (isInput(file) || taken.has(identityOf(file))) throw refuse('which this command also reads or writes');
+    const kind = kindOf(file);
+    if (kind && (!kind.isGuess || BUILT_IN.has(name)))
+      throw refuse(`which ${kind.isGuess ? 'looks like' : 'is'} ${kind.name}`);
+    taken.add(identityOf(file));
+  }
+}
+
+export function wantedBy({ reporter = [], json }: Flags): Wanted[] {
+  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map(readWanted);
+  const unfinished = wanted.find(({ file }) => file === '');
+  if (unfinished) throw usageError(`--reporter ${unfinished.name}= names no file.`);
   const onStdout = wanted.filter(({ file }) => !file).map(({ name }) => name);
   if (onStdout.length > 1 && onStdout.some((name) => DOCUMENTS.includes(name))) {
     throw usageError(

@@ -1,12 +1,12 @@
 import { writeAtomically } from '../files/write.js';
-import { describeProblem, InputError, messageOf, type Problem } from '../problem.js';
+import { InputError, messageOf, type Problem } from '../problem.js';
 import { PLAIN } from '../report/palette.js';
 import { defuse, type Reporter } from '../report/reporter.js';
 import type { RunEvent } from '../results.js';
-import { emptyReport } from '../run/verdict.js';
-import type { Flags } from './flags.js';
+import { addNamedInputs } from './inputs.js';
 import type { Output } from './output.js';
-import { BUILT_IN, loadReporter, refuseOverwriting, type Wanted, wantedBy } from './reporters.js';
+import type { Invocation } from './parse.js';
+import { BUILT_IN, refuseOverwriting, reporterFor, type Wanted, wantedBy } from './reporters.js';
 
 const PROGRESS_AFTER_MS = 500;
 const BATCH_SIZE = 200;
@@ -80,22 +80,22 @@ export interface Reporting {
   emit(event: RunEvent): void;
   /** Writes the files. Throws an InputError when a reporter has failed. */
   finish(): Promise<void>;
-  /** Throws an InputError when a report would overwrite one of these. */
-  spare(inputs: string[]): void;
-  /** For a run that could not start: a report of an earlier run must not be taken for its. */
-  abandon(problems: Problem[]): Promise<void>;
+  /** Throws an InputError when a report would overwrite an input that has come to be known since the start. */
+  refuseOverwriting(): void;
 }
 
-/** `inputs` are files that no report may overwrite. Throws an InputError. */
-export async function startReporting(flags: Flags, output: Output, inputs: string[]): Promise<Reporting> {
-  const all = wantedBy(flags, inputs);
+/** Throws an InputError. */
+export async function startReporting(invocation: Invocation, output: Output): Promise<Reporting> {
+  const { flags } = invocation;
+  const all = wantedBy(flags);
+  if (all.some(({ file }) => file)) addNamedInputs(invocation);
   if (all.some(({ name, file }) => !file && name !== 'default' && BUILT_IN.has(name))) output.reserve();
   const channels: Channel[] = [];
   for (const wanted of all) {
-    const reporter = await (BUILT_IN.get(wanted.name)?.(flags, wanted.file ? PLAIN : output.colour) ??
-      loadReporter(wanted.name));
+    const reporter = await reporterFor(wanted.name, flags, wanted.file ? PLAIN : output.colour);
     channels.push(new Channel(wanted, reporter, output));
   }
+  refuseOverwriting(all);
   const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
   const progress = isLive ? progressLine(output) : undefined;
   // Quick tests are told of in batches, which takes less time than one between each two calls.
@@ -113,15 +113,7 @@ export async function startReporting(flags: Flags, output: Output, inputs: strin
       if (waiting.length >= BATCH_SIZE || (event.type !== 'test-end' && event.type !== 'progress')) tell();
       else timer ??= setTimeout(tell, BATCH_MS);
     },
-    spare: (files) => refuseOverwriting(all, files),
-    async abandon(problems) {
-      for (const [index, channel] of channels.entries()) {
-        if (!all[index]?.file && all[index]?.name !== 'github') continue;
-        channel.emit({ type: 'run-start', total: 0 });
-        channel.emit({ type: 'run-end', report: emptyReport(problems.map(describeProblem)) });
-        await channel.finish();
-      }
-    },
+    refuseOverwriting: () => refuseOverwriting(all),
     async finish() {
       for (const channel of channels) await channel.finish();
       const problems = channels.flatMap(({ problem }) => problem ?? []);

@@ -1,3 +1,4 @@
+import type { Baseline } from '../budget/baseline.js';
 import { displayPath } from '../files/read.js';
 import { inside, problemAt } from '../files/source.js';
 import { InputError, messageOf } from '../problem.js';
@@ -142,4 +143,19 @@ export function select(suites: Suite[], criteria: Criteria): Selection {
     'snapshot or test with one is named',
   );
   return shard ? takeShard(selected, shard) : { suites: selected };
+}
+
+/**
+ * A baseline that knows none of the tests would let every run pass. One shard may well hold none of those that it
+ * knows, so each shard judges the whole selection. Throws an InputError.
+ */
+export function refuseUnrelatedBaseline(baseline: Baseline, suites: Suite[], criteria: Criteria): void {
+  const isKnown = ({ file, revisions }: Suite, { name, budget }: Test) =>
+    Number(budget?.iterations) > 1 && revisions.some((revision) => baseline.get(baseline.keyOf(file, name, revision)));
+  if (suites.some((suite) => selectIn(suite, criteria).tests.some((test) => isKnown(suite, test)))) return;
+  throw new InputError({
+    file: displayPath(baseline.file),
+    message: 'This baseline has none of the selected tests.',
+    mend: 'Give tests "iterations", and save their samples with --save-baseline. Suites are known by their paths from this file.',
+  });
 }

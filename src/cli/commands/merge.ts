@@ -5,11 +5,12 @@ import type { Invocation } from '../parse.js';
 import { startReporting } from '../reporting.js';
 import { EXIT, type Session } from '../session.js';
 
-export async function mergeCommand({ args, flags }: Invocation, { output }: Session): Promise<number> {
+export async function mergeCommand(invocation: Invocation, { output }: Session): Promise<number> {
+  const { args, flags } = invocation;
   // One at a time, so that a report that is named twice is noticed.
   const files = args.flatMap((path) => (path.includes('*') ? findSuites([path]) : resolve(path)));
   const report = mergeReports(files, flags.coverageThreshold);
-  const reporting = await startReporting(flags, output, files);
+  const reporting = await startReporting(invocation, output);
   for (const event of replay(report)) reporting.emit(event);
   await reporting.finish();
   return report.success ? EXIT.passed : EXIT.failed;

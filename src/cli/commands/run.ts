@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { Baseline } from '../../budget/baseline.js';
 import { displayPath } from '../../files/read.js';
-import { describeProblem, InputError } from '../../problem.js';
+import { describeProblem } from '../../problem.js';
 import type { Report } from '../../results.js';
 import { isCi } from '../../run/options.js';
 import { run } from '../../run/run.js';
-import { type Criteria, type Selection, select } from '../../run/select.js';
+import { type Criteria, refuseUnrelatedBaseline, type Selection, select } from '../../run/select.js';
 import { isFolder } from '../../suite/discover.js';
 import { loadSuites, suiteFiles } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
@@ -15,6 +14,7 @@ import { commandLine, fileArgument, quoted } from '../../text/shell.js';
 import { nearest } from '../../text/suggest.js';
 import { plural } from '../../text/words.js';
 import { COMMANDS, longName } from '../flags.js';
+import { addInputs, scriptsOf } from '../inputs.js';
 import { lastFailures, type Named, rememberFailures } from '../last-failures.js';
 import { type Invocation, usageError } from '../parse.js';
 import { startReporting } from '../reporting.js';
@@ -94,24 +94,19 @@ export interface Ran {
 export async function runFiles(files: string[], invocation: Invocation, session: Session, named?: Named): Promise<Ran> {
   const { flags, args } = invocation;
   const { secrets, signal, strayErrors, output } = session;
+  addInputs(files);
   const criteria = criteriaOf(invocation, named);
   // Before any user's module is loaded, as that may print.
-  const reporting = await startReporting(flags, output, flags.config ? [...files, resolve(flags.config)] : files);
-  let suites: Suite[];
-  let selection: Selection;
-  try {
-    suites = await loadSuites(files, loadOptionsOf(invocation, session));
-    selection = select(suites, criteria);
-  } catch (error) {
-    if (error instanceof InputError)
-      await reporting.abandon(
-        error.problems.map((problem) => ({ ...problem, message: secrets.maskShown(problem.message) })),
-      );
-    throw error;
-  }
-  reporting.spare(suites.flatMap(({ inputs }) => inputs));
+  const reporting = await startReporting(invocation, output);
+  const onSuite = ({ inputs, server }: Suite) =>
+    addInputs([...inputs, ...(server.process ? scriptsOf(server.process) : [])]);
+  const suites = await loadSuites(files, { ...loadOptionsOf(invocation, session), onSuite });
+  reporting.refuseOverwriting();
+  const selection = select(suites, criteria);
   if (flags.list || flags.syntaxOnly) return { code: printSelection(selection, invocation, session), suites };
 
+  const baseline = flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true);
+  if (baseline) refuseUnrelatedBaseline(baseline, suites, criteria);
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
@@ -120,7 +115,7 @@ export async function runFiles(files: string[], invocation: Invocation, session:
     update: criteria.update,
     sweepsOrphans: args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
-    baseline: flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true),
+    baseline,
     saveBaseline: flags.saveBaseline === undefined ? undefined : new Baseline(flags.saveBaseline, false),
     coverage: flags.coverage || threshold !== undefined ? { threshold } : undefined,
     debug: flags.debug && debugLine,

@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
+import { SOURCE_CODE } from '../file-kinds.js';
 import type { Dependencies, Outcome } from './protocol.js';
 
 const NEVER_WATCHED =
   /^(node_modules|\.git|\.hg|\.venv|venv|__pycache__|__snapshots__|.*\.snap|\.mcp-jest-.*|.*[.~]sw.|.*~)$/;
-const SOURCE_CODE = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|exs?|sh|c|cpp|h)$/;
 
 const isWithin = (folder: string, path: string) => !`${relative(folder, path)}${sep}`.startsWith(`..${sep}`);
 

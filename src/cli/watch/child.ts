@@ -1,20 +1,17 @@
 // One run of --watch.
 import { once } from 'node:events';
-import { existsSync, statSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { writtenFiles } from '../../files/write.js';
-import { isFolder } from '../../suite/discover.js';
 import type { Suite } from '../../suite/model.js';
 import { type Ran, runFiles } from '../commands/run.js';
+import { reportFailure } from '../failure-reports.js';
+import { scriptsOf } from '../inputs.js';
 import { EXIT, type Session } from '../session.js';
 import type { Dependencies, Order, Outcome } from './protocol.js';
 
 function dependenciesOf({ file, inputs, server: { process: started } }: Suite): Dependencies {
-  const scripts = started
-    ? [started.command, ...started.args]
-        .map((word) => resolve(started.cwd, word))
-        .filter((path) => path !== process.execPath && existsSync(path) && !isFolder(path))
-    : [];
+  const scripts = started ? scriptsOf(started) : [];
   const modules = inputs.filter((input) => /\.[cm]?[jt]s$/.test(input));
   const folders = [...(started ? [started.cwd] : []), ...[...scripts, ...modules].map(dirname)].filter(
     (folder) => !folder.includes('node_modules'),
@@ -29,6 +26,9 @@ export async function runForWatcher(session: Session): Promise<number> {
   try {
     ran = await runFiles(files, invocation, session, named);
     return ran.code;
+  } catch (error) {
+    await reportFailure(error, invocation, session);
+    throw error;
   } finally {
     const { code, report, suites } = ran;
     const outcome: Outcome = {

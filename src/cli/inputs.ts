@@ -1,0 +1,54 @@
+// The files that this command reads or keeps, which no report may replace. A process runs one command.
+import { basename, dirname, resolve } from 'node:path';
+import type { ProcessSpec } from '../connection/model.js';
+import { identityOf, plainFileAt } from '../files/identity.js';
+import { readText } from '../files/read.js';
+import { CONFIG_NAME, findUpwards } from '../suite/config.js';
+import { findSuites, isFolder } from '../suite/discover.js';
+import { escapeRegex } from '../text/regex.js';
+import { isReport, unlessBadInput } from './file-kinds.js';
+import type { Invocation } from './parse.js';
+
+const inputs = new Set<string>();
+
+export function addInputs(files: string[]): void {
+  for (const file of files) inputs.add(resolve(file));
+}
+
+export function isInput(file: string): boolean {
+  const identity = identityOf(file);
+  return [...inputs].some((input) => identityOf(input) === identity);
+}
+
+/** Whether a suite or a config names the file. That is all there is to go by when they cannot be parsed. */
+export function isMentioned(file: string): boolean {
+  const name = new RegExp(String.raw`["'/\\\s[=]${escapeRegex(basename(file))}(["'\s#,\]}]|$)`);
+  const suites = [...inputs].filter((input) => /\.(jsonc?|ya?ml)$/.test(input) && !isReport(input));
+  const configs = [process.cwd(), ...new Set(suites.map(dirname))].flatMap(
+    (folder) => findUpwards(folder, [CONFIG_NAME]) ?? [],
+  );
+  return [...new Set([...suites, ...configs])].some((each) =>
+    name.test(unlessBadInput(() => readText(each).text) ?? ''),
+  );
+}
+
+/** The files that a server's command names, such as its script. */
+export function scriptsOf({ command, args, cwd }: Pick<ProcessSpec, 'command' | 'args' | 'cwd'>): string[] {
+  return [command, ...args.map((word) => word.replace(/^--[\w-]+=/, ''))]
+    .map((word) => resolve(cwd, word))
+    .filter((path) => path !== process.execPath && plainFileAt(path) && !isReport(path));
+}
+
+// The suites in a folder are known by their names.
+const filesMatching = (argument: string): string[] =>
+  isFolder(argument) ? [] : (unlessBadInput(() => findSuites([argument])) ?? []);
+
+/** What the command line itself names. It need not be a valid one. */
+export function addNamedInputs({ args, flags, server = [] }: Omit<Invocation, 'command'>): void {
+  const [command, ...rest] = server;
+  addInputs([
+    ...args.flatMap(filesMatching),
+    ...[flags.config, flags.baseline, flags.saveBaseline].filter((file) => file !== undefined),
+    ...(command === undefined ? [] : scriptsOf({ command, args: rest, cwd: process.cwd() })),
+  ]);
+}

@@ -1,0 +1,39 @@
+import { readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+
+const MOST_LINKS = 40;
+
+/** Nothing for a folder, a device, or a path that cannot be reached. */
+export function plainFileAt(path: string): Stats | undefined {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() ? stats : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Where a path leads once its links are followed, whether or not a file is there yet. */
+export function realPath(path: string, linksLeft = MOST_LINKS): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    if (linksLeft === 0 || dirname(path) === path) return path;
+  }
+  const folder = realPath(dirname(path), linksLeft);
+  try {
+    return realPath(resolve(folder, readlinkSync(path)), linksLeft - 1);
+  } catch {
+    return join(folder, basename(path));
+  }
+}
+
+/** Equal for all the spellings of one file, and for links to it. */
+export function identityOf(path: string): string {
+  const file = resolve(path);
+  // stdout and stderr may lead to one terminal or log, and are still two places to write to.
+  if (/^\/dev\/(std|fd\/)/.test(file)) return file;
+  if (!plainFileAt(file)) return process.platform === 'linux' ? realPath(file) : realPath(file).toLowerCase();
+  const { dev, ino } = statSync(file, { bigint: true });
+  return ino === 0n ? realPath(file) : `${dev}:${ino}`;
+}
