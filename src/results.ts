@@ -61,10 +61,12 @@ export interface TestResult {
   /** One of the failures is a snapshot that an update would settle. */
   snapshotDiffers?: true;
   skipReason?: string;
+  /** What a reader should know of a test that ran, such as that its snapshot was left out. */
+  note?: string;
   /** On tests with `retry`. */
   attempts?: number;
   performance?: Performance;
-  /** On failed tests: what was sent, what came back, and the server's recent stderr, each cut when huge. */
+  /** On failed tests: what was sent, what came back, and the server's stderr during the test, each cut when huge. */
   request?: Json;
   reply?: Json;
   stderr?: string;
@@ -107,7 +109,10 @@ export interface SnapshotCounts {
 export interface ItemCoverage {
   /** A name, a URI or a URI template. */
   name: string;
+  /** A call to it succeeded. */
   called: boolean;
+  /** Tests called it, and got nothing but errors. */
+  errorsOnly?: true;
 }
 
 export interface ToolCoverage extends ItemCoverage {
@@ -123,7 +128,7 @@ export interface ServerCoverage {
 }
 
 export interface Coverage {
-  /** Called tools, resources and prompts, as a share of all of them. */
+  /** Tools, resources and prompts with a successful call, as a share of all of them. */
   percent: number;
   threshold?: number;
   servers: ServerCoverage[];
@@ -135,6 +140,8 @@ export interface Shard {
   count: number;
   /** Stands for the list of suites that was split, so that shards of different runs are not merged. */
   fingerprint: string;
+  /** It ran with `--strict`, which then holds for what only `merge` can see. */
+  strict?: true;
 }
 
 export interface Report {

@@ -3,11 +3,19 @@ import { cut } from '../json/preview.js';
 
 const RECENT_CHARACTERS = 8192;
 const LONGEST_SETTLING_MS = 100;
+const LONG_LINE = /(?<![^\n])([^\n]{300})[^\n]+/g;
+
+/** Long lines are cut first, so that one of them cannot push out all the others. */
+function endOf(text: string): string {
+  const short = text.replace(LONG_LINE, '$1…');
+  return short.length > RECENT_CHARACTERS ? `…${short.slice(-RECENT_CHARACTERS)}` : short;
+}
 
 /** What a server writes on stderr. Only the end is kept, however much comes. */
 export class StderrLog {
   readonly listeners = new Set<(text: string) => void>();
   #recent = '';
+  #sinceMark = '';
   #chunks = 0;
   #chunksWhenSettled = 0;
 
@@ -19,7 +27,13 @@ export class StderrLog {
 
   /** Other output, which is shown with a failure but is not stderr to an expectation. */
   addBeside(text: string): void {
-    this.#recent = (this.#recent + text).slice(-RECENT_CHARACTERS);
+    this.#recent = endOf(this.#recent + text);
+    this.#sinceMark = endOf(this.#sinceMark + text);
+  }
+
+  /** Starts `sinceMark` anew. */
+  mark(): void {
+    this.#sinceMark = '';
   }
 
   /** Whole lines only, so that a secret that came in two chunks is still recognised. */
@@ -33,7 +47,15 @@ export class StderrLog {
   }
 
   get recent(): string {
-    return this.#recent.length < RECENT_CHARACTERS ? this.#recent : `…${this.#recent}`;
+    return this.#recent;
+  }
+
+  get sinceMark(): string {
+    return this.#sinceMark;
+  }
+
+  get isInUse(): boolean {
+    return this.#recent !== '';
   }
 
   /** stderr is another pipe than stdout, so what was written before a reply may be read after it. */

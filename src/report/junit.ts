@@ -38,6 +38,7 @@ function testCase(suite: SuiteResult, test: TestResult): string {
     const body = `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined })}`;
     inner.push(element(errored ? 'error' : 'failure', { message: firstFailure(test) }, text(body)));
   }
+  if (test.note) inner.push(element('system-out', {}, text(test.note)));
   if (stderr) inner.push(element('system-err', {}, text(stderr)));
   return element(
     'testcase',

@@ -3,7 +3,7 @@ import { displayPath } from '../files/read.js';
 import { problemAt, readSource } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
-import { coverageErrors, summarise, toCoverage } from '../run/verdict.js';
+import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from '../run/verdict.js';
 
 const LARGEST_REPORT = 500 * 2 ** 20;
 
@@ -41,7 +41,7 @@ const REPORT = {
       status: { $enum: ['passed', 'failed', 'skipped'] },
       durationMs: number,
       ...fields('line attempts', optional(number)),
-      ...fields('stderr skipReason', optional(text)),
+      ...fields('stderr skipReason note', optional(text)),
       failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
       performance: optional({
         budgets: listOf({ name: text, limit: number }),
@@ -112,7 +112,9 @@ function joinItems<Item extends ItemCoverage>(
   const joined = new Map<string, Item>();
   for (const item of items) {
     const other = joined.get(item.name);
-    joined.set(item.name, other ? { ...item, called: item.called || other.called, ...join(item, other) } : item);
+    const called = item.called || other?.called === true;
+    const errorsOnly = called ? undefined : (item.errorsOnly ?? other?.errorsOnly);
+    joined.set(item.name, { ...item, called, errorsOnly, ...(other && join(item, other)) });
   }
   return [...joined.values()];
 }
@@ -152,7 +154,15 @@ export function mergeReports(files: string[], threshold?: number): Report {
     covered.length > 0
       ? toCoverage(joinServers(covered.flatMap(({ servers }) => servers)), threshold ?? covered[0]?.threshold)
       : undefined;
-  const errors = [...new Set([...reports.flatMap((report) => report.errors), ...coverageErrors(coverage)])];
+  const { shard } = reports[0] ?? {};
+  const hasWarned = Number(shard?.count) > 1 && warnIfAllSkipped(suites);
+  const errors = [
+    ...new Set([
+      ...reports.flatMap((report) => report.errors),
+      ...coverageErrors(coverage),
+      ...(hasWarned && shard?.strict ? strictErrors(suites) : []),
+    ]),
+  ];
   const summary = summarise(suites, Math.max(...reports.map((report) => report.summary.durationMs)));
   const sum = (name: keyof SnapshotCounts) => reports.reduce((total, { snapshots }) => total + snapshots[name], 0);
   return {

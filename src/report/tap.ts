@@ -24,6 +24,7 @@ export function tapReporter(): Reporter {
     const { suite, test } = event;
     const point = `${++count} - ${description(`${suiteTitle(suite)} › ${test.name}`)}`;
     if (test.status === 'failed') return defuse(`not ok ${point}\n${diagnostics(suite, test)}`);
+    if (test.note) return defuse(`ok ${point}\n# ${printable(test.note)}\n`);
     return `ok ${point}${test.status === 'skipped' ? ` # SKIP ${description(test.skipReason ?? '')}`.trimEnd() : ''}\n`;
   };
 }

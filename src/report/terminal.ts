@@ -27,6 +27,7 @@ function testLine(test: TestResult, { verbose, timing }: Detail, colour: Palette
   let note = formatDuration(test.durationMs);
   if (attempts !== undefined) note += `, ${plural(attempts, 'attempt')}`;
   if (performance?.timing) note += `, ${timingLine(performance.timing)}`;
+  if (test.note) note += `, ${printable(test.note)}`;
   if (performance && (verbose || timing))
     note += performance.budgets.map((budget) => `, ${budgetLine(budget)}`).join('');
   return `  ${status === 'passed' ? colour.green('✓') : colour.red('✗')} ${name} ${colour.dim(`(${note})`)}\n`;

@@ -1,5 +1,5 @@
 import type { Connection } from '../connection/connection.js';
-import type { Exchange, RequestOptions } from '../connection/model.js';
+import type { Exchange, Reply, RequestOptions } from '../connection/model.js';
 import type { Listed } from '../connection/tool-catalog.js';
 import { andThen, type Circumstances } from '../expect/evaluate.js';
 import type { Expectation } from '../expect/tree.js';
@@ -7,12 +7,14 @@ import { Views } from '../expect/views.js';
 import type { Failure, Performance } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
 import type { Mode } from '../snapshot/store.js';
+import { sendCall, toolNameOf } from '../suite/calls.js';
 import type { Plan, Test } from '../suite/model.js';
 import { nearest } from '../text/suggest.js';
 import { captureValues } from './capture.js';
 import type { SuiteContext } from './context.js';
 import { judgeObserved } from './judge-observed.js';
-import { type Judging, judgeReply, refuseMalformedToolResult, toolNameOf } from './judge-reply.js';
+import { hidesItsError, type Judging, judgeReply, refuseMalformedToolResult } from './judge-reply.js';
+import { judgeResult } from './judge-result.js';
 import { type Caller, measure } from './repeat.js';
 
 /** One try at a test: its calls, then all of its checks. */
@@ -26,8 +28,10 @@ export class Attempt implements Judging, Caller {
   durationMs = 0;
   performance?: Performance;
   snapshotDiffers?: true;
+  note?: string;
   /** The server asked what nobody scripted. */
   hasMisspoken = false;
+  isMalformed = false;
   #views?: Views;
   readonly #request: RequestOptions;
 
@@ -36,6 +40,7 @@ export class Attempt implements Judging, Caller {
     readonly plan: Plan,
     readonly connection: Connection,
     private readonly context: SuiteContext,
+    private readonly isLast: boolean,
   ) {
     this.validateOutput = test.validateOutput;
     this.#request = { timeout: test.timeout, wantsNotifications: plan.notifications !== undefined };
@@ -87,29 +92,53 @@ export class Attempt implements Judging, Caller {
       failures.push(...captureValues(plan.captures, views, context.variables, this.circumstances().deadline));
     }
     if (toolName !== undefined && views.errorKind && plan.expectError) this.#warnOfTypo(toolName);
-    context.coverage?.note(plan.call, views.errorKind !== undefined && plan.expectError !== undefined);
+    context.coverage?.note(plan.call, {
+      isError: views.errorKind !== undefined || this.isMalformed,
+      isExpected: plan.expectError !== undefined,
+    });
     if (test.snapshot && failures.length === 0) await this.#checkSnapshot(views);
   }
 
   send(): Promise<Exchange> {
-    const { call } = this.plan;
-    if (call.kind === 'tool') return this.connection.callTool(call.params, this.listed?.tool, this.#request);
-    if (call.kind === 'list') return this.connection.list(call.list, this.#request);
-    return call.kind === 'request'
-      ? this.connection.request(call.request, this.#request)
-      : this.connection.sendMessage(call.message, this.#request);
+    return sendCall(this.plan.call, this.connection, this.listed?.tool, this.#request);
   }
 
   accept(received: Exchange): boolean | Promise<boolean> {
-    const exchange = this.listed ? refuseMalformedToolResult(received) : received;
+    const exchange = this.listed ? refuseMalformedToolResult(received, this.plan.call.kind === 'request') : received;
     this.exchange = exchange;
     this.durationMs += exchange.durationMs;
-    this.#views = exchange.fault ? undefined : new Views(exchange.reply, exchange.message);
-    if (exchange.fault) this.failures.push({ message: exchange.fault.message, mend: exchange.fault.mend });
-    return andThen(
-      this.#views ? judgeReply(this.#views, this) : [],
-      (failures) => this.failures.push(...failures) === 0,
-    );
+    if (exchange.fault) {
+      this.#views = undefined;
+      this.failures.push({ message: exchange.fault.message, mend: exchange.fault.mend });
+      return false;
+    }
+    this.#views = new Views(exchange.reply, exchange.message);
+    this.#warnOfLeak(exchange.reply);
+    if (this.validateOutput && !this.#isWellFormed(exchange, this.#views)) return false;
+    return andThen(judgeReply(this.#views, this), (failures) => this.failures.push(...failures) === 0);
+  }
+
+  #warn(message: string): void {
+    this.context.warn(`${JSON.stringify(this.test.name)}: ${message}`);
+  }
+
+  #warnOfLeak(reply: Reply): void {
+    const secret = this.test.allowSecrets ? undefined : this.context.options.secrets.leakIn(reply);
+    if (secret)
+      this.#warn(`The reply holds a secret (${secret}). If the server should send it, add "allowSecrets": true.`);
+  }
+
+  #isWellFormed(exchange: Exchange, views: Views): boolean {
+    const { call } = this.plan;
+    const { failures = [], warnings = [] } = judgeResult(call, exchange, this.connection.opening.protocolVersion) ?? {};
+    for (const warning of warnings) this.#warn(warning);
+    this.failures.push(...failures);
+    this.isMalformed = failures.length > 0;
+    if (!this.isMalformed && call.kind === 'tool' && hidesItsError(views, this))
+      this.#warn(
+        "The error's structuredContent breaks the tool's outputSchema, so the official client hides the error. Leave it out of errors.",
+      );
+    return !this.isMalformed;
   }
 
   async #measure(budget: NonNullable<Test['budget']>): Promise<Failure[]> {
@@ -133,12 +162,20 @@ export class Attempt implements Judging, Caller {
   async #checkSnapshot(views: Views): Promise<void> {
     const { name, snapshot } = this.test;
     const { suite, options, snapshots } = this.context;
-    if (!snapshot || unmetCondition(snapshot)) return;
+    if (!snapshot) return;
+    const unmet = unmetCondition(snapshot);
+    if (unmet) {
+      this.note = `${unmet}, and was left out`;
+      return;
+    }
     const { update, ci, secrets } = options;
     const isAsked = update === true || update?.includes(name) || update?.includes(snapshot.name);
-    const mode: Mode = isAsked || (!ci && suite.snapshots.updates) ? 'all' : ci ? 'none' : 'new';
+    const updates = isAsked || (!ci && suite.snapshots.updates);
+    let mode: Mode = ci && !updates ? 'none' : 'new';
+    // While attempts are left, a later reply may still match what is stored.
+    if (updates && this.isLast) mode = 'all';
     const updateCommand = () => options.updateCommand(suite, name);
-    const { failures, differs } = await snapshots.check(snapshot, {
+    const { failures, differs, note } = await snapshots.check(snapshot, {
       views,
       secrets,
       deadline: this.circumstances().deadline,
@@ -147,5 +184,6 @@ export class Attempt implements Judging, Caller {
     });
     this.failures.push(...failures);
     this.snapshotDiffers = differs;
+    this.note = note;
   }
 }

@@ -7,10 +7,10 @@ import type { ServerSpec } from '../connection/model.js';
 import { displayPath } from '../files/read.js';
 import { flatten } from '../json/schema-refs.js';
 import { child, type Json, objectOr } from '../json/value.js';
-import type { ServerCoverage } from '../results.js';
+import type { ItemCoverage, ServerCoverage } from '../results.js';
+import { requestOf } from '../suite/calls.js';
 import type { Call } from '../suite/model.js';
 import { commandLine } from '../text/shell.js';
-import { requestOf } from './judge-reply.js';
 
 /** Whether a URI is one that the template stands for, by the SDK's own reading of templates. */
 async function templateMatcher(): Promise<(template: string, uri: string) => boolean> {
@@ -24,6 +24,18 @@ async function templateMatcher(): Promise<(template: string, uri: string) => boo
   };
 }
 
+/** How the tests used one tool, resource or prompt. */
+interface Use {
+  sent: Set<string>;
+  hasSucceeded: boolean;
+  errorTested: boolean;
+}
+
+function itemCoverage(name: string, uses: (Use | undefined)[]): ItemCoverage {
+  const called = uses.some((use) => use?.hasSucceeded);
+  return { name, called, errorsOnly: (!called && uses.some(Boolean)) || undefined };
+}
+
 /** What the tests asked of one server, and what it offers. */
 export class CoverageRecord {
   /** Why the inventory is not whole. */
@@ -34,20 +46,26 @@ export class CoverageRecord {
     resourceTemplates: new Map<string, Json>(),
     prompts: new Map<string, Json>(),
   };
-  readonly #tools = new Map<string, { sent: Set<string>; errorTested: boolean }>();
-  readonly #uris = new Set<string>();
-  readonly #prompts = new Set<string>();
+  readonly #tools = new Map<string, Use>();
+  readonly #uris = new Map<string, Use>();
+  readonly #prompts = new Map<string, Use>();
 
-  note(call: Call, isExpectedError: boolean): void {
+  note(call: Call, { isError, isExpected }: { isError: boolean; isExpected: boolean }): void {
     const { method, params } = requestOf(call);
-    const name = String(child(params, 'name'));
-    if (method === 'resources/read') this.#uris.add(String(child(params, 'uri')));
-    if (method === 'prompts/get') this.#prompts.add(name);
-    if (method !== 'tools/call') return;
-    const use = this.#tools.get(name) ?? { sent: new Set(), errorTested: false };
+    const uses = this.#usesOf(method);
+    if (!uses) return;
+    const name = String(child(params, method === 'resources/read' ? 'uri' : 'name'));
+    const use = uses.get(name) ?? { sent: new Set(), hasSucceeded: false, errorTested: false };
     for (const key of Object.keys(objectOr(child(params, 'arguments')))) use.sent.add(key);
-    use.errorTested ||= isExpectedError;
-    this.#tools.set(name, use);
+    use.hasSucceeded ||= !isError;
+    use.errorTested ||= isError && isExpected;
+    uses.set(name, use);
+  }
+
+  #usesOf(method: Json | undefined): Map<string, Use> | undefined {
+    if (method === 'tools/call') return this.#tools;
+    if (method === 'resources/read') return this.#uris;
+    return method === 'prompts/get' ? this.#prompts : undefined;
   }
 
   async takeInventory(connection: Connection | undefined): Promise<void> {
@@ -67,16 +85,18 @@ export class CoverageRecord {
         const unsentArguments = Object.keys(objectOr(flatten(child(tool, 'inputSchema')).properties)).filter(
           (key) => !use?.sent.has(key),
         );
-        return { name, called: use !== undefined, unsentArguments, errorTested: use?.errorTested ?? false };
+        return { ...itemCoverage(name, [use]), unsentArguments, errorTested: use?.errorTested ?? false };
       }),
       resources: [
-        ...[...resources.keys()].map((name) => ({ name, called: this.#uris.has(name) })),
-        ...[...resourceTemplates.keys()].map((name) => ({
-          name,
-          called: [...this.#uris].some((uri) => fits(name, uri)),
-        })),
+        ...[...resources.keys()].map((name) => itemCoverage(name, [this.#uris.get(name)])),
+        ...[...resourceTemplates.keys()].map((name) =>
+          itemCoverage(
+            name,
+            [...this.#uris].flatMap(([uri, use]) => (fits(name, uri) ? use : [])),
+          ),
+        ),
       ],
-      prompts: [...prompts.keys()].map((name) => ({ name, called: this.#prompts.has(name) })),
+      prompts: [...prompts.keys()].map((name) => itemCoverage(name, [this.#prompts.get(name)])),
     };
   }
 }

@@ -12,36 +12,26 @@ import { abridge, preview } from '../json/preview.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
 import { messageOf } from '../problem.js';
 import type { Failure } from '../results.js';
+import { toolNameOf } from '../suite/calls.js';
 import type { Call, Plan } from '../suite/model.js';
 import { didYouMean } from '../text/suggest.js';
 import { someOf } from '../text/words.js';
+import { TURN_OFF } from './judge-result.js';
 
 const KIND_WORDS = { protocol: 'a JSON-RPC error', tool: 'a tool error (isError: true)', either: 'an error' };
-const TURN_OFF = 'Set "validateOutput": false to test without it.';
 
-/** The request that a call makes, without its envelope. A list has none, as it may make many. */
-export function requestOf(call: Call): { method?: Json; params?: Json } {
-  if (call.kind === 'list') return {};
-  return call.kind === 'tool'
-    ? { method: 'tools/call', params: call.params }
-    : call.kind === 'request'
-      ? call.request
-      : call.message;
-}
-
-export function toolNameOf(call: Call): string | undefined {
-  const { method, params } = requestOf(call);
-  return call.kind !== 'message' && method === 'tools/call' ? String(child(params, 'name')) : undefined;
-}
-
-/** An `isError` of "true" would otherwise count as success. */
-export function refuseMalformedToolResult(exchange: Exchange): Exchange {
+/** An `isError` of "true" would otherwise count as success, so it is refused even with `validateOutput` off. */
+export function refuseMalformedToolResult(exchange: Exchange, checksContent: boolean): Exchange {
   const { isError, content } = resultOf(exchange) ?? {};
-  const flaw =
-    typeof (isError ?? false) !== 'boolean'
-      ? `"isError" must be true or false, not ${preview(isError)}`
-      : !Array.isArray(content ?? []) && `"content" must be an array, not ${preview(content)}`;
-  return flaw ? { fault: { message: `The reply is malformed: ${flaw}.` }, durationMs: exchange.durationMs } : exchange;
+  const refuse = (flaw: string) => ({
+    fault: { message: `The reply is malformed: ${flaw}.` },
+    durationMs: exchange.durationMs,
+  });
+  if (typeof (isError ?? false) !== 'boolean')
+    return refuse(`"isError" must be true or false, not ${preview(isError)}`);
+  if (checksContent && !Array.isArray(content ?? []))
+    return refuse(`"content" must be an array, not ${preview(content)}`);
+  return exchange;
 }
 
 function unlistedToolMend(call: Call, listed: Listed | undefined, { tools }: Connection): string | undefined {
@@ -120,8 +110,14 @@ function judgeOutput(
   if (mismatches.length === 0) return [];
   return [
     ...listFailures(mismatches, ['structuredContent']),
-    { message: "The result does not meet the tool's own outputSchema.", mend: `Mend the server. ${TURN_OFF}` },
+    { message: "The result does not meet the tool's own outputSchema.", mend: `Fix the server. ${TURN_OFF}` },
   ];
+}
+
+/** The official client checks an error's structuredContent too, and then shows its own complaint instead of the error. */
+export function hidesItsError(views: Views, { listed, connection, circumstances }: Judging): boolean {
+  if (views.errorKind !== 'tool' || !listed?.tool || !views.result.structuredContent) return false;
+  return judgeOutput(listed, views, connection, circumstances).length > 0;
 }
 
 export interface Judging {

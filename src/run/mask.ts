@@ -5,6 +5,7 @@ import type { Secrets } from '../secrets.js';
 /** The result with no secret in any text that came from a suite or a server. */
 export function maskResult(result: TestResult, secrets: Secrets): TestResult {
   result.name = secrets.mask(result.name);
+  if (result.note) result.note = secrets.mask(result.note);
   if (result.status === 'passed') return result;
   const mask = <Value extends Json | undefined>(value: Value) =>
     value === undefined ? value : secrets.maskValue(value, secrets.maskShown);

@@ -40,12 +40,11 @@ export class Recorder {
     this.emit({ type: 'test-end', suite: this.#heading, test });
   }
 
-  finish(): SuiteResult {
+  finish(): void {
     const { result } = this;
     const more = this.#unsaid > 0 ? [`… and ${this.#unsaid} more warnings`] : [];
     result.warnings = [...result.warnings, ...this.#warnings, ...more].map(this.options.secrets.maskShown);
     result.durationMs = round(performance.now() - this.#started, 1);
     this.emit({ type: 'suite-end', suite: result });
-    return result;
   }
 }

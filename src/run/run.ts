@@ -2,13 +2,12 @@ import { displayPath } from '../files/read.js';
 import { InputError, messageOf } from '../problem.js';
 import type { Report, RunEvent, SuiteResult } from '../results.js';
 import { round } from '../text/quantity.js';
-import { plural } from '../text/words.js';
 import { CoverageRecords } from './coverage.js';
 import type { RunOptions } from './options.js';
 import { runJobs, toJobs } from './schedule.js';
 import type { Selected, Selection } from './select.js';
 import { type RunState, SuiteRun } from './suite.js';
-import { coverageErrors, summarise, toCoverage } from './verdict.js';
+import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from './verdict.js';
 
 /** Passes on the events of the earliest unfinished suite at once, and holds back those of later ones. */
 class Sequencer {
@@ -67,16 +66,13 @@ async function toReport(
   const records = [...(state.coverage?.byServer ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
   const servers = await Promise.all(records.map(([server, record]) => record.summarise(options.secrets.mask(server))));
   const coverage = options.coverage && toCoverage(servers, options.coverage.threshold);
-  const warnings = suites.reduce((count, suite) => count + suite.warnings.length, 0);
   const errors = [
     ...records.flatMap(([, { fault }]) =>
       fault ? [options.secrets.maskShown(`Coverage cannot be measured: ${fault}`)] : [],
     ),
     // One shard sees only its own tests. The threshold is held when the reports are merged.
     ...(shard && shard.count > 1 ? [] : coverageErrors(coverage)),
-    ...(options.strict && warnings > 0
-      ? [`With --strict, ${plural(warnings, 'warning')} ${warnings === 1 ? 'fails' : 'fail'} the run.`]
-      : []),
+    ...(options.strict ? strictErrors(suites) : []),
   ];
   const durationMs = round(performance.now() - started, 1);
   const summary = summarise(suites, durationMs);
@@ -90,7 +86,7 @@ async function toReport(
     errors,
     interrupted,
     budgetScale: options.budgetScale,
-    shard,
+    shard: shard && { ...shard, strict: options.strict || undefined },
     coverage,
     suites,
   };
@@ -109,8 +105,15 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     sweptFiles: new Set(),
     stopped: () => (signal?.aborted ? 'interrupted' : bail && failed > 0 ? '--bail' : undefined),
   };
-  const sequencer = new Sequencer(selection.suites, emit);
-  const results = new Map<Selected, SuiteResult[]>();
+  const results: SuiteResult[] = [];
+  const suiteCount = selection.suites.reduce((count, { suite }) => count + suite.revisions.length, 0);
+  const sequencer = new Sequencer(selection.suites, (event) => {
+    const isLastSuite = event.type === 'suite-end' && results.push(event.suite) === suiteCount;
+    // The other shards may have tests that run, so this is left to `merge`.
+    const isPart = Number(selection.shard?.count) > 1;
+    if (isLastSuite && !isPart && !signal?.aborted) warnIfAllSkipped(results);
+    emit(event);
+  });
   emit({
     type: 'run-start',
     total: selection.suites.reduce((total, { suite, tests }) => total + tests.length * suite.revisions.length, 0),
@@ -124,16 +127,11 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
         if (event.test.status === 'failed') failed++;
         emit({ type: 'progress', done: ++done, failed });
       };
-      results.set(member, await new SuiteRun(member, state, sharing, tell).run());
+      await new SuiteRun(member, state, sharing, tell).run();
       sequencer.finish(member);
     }
   });
-  const report = await toReport(
-    selection.suites.flatMap((each) => results.get(each) ?? []),
-    selection,
-    state,
-    started,
-  );
+  const report = await toReport(results, selection, state, started);
   try {
     if (!report.interrupted) options.saveBaseline?.save();
   } catch (error) {

@@ -3,7 +3,7 @@ import { judge } from '../budget/judge.js';
 import { whyUnmeasurable } from '../budget/memory.js';
 import { inside, type Spot } from '../files/source.js';
 import { InputError } from '../problem.js';
-import type { Failure, RunEvent, SnapshotCounts, SuiteResult, TestResult } from '../results.js';
+import type { Failure, RunEvent, SnapshotCounts, TestResult } from '../results.js';
 import { orphansBeside } from '../snapshot/folder.js';
 import { SnapshotStore } from '../snapshot/store.js';
 import type { Suite, Test } from '../suite/model.js';
@@ -52,11 +52,10 @@ export class SuiteRun {
     this.#snapshots = new SnapshotStore(snapshots, specs, state.snapshotCounts);
   }
 
-  async run(): Promise<SuiteResult[]> {
+  async run(): Promise<void> {
     const [suite, { options, stopped }] = [this.#suite, this.state];
     const prepared = await prepare(stopped() ? { ...suite, setup: undefined } : suite, options.signal);
     options.secrets.addNamed(prepared.env);
-    const results: SuiteResult[] = [];
     for (const [index, revision] of suite.revisions.entries()) {
       const recorder = new Recorder(suite, revision, options, this.emit);
       const server = this.#serverFor(revision, prepared);
@@ -67,9 +66,8 @@ export class SuiteRun {
         if (suite === this.sharing.suites.at(-1)) await server.close();
       }
       if (index === suite.revisions.length - 1) await this.#wrapUp(prepared, recorder);
-      results.push(recorder.finish());
+      recorder.finish();
     }
-    return results;
   }
 
   #serverFor(protocolVersion: string | undefined, { env }: Prepared): ServerHandle {

@@ -1,5 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection } from '../connection/connection.js';
-import { LIST_METHODS } from '../connection/pages.js';
 import { pause } from '../deadline.js';
 import type { Spot } from '../files/source.js';
 import { abridge } from '../json/preview.js';
@@ -7,11 +7,11 @@ import { toJson } from '../json/stringify.js';
 import { InputError } from '../problem.js';
 import type { Failure, TestResult } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
+import { requestOf } from '../suite/calls.js';
 import type { Call, Plan, Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import { Attempt } from './attempt.js';
 import type { SuiteContext } from './context.js';
-import { requestOf } from './judge-reply.js';
 
 const MOST_KEPT = 4000;
 const MOST_STDERR_LINES = 20;
@@ -33,8 +33,7 @@ export const blocked = ({ name, spot }: Test, cause: string): TestResult =>
 
 const lastLines = (stderr: string) => stderr.trimEnd().split(/\r?\n/).slice(-MOST_STDERR_LINES).join('\n') || undefined;
 
-const shownRequest = (call: Call) =>
-  abridge(toJson(call.kind === 'list' ? { method: LIST_METHODS[call.list] } : requestOf(call)) ?? null, MOST_KEPT);
+const shownRequest = (call: Call) => abridge(toJson(requestOf(call)) ?? null, MOST_KEPT);
 
 function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables }: SuiteContext): string | undefined {
   if (skip !== undefined) return skip;
@@ -58,9 +57,13 @@ function planNow(test: Test, { variables }: SuiteContext): Plan | Failure[] {
 async function runAttempts(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<TestResult> {
   const { name, retry } = test;
   const { signal } = context.options;
+  const log = connection.stderr;
+  // stderr is another pipe than stdout, so the end of the last test's log may not have been read yet.
+  if (log?.isInUse) await nextTurn();
+  log?.mark();
   const started = performance.now();
   for (let attempts = 1; ; attempts++) {
-    const attempt = new Attempt(test, plan, connection, context);
+    const attempt = new Attempt(test, plan, connection, context, attempts >= (retry?.attempts ?? 1));
     await attempt.run();
     const { failures, exchange } = attempt;
     const { fault } = exchange ?? {};
@@ -68,7 +71,10 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
       await context.server.noteOutcome(fault?.unanswered !== undefined);
     // A crash, a malformed reply and an unscripted question are never polled away.
     const mayImprove =
-      connection.isOpen && !attempt.hasMisspoken && (!fault || fault.unanswered || fault.status || fault.isUnreachable);
+      connection.isOpen &&
+      !attempt.hasMisspoken &&
+      !attempt.isMalformed &&
+      (!fault || fault.unanswered || fault.status || fault.isUnreachable);
     if (failures.length > 0 && retry && attempts < retry.attempts && mayImprove) {
       await pause(retry.delay, signal);
       for (const capture of plan.captures ?? []) context.variables.delete(capture.name);
@@ -82,7 +88,9 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
     };
     if (retry) result.attempts = attempts;
     if (attempt.performance) result.performance = attempt.performance;
+    if (attempt.note) result.note = attempt.note;
     if (failures.length === 0) return result;
+    await log?.settle();
     return failed(name, test.spot, failures, {
       ...result,
       status: 'failed',
@@ -90,7 +98,8 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
       snapshotDiffers: attempt.snapshotDiffers,
       request: shownRequest(plan.call),
       reply: exchange && !exchange.fault ? abridge(exchange.reply, MOST_KEPT) : undefined,
-      stderr: lastLines(await connection.recentStderr()),
+      // What made a server crash may have been logged before this test.
+      stderr: log && lastLines(connection.isOpen ? log.sinceMark : log.recent),
     });
   }
 }

@@ -1,5 +1,6 @@
 // The totals of a report, for a run and for merged shards alike.
 import type { Coverage, Report, ServerCoverage, SuiteResult, Summary } from '../results.js';
+import { plural } from '../text/words.js';
 
 export function summarise(suites: SuiteResult[], durationMs: number): Summary {
   const summary = { total: 0, passed: 0, failed: 0, skipped: 0, durationMs };
@@ -24,6 +25,21 @@ export function coverageErrors(coverage: Coverage | undefined): string[] {
         `Coverage is ${coverage.percent}%, below the threshold of ${coverage.threshold}%. "mcp-jest generate" writes tests for what is left.`,
       ]
     : [];
+}
+
+const ALL_SKIPPED =
+  'Every test of this run was skipped, so nothing was checked. Remove a "skip", or select other tests.';
+
+/** Adds the warning to the last suite, and tells whether it did. */
+export function warnIfAllSkipped(suites: SuiteResult[]): boolean {
+  const isAllSkipped = suites.every(({ tests }) => tests.every(({ status }) => status === 'skipped'));
+  if (isAllSkipped) suites.at(-1)?.warnings.push(ALL_SKIPPED);
+  return isAllSkipped;
+}
+
+export function strictErrors(suites: SuiteResult[]): string[] {
+  const count = suites.reduce((sum, { warnings }) => sum + warnings.length, 0);
+  return count > 0 ? [`With --strict, ${plural(count, 'warning')} ${count === 1 ? 'fails' : 'fail'} the run.`] : [];
 }
 
 /** The report of a run in which nothing ran. */

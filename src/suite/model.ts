@@ -18,6 +18,8 @@ export const DEFAULT_TIMEOUT = 30_000;
 export type Call =
   | { kind: 'tool'; params: JsonObject }
   | { kind: 'list'; list: ListKind }
+  | { kind: 'resource' | 'prompt'; request: Request }
+  /** Any request. Its result is not checked against the protocol. */
   | { kind: 'request'; request: Request }
   /** Sent with its own id, and `expect` sees the whole response. */
   | { kind: 'message'; message: JsonObject };

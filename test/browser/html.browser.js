@@ -12,7 +12,7 @@ const TESTS = [
   { name: 'row {{n}}', tool: 'answer', each: Array.from({ length: 10_000 }, (_, n) => ({ n })) },
   { name: `wrong ${EVIL}`, tool: 'answer', arguments: { result: text(EVIL) }, expect: 'other' },
   { name: 'slow', tool: 'answer', arguments: { delay: 30 }, performance: { maxDuration: 5 } },
-  { name: 'later', tool: 'answer', skip: true },
+  { name: 'later', tool: 'answer', skip: `It waits for the server. ${'And waits. '.repeat(40)}${'w'.repeat(200)}` },
 ];
 
 let browser;
@@ -79,4 +79,11 @@ test('it follows light and dark', async () => {
   const background = async (colorScheme) =>
     (await open({ colorScheme })).page.evaluate(() => getComputedStyle(document.body).backgroundColor);
   expect([await background('light'), await background('dark')]).toEqual(['rgb(255, 255, 255)', 'rgb(18, 21, 25)']);
+});
+
+test('a long skip reason leaves room for the name', async () => {
+  const { page, rows } = await open();
+  await page.locator('button.skipped').click();
+  const [name, note] = await Promise.all(['.name', '.note'].map((cell) => rows.first().locator(cell).boundingBox()));
+  expect(name.width).toBeGreaterThan(note.width);
 });

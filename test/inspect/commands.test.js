@@ -123,13 +123,13 @@ test('coverage lists what no test called', async () => {
   ];
   const files = project({ 'suite.json': suite(tests) });
   const { coverage } = await files.report(['suite.json', '--coverage']);
-  expect(coverage.percent).toBe(21.4);
+  expect(coverage.percent).toBe(14.2);
   expect(coverage.servers[0].tools.slice(0, 2)).toEqual([
     { name: 'answer', called: true, unsentArguments: ['result'], errorTested: false },
-    { name: 'refuse', called: true, unsentArguments: [], errorTested: true },
+    { name: 'refuse', called: false, errorsOnly: true, unsentArguments: [], errorTested: true },
   ]);
-  expect((await files.run(0, ['suite.json', '--coverage-threshold', '21'])).stdout).toMatch(
+  expect((await files.run(0, ['suite.json', '--coverage-threshold', '14'])).stdout).toMatch(
     /resources: 1 of 2 called; not note:hello/,
   );
-  expect((await files.run(1, ['suite.json', '--coverage-threshold', '22'])).stdout).toMatch(/below the threshold/);
+  expect((await files.run(1, ['suite.json', '--coverage-threshold', '15'])).stdout).toMatch(/below the threshold/);
 });

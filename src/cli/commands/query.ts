@@ -1,6 +1,9 @@
 import type { Connection } from '../../connection/connection.js';
-import { wholeInventory } from '../../connection/inventory.js';
+import { LIST_KINDS, type Lists, wholeInventory } from '../../connection/inventory.js';
 import { type Exchange, ServerFailure } from '../../connection/model.js';
+import { LIST_METHODS } from '../../connection/pages.js';
+import { checkExchange, describeViolation } from '../../connection/results/check.js';
+import type { Violation } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
 import { expectationFor } from '../../inspect/generate/expectation.js';
 import { parseJson } from '../../json/parse.js';
@@ -14,7 +17,7 @@ import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { answer, connectOptionsOf, failingOnFault, serverOf, timeoutOf, withConnection } from '../server-flags.js';
-import { EXIT } from '../session.js';
+import { complain, EXIT, type Session } from '../session.js';
 
 function readObject(text: string, what: string): JsonObject {
   const mend = `Put it in single quotes: '{"a": 1}'`;
@@ -60,6 +63,36 @@ async function send(
   });
 }
 
+/** Says where a result breaks the protocol, and tells whether a test of it could pass. */
+function tellViolations(method: string, violations: Violation[], { secrets }: Session, isRaw = false): boolean {
+  const isError = ({ isTolerated }: Violation) => !isTolerated && !isRaw;
+  for (const violation of violations) {
+    const verdict = violation.isTolerated ? 'Some clients refuse that.' : 'The official client refuses it.';
+    const text = secrets.maskShown(`In the result of ${method}, ${describeViolation(violation)}. ${verdict}`);
+    complain(`${isError(violation) ? 'error' : 'warning'} ${printable(text)}\n`);
+  }
+  return !violations.some(isError);
+}
+
+async function areListsWellFormed(
+  connection: Connection,
+  lists: Lists,
+  timeout: number,
+  session: Session,
+): Promise<boolean> {
+  let areWellFormed = true;
+  for (const kind of LIST_KINDS.filter((each) => lists[each])) {
+    const method = LIST_METHODS[kind];
+    const violations = checkExchange(
+      method,
+      await connection.list(kind, { timeout }),
+      connection.opening.protocolVersion,
+    );
+    if (!tellViolations(method, violations, session)) areWellFormed = false;
+  }
+  return areWellFormed;
+}
+
 export const queryCommand = failingOnFault(async (invocation, session) => {
   const call = callOf(invocation);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
@@ -74,10 +107,15 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
         answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
           inventoryText(connection.opening, lists, colour),
         );
-        return EXIT.passed;
+        return (await areListsWellFormed(connection, lists, timeout, session)) ? EXIT.passed : EXIT.failed;
       }
       const exchange = await send(call, connection, timeout);
       if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
+      const method = String(call.method ?? 'tools/call');
+      const violations = checkExchange(method, exchange, connection.opening.protocolVersion);
+      // A raw request is shown as it is, as its test would pass.
+      const isWellFormed = tellViolations(method, violations, session, call.method !== undefined);
+      if (!isWellFormed && invocation.flags.asTest) return EXIT.failed;
       const views = new Views(exchange.reply);
       const { names } = connection.tools;
       const isUnlisted = views.errorKind && names.length > 0 && !names.includes(String(call.tool));
@@ -97,7 +135,7 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
         'result' in exchange.reply ? exchange.reply.result : exchange.reply,
         () => replyText(views, colour) + (hint ? `${printable(hint)}\n` : ''),
       );
-      return views.errorKind ? EXIT.failed : EXIT.passed;
+      return views.errorKind || !isWellFormed ? EXIT.failed : EXIT.passed;
     },
   );
 });

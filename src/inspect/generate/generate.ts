@@ -29,15 +29,16 @@ export interface Generated {
 
 async function uncovered(drafts: Draft[], existing: Suite[], connection: Connection): Promise<Draft[]> {
   if (existing.length === 0) return drafts;
-  const calls = existing.flatMap(({ tests }) => tests.map(({ plan }) => plan.call));
+  const plans = existing.flatMap(({ tests }) => tests.map(({ plan }) => plan));
   const record = new CoverageRecord();
-  for (const call of calls) record.note(call, false);
+  for (const { call, expectError } of plans)
+    record.note(call, { isError: expectError !== undefined && expectError !== 'unjudged', isExpected: true });
   await record.takeInventory(connection);
   const { tools, resources, prompts } = await record.summarise('');
   const covered = { tools, resources, resourceTemplates: resources, prompts };
   return drafts.filter(({ kind, subject }) =>
     subject === undefined
-      ? !calls.some((call) => call.kind === 'list' && call.list === kind)
+      ? !plans.some(({ call }) => call.kind === 'list' && call.list === kind)
       : !covered[kind].some(({ name, called }) => called && name === subject),
   );
 }

@@ -1,28 +1,26 @@
 // Tries drafts on a server, and turns what it answered into finished tests.
 import type { Connection } from '../../connection/connection.js';
-import type { Exchange, Request } from '../../connection/model.js';
 import { differences } from '../../expect/evaluate.js';
 import { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
 import { child, isString, type JsonObject } from '../../json/value.js';
 import { judgeReply } from '../../run/judge-reply.js';
+import { judgeResult } from '../../run/judge-result.js';
 import type { Secrets } from '../../secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
+import { promptCall, resourceCall, sendCall, toolCall } from '../../suite/calls.js';
+import type { Call } from '../../suite/model.js';
 import type { Draft } from './drafts.js';
 import { expectationFor } from './expectation.js';
 
 /** The reply, or why the test must be skipped. */
 export type Outcome = Views | string;
 
-function send({ test, kind, subject, tool }: Draft, connection: Connection, timeout: number): Promise<Exchange> {
-  if (subject === undefined) return connection.list(kind, { timeout });
-  if (tool) return connection.callTool({ name: subject, arguments: test.arguments ?? {} }, tool, { timeout });
-  const request: Request =
-    kind === 'prompts'
-      ? { method: 'prompts/get', params: { name: subject, arguments: test.arguments ?? {} } }
-      : { method: 'resources/read', params: { uri: test.resource ?? '' } };
-  return connection.request(request, { timeout });
+function callOf({ test, kind, subject }: Draft): Call {
+  if (subject === undefined) return { kind: 'list', list: kind };
+  if (kind === 'tools') return toolCall(subject, test.arguments ?? {});
+  return kind === 'prompts' ? promptCall(subject, test.arguments ?? {}) : resourceCall(test.resource ?? '');
 }
 
 export async function tryDraft(
@@ -31,9 +29,12 @@ export async function tryDraft(
   timeout: number,
   wasAsked: () => boolean,
 ): Promise<Outcome> {
-  const exchange = await send(draft, connection, timeout);
+  const call = callOf(draft);
+  const exchange = await sendCall(call, connection, draft.tool, { timeout });
   if (wasAsked()) return 'The server asks the client a question. Script the answer in "client".';
   if (exchange.fault) return exchange.fault.message;
+  const [violation] = judgeResult(call, exchange, connection.opening.protocolVersion)?.failures ?? [];
+  if (violation) return `The official client refuses this result: ${violation.path} ${violation.message}.`;
   const views = new Views(exchange.reply);
   if (draft.test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
   if (views.errorKind) {
@@ -41,7 +42,7 @@ export async function tryDraft(
     return `The server refused the made-up ${draft.test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
   }
   const circumstances = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
-  const plan = { call: { kind: 'list', list: draft.kind } } as const;
+  const plan = { call };
   const failure = (
     await judgeReply(views, { plan, connection, listed: { tool: draft.tool }, validateOutput: true, circumstances })
   ).at(-1);

@@ -33,7 +33,7 @@ function renderRow(row: Row, index: number): HTMLElement {
   const cells = [
     mark,
     make('span', 'name', make('span', 'muted', `${row.suite} › `), row.name),
-    make('span', 'muted', row.note ?? ''),
+    make('span', 'muted note', row.note ?? ''),
     make('span', 'time', row.time),
   ];
   if (row.status !== 'failed') return make('li', '', make('div', 'row', ...cells));

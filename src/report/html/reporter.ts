@@ -1,7 +1,7 @@
 import { stringifyJson } from '../../json/stringify.js';
 import type { Json } from '../../json/value.js';
 import { nodeCrypto } from '../../libraries.js';
-import type { Coverage, Report, SuiteResult, TestResult } from '../../results.js';
+import type { Coverage, ItemCoverage, Report, SuiteResult, TestResult } from '../../results.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { formatDuration } from '../../text/quantity.js';
 import { escapeMarkup } from '../markup.js';
@@ -31,7 +31,8 @@ function toRow(suite: SuiteResult, test: TestResult): Row {
       request: pretty(test.request),
       reply: pretty(test.reply),
     };
-  return { ...row, note: skipReason ? printable(skipReason) : performance?.timing && timingLine(performance.timing) };
+  const notes = [skipReason, test.note, performance?.timing && timingLine(performance.timing)];
+  return { ...row, note: printable(notes.filter(Boolean).join(', ')) || undefined };
 }
 
 /** One bar for each time budget, the tightest first, and then the slowest tests that have none. */
@@ -60,16 +61,19 @@ function toBars(tests: TestResult[]): Bar[] {
   ];
 }
 
+function calledCell({ called, errorsOnly }: ItemCoverage): string {
+  if (called) return '<td class="passed">yes';
+  return `<td class="failed">${errorsOnly ? 'errors only' : 'no'}`;
+}
+
 function coverageSection({ percent, servers }: Coverage): string {
-  const row = (kind: string, name: string, called: boolean, more = ['', '']) =>
-    `<tr><td>${kind}<td>${text(name)}<td class="${called ? 'passed">yes' : 'failed">no'}${more.map((cell) => `<td>${text(cell)}`).join('')}`;
+  const row = (kind: string, item: ItemCoverage, more = ['', '']) =>
+    `<tr><td>${kind}<td>${text(item.name)}${calledCell(item)}${more.map((cell) => `<td>${text(cell)}`).join('')}`;
   const tables = servers.map(({ server, tools, resources, prompts }) => {
     const rows = [
-      ...tools.map((tool) =>
-        row('tool', tool.name, tool.called, [tool.unsentArguments.join(', '), tool.errorTested ? 'yes' : 'no']),
-      ),
-      ...resources.map(({ name, called }) => row('resource', name, called)),
-      ...prompts.map(({ name, called }) => row('prompt', name, called)),
+      ...tools.map((tool) => row('tool', tool, [tool.unsentArguments.join(', '), tool.errorTested ? 'yes' : 'no'])),
+      ...resources.map((resource) => row('resource', resource)),
+      ...prompts.map((prompt) => row('prompt', prompt)),
     ];
     return `<table><caption>${text(server)}</caption><thead><tr><th>Kind<th>Name<th>Called<th>Arguments never sent<th>Error tested<tbody>${rows.join('')}</table>`;
   });

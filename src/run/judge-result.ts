@@ -1,0 +1,37 @@
+// Whether a client could use a result at all, whatever the test expects of it.
+import type { Exchange } from '../connection/model.js';
+import { checkExchange, describeViolation } from '../connection/results/check.js';
+import { formatPath } from '../json/path.js';
+import type { Failure } from '../results.js';
+import { requestOf } from '../suite/calls.js';
+import type { Call } from '../suite/model.js';
+
+export const TURN_OFF = 'Set "validateOutput": false to test without it.';
+
+export interface ResultVerdict {
+  failures: Failure[];
+  warnings: string[];
+}
+
+/** A raw request is not checked: it is how a test reaches what the rules do not know. */
+export function judgeResult(call: Call, exchange: Exchange, revision: string): ResultVerdict | undefined {
+  if (call.kind === 'request' || call.kind === 'message') return undefined;
+  const method = String(requestOf(call).method);
+  const violations = checkExchange(method, exchange, revision);
+  if (violations.length === 0) return undefined;
+  const failures: Failure[] = violations
+    .filter(({ isTolerated }) => !isTolerated)
+    .map(({ path, message }) => ({ path: formatPath(path), message }));
+  if (failures.length > 0)
+    failures.push({
+      message: `The result of ${method} is malformed for revision ${revision}, and the official client refuses it.`,
+      mend: `Fix the server. ${TURN_OFF}`,
+    });
+  const warnings = violations
+    .filter(({ isTolerated }) => isTolerated)
+    .map(
+      (each) =>
+        `In the result of ${method} on revision ${revision}, ${describeViolation(each)}. Some clients refuse that.`,
+    );
+  return { failures, warnings };
+}
