@@ -1,27 +1,46 @@
 import { type Json, mapStrings } from './json/value.js';
-import { isCredential, isDistinctive, namesSecret } from './text/secret-names.js';
+import type { Problem } from './problem.js';
+import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './text/credentials.js';
+import { starred } from './text/excerpt.js';
+import { Search, SHORTEST, type Sought } from './text/search.js';
+import { isCredential, isDistinctive, namesSecret, SHORTEST_GUESSED } from './text/secret-names.js';
+import { joinSpans, replaceSpans, type Span } from './text/spans.js';
 
 export { namesSecret };
 
-const MASK = '***';
-const SHORTEST = 4;
-const SHORTEST_GUESSED = 8;
+export const MASK = '***';
+
+const CONNECTION_NAME = /(DSN|CONNECTION_?STRING|CONN_?STR|URL|URI|HEADERS)$/i;
+/** A line of a key, unlike the "-----BEGIN" line that every key has. */
+const KEY_LINE = /^[\w+/=]{32,}$/;
+
+interface Secret extends Sought {
+  /** What a warning calls it. One that is only masked out of caution has none. */
+  name?: string;
+}
+
+const maskSpans = (text: string, spans: Span[]) => replaceSpans(text, spans, () => MASK);
 
 /** The values that no output and no snapshot may hold. */
 export class Secrets {
-  #spellings: string[] = [];
-  readonly #names = new Map<string, string>();
+  readonly #known = new Map<string, Secret>();
+  /** Built on first use, and again after a secret is added. */
+  #searches: { all?: Search<Secret>; named?: Search<Secret>; halfMasked?: Search<Sought> } = {};
+  #hasNamed = false;
 
   /** Starts with the variables whose names say that they are secret: a server inherits them and may echo them. */
   constructor(env: Record<string, string | undefined> = {}) {
-    this.addNamed(env);
+    for (const [name, value = ''] of Object.entries(env)) {
+      this.#addVariable(name, value);
+      if (CONNECTION_NAME.test(name)) this.addFromText(value);
+    }
   }
 
+  /** Variables that are meant for the server. */
   addNamed(env: Record<string, string | undefined>): void {
     for (const [name, value = ''] of Object.entries(env)) {
-      if (namesSecret(name) && value.length >= SHORTEST_GUESSED)
-        this.add(value, isCredential(name, value) ? name : undefined);
-      if (value.includes('://')) this.addFromUrl(value, SHORTEST_GUESSED);
+      this.#addVariable(name, value);
+      this.addFromText(value);
     }
   }
 
@@ -32,87 +51,144 @@ export class Secrets {
     const [user, phrase = ''] = [username, password].map(
       (part) => new URLSearchParams(`=${part.replaceAll('+', '%2B')}`).get('') ?? '',
     );
-    const secrets = [
-      ...(phrase ? [phrase, Buffer.from(`${user}:${phrase}`).toString('base64')] : []),
-      ...[...searchParams].flatMap(([name, value]) => (namesSecret(name) ? value : [])),
-    ];
-    for (const secret of secrets) if (secret.length >= shortest) this.add(secret, 'a password in a URL');
+    for (const secret of phrase ? [phrase, Buffer.from(`${user}:${phrase}`).toString('base64')] : [])
+      if (secret.length >= shortest) this.add(secret, phrase === user ? undefined : 'a password in a URL');
+    for (const [name, value] of searchParams) {
+      if (namesSecret(name) && value.length >= shortest)
+        this.add(value, isCredential(name, value) ? `the URL parameter ${name}` : undefined);
+    }
   }
 
-  /** The values of flags such as `--api-key`. */
+  /** The credentials in a DSN, a header, JSON and the like. */
+  addFromText(text: string): void {
+    for (const found of credentialsIn(text)) this.#addFound(text, found);
+  }
+
+  /** The values of flags such as `--api-key`, and the credentials inside any word. */
   addFromArguments(args: string[]): void {
-    for (const [index, word] of args.entries()) {
-      const [, name, value = args[index + 1] ?? ''] = /^--?([\w-]+)(?:=(.*))?$/s.exec(word) ?? [];
-      if (name) this.addNamed({ [name]: value.startsWith('-') ? '' : value });
+    for (const [index, credentials] of credentialsInCommand(args).entries()) {
+      const word = args[index] as string;
+      const [, flag, value = args[index + 1] ?? ''] = /^(--?[\w-]+)(?:=(.*))?$/s.exec(word) ?? [];
+      if (flag && !value.startsWith('-')) this.#addVariable(flag, value);
+      for (const found of credentials) this.#addFound(word, found, args[index - 1]);
     }
   }
 
   /** With a `name`, a reply that holds it is a leak. Without, it is only masked. */
   add(secret: string, name?: string): void {
     if (secret.length < SHORTEST) return;
-    const escaped = JSON.stringify(secret).slice(1, -1);
-    // Go and .NET write some punctuation as escapes.
-    const unicode = (marks: RegExp, spell: (hex: string) => string) =>
-      escaped.replace(marks, (mark) => `\\u00${spell(mark.charCodeAt(0).toString(16))}`);
-    const spellings = [
-      secret,
-      escaped,
-      unicode(/[&<>]/g, String),
-      unicode(/[&<>+']/g, (hex) => hex.toUpperCase()),
-      JSON.stringify(escaped).slice(1, -1),
-      encodeURIComponent(secret),
-    ];
-    const credential = /^(?:Bearer|Basic|Token) +(\S+)$/i.exec(secret)?.[1];
-    this.#spellings = [...new Set([...this.#spellings, ...spellings])].sort((a, b) => b.length - a.length);
-    if (name && isDistinctive(secret)) for (const spelling of spellings) this.#names.set(spelling, name);
-    if (credential) this.add(credential, name);
+    const token = withoutScheme(secret);
+    this.#remember({ value: secret, name: isDistinctive(token) ? name : undefined });
+    if (token !== secret) this.add(token, name);
     // A diff shows a long text a line at a time.
-    for (const line of secret.split(/\r?\n/)) if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line);
+    for (const line of secret.split(/\r?\n/))
+      if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line, KEY_LINE.test(line) ? name : undefined);
   }
 
   mask = (text: string): string => {
-    let masked = text;
-    for (const secret of this.#spellings) masked = masked.replaceAll(secret, MASK);
-    return masked;
+    if (this.#known.size === 0) return text;
+    const masked = maskSpans(text, this.#spansIn(text));
+    return masked.includes(MASK) ? maskSpans(masked, this.#halfMaskedIn(masked)) : masked;
   };
 
   /** As `mask`, for text that we have shortened: a cut at "…" may have left part of a secret. */
   maskShown = (text: string): string => {
     const masked = this.mask(text);
-    if (this.#spellings.length === 0 || !masked.includes('…')) return masked;
+    if (this.#known.size === 0 || !masked.includes('…')) return masked;
     return masked
       .split('…')
-      .map((piece, index, { length }) => this.#maskEnds(piece, index > 0, index < length - 1))
+      .map((piece, index, { length }) => maskSpans(piece, this.#all.spansAtCuts(piece, index > 0, index < length - 1)))
       .join('…');
   };
 
   maskValue<Value extends Json>(value: Value, mask = this.mask): Value {
-    return this.#spellings.length === 0
+    return this.#known.size === 0
       ? value
       : (mapStrings(value, mask, (key) => (key.length < SHORTEST_GUESSED ? key : mask(key))) as Value);
   }
 
+  maskProblem = (problem: Problem): Problem => {
+    const { message, mend, excerpt } = problem;
+    return {
+      ...problem,
+      message: this.maskShown(message),
+      ...(mend && { mend: this.maskShown(mend) }),
+      ...(excerpt && { excerpt: replaceSpans(excerpt, this.#spansIn(excerpt), starred) }),
+    };
+  };
+
   /** The name of a credential that the value holds in a string or a key. */
   leakIn(value: Json): string | undefined {
-    if (this.#names.size === 0) return undefined;
-    if (typeof value === 'string') return [...this.#names].find(([spelling]) => value.includes(spelling))?.[1];
-    if (typeof value !== 'object' || value === null) return undefined;
-    for (const part of Array.isArray(value) ? value : Object.entries(value)) {
-      const name = this.leakIn(part);
-      if (name) return name;
+    if (!this.#hasNamed) return undefined;
+    this.#searches.named ??= new Search([...this.#known.values()].filter(({ name }) => name));
+    const { named } = this.#searches;
+    const pending = [value];
+    for (let part = pending.pop(); part !== undefined || pending.length > 0; part = pending.pop()) {
+      const leak = typeof part === 'string' && part.length >= SHORTEST ? named.firstIn(part) : undefined;
+      if (leak) return leak.name;
+      if (typeof part !== 'object' || part === null) continue;
+      if (Array.isArray(part)) for (const item of part) pending.push(item);
+      else for (const key of Object.keys(part)) pending.push(key, part[key] as Json);
     }
     return undefined;
   }
 
-  #maskEnds(piece: string, isCutBefore: boolean, isCutAfter: boolean): string {
-    let masked = piece;
-    for (const secret of this.#spellings) {
-      if (isCutBefore && isCutAfter && masked.length >= SHORTEST && secret.includes(masked)) return MASK;
-      for (let size = Math.min(secret.length - 1, masked.length); size >= SHORTEST; size--) {
-        if (isCutBefore && masked.startsWith(secret.slice(-size))) masked = MASK + masked.slice(size);
-        if (isCutAfter && masked.endsWith(secret.slice(0, size))) masked = masked.slice(0, -size) + MASK;
-      }
+  #addVariable(name: string, value: string): void {
+    if (namesSecret(name) && (value.length >= SHORTEST_GUESSED || this.#known.has(value)))
+      this.add(value, isCredential(name, value) ? name : undefined);
+    if (value.includes('://')) this.addFromUrl(value, SHORTEST_GUESSED);
+  }
+
+  #addFound(text: string, { start, end, name, label }: Credential, previous?: string): void {
+    const value = text.slice(start, end);
+    if (isDistinctive(value)) {
+      this.add(value, isCredential(name, value) ? label : undefined);
+      if (text.includes('://')) this.addFromUrl(text, SHORTEST_GUESSED);
+      return;
     }
-    return masked;
+    // A password such as "test" is also an everyday word, so it is masked only where it stands as it does here.
+    const before = start === 0 ? `${previous} ` : /[\w-]{0,32}\W{0,4}$/.exec(text.slice(0, start).slice(-36))?.[0];
+    this.#remember({ value, before, after: text[end] });
+  }
+
+  #remember(secret: Secret): void {
+    const key = `${secret.before ?? ''}${secret.value}${secret.after ?? ''}`;
+    const known = this.#known.get(key);
+    if (known && !known.before && (known.name || !secret.name)) return;
+    this.#known.set(key, secret);
+    this.#hasNamed ||= secret.name !== undefined;
+    this.#searches = {};
+  }
+
+  get #all(): Search<Secret> {
+    this.#searches.all ??= new Search([...this.#known.values()]);
+    return this.#searches.all;
+  }
+
+  #spansIn(text: string): Span[] {
+    return joinSpans(this.#all.spansIn(text)).map(({ start, end }) => {
+      // Stored snapshots have "\***" where the only escape is that of a secret's first "/".
+      const keepsBackslash = text.startsWith('\\/', start) && this.#known.has(text.slice(start + 1, end));
+      return { start: keepsBackslash ? start + 1 : start, end };
+    });
+  }
+
+  /**
+   * A stored snapshot may hold an escaped secret in which only a shorter one is masked, such as "Bearer+***". It must
+   * come out as the reply does.
+   */
+  #halfMaskedIn(text: string): Span[] {
+    this.#searches.halfMasked ??= new Search(this.#halfMasked());
+    const found = this.#searches.halfMasked.spansIn(text);
+    const plain = found.length > 0 ? this.#halfMasked().map(({ value }) => value) : [];
+    return found.filter(({ start, end }) => !plain.includes(text.slice(start, end)));
+  }
+
+  #halfMasked(): Sought[] {
+    const values = [...this.#known.keys()].sort((a, b) => b.length - a.length);
+    return values.flatMap((whole, index) => {
+      const value = values.slice(index + 1).reduce((rest, part) => rest.replaceAll(part, MASK), whole);
+      return value === whole ? [] : { value };
+    });
   }
 }

@@ -24,6 +24,9 @@ function readHeader(header: string, { secrets }: Session): [string, string] {
 export function loadOptionsOf({ flags, server }: Invocation, session: Session): LoadOptions {
   const { config, dialect, url, header, protocolVersion } = flags;
   const headers = header && Object.fromEntries(header.map((each) => readHeader(each, session)));
+  // Now, as a load error may quote them before the server is read.
+  session.secrets.addFromArguments(server ?? []);
+  session.secrets.addFromText(url ?? '');
   return {
     secrets: session.secrets,
     config,

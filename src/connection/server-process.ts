@@ -3,6 +3,8 @@ import { statSync } from 'node:fs';
 import { happensWithin, pause } from '../deadline.js';
 import { crossSpawn } from '../libraries.js';
 import { codeOf, messageOf } from '../problem.js';
+import { MASK } from '../secrets.js';
+import { replaceCredentials } from '../text/credentials.js';
 import { commandLine } from '../text/shell.js';
 import { type Fault, type ProcessSpec, ServerFailure } from './model.js';
 import { processesMarked, processTree, signal, survivors } from './process-tree.js';
@@ -14,7 +16,7 @@ const LAST_WORDS_MS = 100;
 const IS_WINDOWS = process.platform === 'win32';
 
 export const describeProcess = ({ command, args, cwd }: ProcessSpec): string =>
-  `${commandLine([command, ...args])} (in ${cwd})`;
+  `${commandLine(replaceCredentials([command, ...args], () => MASK))} (in ${cwd})`;
 
 function spawnFault(spec: ProcessSpec, error: unknown): Fault {
   const { command, cwd } = spec;

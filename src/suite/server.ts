@@ -9,6 +9,7 @@ import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js'
 import { InputError, messageOf, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { DURATION_FORMS, parseDuration, parseSize, SIZE_FORMS } from '../text/quantity.js';
+import { isCredential, namesSecretHeader } from '../text/secret-names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
 import { HTTP_KEYS, PROCESS_KEYS, type ServerKey, ServerKeys, type ServerOverride } from './server-keys.js';
@@ -62,8 +63,8 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
   const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
   secrets.addNamed(env);
   const args = arrayOr(keys.get('args')?.value).map(String);
-  secrets.addFromArguments(args);
   const program = String(command.value);
+  secrets.addFromArguments([program, ...args]);
   const beside = resolve(command.folder, program);
   return {
     command: cwd && /^\.\.?[/\\]/.test(program) && existsSync(beside) ? beside : program,
@@ -76,6 +77,7 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
 
 function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
   const text = String(url.value);
+  secrets.addFromText(text);
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) secrets.addFromUrl(text);
   else if (!isUnexpanded(url))
     problems.push(
@@ -85,8 +87,12 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
   const headers = Object.fromEntries(
     Object.entries(asStrings(written?.value)).map(([name, value]) => [name.toLowerCase(), value.trim()]),
   );
+  for (const [name, value] of Object.entries(asStrings(written?.value))) {
+    if (namesSecretHeader(name))
+      secrets.add(value.trim(), isCredential(name, value) ? `the header ${name}` : undefined);
+    secrets.addFromText(value);
+  }
   for (const [name, value] of Object.entries(headers)) {
-    if (/authorization|cookie|token|secret|key/.test(name)) secrets.add(value);
     if (written && (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t -~\u0080-\u00ff]/.test(value))) {
       problems.push(
         problemAt(
@@ -99,7 +105,7 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
   }
   const transport = keys.get('transport');
   const auth = keys.get('auth')?.value as ClientCredentials | undefined;
-  if (auth) secrets.add(auth.clientSecret);
+  if (auth) secrets.add(auth.clientSecret, 'the OAuth client secret');
   return { url: text, headers, auth, transport: transport && oneOf(transport, transport.value, TRANSPORTS, problems) };
 }
 
@@ -117,8 +123,7 @@ function readAmount(
   return amount;
 }
 
-/** `layers` are the `server` of the config and of the suite. Gives nothing when none of them names a server. */
-export function readServer(
+function readLayers(
   layers: Written<JsonObject>[],
   override: ServerOverride,
   secrets: Secrets,
@@ -160,6 +165,20 @@ export function readServer(
     revisions: version ? [version.value].flat().map((each) => oneOf(version, each, REVISIONS, problems)) : [undefined],
     inputs: keys.inputs,
   };
+}
+
+/** `layers` are the `server` of the config and of the suite. Gives nothing when none of them names a server. */
+export function readServer(
+  layers: Written<JsonObject>[],
+  override: ServerOverride,
+  secrets: Secrets,
+  problems: Problem[],
+): ReadServer | undefined {
+  const found: Problem[] = [];
+  const read = readLayers(layers, override, secrets, found);
+  // A message may quote a value with its variables put in.
+  problems.push(...found.map(secrets.maskProblem));
+  return read;
 }
 
 /** For a command that speaks to the server once, whatever the number of its revisions. */

@@ -1,5 +1,8 @@
 // What a name says about its value. Masking is cautious, but a leak is only reported for what is likely a credential.
 
+/** A value that is a secret only by its name must be this long to be masked wherever it appears. */
+export const SHORTEST_GUESSED = 8;
+
 const SECRET_NAME =
   /(TOKEN|SECRET|PASSWORD|PASSWD|CREDENTIALS?|APIKEY)($|_(?!FILE|PATH|URL|DIR))|(^|_)(KEY|PAT|AUTH|PASS)$|_PWD$|PRIVATE_KEY(?!_FILE|_PATH)/i;
 const SECRET_HEADER = /authorization|cookie|token|secret|key/i;
@@ -8,32 +11,46 @@ const SECRET_HEADER = /authorization|cookie|token|secret|key/i;
 const SETTING_NAME =
   /_(TYPE|KIND|NAME|ID|ARN|URI|ENDPOINT|HOST|HEADER|PREFIX|FIELD|PARAM|FORMAT|ENCODING|ALG|ALGORITHM|MODE|METHOD|SCHEME|SOURCE|PROVIDER|BACKEND|STORE|STORAGE|HELPER|POLICY|ISSUER|AUDIENCE|SCOPES?|REGION|PROJECT|VERSION|MODEL|LIMIT|LENGTH|SIZE|COUNT|BUDGET|TTL|TIMEOUT|LIFETIME|EXPIRY|EXPIRATION|EXPIRES(_IN|_AT)?|SECONDS|MS|ENABLED|REQUIRED|ENV|VAR)$/;
 const PUBLIC_NAME =
-  /(^|_)((SORT|PARTITION|PRIMARY|FOREIGN|HASH|RANGE|ROW|CACHE|OBJECT|S3|ROUTING|IDEMPOTENCY|PROJECT|ISSUE|SPACE|PUBLIC|PUBLISHABLE|SITE|GPG)_KEY|(MAX|PAGE|NEXT|EOS|BOS|PAD|STOP)_TOKEN)$/;
+  /(^|_)((SORT|PARTITION|PRIMARY|FOREIGN|HASH|RANGE|ROW|CACHE|OBJECT|S3|ROUTING|IDEMPOTENCY|PROJECT|ISSUE|SPACE|PUBLIC|PUBLISHABLE|SITE|GPG)_KEY|(MAX|PROGRESS|PAGE|NEXT|EOS|BOS|PAD|STOP)_TOKEN)$/;
 const SURE_NAME =
   /TOKEN|SECRET|PASS|PWD|CREDENTIAL|AUTHORIZATION|(API|ACCESS|PRIVATE|AUTH|MASTER|ADMIN|LICENSE|SIGNING|ENCRYPTION|SUBSCRIPTION)_?KEY|(^|_)PAT$/;
 
 const PLACEHOLDER =
-  /^(password|postgres(ql)?|changeme|localhost|example|default|disabled|required|optional|undefined|(.)\3*|\$\{.*\}|<.*>)$/i;
+  /^(password|postgres(ql)?|changeme|localhost|example|default|disabled|required|optional|undefined|(.)\3*|\$\{.*\}|<[a-z _-]+>)$/i;
 const PATH =
-  /^(~|\.{1,2}|[A-Z]:)[/\\]|^\/(home|Users|etc|run|var|tmp|opt|usr|root|mnt|app)\/|^[\w./-]+\.(json|pem|key|p12)$/;
+  /^(~|\.{1,2}|[A-Z]:)[/\\]|^\/(home|Users|etc|run|var|tmp|opt|usr|root|mnt|app)\/|^[\w./-]+\.(json|pem|key|p12|[cm]?js|ts|py)$/;
 const PLAIN_WORDS = /^[A-Za-z][a-z]*([ _.,:/-][A-Za-z][a-z]*|[A-Z][a-z]{2,})*$/;
 
 export const namesSecret = (name: string): boolean => SECRET_NAME.test(name.replaceAll('-', '_'));
+
+const inCapitals = (name: string) =>
+  name
+    .replace(/([a-z])([A-Z])/g, '$1_$2')
+    .replace(/[.-]/g, '_')
+    .toUpperCase();
+
+/** As `namesSecret`, for the names in arguments, DSNs and JSON too: `accessKey`, `Pwd`, `Authorization`. */
+export function suggestsSecret(name: string): boolean {
+  const words = inCapitals(name);
+  if (/^_*(NO|SKIP|USE|ASK|ALLOW|ENABLE|DISABLE|REQUIRE)_/.test(words)) return false;
+  return (
+    SECRET_NAME.test(words) ||
+    /(^|_)(AUTHORIZATION|COOKIE|BEARER|PASSPHRASE|JWT|SIG)$/.test(words) ||
+    /^pwd$/i.test(name)
+  );
+}
 
 export const namesSecretHeader = (name: string): boolean => SECRET_HEADER.test(name) || namesSecret(name);
 
 /** False for a value that an innocent reply may well hold: a short word, a stock password, a file's path. */
 export function isDistinctive(value: string): boolean {
-  if (value.length < 8) return value.length >= 6 && /\d/.test(value) && /\D/.test(value);
+  if (value.length < SHORTEST_GUESSED) return value.length >= 6 && /\d/.test(value) && /\D/.test(value);
   return !PLACEHOLDER.test(value) && !PATH.test(value);
 }
 
 /** Whether a value that is masked for its name is likely a credential, unlike SORT_KEY=created_at. */
 export function isCredential(name: string, value: string): boolean {
-  const words = name
-    .replace(/([a-z])([A-Z])/g, '$1_$2')
-    .replaceAll('-', '_')
-    .toUpperCase();
+  const words = inCapitals(name);
   if (SETTING_NAME.test(words) || PUBLIC_NAME.test(words)) return false;
-  return SURE_NAME.test(words) || !PLAIN_WORDS.test(value);
+  return SURE_NAME.test(words) || value.length > 64 || !PLAIN_WORDS.test(value);
 }

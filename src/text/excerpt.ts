@@ -1,0 +1,96 @@
+// Hides the secrets in a file's text before a line of it is quoted. The file may be broken, and its secrets unknown,
+// so this goes by the look of the text and hides too much rather than too little.
+import { credentialsIn } from './credentials.js';
+import { suggestsSecret } from './secret-names.js';
+import { replaceSpans, type Span } from './spans.js';
+
+/** A key and what leads to its value. A quote or the colon may be missing, and the value may be on the next line. */
+const KEY = /(?<![\w.$-]|\$\{)([A-Za-z_][\w.-]*)(?:["'”]?[ \t]*[:=]|["'”](?=[ \t]*["'“”]))[ \t]*/g;
+/** A flag whose value is the next item of a list. */
+const FLAG =
+  /(?<![\w-])(--?[A-Za-z][\w.-]*)(?=["'”,\r\n ])["'”]?(?:["'”](?=\s))?[\s,]*(?:- +)?(?=["']?[^\s,"'\]-]|["']{2})/g;
+/** Up to the quote that is followed by what may follow a string, as the value may hold a stray quote. */
+const QUOTED_VALUE = /\s*["'“](.*?)(?:(?<!\\)["'”](?=[ \t]*(?:$|[}\]#]|,[ \t]*(?:$|["'}\]/]|[\w-]+:)|[ \t]["'/]))|$)/my;
+const BARE_VALUE = /(?![{[])(.*?)(?=,[ \t]*(?:"|[\w-]+:)|[ \t]*[}\]][ \t]*(?:[,}\]]|$)|$)/my;
+const SETTINGS_KEY = /^(env|headers)$/;
+const FLOW_MAP = /\s*\{(?:\$\{[^{}]*\}|"[^"\r\n]*"|[^{}]){0,4096}/y;
+const ENV_LINE = /^[ \t]*(?:#[ \t]*)?(?:export +)?[\w.-]+[ \t]*=/;
+const PRIVATE_KEY = /(?<=PRIVATE KEY-----)[\w\s+/=\\]{16,16384}/g;
+const REFERENCE = /(\$\{[\w:]*\}|\{\{[\w.]*\}\})/;
+
+/** As long as the text, so that a column still points to the right place. */
+export const starred = (text: string): string => text.replace(/[^\r\n\ufffd]/g, '*');
+
+const starredButReferences = (text: string) =>
+  text
+    .split(REFERENCE)
+    .map((part, index) => (index % 2 === 1 ? part : starred(part)))
+    .join('');
+
+function matchAt(pattern: RegExp, text: string, start: number): RegExpExecArray | null {
+  pattern.lastIndex = start;
+  return pattern.exec(text);
+}
+
+/** The end of the YAML lines that are indented below the key at `keyStart`. */
+function endOfBlock(text: string, keyStart: number, valueStart: number): number {
+  const lead = /[ -]*$/.exec(text.slice(Math.max(0, keyStart - 200), keyStart))?.[0] ?? '';
+  const block = new RegExp(`(?:[|>][+-]?)?[ \\t]*(?:[\\r\\n]+(?: {${lead.length + 1}}| *\\t).*){0,4096}`, 'y');
+  return valueStart + (matchAt(block, text, valueStart)?.[0].length ?? 0);
+}
+
+function valueAt(text: string, start: number): Span {
+  const quoted = matchAt(QUOTED_VALUE, text, start);
+  if (!quoted) return { start, end: start + (matchAt(BARE_VALUE, text, start)?.[0].length ?? 0) };
+  const inside = start + quoted[0].search(/\S/) + 1;
+  return { start: inside, end: inside + (quoted[1] as string).length };
+}
+
+/** An envFile may have been named in the place of a config. */
+const isEnvLine = (text: string, index: number, lead: string) =>
+  /^[A-Z][A-Z\d_]*=$/.test(lead) && /(^|[\r\n])(export )?$/.test(text.slice(Math.max(0, index - 8), index));
+
+/** The values of keys that are named like secrets, and all values under `env` and `headers`. */
+function secretValuesIn(text: string): Span[] {
+  const spans: Span[] = [];
+  let settingsEnd = 0;
+  for (const { index, 0: lead, 1: name = '' } of text.matchAll(KEY)) {
+    const start = index + lead.length;
+    if (index < (spans.at(-1)?.end ?? 0)) continue;
+    if (index >= settingsEnd && SETTINGS_KEY.test(name)) {
+      const map = matchAt(FLOW_MAP, text, start);
+      settingsEnd = map ? start + map[0].length : endOfBlock(text, index, start);
+    } else if (index < settingsEnd || suggestsSecret(name) || isEnvLine(text, index, lead)) {
+      // A line below that starts with a key belongs to a map, as under `auth:`.
+      const isBlock = matchAt(/[|>][+-]?[ \t]*$|[\r\n]\s*(?![\w-]+:\s)[^\s{[-]/my, text, start);
+      spans.push(isBlock ? { start, end: endOfBlock(text, index, start) } : valueAt(text, start));
+    }
+  }
+  return spans;
+}
+
+function flagValuesIn(text: string): Span[] {
+  const spans: Span[] = [];
+  for (const { index, 0: lead, 1: flag = '' } of text.matchAll(FLAG))
+    if (index >= (spans.at(-1)?.end ?? 0) && suggestsSecret(flag)) spans.push(valueAt(text, index + lead.length));
+  return spans;
+}
+
+/** A JSON or YAML text of the same length, with stars for what may be secret. */
+export function hideSecrets(text: string): string {
+  const keys = Array.from(text.matchAll(PRIVATE_KEY), ({ index, 0: key }) => ({
+    start: index,
+    end: index + key.length,
+  }));
+  return replaceSpans(
+    text,
+    [...secretValuesIn(text), ...flagValuesIn(text), ...credentialsIn(text), ...keys],
+    starredButReferences,
+  );
+}
+
+/** In an envFile any value may be secret, and a line with no name may be the rest of one. */
+export function hideEnvLine(line: string): string {
+  const name = ENV_LINE.exec(line)?.[0] ?? '';
+  return name + starred(line.slice(name.length));
+}
