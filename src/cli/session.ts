@@ -20,9 +20,9 @@ export const complain = (text: string): void => void process.stderr.write(defuse
 
 export const debugLine = (line: string): void => complain(`${printable(line)}\n`);
 
-function explain(error: unknown, { maskShown }: Secrets): number {
+function explain(error: unknown, { maskShown, maskProblem }: Secrets): number {
   if (error instanceof InputError) {
-    complain(maskShown(renderProblems(error.problems, paletteFor(process.stderr))));
+    complain(maskShown(renderProblems(error.problems.map(maskProblem), paletteFor(process.stderr))));
     return EXIT.badInput;
   }
   complain(

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { codeOf, InputError, messageOf, type Position } from '../problem.js';
+import { hideEnvLine, hideSecrets } from '../text/excerpt.js';
 import { formatSize } from '../text/quantity.js';
 
 const MAX_FILE_SIZE = 64 * 2 ** 20;
@@ -23,8 +24,9 @@ export const relativePath = (folder: string, file: string): string => relative(f
 /** A path as we show it: from the current folder. */
 export const displayPath = (file: string): string => relativePath(process.cwd(), file) || '.';
 
-/** Finds lines and columns in a text with any line ends. */
+/** Finds lines and columns in a text with any line ends. An excerpt has stars for what may be secret. */
 export function positionsIn(text: string): (offset: number) => Position {
+  const shown = hideSecrets(text);
   const starts = [0];
   for (const { index, 0: end } of text.matchAll(/\r\n?|\n/g)) starts.push(index + end.length);
   return (offset) => {
@@ -35,7 +37,7 @@ export function positionsIn(text: string): (offset: number) => Position {
       else high = middle - 1;
     }
     const start = starts[low] as number;
-    return { line: low + 1, column: offset - start + 1, excerpt: text.slice(start, starts[low + 1]).trimEnd() };
+    return { line: low + 1, column: offset - start + 1, excerpt: shown.slice(start, starts[low + 1]).trimEnd() };
   };
 }
 
@@ -54,10 +56,10 @@ function decode(file: string, bytes: Buffer): TextFile {
   if (encoding.name === 'utf8') {
     const text = bytes.toString('utf8', encoding.hasMark ? 3 : 0);
     if (isUtf8(bytes)) return { text, encoding };
-    throw refuse(
-      'This character is not UTF-8, and the file does not say which code page it is in.',
-      positionsIn(text)(text.indexOf('\ufffd')),
-    );
+    const position = positionsIn(text)(text.indexOf('\ufffd'));
+    // An envFile may have any name.
+    if (!/\.(json[c5]?|ya?ml)$/i.test(file)) position.excerpt = hideEnvLine(position.excerpt);
+    throw refuse('This character is not UTF-8, and the file does not say which code page it is in.', position);
   }
   if (bytes.length % 2 === 1) throw refuse('The file starts as UTF-16, but ends in the middle of a character.');
   const text = (encoding.name === 'utf16be' ? bytes.swap16() : bytes).toString('utf16le', encoding.hasMark ? 2 : 0);

@@ -1,6 +1,10 @@
 import { dirname, resolve } from 'node:path';
-import type { Json, Segment } from '../json/value.js';
+import { preview } from '../json/preview.js';
+import { descend, type Json, type Segment } from '../json/value.js';
 import { InputError, type Position, type Problem } from '../problem.js';
+import { Secrets } from '../secrets.js';
+import { credentialsIn } from '../text/credentials.js';
+import { isCredential, isDistinctive } from '../text/secret-names.js';
 import { jsonSyntax } from './json-syntax.js';
 import { displayPath, positionsIn, readText, type TextFile } from './read.js';
 import type { Part } from './syntax.js';
@@ -26,6 +30,21 @@ function formatOf(file: string, text: string): Format {
   return /\.json[c5]?$/i.test(file) || /^\s*[{[/]/.test(text) ? 'json' : 'yaml';
 }
 
+/** How much of the text or the value at a problem's place its message may have quoted. */
+const QUOTABLE = 500;
+
+/** The problem without the credentials that are written at its place. */
+function withoutCredentials(problem: Problem, written: string): Problem {
+  const secrets = new Secrets();
+  for (const { start, end, name } of credentialsIn(written)) {
+    // YAML takes a password that starts with "*" or "!" for an alias or a tag, and names the rest.
+    const value = written.slice(start, end).replace(/^[*!]/, '');
+    if (isDistinctive(value) && isCredential(name, value)) secrets.add(value);
+  }
+  const { excerpt: _, ...said } = problem;
+  return { ...problem, ...secrets.maskProblem(said) };
+}
+
 /** Throws an InputError, but for flaws that leave the value readable, which go to `problems` when that is given. */
 export function parseSource(file: string, content: TextFile, problems?: Problem[]): Source {
   const { text } = content;
@@ -39,7 +58,12 @@ export function parseSource(file: string, content: TextFile, problems?: Problem[
   const { value, flaws } = /\S/.test(text)
     ? SYNTAXES[format].parse(text)
     : { flaws: [{ offset: 0, message: 'The file is empty.' }] };
-  const found = flaws.map(({ offset, ...flaw }) => ({ file: displayPath(file), ...position(offset), ...flaw }));
+  const found = flaws.map(({ offset, ...flaw }) =>
+    withoutCredentials(
+      { file: displayPath(file), ...position(offset), ...flaw },
+      text.slice(Math.max(0, offset - QUOTABLE), offset + QUOTABLE),
+    ),
+  );
   if (value === undefined || (found.length > 0 && !problems)) throw new InputError(found);
   for (const problem of found) problems?.push(problem);
   return {
@@ -74,7 +98,8 @@ export interface Spot {
 export const inside = ({ source, path }: Spot, ...more: Segment[]): Spot => ({ source, path: [...path, ...more] });
 
 export function problemAt({ source, path }: Spot, message: string, mend?: string, part?: Part): Problem {
-  return { file: displayPath(source.file), ...source.locate(path, part), message, mend };
+  const written = `${path.at(-1) ?? ''}: ${preview(descend(source.value, ...path), QUOTABLE)}`;
+  return withoutCredentials({ file: displayPath(source.file), ...source.locate(path, part), message, mend }, written);
 }
 
 /** A value with the place where it was written. */
