@@ -119,3 +119,33 @@ test('it writes nothing when it finds no server, or the server does not start, a
   await files.run(0, ['init', ...named(LISTING), '--key=0123456789'], { API_KEY: '0123456789' });
   expect(files.read('mcp-jest.config.json')).toContain('--key=${API_KEY}');
 });
+
+test('a secret among the arguments becomes a variable, and the output says which to set', async () => {
+  const files = project({ 'offer.json': { tools: [reading('a')] } });
+  const args = ['postgres://app:dummyPassw0rd@db/shop', '-e', 'SHOP_TOKEN=dummyToken123', 'redis://:dummy2@db'];
+  const { stdout } = await files.run(0, ['init', ...named(LISTING), ...args]);
+  expect(JSON.parse(files.read('mcp-jest.config.json')).server.args.slice(-4)).toEqual([
+    'postgres://app:${MCP_PASSWORD}@db/shop',
+    '-e',
+    'SHOP_TOKEN=${SHOP_TOKEN}',
+    'redis://:${MCP_PASSWORD_2}@db',
+  ]);
+  expect(stdout).toContain('Set MCP_PASSWORD to the password in the URL, which was not written down.');
+  expect(stdout).toContain('Set SHOP_TOKEN to the secret given as SHOP_TOKEN');
+  await files.run(0, [], { MCP_PASSWORD: 'dummyPassw0rd', SHOP_TOKEN: 'dummyToken123', MCP_PASSWORD_2: 'dummy2' });
+
+  files.write({ 'offer.json': { tools: [reading('a'), reading('b')] } });
+  const more = await files.run(0, ['generate', '--json', ...named(LISTING), '--api-key', 'dummyKey123']);
+  expect(JSON.parse(more.stdout).variables).toEqual(['MCP_API_KEY']);
+  expect(stdout + files.files().map(files.read)).not.toContain('dummy');
+});
+
+test("generate does not copy a secret from another suite's server", async () => {
+  const server = stdio('listing', 'offer.json', 'postgres://app:dummyPassw0rd@db/shop');
+  const files = project({
+    'offer.json': { tools: [reading('a')] },
+    'a.mcp.json': { server, tests: [{ list: 'tools' }] },
+  });
+  expect((await files.run(2, ['generate'])).stderr).toMatch(/existing suites holds a secret/);
+  expect(files.files()).toEqual(['a.mcp.json', 'offer.json']);
+});

@@ -10,7 +10,8 @@ import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
 import { onFirstRevision } from '../../suite/server.js';
 import { failingOnFault, loadOptionsOf, serverOf } from '../server-flags.js';
-import { namedServer, writeSuite } from './write-suite.js';
+import { namedServer } from './named-server.js';
+import { writeSuite } from './write-suite.js';
 
 function refuseExisting(file: string, mend: string): void {
   if (existsSync(file))
@@ -32,7 +33,7 @@ function unusedName(folder: string, number = 1): string {
 export const initCommand = failingOnFault(async (invocation, session) => {
   const { output: file = 'server.mcp.json', config } = invocation.flags;
   refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
-  const named = namedServer(invocation, CONFIG_NAME);
+  const named = namedServer(invocation, CONFIG_NAME)?.value;
   const hasConfig =
     config !== undefined || (named ? existsSync(CONFIG_NAME) : findUpwards(process.cwd(), [CONFIG_NAME]) !== undefined);
   if (hasConfig || named)

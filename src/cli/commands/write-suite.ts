@@ -1,12 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { ServerFailure, type ServerSpec } from '../../connection/model.js';
-import { displayPath, relativePath } from '../../files/read.js';
+import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
 import { type Generated, generateTests } from '../../inspect/generate/generate.js';
 import { stringifyCompactly } from '../../json/stringify.js';
-import { deepEqual, isString, type JsonObject, omit } from '../../json/value.js';
+import { deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { run } from '../../run/run.js';
-import { namesSecret } from '../../secrets.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { loadSuites } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
@@ -16,41 +15,10 @@ import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { answer, connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
+import { namedServer, pathFrom } from './named-server.js';
 import { PROGRAM } from './run.js';
 
 const DEFAULT_TIMEOUT = 5000;
-
-const pathFrom = (file: string, target: string) => relativePath(dirname(file), target) || '.';
-
-const headerVariable = (header: string) => `MCP_${header.replace(/:.*/s, '').trim().toUpperCase().replace(/\W/g, '_')}`;
-
-/** With `${NAME}` where the shell had put in a secret. */
-const withVariables = (text: string) =>
-  Object.entries(process.env).reduce(
-    (each, [name, value = '']) =>
-      namesSecret(name) && value.length >= 8 ? each.replaceAll(value, () => `\${${name}}`) : each,
-    text,
-  );
-
-/** The server that the command line names, as a value for `server` in this file. No header's value is written down. */
-export function namedServer(
-  { server, flags: { url, header, protocolVersion } }: Invocation,
-  file: string,
-): JsonObject | undefined {
-  const cwd = pathFrom(file, process.cwd());
-  const headers =
-    header &&
-    Object.fromEntries(header.map((each) => [each.replace(/:.*/s, '').trim(), `\${${headerVariable(each)}}`]));
-  const value = {
-    command: server?.[0],
-    args: server?.slice(1).map(withVariables),
-    cwd: server && cwd !== '.' ? cwd : undefined,
-    url: url && withVariables(url),
-    headers,
-    protocolVersion: protocolVersion?.[0],
-  };
-  return server || url ? omit(value as JsonObject, (_, field) => field === undefined) : undefined;
-}
 
 function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { secrets }: Session): void {
   const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
@@ -84,9 +52,15 @@ export async function writeSuite(
 ): Promise<number> {
   const { flags } = invocation;
   const options = connectOptionsOf(invocation, session);
-  const server = configured ? undefined : (own ?? namedServer(invocation, file));
+  const named = namedServer(invocation, file);
+  const server = configured ? undefined : (own ?? named?.value);
   const maskedServer = session.secrets.maskValue(configured ?? server ?? {});
   if (!deepEqual(maskedServer, configured ?? server ?? {})) {
+    if (own)
+      throw usageError(
+        'The "server" of the existing suites holds a secret, which would be copied into the new one.',
+        `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
+      );
     throw usageError(
       'The command line holds a secret, which would have to be written down.',
       'Export it under a name such as API_KEY, and pass "$API_KEY".',
@@ -128,12 +102,12 @@ export async function writeSuite(
 
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(flags.config ? ['--config', flags.config] : [])])}`;
+  const variables = named?.variables ?? [];
   const lines = [
     configured && `Wrote ${CONFIG_NAME}.`,
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
-    flags.header &&
-      `Set ${flags.header.map(headerVariable).join(', ')} to the header's value, which was not written down.`,
+    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
     `Next, run: ${next}`,
   ];
   const outcome = {
@@ -142,6 +116,7 @@ export async function writeSuite(
     files: [...(configured ? [CONFIG_NAME] : []), displayPath(file)],
     tests: tests.length,
     skipped,
+    ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
     next,
   };
   answer(invocation, session, outcome, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));

@@ -4,6 +4,7 @@ import { readSource } from '../../files/source.js';
 import { child, descend, isString, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { clientServers } from '../../suite/client-config.js';
+import { credentialsIn } from '../../text/credentials.js';
 import { someOf } from '../../text/words.js';
 
 const CLIENT_CONFIGS = ['.mcp.json', '.vscode/mcp.json', '.cursor/mcp.json'];
@@ -14,8 +15,9 @@ function fromPackage(manifest: Json | undefined): JsonObject | undefined {
   const program = (isString(bin) ? [bin] : Object.values(objectOr(bin))).find(isScript);
   if (program) return { command: 'node', args: [program] };
   const start = descend(manifest, 'scripts', 'start');
+  // A script that holds a credential is run, and not copied.
   if (isString(start))
-    return /^node( [\w./=-]+)+$/.test(start)
+    return /^node( [\w./=-]+)+$/.test(start) && credentialsIn(start).length === 0
       ? { command: 'node', args: start.split(' ').slice(1) }
       : { command: 'npm', args: ['start', '--silent'] };
   const main = manifest === undefined ? undefined : [child(manifest, 'main'), 'server.js'].find(isScript);

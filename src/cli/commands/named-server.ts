@@ -1,0 +1,71 @@
+// The server that the command line names, as it is written into a config or a suite: with variables for its secrets.
+import { dirname } from 'node:path';
+import { relativePath } from '../../files/read.js';
+import { type JsonObject, omit } from '../../json/value.js';
+import { type Credential, replaceCredentials } from '../../text/credentials.js';
+import { namesSecret, SHORTEST_GUESSED } from '../../text/secret-names.js';
+import type { Invocation } from '../parse.js';
+
+/** A variable that the user must set. */
+interface Variable {
+  name: string;
+  /** What it stands for, in words. */
+  holds: string;
+  value: string;
+}
+
+export const pathFrom = (file: string, target: string): string => relativePath(dirname(file), target) || '.';
+
+const variableFor = (name: string) => `MCP_${name.replace(/^-+/, '').toUpperCase().replace(/\W/g, '_')}`;
+
+/** With `${NAME}` where the shell had put in a secret. */
+const withExported = (text: string) =>
+  Object.entries(process.env).reduce(
+    (each, [name, value = '']) =>
+      namesSecret(name) && value.length >= SHORTEST_GUESSED ? each.replaceAll(value, () => `\${${name}}`) : each,
+    text,
+  );
+
+/** Adds a variable under a name that stands for nothing else, and gives the reference to it. */
+function refer(variables: Variable[], wanted: Variable): string {
+  const valueOfName = (name: string) => variables.find((each) => each.name === name)?.value ?? process.env[name];
+  let { name } = wanted;
+  for (let number = 2; (valueOfName(name) ?? wanted.value) !== wanted.value; number++)
+    name = `${wanted.name}_${number}`;
+  if (!variables.some((each) => each.name === name)) variables.push({ ...wanted, name });
+  return `\${${name}}`;
+}
+
+function variableOf(value: string, { name, label }: Credential): Variable {
+  return {
+    name: /^[A-Z]+(_[A-Z\d]+)+$/.test(name) ? name : variableFor(name),
+    holds: label === name ? `the secret given as ${name}` : label.replace(/^an? /, 'the ').replace(' a ', ' the '),
+    value,
+  };
+}
+
+/** A value for `server` in this file. No credential and no header's value is written down. */
+export function namedServer(
+  { server, flags: { url, header, protocolVersion } }: Invocation,
+  file: string,
+): { value: JsonObject; variables: Variable[] } | undefined {
+  if (!server && !url) return undefined;
+  const variables: Variable[] = [];
+  const headers = header?.map((each) => {
+    const [, name = '', value = ''] = /^\s*(.*?)\s*:\s*(.*)$/s.exec(each) ?? [];
+    variables.push({ name: variableFor(name), holds: "the header's value", value });
+    return [name, `\${${variableFor(name)}}`];
+  });
+  const withVariables = (words: string[]) =>
+    replaceCredentials(words.map(withExported), (value, found) => refer(variables, variableOf(value, found)));
+  const cwd = pathFrom(file, process.cwd());
+  const value = {
+    command: server?.[0],
+    args: server && withVariables(server.slice(1)),
+    cwd: server && cwd !== '.' ? cwd : undefined,
+    url: url && withVariables([url])[0],
+    headers: headers && Object.fromEntries(headers),
+    protocolVersion: protocolVersion?.[0],
+  };
+  return { value: omit(value as JsonObject, (_, field) => field === undefined), variables };
+}
