@@ -8,6 +8,7 @@ import { isCi } from '../run/options.js';
 import { run } from '../run/run.js';
 import { select } from '../run/select.js';
 import { Secrets } from '../secrets.js';
+import { DEFAULT_FILE, settingsForObject } from '../snapshot/object-suites.js';
 import { findSuites } from '../suite/discover.js';
 import { loadSuites } from '../suite/load.js';
 import { commandLine, quoted } from '../text/shell.js';
@@ -55,7 +56,7 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
     bail,
     strict,
     budgetScale,
-    file = 'suite.json',
+    file = DEFAULT_FILE,
     signal,
     onEvent,
   } = options;
@@ -66,6 +67,8 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
   const inputs =
     typeof suite === 'string' ? findSuites([suite]) : [sourceOfValue(resolve(file), strictJson(suite, 'suite'))];
   const suites = await loadSuites(inputs, { secrets, config, override: { command, url } });
+  const [input] = inputs;
+  if (typeof input === 'object') for (const each of suites) each.snapshots = settingsForObject(each.snapshots, input);
   // A listener that throws must not leave a server running, so its error waits for the end.
   const thrown: unknown[] = [];
   const report = await run(select(suites, { filter, tags, ci, update }), {

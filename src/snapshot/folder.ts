@@ -1,6 +1,7 @@
-import { readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { fileStems } from './file-names.js';
+import { isDiscoverable, isUsedByScript } from './object-suites.js';
 import { EXTENSIONS, type Part, type SnapshotSpec } from './spec.js';
 
 const stemOf = (name: string) => name.slice(0, -extname(name).length).normalize();
@@ -63,12 +64,9 @@ export class SnapshotFolder {
 export function orphansBeside(folder: string, suiteFile: string): string[] {
   const root = dirname(folder);
   const entries = statSync(root, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(root) : [];
+  const isDeleted = (file: string) => isDiscoverable(file) && !existsSync(file) && !isUsedByScript(file);
   return entries
-    .filter(
-      (name) =>
-        /\.(jsonc?|ya?ml)\.snap$/.test(name) &&
-        !statSync(join(dirname(suiteFile), name.slice(0, -'.snap'.length)), { throwIfNoEntry: false }),
-    )
+    .filter((name) => name.endsWith('.snap') && isDeleted(join(dirname(suiteFile), name.slice(0, -'.snap'.length))))
     .flatMap((name) => snapshotFilesIn(join(root, name)).map((file) => join(root, name, file)));
 }
 

@@ -5,12 +5,21 @@ import { readText } from '../files/read.js';
 import { parseSource } from '../files/source.js';
 import { yamlSyntax } from '../files/yaml-syntax.js';
 import { stringifyJson, stringifySorted } from '../json/stringify.js';
-import { child, deepEqual, isObject, isString, type Json } from '../json/value.js';
+import {
+  child,
+  deepEqual,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  mapStrings,
+  objectOr,
+} from '../json/value.js';
 import { yaml } from '../libraries.js';
 import type { Secrets } from '../secrets.js';
 import { payloadIn, redact, replaceInText } from './redact.js';
 import { holdsData, type Part } from './spec.js';
-import { storedForm, unfold } from './unfold.js';
+import { hasErrorField, unfold } from './unfold.js';
 
 const LARGEST_SNAPSHOT = 500 * 2 ** 20;
 
@@ -20,15 +29,27 @@ export interface Taking {
   deadline: number;
 }
 
-export function takeData(part: Part, { views, secrets, deadline }: Taking): Json {
-  const text = part.include.length > 0 && views.text !== undefined ? secrets.mask(views.text) : undefined;
-  // Masked after unfolding, where a secret has lost the escapes of its JSON text.
-  return redact(secrets.maskValue(unfold(storedForm(views))), part, views, text, deadline);
+/** Takes out of a text what the `html` format beside this one excludes. */
+export type Cut = (text: string) => string;
+
+function maskedText({ views, secrets }: Taking, cut?: Cut): string | undefined {
+  if (views.text === undefined) return undefined;
+  const text = secrets.mask(views.text);
+  return cut ? cut(text) : text;
 }
 
-export async function takeText(part: Part, { views, secrets, deadline }: Taking): Promise<string | undefined> {
-  if (views.text === undefined) return undefined;
-  let text = secrets.mask(views.text);
+/** `form` is the reply as unfold.ts stores it. */
+export function takeData(form: JsonObject, part: Part, taking: Taking, cut?: Cut): Json {
+  const { views, secrets, deadline } = taking;
+  const text = part.include.length > 0 ? maskedText(taking, cut) : undefined;
+  // Masked after unfolding, where a secret has lost the escapes of its JSON text.
+  const masked = secrets.maskValue(unfold(form));
+  return redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline);
+}
+
+export async function takeText(part: Part, taking: Taking, cut?: Cut): Promise<string | undefined> {
+  let text = maskedText(taking, cut);
+  if (text === undefined) return undefined;
   if (part.format === 'html' && (part.prettify || part.exclude.length > 0)) {
     const { tidyHtml } = await import('./html.js');
     text = tidyHtml(
@@ -37,20 +58,27 @@ export async function takeText(part: Part, { views, secrets, deadline }: Taking)
       part.prettify,
     );
   }
-  return replaceInText(text, part.replacements, deadline);
+  return replaceInText(text, part.replacements, taking.deadline);
+}
+
+/** The payload that an inline snapshot may hold in place of the whole document. */
+function inlinePayload(expected: Json | undefined, document: Json, part: Part, views: Views): Json | undefined {
+  if (part.include.length > 0) return undefined;
+  if (!views.errorKind) return payloadIn(document, views);
+  if (!hasErrorField(views) || isString(expected)) return undefined;
+  const payload = payloadIn(document, views);
+  // A lone `error` would read as the short form, which lets a field that is added later pass.
+  return expected === undefined && Object.keys(objectOr(payload)).length < 2 ? undefined : payload;
 }
 
 /** What an inline `expected` is compared with: the payload, unless it names a field of the result. */
-export function inlineView(expected: Json | undefined, part: Part, taking: Taking): Json {
-  const { views, secrets, deadline } = taking;
-  const document = takeData(part, taking);
-  const payload = part.include.length > 0 || views.errorKind ? undefined : payloadIn(document, views);
+export function inlineView(expected: Json | undefined, document: Json, part: Part, taking: Taking): Json {
+  const payload = inlinePayload(expected, document, part, taking.views);
   const namesResult = (value: Json | undefined) =>
     isObject(value) && Object.keys(value).some((key) => child(document, key) !== undefined);
   if (payload !== undefined) return namesResult(expected) || namesResult(payload) ? document : payload;
-  return isString(expected) && views.text !== undefined
-    ? replaceInText(secrets.mask(views.text), part.replacements, deadline)
-    : document;
+  const text = isString(expected) ? maskedText(taking) : undefined;
+  return text === undefined ? document : replaceInText(text, part.replacements, taking.deadline);
 }
 
 export function serialise(value: Json, { format, prettify, sortKeys }: Part): string {

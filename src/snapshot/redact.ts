@@ -31,6 +31,9 @@ function unfoldedTexts(document: Json): Json[] {
     .filter((each) => each !== undefined);
 }
 
+export const payloadsOf = (document: Json): Json[] =>
+  [child(document, 'structuredContent'), ...unfoldedTexts(document)].filter((each) => each !== undefined);
+
 /** The payload as it stands in the unfolded result. */
 export function payloadIn(document: Json, views: Views): Json | undefined {
   if (views.payload === undefined) return undefined;
@@ -78,7 +81,7 @@ function include(
 type Place = [holder: JsonObject | Json[], key: Segment];
 
 /** A bare name is that key at any depth. A path starts at the top, and at each payload. */
-function placesOf(selector: Selector, document: Json, deadline: number): Place[] {
+export function placesOf(selector: Selector, document: Json, deadline: number): Place[] {
   const { bareName } = selector;
   if (bareName !== undefined) {
     const has = (object: JsonObject) => Object.hasOwn(object, bareName);
@@ -89,9 +92,7 @@ function placesOf(selector: Selector, document: Json, deadline: number): Place[]
       .filter((object) => has(object) && !isEnvelope(object))
       .map((object) => [object, bareName]);
   }
-  const payloads = [child(document, 'structuredContent'), ...unfoldedTexts(document)].filter(
-    (each) => each !== undefined,
-  );
+  const payloads = payloadsOf(document);
   const roots = [document, ...payloads];
   if (/^\$(json|result)/.test(selector.text))
     roots.push({ $result: document }, ...payloads.map(($json) => ({ $json })));

@@ -25,11 +25,18 @@ export interface Part extends Redaction {
   format: Format;
   prettify: boolean;
   sortKeys: boolean;
+  /** Arrays whose order does not matter. */
+  unordered: Selector[];
+  /** What the `html` format beside this one drops. */
+  htmlExcludes: string[];
 }
 
 export interface SnapshotSettings {
   /** The suite's own folder of snapshots. */
   folder: string;
+  suiteFile: string;
+  /** Set when the suite is an object whose new snapshots must stay out of `folder`. */
+  objectFolder?: string;
   updates: boolean;
   defaults: Part;
 }
@@ -109,6 +116,8 @@ function refine(
     include: value.include ? readSelectors(written, 'include', problems) : part.include,
     exclude: [...part.exclude, ...readSelectors(written, excludeKey, problems)],
     replacements: [...part.replacements, ...replacements],
+    unordered: [...part.unordered, ...readSelectors(written, 'unordered', problems)],
+    htmlExcludes: part.htmlExcludes,
   };
 }
 
@@ -120,7 +129,16 @@ export function readSnapshotSettings(
 ): SnapshotSettings {
   let root = join(dirname(suiteFile), '__snapshots__');
   let updates = false;
-  let defaults: Part = { format: 'json', prettify: true, sortKeys: true, include: [], exclude: [], replacements: [] };
+  let defaults: Part = {
+    format: 'json',
+    prettify: true,
+    sortKeys: true,
+    include: [],
+    exclude: [],
+    replacements: [],
+    unordered: [],
+    htmlExcludes: [],
+  };
   for (const layer of layers) {
     const { snapshotDir, updateSnapshots } = layer.value;
     if (isString(snapshotDir)) root = resolveFrom(layer.spot, snapshotDir);
@@ -130,7 +148,7 @@ export function readSnapshotSettings(
   const steps = relative(dirname(root), dirname(suiteFile))
     .split(sep)
     .map((step) => (step === '..' ? '__parent__' : step.replace(':', '')));
-  return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), updates, defaults };
+  return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), suiteFile, updates, defaults };
 }
 
 function readParts(written: Written<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
@@ -145,6 +163,7 @@ function readParts(written: Written<JsonObject>, settings: SnapshotSettings, pro
   });
   const isUsed = {
     include: parts.some(({ format }) => holdsData(format)),
+    unordered: parts.some(({ format }) => holdsData(format)),
     exclude: parts.some(({ format }) => format === 'html' || holdsData(format)),
   };
   for (const [key, used] of Object.entries(isUsed)) {
@@ -153,12 +172,13 @@ function readParts(written: Written<JsonObject>, settings: SnapshotSettings, pro
         problemAt(
           inside(written.spot, key),
           `"${key}" does nothing to a snapshot of text.`,
-          'Use "replacements".',
+          key === 'unordered' ? 'Use the format json or yaml.' : 'Use "replacements".',
           'key',
         ),
       );
   }
-  return parts;
+  const htmlExcludes = parts.find(({ format }) => format === 'html')?.exclude.map(({ text }) => text) ?? [];
+  return parts.map((part) => (part.format === 'html' ? part : { ...part, htmlExcludes }));
 }
 
 export function readSnapshot(

@@ -1,20 +1,22 @@
 import { existsSync } from 'node:fs';
-import { interruptAt, OutOfTime } from '../deadline.js';
+import { OutOfTime } from '../deadline.js';
 import { differences } from '../expect/evaluate.js';
 import { listFailures } from '../expect/failures.js';
 import { displayPath } from '../files/read.js';
 import { writeAtomically } from '../files/write.js';
 import { preview } from '../json/preview.js';
-import { deepEqual, isString, type Json } from '../json/value.js';
+import { isString } from '../json/value.js';
 import { InputError } from '../problem.js';
 import type { Failure, SnapshotCounts } from '../results.js';
 import { diffTexts, diffValues } from '../text/diff.js';
+import { type Comparison, compare, type Storage } from './compare.js';
 import { removeSnapshots, SnapshotFolder } from './folder.js';
-import { inlineView, readStored, serialise, type Taking, takeData, takeText } from './formats.js';
+import { readStored, serialise, type Taking } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
+import { isUsedByScript } from './object-suites.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec } from './spec.js';
-import { unfold } from './unfold.js';
+import { NoArrayFound, orderAdvice } from './unordered.js';
 import { volatileAdvice } from './volatile.js';
 
 /** Which snapshots may be written. */
@@ -22,26 +24,29 @@ export type Mode = 'none' | 'new' | 'all';
 
 export interface Checking extends Taking {
   mode: Mode;
+  /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
+  isUpdating?: boolean;
   /** The command line that would update this snapshot. */
   updateCommand(): string;
 }
 
 export interface SnapshotVerdict {
+  failures: Failure[];
   /** A hint for the line of a test that passed. It is no warning, so it does not fail --strict. */
   note?: string;
-  failures: Failure[];
   /** An update would settle it. */
   differs?: true;
 }
 
-interface Compared {
+interface Compared extends Comparison {
   part: Part;
   file?: string;
-  stored: Json | undefined;
-  received: Json;
 }
 
-function explainDifference({ part, file, stored, received }: Compared, command: string): Failure[] {
+const OUTDATED_NOTE = 'its snapshot holds only "error"; run with -u to store the rest of the reply';
+
+function explainDifference(compared: Compared, command: string): Failure[] {
+  const { part, file, stored, shown: received = compared.received } = compared;
   const place = file ? displayPath(file) : 'the inline snapshot';
   if (stored === undefined) {
     return [
@@ -56,9 +61,8 @@ function explainDifference({ part, file, stored, received }: Compared, command: 
     !holdsData(part.format) && isString(stored) && isString(received)
       ? diffTexts(stored, received, 'Snapshot')
       : diffValues(stored, received, 'Snapshot');
-  const mend = [volatileAdvice(mismatches), `If the change is intended, update the snapshot:\n  ${command}`]
-    .filter(Boolean)
-    .join('\n');
+  const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
+  const mend = [advice, `If the change is intended, update the snapshot:\n  ${command}`].filter(Boolean).join('\n');
   const failures = listFailures(mismatches);
   return [...failures, { message: `The reply differs from ${place}.`, diff, mend }];
 }
@@ -75,10 +79,16 @@ function explainError(error: unknown, { views }: Taking): Failure {
       mend: `The reply is ${preview(views.payload ?? views.result, 300)}`,
     };
   }
+  if (error instanceof NoArrayFound) {
+    return {
+      message: `The snapshot's unordered ${JSON.stringify(error.message)} finds no array.`,
+      mend: `Name an array that is left after "include" and "exclude". The reply is ${preview(views.payload ?? views.result, 300)}`,
+    };
+  }
   if (error instanceof InputError)
     return {
       message: error.message,
-      mend: 'The file was left as it is. Mend it, or delete it to take the snapshot again.',
+      mend: 'The file was left as it is. Fix it, or delete it to take the snapshot again.',
     };
   throw error;
 }
@@ -86,20 +96,26 @@ function explainError(error: unknown, { views }: Taking): Failure {
 /** The snapshots of one suite, over all the revisions that it runs on. */
 export class SnapshotStore {
   readonly #folder: SnapshotFolder;
+  readonly #objectFolder?: SnapshotFolder;
+  readonly #suiteFile: string;
   readonly #counts: SnapshotCounts;
   readonly #passed = new Set<SnapshotSpec>();
   readonly #inline = new Map<SnapshotSpec, InlineUpdate>();
 
   constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts) {
     this.#folder = new SnapshotFolder(settings.folder, specs);
+    if (settings.objectFolder) this.#objectFolder = new SnapshotFolder(settings.objectFolder, specs);
+    this.#suiteFile = settings.suiteFile;
     this.#counts = counts;
   }
 
   async check(spec: SnapshotSpec, checking: Checking): Promise<SnapshotVerdict> {
     // What one revision has passed, the next must match: an update would hide that they differ.
     const mode = this.#passed.has(spec) ? 'none' : checking.mode;
+    const upgrades = !this.#passed.has(spec) && (mode === 'all' || checking.isUpdating);
     try {
       const changed: Compared[] = [];
+      let note: string | undefined;
       for (const part of spec.parts) {
         const compared = await this.#compare(spec, part, checking);
         if (!compared)
@@ -111,11 +127,13 @@ export class SnapshotStore {
               },
             ],
           };
-        // A word of an older snapshot may be a secret here, and is then masked in the reply.
-        if (compared.stored !== undefined) compared.stored = checking.secrets.maskValue(compared.stored);
-        if (!deepEqual(compared.stored, compared.received)) changed.push(compared);
+        if (compared.outcome === 'outdated' && !upgrades) note = OUTDATED_NOTE;
+        else if (compared.outcome !== 'same') changed.push(compared);
       }
-      const refused = changed.filter(({ stored }) => mode === 'none' || (mode === 'new' && stored !== undefined));
+      const refused = changed.filter(
+        ({ stored, outcome }) =>
+          outcome === 'different' && (mode === 'none' || (mode === 'new' && stored !== undefined)),
+      );
       if (refused.length > 0)
         return {
           failures: refused.flatMap((each) => explainDifference(each, checking.updateCommand())),
@@ -124,7 +142,7 @@ export class SnapshotStore {
       for (const each of changed) this.#write(spec, each);
       this.#counts.matched += spec.parts.length - changed.length;
       this.#passed.add(spec);
-      return { failures: [] };
+      return { failures: [], note };
     } catch (error) {
       return { failures: [explainError(error, checking)] };
     }
@@ -138,30 +156,27 @@ export class SnapshotStore {
 
   /** Removes the files that no test owns, or else lists them. */
   sweep(orphans: string[], removes: boolean): string[] {
-    const obsolete = [...this.#folder.obsolete(this.#passed), ...orphans];
+    const unowned = this.#folder.obsolete(this.#passed);
+    const obsolete = unowned.length > 0 && isUsedByScript(this.#suiteFile) ? orphans : [...unowned, ...orphans];
     if (removes) removeSnapshots(obsolete);
     this.#counts[removes ? 'removed' : 'obsolete'] += obsolete.length;
     return removes ? [] : obsolete.map(displayPath);
   }
 
+  /** An object's snapshot that is in the usual folder already stays there. */
+  #fileOf(spec: SnapshotSpec, part: Part): string {
+    const usual = this.#folder.fileOf(spec, part);
+    const own = this.#objectFolder?.fileOf(spec, part);
+    return own && (existsSync(own) || !existsSync(usual)) ? own : usual;
+  }
+
   async #compare(spec: SnapshotSpec, part: Part, taking: Taking): Promise<Compared | undefined> {
-    // One watchdog for the whole value, where each string would start its own.
-    const guarded = (work: () => Json) =>
-      part.replacements.some((rule) => 'pattern' in rule && rule.pattern.isRisky)
-        ? interruptAt(taking.deadline, work)
-        : work();
-    if (spec.inline) {
-      const expected = this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline.expected;
-      return {
-        part,
-        stored: expected === undefined ? undefined : unfold(expected),
-        received: guarded(() => inlineView(expected, part, taking)),
-      };
-    }
-    const received = holdsData(part.format) ? guarded(() => takeData(part, taking)) : await takeText(part, taking);
-    if (received === undefined) return undefined;
-    const file = this.#folder.fileOf(spec, part);
-    return { part, file, stored: existsSync(file) ? readStored(file, part, received) : undefined, received };
+    const file = spec.inline ? undefined : this.#fileOf(spec, part);
+    const storage: Storage = file
+      ? { read: (received) => (existsSync(file) ? readStored(file, part, received) : undefined) }
+      : { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline?.expected };
+    const comparison = await compare(part, storage, taking);
+    return comparison && { ...comparison, part, file };
   }
 
   #write(spec: SnapshotSpec, { part, file, stored, received }: Compared): void {

@@ -9,7 +9,17 @@ import {
   MAX_DEPTH,
   parseWithoutLoss,
 } from '../json/parse.js';
-import { child, isObject, isString, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
+import {
+  arrayOr,
+  child,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  mapFields,
+  objectOr,
+  omit,
+} from '../json/value.js';
 import { nodeCrypto } from '../libraries.js';
 
 const LARGEST_INLINE_BINARY = 1024;
@@ -47,18 +57,38 @@ export function unfold(value: Json, depth = 0): Json {
   );
 }
 
-/** The reply without what differs from one protocol revision to the next. */
-export function storedForm(views: Views): JsonObject {
-  if (views.errorKind === 'tool' && views.payload !== undefined && child(views.payload, 'error') === undefined) {
-    const { message = '', ...rest } = objectOr(views.error);
-    const data = views.result.structuredContent;
-    return {
-      error: { ...rest, message: unfoldField('text', String(message), 2), ...(data !== undefined && { data }) },
-    };
-  }
-  if (views.errorKind) return { error: views.error ?? null };
-  const result = omit(views.result, (key) => BOOKKEEPING.includes(key));
+/** Whether this is a tool error whose payload has an `error` of its own. */
+export const hasErrorField = (views: Views): boolean =>
+  views.errorKind === 'tool' && child(views.payload, 'error') !== undefined;
+
+/** An error as `{error}` and nothing else, which is all that the first release stored. */
+export function shortErrorForm(views: Views): JsonObject {
+  if (views.payload === undefined || hasErrorField(views)) return { error: views.error ?? null };
+  const { message = '', ...rest } = objectOr(views.error);
+  const data = views.result.structuredContent;
+  return { error: { ...rest, message: unfoldField('text', String(message), 2), ...(data !== undefined && { data }) } };
+}
+
+function withoutBookkeeping(whole: JsonObject): JsonObject {
+  const result = omit(whole, (key) => BOOKKEEPING.includes(key));
   if (!isObject(result._meta)) return result;
   const meta = omit(result._meta, (key) => key.startsWith(RESERVED));
   return Object.keys(meta).length > 0 ? { ...result, _meta: meta } : omit(result, (key) => key === '_meta');
+}
+
+/** The reply without what differs from one protocol revision to the next. */
+export function storedForm(views: Views): JsonObject {
+  if (views.errorKind === 'protocol') return shortErrorForm(views);
+  const result = withoutBookkeeping(views.result);
+  if (!views.errorKind || hasErrorField(views)) return result;
+  // What one revision sends as a tool error, another sends as a JSON-RPC error, so the two are stored alike.
+  const content = arrayOr(result.content).filter((block) => child(block, 'type') !== 'text');
+  const others = omit(result, (key) => ['content', 'structuredContent', 'isError'].includes(key));
+  const { error: own, ...beside } = others;
+  return {
+    ...shortErrorForm(views),
+    ...beside,
+    ...(content.length > 0 && { content }),
+    ...(own !== undefined && { $error: own }),
+  };
 }

@@ -32,8 +32,12 @@ export const volatileOffset = (text: string): number => text.search(VOLATILE.map
 
 export function excludeFor(path: Segment[]): string {
   const inPayload = path.slice(path.findLastIndex((key) => key === '$json' || key === 'structuredContent') + 1);
-  const text = formatPath(inPayload).replace(/\[\d+\]/g, '[*]');
-  return text.includes('["') ? `$${text.startsWith('[') ? '' : '.'}${text}` : text;
+  const text = formatPath(inPayload);
+  const needsQuotes = text.includes('["') || text.startsWith('$');
+  if (!needsQuotes) return text.replace(/\[\d+\]/g, '[*]');
+  // Only a JSONPath can quote a key, and it allows fewer names after a dot.
+  const step = (key: string) => (/^[a-z_]\w*$/i.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`);
+  return `$${inPayload.map((key) => (isString(key) ? step(key) : '[*]')).join('')}`;
 }
 
 /** The options that would settle the mismatches, when all of them are in what looks like a timestamp or a UUID. */

@@ -1,0 +1,46 @@
+import { execFileSync } from 'node:child_process';
+import { expect, test } from 'vitest';
+import { runSuite } from '../../src/index.ts';
+import { inRepo, project } from '../support/project.js';
+import { answering, suite, text } from '../support/suites.js';
+
+const holding = (name, words = 'a') => suite([answering(text(words), { name, snapshot: true })]);
+const stored = (files) => files.files().filter((name) => name.startsWith('__snapshots__'));
+const untouched = { removed: 0, obsolete: 0 };
+
+test.each([
+  ['suite.json', 'suite.json.snap'],
+  ['api.mcp.json', 'api.mcp.json.object.snap'],
+  ['real.mcp.json', 'real.mcp.json.object.snap'],
+])('the command leaves the snapshots of an object that stands for %s', async (file, folder) => {
+  const files = project({ 'real.mcp.json': suite([{ tool: 'answer' }]) });
+  const options = { file: files.path(file), ci: false };
+  await runSuite(holding('api'), options);
+  for (const flags of [[], ['-u']]) expect((await files.report(flags)).snapshots).toMatchObject(untouched);
+  expect(stored(files)).toEqual([`__snapshots__/${folder}/api.json`]);
+  expect((await runSuite(holding('api'), { ...options, ci: true })).success).toBe(true);
+  expect((await runSuite(holding('api', 'b'), options)).success).toBe(false);
+});
+
+test('an object with the tests of its file shares its snapshots', async () => {
+  const files = project({ 'a.mcp.json': holding('a') });
+  await runSuite(holding('a'), { file: files.path('a.mcp.json'), ci: false });
+  await files.run(0, ['--ci']);
+});
+
+test.each([undefined, 'api.mcp.json', 'real.mcp.json'])(
+  'what the first release wrote for the file %s is kept and used, while a deleted suite is swept',
+  async (file) => {
+    const live = `__snapshots__/${file ?? 'suite.json'}.snap/api.json`;
+    const files = project({
+      'real.mcp.json': suite([{ tool: 'answer' }]),
+      [live]: text('a'),
+      '__snapshots__/gone.mcp.json.snap/old.json': text('a'),
+      'test/api.cjs': `const { runSuite } = require(${JSON.stringify(inRepo('dist/index.cjs'))});
+runSuite(${JSON.stringify(holding('api'))}, ${JSON.stringify({ file, ci: true })}).then((report) => console.log(report.success));`,
+    });
+    expect((await files.report(['-u'])).snapshots.removed).toBe(1);
+    expect(stored(files)).toEqual([live]);
+    expect(execFileSync(process.execPath, ['test/api.cjs'], { cwd: files.dir, encoding: 'utf8' })).toContain('true');
+  },
+);
