@@ -1,6 +1,6 @@
-import { MAX_DEPTH } from '../json/parse.js';
 import type { Segment } from '../json/value.js';
 import { jsYaml } from '../libraries.js';
+import { eventsOf } from './yaml-syntax.js';
 
 export interface PlainScalar {
   /** As it was written. */
@@ -13,10 +13,10 @@ export interface PlainScalar {
 
 /** Visits the scalars of valid YAML that have neither quotes nor a tag, which are those whose type YAML guesses. */
 export function visitPlainScalars(text: string, visit: (scalar: PlainScalar) => void): void {
-  const { parseEvents, getScalarValue, EVENT_ID, SCALAR_STYLE } = jsYaml();
+  const { getScalarValue, EVENT_ID, SCALAR_STYLE } = jsYaml();
   const open: { isMap: boolean; count: number; key: string }[] = [];
   const path: Segment[] = [];
-  for (const event of parseEvents(text, { maxDepth: MAX_DEPTH + 1 })) {
+  for (const event of eventsOf(text)) {
     if (event.type === EVENT_ID.DOCUMENT) continue;
     if (event.type === EVENT_ID.POP) {
       open.pop();

@@ -1,4 +1,4 @@
-import type { Schema, YAMLException } from 'js-yaml';
+import type { Event, Schema, YAMLException } from 'js-yaml';
 import type { Document } from 'yaml';
 import { readInteger } from '../json/number.js';
 import { MAX_DEPTH } from '../json/parse.js';
@@ -20,6 +20,25 @@ function jsonSchema(): Schema {
       /^[-+]?\d{16,4096}$/.test(source) ? readInteger(source) : intCoreTag.resolve(source, isExplicit, tag),
   });
   return schema;
+}
+
+let latest: WeakRef<{ text: string; events: Event[] }> | undefined;
+
+/** The parser's events. The latest are kept until they are collected, so a look just after reading parses nothing. */
+export function eventsOf(text: string): Event[] {
+  const known = latest?.deref();
+  if (known?.text === text) return known.events;
+  const events = jsYaml().parseEvents(text, { maxDepth: MAX_DEPTH + 1 });
+  latest = new WeakRef({ text, events });
+  return events;
+}
+
+function readDocument(text: string, allowDuplicates: boolean): Json {
+  const options = { source: text, schema: jsonSchema(), maxTotalMergeKeys: MAX_ALIAS_GROWTH, json: allowDuplicates };
+  const documents = jsYaml().constructFromEvents(eventsOf(text), options);
+  if (documents.length === 0) throw new Error('expected a document, but the input is empty');
+  if (documents.length > 1) throw new Error('expected a single document');
+  return (documents[0] ?? null) as Json;
 }
 
 class Unfit extends Error {
@@ -101,8 +120,7 @@ export const yamlSyntax: Syntax = {
     const flaws: Flaw[] = [];
     for (const allowDuplicates of [false, true]) {
       try {
-        const options = { schema: jsonSchema(), maxDepth: MAX_DEPTH + 1, maxTotalMergeKeys: MAX_ALIAS_GROWTH };
-        const value = (jsYaml().load(text, { ...options, json: allowDuplicates }) ?? null) as Json;
+        const value = readDocument(text, allowDuplicates);
         checkUnfolded(value, text.length);
         return { value, flaws };
       } catch (error) {

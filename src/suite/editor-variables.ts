@@ -1,7 +1,8 @@
 // What VS Code and editors like it expand in a server's config, beside the environment.
 import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { readSource } from '../files/source.js';
+import { readText } from '../files/read.js';
+import { parseSource } from '../files/source.js';
 import { arrayOr, child, descend, isObject, type Json, objectOr, stringOr } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 
@@ -70,8 +71,9 @@ export class EditorVariables {
 
   #read(file: string): Json {
     this.inputs.push(file);
-    // An editor takes the last of two equal keys, so they are no error here.
-    return readSource(file, []).value;
+    const content = readText(file);
+    // An editor accepts an empty file, and takes the last of two equal keys.
+    return content.text.trim() ? parseSource(file, content, []).value : {};
   }
 
   /** The workspaces that the project is a folder of. */

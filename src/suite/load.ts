@@ -49,6 +49,7 @@ class Loader implements Loading {
   async suite(input: string | Source): Promise<Suite[]> {
     try {
       const source = typeof input === 'string' ? readSource(input, this.problems) : input;
+      const misread = misreadNumbers(source);
       const dialect = this.#options.dialect ?? dialectOf(source);
       const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
       const before = this.problems.length;
@@ -58,7 +59,7 @@ class Loader implements Loading {
         first.mend =
           `${first.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
       if (config) suite.inputs.push(config.file);
-      suite.warnings.push(...misreadNumbers(source), ...(config?.warnings?.splice(0) ?? []));
+      suite.warnings.push(...misread, ...(config?.warnings?.splice(0) ?? []));
       this.#options.onSuite?.(suite);
       return [suite];
     } catch (error) {

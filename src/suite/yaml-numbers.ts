@@ -25,7 +25,7 @@ const PASSED_AS_TEXT = ['args', 'env', 'headers'];
 /** Our own keys that take amounts. */
 const AMOUNTS = ['timeout', 'performance', 'retry', 'startupTimeout', 'maxReplySize'];
 
-// These two look at the text alone, so that a file with nothing of the kind is not parsed a second time.
+// These look at the text alone, so that the scalars of a file with nothing of the kind are not visited.
 const END = String.raw`(?=[ \t]*(?:[\r\n,\]}#]|:\s|$))`;
 const HAS_NO_AMOUNT = new RegExp(String.raw`(?:^|[\s,[{])(?:${NO_AMOUNT})${END}`);
 const HAS_ODD_NAME = new RegExp(

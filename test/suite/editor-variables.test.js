@@ -4,6 +4,7 @@ import { project } from '../support/project.js';
 import { scripted, suite } from '../support/suites.js';
 
 const FILES = {
+  'empty.code-workspace': '',
   'app/.vscode/settings.json':
     '{ // note\n"a.port": 80, "b": { "c.d": "${workspaceFolder}/bin" }, "loop": "${config:loop}", "list": [] }',
   'all.code-workspace': { folders: [{ path: 'app' }, { name: 'Back end', path: 'api' }], settings: { shared: 'yes' } },
