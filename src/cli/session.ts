@@ -20,7 +20,10 @@ export const complain = (text: string): void => void process.stderr.write(defuse
 
 export const debugLine = (line: string): void => complain(`${printable(line)}\n`);
 
-function explain(error: unknown, { maskShown, maskProblem }: Secrets): number {
+function explain(error: unknown, secrets: Secrets): number {
+  // With a forgotten "--", the server's arguments are taken for ours, and a usage error quotes them.
+  secrets.addFromArguments(process.argv.slice(2));
+  const { maskShown, maskProblem } = secrets;
   if (error instanceof InputError) {
     complain(maskShown(renderProblems(error.problems.map(maskProblem), paletteFor(process.stderr))));
     return EXIT.badInput;

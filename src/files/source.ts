@@ -2,7 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { preview } from '../json/preview.js';
 import { descend, type Json, type Segment } from '../json/value.js';
 import { InputError, type Position, type Problem } from '../problem.js';
-import { Secrets } from '../secrets.js';
+import { MASK, Secrets } from '../secrets.js';
 import { credentialsIn } from '../text/credentials.js';
 import { isCredential, isDistinctive } from '../text/secret-names.js';
 import { jsonSyntax } from './json-syntax.js';
@@ -30,20 +30,25 @@ function formatOf(file: string, text: string): Format {
   return /\.json[c5]?$/i.test(file) || /^\s*[{[/]/.test(text) ? 'json' : 'yaml';
 }
 
-/** How much of the text or the value at a problem's place its message may have quoted. */
+/** How much of the value at a problem's place its message may have quoted. */
 const QUOTABLE = 500;
 
 /** The problem without the credentials that are written at its place. */
 function withoutCredentials(problem: Problem, written: string): Problem {
   const secrets = new Secrets();
   for (const { start, end, name } of credentialsIn(written)) {
-    // YAML takes a password that starts with "*" or "!" for an alias or a tag, and names the rest.
-    const value = written.slice(start, end).replace(/^[*!]/, '');
+    const value = written.slice(start, end);
     if (isDistinctive(value) && isCredential(name, value)) secrets.add(value);
   }
   const { excerpt: _, ...said } = problem;
   return { ...problem, ...secrets.maskProblem(said) };
 }
+
+/** YAML takes a password that starts with "*" or "!" for an alias or a tag, and its message quotes that. */
+const withoutHidden = (message: string, line: string, excerpt: string) =>
+  message.replace(/(?<=["<]|: )[^\s"<>]{3,}(?=[">]|\.$)/g, (word) =>
+    line.includes(word) && !excerpt.includes(word) ? MASK : word,
+  );
 
 /** Throws an InputError, but for flaws that leave the value readable, which go to `problems` when that is given. */
 export function parseSource(file: string, content: TextFile, problems?: Problem[]): Source {
@@ -58,12 +63,11 @@ export function parseSource(file: string, content: TextFile, problems?: Problem[
   const { value, flaws } = /\S/.test(text)
     ? SYNTAXES[format].parse(text)
     : { flaws: [{ offset: 0, message: 'The file is empty.' }] };
-  const found = flaws.map(({ offset, ...flaw }) =>
-    withoutCredentials(
-      { file: displayPath(file), ...position(offset), ...flaw },
-      text.slice(Math.max(0, offset - QUOTABLE), offset + QUOTABLE),
-    ),
-  );
+  const found = flaws.map(({ offset, message, ...flaw }) => {
+    const place = position(offset);
+    const line = text.slice(offset - place.column + 1).slice(0, place.excerpt.length);
+    return { file: displayPath(file), ...place, ...flaw, message: withoutHidden(message, line, place.excerpt) };
+  });
   if (value === undefined || (found.length > 0 && !problems)) throw new InputError(found);
   for (const problem of found) problems?.push(problem);
   return {

@@ -24,7 +24,7 @@ export const starred = (text: string): string => text.replace(/[^\r\n\ufffd]/g, 
 const starredButReferences = (text: string) =>
   text
     .split(REFERENCE)
-    .map((part, index) => (index % 2 === 1 ? part : starred(part)))
+    .map((part, index) => (index % 2 === 1 || part === '"' ? part : starred(part)))
     .join('');
 
 function matchAt(pattern: RegExp, text: string, start: number): RegExpExecArray | null {

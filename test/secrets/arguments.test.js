@@ -108,3 +108,9 @@ test("coverage and a snapshot's hint name the server without them", async () => 
   expect(output).toMatch(/--update-snapshots.*app:\*\*\*@/);
   expect(output).not.toContain('dummy');
 });
+
+test.each([[[]], [['init']]])('a forgotten "--" does not show them: %j', async (command) => {
+  const { stderr } = await project().run(2, [...command, 'node', 'server.js', ARGS[0]]);
+  expect(stderr).toContain('app:***@');
+  expect(stderr).not.toContain('dummy');
+});

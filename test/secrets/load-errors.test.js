@@ -37,6 +37,12 @@ const FILES = {
   'a wrong type for headers': withServer({ url: 'http://127.0.0.1:1', headers: 'Authorization: Bearer dummyPassw0rd' }),
   'a URL that is not HTTP': withServer({ url: 'ws://a:dummyPassw0rd@127.0.0.1:1' }),
   'an OAuth client with no id': withServer({ url: 'http://127.0.0.1:1', auth: { clientSecret: 'dummyPassw0rd' } }),
+  'an OAuth secret that is a number': withServer({
+    url: 'http://127.0.0.1:1',
+    auth: { clientId: 'a', clientSecret: 471147114 },
+  }),
+  'YAML that takes a short one for an alias': yamlConfig('  env:\n    SHOP: *dummy'),
+  'YAML that takes it for a broken tag': yamlConfig('  env:\n    SHOP: !dummy^Passw0rd'),
   'our own config': { 'suite.json': { tests }, 'mcp-jest.config.json': '{"server":{"env":{"A":"dummyPassw0rd"},}' },
   'YAML that takes it for an alias': yamlConfig('  env:\n    DB_PASSWORD: *dummyPassw0rd'),
   'YAML that takes it for a tag': yamlConfig('  env:\n    DB_PASSWORD: !dummyPassw0rd'),
@@ -50,7 +56,7 @@ test.each(Object.keys(FILES))('a load error does not quote the secret: %s', asyn
   const error = await runSuite(project(FILES[name]).path(file)).catch((thrown) => thrown);
   expect(error.name).toBe('InputError');
   expect(error.problems[0].excerpt).toContain('***');
-  expect(JSON.stringify([error.stack, error.problems])).not.toMatch(/dummy|ssw0rd/);
+  expect(JSON.stringify([error.stack, error.problems])).not.toMatch(/dummy|ssw0rd|47114711/);
 });
 
 test('the terminal and the reports show the place, and the rest of the line', async () => {
