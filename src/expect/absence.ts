@@ -115,7 +115,7 @@ function withoutPayload({ key }: Field, { errorKind }: Views): DeadEnd | undefin
       : { reason: 'the reply is an error, which has no payload', mend: 'Look inside "error", as in "$.error.data".' };
   return {
     reason: 'the reply has no payload (structuredContent, or a single text that is a JSON object or array)',
-    mend: 'To check the text, write "$text": {"not": {"contains": …}}. To check the result, put the field in "$result".',
+    mend: 'Check the text under "$text", with "contains" or "not". For a field of the result itself, put it inside "$result".',
   };
 }
 

@@ -82,10 +82,18 @@ export function listFailures(mismatches: Mismatch[], prefix: Segment[] = []): Fa
   return mismatches.length > MOST_FAILURES ? [...failures, { message: '… and more differences' }] : failures;
 }
 
+function namesMatcher(rule: Json | undefined): boolean {
+  if (typeof rule !== 'object' || rule === null) return false;
+  return isString(child(rule, 'matcher') ?? child(rule, '$matcher')) || Object.values(rule).some(namesMatcher);
+}
+
+/** A matcher's name and options are no value to lay beside the reply. */
+const isWorthDiffing = ({ hasNoDiff, expected }: Mismatch) => !hasNoDiff && !namesMatcher(expected);
+
 export function toFailures({ mismatches, seen, isBroken }: Verdict, prefix?: Segment[]): Failure[] {
   const failures = listFailures(mismatches, prefix);
   const last = failures.at(-1);
-  const shown = mismatches.slice(0, MOST_FAILURES).filter(({ hasNoDiff }) => !hasNoDiff);
+  const shown = mismatches.slice(0, MOST_FAILURES).filter(isWorthDiffing);
   if (!last || isBroken || shown.length === 0) return failures;
   const view = shown[0]?.path[0];
   // A failure of the text alone reads better without `{"$text": …}` around it.

@@ -48,7 +48,6 @@ function toMismatch(
     expected: expected === undefined ? source : expected,
     received: shown,
     isUnfit: returned.wrongKind === true,
-    hasNoDiff: expected === undefined,
     mend: details.join('\n') || undefined,
   };
 }

@@ -11,8 +11,8 @@ class Pairing {
   readonly #itemOf = new Map<number, number>();
   /** How many items at the start of a list are taken. An item never becomes free again. */
   readonly #taken = new Map<Candidates, number>();
-  /** What is left of each list to search. It is kept after a search that failed, which would only fail there again. */
-  readonly #unsearched = new Map<Candidates, Candidates>();
+  /** Each list without the items that a failed search went through, since their owners will never be able to move. */
+  readonly #movable = new Map<Candidates, Candidates>();
 
   constructor(
     private readonly candidates: Candidates[],
@@ -25,15 +25,16 @@ class Pairing {
   place(start: number): boolean {
     // For each node that was asked to move, the node that wants its item. A Map's loop also visits what is added.
     const askers = new Map<number, number | undefined>([[start, undefined]]);
+    const unsearched = new Map<Candidates, Candidates>();
     for (const node of askers.keys()) {
       const item = this.#freeItemFor(node);
       if (item !== undefined) {
         this.#move(node, item, askers);
-        this.#unsearched.clear();
         return true;
       }
-      for (const owner of this.#ownersInTheWayOf(node)) if (!askers.has(owner)) askers.set(owner, node);
+      for (const owner of this.#ownersInTheWayOf(node, unsearched)) if (!askers.has(owner)) askers.set(owner, node);
     }
+    for (const [list, rest] of unsearched) this.#movable.set(list, rest);
     return false;
   }
 
@@ -49,16 +50,16 @@ class Pairing {
     return undefined;
   }
 
-  #ownersInTheWayOf(node: number): number[] {
+  #ownersInTheWayOf(node: number, unsearched: Map<Candidates, Candidates>): number[] {
     const list = this.candidates[node] as Candidates;
     const owners: number[] = [];
     const rest: number[] = [];
-    for (const item of this.#unsearched.get(list) ?? list) {
+    for (const item of unsearched.get(list) ?? this.#movable.get(list) ?? list) {
       const owner = this.owners[item] as number;
       if (owner !== FREE && this.fits(node, item)) owners.push(owner);
       else rest.push(item);
     }
-    this.#unsearched.set(list, rest);
+    unsearched.set(list, rest);
     return owners;
   }
 

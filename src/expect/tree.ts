@@ -80,7 +80,7 @@ export interface Mismatch {
   isUnfit?: boolean;
   /** `not` refuses this too, unless an alternative or another item was of the right kind. */
   clash?: KindClash;
-  /** `expected` is no value to lay beside `received`, as with a matcher's options. */
+  /** The mistake is in the expectation, so a diff with the reply would mislead. */
   hasNoDiff?: boolean;
   mend?: string;
 }

@@ -42,6 +42,14 @@ export function fill(
   );
 }
 
+/** Whether a string or a key in the value has this text. It allocates nothing, so it can spare a costlier walk. */
+export function mentions(value: Json | undefined, text: string): boolean {
+  if (typeof value !== 'object' || value === null) return isString(value) && value.includes(text);
+  if (Array.isArray(value)) return value.some((item) => mentions(item, text));
+  for (const key in value) if (key.includes(text) || mentions(value[key], text)) return true;
+  return false;
+}
+
 /** Every name in braces, declared or not. */
 export function placeholdersIn(value: Json | undefined, found = new Set<string>()): Set<string> {
   if (isString(value)) for (const [, name] of value.matchAll(PLACEHOLDER)) found.add(name as string);

@@ -1,7 +1,7 @@
 // Warnings about text that looks like a variable, and would be sent or compared as it is written.
 import { howToPassIn, notExpanded, referencesIn } from '../expect/environment-references.js';
 import { inside, problemAt } from '../files/source.js';
-import { fill, type Variables } from '../json/template.js';
+import { fill, mentions, type Variables } from '../json/template.js';
 import { arrayOr, child, isObject, isString, type Json, objectOr, type Segment } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { nearest } from '../text/suggest.js';
@@ -11,6 +11,7 @@ import { FILLED_KEYS } from './plan.js';
 /** Looser than a placeholder, to find those with too many spaces. */
 const BRACES = /\{\{\s*([^{}\s]+)\s*\}\}/g;
 const CALL_KEYS = ['resource', 'arguments', 'params'];
+const EXPECTING_KEYS = ['expect', 'stderr', 'notifications', 'client'];
 
 interface Braces {
   text: string;
@@ -19,6 +20,7 @@ interface Braces {
 }
 
 function bracesIn(value: Json | undefined, path: Segment[]): Braces[] {
+  if (!mentions(value, '{{')) return [];
   if (isString(value)) return [...value.matchAll(BRACES)].map(([text, name = '']) => ({ text, name, path }));
   if (Array.isArray(value)) return value.flatMap((item, index) => bracesIn(item, [...path, index]));
   if (!isObject(value)) return [];
@@ -85,6 +87,7 @@ export function unexpandedReferences(
   variables: Variables,
   isSet: (name: string) => boolean,
 ): Problem[] {
+  if (!EXPECTING_KEYS.some((key) => mentions(keys.value[key], '{'))) return [];
   const isSent = (text: string) =>
     CALL_KEYS.some((key) => referencesIn(fill(keys.value[key] ?? null, variables)).some((sent) => sent.text === text));
   return expectationsOf(keys).flatMap(([key, path, source]) =>

@@ -57,6 +57,14 @@ test.each([
   }
 });
 
+test('repeats that are too few are searched once', () => {
+  const [zeros, ones] = [0, 1].map((odd) => Array.from({ length: COUNT / 2 }, (_, index) => 2 * index + odd));
+  let comparisons = 0;
+  const candidates = Array.from({ length: COUNT }, (_, index) => (index % 4 === 0 ? zeros : ones));
+  expect(pairUp(candidates, () => ++comparisons > 0).unpaired).toHaveLength(COUNT / 4);
+  expect(comparisons).toBeLessThanOrEqual(2 * COUNT);
+});
+
 test('a number equals the long integer with its digits, and no string', () => {
   expect(match([10n ** 21n], { unordered: [1e21] }).matches).toBe(true);
   expect(match(10n ** 21n, { enum: [1e21] }).matches).toBe(true);

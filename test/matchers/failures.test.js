@@ -3,10 +3,12 @@ import { expect, test } from 'vitest';
 import { project } from '../support/project.js';
 import { answering, json, suite } from '../support/suites.js';
 
-const running = (code) =>
+const RULE = { matcher: 'm', options: { of: 6 } };
+
+const running = (code, rule = RULE) =>
   project({
     'm.mjs': code,
-    'suite.json': suite([answering(json({ eggs: 7 }), { expect: { eggs: { matcher: 'm', options: { of: 6 } } } })], {
+    'suite.json': suite([answering(json({ eggs: 7 }), { expect: { eggs: rule } })], {
       matchers: { m: './m.mjs' },
     }),
   }).start().finished;
@@ -21,6 +23,12 @@ test.each([
 test('the value is shown, and is not compared with the options', async () => {
   const { output } = await running('export default () => ({ matches: false, message: "odd" });');
   expect(output).toContain('Received: 7');
+  expect(output).not.toContain('- Expected');
+});
+
+test('nor is it under "not"', async () => {
+  const { output } = await running('export default () => true;', { not: RULE });
+  expect(output).toContain('got 7');
   expect(output).not.toContain('- Expected');
 });
 

@@ -29,7 +29,6 @@ function notCheck(inner: Node): Built {
         message: `expected not ${preview(inner.source)}, got ${preview(received)}`,
         expected: source,
         received,
-        hasNoDiff: (child(inner.source, 'matcher') ?? child(inner.source, '$matcher')) !== undefined,
       });
     },
   };

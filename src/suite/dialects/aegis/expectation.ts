@@ -22,6 +22,7 @@ const group = (source: Json, checks: Check[], fields?: Field[], isExact?: boolea
   checks,
   fields,
   isExact,
+  isForeign: true,
 });
 
 export class Translator {
