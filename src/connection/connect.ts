@@ -1,5 +1,6 @@
 import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
+import type { Bend } from './bends.js';
 import { Connection } from './connection.js';
 import { showUrl } from './http/faults.js';
 import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure, type ServerSpec } from './model.js';
@@ -181,6 +182,19 @@ class Start {
   }
 }
 
+/** A server that bends one message bends them all, and one warning says as much as a thousand. */
+function warningOncePerBend(options: ConnectOptions): ConnectOptions {
+  const seen = new Set<Bend>();
+  return {
+    ...options,
+    warn(warning) {
+      if (warning.bend && seen.has(warning.bend)) return;
+      if (warning.bend) seen.add(warning.bend);
+      options.warn?.(warning);
+    },
+  };
+}
+
 /** Starts or reaches the server, and opens the protocol. Throws a ServerFailure. */
 export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
   if (spec.process && spec.http && (await isTaken(spec.http.url))) {
@@ -190,5 +204,5 @@ export async function connect(spec: ServerSpec, options: ConnectOptions): Promis
       mend: 'Stop it, use another port, or remove "command" to test what is running.',
     });
   }
-  return new Start(spec, options).run();
+  return new Start(spec, warningOncePerBend(options)).run();
 }

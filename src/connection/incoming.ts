@@ -25,20 +25,16 @@ function classify(message: Json, text: string): Incoming {
   return isResponse ? { kind: 'response', id, message } : { kind: 'noise', text };
 }
 
-/** The messages in one line or one HTTP body, which may be a batch. */
-export function readIncoming(text: string): Incoming[] {
+/** The message in one line or one HTTP body, or the messages if it holds an array of them. */
+export function readIncoming(text: string): Incoming | Incoming[] {
   try {
     const value = parseJson(text);
     const isBatch = Array.isArray(value) && isObject(value[0]) && 'jsonrpc' in value[0];
-    return isBatch ? value.map((message) => classify(message, text)) : [classify(value, text)];
+    return isBatch ? value.map((message) => classify(message, text)) : classify(value, text);
   } catch (error) {
-    if (!(error instanceof TooDeep) || !text.includes('"jsonrpc"')) return [{ kind: 'noise', text }];
-    return [
-      {
-        kind: 'unreadable',
-        fault: { message: `The reply is nested more than ${MAX_DEPTH} levels deep, which is the limit.` },
-      },
-    ];
+    if (!(error instanceof TooDeep) || !text.includes('"jsonrpc"')) return { kind: 'noise', text };
+    const message = `The reply is nested more than ${MAX_DEPTH} levels deep, which is the limit.`;
+    return { kind: 'unreadable', fault: { message } };
   }
 }
 

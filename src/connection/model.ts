@@ -1,5 +1,6 @@
 import type { Json, JsonObject } from '../json/value.js';
 import type { Secrets } from '../secrets.js';
+import type { Bend } from './bends.js';
 
 export interface ProcessSpec {
   command: string;
@@ -78,6 +79,7 @@ export const errorOf = (exchange: Exchange): JsonObject | undefined =>
   !exchange.fault && 'error' in exchange.reply ? exchange.reply.error : undefined;
 
 export const METHOD_NOT_FOUND = -32601;
+export const UNSUPPORTED_VERSION = -32022;
 
 export interface RequestOptions {
   /** Milliseconds, for all pages and round trips together. */
@@ -107,6 +109,8 @@ export interface ConnectOptions {
 
 export interface Warning {
   kind: 'stdout-noise' | 'unknown-id' | 'other';
+  /** Which rule a readable message broke. A connection warns of each only once. */
+  bend?: Bend;
   message: string;
 }
 

@@ -3,14 +3,24 @@ import { cut, preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
 import { formatDuration } from '../text/quantity.js';
-import { quote, readIncoming, resemblesReply, toReply } from './incoming.js';
-import { type ConnectOptions, type Exchange, type Fault, METHOD_NOT_FOUND, type Reply, type Request } from './model.js';
+import { type Bend, describeBend } from './bends.js';
+import { type Incoming, quote, readIncoming, resemblesReply, toReply } from './incoming.js';
+import {
+  type ConnectOptions,
+  type Exchange,
+  type Fault,
+  METHOD_NOT_FOUND,
+  type Reply,
+  type Request,
+  UNSUPPORTED_VERSION,
+} from './model.js';
+import { BATCHING_REVISION, STATELESS_REVISION } from './revisions.js';
 import type { Delivery, Inbox, Transport } from './transport.js';
 
 /** After something that may have been the reply gone wrong, this is how long the right one may still take. */
 const GRACE_MS = 1500;
 const LONGEST_DEBUG_LINE = 20_000;
-const UNREADABLE_REQUEST: unknown[] = [-32700, -32600];
+const UNREADABLE_REQUEST: unknown[] = [-32700, -32600, UNSUPPORTED_VERSION];
 
 /** The time that all the requests of one call share. */
 export interface Allowance {
@@ -47,6 +57,10 @@ export class Rpc implements Inbox {
   onNotification?: (notification: Request) => void;
   /** On the stateless revision over HTTP, dropping the stream is the cancellation. */
   cancelsByHangingUp = false;
+  /** The revision that the server agreed to, once it has. */
+  revision?: string;
+  /** On the stateless revision, a server may not start a request. */
+  refusesRequests = false;
   readonly #options: ConnectOptions;
   readonly #pending = new Map<Json | undefined, Pending>();
   readonly #abandoned = new Set<Json | undefined>();
@@ -106,24 +120,22 @@ export class Rpc implements Inbox {
 
   receive(text: string, arrivedAt: number): void {
     this.#debug('←', text);
-    for (const incoming of readIncoming(text)) {
-      if (incoming.kind === 'response') this.#takeResponse(incoming.id, incoming.message, arrivedAt);
-      else if (incoming.kind === 'notification') this.onNotification?.(incoming.notification);
-      else if (incoming.kind === 'request') void this.#respond(incoming.id, incoming.request);
-      else if (incoming.kind === 'noise') this.#takeNoise(incoming.text);
-      else this.failPending(incoming.fault);
-    }
+    const incoming = readIncoming(text);
+    if (Array.isArray(incoming)) this.#takeBatch(incoming, arrivedAt);
+    else this.#take(incoming, arrivedAt);
+  }
+
+  noteBend(bend: Bend, sent: string): void {
+    this.#options.warn?.({ kind: 'other', bend, message: describeBend(bend, sent) });
   }
 
   failPending(fault: Fault): void {
-    for (const pending of this.#pending.values()) {
-      if (!isStanding(pending)) this.#abandon(pending, fault);
-    }
+    for (const pending of this.#waiting()) this.#abandon(pending, fault);
   }
 
   end(fault: Fault): void {
     this.ended ??= fault;
-    this.hasFailedOnEnd ||= [...this.#pending.values()].some((pending) => !isStanding(pending));
+    this.hasFailedOnEnd ||= this.#waiting().length > 0;
     clearTimeout(this.#timer);
     for (const pending of this.#pending.values()) this.#abandon(pending, this.ended);
   }
@@ -132,6 +144,40 @@ export class Rpc implements Inbox {
     if (request.method === 'ping') return { result: {} };
     const unknown = { error: { code: METHOD_NOT_FOUND, message: `The client does not answer ${request.method}` } };
     return (await this.#options.answer?.(request)) ?? unknown;
+  }
+
+  #take(incoming: Incoming, arrivedAt: number): void {
+    if (incoming.kind === 'response') this.#takeResponse(incoming.id, incoming.message, arrivedAt);
+    else if (incoming.kind === 'notification') this.onNotification?.(incoming.notification);
+    else if (incoming.kind === 'noise') this.#takeNoise(incoming.text);
+    else if (incoming.kind === 'unreadable') this.failPending(incoming.fault);
+    else if (this.refusesRequests) this.#refuse(incoming.request);
+    else void this.#respond(incoming.id, incoming.request);
+  }
+
+  #takeBatch(batch: Incoming[], arrivedAt: number): void {
+    if (batch.length === 1 && batch[0]?.kind === 'response')
+      this.noteBend('array-envelope', 'a lone reply in an array');
+    else if ((this.revision ?? BATCHING_REVISION) !== BATCHING_REVISION)
+      this.noteBend('array-envelope', `messages in an array on revision ${this.revision}`);
+    for (const incoming of batch) this.#take(incoming, arrivedAt);
+  }
+
+  /** No answer is sent, since the revision forbids a client to send one. */
+  #refuse({ method }: Request): void {
+    const message = `The server sent a request of its own (${preview(method)}), which revision ${STATELESS_REVISION} forbids.`;
+    const mend =
+      method === 'ping'
+        ? 'That revision has no ping, so the server must not send one.'
+        : 'To ask the client something, the server must reply with "resultType": "input_required".';
+    const waiting = this.#waiting();
+    if (waiting.length === 0) this.#options.warn?.({ kind: 'other', message: `${message} ${mend}` });
+    for (const pending of waiting) this.#cancel(pending, { message, mend });
+  }
+
+  /** The requests whose replies are due. */
+  #waiting(): Pending[] {
+    return [...this.#pending.values()].filter((pending) => !isStanding(pending));
   }
 
   async #respond(id: Json, request: Request): Promise<void> {
@@ -175,6 +221,8 @@ export class Rpc implements Inbox {
     if (pending) {
       this.#hasJustNotified = false;
       const reply = toReply(message);
+      if (message.error === null && 'result' in reply) this.noteBend('null-member', '"error": null beside a result');
+      if (message.result === null && 'error' in reply) this.noteBend('null-member', '"result": null beside an error');
       const durationMs = arrivedAt - pending.sentAt;
       this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
     } else if (!this.#abandoned.has(id)) {
@@ -195,7 +243,7 @@ export class Rpc implements Inbox {
   #ownerOfUnreadable(id: Json | undefined, message: JsonObject): Pending | undefined {
     if ((id ?? null) !== null || this.#hasJustNotified || !UNREADABLE_REQUEST.includes(child(message.error, 'code')))
       return undefined;
-    const waiting = [...this.#pending.values()].filter((pending) => !isStanding(pending));
+    const waiting = this.#waiting();
     return waiting.length === 1 ? waiting[0] : undefined;
   }
 
@@ -215,8 +263,7 @@ export class Rpc implements Inbox {
   }
 
   #suspect(fault: Fault, graceMs = GRACE_MS): void {
-    for (const pending of this.#pending.values()) {
-      if (isStanding(pending)) continue;
+    for (const pending of this.#waiting()) {
       pending.suspicion ??= fault;
       pending.deadline = Math.min(pending.deadline, performance.now() + graceMs);
       this.#wakeBy(pending.deadline);

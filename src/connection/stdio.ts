@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { happensWithin } from '../deadline.js';
 import type { ServerProcess } from './server-process.js';
 import { type Inbox, type Transport, tooLarge } from './transport.js';
@@ -17,6 +18,13 @@ function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
     parts = [];
     inbox.failPending(tooLarge(limit));
   }
+  function decode(bytes: Buffer, start: number, end: number): string {
+    const line = bytes.toString('utf8', start, end);
+    // Bad bytes decode to U+FFFD, and looking for that costs nothing in ASCII text.
+    if (line.includes('\ufffd') && !isUtf8(bytes.subarray(start, end)))
+      inbox.noteBend('not-utf8', 'bytes on stdout that are not UTF-8');
+    return line;
+  }
   return (chunk) => {
     const arrivedAt = performance.now();
     let start = 0;
@@ -26,10 +34,11 @@ function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
       end = start < chunk.length ? chunk.indexOf(NEWLINE, start) : -1
     ) {
       let line: string;
-      if (size === 0 && end - start <= limit) line = chunk.toString('utf8', start, end);
+      if (size === 0 && end - start <= limit) line = decode(chunk, start, end);
       else {
         keep(chunk.subarray(start, end));
-        line = Buffer.concat(parts).toString();
+        const whole = Buffer.concat(parts);
+        line = decode(whole, 0, whole.length);
         [parts, size] = [[], 0];
       }
       start = end + 1;

@@ -1,27 +1,8 @@
 import { expect, test } from 'vitest';
+import { against, JSON_TYPE, mcp, said, sendJson } from '../support/http.js';
 import { project } from '../support/project.js';
 import { freePort, listen } from '../support/servers.js';
 import { suite, text } from '../support/suites.js';
-
-const JSON_TYPE = { 'content-type': 'application/json' };
-const sendJson = (response, value, status = 200) => response.writeHead(status, JSON_TYPE).end(JSON.stringify(value));
-
-/** A plain Streamable HTTP server. `call` answers tools/call, or gives its result. */
-const mcp = (call) => (request, response, body) => {
-  if (request.method !== 'POST') return response.writeHead(405).end();
-  const { id, method, params } = JSON.parse(body);
-  if (id === undefined) return response.writeHead(202).end();
-  const results = {
-    initialize: { protocolVersion: params.protocolVersion, capabilities: {} },
-    'tools/list': { tools: [] },
-  };
-  const result = results[method] ?? call(request, response, { id, body, name: params.name });
-  if (!response.headersSent) sendJson(response, { jsonrpc: '2.0', id, result });
-};
-
-const against = (server, tests = [{ tool: 'any' }]) => project({ 'suite.json': suite(tests, { server }) });
-const said = ({ tests }) =>
-  tests.map(({ failures }) => failures.map(({ message, mend }) => `${message} ${mend}`).join());
 
 test('a failure of one call says what came, and is no expected error', async () => {
   const ways = {

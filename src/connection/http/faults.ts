@@ -1,7 +1,14 @@
 import type { IncomingMessage } from 'node:http';
 import { cut } from '../../json/preview.js';
-import { codeOf, messageOf } from '../../problem.js';
+import { causeOf, codeOf, messageOf } from '../../problem.js';
 import type { Fault, HttpSpec } from '../model.js';
+
+/** A body arrived, but is too large or cannot be decompressed. */
+export class UnreadableBody extends Error {
+  constructor(readonly fault: Fault) {
+    super(fault.message);
+  }
+}
 
 /** Without a password or a query, where keys are often put. */
 export function showUrl(url: string | URL): string {
@@ -38,7 +45,17 @@ export function statusFault(response: IncomingMessage, body: string, url: URL, s
   };
 }
 
-export function networkFault(error: unknown, url: string | URL): Fault {
+export const withCause = (error: unknown): string =>
+  [messageOf(error), causeOf(error) && messageOf(causeOf(error))].filter(Boolean).join(': ');
+
+/** The server's refusal, with the reason why signing in did not help. */
+export function oauthFault(error: unknown, refusal: Fault): Fault {
+  const reason = [(error as { errorCode?: string }).errorCode, withCause(error)].filter(Boolean).join(': ');
+  return { ...refusal, message: `OAuth failed (${reason}). ${refusal.message}` };
+}
+
+export function transferFault(error: unknown, url: string | URL): Fault {
+  if (error instanceof UnreadableBody) return error.fault;
   const cause = messageOf(error) || String(codeOf(error));
   const mend = /certificate/i.test(cause)
     ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'

@@ -1,22 +1,33 @@
 import { SSEClientTransport } from '@modelcontextprotocol/sdk/client/sse.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
-import type { JSONRPCMessage } from '@modelcontextprotocol/sdk/types.js';
-import { happensWithin } from '../../deadline.js';
-import { causeOf, messageOf } from '../../problem.js';
+import { happensWithin, pause } from '../../deadline.js';
 import type { ConnectOptions, Fault, HttpSpec } from '../model.js';
 import type { Delivery, Inbox, Transport } from '../transport.js';
-import { credentialsProvider } from './oauth.js';
-import { Tap, type Trip } from './tap.js';
+import { withCause } from './faults.js';
+import { Tap } from './tap.js';
+import { newTrip, standInFor, type Trip } from './trip.js';
 
 // A server that sends no headers until it has an event must not hold up the run.
 const STREAM_OPENS_MS = 250;
 const SESSION_ENDS_MS = 2000;
+const USUAL_RETRY_MS = 1000;
+const QUICKEST_RETRY_MS = 10;
+
+function explain(error: unknown, { fault, delivery, lastEventId }: Trip): Fault {
+  if (!fault) return { message: `The HTTP exchange failed: ${withCause(error)}` };
+  if (!delivery || !lastEventId) return fault;
+  return {
+    ...fault,
+    message: `The event stream ended before the reply, and could not be resumed. ${fault.message}`,
+    mend:
+      fault.status === 405 ? 'A server that gives its events ids must answer a GET with Last-Event-ID.' : fault.mend,
+  };
+}
 
 /** Streamable HTTP, or the older SSE transport, both the SDK's. */
 export class HttpTransport implements Transport {
   readonly #sdk: StreamableHTTPClientTransport | SSEClientTransport;
   readonly #tap: Tap;
-  readonly #spec: HttpSpec;
   #started?: Promise<void>;
   #lastNotice?: Promise<void>;
   #tickets = 0;
@@ -28,12 +39,8 @@ export class HttpTransport implements Transport {
     limit: number,
     options: ConnectOptions,
   ) {
-    this.#spec = spec;
     this.#tap = new Tap({ ...options, spec, inbox, limit, hasOneStream: kind === 'sse' });
-    const settings = {
-      fetch: this.#tap.fetch,
-      authProvider: spec.auth && credentialsProvider(spec.auth, options.secrets),
-    };
+    const settings = { fetch: this.#tap.fetch };
     this.#sdk = new (kind === 'sse' ? SSEClientTransport : StreamableHTTPClientTransport)(new URL(spec.url), settings);
   }
 
@@ -45,29 +52,30 @@ export class HttpTransport implements Transport {
 
   async #send(delivery: Delivery): Promise<void> {
     const ticket = ++this.#tickets;
-    const method = String(delivery.message.method);
-    // The tap swaps this for the real text, which JSON.stringify could not write with its long integers.
-    const standIn: JSONRPCMessage = {
-      jsonrpc: '2.0',
-      method,
-      ...(delivery.isSettled ? { params: { ticket } } : { id: ticket }),
-    };
-    const key = JSON.stringify(standIn);
+    const { method } = delivery.message;
+    const standIn = standInFor(delivery, ticket);
     let trip = this.#tap.stream;
     try {
       this.#started ??= this.#sdk.start();
       await this.#started;
-      trip = { delivery };
-      this.#tap.trips.set(key, trip);
+      trip = newTrip(delivery);
+      delivery.hangUp = () => trip.stop.abort();
+      this.#tap.trips.set(ticket, trip);
       const sent = this.#sdk.send(standIn);
       // We may see the reply before the SDK has seen the session's id, which the next message needs.
       if (method === 'initialize') this.#started = sent.catch(() => {});
       await sent;
       if (method === 'notifications/initialized') await happensWithin(STREAM_OPENS_MS, this.#tap.streamAnswered);
+      while (await trip.needsResuming) {
+        trip.needsResuming = undefined;
+        await pause(Math.max(trip.retryMs ?? USUAL_RETRY_MS, QUICKEST_RETRY_MS), trip.stop.signal);
+        // The tap sends this as a GET from the last event, so the request does not reach the server twice.
+        if (!delivery.isSettled) await this.#sdk.send(standIn);
+      }
     } catch (error) {
-      delivery.fail(this.#explain(error, trip));
+      delivery.fail(explain(error, trip));
     } finally {
-      this.#tap.trips.delete(key);
+      this.#tap.trips.delete(ticket);
     }
   }
 
@@ -82,13 +90,5 @@ export class HttpTransport implements Transport {
       await happensWithin(SESSION_ENDS_MS, this.#sdk.terminateSession());
     await this.#sdk.close();
     this.#tap.close();
-  }
-
-  #explain(error: unknown, { fault }: Trip): Fault {
-    const cause = [messageOf(error), causeOf(error) && messageOf(causeOf(error))].filter(Boolean).join(': ');
-    if (!fault) return { message: `The HTTP exchange failed: ${cause}` };
-    if (fault.status !== 401 || !this.#spec.auth) return fault;
-    const code = (error as { errorCode?: string }).errorCode;
-    return { ...fault, message: `OAuth failed (${[code, cause].filter(Boolean).join(': ')}). ${fault.message}` };
   }
 }

@@ -1,0 +1,13 @@
+// A bend breaks the rules for how a message is wrapped, but leaves it readable. Stricter clients lose such a message.
+
+const ADVICE = {
+  'null-member': 'A reply must have only one of "result" and "error", and the official client refuses this one.',
+  'array-envelope': 'Send each message by itself. Only revision 2025-03-26 has batches, and a lone reply is not one.',
+  'not-utf8': 'They were read as U+FFFD. MCP messages must be encoded as UTF-8.',
+  'content-type': 'Send "Content-Type: application/json", or the official client refuses the reply.',
+};
+
+export type Bend = keyof typeof ADVICE;
+
+/** `sent` finishes the sentence "The server sent". */
+export const describeBend = (bend: Bend, sent: string): string => `The server sent ${sent}. ${ADVICE[bend]}`;
