@@ -13,11 +13,11 @@ import {
 } from './model.js';
 import { Observation } from './observation.js';
 import { type Listing, type ListKind, readPages } from './pages.js';
-import { RESERVED } from './revisions.js';
+import { RESERVED, STATELESS_REVISION } from './revisions.js';
 import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
 import { type Allowance, allow, type Rpc, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
-import { envelope, mirroredHeaders, withMeta } from './stateless.js';
+import { envelope, invitesRetry, mirroredHeaders, withMeta } from './stateless.js';
 import type { StderrLog } from './stderr-log.js';
 import { ToolCatalog } from './tool-catalog.js';
 
@@ -105,7 +105,7 @@ export class Connection {
 
   list(kind: ListKind, options: RequestOptions): Promise<Listing> {
     const allowance = allow(options.timeout);
-    return readPages(kind, (request) => this.#send(request, allowance));
+    return readPages(kind, this.opening.protocolVersion, (request) => this.#send(request, allowance));
   }
 
   /** Sends a whole message as written, with its own id. */
@@ -156,14 +156,27 @@ export class Connection {
   }
 
   #send(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
-    const { spec, options, rpc } = this.#parts;
-    const { isStateless } = this.opening;
-    const whole = isStateless ? withMeta(request, envelope(options.capabilities)) : request;
-    const sent = rpc.call(
-      toMessage(whole, rpc.nextId()),
-      allowance,
-      isStateless && spec.http ? mirroredHeaders(whole, tool) : undefined,
-    );
+    return this.opening.isStateless ? this.#sendStateless(request, allowance, tool) : this.#call(request, allowance);
+  }
+
+  async #sendStateless(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
+    const { spec, options } = this.#parts;
+    const whole = withMeta(request, envelope(options.capabilities));
+    const headers = spec.http && mirroredHeaders(whole, tool);
+    const first = await this.#call(whole, allowance, headers);
+    // A test that writes its own version is there to see the refusal.
+    if (
+      !invitesRetry(first, STATELESS_REVISION) ||
+      descend(request.params, '_meta', `${RESERVED}protocolVersion`) !== undefined
+    )
+      return first;
+    const second = await this.#call(whole, allowance, headers);
+    return { ...second, durationMs: first.durationMs + second.durationMs };
+  }
+
+  #call(request: Request, allowance: Allowance, headers?: Record<string, string>): Promise<Exchange> {
+    const { spec, rpc } = this.#parts;
+    const sent = rpc.call(toMessage(request, rpc.nextId()), allowance, headers);
     return spec.http && spec.process ? sent.then(this.#blameExit) : sent;
   }
 

@@ -1,6 +1,6 @@
 import { happensWithin } from '../deadline.js';
 import { preview } from '../json/preview.js';
-import { arrayOr, child, descend, isString, type JsonObject, objectOr } from '../json/value.js';
+import { arrayOr, child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -12,7 +12,15 @@ import {
 } from './model.js';
 import { HANDSHAKE_REVISIONS, isHandshakeRevision, RESERVED, STATELESS_REVISION } from './revisions.js';
 import { type Allowance, type Rpc, toMessage } from './rpc.js';
-import { CLIENT_INFO, declare, envelope, mirroredHeaders, withMeta } from './stateless.js';
+import {
+  CLIENT_INFO,
+  declare,
+  envelope,
+  invitesRetry,
+  mirroredHeaders,
+  namedRevisions,
+  withMeta,
+} from './stateless.js';
 
 /** `isRefusal`: the server is there and said no, so another way of opening may work. */
 export type Opened = { opening: Opening; readyAt: number } | { fault: Fault; isRefusal: boolean };
@@ -29,7 +37,23 @@ function failed(exchange: Exchange, method: string, { protocolVersion }: ServerS
   return { fault: { message, mend: protocolVersion && UNPIN }, isRefusal: true };
 }
 
-export const initialize: Opener = async (rpc, spec, options, allowance) => {
+const newestHandshakeIn = (named: Json[]): string | undefined =>
+  HANDSHAKE_REVISIONS.find((revision) => named.includes(revision));
+
+/** The revision to offer after `offered` was refused, if the server named one that the suite allows. */
+function secondOffer(refusal: Exchange, offered: string, { protocolVersion }: ServerSpec): string | undefined {
+  const other = newestHandshakeIn(namedRevisions(refusal).filter((revision) => revision !== offered));
+  if (other && !protocolVersion) return other;
+  return invitesRetry(refusal, offered) ? offered : undefined;
+}
+
+const firstOffer = (spec: ServerSpec): string =>
+  spec.protocolVersion ?? spec.handshake?.offers ?? HANDSHAKE_REVISIONS[0];
+
+export const initialize: Opener = (rpc, spec, options, allowance) =>
+  shakeHands(firstOffer(spec), rpc, spec, options, allowance);
+
+async function shakeHands(offered: string, ...[rpc, spec, options, allowance]: Parameters<Opener>): Promise<Opened> {
   const ask = (protocolVersion: string) => {
     const params: JsonObject = {
       protocolVersion,
@@ -38,10 +62,9 @@ export const initialize: Opener = async (rpc, spec, options, allowance) => {
     };
     return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), allowance);
   };
-  let exchange = await ask(spec.protocolVersion ?? spec.handshake?.offers ?? HANDSHAKE_REVISIONS[0]);
-  const offered = arrayOr(descend(errorOf(exchange), 'data', 'supported'));
-  const older = HANDSHAKE_REVISIONS.slice(1).find((version) => offered.includes(version));
-  if (older && !spec.protocolVersion) exchange = await ask(older);
+  let exchange = await ask(offered);
+  const second = secondOffer(exchange, offered, spec);
+  if (second) exchange = await ask(second);
   const result = resultOf(exchange);
   if (!result) return failed(exchange, 'initialize', spec);
 
@@ -58,6 +81,7 @@ export const initialize: Opener = async (rpc, spec, options, allowance) => {
     });
   }
   const protocolVersion = isString(spoken) && isHandshakeRevision(spoken) ? spoken : HANDSHAKE_REVISIONS[0];
+  rpc.revision = protocolVersion;
   rpc.transport?.agree?.(protocolVersion);
   const ready = spec.handshake
     ? { method: spec.handshake.notification, params: {} }
@@ -65,17 +89,25 @@ export const initialize: Opener = async (rpc, spec, options, allowance) => {
   await happensWithin(allowance.deadline - performance.now(), rpc.post(toMessage(ready)), options.signal);
   const [capabilities, serverInfo] = [objectOr(result.capabilities), objectOr(result.serverInfo)];
   return { opening: { protocolVersion, isStateless: false, capabilities, serverInfo, result }, readyAt };
-};
+}
 
 export const discover: Opener = async (rpc, spec, options, allowance) => {
   const request = withMeta({ method: 'server/discover' }, envelope(options.capabilities));
-  const exchange = await rpc.call(toMessage(request, rpc.nextId()), allowance, mirroredHeaders(request));
+  const ask = () => rpc.call(toMessage(request, rpc.nextId()), allowance, mirroredHeaders(request));
+  let exchange = await ask();
+  if (invitesRetry(exchange, STATELESS_REVISION)) exchange = await ask();
+  // The refusal of `initialize` may have named no revision, where this one does.
+  const older = spec.protocolVersion ? undefined : newestHandshakeIn(namedRevisions(exchange));
+  if (older && older !== firstOffer(spec)) return shakeHands(older, rpc, spec, options, allowance);
   const result = resultOf(exchange);
   if (!result) return failed(exchange, 'server/discover', spec);
   if (!arrayOr(result.supportedVersions).includes(STATELESS_REVISION)) {
     const message = `The server does not speak revision ${STATELESS_REVISION}. It offers ${preview(result.supportedVersions)}.`;
     return { fault: { message, mend: spec.protocolVersion && UNPIN }, isRefusal: true };
   }
+  rpc.revision = STATELESS_REVISION;
+  // A dialect's files keep the verdicts of their own runner, which has no such rule.
+  rpc.refusesRequests = spec.handshake === undefined;
   rpc.cancelsByHangingUp = rpc.transport?.kind === 'streamable-http';
   const serverInfo = objectOr(child(result._meta, `${RESERVED}serverInfo`) ?? result.serverInfo);
   return {

@@ -2,6 +2,7 @@ import { preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
 import { type Json, type JsonObject, omit } from '../json/value.js';
 import { type Exchange, type Request, resultOf } from './model.js';
+import { STATELESS_REVISION } from './revisions.js';
 
 export const LIST_METHODS = {
   tools: 'tools/list',
@@ -17,8 +18,18 @@ const MOST_PAGES = 10_000;
 /** `pages` and `items` are what had come, also when a later page went wrong. */
 export type Listing = Exchange & { pages: JsonObject[]; items: Json[] };
 
+function nextCursor({ nextCursor: cursor }: JsonObject, revision: string): Json | undefined {
+  // The older revisions do not say what an empty cursor means. Their clients stop at it, and some servers count on that.
+  if (cursor === '' && revision !== STATELESS_REVISION) return undefined;
+  return cursor ?? undefined;
+}
+
 /** All pages, joined in one result. */
-export async function readPages(kind: ListKind, send: (request: Request) => Promise<Exchange>): Promise<Listing> {
+export async function readPages(
+  kind: ListKind,
+  revision: string,
+  send: (request: Request) => Promise<Exchange>,
+): Promise<Listing> {
   const method = LIST_METHODS[kind];
   const items: Json[] = [];
   const cursors = new Set<string>();
@@ -35,9 +46,8 @@ export async function readPages(kind: ListKind, send: (request: Request) => Prom
     if (!Array.isArray(found))
       return refuse(`The reply to ${method} is malformed: it has no "${kind}" array. It was ${preview(page, 200)}`);
     for (const item of found) items.push(item);
-    const cursor = page.nextCursor ?? undefined;
-    // Clients in the field take an empty cursor for the end, and some servers count on that.
-    if (cursor === undefined || cursor === '') {
+    const cursor = nextCursor(page, revision);
+    if (cursor === undefined) {
       const result = { ...omit(pages[0] ?? page, (key) => key === 'nextCursor'), [kind]: items };
       return { reply: { result }, message: exchange.message, durationMs, pages, items };
     }

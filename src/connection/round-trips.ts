@@ -7,9 +7,10 @@ import { type Exchange, type Fault, type Reply, type Request, resultOf } from '.
 import { type Allowance, allow, timedOut } from './rpc.js';
 
 const MOST_ROUND_TRIPS = 100;
-const USUAL_POLL_MS = 100;
 const QUICKEST_POLL_MS = 20;
-const SLOWEST_POLL_MS = 1000;
+const SLOWEST_POLL_MS = 100;
+const LAST_POLL_MS = 250;
+const CANCELS_WITHIN_MS = 1000;
 
 export interface Peer {
   allowance: Allowance;
@@ -53,6 +54,20 @@ export async function completeInput(request: Request, peer: Peer): Promise<Excha
   }
 }
 
+function namedInterval({ pollIntervalMs, pollInterval }: JsonObject): number | undefined {
+  const interval = Number(pollIntervalMs ?? pollInterval);
+  return interval > 0 ? interval : undefined;
+}
+
+/** How long to wait before the next poll, given the interval that the server named. All in milliseconds. */
+export function pollDelay(named: number | undefined, elapsed: number, left: number): number {
+  // Left to us, the wait is a quarter of the time so far, so that it adds little to a short task's duration.
+  const wanted = named ?? Math.min(SLOWEST_POLL_MS, Math.max(QUICKEST_POLL_MS, elapsed / 4));
+  // One poll is brought forward to just before the timeout, so that a finished task is not reported as late.
+  const untilLastPoll = left - LAST_POLL_MS;
+  return Math.min(wanted, untilLastPoll > QUICKEST_POLL_MS ? untilLastPoll : left);
+}
+
 /** Polls until `finish` gives the outcome. The duration is the whole time that the task took. */
 async function poll(
   task: JsonObject,
@@ -61,33 +76,24 @@ async function poll(
   finish: (task: JsonObject) => Promise<Exchange | undefined>,
 ): Promise<Exchange> {
   const started = performance.now() - soFar;
+  const elapsed = () => performance.now() - started;
+  const left = () => peer.allowance.deadline - performance.now();
   const params = { taskId: task.taskId ?? null };
-  for (let state = task; ; ) {
+  let state = task;
+  let interval = namedInterval(task);
+  const wait = () => pause(pollDelay(interval, elapsed(), left()), peer.signal);
+  if (interval !== undefined && task.status === 'working' && left() > LAST_POLL_MS) await wait();
+  while (left() > 0) {
     const polled = await peer.send({ method: 'tasks/get', params });
     state = resultOf(polled) ?? state;
-    let outcome = resultOf(polled) ? await finish(state) : polled;
-    if (!outcome) {
-      const interval = Number(state.pollIntervalMs ?? state.pollInterval) || USUAL_POLL_MS;
-      // Never longer than a quarter of the time so far, so that the wait adds little to a short task's duration.
-      await pause(
-        Math.min(
-          interval,
-          SLOWEST_POLL_MS,
-          Math.max(QUICKEST_POLL_MS, (performance.now() - started) / 4),
-          peer.allowance.deadline - performance.now(),
-        ),
-        peer.signal,
-      );
-    }
-    if (performance.now() >= peer.allowance.deadline && (!outcome || outcome.fault)) {
-      await peer.send({ method: 'tasks/cancel', params }, allow(SLOWEST_POLL_MS));
-      outcome = {
-        fault: timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.allowance),
-        durationMs: 0,
-      };
-    }
-    if (outcome) return { ...outcome, durationMs: performance.now() - started };
+    interval = namedInterval(state) ?? interval;
+    const outcome = resultOf(polled) ? await finish(state) : polled;
+    if (!outcome) await wait();
+    else if (!outcome.fault || left() > 0) return { ...outcome, durationMs: elapsed() };
   }
+  await peer.send({ method: 'tasks/cancel', params }, allow(CANCELS_WITHIN_MS));
+  const fault = timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.allowance);
+  return { fault, durationMs: elapsed() };
 }
 
 /** A task of the 2025-11-25 revision. Its questions come as requests while `tasks/result` is pending. */

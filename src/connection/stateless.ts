@@ -1,8 +1,8 @@
 // What the 2026-07-28 revision puts on every request, now that there is no handshake.
 import { isNumeric } from '../json/number.js';
-import { child, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { VERSION } from '../version.js';
-import type { ClientCapability, Request } from './model.js';
+import { type ClientCapability, type Exchange, errorOf, type Request, UNSUPPORTED_VERSION } from './model.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
 
 export const CLIENT_INFO = { name: 'mcp-jest', version: VERSION };
@@ -39,6 +39,13 @@ export function withMeta(request: Request, meta: JsonObject): Request {
   const { method, params = {} } = request;
   return isObject(params) ? { method, params: { ...params, _meta: { ...meta, ...objectOr(params._meta) } } } : request;
 }
+
+/** The revisions that a server named when it refused a request. Older servers do so under other error codes. */
+export const namedRevisions = (exchange: Exchange): Json[] => arrayOr(descend(errorOf(exchange), 'data', 'supported'));
+
+/** A server may refuse a revision and yet name it as supported, as when only some of its instances are upgraded. */
+export const invitesRetry = (exchange: Exchange, revision: string): boolean =>
+  errorOf(exchange)?.code === UNSUPPORTED_VERSION && namedRevisions(exchange).includes(revision);
 
 function headerValue(text: string): string {
   const isPlain = /^[!-~](?:[ -~]*[!-~])?$/.test(text) && !/^=\?base64\?.*\?=$/.test(text);
