@@ -11,7 +11,7 @@ const FLAG =
   /(?<![\w-])(--?[A-Za-z][\w.-]*)(?=["'”,\r\n ])["'”]?(?:["'”](?=\s))?[\s,]*(?:- +)?(?=["']?[^\s,"'\]-]|["']{2})/g;
 /** Up to the quote that is followed by what may follow a string, as the value may hold a stray quote. */
 const QUOTED_VALUE = /\s*["'“](.*?)(?:(?<!\\)["'”](?=[ \t]*(?:$|[}\]#]|,[ \t]*(?:$|["'}\]/]|[\w-]+:)|[ \t]["'/]))|$)/my;
-const BARE_VALUE = /(?![{[])(.*?)(?=,[ \t]*(?:"|[\w-]+:)|[ \t]*[}\]][ \t]*(?:[,}\]]|$)|$)/my;
+const BARE_VALUE = /(?![{[])(.*?)(?<!\$\{[\w:]{1,64})(?=,[ \t]*(?:"|[\w-]+:)|[ \t]*[}\]][ \t]*(?:[,}\]]|$)|$)/my;
 const SETTINGS_KEY = /^(env|headers)$/;
 const FLOW_MAP = /\s*\{(?:\$\{[^{}]*\}|"[^"\r\n]*"|[^{}]){0,4096}/y;
 const ENV_LINE = /^[ \t]*(?:#[ \t]*)?(?:export +)?[\w.-]+[ \t]*=/;

@@ -78,6 +78,7 @@ test('a known secret is hidden under any key, and the mark stays in its place', 
 test.each([
   '{"tool": "log-in", "expect": {"token": {"type": "string"}}, "timeout": "soon"}',
   '{"env": {"API_KEY": "${API_KEY}"}, "cwd": "server"}',
+  'env:\n  API_KEY: ${API_KEY}\nargs: [--token, "${TOKEN}"]',
   'auth:\n  clientId: shop\n  scope: read\nperformance: {maxTokens: 100}',
 ])('what is no secret stays readable in %s', (text) => {
   expect(hideSecrets(text)).toBe(text);
