@@ -180,6 +180,7 @@ export class Attempt implements Judging, Caller {
       secrets,
       deadline: this.circumstances().deadline,
       mode,
+      isUpdating: updates,
       updateCommand,
     });
     this.failures.push(...failures);
