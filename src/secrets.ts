@@ -6,8 +6,6 @@ import { Search, SHORTEST, type Sought } from './text/search.js';
 import { isCredential, isDistinctive, namesSecret, SHORTEST_GUESSED } from './text/secret-names.js';
 import { joinSpans, replaceSpans, type Span } from './text/spans.js';
 
-export { namesSecret };
-
 export const MASK = '***';
 
 const CONNECTION_NAME = /(DSN|CONNECTION_?STRING|CONN_?STR|URL|URI|HEADERS)$/i;

@@ -1,5 +1,4 @@
-import { displayPath } from '../files/read.js';
-import { InputError, messageOf } from '../problem.js';
+import { messageOf } from '../problem.js';
 import type { Report, RunEvent, SuiteResult } from '../results.js';
 import { round } from '../text/quantity.js';
 import { CoverageRecords } from './coverage.js';
@@ -36,24 +35,6 @@ class Sequencer {
       this.#queues.delete(suite);
     }
   }
-}
-
-/** A baseline that knows none of the tests would let every run pass. */
-function checkBaseline({ suites, shard }: Selection, { baseline }: RunOptions): void {
-  const isKnown = ({ suite, tests }: Selected) =>
-    tests.some(
-      ({ name, budget }) =>
-        Number(budget?.iterations) > 1 &&
-        suite.revisions.some((revision) => baseline?.get(baseline.keyOf(suite.file, name, revision))),
-    );
-  if (!baseline || shard || suites.some(isKnown)) return;
-  const mend =
-    'Give tests "iterations", and save their samples with --save-baseline. Suites are known by their paths from this file.';
-  throw new InputError({
-    file: displayPath(baseline.file),
-    message: 'This baseline has none of the selected tests.',
-    mend,
-  });
 }
 
 async function toReport(
@@ -94,7 +75,6 @@ async function toReport(
 
 /** Runs the selected tests. It prints nothing: all that it has to say is in events and in the report. */
 export async function run(selection: Selection, options: RunOptions): Promise<Report> {
-  checkBaseline(selection, options);
   const { emit, bail, signal } = options;
   const started = performance.now();
   let [done, failed] = [0, 0];

@@ -14,10 +14,9 @@ const TAKEN_BY = new Map<string, TestType[]>([
   ...TYPES.map((type): [string, TestType[]] => [TARGETS[type], [type]]),
   ['arguments', ['tool', 'prompt']],
   ['params', ['request']],
-  ['validateOutput', ['tool', 'request']],
 ]);
 
-const FOR_STEPS = ['type', 'timeout', 'client', ...TAKEN_BY.keys()];
+const FOR_STEPS = ['type', 'timeout', 'client', 'validateOutput', 'allowSecrets', ...TAKEN_BY.keys()];
 
 export interface TestKeys {
   type: TestType;

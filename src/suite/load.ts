@@ -74,12 +74,14 @@ class Loader implements Loading {
     const unique = [...new Map(this.problems.map((problem) => [describeProblem(problem), problem])).values()];
     const files = unique.map(({ file }) => file);
     throw new InputError(
-      unique.sort(
-        (a, b) =>
-          files.indexOf(a.file) - files.indexOf(b.file) ||
-          (a.line ?? 0) - (b.line ?? 0) ||
-          (a.column ?? 0) - (b.column ?? 0),
-      ),
+      unique
+        .sort(
+          (a, b) =>
+            files.indexOf(a.file) - files.indexOf(b.file) ||
+            (a.line ?? 0) - (b.line ?? 0) ||
+            (a.column ?? 0) - (b.column ?? 0),
+        )
+        .map(this.secrets.maskProblem),
     );
   }
 }

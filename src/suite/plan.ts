@@ -8,6 +8,7 @@ import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject
 import { messageOf, type Problem } from '../problem.js';
 import { readSelector } from '../snapshot/spec.js';
 import { Pattern } from '../text/regex.js';
+import { promptCall, resourceCall, toolCall } from './calls.js';
 import { type TestKeys, targetOf } from './defaults.js';
 import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
 import type { Findings } from './skip.js';
@@ -31,15 +32,15 @@ function readCall(keys: TestKeys, variables: Variables): Call {
   const { type, value } = keys;
   const target = variables.size === 0 ? targetOf(keys) : fillText(targetOf(keys), variables);
   if (type === 'list') return { kind: 'list', list: target as ListKind };
-  if (type === 'resource') return { kind: 'request', request: { method: 'resources/read', params: { uri: target } } };
+  if (type === 'resource') return resourceCall(target);
   if (type === 'request')
     return {
       kind: 'request',
       request: { method: target, params: value.params === undefined ? undefined : fill(value.params, variables) },
     };
   // Many servers refuse a call with no "arguments" at all.
-  const params = { name: target, arguments: fill(value.arguments ?? {}, variables) };
-  return type === 'tool' ? { kind: 'tool', params } : { kind: 'request', request: { method: 'prompts/get', params } };
+  const args = fill(value.arguments ?? {}, variables);
+  return type === 'tool' ? toolCall(target, args) : promptCall(target, args);
 }
 
 function expectsIsError(expect: Json | undefined): boolean {

@@ -5,7 +5,8 @@ import { inside, problemAt, type Spot, sourceOfValue, type Written } from '../fi
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import type { Problem } from '../problem.js';
-import { namesSecret, type Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets.js';
+import { namesSecret } from '../text/secret-names.js';
 import { readClientEntry } from './client-config.js';
 import { EditorVariables } from './editor-variables.js';
 import { readEnvFile } from './env-file.js';

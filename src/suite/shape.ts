@@ -27,7 +27,10 @@ const HOMES: [string, string][] = [
     'in "server"',
     'command args cwd env envFile readyPattern url headers transport auth startupTimeout maxReplySize protocolVersion',
   ],
-  ['in a test, or in "defaults"', 'timeout exact expectError expect validateOutput tags retry tool skip only'],
+  [
+    'in a test, or in "defaults"',
+    'timeout exact expectError expect validateOutput allowSecrets tags retry tool skip only',
+  ],
   ['in "expect"', 'contains pattern equals matcher schema oneOf not isError error content'],
   ['in a test\'s "client"', 'elicitation sampling roots'],
   ['at the top of a suite', 'server matchers setup variables beforeAll afterAll tests defaults'],

@@ -29,6 +29,22 @@ verdicts("a tool's result", [
   ['as a raw request', 'passed', { method: 'tools/call', params: { name: 'answer', arguments: { result: NO_TEXT } } }],
 ]);
 
+test.each([
+  [{ prompt: 'a' }, { 'prompts/get': SYSTEM }, 'messages[0].role'],
+  [{ resource: 'a:b' }, { 'resources/read': { contents: [{ text: 'a' }] } }, 'contents[0].uri'],
+])('%j fails on a malformed result, unless the check is off', async (call, results, path) => {
+  const both = [call, { ...call, name: 'unchecked', validateOutput: false }];
+  const { tests, statuses } = await reportOf(both, { server: canned(results) });
+  expect([statuses, tests[0].failures[0].path]).toEqual([['failed', 'passed'], path]);
+});
+
+test('allowSecrets in the defaults holds for tests and steps', async () => {
+  const leak = { tool: 'env', arguments: { name: 'API_KEY' } };
+  const more = { server: { ...scripted, env: { API_KEY: 'dummy-key-123' } }, beforeAll: [leak] };
+  expect((await reportOf([leak], { ...more, defaults: { allowSecrets: true } }, ['--strict'])).success).toBe(true);
+  expect((await reportOf([leak], more, ['--strict'])).success).toBe(false);
+});
+
 test('a malformed result is not retried', async () => {
   const { tests } = await reportOf([answering(NO_TEXT, { retry: { attempts: 5, delay: 1 } })]);
   expect(tests[0]).toMatchObject({ status: 'failed', attempts: 1, reply: { result: NO_TEXT } });

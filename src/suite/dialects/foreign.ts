@@ -70,6 +70,7 @@ export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets
   const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
   const readyPattern = stringOr(value.readyPattern) || undefined;
   secrets.addNamed(env);
+  secrets.addFromArguments([String(value.command), ...arrayOr(value.args).map(String)]);
   if (readyPattern) checkReadyPattern(readyPattern, inside(spot, 'readyPattern'), problems);
   return {
     ...SERVER_DEFAULTS,

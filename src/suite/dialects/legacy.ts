@@ -20,6 +20,7 @@ import {
 import type { Problem } from '../../problem.js';
 import { readSnapshot } from '../../snapshot/spec.js';
 import { escapeRegex } from '../../text/regex.js';
+import { promptCall, resourceCall, toolCall } from '../calls.js';
 import type { Config, Loading } from '../config.js';
 import type { Call, Plan, Suite, Test } from '../model.js';
 import { SERVER_DEFAULTS } from '../server.js';
@@ -118,9 +119,8 @@ const meets = (value: Json, rule: Json) =>
   (evaluateValue(value, rule, { deadline: Infinity, matchers: new Map() }) as Verdict).mismatches.length === 0;
 
 function callTo(kind: Kind, name: string, args: Json = {}): Call {
-  if (kind === 'resources') return { kind: 'request', request: { method: 'resources/read', params: { uri: name } } };
-  const params = { name, arguments: args };
-  return kind === 'tools' ? { kind: 'tool', params } : { kind: 'request', request: { method: 'prompts/get', params } };
+  if (kind === 'resources') return resourceCall(name);
+  return kind === 'tools' ? toolCall(name, args) : promptCall(name, args);
 }
 
 function readEntry(
