@@ -2,7 +2,7 @@ import { preview } from '../json/preview.js';
 import { child, isObject, type Json, type JsonObject } from '../json/value.js';
 import type { Connection } from './connection.js';
 import { errorOf, METHOD_NOT_FOUND, ServerFailure } from './model.js';
-import { LIST_METHODS, type ListKind } from './pages.js';
+import { LIST_METHODS, type Listing, type ListKind } from './pages.js';
 
 const LISTS_WITHIN_MS = 30_000;
 const IDENTITIES = { tools: 'name', resources: 'uri', resourceTemplates: 'uriTemplate', prompts: 'name' } as const;
@@ -18,7 +18,10 @@ export const isDeclared = (kind: ListKind, { opening }: Connection): boolean =>
   (kind === 'resourceTemplates' ? 'resources' : kind) in opening.capabilities;
 
 /** Everything that the server declares and lists. With a fault, it is not whole. */
-export async function takeInventory(connection: Connection): Promise<{ lists: Lists; fault?: string }> {
+export async function takeInventory(
+  connection: Connection,
+  onListing?: (kind: ListKind, listing: Listing) => void,
+): Promise<{ lists: Lists; fault?: string }> {
   const lists: Lists = {};
   for (const kind of LIST_KINDS.filter((each) => isDeclared(each, connection))) {
     const listing = await connection.list(kind, { timeout: LISTS_WITHIN_MS });
@@ -27,14 +30,18 @@ export async function takeInventory(connection: Connection): Promise<{ lists: Li
     if (error?.code === METHOD_NOT_FOUND && kind !== 'tools' && kind !== 'prompts') continue;
     if (listing.fault || error)
       return { lists, fault: `${LIST_METHODS[kind]} failed: ${listing.fault?.message ?? preview(error, 200)}` };
+    onListing?.(kind, listing);
     lists[kind] = listing.items.filter(isObject);
   }
   return { lists };
 }
 
 /** Throws a ServerFailure when a list fails. */
-export async function wholeInventory(connection: Connection): Promise<Lists> {
-  const { lists, fault } = await takeInventory(connection);
+export async function wholeInventory(
+  connection: Connection,
+  onListing?: (kind: ListKind, listing: Listing) => void,
+): Promise<Lists> {
+  const { lists, fault } = await takeInventory(connection, onListing);
   if (fault)
     throw new ServerFailure(
       {

@@ -1,5 +1,5 @@
 import type { Connection } from '../../connection/connection.js';
-import { LIST_KINDS, type Lists, wholeInventory } from '../../connection/inventory.js';
+import { wholeInventory } from '../../connection/inventory.js';
 import { type Exchange, ServerFailure } from '../../connection/model.js';
 import { LIST_METHODS } from '../../connection/pages.js';
 import { checkExchange, describeViolation } from '../../connection/results/check.js';
@@ -74,23 +74,17 @@ function tellViolations(method: string, violations: Violation[], { secrets }: Se
   return !violations.some(isError);
 }
 
-async function areListsWellFormed(
-  connection: Connection,
-  lists: Lists,
-  timeout: number,
-  session: Session,
-): Promise<boolean> {
-  let areWellFormed = true;
-  for (const kind of LIST_KINDS.filter((each) => lists[each])) {
+async function showInventory(connection: Connection, invocation: Invocation, session: Session): Promise<number> {
+  const { serverInfo, protocolVersion, capabilities } = connection.opening;
+  let code: number = EXIT.passed;
+  const lists = await wholeInventory(connection, (kind, listing) => {
     const method = LIST_METHODS[kind];
-    const violations = checkExchange(
-      method,
-      await connection.list(kind, { timeout }),
-      connection.opening.protocolVersion,
-    );
-    if (!tellViolations(method, violations, session)) areWellFormed = false;
-  }
-  return areWellFormed;
+    if (!tellViolations(method, checkExchange(method, listing, protocolVersion), session)) code = EXIT.failed;
+  });
+  answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
+    inventoryText(connection.opening, lists, session.output.colour),
+  );
+  return code;
 }
 
 export const queryCommand = failingOnFault(async (invocation, session) => {
@@ -101,14 +95,7 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
     await serverOf(invocation, session),
     connectOptionsOf(invocation, session),
     async (connection) => {
-      if (!call) {
-        const lists = await wholeInventory(connection);
-        const { serverInfo, protocolVersion, capabilities } = connection.opening;
-        answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
-          inventoryText(connection.opening, lists, colour),
-        );
-        return (await areListsWellFormed(connection, lists, timeout, session)) ? EXIT.passed : EXIT.failed;
-      }
+      if (!call) return showInventory(connection, invocation, session);
       const exchange = await send(call, connection, timeout);
       if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
       const method = String(call.method ?? 'tools/call');

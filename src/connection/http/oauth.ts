@@ -96,7 +96,7 @@ export class SignIn {
   /** The SDK's own provider would print, and keep the tokens from `secrets`. */
   #providerFor({ clientId, clientSecret, issuer }: ClientCredentials, secrets: Secrets): OAuthClientProvider {
     let client: OAuthClientInformationMixed = { client_id: clientId, client_secret: clientSecret, issuer };
-    secrets.add(Buffer.from(`${clientId}:${clientSecret}`).toString('base64'));
+    secrets.add(Buffer.from(`${clientId}:${clientSecret}`).toString('base64'), 'the OAuth client secret');
     return {
       redirectUrl: undefined,
       clientMetadata: { redirect_uris: [], grant_types: ['client_credentials'] },
@@ -108,7 +108,8 @@ export class SignIn {
       // This grant has no refresh: each token is asked for anew.
       tokens: () => undefined,
       saveTokens: (issued) => {
-        for (const token of [issued.access_token, issued.refresh_token, issued.id_token]) if (token) secrets.add(token);
+        for (const token of [issued.access_token, issued.refresh_token, issued.id_token])
+          if (token) secrets.add(token, 'an OAuth token');
         this.token = issued.access_token;
       },
       prepareTokenRequest: () => {
