@@ -106,7 +106,8 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
   const transport = keys.get('transport');
   const auth = keys.get('auth')?.value as ClientCredentials | undefined;
   // A secret that is missing or of the wrong type has been reported already.
-  if (auth?.clientSecret) secrets.add(auth.clientSecret, 'the OAuth client secret');
+  if (auth?.clientSecret && !auth.clientSecret.startsWith('${'))
+    secrets.add(auth.clientSecret, 'the OAuth client secret');
   return { url: text, headers, auth, transport: transport && oneOf(transport, transport.value, TRANSPORTS, problems) };
 }
 

@@ -2,7 +2,9 @@ import { expect, test } from 'vitest';
 import { project } from '../support/project.js';
 import { answering, json, suite, text } from '../support/suites.js';
 
-const image = (fill) => ({ content: [{ type: 'image', data: Buffer.alloc(2000, fill).toString('base64') }] });
+const image = (fill) => ({
+  content: [{ type: 'image', mimeType: 'image/png', data: Buffer.alloc(2000, fill).toString('base64') }],
+});
 const error = (message) => ({ ...text(message), isError: true });
 const STAMP = { pattern: '\\d{4}-\\d\\d-\\d\\dT[\\d:]+Z', replacement: 'WHEN' };
 
