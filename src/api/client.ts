@@ -2,7 +2,7 @@ import type { CallToolResult, GetPromptResult, ReadResourceResult, Tool } from '
 import { connect as open } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
 import { type Answered, type Exchange, ServerFailure, type ServerSpec } from '../connection/model.js';
-import { MOST_STDERR } from '../connection/observation.js';
+import { MOST_STDERR } from '../connection/side-output.js';
 import { sourceOfValue } from '../files/source.js';
 import { toJson } from '../json/stringify.js';
 import { type JsonObject, objectOr } from '../json/value.js';

@@ -1,5 +1,5 @@
 import { AssertionError } from 'node:assert';
-import { type Circumstances, evaluateValue, toMatchResult, type Verdict } from '../expect/evaluate.js';
+import { evaluateValue, type MatchContext, toMatchResult, type Verdict } from '../expect/evaluate.js';
 import { toFailures } from '../expect/failures.js';
 import { Views } from '../expect/views.js';
 import { toJson } from '../json/stringify.js';
@@ -16,7 +16,7 @@ export interface MatchOptions {
   matchers?: MatcherLibrary;
 }
 
-const circumstancesOf = (matchers?: object): Circumstances => ({
+const matchContextOf = (matchers?: object): MatchContext => ({
   deadline: performance.now() + DEFAULT_TIMEOUT,
   matchers: matchersWith(matchers),
 });
@@ -30,7 +30,7 @@ function verdictOf(
   { exact, matchers }: MatchOptions,
 ): Verdict | Promise<Verdict> {
   const subject = results.has(value as object) ? new Views({ result: value as JsonObject }) : value;
-  return evaluateValue(subject, expectation, circumstancesOf(matchers), exact);
+  return evaluateValue(subject, expectation, matchContextOf(matchers), exact);
 }
 
 function settled(verdict: Verdict | Promise<Verdict>): Verdict {
@@ -72,10 +72,10 @@ export async function testMatcher<Options extends object>(
 ): Promise<MatchResult> {
   const name = matcher.name || 'matcher';
   const views = new Views({ result: objectOr(toJson(context.result)) });
-  const circumstances = {
-    ...circumstancesOf({ ...context.matchers, [name]: matcher }),
+  const matchContext = {
+    ...matchContextOf({ ...context.matchers, [name]: matcher }),
     matcherOptions: { [name]: options },
     views,
   };
-  return toMatchResult(await evaluateValue(value, { $matcher: name }, circumstances));
+  return toMatchResult(await evaluateValue(value, { $matcher: name }, matchContext));
 }

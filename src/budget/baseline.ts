@@ -6,7 +6,7 @@ import { writeAtomically } from '../files/write.js';
 import { child, isObject } from '../json/value.js';
 import { InputError } from '../problem.js';
 import { formatDuration, round } from '../text/quantity.js';
-import type { Judgement } from './judge.js';
+import type { BudgetVerdict } from './judge.js';
 import { ascending, percentile, rankScore } from './statistics.js';
 
 export const DEFAULT_MARGIN_PERCENT = 25;
@@ -68,7 +68,11 @@ export class Baseline {
 }
 
 /** Fails only what is slower both significantly and by more than the margin. */
-export function compareWithBaseline(before: number[] | undefined, sorted: number[], marginPercent: number): Judgement {
+export function compareWithBaseline(
+  before: number[] | undefined,
+  sorted: number[],
+  marginPercent: number,
+): BudgetVerdict {
   if (!before)
     return {
       budgets: [],

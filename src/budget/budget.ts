@@ -1,4 +1,4 @@
-import { inside, problemAt, type Written } from '../files/source.js';
+import { inside, type Located, problemAt } from '../files/source.js';
 import type { JsonObject } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { BudgetResult } from '../results.js';
@@ -44,13 +44,13 @@ export function readLimits(value: JsonObject): Limits {
   return limits;
 }
 
-export function readBudget({ value, spot }: Written<JsonObject>, problems: Problem[]): Budget {
+export function readBudget({ value, location }: Located<JsonObject>, problems: Problem[]): Budget {
   const { iterations, warmup = 0, concurrency = 1 } = value;
   for (const key of iterations === undefined ? Object.keys(value) : []) {
     if (key in PERCENTILES || key === 'concurrency') {
       problems.push(
         problemAt(
-          inside(spot, key),
+          inside(location, key),
           `"${key}" needs "iterations".`,
           'A call is never repeated unless asked: add "iterations": 100, say.',
           'key',

@@ -6,7 +6,7 @@ import { type BudgetName, type Limits, PERCENTILES, UNITS } from './budget.js';
 import { fewestSamplesFor, percentile } from './statistics.js';
 import { countTokens, TOKENIZER } from './tokens.js';
 
-export interface Judgement {
+export interface BudgetVerdict {
   budgets: BudgetResult[];
   failures: Failure[];
   warnings: string[];
@@ -76,8 +76,8 @@ export function judge(
   calls: number,
   scale: number,
   why = 'the system did not tell',
-): Judgement {
-  const judgement: Judgement = { budgets: [], failures: [], warnings: [] };
+): BudgetVerdict {
+  const judgement: BudgetVerdict = { budgets: [], failures: [], warnings: [] };
   for (const [name, written] of Object.entries(limits) as [BudgetName, number][]) {
     const unit = UNITS[name];
     const limit = unit === 'ms' && name !== 'minDuration' ? written * scale : written;

@@ -11,7 +11,7 @@ import type { Flags } from './flags.js';
 import { addNamedInputs, isInput, isMentioned } from './inputs.js';
 import type { Invocation } from './parse.js';
 import { addReporterModules, readWanted, reporterFor, type Wanted } from './reporters.js';
-import { complain, type Session } from './session.js';
+import { type Session, writeStderr } from './session.js';
 
 /** Nothing when the reporter is unknown, or fails. */
 async function render(name: string, flags: Flags, errors: string[]): Promise<string | undefined> {
@@ -25,7 +25,7 @@ async function render(name: string, flags: Flags, errors: string[]): Promise<str
   }
 }
 
-const warn = (text: string) => complain(`warning ${printable(text)}\n`);
+const warn = (text: string) => writeStderr(`warning ${printable(text)}\n`);
 
 async function replaceReport({ name, file }: Required<Wanted>, flags: Flags, errors: string[]): Promise<void> {
   if (writtenFiles.has(file) || isInput(file)) return;

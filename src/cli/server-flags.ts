@@ -10,7 +10,7 @@ import { type LoadOptions, loadServer } from '../suite/load.js';
 import { onFirstRevision } from '../suite/server.js';
 import { DURATION_FORMS, parseDuration } from '../text/quantity.js';
 import { type Invocation, usageError } from './parse.js';
-import { complain, debugLine, EXIT, type Session } from './session.js';
+import { debugLine, EXIT, type Session, writeStderr } from './session.js';
 
 function readHeader(header: string, { secrets }: Session): [string, string] {
   const [, name, value] = /^([^:]+):\s*(.*)$/s.exec(header) ?? [];
@@ -91,7 +91,7 @@ export const failingOnFault =
       if (!(error instanceof ServerFailure)) throw error;
       const { message, mend } = error.fault;
       const said = error.stderr.trim() && `The server's recent stderr:\n${error.stderr.trimEnd().replace(/^/gm, '│ ')}`;
-      complain(
+      writeStderr(
         session.secrets.maskShown(
           renderProblems([{ message, mend: [mend, said].filter(Boolean).join('\n') }], paletteFor(process.stderr)),
         ),

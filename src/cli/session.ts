@@ -16,19 +16,19 @@ export interface Session {
   strayErrors: string[];
 }
 
-export const complain = (text: string): void => void process.stderr.write(defuse(text));
+export const writeStderr = (text: string): void => void process.stderr.write(defuse(text));
 
-export const debugLine = (line: string): void => complain(`${printable(line)}\n`);
+export const debugLine = (line: string): void => writeStderr(`${printable(line)}\n`);
 
 function explain(error: unknown, secrets: Secrets): number {
   // With a forgotten "--", the server's arguments are taken for ours, and a usage error quotes them.
   secrets.addFromArguments(process.argv.slice(2));
   const { maskShown, maskProblem } = secrets;
   if (error instanceof InputError) {
-    complain(maskShown(renderProblems(error.problems.map(maskProblem), paletteFor(process.stderr))));
+    writeStderr(maskShown(renderProblems(error.problems.map(maskProblem), paletteFor(process.stderr))));
     return EXIT.badInput;
   }
-  complain(
+  writeStderr(
     `mcp-jest itself went wrong. Please report this:\n${printableLines(maskShown(String((error as Error)?.stack ?? error)))}\n`,
   );
   return EXIT.badInput;
@@ -58,7 +58,7 @@ export async function inSession(command: (session: Session) => Promise<number>):
   };
   process.on('exit', () => {
     if (verdict === undefined && !interruption.signal.aborted)
-      complain('error The run ended before it was complete.\n');
+      writeStderr('error The run ended before it was complete.\n');
     process.exitCode = verdict ?? (interruption.signal.aborted ? EXIT.interrupted : EXIT.failed);
   });
 
@@ -68,7 +68,7 @@ export async function inSession(command: (session: Session) => Promise<number>):
   });
   const [stray] = code === EXIT.passed ? session.strayErrors : [];
   if (stray !== undefined)
-    complain(`error Uncaught error in a user's code: ${printable(session.secrets.mask(stray))}\n`);
+    writeStderr(`error Uncaught error in a user's code: ${printable(session.secrets.mask(stray))}\n`);
   await session.output.drain();
   verdict = interruption.signal.aborted ? EXIT.interrupted : stray === undefined ? code : EXIT.failed;
   return exit(verdict);

@@ -6,7 +6,7 @@ import { showUrl } from './http/faults.js';
 import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure, type ServerSpec } from './model.js';
 import { initialize, type Opened, type Opener, openersFor } from './opening.js';
 import { awaitPattern, isTaken } from './readiness.js';
-import { type Allowance, allow, Rpc } from './rpc.js';
+import { Rpc, startTimeLimit, type TimeLimit } from './rpc.js';
 import { describeProcess, ServerProcess } from './server-process.js';
 import { stdioTransport } from './stdio.js';
 
@@ -17,7 +17,7 @@ const INTERRUPTED = { message: 'The run was interrupted.' };
 class Start {
   readonly #spec: ServerSpec;
   readonly #options: ConnectOptions;
-  readonly #allowance: Allowance;
+  readonly #timeLimit: TimeLimit;
   #rpc: Rpc;
   #server?: ServerProcess;
   #isReady = false;
@@ -27,7 +27,7 @@ class Start {
   constructor(spec: ServerSpec, options: ConnectOptions) {
     this.#spec = spec;
     this.#options = options;
-    this.#allowance = allow(spec.startupTimeout);
+    this.#timeLimit = startTimeLimit(spec.startupTimeout);
     this.#rpc = new Rpc(options);
     options.signal?.addEventListener('abort', this.#interrupt);
   }
@@ -98,7 +98,7 @@ class Start {
   async #awaitReadiness(): Promise<Fault | undefined> {
     const pattern = this.#spec.process?.readyPattern;
     return this.#server && pattern !== undefined
-      ? awaitPattern(this.#server, pattern, this.#allowance, this.#options.signal)
+      ? awaitPattern(this.#server, pattern, this.#timeLimit, this.#options.signal)
       : undefined;
   }
 
@@ -106,7 +106,7 @@ class Start {
   async #tryInTurn(ways: Opener[]): Promise<Opened> {
     let first: Opened | undefined;
     for (const way of ways) {
-      const opened = await way(this.#rpc, this.#spec, this.#options, this.#allowance);
+      const opened = await way(this.#rpc, this.#spec, this.#options, this.#timeLimit);
       if ('opening' in opened) return opened;
       if (!opened.isRefusal && first && 'fault' in first && !opened.fault.status) {
         return {
@@ -128,14 +128,14 @@ class Start {
   async #openHttp(http: HttpSpec, { HttpTransport }: typeof import('./http/transport.js')): Promise<Opened> {
     const over =
       (kind: 'streamable-http' | 'sse', opener: Opener): Opener =>
-      async (_rpc, spec, options, allowance) => {
+      async (_rpc, spec, options, timeLimit) => {
         this.#rpc.end({ message: 'Another way of opening is tried.' });
         await this.#rpc.transport?.close?.();
         const rpc = new Rpc(options);
         rpc.transport = new HttpTransport(kind, http, rpc, spec.maxReplySize, options);
         rpc.ended = this.#death;
         this.#rpc = rpc;
-        return opener(rpc, spec, options, allowance);
+        return opener(rpc, spec, options, timeLimit);
       };
     const openers = openersFor(this.#spec);
     const ways = openers.map((opener) => over(http.transport ?? 'streamable-http', opener));
@@ -143,7 +143,7 @@ class Start {
     for (;;) {
       const opened = await this.#tryInTurn(ways);
       const mayStillCome = 'fault' in opened && opened.fault.isUnreachable && this.#server && !this.#death;
-      if (!mayStillCome || performance.now() + RETRY_MS >= this.#allowance.deadline) return opened;
+      if (!mayStillCome || performance.now() + RETRY_MS >= this.#timeLimit.deadline) return opened;
       await pause(RETRY_MS);
     }
   }
@@ -152,7 +152,7 @@ class Start {
     const { startupTimeout, process, http } = this.#spec;
     const ending = !this.#death && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
     const place = process ? `The command was: ${describeProcess(process)}${ending}` : undefined;
-    const isLate = !this.#death && performance.now() + RETRY_MS >= this.#allowance.deadline;
+    const isLate = !this.#death && performance.now() + RETRY_MS >= this.#timeLimit.deadline;
     const { message, mend } = this.#death ?? fault;
     const lateMend = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
     const isSilent = isLate && fault.unanswered !== undefined;

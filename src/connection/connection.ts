@@ -4,19 +4,19 @@ import { child, descend, isObject, isString, type JsonObject, objectOr } from '.
 import {
   type ConnectOptions,
   type Exchange,
-  type Observed,
   type Opening,
   type Request,
   type RequestOptions,
   resultOf,
   type ServerSpec,
+  type SideOutput,
 } from './model.js';
-import { Observation } from './observation.js';
 import { type Listing, type ListKind, readPages } from './pages.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
 import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
-import { type Allowance, allow, type Rpc, timedOut, toMessage } from './rpc.js';
+import { type Rpc, startTimeLimit, type TimeLimit, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
+import { SideOutputLog } from './side-output.js';
 import { envelope, invitesRetry, mirroredHeaders, withMeta } from './stateless.js';
 import type { StderrLog } from './stderr-log.js';
 import { ToolCatalog } from './tool-catalog.js';
@@ -49,7 +49,7 @@ export class Connection {
   readonly close: () => Promise<void>;
   readonly #parts: ConnectionParts;
   readonly #rpc: Rpc;
-  #observation?: Observation;
+  #sideOutput?: SideOutputLog;
   #onAcknowledged?: (params: JsonObject) => void;
   #hasAskedForLogs = false;
 
@@ -64,7 +64,7 @@ export class Connection {
     parts.rpc.onNotification = (notification) => {
       if (notification.method === 'notifications/tools/list_changed') this.tools.forget();
       if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.(objectOr(notification.params));
-      else this.#observation?.addNotification(notification);
+      else this.#sideOutput?.addNotification(notification);
     };
   }
 
@@ -94,7 +94,7 @@ export class Connection {
     this.#hasAskedForLogs ||= request.method === 'logging/setLevel';
     return options.wantsNotifications
       ? this.#requestWithNotifications(request, options)
-      : this.#send(request, allow(options.timeout));
+      : this.#send(request, startTimeLimit(options.timeout));
   }
 
   /** As `request`, but a tool that runs only as a task is run as one. */
@@ -104,8 +104,8 @@ export class Connection {
   }
 
   list(kind: ListKind, options: RequestOptions): Promise<Listing> {
-    const allowance = allow(options.timeout);
-    return readPages(kind, this.opening.protocolVersion, (request) => this.#send(request, allowance));
+    const timeLimit = startTimeLimit(options.timeout);
+    return readPages(kind, this.opening.protocolVersion, (request) => this.#send(request, timeLimit));
   }
 
   /** Sends a whole message as written, with its own id. */
@@ -114,8 +114,9 @@ export class Connection {
       await this.#rpc.post(message);
       return { reply: { result: {} }, message: {}, durationMs: 0 };
     }
-    if (message.id === undefined || !this.#rpc.isSpent(message.id)) return this.#rpc.call(message, allow(timeout));
-    const exchange = await this.#rpc.call({ ...message, id: `again-${this.#rpc.nextId()}` }, allow(timeout));
+    if (message.id === undefined || !this.#rpc.isSpent(message.id))
+      return this.#rpc.call(message, startTimeLimit(timeout));
+    const exchange = await this.#rpc.call({ ...message, id: `again-${this.#rpc.nextId()}` }, startTimeLimit(timeout));
     return exchange.fault ? exchange : { ...exchange, message: { ...exchange.message, id: message.id ?? null } };
   }
 
@@ -134,17 +135,17 @@ export class Connection {
   }
 
   /** Collects what the server says from now until the returned function is called. */
-  async observe(): Promise<() => Promise<Observed>> {
+  async watchSideOutput(): Promise<() => Promise<SideOutput>> {
     const log = this.stderr;
     await log?.settle();
-    const observation = new Observation();
-    this.#observation = observation;
+    const observation = new SideOutputLog();
+    this.#sideOutput = observation;
     log?.listeners.add(observation.addStderr);
     return async () => {
       if (this.#parts.spec.http) await pause(OTHER_STREAM_MS);
       await log?.settle();
       log?.listeners.delete(observation.addStderr);
-      this.#observation = undefined;
+      this.#sideOutput = undefined;
       return observation.result(log !== undefined);
     };
   }
@@ -155,28 +156,28 @@ export class Connection {
     return log?.recent ?? '';
   }
 
-  #send(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
-    return this.opening.isStateless ? this.#sendStateless(request, allowance, tool) : this.#call(request, allowance);
+  #send(request: Request, timeLimit: TimeLimit, tool?: JsonObject): Promise<Exchange> {
+    return this.opening.isStateless ? this.#sendStateless(request, timeLimit, tool) : this.#call(request, timeLimit);
   }
 
-  async #sendStateless(request: Request, allowance: Allowance, tool?: JsonObject): Promise<Exchange> {
+  async #sendStateless(request: Request, timeLimit: TimeLimit, tool?: JsonObject): Promise<Exchange> {
     const { spec, options } = this.#parts;
     const whole = withMeta(request, envelope(options.capabilities));
     const headers = spec.http && mirroredHeaders(whole, tool);
-    const first = await this.#call(whole, allowance, headers);
+    const first = await this.#call(whole, timeLimit, headers);
     // A test that writes its own version is there to see the refusal.
     if (
       !invitesRetry(first, STATELESS_REVISION) ||
       descend(request.params, '_meta', `${RESERVED}protocolVersion`) !== undefined
     )
       return first;
-    const second = await this.#call(whole, allowance, headers);
+    const second = await this.#call(whole, timeLimit, headers);
     return { ...second, durationMs: first.durationMs + second.durationMs };
   }
 
-  #call(request: Request, allowance: Allowance, headers?: Record<string, string>): Promise<Exchange> {
+  #call(request: Request, timeLimit: TimeLimit, headers?: Record<string, string>): Promise<Exchange> {
     const { spec, rpc } = this.#parts;
-    const sent = rpc.call(toMessage(request, rpc.nextId()), allowance, headers);
+    const sent = rpc.call(toMessage(request, rpc.nextId()), timeLimit, headers);
     return spec.http && spec.process ? sent.then(this.#blameExit) : sent;
   }
 
@@ -187,10 +188,10 @@ export class Connection {
       this.#onAcknowledged = (result) =>
         resolve({ reply: { result }, message: { result }, durationMs: performance.now() - started });
     });
-    const allowance = allow(timeout);
-    const answered = Promise.race([acknowledged, this.#send(request, allow(Infinity))]);
-    return giveUpAt(allowance.deadline, answered).catch(() => ({
-      fault: timedOut('the acknowledgement', allowance),
+    const timeLimit = startTimeLimit(timeout);
+    const answered = Promise.race([acknowledged, this.#send(request, startTimeLimit(Infinity))]);
+    return giveUpAt(timeLimit.deadline, answered).catch(() => ({
+      fault: timedOut('the acknowledgement', timeLimit),
       durationMs: timeout,
     }));
   }
@@ -203,11 +204,11 @@ export class Connection {
   };
 
   #peer(timeout: number, tool?: JsonObject): Peer {
-    const allowance = allow(timeout);
+    const timeLimit = startTimeLimit(timeout);
     return {
-      allowance,
+      timeLimit,
       signal: this.#parts.options.signal,
-      send: (request, own = allowance) => this.#send(request, own, tool),
+      send: (request, own = timeLimit) => this.#send(request, own, tool),
       answer: (request) => this.#rpc.answer(request),
     };
   }
@@ -215,9 +216,9 @@ export class Connection {
   async #requestWithNotifications(request: Request, { timeout }: RequestOptions): Promise<Exchange> {
     if (!this.#hasAskedForLogs && 'logging' in this.opening.capabilities) {
       this.#hasAskedForLogs = true;
-      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, allow(timeout));
+      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, startTimeLimit(timeout));
     }
-    return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), allow(timeout));
+    return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), startTimeLimit(timeout));
   }
 
   async #callAsTask(params: JsonObject, options: RequestOptions): Promise<Exchange> {

@@ -124,7 +124,7 @@ export interface Opening {
   result: JsonObject;
 }
 
-export interface Observed {
+export interface SideOutput {
   /** Absent when we did not start the server. */
   stderr?: string;
   /** Each is `{method, params}`. */

@@ -11,7 +11,7 @@ import {
   type ServerSpec,
 } from './model.js';
 import { HANDSHAKE_REVISIONS, isHandshakeRevision, RESERVED, STATELESS_REVISION } from './revisions.js';
-import { type Allowance, type Rpc, toMessage } from './rpc.js';
+import { type Rpc, type TimeLimit, toMessage } from './rpc.js';
 import {
   CLIENT_INFO,
   declare,
@@ -25,7 +25,7 @@ import {
 /** `isRefusal`: the server is there and said no, so another way of opening may work. */
 export type Opened = { opening: Opening; readyAt: number } | { fault: Fault; isRefusal: boolean };
 
-export type Opener = (rpc: Rpc, spec: ServerSpec, options: ConnectOptions, allowance: Allowance) => Promise<Opened>;
+export type Opener = (rpc: Rpc, spec: ServerSpec, options: ConnectOptions, timeLimit: TimeLimit) => Promise<Opened>;
 
 const REFUSING_STATUSES: unknown[] = [400, 404, 405, 406, 415];
 const UNPIN = 'Change "protocolVersion", or remove it to let the server choose.';
@@ -50,17 +50,17 @@ function secondOffer(refusal: Exchange, offered: string, { protocolVersion }: Se
 const firstOffer = (spec: ServerSpec): string =>
   spec.protocolVersion ?? spec.handshake?.offers ?? HANDSHAKE_REVISIONS[0];
 
-export const initialize: Opener = (rpc, spec, options, allowance) =>
-  shakeHands(firstOffer(spec), rpc, spec, options, allowance);
+export const initialize: Opener = (rpc, spec, options, timeLimit) =>
+  shakeHands(firstOffer(spec), rpc, spec, options, timeLimit);
 
-async function shakeHands(offered: string, ...[rpc, spec, options, allowance]: Parameters<Opener>): Promise<Opened> {
+async function shakeHands(offered: string, ...[rpc, spec, options, timeLimit]: Parameters<Opener>): Promise<Opened> {
   const ask = (protocolVersion: string) => {
     const params: JsonObject = {
       protocolVersion,
       capabilities: declare(options.capabilities, false),
       clientInfo: CLIENT_INFO,
     };
-    return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), allowance);
+    return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), timeLimit);
   };
   let exchange = await ask(offered);
   const second = secondOffer(exchange, offered, spec);
@@ -86,19 +86,19 @@ async function shakeHands(offered: string, ...[rpc, spec, options, allowance]: P
   const ready = spec.handshake
     ? { method: spec.handshake.notification, params: {} }
     : { method: 'notifications/initialized' };
-  await happensWithin(allowance.deadline - performance.now(), rpc.post(toMessage(ready)), options.signal);
+  await happensWithin(timeLimit.deadline - performance.now(), rpc.post(toMessage(ready)), options.signal);
   const [capabilities, serverInfo] = [objectOr(result.capabilities), objectOr(result.serverInfo)];
   return { opening: { protocolVersion, isStateless: false, capabilities, serverInfo, result }, readyAt };
 }
 
-export const discover: Opener = async (rpc, spec, options, allowance) => {
+export const discover: Opener = async (rpc, spec, options, timeLimit) => {
   const request = withMeta({ method: 'server/discover' }, envelope(options.capabilities));
-  const ask = () => rpc.call(toMessage(request, rpc.nextId()), allowance, mirroredHeaders(request));
+  const ask = () => rpc.call(toMessage(request, rpc.nextId()), timeLimit, mirroredHeaders(request));
   let exchange = await ask();
   if (invitesRetry(exchange, STATELESS_REVISION)) exchange = await ask();
   // The refusal of `initialize` may have named no revision, where this one does.
   const older = spec.protocolVersion ? undefined : newestHandshakeIn(namedRevisions(exchange));
-  if (older && older !== firstOffer(spec)) return shakeHands(older, rpc, spec, options, allowance);
+  if (older && older !== firstOffer(spec)) return shakeHands(older, rpc, spec, options, timeLimit);
   const result = resultOf(exchange);
   if (!result) return failed(exchange, 'server/discover', spec);
   if (!arrayOr(result.supportedVersions).includes(STATELESS_REVISION)) {

@@ -2,7 +2,7 @@ import { connect } from 'node:net';
 import { giveUpAt } from '../deadline.js';
 import { Pattern } from '../text/regex.js';
 import type { Fault } from './model.js';
-import type { Allowance } from './rpc.js';
+import type { TimeLimit } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
 
 const REMEMBERED_CHARACTERS = 4096;
@@ -11,7 +11,7 @@ const REMEMBERED_CHARACTERS = 4096;
 export async function awaitPattern(
   server: ServerProcess,
   source: string,
-  { deadline }: Allowance,
+  { deadline }: TimeLimit,
   signal?: AbortSignal,
 ): Promise<Fault | undefined> {
   const pattern = new Pattern(source, 'm');

@@ -4,7 +4,7 @@ import { pause } from '../deadline.js';
 import { preview } from '../json/preview.js';
 import { child, isObject, type Json, type JsonObject, objectOr, omit, setField } from '../json/value.js';
 import { type Exchange, type Fault, type Reply, type Request, resultOf } from './model.js';
-import { type Allowance, allow, timedOut } from './rpc.js';
+import { startTimeLimit, type TimeLimit, timedOut } from './rpc.js';
 
 const MOST_ROUND_TRIPS = 100;
 const QUICKEST_POLL_MS = 20;
@@ -13,9 +13,9 @@ const LAST_POLL_MS = 250;
 const CANCELS_WITHIN_MS = 1000;
 
 export interface Peer {
-  allowance: Allowance;
+  timeLimit: TimeLimit;
   signal?: AbortSignal;
-  send(request: Request, allowance?: Allowance): Promise<Exchange>;
+  send(request: Request, timeLimit?: TimeLimit): Promise<Exchange>;
   answer(request: Request): Promise<Reply>;
 }
 
@@ -77,7 +77,7 @@ async function poll(
 ): Promise<Exchange> {
   const started = performance.now() - soFar;
   const elapsed = () => performance.now() - started;
-  const left = () => peer.allowance.deadline - performance.now();
+  const left = () => peer.timeLimit.deadline - performance.now();
   const params = { taskId: task.taskId ?? null };
   let state = task;
   let interval = namedInterval(task);
@@ -91,8 +91,8 @@ async function poll(
     if (!outcome) await wait();
     else if (!outcome.fault || left() > 0) return { ...outcome, durationMs: elapsed() };
   }
-  await peer.send({ method: 'tasks/cancel', params }, allow(CANCELS_WITHIN_MS));
-  const fault = timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.allowance);
+  await peer.send({ method: 'tasks/cancel', params }, startTimeLimit(CANCELS_WITHIN_MS));
+  const fault = timedOut(`the task, which was ${preview(state.statusMessage ?? state.status)}`, peer.timeLimit);
   return { fault, durationMs: elapsed() };
 }
 

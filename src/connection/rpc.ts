@@ -23,21 +23,21 @@ const LONGEST_DEBUG_LINE = 20_000;
 const UNREADABLE_REQUEST: unknown[] = [-32700, -32600, UNSUPPORTED_VERSION];
 
 /** The time that all the requests of one call share. */
-export interface Allowance {
+export interface TimeLimit {
   timeout: number;
   deadline: number;
 }
 
-export const allow = (timeout: number): Allowance => ({ timeout, deadline: performance.now() + timeout });
+export const startTimeLimit = (timeout: number): TimeLimit => ({ timeout, deadline: performance.now() + timeout });
 
-export const timedOut = (what: string, { timeout }: Allowance): Fault => ({
+export const timedOut = (what: string, { timeout }: TimeLimit): Fault => ({
   message: `Timed out after ${formatDuration(timeout)} waiting for ${what}.`,
   mend: 'If the server needs longer, raise "timeout".',
   unanswered: what,
 });
 
 interface Pending extends Delivery {
-  allowance: Allowance;
+  timeLimit: TimeLimit;
   deadline: number;
   /** What will be blamed if the reply does not come. */
   suspicion?: Fault;
@@ -82,7 +82,7 @@ export class Rpc implements Inbox {
     return this.#abandoned.has(id) || this.#pending.has(id);
   }
 
-  call(message: JsonObject, allowance: Allowance, headers?: Record<string, string>): Promise<Exchange> {
+  call(message: JsonObject, timeLimit: TimeLimit, headers?: Record<string, string>): Promise<Exchange> {
     return new Promise((resolve) => {
       if (this.ended) return resolve({ fault: this.ended, durationMs: 0 });
       const fail = (fault: Fault) => this.#abandon(pending, fault);
@@ -93,14 +93,14 @@ export class Rpc implements Inbox {
         headers,
         sentAt: performance.now(),
         isSettled: false,
-        allowance,
-        deadline: allowance.deadline,
+        timeLimit,
+        deadline: timeLimit.deadline,
         fail,
         resolve,
       };
       this.#pending.set(message.id, pending);
       this.#send(pending);
-      this.#wakeBy(allowance.deadline);
+      this.#wakeBy(timeLimit.deadline);
     });
   }
 
@@ -282,9 +282,9 @@ export class Rpc implements Inbox {
   #cancelOverdue(): void {
     this.#wakesAt = Infinity;
     for (const pending of this.#pending.values()) {
-      const { deadline, suspicion, message, allowance } = pending;
+      const { deadline, suspicion, message, timeLimit } = pending;
       if (deadline > performance.now()) this.#wakeBy(deadline);
-      else this.#cancel(pending, suspicion ?? timedOut(`the reply to ${message.method}`, allowance));
+      else this.#cancel(pending, suspicion ?? timedOut(`the reply to ${message.method}`, timeLimit));
     }
   }
 }

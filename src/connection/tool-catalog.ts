@@ -4,7 +4,7 @@ import { errorOf, type Fault, METHOD_NOT_FOUND } from './model.js';
 import type { Listing } from './pages.js';
 
 /** With a fault, nobody knows whether the server has the tool, or what it declares. */
-export interface Listed {
+export interface ToolLookup {
   tool?: JsonObject;
   fault?: Fault;
 }
@@ -12,7 +12,7 @@ export interface Listed {
 /** The server's tools, listed on first need and again after it says that they changed. */
 export class ToolCatalog {
   readonly #list: () => Promise<Listing>;
-  #known = new Map<string, Listed>();
+  #known = new Map<string, ToolLookup>();
 
   constructor(list: () => Promise<Listing>) {
     this.#list = list;
@@ -26,12 +26,12 @@ export class ToolCatalog {
     return [...this.#known].flatMap(([name, { tool }]) => (tool ? [name] : []));
   }
 
-  known(name: string): Listed | undefined {
+  known(name: string): ToolLookup | undefined {
     return this.#known.get(name);
   }
 
   /** An unknown name costs one new listing, as the news of a change may still be on its way. */
-  async find(name: string): Promise<Listed> {
+  async find(name: string): Promise<ToolLookup> {
     const known = this.#known;
     // A listing that failed may have taken the whole timeout, so it is not tried for every name.
     const settled = known.get(name) ?? [...known.values()].find(({ fault }) => fault);

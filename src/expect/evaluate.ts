@@ -12,7 +12,7 @@ import { Views } from './views.js';
 
 const LEAST_REPLAY_MS = 250;
 
-export interface Circumstances {
+export interface MatchContext {
   deadline: number;
   matchers: Matchers;
   matcherOptions?: Record<string, object | undefined>;
@@ -55,13 +55,13 @@ function walk({ root, mayNotEnd }: Expectation, subject: Subject, matching: Matc
 export function evaluate(
   expectation: Expectation,
   subject: Subject,
-  circumstances: Circumstances,
+  matchContext: MatchContext,
 ): Verdict | Promise<Verdict> {
-  const views = subject instanceof Views ? subject : circumstances.views;
+  const views = subject instanceof Views ? subject : matchContext.views;
   const calls = new MatcherCalls({
-    matcherOptions: circumstances.matcherOptions,
-    signal: circumstances.signal,
-    match: (value, source) => matchValue(value, source, { ...circumstances, views }),
+    matcherOptions: matchContext.matcherOptions,
+    signal: matchContext.signal,
+    match: (value, source) => matchValue(value, source, { ...matchContext, views }),
   });
   function attempt(deadline: number): Verdict | Promise<Verdict> {
     const matching = new Matching(deadline, calls, views);
@@ -73,7 +73,7 @@ export function evaluate(
     const seen = subject instanceof Views ? Object.fromEntries(mismatches.length > 0 ? matching.seen : []) : subject;
     return { mismatches: broken.length > 0 ? broken : mismatches, isBroken: broken.length > 0, seen };
   }
-  return attempt(circumstances.deadline);
+  return attempt(matchContext.deadline);
 }
 
 export const describeMismatch = ({ path, message }: Mismatch): string =>
@@ -83,18 +83,18 @@ export const describeMismatch = ({ path, message }: Mismatch): string =>
 export function evaluateValue(
   value: unknown,
   source: unknown,
-  circumstances: Circumstances,
+  matchContext: MatchContext,
   isExact = false,
 ): Verdict | Promise<Verdict> {
   const json = strictJson(source, 'expectation');
   if (isThenable(value)) throw new TypeError('The value is a promise. Await it first.');
   const expectation = compileExpectation(
     json,
-    { matchers: circumstances.matchers, variables: new Map() },
+    { matchers: matchContext.matchers, variables: new Map() },
     refuse,
     isExact,
   );
-  return andThen(evaluate(expectation, value instanceof Views ? value : toJson(value), circumstances), (verdict) => {
+  return andThen(evaluate(expectation, value instanceof Views ? value : toJson(value), matchContext), (verdict) => {
     if (verdict.isBroken) throw new Error(verdict.mismatches.map(describeMismatch).join('\n'));
     return verdict;
   });
@@ -106,9 +106,9 @@ export const toMatchResult = ({ mismatches }: Verdict): MatchResult => ({
 });
 
 /** A matcher that hands its value on to a rule must not hide from `not` that the value was of the wrong kind. */
-const matchValue = (value: unknown, source: unknown, circumstances: Circumstances) =>
-  andThen(evaluateValue(value, source, circumstances), (verdict): MatchResult => {
-    const isWrongKind = verdict.mismatches.some(({ path, isUnfit }) => isUnfit && path.length === 0);
+const matchValue = (value: unknown, source: unknown, matchContext: MatchContext) =>
+  andThen(evaluateValue(value, source, matchContext), (verdict): MatchResult => {
+    const isWrongKind = verdict.mismatches.some(({ path, isIncomparable }) => isIncomparable && path.length === 0);
     return { ...toMatchResult(verdict), ...(isWrongKind && { wrongKind: true }) };
   });
 

@@ -11,7 +11,7 @@ import type { Matching } from './matching.js';
  * A user's schema is `strict`: a mistyped keyword or format is an error. A server's may use any vocabulary, and is held
  * to the meta-schema (`valid`) only by `mcp-jest validate`, as that is slow.
  */
-export type Rigour = 'strict' | 'valid' | 'usable';
+export type Strictness = 'strict' | 'valid' | 'usable';
 
 export type SchemaTest = (value: Json, matching: Matching) => void;
 
@@ -31,13 +31,13 @@ const regExp = Object.assign(
 
 const instances = new Map<string, Ajv>();
 
-function ajvFor(dialect: Json | undefined, rigour: Rigour): Ajv {
+function ajvFor(dialect: Json | undefined, strictness: Strictness): Ajv {
   const draft = /draft-0[467]|2019-09/.exec(String(dialect))?.[0];
-  const key = `${draft} ${rigour}`;
+  const key = `${draft} ${strictness}`;
   const options: Options = {
     strict: false,
-    strictSchema: rigour === 'strict',
-    validateSchema: rigour !== 'usable',
+    strictSchema: strictness === 'strict',
+    validateSchema: strictness !== 'usable',
     allErrors: true,
     ownProperties: true,
     addUsedSchema: false,
@@ -74,12 +74,14 @@ function report({ instancePath, keyword, params, message }: ErrorObject, root: J
   }
 }
 
-function compile(schema: Json, text: string, rigour: Rigour): ValidateFunction {
-  const ajv = ajvFor(child(schema, '$schema'), rigour);
-  for (const [, extension = ''] of rigour === 'strict' ? text.matchAll(/"(x-[\w-]+|example|discriminator)":/g) : []) {
+function compile(schema: Json, text: string, strictness: Strictness): ValidateFunction {
+  const ajv = ajvFor(child(schema, '$schema'), strictness);
+  for (const [, extension = ''] of strictness === 'strict'
+    ? text.matchAll(/"(x-[\w-]+|example|discriminator)":/g)
+    : []) {
     if (!ajv.RULES.keywords[extension]) ajv.addKeyword(extension);
   }
-  if (rigour === 'strict' && /"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema)) {
+  if (strictness === 'strict' && /"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema)) {
     throw new Error('a schema compares numbers as doubles, so use "equals" or "enum" outside it for a long integer');
   }
   // With "$async" the validator would return a promise, which would count as a pass.
@@ -93,11 +95,11 @@ function compile(schema: Json, text: string, rigour: Rigour): ValidateFunction {
 const compiled = new Map<string, SchemaTest>();
 
 /** Throws when the schema does not compile. A remote `$ref` is never fetched. */
-export function compileSchema(schema: Json, rigour: Rigour): SchemaTest {
+export function compileSchema(schema: Json, strictness: Strictness): SchemaTest {
   const text = stringifyJson(schema);
-  const known = compiled.get(rigour + text);
+  const known = compiled.get(strictness + text);
   if (known) return known;
-  const validate = compile(schema, text, rigour);
+  const validate = compile(schema, text, strictness);
   const hasRegex = /"(pattern|patternProperties|format)":/.test(text);
   const test: SchemaTest = (value, matching) => {
     const data = hasLongInteger(value) ? asDoubles(value) : value;
@@ -105,6 +107,6 @@ export function compileSchema(schema: Json, rigour: Rigour): SchemaTest {
     if (hasRegex ? interruptAt(matching.deadline, () => validate(data)) : validate(data)) return;
     for (const error of validate.errors?.slice(0, MOST_ERRORS) ?? []) report(error, value, matching);
   };
-  compiled.set(rigour + text, test);
+  compiled.set(strictness + text, test);
   return test;
 }

@@ -52,7 +52,7 @@ export function refuseClash({ clash, ...mismatch }: Mismatch): Mismatch {
     ...mismatch,
     message: `"not" checks nothing here: ${expected} never equals ${received}`,
     mend: adviceFor(clash),
-    isUnfit: true,
+    isIncomparable: true,
     hasNoDiff: true,
   };
 }

@@ -47,7 +47,7 @@ function toMismatch(
     message: `${name}: ${said}`,
     expected: expected === undefined ? source : expected,
     received: shown,
-    isUnfit: returned.wrongKind === true,
+    isIncomparable: returned.wrongKind === true,
     mend: details.join('\n') || undefined,
   };
 }

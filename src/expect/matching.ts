@@ -105,7 +105,7 @@ export class Matching {
   }
 
   missing(expected: Json, mend?: string): void {
-    this.report({ message: `missing field, expected ${preview(expected)}`, expected, isUnfit: true, mend });
+    this.report({ message: `missing field, expected ${preview(expected)}`, expected, isIncomparable: true, mend });
   }
 
   unexpected(key: string, received: Json | undefined): void {
@@ -115,7 +115,7 @@ export class Matching {
   wrongKind(kinds: readonly Kind[], expected: Json, received: Json, mend?: string): void {
     const got = received === null ? 'null' : `${kindOf(received)} ${preview(received)}`;
     const message = `expected ${series(kinds.map(withArticle))} for ${preview(expected, 60)}, got ${got}`;
-    this.report({ message, expected, received, isUnfit: true, mend });
+    this.report({ message, expected, received, isIncomparable: true, mend });
   }
 
   /** As `equal`. A clash of kinds deep inside does not count when the values also differ in an ordinary way. */
@@ -174,14 +174,14 @@ export class Matching {
     const found = this.trial(() => this.matchAt(key, node, undefined));
     const [first] = found;
     // An expectation that needs the field fails anyway, and then a near name or keyword is the better advice.
-    if (deadEnd && !group.isForeign && !(first?.isUnfit && hasBetterAdvice(group, field, holders))) {
+    if (deadEnd && !group.isForeign && !(first?.isIncomparable && hasBetterAdvice(group, field, holders))) {
       const message = first?.message ?? 'this checks nothing';
       this.report({
         ...first,
         path: [...this.path, key],
         message: `${message}: ${deadEnd.reason}`,
         mend: deadEnd.mend,
-        isUnfit: true,
+        isIncomparable: true,
       });
       return;
     }

@@ -77,7 +77,7 @@ export interface Mismatch {
   expected?: Json;
   received?: Json;
   /** The value is missing or of the wrong kind, so nothing was compared and `not` has nothing to invert. */
-  isUnfit?: boolean;
+  isIncomparable?: boolean;
   /** `not` refuses this too, unless an alternative or another item was of the right kind. */
   clash?: KindClash;
   /** The mistake is in the expectation, so a diff with the reply would mislead. */

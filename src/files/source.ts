@@ -94,23 +94,26 @@ export const sourceOfValue = (file: string, value: Json): Source => ({
 });
 
 /** A place in a source. */
-export interface Spot {
+export interface SourceLocation {
   source: Source;
   path: Segment[];
 }
 
-export const inside = ({ source, path }: Spot, ...more: Segment[]): Spot => ({ source, path: [...path, ...more] });
+export const inside = ({ source, path }: SourceLocation, ...more: Segment[]): SourceLocation => ({
+  source,
+  path: [...path, ...more],
+});
 
-export function problemAt({ source, path }: Spot, message: string, mend?: string, part?: Part): Problem {
+export function problemAt({ source, path }: SourceLocation, message: string, mend?: string, part?: Part): Problem {
   const written = `${path.at(-1) ?? ''}: ${preview(descend(source.value, ...path), QUOTABLE)}`;
   return withoutCredentials({ file: displayPath(source.file), ...source.locate(path, part), message, mend }, written);
 }
 
 /** A value with the place where it was written. */
-export interface Written<Value = Json> {
+export interface Located<Value = Json> {
   value: Value;
-  spot: Spot;
+  location: SourceLocation;
 }
 
 /** A relative path is relative to the file that holds it. */
-export const resolveFrom = ({ source }: Spot, path: string): string => resolve(dirname(source.file), path);
+export const resolveFrom = ({ source }: SourceLocation, path: string): string => resolve(dirname(source.file), path);

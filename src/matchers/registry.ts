@@ -1,5 +1,5 @@
 import builtIn from '../../matchers/index.js';
-import { inside, problemAt, type Written } from '../files/source.js';
+import { inside, type Located, problemAt } from '../files/source.js';
 import { isObject, isString, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { loadModule, ModuleError } from './modules.js';
@@ -14,22 +14,22 @@ const register = (library: unknown, options: JsonObject = {}, prefix = '') =>
 /** The built-in matchers, and over them those of a library. */
 export const matchersWith = (library?: object): Matchers => new Map([...register(builtIn), ...register(library)]);
 
-interface Entry extends Written {
+interface Entry extends Located {
   /** Absent for a library in a list. */
   name?: string;
 }
 
-function entriesOf({ value, spot }: Written): Entry[] {
+function entriesOf({ value, location }: Located): Entry[] {
   if (Array.isArray(value))
-    return value.flatMap((item, index) => entriesOf({ value: item, spot: inside(spot, index) }));
-  if (!isObject(value)) return [{ value, spot }];
-  return Object.entries(value).map(([name, module]) => ({ name, value: module, spot: inside(spot, name) }));
+    return value.flatMap((item, index) => entriesOf({ value: item, location: inside(location, index) }));
+  if (!isObject(value)) return [{ value, location }];
+  return Object.entries(value).map(([name, module]) => ({ name, value: module, location: inside(location, name) }));
 }
 
-async function loadEntry({ name, value, spot }: Entry, files: string[]): Promise<[string, RegisteredMatcher][]> {
+async function loadEntry({ name, value, location }: Entry, files: string[]): Promise<[string, RegisteredMatcher][]> {
   const reference = String(isString(value) ? value : objectOr(value).module);
   const options = objectOr(objectOr(value).options);
-  const { file, exported } = await loadModule(reference, spot.source.file);
+  const { file, exported } = await loadModule(reference, location.source.file);
   files.push(file);
   if (typeof exported === 'function') {
     if (name !== undefined) return [[name, { run: exported as Matcher, options }]];
@@ -44,7 +44,7 @@ async function loadEntry({ name, value, spot }: Entry, files: string[]): Promise
 }
 
 /** `layers` are the `matchers` of the config and of the suite; a later one wins. Adds the modules' paths to `files`. */
-export async function loadMatchers(layers: Written[], problems: Problem[], files: string[]): Promise<Matchers> {
+export async function loadMatchers(layers: Located[], problems: Problem[], files: string[]): Promise<Matchers> {
   const matchers = new Map(matchersWith());
   for (const layer of layers) {
     const givers = new Map<string, Entry>();
@@ -55,7 +55,7 @@ export async function loadMatchers(layers: Written[], problems: Problem[], files
           if (rival && matchers.get(name)?.run !== matcher.run) {
             const mend = 'Give one of them a prefix, as in {"acme": "@acme/matchers"}.';
             problems.push(
-              problemAt(entry.spot, `The matcher "${name}" also comes from ${JSON.stringify(rival.value)}.`, mend),
+              problemAt(entry.location, `The matcher "${name}" also comes from ${JSON.stringify(rival.value)}.`, mend),
             );
           }
           givers.set(name, entry);
@@ -63,7 +63,7 @@ export async function loadMatchers(layers: Written[], problems: Problem[], files
         }
       } catch (error) {
         if (!(error instanceof ModuleError)) throw error;
-        problems.push(problemAt(entry.spot, error.message, error.mend));
+        problems.push(problemAt(entry.location, error.message, error.mend));
         // Its uses are no further mistakes. The suite will not run.
         if (entry.name !== undefined) matchers.set(entry.name, { run: () => false, options: {} });
       }

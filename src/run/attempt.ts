@@ -1,7 +1,7 @@
 import type { Connection } from '../connection/connection.js';
 import type { Exchange, Reply, RequestOptions } from '../connection/model.js';
-import type { Listed } from '../connection/tool-catalog.js';
-import { andThen, type Circumstances } from '../expect/evaluate.js';
+import type { ToolLookup } from '../connection/tool-catalog.js';
+import { andThen, type MatchContext } from '../expect/evaluate.js';
 import type { Expectation } from '../expect/tree.js';
 import { Views } from '../expect/views.js';
 import type { Failure, Performance } from '../results.js';
@@ -22,7 +22,7 @@ export class Attempt implements Judging, Caller {
   readonly failures: Failure[] = [];
   readonly validateOutput: boolean;
   expect?: Expectation;
-  listed?: Listed;
+  listed?: ToolLookup;
   /** The last reply, or the first that failed. */
   exchange?: Exchange;
   durationMs = 0;
@@ -46,7 +46,7 @@ export class Attempt implements Judging, Caller {
     this.#request = { timeout: test.timeout, wantsNotifications: plan.notifications !== undefined };
   }
 
-  circumstances = (): Circumstances => {
+  matchContext = (): MatchContext => {
     const { suite, matcherOptions, options } = this.context;
     return {
       deadline: performance.now() + this.test.timeout,
@@ -64,12 +64,12 @@ export class Attempt implements Judging, Caller {
     if (toolName !== undefined)
       this.listed = connection.tools.known(toolName) ?? (await connection.tools.find(toolName));
     if (plan.client?.roots) await conversation.offerRoots(plan.client.roots, connection);
-    const endObserving = plan.stderr || plan.notifications ? await connection.observe() : undefined;
+    const endObserving = plan.stderr || plan.notifications ? await connection.watchSideOutput() : undefined;
 
     conversation.begin(
       plan.client,
       test.budget ? test.budget.warmup + test.budget.iterations : 1,
-      this.circumstances,
+      this.matchContext,
       connection.opening.isStateless,
     );
     // A call that is held to no budget can be on its way while its expectation is compiled.
@@ -86,10 +86,10 @@ export class Attempt implements Judging, Caller {
     const observed = endObserving && (await endObserving());
     const views = this.#views;
     if (!views) return;
-    if (observed) failures.push(...(await judgeObserved(plan, observed, this.circumstances())));
+    if (observed) failures.push(...(await judgeObserved(plan, observed, this.matchContext())));
     if (overBudget) failures.push(...overBudget);
     if (plan.captures && (!views.errorKind || plan.expectError)) {
-      failures.push(...captureValues(plan.captures, views, context.variables, this.circumstances().deadline));
+      failures.push(...captureValues(plan.captures, views, context.variables, this.matchContext().deadline));
     }
     if (toolName !== undefined && views.errorKind && plan.expectError) this.#warnOfTypo(toolName);
     context.coverage?.note(plan.call, {
@@ -178,7 +178,7 @@ export class Attempt implements Judging, Caller {
     const { failures, differs, note } = await snapshots.check(snapshot, {
       views,
       secrets,
-      deadline: this.circumstances().deadline,
+      deadline: this.matchContext().deadline,
       mode,
       isUpdating: updates,
       updateCommand,

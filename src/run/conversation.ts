@@ -1,7 +1,7 @@
 import type { Connection } from '../connection/connection.js';
 import { type ClientCapability, METHOD_NOT_FOUND, type Reply, type Request } from '../connection/model.js';
 import { happensWithin, pause } from '../deadline.js';
-import { type Circumstances, evaluate } from '../expect/evaluate.js';
+import { evaluate, type MatchContext } from '../expect/evaluate.js';
 import { toFailures } from '../expect/failures.js';
 import { preview } from '../json/preview.js';
 import { deepEqual, type Json } from '../json/value.js';
@@ -26,7 +26,7 @@ interface Turn {
   calls: number;
   asked: { elicitation: number; sampling: number };
   failures: Failure[];
-  circumstances(): Circumstances;
+  matchContext(): MatchContext;
 }
 
 /** The client's side of a connection: it answers from the script of the test that is running. */
@@ -62,15 +62,10 @@ export class Conversation {
     if (this.#hasGivenRoots || (await happensWithin(ASKS_FOR_ROOTS_MS, given))) await pause(TAKES_ROOTS_MS);
   }
 
-  begin(
-    script: ClientScript | undefined,
-    calls: number,
-    circumstances: () => Circumstances,
-    isStateless: boolean,
-  ): void {
+  begin(script: ClientScript | undefined, calls: number, matchContext: () => MatchContext, isStateless: boolean): void {
     // Without a session, a server asks within the call that needs them.
     if (isStateless) [this.#roots, this.#hasGivenRoots] = [script?.roots, false];
-    this.#turn = { script, calls, asked: { elicitation: 0, sampling: 0 }, failures: [], circumstances };
+    this.#turn = { script, calls, asked: { elicitation: 0, sampling: 0 }, failures: [], matchContext };
   }
 
   /** What went wrong in the conversation. Answers count as unused only when every call ran to its end. */
@@ -108,7 +103,7 @@ export class Conversation {
       else this.warn(message);
       return REFUSAL;
     }
-    const verdict = entry.expect && (await evaluate(entry.expect, params, turn.circumstances()));
+    const verdict = entry.expect && (await evaluate(entry.expect, params, turn.matchContext()));
     if (verdict) turn.failures.push(...toFailures(verdict, ['client', kind as string, number % answers.length]));
     return { result: entry.reply };
   };

@@ -1,11 +1,11 @@
-import type { Observed } from '../connection/model.js';
-import { type Circumstances, evaluate } from '../expect/evaluate.js';
+import type { SideOutput } from '../connection/model.js';
+import { evaluate, type MatchContext } from '../expect/evaluate.js';
 import { toFailures } from '../expect/failures.js';
 import type { Failure } from '../results.js';
 import type { Plan } from '../suite/model.js';
 
 /** Checks `stderr` and `notifications`. */
-export async function judgeObserved(plan: Plan, observed: Observed, circumstances: Circumstances): Promise<Failure[]> {
+export async function judgeObserved(plan: Plan, observed: SideOutput, matchContext: MatchContext): Promise<Failure[]> {
   const failures: Failure[] = [];
   for (const name of ['stderr', 'notifications'] as const) {
     const [expectation, value] = [plan[name], observed[name]];
@@ -21,7 +21,7 @@ export async function judgeObserved(plan: Plan, observed: Observed, circumstance
         path: name,
         message: 'cannot be checked: more came during the test than is kept (16 MB of stderr, 100,000 notifications)',
       });
-    } else failures.push(...toFailures(await evaluate(expectation, value, circumstances), [name]));
+    } else failures.push(...toFailures(await evaluate(expectation, value, matchContext), [name]));
   }
   return failures;
 }

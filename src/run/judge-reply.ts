@@ -2,8 +2,8 @@
 
 import type { Connection } from '../connection/connection.js';
 import { type Exchange, resultOf } from '../connection/model.js';
-import type { Listed } from '../connection/tool-catalog.js';
-import { andThen, type Circumstances, evaluate, type Verdict } from '../expect/evaluate.js';
+import type { ToolLookup } from '../connection/tool-catalog.js';
+import { andThen, evaluate, type MatchContext, type Verdict } from '../expect/evaluate.js';
 import { listFailures, toFailures } from '../expect/failures.js';
 import { compileSchema, type SchemaTest } from '../expect/json-schema.js';
 import type { Expectation } from '../expect/tree.js';
@@ -34,7 +34,7 @@ export function refuseMalformedToolResult(exchange: Exchange, checksContent: boo
   return exchange;
 }
 
-function unlistedToolMend(call: Call, listed: Listed | undefined, { tools }: Connection): string | undefined {
+function unlistedToolMend(call: Call, listed: ToolLookup | undefined, { tools }: Connection): string | undefined {
   const name = toolNameOf(call);
   if (name === undefined || listed?.tool || tools.names.length === 0) return undefined;
   return `The server lists no tool ${JSON.stringify(name)}. ${didYouMean(name, tools.names) ?? `It has: ${someOf(tools.names)}.`}`;
@@ -43,7 +43,7 @@ function unlistedToolMend(call: Call, listed: Listed | undefined, { tools }: Con
 function judgeOutcome(
   { expectError, call }: Plan,
   views: Views,
-  listed: Listed | undefined,
+  listed: ToolLookup | undefined,
   connection: Connection,
 ): Failure | undefined {
   const { errorKind } = views;
@@ -84,10 +84,10 @@ function outputTestOf(tool: JsonObject, schema: Json): SchemaTest | Failure {
 }
 
 function judgeOutput(
-  { tool, fault }: Listed,
+  { tool, fault }: ToolLookup,
   views: Views,
   connection: Connection,
-  circumstances: () => Circumstances,
+  matchContext: () => MatchContext,
 ): Failure[] {
   if (fault && 'tools' in connection.opening.capabilities) {
     return [
@@ -106,7 +106,7 @@ function judgeOutput(
   if (value === undefined)
     return [{ message: 'The tool declares an outputSchema, but its result has no structuredContent.', mend: TURN_OFF }];
   const root = { kind: 'group' as const, source: schema, checks: [{ source: schema, test }] };
-  const { mismatches } = evaluate({ root, mayNotEnd: false }, value, circumstances()) as Verdict;
+  const { mismatches } = evaluate({ root, mayNotEnd: false }, value, matchContext()) as Verdict;
   if (mismatches.length === 0) return [];
   return [
     ...listFailures(mismatches, ['structuredContent']),
@@ -115,34 +115,34 @@ function judgeOutput(
 }
 
 /** The official client checks an error's structuredContent too, and then shows its own complaint instead of the error. */
-export function hidesItsError(views: Views, { listed, connection, circumstances }: Judging): boolean {
+export function hidesItsError(views: Views, { listed, connection, matchContext }: Judging): boolean {
   if (views.errorKind !== 'tool' || !listed?.tool || !views.result.structuredContent) return false;
-  return judgeOutput(listed, views, connection, circumstances).length > 0;
+  return judgeOutput(listed, views, connection, matchContext).length > 0;
 }
 
 export interface Judging {
   plan: Plan;
   expect?: Expectation;
   connection: Connection;
-  listed?: Listed;
+  listed?: ToolLookup;
   validateOutput: boolean;
-  circumstances(): Circumstances;
+  matchContext(): MatchContext;
 }
 
 export function judgeReply(
   views: Views,
-  { plan, expect, connection, listed, validateOutput, circumstances }: Judging,
+  { plan, expect, connection, listed, validateOutput, matchContext }: Judging,
 ): Failure[] | Promise<Failure[]> {
   const wrongOutcome = judgeOutcome(plan, views, listed, connection);
   if (wrongOutcome) return [wrongOutcome];
   const ofSchema =
-    listed && validateOutput && !views.errorKind ? judgeOutput(listed, views, connection, circumstances) : [];
+    listed && validateOutput && !views.errorKind ? judgeOutput(listed, views, connection, matchContext) : [];
   if (!expect) return ofSchema;
   // A whole response is matched as it is, with none of the allowances that the top of a result gets.
   const verdict =
     plan.call.kind === 'message'
-      ? evaluate(expect, views.message, { ...circumstances(), views: undefined })
-      : evaluate(expect, views, circumstances());
+      ? evaluate(expect, views.message, { ...matchContext(), views: undefined })
+      : evaluate(expect, views, matchContext());
   return andThen(verdict, (settled) =>
     settled.mismatches.length === 0 ? ofSchema : [...toFailures(settled), ...ofSchema],
   );

@@ -1,6 +1,6 @@
 // Whether a client could use a result at all, whatever the test expects of it.
 import type { Exchange } from '../connection/model.js';
-import { checkExchange, describeViolation } from '../connection/results/check.js';
+import { checkExchange, describeResultMismatch } from '../connection/results/check.js';
 import { formatPath } from '../json/path.js';
 import type { Failure } from '../results.js';
 import { requestOf } from '../suite/calls.js';
@@ -17,9 +17,9 @@ export interface ResultVerdict {
 export function judgeResult(call: Call, exchange: Exchange, revision: string): ResultVerdict | undefined {
   if (call.kind === 'request' || call.kind === 'message') return undefined;
   const method = String(requestOf(call).method);
-  const violations = checkExchange(method, exchange, revision);
-  if (violations.length === 0) return undefined;
-  const failures: Failure[] = violations
+  const mismatches = checkExchange(method, exchange, revision);
+  if (mismatches.length === 0) return undefined;
+  const failures: Failure[] = mismatches
     .filter(({ isTolerated }) => !isTolerated)
     .map(({ path, message }) => ({ path: formatPath(path), message }));
   if (failures.length > 0)
@@ -27,11 +27,11 @@ export function judgeResult(call: Call, exchange: Exchange, revision: string): R
       message: `The result of ${method} is malformed for revision ${revision}, and the official client refuses it.`,
       mend: `Fix the server. ${TURN_OFF}`,
     });
-  const warnings = violations
+  const warnings = mismatches
     .filter(({ isTolerated }) => isTolerated)
     .map(
       (each) =>
-        `In the result of ${method} on revision ${revision}, ${describeViolation(each)}. Some clients refuse that.`,
+        `In the result of ${method} on revision ${revision}, ${describeResultMismatch(each)}. Some clients refuse that.`,
     );
   return { failures, warnings };
 }

@@ -108,8 +108,13 @@ export function select(suites: Suite[], criteria: Criteria): Selection {
   const focused = ci ? suites.flatMap(({ tests }) => tests.filter(({ only }) => only)) : [];
   if (focused.length > 0) {
     throw new InputError(
-      focused.map(({ spot }) =>
-        problemAt(inside(spot, 'only'), '"only" is refused in CI: it would skip the other tests.', 'Remove it.', 'key'),
+      focused.map(({ location }) =>
+        problemAt(
+          inside(location, 'only'),
+          '"only" is refused in CI: it would skip the other tests.',
+          'Remove it.',
+          'key',
+        ),
       ),
     );
   }

@@ -1,7 +1,7 @@
 import type { BudgetName } from '../budget/budget.js';
 import { judge } from '../budget/judge.js';
 import { whyUnmeasurable } from '../budget/memory.js';
-import { inside, type Spot } from '../files/source.js';
+import { inside, type SourceLocation } from '../files/source.js';
 import { InputError } from '../problem.js';
 import type { Failure, RunEvent, SnapshotCounts, TestResult } from '../results.js';
 import { orphansBeside } from '../snapshot/folder.js';
@@ -97,7 +97,7 @@ export class SuiteRun {
 
     let obstacle = prepared.failure && 'setup failed';
     if (prepared.failure && suite.setup && !stopped())
-      recorder.add(failed('setup', suite.setup.spot, [prepared.failure], { errored: true }));
+      recorder.add(failed('setup', suite.setup.location, [prepared.failure], { errored: true }));
     for (const step of isDue ? suite.beforeAll : []) {
       if (!obstacle && !(await this.#runStep('beforeAll', step, context, recorder)))
         obstacle = `the step ${JSON.stringify(step.name)} of beforeAll failed`;
@@ -114,7 +114,7 @@ export class SuiteRun {
       if (reason === undefined && obstacle) recorder.add(blocked(test, obstacle));
       else
         recorder.add(
-          this.#settle(await runTest(reason === undefined ? test : { ...test, skip: reason }, context), test.spot),
+          this.#settle(await runTest(reason === undefined ? test : { ...test, skip: reason }, context), test.location),
         );
     }
     context.coverage = undefined;
@@ -127,17 +127,17 @@ export class SuiteRun {
 
   /** A step is reported only when it fails. */
   async #runStep(list: string, step: Test, context: SuiteContext, recorder: Recorder): Promise<boolean> {
-    const result = this.#settle(await runTest(step, context), step.spot);
+    const result = this.#settle(await runTest(step, context), step.location);
     if (result.status === 'failed') recorder.add({ ...result, name: `${list}: ${step.name}` });
     else if (result.status === 'skipped' && step.skip === undefined)
       recorder.warn(`The step ${JSON.stringify(step.name)} of ${list} was skipped: ${result.skipReason}.`);
     return result.status !== 'failed';
   }
 
-  #settle(result: TestResult, spot: Spot): TestResult {
+  #settle(result: TestResult, location: SourceLocation): TestResult {
     if (result.status === 'failed' && this.state.options.signal?.aborted) return skipped(result.name, 'interrupted');
     if (!this.state.options.strayErrors?.length) return result;
-    return failed(result.name, spot, [...this.#takeStrays(), ...result.failures], {
+    return failed(result.name, location, [...this.#takeStrays(), ...result.failures], {
       durationMs: result.durationMs,
       errored: true,
     });
@@ -151,7 +151,7 @@ export class SuiteRun {
   }
 
   async #judgeLimits(server: ServerHandle, recorder: Recorder): Promise<void> {
-    const { values, spot } = this.#suite.limits;
+    const { values, location } = this.#suite.limits;
     for (const [name, limit] of Object.entries(values) as [BudgetName, number][]) {
       const measured = name === 'maxRss' ? await server.peakMemory() : server.startupMs;
       const why = server.startupMs === undefined ? 'the server did not start' : whyUnmeasurable(server.spec);
@@ -165,7 +165,7 @@ export class SuiteRun {
       const more = { durationMs: name === 'maxStartup' ? round(measured ?? 0, 3) : 0, performance: { budgets } };
       recorder.add(
         failures.length > 0
-          ? failed(name, inside(spot, name), failures, more)
+          ? failed(name, inside(location, name), failures, more)
           : { name, status: 'passed', failures, ...more },
       );
     }
@@ -173,9 +173,9 @@ export class SuiteRun {
 
   async #wrapUp(prepared: Prepared, recorder: Recorder): Promise<void> {
     const [suite, { options, sweptFiles, stopped }] = [this.#suite, this.state];
-    const top = { source: suite.limits.spot.source, path: [] };
+    const top = { source: suite.limits.location.source, path: [] };
     const failure = await prepared.teardown();
-    if (failure) recorder.add(failed('teardown', suite.setup?.spot ?? top, [failure], { errored: true }));
+    if (failure) recorder.add(failed('teardown', suite.setup?.location ?? top, [failure], { errored: true }));
     if (options.strayErrors?.length) recorder.add(failed('uncaught error', top, this.#takeStrays(), { errored: true }));
     try {
       this.#snapshots.flush();

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Connection } from '../connection/connection.js';
 import { pause } from '../deadline.js';
-import type { Spot } from '../files/source.js';
+import type { SourceLocation } from '../files/source.js';
 import { abridge } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
 import { InputError } from '../problem.js';
@@ -24,12 +24,24 @@ export const skipped = (name: string, skipReason: string): TestResult => ({
   skipReason: skipReason || undefined,
 });
 
-export function failed(name: string, spot: Spot, failures: Failure[], more?: Partial<TestResult>): TestResult {
-  return { name, status: 'failed', durationMs: 0, line: spot.source.locate(spot.path, 'key')?.line, failures, ...more };
+export function failed(
+  name: string,
+  location: SourceLocation,
+  failures: Failure[],
+  more?: Partial<TestResult>,
+): TestResult {
+  return {
+    name,
+    status: 'failed',
+    durationMs: 0,
+    line: location.source.locate(location.path, 'key')?.line,
+    failures,
+    ...more,
+  };
 }
 
-export const blocked = ({ name, spot }: Test, cause: string): TestResult =>
-  failed(name, spot, [{ message: `Not run: ${cause}.` }], { errored: true, blocked: true });
+export const blocked = ({ name, location }: Test, cause: string): TestResult =>
+  failed(name, location, [{ message: `Not run: ${cause}.` }], { errored: true, blocked: true });
 
 const lastLines = (stderr: string) => stderr.trimEnd().split(/\r?\n/).slice(-MOST_STDERR_LINES).join('\n') || undefined;
 
@@ -91,7 +103,7 @@ async function runAttempts(test: Test, plan: Plan, connection: Connection, conte
     if (attempt.note) result.note = attempt.note;
     if (failures.length === 0) return result;
     await log?.settle();
-    return failed(name, test.spot, failures, {
+    return failed(name, test.location, failures, {
       ...result,
       status: 'failed',
       errored: exchange?.fault && true,
@@ -108,7 +120,7 @@ async function startAndRun(test: Test, plan: Plan, context: SuiteContext): Promi
   const connection = await context.server.open(test.name);
   if (connection) return runAttempts(test, plan, connection, context);
   const { fault, stderr = '' } = context.server.failure ?? {};
-  return failed(test.name, test.spot, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+  return failed(test.name, test.location, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
 }
 
 export function runTest(test: Test, context: SuiteContext): TestResult | Promise<TestResult> {
@@ -119,6 +131,6 @@ export function runTest(test: Test, context: SuiteContext): TestResult | Promise
   // An older value under the same name must not stand in for one that this test fails to capture.
   for (const { name } of test.plan.captures ?? []) variables.delete(name);
   if (reason !== undefined) return skipped(test.name, reason);
-  if (Array.isArray(plan)) return failed(test.name, test.spot, plan);
+  if (Array.isArray(plan)) return failed(test.name, test.location, plan);
   return server.ready ? runAttempts(test, plan, server.ready, context) : startAndRun(test, plan, context);
 }

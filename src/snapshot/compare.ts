@@ -1,7 +1,7 @@
 // One part of a snapshot beside the reply, both in the form in which they are compared.
 import { interruptAt } from '../deadline.js';
 import { child, deepEqual, type Json, mapStrings, objectOr } from '../json/value.js';
-import { type Cut, inlineView, type Taking, takeData, takeText } from './formats.js';
+import { type Cut, inlineView, type SnapshotInput, takeData, takeText } from './formats.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part } from './spec.js';
 import { shortErrorForm, storedForm, unfold } from './unfold.js';
@@ -32,67 +32,72 @@ function guarded(part: Part, deadline: number, work: () => Json): Json {
 }
 
 /** The redacted short form of a tool error, unless the reply is something else or `include` finds nothing there. */
-function takeShortError(part: Part, taking: Taking, cut?: Cut): Json | undefined {
-  if (taking.views.errorKind !== 'tool') return undefined;
+function takeShortError(part: Part, input: SnapshotInput, cut?: Cut): Json | undefined {
+  if (input.views.errorKind !== 'tool') return undefined;
   try {
-    return guarded(part, taking.deadline, () => takeData(shortErrorForm(taking.views), part, taking, cut));
+    return guarded(part, input.deadline, () => takeData(shortErrorForm(input.views), part, input, cut));
   } catch (error) {
     if (error instanceof NothingIncluded) return undefined;
     throw error;
   }
 }
 
-function takeDocument(part: Part, taking: Taking, cut?: Cut): Json {
+function takeDocument(part: Part, input: SnapshotInput, cut?: Cut): Json {
   try {
-    return guarded(part, taking.deadline, () => takeData(storedForm(taking.views), part, taking, cut));
+    return guarded(part, input.deadline, () => takeData(storedForm(input.views), part, input, cut));
   } catch (error) {
     // An `include` that was written for the short form of an error keeps working.
-    const short = error instanceof NothingIncluded ? takeShortError(part, taking, cut) : undefined;
+    const short = error instanceof NothingIncluded ? takeShortError(part, input, cut) : undefined;
     if (short === undefined) throw error;
     return short;
   }
 }
 
 /** A word of an older snapshot may be a secret here, and is then masked in the reply. */
-function readMasked(storage: Storage, received: Json, { secrets }: Taking): Json | undefined {
+function readMasked(storage: Storage, received: Json, { secrets }: SnapshotInput): Json | undefined {
   const stored = 'read' in storage ? storage.read(received) : storage.expected && unfold(storage.expected);
   return stored === undefined ? undefined : secrets.maskValue(stored);
 }
 
-function compareData(part: Part, storage: Storage, taking: Taking, cut?: Cut): Comparison {
-  const sort = (value: Json) => sortUnordered(value, part.unordered, taking.deadline);
-  const document = takeDocument(part, taking, cut);
-  requireArrays(document, part.unordered, taking.deadline);
-  const received = 'read' in storage ? sort(document) : inlineView(storage.expected, sort(document), part, taking);
-  const written = readMasked(storage, received, taking);
+function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: Cut): Comparison {
+  const sort = (value: Json) => sortUnordered(value, part.unordered, input.deadline);
+  const document = takeDocument(part, input, cut);
+  requireArrays(document, part.unordered, input.deadline);
+  const received = 'read' in storage ? sort(document) : inlineView(storage.expected, sort(document), part, input);
+  const written = readMasked(storage, received, input);
   if (written === undefined) return { stored: undefined, received, outcome: 'different' };
   if (deepEqual(written, received)) return { stored: written, received, outcome: 'same' };
 
   // The file may be older than its `unordered`, or still hold the HTML that is now cut.
   const stored = sort(cut ? mapStrings(written, cut) : written);
   const matches = (before: Json, now: Json | undefined) => now !== undefined && deepEqual(sort(before), sort(now));
-  if (deepEqual(stored, received) || (cut && matches(written, takeDocument(part, taking))))
+  if (deepEqual(stored, received) || (cut && matches(written, takeDocument(part, input))))
     return { stored, received, outcome: 'same' };
-  const short = takeShortError(part, taking, cut);
-  if (matches(stored, short) || (cut && matches(written, takeShortError(part, taking))))
+  const short = takeShortError(part, input, cut);
+  if (matches(stored, short) || (cut && matches(written, takeShortError(part, input))))
     return { stored, received, outcome: 'outdated' };
   const isStoredShort = deepEqual(Object.keys(objectOr(stored)), ['error']) && child(received, 'error') === undefined;
   return { stored, received, outcome: 'different', shown: isStoredShort && short ? sort(short) : undefined };
 }
 
-async function compareText(part: Part, storage: Storage, taking: Taking, cut?: Cut): Promise<Comparison | undefined> {
-  const received = await takeText(part, taking, cut);
+async function compareText(
+  part: Part,
+  storage: Storage,
+  input: SnapshotInput,
+  cut?: Cut,
+): Promise<Comparison | undefined> {
+  const received = await takeText(part, input, cut);
   if (received === undefined) return undefined;
-  const written = readMasked(storage, received, taking);
+  const written = readMasked(storage, received, input);
   if (written === undefined) return { stored: undefined, received, outcome: 'different' };
   // The file may still hold the HTML that is now cut.
   const stored = cut ? mapStrings(written, cut) : written;
-  const isSame = written === received || stored === received || (cut && written === (await takeText(part, taking)));
+  const isSame = written === received || stored === received || (cut && written === (await takeText(part, input)));
   return { stored, received, outcome: isSame ? 'same' : 'different' };
 }
 
 /** Gives nothing when the format holds text and the reply has none. */
-export async function compare(part: Part, storage: Storage, taking: Taking): Promise<Comparison | undefined> {
+export async function compare(part: Part, storage: Storage, input: SnapshotInput): Promise<Comparison | undefined> {
   const cut = await htmlCutter(part);
-  return holdsData(part.format) ? compareData(part, storage, taking, cut) : compareText(part, storage, taking, cut);
+  return holdsData(part.format) ? compareData(part, storage, input, cut) : compareText(part, storage, input, cut);
 }

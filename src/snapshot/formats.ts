@@ -23,7 +23,7 @@ import { hasErrorField, unfold } from './unfold.js';
 
 const LARGEST_SNAPSHOT = 500 * 2 ** 20;
 
-export interface Taking {
+export interface SnapshotInput {
   views: Views;
   secrets: Secrets;
   deadline: number;
@@ -32,23 +32,23 @@ export interface Taking {
 /** Takes out of a text what the `html` format beside this one excludes. */
 export type Cut = (text: string) => string;
 
-function maskedText({ views, secrets }: Taking, cut?: Cut): string | undefined {
+function maskedText({ views, secrets }: SnapshotInput, cut?: Cut): string | undefined {
   if (views.text === undefined) return undefined;
   const text = secrets.mask(views.text);
   return cut ? cut(text) : text;
 }
 
 /** `form` is the reply as unfold.ts stores it. */
-export function takeData(form: JsonObject, part: Part, taking: Taking, cut?: Cut): Json {
-  const { views, secrets, deadline } = taking;
-  const text = part.include.length > 0 ? maskedText(taking, cut) : undefined;
+export function takeData(form: JsonObject, part: Part, input: SnapshotInput, cut?: Cut): Json {
+  const { views, secrets, deadline } = input;
+  const text = part.include.length > 0 ? maskedText(input, cut) : undefined;
   // Masked after unfolding, where a secret has lost the escapes of its JSON text.
   const masked = secrets.maskValue(unfold(form));
   return redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline);
 }
 
-export async function takeText(part: Part, taking: Taking, cut?: Cut): Promise<string | undefined> {
-  let text = maskedText(taking, cut);
+export async function takeText(part: Part, input: SnapshotInput, cut?: Cut): Promise<string | undefined> {
+  let text = maskedText(input, cut);
   if (text === undefined) return undefined;
   if (part.format === 'html' && (part.prettify || part.exclude.length > 0)) {
     const { tidyHtml } = await import('./html.js');
@@ -58,7 +58,7 @@ export async function takeText(part: Part, taking: Taking, cut?: Cut): Promise<s
       part.prettify,
     );
   }
-  return replaceInText(text, part.replacements, taking.deadline);
+  return replaceInText(text, part.replacements, input.deadline);
 }
 
 /** The payload that an inline snapshot may hold in place of the whole document. */
@@ -72,13 +72,13 @@ function inlinePayload(expected: Json | undefined, document: Json, part: Part, v
 }
 
 /** What an inline `expected` is compared with: the payload, unless it names a field of the result. */
-export function inlineView(expected: Json | undefined, document: Json, part: Part, taking: Taking): Json {
-  const payload = inlinePayload(expected, document, part, taking.views);
+export function inlineView(expected: Json | undefined, document: Json, part: Part, input: SnapshotInput): Json {
+  const payload = inlinePayload(expected, document, part, input.views);
   const namesResult = (value: Json | undefined) =>
     isObject(value) && Object.keys(value).some((key) => child(document, key) !== undefined);
   if (payload !== undefined) return namesResult(expected) || namesResult(payload) ? document : payload;
-  const text = isString(expected) ? maskedText(taking) : undefined;
-  return text === undefined ? document : replaceInText(text, part.replacements, taking.deadline);
+  const text = isString(expected) ? maskedText(input) : undefined;
+  return text === undefined ? document : replaceInText(text, part.replacements, input.deadline);
 }
 
 export function serialise(value: Json, { format, prettify, sortKeys }: Part): string {

@@ -1,6 +1,6 @@
 // What a suite says about snapshots, checked and compiled.
 import { basename, dirname, join, relative, sep } from 'node:path';
-import { inside, problemAt, resolveFrom, type Spot, type Written } from '../files/source.js';
+import { inside, type Located, problemAt, resolveFrom, type SourceLocation } from '../files/source.js';
 import { compileSelector, type Selector } from '../json/path.js';
 import { asText } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
@@ -43,37 +43,37 @@ export interface SnapshotSettings {
 
 export interface SnapshotSpec {
   name: string;
-  spot: Spot;
+  location: SourceLocation;
   parts: Part[];
   condition?: { env: string; value?: string };
   /** Set for an inline snapshot. */
   inline?: { expected: Json | undefined };
 }
 
-function readSelectors({ value, spot }: Written<JsonObject>, key: string, problems: Problem[]): Selector[] {
+function readSelectors({ value, location }: Located<JsonObject>, key: string, problems: Problem[]): Selector[] {
   return arrayOr(value[key]).flatMap(
-    (text, index) => readSelector(String(text), inside(spot, key, index), problems) ?? [],
+    (text, index) => readSelector(String(text), inside(location, key, index), problems) ?? [],
   );
 }
 
-export function readSelector(text: string, spot: Spot, problems: Problem[]): Selector | undefined {
+export function readSelector(text: string, location: SourceLocation, problems: Problem[]): Selector | undefined {
   try {
     return compileSelector(text);
   } catch (error) {
-    problems.push(problemAt(spot, `${JSON.stringify(text)} is not a path: ${messageOf(error)}`));
+    problems.push(problemAt(location, `${JSON.stringify(text)} is not a path: ${messageOf(error)}`));
     return undefined;
   }
 }
 
 function readReplacement(
   { pattern, path, flags, replacement = '' }: JsonObject,
-  spot: Spot,
+  location: SourceLocation,
   problems: Problem[],
 ): Replacement[] {
   if (isString(pattern) === isString(path) || (flags !== undefined && !isString(pattern))) {
     problems.push(
       problemAt(
-        spot,
+        location,
         'A replacement needs either "pattern" or "path".',
         'Write {"pattern", "replacement", "flags"} or {"path", "replacement"}.',
       ),
@@ -81,7 +81,7 @@ function readReplacement(
     return [];
   }
   if (isString(path)) {
-    const selector = readSelector(path, inside(spot, 'path'), problems);
+    const selector = readSelector(path, inside(location, 'path'), problems);
     return selector ? [{ selector, replacement }] : [];
   }
   try {
@@ -92,7 +92,7 @@ function readReplacement(
       },
     ];
   } catch (error) {
-    problems.push(problemAt(inside(spot, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
+    problems.push(problemAt(inside(location, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
     return [];
   }
 }
@@ -100,14 +100,14 @@ function readReplacement(
 /** The part with more options laid over it. Excludes and replacements add up. */
 function refine(
   part: Part,
-  written: Written<JsonObject>,
+  written: Located<JsonObject>,
   problems: Problem[],
   excludeKey = 'exclude',
   replaceKey = 'replacements',
 ): Part {
-  const { value, spot } = written;
+  const { value, location } = written;
   const replacements = arrayOr(value[replaceKey]).flatMap((each, index) =>
-    readReplacement(objectOr(each), inside(spot, replaceKey, index), problems),
+    readReplacement(objectOr(each), inside(location, replaceKey, index), problems),
   );
   return {
     format: (value.snapshotFormat as Format | undefined) ?? part.format,
@@ -123,7 +123,7 @@ function refine(
 
 /** `layers` are the `snapshots` of the config and of the suite, in that order. */
 export function readSnapshotSettings(
-  layers: Written<JsonObject>[],
+  layers: Located<JsonObject>[],
   suiteFile: string,
   problems: Problem[],
 ): SnapshotSettings {
@@ -141,7 +141,7 @@ export function readSnapshotSettings(
   };
   for (const layer of layers) {
     const { snapshotDir, updateSnapshots } = layer.value;
-    if (isString(snapshotDir)) root = resolveFrom(layer.spot, snapshotDir);
+    if (isString(snapshotDir)) root = resolveFrom(layer.location, snapshotDir);
     updates = Boolean(updateSnapshots ?? updates);
     defaults = refine(defaults, layer, problems, 'globalExcludes', 'globalReplacements');
   }
@@ -151,12 +151,12 @@ export function readSnapshotSettings(
   return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), suiteFile, updates, defaults };
 }
 
-function readParts(written: Written<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
+function readParts(written: Located<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
   const shared = refine(settings.defaults, written, problems);
   const formats = isObject(written.value.formats) ? written.value.formats : { [shared.format]: {} };
   const parts = Object.entries(formats).map(([name, options]): Part => {
     const format = name as Format;
-    const own = { value: objectOr(options), spot: inside(written.spot, 'formats', name) };
+    const own = { value: objectOr(options), location: inside(written.location, 'formats', name) };
     // Indenting changes HTML, so it is done only when asked for there.
     const prettify = format === 'html' ? written.value.prettify === true : shared.prettify;
     return refine({ ...shared, format, prettify }, own, problems);
@@ -170,7 +170,7 @@ function readParts(written: Written<JsonObject>, settings: SnapshotSettings, pro
     if (written.value[key] && !used)
       problems.push(
         problemAt(
-          inside(written.spot, key),
+          inside(written.location, key),
           `"${key}" does nothing to a snapshot of text.`,
           key === 'unordered' ? 'Use the format json or yaml.' : 'Use "replacements".',
           'key',
@@ -182,17 +182,17 @@ function readParts(written: Written<JsonObject>, settings: SnapshotSettings, pro
 }
 
 export function readSnapshot(
-  { value, spot }: Written,
+  { value, location }: Located,
   testName: string,
   settings: SnapshotSettings,
   problems: Problem[],
 ): SnapshotSpec {
-  if (!isObject(value)) return { name: isString(value) ? value : testName, spot, parts: [settings.defaults] };
+  if (!isObject(value)) return { name: isString(value) ? value : testName, location, parts: [settings.defaults] };
   const isInline = value.inline === true || value.expected !== undefined;
   if (isInline && (value.formats || value.inline === false)) {
     problems.push(
       problemAt(
-        spot,
+        location,
         'An inline snapshot cannot have "formats" or "inline": false.',
         'Keep "expected", or the other.',
         'key',
@@ -202,9 +202,9 @@ export function readSnapshot(
   const { env, value: wanted } = objectOr(value.condition);
   return {
     name: isString(value.name) ? value.name : testName,
-    spot,
+    location,
     parts: readParts(
-      { value, spot },
+      { value, location },
       isInline ? { ...settings, defaults: { ...settings.defaults, format: 'json' } } : settings,
       problems,
     ),

@@ -11,7 +11,7 @@ import type { Failure, SnapshotCounts } from '../results.js';
 import { diffTexts, diffValues } from '../text/diff.js';
 import { type Comparison, compare, type Storage } from './compare.js';
 import { removeSnapshots, SnapshotFolder } from './folder.js';
-import { readStored, serialise, type Taking } from './formats.js';
+import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
 import { isUsedByScript } from './object-suites.js';
 import { NothingIncluded } from './redact.js';
@@ -22,7 +22,7 @@ import { volatileAdvice } from './volatile.js';
 /** Which snapshots may be written. */
 export type Mode = 'none' | 'new' | 'all';
 
-export interface Checking extends Taking {
+export interface SnapshotRequest extends SnapshotInput {
   mode: Mode;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;
@@ -67,7 +67,7 @@ function explainDifference(compared: Compared, command: string): Failure[] {
   return [...failures, { message: `The reply differs from ${place}.`, diff, mend }];
 }
 
-function explainError(error: unknown, { views }: Taking): Failure {
+function explainError(error: unknown, { views }: SnapshotInput): Failure {
   if (error instanceof OutOfTime)
     return {
       message: "A pattern of the snapshot did not finish within the test's timeout.",
@@ -109,15 +109,15 @@ export class SnapshotStore {
     this.#counts = counts;
   }
 
-  async check(spec: SnapshotSpec, checking: Checking): Promise<SnapshotVerdict> {
+  async check(spec: SnapshotSpec, request: SnapshotRequest): Promise<SnapshotVerdict> {
     // What one revision has passed, the next must match: an update would hide that they differ.
-    const mode = this.#passed.has(spec) ? 'none' : checking.mode;
-    const upgrades = !this.#passed.has(spec) && (mode === 'all' || checking.isUpdating);
+    const mode = this.#passed.has(spec) ? 'none' : request.mode;
+    const upgrades = !this.#passed.has(spec) && (mode === 'all' || request.isUpdating);
     try {
       const changed: Compared[] = [];
       let note: string | undefined;
       for (const part of spec.parts) {
-        const compared = await this.#compare(spec, part, checking);
+        const compared = await this.#compare(spec, part, request);
         if (!compared)
           return {
             failures: [
@@ -136,7 +136,7 @@ export class SnapshotStore {
       );
       if (refused.length > 0)
         return {
-          failures: refused.flatMap((each) => explainDifference(each, checking.updateCommand())),
+          failures: refused.flatMap((each) => explainDifference(each, request.updateCommand())),
           differs: true,
         };
       for (const each of changed) this.#write(spec, each);
@@ -144,14 +144,14 @@ export class SnapshotStore {
       this.#passed.add(spec);
       return { failures: [], note };
     } catch (error) {
-      return { failures: [explainError(error, checking)] };
+      return { failures: [explainError(error, request)] };
     }
   }
 
   /** Writes the inline snapshots, all at once. Throws an InputError. */
   flush(): void {
     const [spec] = this.#inline.keys();
-    if (spec) writeInline(spec.spot.source, [...this.#inline.values()]);
+    if (spec) writeInline(spec.location.source, [...this.#inline.values()]);
   }
 
   /** Removes the files that no test owns, or else lists them. */
@@ -170,18 +170,18 @@ export class SnapshotStore {
     return own && (existsSync(own) || !existsSync(usual)) ? own : usual;
   }
 
-  async #compare(spec: SnapshotSpec, part: Part, taking: Taking): Promise<Compared | undefined> {
+  async #compare(spec: SnapshotSpec, part: Part, input: SnapshotInput): Promise<Compared | undefined> {
     const file = spec.inline ? undefined : this.#fileOf(spec, part);
     const storage: Storage = file
       ? { read: (received) => (existsSync(file) ? readStored(file, part, received) : undefined) }
       : { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline?.expected };
-    const comparison = await compare(part, storage, taking);
+    const comparison = await compare(part, storage, input);
     return comparison && { ...comparison, part, file };
   }
 
   #write(spec: SnapshotSpec, { part, file, stored, received }: Compared): void {
     if (file) writeAtomically(file, serialise(received, part));
-    else this.#inline.set(spec, { path: spec.spot.path, value: received });
+    else this.#inline.set(spec, { path: spec.location.path, value: received });
     this.#counts[stored === undefined ? 'written' : 'updated']++;
   }
 }

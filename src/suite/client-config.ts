@@ -1,6 +1,6 @@
 // A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code.
 import { basename, dirname } from 'node:path';
-import { inside, problemAt, readSource, type Spot, type Written } from '../files/source.js';
+import { inside, type Located, problemAt, readSource, type SourceLocation } from '../files/source.js';
 import { descend, isObject, type JsonObject, objectOr } from '../json/value.js';
 import { InputError } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
@@ -17,11 +17,11 @@ const KINDS: Record<string, string> = {
   headers: 'object',
 };
 
-export interface ClientEntry extends Written<JsonObject> {
+export interface ClientEntry extends Located<JsonObject> {
   folder: string;
 }
 
-export function clientServers(file: string): Written<JsonObject> {
+export function clientServers(file: string): Located<JsonObject> {
   const source = readSource(file);
   const path = PLACES.find((place) => isObject(descend(source.value, ...place)));
   if (!path)
@@ -32,11 +32,11 @@ export function clientServers(file: string): Written<JsonObject> {
         'Name an .mcp.json, Claude Desktop or VS Code config in "from".',
       ),
     );
-  return { value: objectOr(descend(source.value, ...path)), spot: { source, path } };
+  return { value: objectOr(descend(source.value, ...path)), location: { source, path } };
 }
 
 /** Throws an InputError. `asked` is where the suite names the file. */
-export function readClientEntry(file: string, name: string | undefined, asked: Spot): ClientEntry {
+export function readClientEntry(file: string, name: string | undefined, asked: SourceLocation): ClientEntry {
   const servers = clientServers(file);
   const names = Object.keys(servers.value);
   const chosen = name ?? (names.length === 1 ? names[0] : undefined);
@@ -50,15 +50,15 @@ export function readClientEntry(file: string, name: string | undefined, asked: S
     );
   }
   const entry = objectOr(servers.value[chosen]);
-  const spot = inside(servers.spot, chosen);
+  const location = inside(servers.location, chosen);
   const value: JsonObject = entry.type === 'sse' ? { transport: 'sse' } : {};
   for (const [key, kind] of Object.entries(KINDS)) {
     const field = entry[key] ?? undefined;
     if (field === undefined) continue;
     if ((Array.isArray(field) ? 'array' : typeof field) !== kind)
-      throw new InputError(problemAt(inside(spot, key), `"${key}" must be of the type ${kind}.`));
+      throw new InputError(problemAt(inside(location, key), `"${key}" must be of the type ${kind}.`));
     value[key] = field;
   }
   const folder = /^\.(vscode|cursor)$/.test(basename(dirname(file))) ? dirname(dirname(file)) : dirname(file);
-  return { value, spot, folder };
+  return { value, location, folder };
 }

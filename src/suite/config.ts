@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { ServerSpec } from '../connection/model.js';
-import { problemAt, type Source, type Written } from '../files/source.js';
+import { type Located, problemAt, type Source } from '../files/source.js';
 import { child, isObject, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
@@ -42,9 +42,9 @@ export function serverFor(
   { override, secrets, problems }: Loading,
 ): ReadServer | undefined {
   const sources = [config?.shared, suite].filter((source) => source !== undefined);
-  const layers = sources.flatMap((source): Written<JsonObject>[] => {
+  const layers = sources.flatMap((source): Located<JsonObject>[] => {
     const value = child(source.value, 'server');
-    return isObject(value) ? [{ value, spot: { source, path: ['server'] } }] : [];
+    return isObject(value) ? [{ value, location: { source, path: ['server'] } }] : [];
   });
   const isNamed = override.command || override.url || layers.some(({ value }) => namesTarget(value));
   if (config?.server && !isNamed)
@@ -54,11 +54,11 @@ export function serverFor(
   const isExplained =
     problems.length > before || sources.some(({ value }) => flawed.has(objectOr(child(value, 'server') ?? value)));
   if (!read && !isExplained) {
-    const spot = layers.at(-1)?.spot ?? (suite && { source: suite, path: [] });
+    const location = layers.at(-1)?.location ?? (suite && { source: suite, path: [] });
     const message = layers.length > 0 ? '"server" needs "command", "url" or "from".' : 'No server is named.';
     problems.push(
-      spot
-        ? problemAt(spot, message, NO_SERVER_MEND, 'key')
+      location
+        ? problemAt(location, message, NO_SERVER_MEND, 'key')
         : { message, mend: NO_SERVER_MEND.replace('the suite or to ', '') },
     );
   }

@@ -1,5 +1,5 @@
 // A test's own keys, with the `defaults` that fit it, and what kind of test that makes.
-import { inside, problemAt, type Spot, type Written } from '../files/source.js';
+import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { arrayOr, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { flawed } from './shape.js';
@@ -21,7 +21,7 @@ const FOR_STEPS = ['type', 'timeout', 'client', 'validateOutput', 'allowSecrets'
 export interface TestKeys {
   type: TestType;
   value: JsonObject;
-  spotOf(key: string): Spot;
+  locationOf(key: string): SourceLocation;
 }
 
 const typeOf = (value: JsonObject) =>
@@ -29,13 +29,13 @@ const typeOf = (value: JsonObject) =>
 
 export const targetOf = ({ type, value }: TestKeys): string => String(value[TARGETS[type]]);
 
-export function checkDefaults({ value, spot }: Written<JsonObject>, problems: Problem[]): void {
+export function checkDefaults({ value, location }: Located<JsonObject>, problems: Problem[]): void {
   const { inline, expected } = objectOr(value.snapshot);
   for (const key of Object.keys(value)) {
     if (key === 'name' || (key === 'snapshot' && (inline || expected !== undefined))) {
       problems.push(
         problemAt(
-          inside(spot, key),
+          inside(location, key),
           `${key === 'name' ? 'A name' : 'An inline snapshot'} cannot be shared through "defaults".`,
           'Move it into a test.',
           'key',
@@ -45,7 +45,7 @@ export function checkDefaults({ value, spot }: Written<JsonObject>, problems: Pr
   }
 }
 
-function layUnder(own: JsonObject, type: TestType, defaults: Written<JsonObject>[], isStep: boolean): JsonObject {
+function layUnder(own: JsonObject, type: TestType, defaults: Located<JsonObject>[], isStep: boolean): JsonObject {
   const value = { ...own };
   for (const { value: layer } of defaults.toReversed()) {
     // Arguments written for one tool do not fit another.
@@ -68,8 +68,8 @@ function layUnder(own: JsonObject, type: TestType, defaults: Written<JsonObject>
 
 /** `defaults` are those of the config and of the suite. Gives nothing when the test names nothing to call. */
 export function readTestKeys(
-  { value: own, spot }: Written<JsonObject>,
-  defaults: Written<JsonObject>[],
+  { value: own, location }: Located<JsonObject>,
+  defaults: Located<JsonObject>[],
   isStep: boolean,
   problems: Problem[],
 ): TestKeys | undefined {
@@ -79,7 +79,7 @@ export function readTestKeys(
     const message = type ? `A ${type} test needs "${TARGETS[type]}".` : 'This test names nothing to call.';
     if (!flawed.has(own))
       problems.push(
-        problemAt(spot, message, type ? 'Add it.' : 'Add "tool", "resource", "prompt", "list" or "method".'),
+        problemAt(location, message, type ? 'Add it.' : 'Add "tool", "resource", "prompt", "list" or "method".'),
       );
     return undefined;
   }
@@ -93,14 +93,17 @@ export function readTestKeys(
           : undefined;
     problems.push(
       problemAt(
-        inside(spot, key),
+        inside(location, key),
         `A ${type} test takes no "${key}".`,
         swap ? `Did you mean "${swap}"?` : 'Remove it, or make it a test of its own.',
         'key',
       ),
     );
   }
-  const spotOf = (key: string) =>
-    inside(own[key] === undefined ? (defaults.findLast((layer) => key in layer.value)?.spot ?? spot) : spot, key);
-  return { type, value, spotOf };
+  const locationOf = (key: string) =>
+    inside(
+      own[key] === undefined ? (defaults.findLast((layer) => key in layer.value)?.location ?? location) : location,
+      key,
+    );
+  return { type, value, locationOf };
 }

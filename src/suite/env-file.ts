@@ -1,5 +1,5 @@
 import { readText } from '../files/read.js';
-import { problemAt, type Spot } from '../files/source.js';
+import { problemAt, type SourceLocation } from '../files/source.js';
 import { dotenv } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
 
@@ -28,7 +28,7 @@ export function parseEnvFile(text: string): Record<string, string> {
   return Object.fromEntries(Object.entries(parsed).map(([name, value]) => [reveal(name), reveal(value)]));
 }
 
-export function readEnvFile(file: string, spot: Spot, problems: Problem[]): Record<string, string> {
+export function readEnvFile(file: string, location: SourceLocation, problems: Problem[]): Record<string, string> {
   try {
     return parseEnvFile(readText(file).text);
   } catch (error) {
@@ -37,7 +37,7 @@ export function readEnvFile(file: string, spot: Spot, problems: Problem[]): Reco
       problems.push(
         problem.line
           ? problem
-          : problemAt(spot, `The envFile ${problem.file} cannot be used. ${problem.message}`, problem.mend),
+          : problemAt(location, `The envFile ${problem.file} cannot be used. ${problem.message}`, problem.mend),
       );
     }
     return {};

@@ -1,4 +1,4 @@
-import { problemAt, type Spot } from '../files/source.js';
+import { problemAt, type SourceLocation } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 import { type EditorVariables, whyUnresolved } from './editor-variables.js';
@@ -23,11 +23,11 @@ interface Listener {
   onValue(name: string, value: string): void;
 }
 
-function unsetProblem(name: string, whole: string, { env }: Scope, spot: Spot): Problem {
+function unsetProblem(name: string, whole: string, { env }: Scope, location: SourceLocation): Problem {
   const why = whole.startsWith('${env:') ? undefined : whyUnresolved(name, whole);
-  if (why) return problemAt(spot, why.message, why.mend);
+  if (why) return problemAt(location, why.message, why.mend);
   return problemAt(
-    spot,
+    location,
     `The environment variable ${name} is not set.`,
     didYouMean(name, Object.keys(env)) ?? `Set it, or give a default: ${whole.slice(0, -1)}:-value}.`,
   );
@@ -44,21 +44,27 @@ function lookUp(name: string, { env, editor }: Scope, problems: Problem[]): stri
 }
 
 /** Expands `${VAR}`, `${VAR:-default}` and an editor's variables. `within` are the settings being expanded. */
-export function expand(text: string, scope: Scope, spot: Spot, listener: Listener, within: string[] = []): string {
+export function expand(
+  text: string,
+  scope: Scope,
+  location: SourceLocation,
+  listener: Listener,
+  within: string[] = [],
+): string {
   const { problems, onValue } = listener;
   return text.replace(REFERENCE, (whole, envName?: string, otherName?: string, fallback?: string) => {
     const name = envName ?? otherName ?? '';
     if (within.includes(name)) {
-      problems.push(problemAt(spot, `The setting ${whole} refers to itself.`, 'Give it a value of its own.'));
+      problems.push(problemAt(location, `The setting ${whole} refers to itself.`, 'Give it a value of its own.'));
       return whole;
     }
     const found = lookUp(name, scope, problems);
     if (fallback !== undefined && !found) return fallback;
     if (found === undefined) {
-      problems.push(unsetProblem(name, whole, scope, spot));
+      problems.push(unsetProblem(name, whole, scope, location));
       return whole;
     }
-    const value = name.startsWith('config:') ? expand(found, scope, spot, listener, [...within, name]) : found;
+    const value = name.startsWith('config:') ? expand(found, scope, location, listener, [...within, name]) : found;
     onValue(name, value);
     return value;
   });

@@ -69,7 +69,7 @@ class Loader implements Loading {
     }
   }
 
-  throwIfFlawed(): void {
+  throwIfProblems(): void {
     if (this.problems.length === 0) return;
     const unique = [...new Map(this.problems.map((problem) => [describeProblem(problem), problem])).values()];
     const files = unique.map(({ file }) => file);
@@ -109,7 +109,7 @@ export async function loadSuites(inputs: (string | Source)[], options: LoadOptio
   const loader = new Loader(options);
   const suites: Suite[] = [];
   for (const input of inputs) suites.push(...(await loader.suite(input)));
-  loader.throwIfFlawed();
+  loader.throwIfProblems();
   return suites;
 }
 
@@ -117,6 +117,6 @@ export async function loadSuites(inputs: (string | Source)[], options: LoadOptio
 export async function loadServer(options: LoadOptions): Promise<ReadServer> {
   const loader = new Loader(options);
   const read = serverFor(undefined, await loader.config(process.cwd(), 'native'), loader);
-  loader.throwIfFlawed();
+  loader.throwIfProblems();
   return read as ReadServer;
 }

@@ -4,7 +4,7 @@ import type { Request, ServerSpec } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Expectation } from '../expect/tree.js';
 import type { ErrorKind } from '../expect/views.js';
-import type { Spot } from '../files/source.js';
+import type { SourceLocation } from '../files/source.js';
 import type { Selector } from '../json/path.js';
 import type { Variables } from '../json/template.js';
 import type { Json, JsonObject } from '../json/value.js';
@@ -52,7 +52,7 @@ export interface Plan {
 
 export interface Test {
   name: string;
-  spot: Spot;
+  location: SourceLocation;
   plan: Plan;
   /** Set when the plan needs values that come only as the suite runs. Throws an InputError. */
   replan?(variables: Variables): Plan;
@@ -83,10 +83,10 @@ export interface Suite {
   /** `--filter` ignores case, and a match in the suite's name selects all of its tests. */
   filtersLoosely?: boolean;
   matchers: Matchers;
-  setup?: { run: Setup; file: string; spot: Spot };
+  setup?: { run: Setup; file: string; location: SourceLocation };
   variables: Variables;
   snapshots: SnapshotSettings;
-  limits: { values: Limits; spot: Spot };
+  limits: { values: Limits; location: SourceLocation };
   beforeAll: Test[];
   tests: Test[];
   afterAll: Test[];

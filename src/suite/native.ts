@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { readLimits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
-import { problemAt, type Source, type Written } from '../files/source.js';
+import { type Located, problemAt, type Source } from '../files/source.js';
 import { child, type Json, type JsonObject, objectOr, stringOr } from '../json/value.js';
 import { loadModule, ModuleError } from '../matchers/modules.js';
 import { loadMatchers } from '../matchers/registry.js';
@@ -16,19 +16,19 @@ import { SERVER_DEFAULTS } from './server.js';
 import { checkShape } from './shape.js';
 import { TestReader } from './tests.js';
 
-async function loadSetup(written: Written | undefined, problems: Problem[]): Promise<Suite['setup']> {
+async function loadSetup(written: Located | undefined, problems: Problem[]): Promise<Suite['setup']> {
   if (!written) return undefined;
-  const { value, spot } = written;
+  const { value, location } = written;
   try {
-    const { file, exported } = await loadModule(String(value), spot.source.file);
-    if (typeof exported === 'function') return { run: exported as Setup, file, spot };
+    const { file, exported } = await loadModule(String(value), location.source.file);
+    if (typeof exported === 'function') return { run: exported as Setup, file, location };
     throw new ModuleError(
       `${value} does not export a function.`,
       'Make the function its default export, or name it: "./setup.js#name".',
     );
   } catch (error) {
     if (!(error instanceof ModuleError)) throw error;
-    problems.push(problemAt(spot, error.message, error.mend));
+    problems.push(problemAt(location, error.message, error.mend));
     return undefined;
   }
 }
@@ -59,9 +59,9 @@ export async function readSuite(source: Source, config: Config | undefined, load
   const value = objectOr(source.value);
   const at = (key: string) => ({ source, path: [key] });
   const layers = <Value extends Json = JsonObject>(key: string) =>
-    [config?.shared, source].flatMap((each): Written<Value>[] => {
+    [config?.shared, source].flatMap((each): Located<Value>[] => {
       const found = child(each?.value, key);
-      return each && found !== undefined ? [{ value: found as Value, spot: { source: each, path: [key] } }] : [];
+      return each && found !== undefined ? [{ value: found as Value, location: { source: each, path: [key] } }] : [];
     });
   const { server = SERVER_DEFAULTS, revisions = [], inputs = [] } = serverFor(source, config, loading) ?? {};
   const matchers = await loadMatchers(layers('matchers'), problems, inputs);
@@ -94,7 +94,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
     setup,
     variables,
     snapshots,
-    limits: { values: readLimits(objectOr(value.performance)), spot: at('performance') },
+    limits: { values: readLimits(objectOr(value.performance)), location: at('performance') },
     beforeAll: reader.readList(value.beforeAll, at('beforeAll'), true),
     tests: reader.readList(value.tests, at('tests'), false),
     afterAll: reader.readList(value.afterAll, at('afterAll'), true),

@@ -2,7 +2,7 @@ import type { ListKind } from '../connection/pages.js';
 import { type Complain, compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
 import { fillPath, fillPattern } from '../expect/placeholders.js';
 import type { Expectation } from '../expect/tree.js';
-import { inside, problemAt, type Spot } from '../files/source.js';
+import { inside, problemAt, type SourceLocation } from '../files/source.js';
 import { fill, fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { messageOf, type Problem } from '../problem.js';
@@ -57,7 +57,7 @@ function expectsIsError(expect: Json | undefined): boolean {
 
 function readExpectation(
   source: Json | undefined,
-  spot: () => Spot,
+  location: () => SourceLocation,
   language: Language,
   { problems, warnings }: Findings,
   isExact = false,
@@ -66,7 +66,7 @@ function readExpectation(
   const addTo =
     (list: Problem[]): Complain =>
     (path, message, mend) =>
-      list.push(problemAt(inside(spot(), ...path), message, mend));
+      list.push(problemAt(inside(location(), ...path), message, mend));
   return compileExpectation(source, language, addTo(problems), isExact, addTo(warnings));
 }
 
@@ -74,15 +74,20 @@ const compileLater = (source: Json, language: Language, isExact: boolean) => () 
   compileExpectation(source, language, refuse, isExact);
 
 function readExpect(
-  { value: { expect, exact }, spotOf }: TestKeys,
+  { value: { expect, exact }, locationOf }: TestKeys,
   language: Language,
   findings: Findings,
 ): Plan['expect'] {
   if (expect !== undefined && !mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
-  return readExpectation(expect, () => spotOf('expect'), language, findings, exact === true);
+  return readExpectation(expect, () => locationOf('expect'), language, findings, exact === true);
 }
 
-function readClient(client: JsonObject, spot: Spot, language: Language, findings: Findings): ClientScript {
+function readClient(
+  client: JsonObject,
+  location: SourceLocation,
+  language: Language,
+  findings: Findings,
+): ClientScript {
   const answers = (kind: string) =>
     client[kind] === undefined
       ? undefined
@@ -91,7 +96,7 @@ function readClient(client: JsonObject, spot: Spot, language: Language, findings
           return {
             expect: readExpectation(
               child(entry, 'expect'),
-              () => inside(spot, kind, index, 'expect'),
+              () => inside(location, kind, index, 'expect'),
               language,
               findings,
             ),
@@ -110,13 +115,13 @@ function readClient(client: JsonObject, spot: Spot, language: Language, findings
 function readCapture(
   name: string,
   how: Json,
-  spot: Spot,
+  location: SourceLocation,
   { variables, isPending }: Language,
   problems: Problem[],
 ): Capture[] {
   if (isPending && [...placeholdersIn(how)].some(isPending)) return [{ name, pattern: new Pattern('') }];
   if (isString(how)) {
-    const selector = readSelector(fillPath(how, variables), spot, problems);
+    const selector = readSelector(fillPath(how, variables), location, problems);
     return selector ? [{ name, selector }] : [];
   }
   try {
@@ -127,13 +132,13 @@ function readCapture(
       },
     ];
   } catch (error) {
-    problems.push(problemAt(inside(spot, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
+    problems.push(problemAt(inside(location, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
     return [];
   }
 }
 
 export function readPlan(keys: TestKeys, language: Language, findings: Findings): Plan {
-  const { value, spotOf } = keys;
+  const { value, locationOf } = keys;
   const plan: Plan = {
     call: readCall(keys, language.variables),
     expect: readExpect(keys, language, findings),
@@ -142,12 +147,12 @@ export function readPlan(keys: TestKeys, language: Language, findings: Findings)
   if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
     plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
-    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => spotOf(key), language, findings);
+    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => locationOf(key), language, findings);
   }
-  if (value.client) plan.client = readClient(objectOr(value.client), spotOf('client'), language, findings);
+  if (value.client) plan.client = readClient(objectOr(value.client), locationOf('client'), language, findings);
   if (value.capture) {
     plan.captures = Object.entries(objectOr(value.capture)).flatMap(([name, how]) =>
-      readCapture(name, how, inside(spotOf('capture'), name), language, findings.problems),
+      readCapture(name, how, inside(locationOf('capture'), name), language, findings.problems),
     );
   }
   return plan;

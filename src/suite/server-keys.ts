@@ -1,7 +1,7 @@
 // Which `server` keys hold, out of the config's, the suite's, a client config's and the command line's.
 
 import { dirname, resolve } from 'node:path';
-import { inside, problemAt, type Spot, sourceOfValue, type Written } from '../files/source.js';
+import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } from '../files/source.js';
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import type { Problem } from '../problem.js';
@@ -20,14 +20,14 @@ export interface ServerOverride {
   protocolVersion?: string[];
 }
 
-interface Layer extends Written<JsonObject> {
+interface Layer extends Located<JsonObject> {
   /** Where its relative paths start. */
   folder: string;
   /** A shell has expanded it already. */
   isLiteral?: boolean;
 }
 
-export interface ServerKey extends Written {
+export interface ServerKey extends Located {
   folder: string;
 }
 
@@ -62,7 +62,7 @@ function withOverride(layers: Layer[], { command, url, headers, protocolVersion 
     ...kept,
     {
       value,
-      spot: { source: sourceOfValue('(command line)', value), path: [] },
+      location: { source: sourceOfValue('(command line)', value), path: [] },
       folder: process.cwd(),
       isLiteral: true,
     },
@@ -80,7 +80,7 @@ export class ServerKeys {
   readonly #scope: Scope = { env: process.env };
 
   /** Throws an InputError. */
-  constructor(written: Written<JsonObject>[], override: ServerOverride, secrets: Secrets, problems: Problem[]) {
+  constructor(written: Located<JsonObject>[], override: ServerOverride, secrets: Secrets, problems: Problem[]) {
     this.#problems = problems;
     this.#secrets = secrets;
     const own = written.slice(
@@ -90,19 +90,19 @@ export class ServerKeys {
       ),
     );
     this.#layers = withOverride(
-      own.map((layer) => ({ ...layer, folder: dirname(layer.spot.source.file) })),
+      own.map((layer) => ({ ...layer, folder: dirname(layer.location.source.file) })),
       override,
     );
     const from = this.get('from');
     const name = this.get('name');
     if (from) {
-      const entry = readClientEntry(this.#path(from), name && String(name.value), (name ?? from).spot);
+      const entry = readClientEntry(this.#path(from), name && String(name.value), (name ?? from).location);
       this.#layers.unshift(entry);
-      this.#scope.editor = new EditorVariables(entry.spot.source.value, entry.folder, this.inputs);
+      this.#scope.editor = new EditorVariables(entry.location.source.value, entry.folder, this.inputs);
     } else if (name)
       problems.push(
         problemAt(
-          name.spot,
+          name.location,
           '"name" chooses a server in the file that "from" names.',
           'Add "from", or remove "name".',
           'key',
@@ -110,7 +110,7 @@ export class ServerKeys {
       );
     const envFile = this.get('envFile');
     if (!envFile) return;
-    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.spot, problems));
+    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.location, problems));
     this.#scope.env = { ...process.env, ...this.fileEnv };
     secrets.addNamed(this.fileEnv);
   }
@@ -120,7 +120,7 @@ export class ServerKeys {
     const top = layers.at(-1);
     if (!top) return undefined;
     const read = (layer: Layer, value: Json) =>
-      layer.isLiteral ? value : this.#expand(value, inside(layer.spot, key), key);
+      layer.isLiteral ? value : this.#expand(value, inside(layer.location, key), key);
     const isOverridden = (name: string, index: number) =>
       layers.slice(index + 1).some(({ value }) => Object.hasOwn(value[key] as JsonObject, name));
     const value = MERGED_KEYS.includes(key)
@@ -134,7 +134,7 @@ export class ServerKeys {
           ),
         )
       : read(top, top.value[key] as Json);
-    return { value, spot: inside(top.spot, key), folder: top.folder };
+    return { value, location: inside(top.location, key), folder: top.folder };
   }
 
   #path({ value, folder }: ServerKey): string {
@@ -146,13 +146,13 @@ export class ServerKeys {
     return path;
   }
 
-  #expand(value: Json, spot: Spot, key: string): Json {
-    if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(spot, index), key));
-    if (isObject(value)) return mapFields(value, (field, name) => this.#expand(field, inside(spot, name), key));
+  #expand(value: Json, location: SourceLocation, key: string): Json {
+    if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(location, index), key));
+    if (isObject(value)) return mapFields(value, (field, name) => this.#expand(field, inside(location, name), key));
     if (typeof value !== 'string') return value;
     const onValue = (name: string, found: string) => {
-      if (key === 'headers' || namesSecret(name) || namesSecret(String(spot.path.at(-1)))) this.#secrets.add(found);
+      if (key === 'headers' || namesSecret(name) || namesSecret(String(location.path.at(-1)))) this.#secrets.add(found);
     };
-    return expand(value, this.#scope, spot, { problems: this.#problems, onValue });
+    return expand(value, this.#scope, location, { problems: this.#problems, onValue });
   }
 }

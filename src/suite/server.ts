@@ -2,8 +2,8 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { ClientCredentials, HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
 import { HANDSHAKE_REVISIONS, STATELESS_REVISION } from '../connection/revisions.js';
-import type { Spot } from '../files/source.js';
-import { problemAt, type Written } from '../files/source.js';
+import type { SourceLocation } from '../files/source.js';
+import { type Located, problemAt } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { InputError, messageOf, type Problem } from '../problem.js';
@@ -39,8 +39,8 @@ function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly
   if (!words.includes(value as Word) && !isUnexpanded(key)) {
     problems.push(
       problemAt(
-        key.spot,
-        `"${key.spot.path.at(-1)}" must be ${series(words)}, not ${preview(value)}.`,
+        key.location,
+        `"${key.location.path.at(-1)}" must be ${series(words)}, not ${preview(value)}.`,
         didYouMean(String(value), words),
       ),
     );
@@ -48,18 +48,18 @@ function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly
   return value as Word;
 }
 
-export function checkReadyPattern(pattern: string, spot: Spot, problems: Problem[]): void {
+export function checkReadyPattern(pattern: string, location: SourceLocation, problems: Problem[]): void {
   try {
     new RegExp(pattern);
   } catch (error) {
-    problems.push(problemAt(spot, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
+    problems.push(problemAt(location, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
   }
 }
 
 function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, problems: Problem[]): ProcessSpec {
   const cwd = keys.get('cwd');
   const ready = keys.get('readyPattern');
-  if (ready) checkReadyPattern(String(ready.value), ready.spot, problems);
+  if (ready) checkReadyPattern(String(ready.value), ready.location, problems);
   const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
   secrets.addNamed(env);
   const args = arrayOr(keys.get('args')?.value).map(String);
@@ -81,7 +81,7 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
   if (/^https?:\/\//i.test(text) && URL.canParse(text)) secrets.addFromUrl(text);
   else if (!isUnexpanded(url))
     problems.push(
-      problemAt(url.spot, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),
+      problemAt(url.location, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),
     );
   const written = keys.get('headers');
   const headers = Object.fromEntries(
@@ -96,7 +96,7 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
     if (written && (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t -~\u0080-\u00ff]/.test(value))) {
       problems.push(
         problemAt(
-          written.spot,
+          written.location,
           `The header ${JSON.stringify(name)} holds a character that HTTP does not allow.`,
           'Look for a line break in its value.',
         ),
@@ -120,13 +120,13 @@ function readAmount(
 ): number | undefined {
   const amount = parse(key?.value);
   if (key && !isUnexpanded(key) && !(amount && amount <= most)) {
-    problems.push(problemAt(key.spot, `"${key.spot.path.at(-1)}" cannot be ${preview(key.value)}.`, forms));
+    problems.push(problemAt(key.location, `"${key.location.path.at(-1)}" cannot be ${preview(key.value)}.`, forms));
   }
   return amount;
 }
 
 function readLayers(
-  layers: Written<JsonObject>[],
+  layers: Located<JsonObject>[],
   override: ServerOverride,
   secrets: Secrets,
   problems: Problem[],
@@ -146,7 +146,7 @@ function readLayers(
     if (key)
       problems.push(
         problemAt(
-          key.spot,
+          key.location,
           `"${name}" does nothing without "${command ? 'url' : 'command'}".`,
           'Add that, or remove this.',
           'key',
@@ -171,7 +171,7 @@ function readLayers(
 
 /** `layers` are the `server` of the config and of the suite. Gives nothing when none of them names a server. */
 export function readServer(
-  layers: Written<JsonObject>[],
+  layers: Located<JsonObject>[],
   override: ServerOverride,
   secrets: Secrets,
   problems: Problem[],

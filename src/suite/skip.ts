@@ -1,5 +1,5 @@
 // What a test's `skip` means. Any text is a reason, so text that was meant as a condition must not be taken for one.
-import { problemAt, type Spot } from '../files/source.js';
+import { problemAt, type SourceLocation } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { fill, type Variables } from '../json/template.js';
 import { isString, type Json } from '../json/value.js';
@@ -33,7 +33,7 @@ function refusal(text: string, variables: Variables): [message: string, mend: st
 /** The reason to skip, which may be empty, or `undefined` when the test is to run. */
 export function readSkip(
   written: Json | undefined,
-  spot: () => Spot,
+  location: () => SourceLocation,
   variables: Variables,
   { problems, warnings }: Findings,
 ): string | undefined {
@@ -43,13 +43,13 @@ export function readSkip(
   // "!{{flag}}" is a condition too, though filling it in gives text.
   const isCondition = /^!|[=!]=/.test(written) && PLACEHOLDER.test(written.trim());
   const refused = refusal(isCondition ? written.trim() : skip.trim(), variables);
-  if (refused) problems.push(problemAt(spot(), ...refused));
+  if (refused) problems.push(problemAt(location(), ...refused));
   if (!MEANS_FALSE.test(skip.trim())) return skip;
   // An empty cell of a row is a plain way to give no reason.
   if (skip !== '' || written.trim() === '')
     warnings.push(
       problemAt(
-        spot(),
+        location(),
         `"skip" is the text ${preview(skip)}, which is no reason to skip, so the test runs.`,
         'Write false without quotes, or remove "skip".',
       ),

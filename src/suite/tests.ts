@@ -1,5 +1,5 @@
 import { readBudget } from '../budget/budget.js';
-import { inside, problemAt, type Spot, type Written } from '../files/source.js';
+import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
@@ -17,7 +17,7 @@ const DEFAULT_RETRY_DELAY = 100;
 const NO_TAGS: readonly string[] = [];
 
 export interface TestSetting extends Findings {
-  defaults: Written<JsonObject>[];
+  defaults: Located<JsonObject>[];
   matchers: Matchers;
   variables: Variables;
   /** `setup` may declare any name. */
@@ -39,20 +39,20 @@ export class TestReader {
     this.#setting = setting;
   }
 
-  readList(list: Json | undefined, { source, path }: Spot, isStep: boolean): Test[] {
+  readList(list: Json | undefined, { source, path }: SourceLocation, isStep: boolean): Test[] {
     const { defaults, problems } = this.#setting;
     const tests: Test[] = [];
     for (const [index, value] of arrayOr(list).entries()) {
       if (problems.length > MOST_PROBLEMS) break;
-      const spot = { source, path: [...path, index] };
-      const keys = readTestKeys({ value: objectOr(value), spot }, defaults, isStep, problems);
+      const location = { source, path: [...path, index] };
+      const keys = readTestKeys({ value: objectOr(value), location }, defaults, isStep, problems);
       if (!keys) continue;
       const first = tests.length;
       if (keys.value.each) this.#checkRows(keys);
-      if (!keys.value.each) tests.push(this.#read(keys, spot, isStep));
+      if (!keys.value.each) tests.push(this.#read(keys, location, isStep));
       else
         for (const [number, row] of arrayOr(keys.value.each).entries())
-          tests.push(this.#read(keys, spot, isStep, objectOr(row), number + 1));
+          tests.push(this.#read(keys, location, isStep, objectOr(row), number + 1));
       this.#written.push({ keys, isSkipped: tests.slice(first).every(({ skip }) => skip !== undefined) });
     }
     return tests;
@@ -63,9 +63,9 @@ export class TestReader {
     return mistypedPlaceholders(this.#written, [...this.#setting.variables.keys(), ...fromSetup]);
   }
 
-  #read(keys: TestKeys, spot: Spot, isStep: boolean, row?: JsonObject, rowNumber?: number): Test {
+  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: JsonObject, rowNumber?: number): Test {
     const { matchers, hasSetup, problems, warnings, isInEnvironment } = this.#setting;
-    const { value, spotOf } = keys;
+    const { value, locationOf } = keys;
     const variables = row ? new Map([...this.#setting.variables, ...Object.entries(row)]) : this.#setting.variables;
     const label = (written: string) => {
       const filled = variables.size === 0 ? written : fillText(written, variables);
@@ -76,13 +76,13 @@ export class TestReader {
     const name = label(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`);
     const late = hasSetup || this.#capturers.size > 0 ? this.#lateNames(value, row) : undefined;
     const isPending = late && ((each: string) => late.includes(each) && !variables.has(each));
-    const skip = readSkip(value.skip, () => spotOf('skip'), variables, this.#setting);
+    const skip = readSkip(value.skip, () => locationOf('skip'), variables, this.#setting);
     // A test that does not run has no green to doubt.
     const findings = skip === undefined ? this.#setting : { problems, warnings: [] };
     if (skip === undefined) warnings.push(...unexpandedReferences(keys, variables, isInEnvironment));
     const test: Test = {
       name,
-      spot,
+      location,
       plan: readPlan(keys, row || late ? { matchers, variables, isPending } : this.#setting, findings),
       timeout: parseDuration(value.timeout) ?? DEFAULT_TIMEOUT,
       validateOutput: value.validateOutput !== false,
@@ -93,7 +93,7 @@ export class TestReader {
     };
     if (late) this.#defer(test, keys, late, row);
     if (value.performance)
-      test.budget = readBudget({ value: objectOr(value.performance), spot: spotOf('performance') }, problems);
+      test.budget = readBudget({ value: objectOr(value.performance), location: locationOf('performance') }, problems);
     if (isObject(value.retry))
       test.retry = {
         attempts: Number(value.retry.attempts),
@@ -102,7 +102,7 @@ export class TestReader {
     const isRepeat = !isStep && this.#names.has(name);
     if (isRepeat)
       problems.push(
-        problemAt(spotOf('name'), `Two tests are named ${JSON.stringify(name)}.`, 'Give each its own name.'),
+        problemAt(locationOf('name'), `Two tests are named ${JSON.stringify(name)}.`, 'Give each its own name.'),
       );
     else if (value.snapshot) this.#addSnapshot(test, keys, label, row !== undefined);
     if (!isStep) this.#names.add(name);
@@ -111,7 +111,7 @@ export class TestReader {
   }
 
   /** A row that lacks a name would be tested with the braces as text. */
-  #checkRows({ value, spotOf }: TestKeys): void {
+  #checkRows({ value, locationOf }: TestKeys): void {
     const rows = arrayOr(value.each).map(objectOr);
     const used = [...placeholdersIn(FILLED_KEYS.map((key) => value[key] ?? null))];
     const names = used.filter(
@@ -124,7 +124,7 @@ export class TestReader {
       const missing = names.find((name) => !Object.hasOwn(row, name));
       if (missing)
         this.#setting.problems.push(
-          problemAt(inside(spotOf('each'), index), `This row has no "${missing}", which the test uses.`, 'Add it.'),
+          problemAt(inside(locationOf('each'), index), `This row has no "${missing}", which the test uses.`, 'Add it.'),
         );
     }
   }
@@ -153,10 +153,10 @@ export class TestReader {
     };
   }
 
-  #addSnapshot(test: Test, { value, spotOf }: TestKeys, label: (written: string) => string, isRow: boolean): void {
+  #addSnapshot(test: Test, { value, locationOf }: TestKeys, label: (written: string) => string, isRow: boolean): void {
     const { snapshots, problems } = this.#setting;
-    const spot = spotOf('snapshot');
-    const snapshot = readSnapshot({ value: value.snapshot as Json, spot }, test.name, snapshots, problems);
+    const location = locationOf('snapshot');
+    const snapshot = readSnapshot({ value: value.snapshot as Json, location }, test.name, snapshots, problems);
     if (snapshot.name !== test.name) snapshot.name = label(snapshot.name);
     test.snapshot = snapshot;
     const owner = this.#snapshotOwners.get(snapshot.name);
@@ -164,7 +164,7 @@ export class TestReader {
       if (isRow)
         problems.push(
           problemAt(
-            spot,
+            location,
             'The rows of "each" cannot share an inline snapshot.',
             'Use snapshot files, or "expect".',
             'key',
@@ -174,7 +174,7 @@ export class TestReader {
     else
       problems.push(
         problemAt(
-          spot,
+          location,
           `The snapshot ${JSON.stringify(snapshot.name)} also belongs to the test ${JSON.stringify(owner)}.`,
           'Give each its own name.',
         ),

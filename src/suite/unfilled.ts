@@ -54,7 +54,7 @@ export function mistypedPlaceholders(tests: { keys: TestKeys; isSkipped: boolean
       for (const braces of bracesIn(keys.value[key], [])) {
         const advice = adviceFor(braces, names, captured);
         const message = `${braces.text} names no variable here, so it stays as text.`;
-        if (advice) warnings.push(problemAt(inside(keys.spotOf(key), ...braces.path), message, advice));
+        if (advice) warnings.push(problemAt(inside(keys.locationOf(key), ...braces.path), message, advice));
       }
     }
     for (const name of capturesOf(keys)) known.add(name);
@@ -95,7 +95,7 @@ export function unexpandedReferences(
       .filter(({ name, text, isNegated }) => isNegated && (isSet(name) || variables.has(name)) && !isSent(text))
       .map((reference) =>
         problemAt(
-          inside(keys.spotOf(key), ...reference.path),
+          inside(keys.locationOf(key), ...reference.path),
           notExpanded(reference),
           variables.has(reference.name) ? `Write {{${reference.name}}}.` : howToPassIn(reference),
         ),

@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import * as sdk from '@modelcontextprotocol/sdk/types.js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { checkResult, describeViolation } from '../../src/connection/results/check.ts';
+import { checkResult, describeResultMismatch } from '../../src/connection/results/check.ts';
 import { inRepo } from '../support/project.js';
 
 // The second SDK exports no schemas for 2026-07-28, so its decoder is taken from the chunk that holds it.
@@ -113,8 +113,8 @@ test.each([
   ['2024-11-05', { content: [blocks[2]] }, 'content[0] is of a type that came only with revision 2025-03-26'],
   ['2025-03-26', { content: [blocks[3]] }, 'content[0] is of a type that came only with revision 2025-06-18'],
 ])('on %s, what only the specification forbids is tolerated: %j', (revision, result, said) => {
-  const violations = checkResult('tools/call', result, revision);
-  expect(violations.map((each) => [describeViolation(each), each.isTolerated])).toEqual([[said, true]]);
+  const mismatches = checkResult('tools/call', result, revision);
+  expect(mismatches.map((each) => [describeResultMismatch(each), each.isTolerated])).toEqual([[said, true]]);
 });
 
 test('a block is right from the revision that brought it', () => {

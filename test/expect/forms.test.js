@@ -15,9 +15,9 @@ const FORMS = [
   ['literal content', { content: [{ type: 'text', text: 'Good day' }] }, text('Good day'), text('Good night')],
   [
     'types',
-    { depth: { type: 'number' }, spot: { name: { type: 'string' } } },
-    json({ depth: 2, spot: { name: 'pier' } }),
-    json({ depth: 2, spot: { name: 7 } }),
+    { depth: { type: 'number' }, location: { name: { type: 'string' } } },
+    json({ depth: 2, location: { name: 'pier' } }),
+    json({ depth: 2, location: { name: 7 } }),
   ],
   ['patterns', { day: { pattern: '^(Sat|Sun)' } }, json({ day: 'Sunday' }), json({ day: 'Monday' })],
   ['ranges', { tide: { type: 'number', min: -2, max: 9 } }, json({ tide: -2 }), json({ tide: 9.5 })],

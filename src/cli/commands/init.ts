@@ -60,7 +60,7 @@ export const generateCommand = failingOnFault(async (invocation, session) => {
   );
   // Where each suite names the server, the new one does as its neighbour does.
   const [first] = existing;
-  const written = first && child(first.limits.spot.source.value, 'server');
+  const written = first && child(first.limits.location.source.value, 'server');
   const isShared =
     !namedServer(invocation, file) &&
     existing.every(({ server }) => JSON.stringify(server) === JSON.stringify(first?.server));

@@ -2,8 +2,8 @@ import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
 import { type Exchange, ServerFailure } from '../../connection/model.js';
 import { LIST_METHODS } from '../../connection/pages.js';
-import { checkExchange, describeViolation } from '../../connection/results/check.js';
-import type { Violation } from '../../connection/results/rules.js';
+import { checkExchange, describeResultMismatch } from '../../connection/results/check.js';
+import type { ResultMismatch } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
 import { expectationFor } from '../../inspect/generate/expectation.js';
 import { parseJson } from '../../json/parse.js';
@@ -17,7 +17,7 @@ import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { answer, connectOptionsOf, failingOnFault, serverOf, timeoutOf, withConnection } from '../server-flags.js';
-import { complain, EXIT, type Session } from '../session.js';
+import { EXIT, type Session, writeStderr } from '../session.js';
 
 function readObject(text: string, what: string): JsonObject {
   const mend = `Put it in single quotes: '{"a": 1}'`;
@@ -64,14 +64,14 @@ async function send(
 }
 
 /** Says where a result breaks the protocol, and tells whether a test of it could pass. */
-function tellViolations(method: string, violations: Violation[], { secrets }: Session, isRaw = false): boolean {
-  const isError = ({ isTolerated }: Violation) => !isTolerated && !isRaw;
-  for (const violation of violations) {
-    const verdict = violation.isTolerated ? 'Some clients refuse that.' : 'The official client refuses it.';
-    const text = secrets.maskShown(`In the result of ${method}, ${describeViolation(violation)}. ${verdict}`);
-    complain(`${isError(violation) ? 'error' : 'warning'} ${printable(text)}\n`);
+function printMismatches(method: string, mismatches: ResultMismatch[], { secrets }: Session, isRaw = false): boolean {
+  const isError = ({ isTolerated }: ResultMismatch) => !isTolerated && !isRaw;
+  for (const mismatch of mismatches) {
+    const verdict = mismatch.isTolerated ? 'Some clients refuse that.' : 'The official client refuses it.';
+    const text = secrets.maskShown(`In the result of ${method}, ${describeResultMismatch(mismatch)}. ${verdict}`);
+    writeStderr(`${isError(mismatch) ? 'error' : 'warning'} ${printable(text)}\n`);
   }
-  return !violations.some(isError);
+  return !mismatches.some(isError);
 }
 
 async function showInventory(connection: Connection, invocation: Invocation, session: Session): Promise<number> {
@@ -79,7 +79,7 @@ async function showInventory(connection: Connection, invocation: Invocation, ses
   let code: number = EXIT.passed;
   const lists = await wholeInventory(connection, (kind, listing) => {
     const method = LIST_METHODS[kind];
-    if (!tellViolations(method, checkExchange(method, listing, protocolVersion), session)) code = EXIT.failed;
+    if (!printMismatches(method, checkExchange(method, listing, protocolVersion), session)) code = EXIT.failed;
   });
   answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
     inventoryText(connection.opening, lists, session.output.colour),
@@ -99,9 +99,9 @@ export const queryCommand = failingOnFault(async (invocation, session) => {
       const exchange = await send(call, connection, timeout);
       if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
       const method = String(call.method ?? 'tools/call');
-      const violations = checkExchange(method, exchange, connection.opening.protocolVersion);
+      const mismatches = checkExchange(method, exchange, connection.opening.protocolVersion);
       // A raw request is shown as it is, as its test would pass.
-      const isWellFormed = tellViolations(method, violations, session, call.method !== undefined);
+      const isWellFormed = printMismatches(method, mismatches, session, call.method !== undefined);
       if (!isWellFormed && invocation.flags.asTest) return EXIT.failed;
       const views = new Views(exchange.reply);
       const { names } = connection.tools;

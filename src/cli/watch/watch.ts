@@ -10,7 +10,7 @@ import { filesOf } from '../commands/run.js';
 import type { Flags } from '../flags.js';
 import { lastFailures, type Named } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
-import { complain, EXIT, type Session } from '../session.js';
+import { EXIT, type Session, writeStderr } from '../session.js';
 import { Changes } from './changes.js';
 import { type Order, type Outcome, WATCHED_RUN } from './protocol.js';
 
@@ -45,7 +45,7 @@ class Watch {
     this.#changes = new Changes(
       () => this.#wake(),
       () => this.#isRunning,
-      (error) => complain(`warning Some files cannot be watched: ${messageOf(error)}\n`),
+      (error) => writeStderr(`warning Some files cannot be watched: ${messageOf(error)}\n`),
     );
   }
 
@@ -74,7 +74,7 @@ class Watch {
       return filesOf(this.invocation);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      complain(renderProblems(error.problems, this.session.output.colour));
+      writeStderr(renderProblems(error.problems, this.session.output.colour));
       return [];
     }
   }
@@ -105,7 +105,7 @@ class Watch {
 
   #say(text: string): void {
     const { output } = this.session;
-    if (this.invocation.flags.json) complain(`${text}\n`);
+    if (this.invocation.flags.json) writeStderr(`${text}\n`);
     else output.write(`${text}\n`);
     output.flush();
   }

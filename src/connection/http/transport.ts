@@ -4,7 +4,7 @@ import { happensWithin, pause } from '../../deadline.js';
 import type { ConnectOptions, Fault, HttpSpec } from '../model.js';
 import type { Delivery, Inbox, Transport } from '../transport.js';
 import { withCause } from './faults.js';
-import { Tap } from './tap.js';
+import { SdkFetch } from './sdk-fetch.js';
 import { newTrip, standInFor, type Trip } from './trip.js';
 
 // A server that sends no headers until it has an event must not hold up the run.
@@ -27,7 +27,7 @@ function explain(error: unknown, { fault, delivery, lastEventId }: Trip): Fault 
 /** Streamable HTTP, or the older SSE transport, both the SDK's. */
 export class HttpTransport implements Transport {
   readonly #sdk: StreamableHTTPClientTransport | SSEClientTransport;
-  readonly #tap: Tap;
+  readonly #sdkFetch: SdkFetch;
   #started?: Promise<void>;
   #lastNotice?: Promise<void>;
   #tickets = 0;
@@ -39,8 +39,8 @@ export class HttpTransport implements Transport {
     limit: number,
     options: ConnectOptions,
   ) {
-    this.#tap = new Tap({ ...options, spec, inbox, limit, hasOneStream: kind === 'sse' });
-    const settings = { fetch: this.#tap.fetch };
+    this.#sdkFetch = new SdkFetch({ ...options, spec, inbox, limit, hasOneStream: kind === 'sse' });
+    const settings = { fetch: this.#sdkFetch.fetch };
     this.#sdk = new (kind === 'sse' ? SSEClientTransport : StreamableHTTPClientTransport)(new URL(spec.url), settings);
   }
 
@@ -54,18 +54,18 @@ export class HttpTransport implements Transport {
     const ticket = ++this.#tickets;
     const { method } = delivery.message;
     const standIn = standInFor(delivery, ticket);
-    let trip = this.#tap.stream;
+    let trip = this.#sdkFetch.stream;
     try {
       this.#started ??= this.#sdk.start();
       await this.#started;
       trip = newTrip(delivery);
       delivery.hangUp = () => trip.stop.abort();
-      this.#tap.trips.set(ticket, trip);
+      this.#sdkFetch.trips.set(ticket, trip);
       const sent = this.#sdk.send(standIn);
       // We may see the reply before the SDK has seen the session's id, which the next message needs.
       if (method === 'initialize') this.#started = sent.catch(() => {});
       await sent;
-      if (method === 'notifications/initialized') await happensWithin(STREAM_OPENS_MS, this.#tap.streamAnswered);
+      if (method === 'notifications/initialized') await happensWithin(STREAM_OPENS_MS, this.#sdkFetch.streamAnswered);
       while (await trip.needsResuming) {
         trip.needsResuming = undefined;
         await pause(Math.max(trip.retryMs ?? USUAL_RETRY_MS, QUICKEST_RETRY_MS), trip.stop.signal);
@@ -75,7 +75,7 @@ export class HttpTransport implements Transport {
     } catch (error) {
       delivery.fail(explain(error, trip));
     } finally {
-      this.#tap.trips.delete(ticket);
+      this.#sdkFetch.trips.delete(ticket);
     }
   }
 
@@ -89,6 +89,6 @@ export class HttpTransport implements Transport {
     if (this.#sdk instanceof StreamableHTTPClientTransport)
       await happensWithin(SESSION_ENDS_MS, this.#sdk.terminateSession());
     await this.#sdk.close();
-    this.#tap.close();
+    this.#sdkFetch.close();
   }
 }

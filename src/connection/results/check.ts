@@ -2,28 +2,28 @@ import { formatPath } from '../../json/path.js';
 import type { JsonObject } from '../../json/value.js';
 import { type Exchange, resultOf } from '../model.js';
 import { LIST_METHODS, type Listing, type ListKind } from '../pages.js';
-import type { Rule, Violation } from './rules.js';
+import type { ResultMismatch, Rule } from './rules.js';
 import { resultRules } from './shapes.js';
 
 const rulesByRevision = new Map<string, Record<string, Rule>>();
 
-/** Where a result breaks this revision of the protocol. A method with no rules has no violations. */
-export function checkResult(method: string, result: JsonObject, revision: string): Violation[] {
+/** Where a result breaks this revision of the protocol. A method with no rules has no mismatches. */
+export function checkResult(method: string, result: JsonObject, revision: string): ResultMismatch[] {
   const rules = rulesByRevision.get(revision) ?? resultRules(revision);
   rulesByRevision.set(revision, rules);
   return (Object.hasOwn(rules, method) && rules[method]?.(result)) || [];
 }
 
 /** Items are counted through the joined list. What stands beside them is checked on each page. */
-function checkListing(kind: ListKind, { pages, items }: Listing, revision: string): Violation[] {
+function checkListing(kind: ListKind, { pages, items }: Listing, revision: string): ResultMismatch[] {
   const found = pages.flatMap((page, index) =>
     checkResult(LIST_METHODS[kind], { ...page, [kind]: index === 0 ? items : [] }, revision),
   );
-  return [...new Map(found.map((violation) => [describeViolation(violation), violation])).values()];
+  return [...new Map(found.map((mismatch) => [describeResultMismatch(mismatch), mismatch])).values()];
 }
 
 /** As `checkResult`, for whatever a call gave. */
-export function checkExchange(method: string, exchange: Exchange | Listing, revision: string): Violation[] {
+export function checkExchange(method: string, exchange: Exchange | Listing, revision: string): ResultMismatch[] {
   const result = resultOf(exchange);
   if (exchange.fault || !result) return [];
   if ('pages' in exchange) {
@@ -35,4 +35,4 @@ export function checkExchange(method: string, exchange: Exchange | Listing, revi
   return checkResult(method, isInTask ? { resultType: 'complete', ...result } : result, revision);
 }
 
-export const describeViolation = ({ path, message }: Violation): string => `${formatPath(path)} ${message}`;
+export const describeResultMismatch = ({ path, message }: ResultMismatch): string => `${formatPath(path)} ${message}`;

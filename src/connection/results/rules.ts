@@ -4,7 +4,7 @@ import { child, isObject, isString, type Json, type Segment } from '../../json/v
 import { series } from '../../text/words.js';
 
 /** A place where a result breaks the protocol. */
-export interface Violation {
+export interface ResultMismatch {
   path: Segment[];
   message: string;
   /** The specification forbids it, but the official client takes it. */
@@ -12,22 +12,22 @@ export interface Violation {
 }
 
 /** Gives nothing for a value that is right. `undefined` stands for a missing field. */
-export type Rule = (value: Json | undefined) => Violation[] | undefined;
+export type Rule = (value: Json | undefined) => ResultMismatch[] | undefined;
 
-const MOST_VIOLATIONS = 10;
+const MOST_MISMATCHES = 10;
 
-function refuse(wanted: string, value: Json | undefined): Violation[] {
+function refuse(wanted: string, value: Json | undefined): ResultMismatch[] {
   const message =
     value === undefined ? `is missing, and must be ${wanted}` : `must be ${wanted}, not ${preview(value)}`;
   return [{ path: [], message }];
 }
 
 /** Warnings must not use up the room, or a refusal after them would be lost. */
-function gather(found: Violation[] | undefined, key: Segment, more: Violation[]): Violation[] {
+function gather(found: ResultMismatch[] | undefined, key: Segment, more: ResultMismatch[]): ResultMismatch[] {
   const all = found ?? [];
-  for (const violation of more) {
-    const room = violation.isTolerated ? MOST_VIOLATIONS / 2 : MOST_VIOLATIONS;
-    if (all.length < room) all.push({ ...violation, path: [key, ...violation.path] });
+  for (const mismatch of more) {
+    const room = mismatch.isTolerated ? MOST_MISMATCHES / 2 : MOST_MISMATCHES;
+    if (all.length < room) all.push({ ...mismatch, path: [key, ...mismatch.path] });
   }
   return all;
 }
@@ -54,7 +54,7 @@ export function object(fields: Record<string, Rule>): Rule {
   const rules = Object.entries(fields);
   return (value) => {
     if (!isObject(value)) return refuse('an object', value);
-    let found: Violation[] | undefined;
+    let found: ResultMismatch[] | undefined;
     for (const [key, rule] of rules) {
       const more = rule(child(value, key));
       if (more) found = gather(found, key, more);
@@ -63,8 +63,8 @@ export function object(fields: Record<string, Rule>): Rule {
   };
 }
 
-function checkEach(entries: Iterable<[Segment, Json]>, rule: Rule): Violation[] | undefined {
-  let found: Violation[] | undefined;
+function checkEach(entries: Iterable<[Segment, Json]>, rule: Rule): ResultMismatch[] | undefined {
+  let found: ResultMismatch[] | undefined;
   for (const [key, value] of entries) {
     const more = rule(value);
     if (more) found = gather(found, key, more);

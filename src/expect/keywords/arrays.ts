@@ -27,19 +27,19 @@ export const itemsCheck = (node: Node): Built => ({
 
 function findItem(node: Node, items: Json[], matching: Matching, source: Json): void {
   const attempts: Mismatch[][] = [];
-  let isUnfit = items.length > 0;
+  let isIncomparable = items.length > 0;
   let clash: KindClash | undefined;
   let wasCompared = false;
   for (const index of items.keys()) {
     const found = tryItem(node, items, index, matching);
     if (found.length === 0) return;
-    isUnfit &&= found.some((mismatch) => mismatch.isUnfit);
+    isIncomparable &&= found.some((mismatch) => mismatch.isIncomparable);
     clash ??= clashIn(found);
-    wasCompared ||= items[index] !== null && !found.some((mismatch) => mismatch.isUnfit || mismatch.clash);
+    wasCompared ||= items[index] !== null && !found.some((mismatch) => mismatch.isIncomparable || mismatch.clash);
     if (index < MOST_COMPARED_FOR_CLOSEST) attempts.push(found);
   }
   const near = attempts[closest(attempts)]?.[0];
-  const isWorthNaming = near && (near.isUnfit || near.path.length > matching.path.length + 1);
+  const isWorthNaming = near && (near.isIncomparable || near.path.length > matching.path.length + 1);
   const mend = isWorthNaming
     ? `The closest is ${formatPath(near.path)}: ${near.message}${near.mend ? `. ${near.mend}` : ''}`
     : undefined;
@@ -48,7 +48,7 @@ function findItem(node: Node, items: Json[], matching: Matching, source: Json): 
     message,
     expected: source,
     received: items,
-    isUnfit,
+    isIncomparable,
     mend,
     clash: wasCompared ? undefined : clash,
   });

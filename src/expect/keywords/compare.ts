@@ -58,7 +58,7 @@ function comparison(text: string): (value: Json, matching: Matching) => void {
       message: `expected ${text}, ${got}`,
       expected: { compare: text },
       received: value,
-      isUnfit: order === undefined,
+      isIncomparable: order === undefined,
     });
   };
 }

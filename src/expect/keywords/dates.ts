@@ -9,7 +9,8 @@ function dateCheck(holds: (ms: number) => boolean, wanted: string): Built {
     test(value, matching, source) {
       const ms = parseDate(value);
       const message = () => `expected a date (ISO 8601, or epoch seconds or milliseconds), got ${preview(value)}`;
-      if (ms === undefined) matching.report({ message: message(), expected: source, received: value, isUnfit: true });
+      if (ms === undefined)
+        matching.report({ message: message(), expected: source, received: value, isIncomparable: true });
       else if (!holds(ms))
         matching.differs(
           wanted,

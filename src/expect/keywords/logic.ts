@@ -4,12 +4,12 @@ import { clashIn, refuseClash } from '../kind-clash.js';
 import type { Mismatch, Node } from '../tree.js';
 import { anything, type Built, type Keywords } from './keyword.js';
 
-const isUnfit = (mismatch: Mismatch) => mismatch.isUnfit;
+const isIncomparable = (mismatch: Mismatch) => mismatch.isIncomparable;
 
 /** The failed attempt that came nearest: the right kind of value, then the fewest differences, then the deepest. */
 export function closest(attempts: Mismatch[][]): number {
   const distance = (found: Mismatch[]) =>
-    found.length + found.filter(isUnfit).length / 2 + 1 / (1 + (found[0]?.path.length ?? 0));
+    found.length + found.filter(isIncomparable).length / 2 + 1 / (1 + (found[0]?.path.length ?? 0));
   const distances = attempts.map(distance);
   return distances.reduce((best, each, index) => (each < (distances[best] as number) ? index : best), 0);
 }
@@ -20,7 +20,7 @@ function notCheck(inner: Node): Built {
     test(subject, matching, source) {
       const found = matching.trial(() => matching.match(inner, subject));
       for (const mismatch of found) {
-        if (mismatch.isUnfit) matching.report(mismatch);
+        if (mismatch.isIncomparable) matching.report(mismatch);
         else if (mismatch.clash) matching.report(refuseClash(mismatch));
       }
       if (found.length > 0) return;
@@ -51,13 +51,13 @@ const oneOf: Keywords[string] = {
         }
         const best = closest(attempts);
         const note = ` (the closest of ${nodes.length} alternatives is number ${best + 1})`;
-        const hasUnfit = attempts.some((found) => found.some(isUnfit));
+        const hasIncomparable = attempts.some((found) => found.some(isIncomparable));
         const allClash = attempts.every(clashIn);
         for (const [index, mismatch] of (attempts[best] ?? []).entries()) {
           matching.report({
             ...mismatch,
             message: mismatch.message + (index === 0 ? note : ''),
-            isUnfit: hasUnfit,
+            isIncomparable: hasIncomparable,
             clash: allClash ? mismatch.clash : undefined,
           });
         }

@@ -4,7 +4,7 @@ import { child, isObject, isString, type Json, type JsonObject, kindOf, mapStrin
 import { messageOf } from '../../problem.js';
 import { didYouMean } from '../../text/suggest.js';
 import { series, someOf, withArticle } from '../../text/words.js';
-import { compileSchema, type Rigour } from '../json-schema.js';
+import { compileSchema, type Strictness } from '../json-schema.js';
 import { clashOf } from '../kind-clash.js';
 import { keyOf } from '../value-key.js';
 import {
@@ -60,9 +60,9 @@ function amongCheck(allowed: Json[], rule: Rule, wanted: () => string): Built {
 
 const SCHEMA_MARKS = ['$schema', '$ref', 'type', 'properties', 'required', 'items', 'enum', 'oneOf', 'anyOf', 'allOf'];
 
-function schemaCheck(schema: Json, rigour: Rigour): Built {
+function schemaCheck(schema: Json, strictness: Strictness): Built {
   try {
-    return { test: compileSchema(schema, rigour) };
+    return { test: compileSchema(schema, strictness) };
   } catch (error) {
     const message = `This JSON Schema does not compile: ${messageOf(error).replace('strict mode: ', '')}.`;
     const mend =

@@ -33,18 +33,18 @@ export async function tryDraft(
   const exchange = await sendCall(call, connection, draft.tool, { timeout });
   if (wasAsked()) return 'The server asks the client a question. Script the answer in "client".';
   if (exchange.fault) return exchange.fault.message;
-  const [violation] = judgeResult(call, exchange, connection.opening.protocolVersion)?.failures ?? [];
-  if (violation) return `The official client refuses this result: ${violation.path} ${violation.message}.`;
+  const [mismatch] = judgeResult(call, exchange, connection.opening.protocolVersion)?.failures ?? [];
+  if (mismatch) return `The official client refuses this result: ${mismatch.path} ${mismatch.message}.`;
   const views = new Views(exchange.reply);
   if (draft.test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
   if (views.errorKind) {
     const said = child(views.error, 'message');
     return `The server refused the made-up ${draft.test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
   }
-  const circumstances = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
+  const matchContext = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
   const plan = { call };
   const failure = (
-    await judgeReply(views, { plan, connection, listed: { tool: draft.tool }, validateOutput: true, circumstances })
+    await judgeReply(views, { plan, connection, listed: { tool: draft.tool }, validateOutput: true, matchContext })
   ).at(-1);
   return failure?.message ?? views;
 }

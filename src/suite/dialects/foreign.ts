@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import type { ServerSpec } from '../../connection/model.js';
 import { compileExpectation } from '../../expect/compile.js';
 import type { Expectation } from '../../expect/tree.js';
-import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../files/source.js';
 import { preview } from '../../json/preview.js';
 import { arrayOr, isObject, type Json, type JsonObject, kindOf, objectOr, stringOr } from '../../json/value.js';
 import { matchersWith } from '../../matchers/registry.js';
@@ -22,9 +22,14 @@ import { readSkip } from '../skip.js';
 export type Kinds = Record<string, string>;
 
 /** The keys that fit. An unknown key goes to `unknown`, and other mistakes to `problems`. */
-export function readKeys({ value, spot }: Written, kinds: Kinds, problems: Problem[], unknown = problems): JsonObject {
+export function readKeys(
+  { value, location }: Located,
+  kinds: Kinds,
+  problems: Problem[],
+  unknown = problems,
+): JsonObject {
   if (!isObject(value)) {
-    problems.push(problemAt(spot, `This must be an object, not ${preview(value, 60)}.`));
+    problems.push(problemAt(location, `This must be an object, not ${preview(value, 60)}.`));
     return {};
   }
   const fitting: JsonObject = {};
@@ -34,7 +39,7 @@ export function readKeys({ value, spot }: Written, kinds: Kinds, problems: Probl
       const message = `Unknown key ${JSON.stringify(key)}${unknown === problems ? '' : ': it does nothing'}.`;
       unknown.push(
         problemAt(
-          inside(spot, key),
+          inside(location, key),
           message,
           didYouMean(key, Object.keys(kinds)) ?? `The keys here are ${Object.keys(kinds).join(', ')}.`,
           'key',
@@ -44,34 +49,39 @@ export function readKeys({ value, spot }: Written, kinds: Kinds, problems: Probl
     else
       problems.push(
         problemAt(
-          inside(spot, key),
+          inside(location, key),
           `"${key}" must be ${series(allowed.map(withArticle))}, not ${preview(field, 60)}.`,
         ),
       );
   }
   for (const key in kinds) {
     if (kinds[key]?.endsWith('!') && value[key] === undefined)
-      problems.push(problemAt(spot, `This needs "${key}".`, 'Add it.', 'key'));
+      problems.push(problemAt(location, `This needs "${key}".`, 'Add it.', 'key'));
   }
   return fitting;
 }
 
-export function readDuration(holder: JsonObject, key: string, spot: Spot, problems: Problem[]): number | undefined {
+export function readDuration(
+  holder: JsonObject,
+  key: string,
+  location: SourceLocation,
+  problems: Problem[],
+): number | undefined {
   const ms = parseDuration(holder[key]);
   if (ms === undefined && holder[key] !== undefined)
     problems.push(
-      problemAt(inside(spot, key), `"${key}" must be a duration, not ${preview(holder[key])}.`, DURATION_FORMS),
+      problemAt(inside(location, key), `"${key}" must be a duration, not ${preview(holder[key])}.`, DURATION_FORMS),
     );
   return ms;
 }
 
 /** Those tools expand no variables, and start the server in the current folder. */
-export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets }: Loading): ServerSpec {
+export function foreignServer(value: JsonObject, location: SourceLocation, { problems, secrets }: Loading): ServerSpec {
   const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
   const readyPattern = stringOr(value.readyPattern) || undefined;
   secrets.addNamed(env);
   secrets.addFromArguments([String(value.command), ...arrayOr(value.args).map(String)]);
-  if (readyPattern) checkReadyPattern(readyPattern, inside(spot, 'readyPattern'), problems);
+  if (readyPattern) checkReadyPattern(readyPattern, inside(location, 'readyPattern'), problems);
   return {
     ...SERVER_DEFAULTS,
     process: {
@@ -81,28 +91,28 @@ export function foreignServer(value: JsonObject, spot: Spot, { problems, secrets
       env,
       readyPattern,
     },
-    startupTimeout: readDuration(value, 'startupTimeout', spot, problems) ?? SERVER_DEFAULTS.startupTimeout,
+    startupTimeout: readDuration(value, 'startupTimeout', location, problems) ?? SERVER_DEFAULTS.startupTimeout,
   };
 }
 
 /** `keys` may have `skip`, `only`, `tags` and `timeout`, which mean what ours do. */
 export function foreignTest(
   name: string,
-  spot: Spot,
+  location: SourceLocation,
   plan: Plan,
   keys: JsonObject,
   problems: Problem[],
   warnings = problems,
 ): Test {
-  const timeout = readDuration(keys, 'timeout', spot, problems) || DEFAULT_TIMEOUT;
+  const timeout = readDuration(keys, 'timeout', location, problems) || DEFAULT_TIMEOUT;
   return {
     name,
-    spot,
+    location,
     plan,
     timeout,
     validateOutput: true,
     tags: arrayOr(keys.tags).map(String),
-    skip: readSkip(keys.skip, () => inside(spot, 'skip'), new Map(), { problems, warnings }),
+    skip: readSkip(keys.skip, () => inside(location, 'skip'), new Map(), { problems, warnings }),
     only: keys.only === true,
   };
 }
@@ -114,7 +124,7 @@ export function foreignSuite(name: string, source: Source, config: Config | unde
     inputs = [],
   } = serverFor({ ...source, value: {} }, config, loading) ?? {};
   const snapshots = readSnapshotSettings([], source.file, loading.problems);
-  const limits = { values: {}, spot: { source, path: [] } };
+  const limits = { values: {}, location: { source, path: [] } };
   return {
     name,
     file: source.file,
@@ -132,11 +142,11 @@ export function foreignSuite(name: string, source: Source, config: Config | unde
   };
 }
 
-/** Compiles what a reader has put in our language. A mistake in it is reported at `spot`. */
-export function translated(source: Json, spot: Spot, problems: Problem[]): Expectation {
+/** Compiles what a reader has put in our language. A mistake in it is reported at `location`. */
+export function translated(source: Json, location: SourceLocation, problems: Problem[]): Expectation {
   return compileExpectation(
     source,
     { matchers: new Map(), variables: new Map(), isForeign: true },
-    (_path, message, mend) => problems.push(problemAt(spot, message, mend)),
+    (_path, message, mend) => problems.push(problemAt(location, message, mend)),
   );
 }

@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import type { ServerSpec } from '../../connection/model.js';
 import { evaluateValue, type Verdict } from '../../expect/evaluate.js';
 import type { Expectation } from '../../expect/tree.js';
-import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../files/source.js';
 import type { Selector } from '../../json/path.js';
 import {
   arrayOr,
@@ -57,15 +57,17 @@ type Kind = keyof typeof KINDS;
 
 function readServer(source: Source, loading: Loading): ServerSpec | undefined {
   const written = child(source.value, 'server');
-  const spot = { source, path: ['server'] };
+  const location = { source, path: ['server'] };
   if (written === undefined) return undefined;
   const [command = '', ...args] = isString(written) ? written.trim().split(/\s+/) : [];
-  const value = isString(written) ? { command, args } : readKeys({ value: written, spot }, SERVER, loading.problems);
+  const value = isString(written)
+    ? { command, args }
+    : readKeys({ value: written, location }, SERVER, loading.problems);
   const url = stringOr(value.url);
   if (url === undefined || value.transport === 'stdio')
-    return value.command ? foreignServer(value, spot, loading) : undefined;
+    return value.command ? foreignServer(value, location, loading) : undefined;
   if (!/^https?:/.test(url) || !URL.canParse(url))
-    loading.problems.push(problemAt(inside(spot, 'url'), 'This is not an HTTP URL.'));
+    loading.problems.push(problemAt(inside(location, 'url'), 'This is not an HTTP URL.'));
   return { ...SERVER_DEFAULTS, http: { url, headers: {}, transport: value.transport === 'sse' ? 'sse' : undefined } };
 }
 
@@ -89,24 +91,24 @@ function namesLike(kind: Kind, name: string): Selector {
   return { text: name, isSingular: true, select };
 }
 
-function listingPlan(kind: Kind, name: string, rule: Json, spot: Spot, problems: Problem[]): Plan {
+function listingPlan(kind: Kind, name: string, rule: Json, location: SourceLocation, problems: Problem[]): Plan {
   const field = {
     key: `${kind} like ${name}`,
     selector: namesLike(kind, name),
-    node: translated(rule, spot, problems).root,
+    node: translated(rule, location, problems).root,
   };
   const expect: Expectation = { root: { kind: 'group', source: rule, checks: [], fields: [field] }, mayNotEnd: true };
   return { call: { kind: 'list', list: kind }, expect };
 }
 
-function readClauses(text: string | undefined, spot: Spot, problems: Problem[]): Clause[] {
+function readClauses(text: string | undefined, location: SourceLocation, problems: Problem[]): Clause[] {
   try {
     return text === undefined ? [] : parseExpression(text);
   } catch (error) {
     if (!(error instanceof BadExpression)) throw error;
     problems.push(
       problemAt(
-        spot,
+        location,
         `This "expect" cannot be parsed: ${error.message}.`,
         "Write exists, count >= 1, a.b[0] === 'x' or a.b.includes('x'), joined by &&.",
       ),
@@ -126,15 +128,15 @@ function callTo(kind: Kind, name: string, args: Json = {}): Call {
 function readEntry(
   kind: Kind,
   key: string,
-  { value, spot }: Written,
+  { value, location }: Located,
   suite: Suite,
   shared: JsonObject,
   problems: Problem[],
 ): Test[] {
-  const keys = readKeys({ value, spot }, TEST, problems);
+  const keys = readKeys({ value, location }, TEST, problems);
   const name = kind === 'resources' ? key : key.replace(/:.*/s, '');
   const title = `${kind.slice(0, -1)} ${key}`;
-  const at = inside(spot, 'expect');
+  const at = inside(location, 'expect');
   const clauses = readClauses(stringOr(keys.expect), at, problems);
   const counts = kind === 'resources' ? clauses.filter(({ path }) => path === undefined).map(({ rule }) => rule) : [];
   const others = clauses
@@ -146,7 +148,7 @@ function readEntry(
   const listing = (label: string) =>
     foreignTest(
       label,
-      spot,
+      location,
       listingPlan(kind, name, { $allOf: counts.length > 0 ? counts : [{ $minLength: 1 }] }, at, problems),
       shared,
       problems,
@@ -160,9 +162,9 @@ function readEntry(
     expect,
     expectError: keys.shouldThrow ? 'either' : flagsError ? 'tool' : undefined,
   };
-  const test = foreignTest(title, spot, plan, shared, problems);
+  const test = foreignTest(title, location, plan, shared, problems);
   if (keys.snapshot) {
-    const written = { value: keys.snapshot, spot: inside(spot, 'snapshot') };
+    const written = { value: keys.snapshot, location: inside(location, 'snapshot') };
     const options = isObject(keys.snapshot) ? readKeys(written, SNAPSHOT, problems) : undefined;
     const renamed = options && omit({ ...options, include: options.properties ?? null }, (_, field) => field === null);
     test.snapshot = readSnapshot({ ...written, value: renamed ?? keys.snapshot }, title, suite.snapshots, problems);
@@ -183,7 +185,7 @@ function readEntry(
 
 export function readSuite(source: Source, _config: Config | undefined, loading: Loading): Suite {
   const { problems } = loading;
-  const file = readKeys({ value: source.value, spot: { source, path: [] } }, FILE, problems);
+  const file = readKeys({ value: source.value, location: { source, path: [] } }, FILE, problems);
   const suite = foreignSuite(
     stringOr(file.name) ?? basename(source.file),
     source,
@@ -191,7 +193,7 @@ export function readSuite(source: Source, _config: Config | undefined, loading: 
     loading,
   );
   const top = { source, path: ['tests'] };
-  const groups = readKeys({ value: file.tests ?? {}, spot: top }, TESTS, problems);
+  const groups = readKeys({ value: file.tests ?? {}, location: top }, TESTS, problems);
   const shared = { timeout: readDuration({ ...file, ...groups }, 'timeout', top, problems) ?? 0 };
   if (groups.maxRetries)
     suite.warnings.push(
@@ -199,19 +201,19 @@ export function readSuite(source: Source, _config: Config | undefined, loading: 
     );
   for (const kind of Object.keys(KINDS) as Kind[]) {
     for (const [index, name] of arrayOr(groups[kind]).map(String).entries()) {
-      const spot = inside(top, kind, index);
+      const location = inside(top, kind, index);
       suite.tests.push(
         foreignTest(
           `${kind.slice(0, -1)} ${name} is listed`,
-          spot,
-          listingPlan(kind, name, { $minLength: 1 }, spot, problems),
+          location,
+          listingPlan(kind, name, { $minLength: 1 }, location, problems),
           shared,
           problems,
         ),
       );
     }
     for (const [key, value] of Object.entries(objectOr(groups[kind]))) {
-      suite.tests.push(...readEntry(kind, key, { value, spot: inside(top, kind, key) }, suite, shared, problems));
+      suite.tests.push(...readEntry(kind, key, { value, location: inside(top, kind, key) }, suite, shared, problems));
     }
   }
   return suite;

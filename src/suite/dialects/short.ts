@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { notExpanded, referencesIn } from '../../expect/environment-references.js';
 import type { Check, Expectation, SubjectCheck } from '../../expect/tree.js';
 import type { Views } from '../../expect/views.js';
-import { inside, problemAt, type Source, type Spot, type Written } from '../../files/source.js';
+import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../files/source.js';
 import { lookUp, type Selector } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
 import { arrayOr, child, type Json, type JsonObject, stringOr } from '../../json/value.js';
@@ -58,13 +58,13 @@ const whole = ({ root }: Expectation): Check => ({
 });
 
 /** The path starts at the payload, or at the result when the payload has nothing there. */
-function atPath(path: string, { root }: Expectation, spot: Spot, problems: Problem[]): Check[] {
-  const selector = readSelector(path, spot, problems);
+function atPath(path: string, { root }: Expectation, location: SourceLocation, problems: Problem[]): Check[] {
+  const selector = readSelector(path, location, problems);
   if (!selector) return [];
   // No match is a count of 0 only when what was searched is there.
   const holder = selector.isSingular
     ? undefined
-    : readSelector(path.replace(/(\.\.|\.\*|\[(?!\d+\]|'[^']*'\])).*/s, '') || '$', spot, problems);
+    : readSelector(path.replace(/(\.\.|\.\*|\[(?!\d+\]|'[^']*'\])).*/s, '') || '$', location, problems);
   const test: SubjectCheck['test'] = (subject, matching) => {
     const { payload, result } = subject as Views;
     const find = (each: Selector) =>
@@ -80,14 +80,14 @@ function atPath(path: string, { root }: Expectation, spot: Spot, problems: Probl
   return [{ source: root.source, seesSubject: true, test }];
 }
 
-function readRules({ value, spot }: Written, plan: Plan, problems: Problem[]): Check[] {
-  const rules = readKeys({ value, spot }, RULES, problems);
+function readRules({ value, location }: Located, plan: Plan, problems: Problem[]): Check[] {
+  const rules = readKeys({ value, location }, RULES, problems);
   const path = stringOr(rules.json_path);
-  const compile = (source: Json, key: string) => translated(source, inside(spot, key), problems);
+  const compile = (source: Json, key: string) => translated(source, inside(location, key), problems);
   if (rules.status === 'error') plan.expectError = 'either';
   else if (rules.status !== undefined && rules.status !== 'success') {
     problems.push(
-      problemAt(inside(spot, 'status'), `"status" must be success or error, not ${preview(rules.status)}.`),
+      problemAt(inside(location, 'status'), `"status" must be success or error, not ${preview(rules.status)}.`),
     );
   }
   const onText = Object.entries(ON_TEXT).flatMap(([key, rule]) =>
@@ -98,23 +98,30 @@ function readRules({ value, spot }: Written, plan: Plan, problems: Problem[]): C
   );
   if (path === undefined) return [...onText, ...onValue.map(whole)];
   if (onValue.length === 0) onValue.push(compile({ $present: true }, 'json_path'));
-  return [...onText, ...onValue.flatMap((each) => atPath(path, each, inside(spot, 'json_path'), problems))];
+  return [...onText, ...onValue.flatMap((each) => atPath(path, each, inside(location, 'json_path'), problems))];
 }
 
 /** A `${NAME}` that must be absent always is, unless the test sends that text. */
-function unexpandedIn({ value, spot }: Written, params: Json | undefined): Problem[] {
+function unexpandedIn({ value, location }: Located, params: Json | undefined): Problem[] {
   const sent = referencesIn(params).map(({ text }) => text);
   return referencesIn(child(value, 'not_contains'), ['not_contains'])
     .filter(({ name, text }) => Object.hasOwn(process.env, name) && !sent.includes(text))
-    .map((reference) => problemAt(inside(spot, ...reference.path), notExpanded(reference), 'Write the text itself.'));
+    .map((reference) =>
+      problemAt(inside(location, ...reference.path), notExpanded(reference), 'Write the text itself.'),
+    );
 }
 
-function readTest({ value, spot }: Written, defaults: JsonObject, problems: Problem[], warnings: Problem[]): Test[] {
+function readTest(
+  { value, location }: Located,
+  defaults: JsonObject,
+  problems: Problem[],
+  warnings: Problem[],
+): Test[] {
   for (const [key, kind] of Object.entries({ command: 'a shell test', steps: 'a browser test' })) {
     if (child(value, key) === undefined) continue;
     problems.push(
       problemAt(
-        inside(spot, key),
+        inside(location, key),
         `"${key}" makes this ${kind}, which is not an MCP call.`,
         'mcp-jest runs only tests with "tool". Move this one to another file.',
         'key',
@@ -122,32 +129,32 @@ function readTest({ value, spot }: Written, defaults: JsonObject, problems: Prob
     );
     return [];
   }
-  const keys = { ...defaults, ...readKeys({ value, spot }, TEST, problems) };
+  const keys = { ...defaults, ...readKeys({ value, location }, TEST, problems) };
   if (keys.tool === undefined)
-    problems.push(problemAt(spot, 'This test needs "tool".', 'Add it here, or in "defaults".'));
+    problems.push(problemAt(location, 'This test needs "tool".', 'Add it here, or in "defaults".'));
   const plan: Plan = { call: { kind: 'tool', params: { name: keys.tool ?? '', arguments: keys.params ?? {} } } };
   const groups = Array.isArray(keys.expect)
-    ? keys.expect.map((each, index) => ({ value: each, spot: inside(spot, 'expect', index) }))
-    : [{ value: keys.expect ?? {}, spot: inside(spot, 'expect') }];
+    ? keys.expect.map((each, index) => ({ value: each, location: inside(location, 'expect', index) }))
+    : [{ value: keys.expect ?? {}, location: inside(location, 'expect') }];
   if (new Set(groups.map((group) => child(group.value, 'status')).filter(Boolean)).size > 1)
     problems.push(
-      problemAt(inside(spot, 'expect'), 'This asks for both success and error.', 'Keep one "status".', 'key'),
+      problemAt(inside(location, 'expect'), 'This asks for both success and error.', 'Keep one "status".', 'key'),
     );
   const checks = groups.flatMap((group) => readRules(group, plan, problems));
   plan.expect = { root: { kind: 'group', source: keys.expect ?? {}, checks }, mayNotEnd: false };
   warnings.push(...groups.flatMap((group) => unexpandedIn(group, keys.params)));
-  return [foreignTest(String(keys.name), spot, plan, keys, problems, warnings)];
+  return [foreignTest(String(keys.name), location, plan, keys, problems, warnings)];
 }
 
 export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
   const { problems } = loading;
   const top = { source, path: [] };
-  const keys = readKeys({ value: source.value, spot: top }, SUITE, problems);
-  const defaults = readKeys({ value: keys.defaults ?? {}, spot: inside(top, 'defaults') }, DEFAULTS, problems);
+  const keys = readKeys({ value: source.value, location: top }, SUITE, problems);
+  const defaults = readKeys({ value: keys.defaults ?? {}, location: inside(top, 'defaults') }, DEFAULTS, problems);
   defaults.timeout = readDuration(defaults, 'timeout', inside(top, 'defaults'), problems) ?? 0;
   const warnings: Problem[] = [];
   const tests = arrayOr(keys.tests).flatMap((value, index) =>
-    readTest({ value, spot: inside(top, 'tests', index) }, defaults, problems, warnings),
+    readTest({ value, location: inside(top, 'tests', index) }, defaults, problems, warnings),
   );
   return { ...foreignSuite(stringOr(keys.name) ?? basename(source.file), source, config, loading), tests, warnings };
 }

@@ -1,7 +1,7 @@
 // An `expect.response` as our tree: deep equality, but for `match:` strings and keys.
 import { itemsCheck } from '../../../expect/keywords/arrays.js';
 import type { Check, Field, Group, Node, ValueCheck } from '../../../expect/tree.js';
-import { inside, problemAt, type Spot } from '../../../files/source.js';
+import { inside, problemAt, type SourceLocation } from '../../../files/source.js';
 import { isObject, isString, type Json, type JsonObject, type Segment } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
 import { didYouMean, nearest } from '../../../text/suggest.js';
@@ -26,12 +26,12 @@ const group = (source: Json, checks: Check[], fields?: Field[], isExact?: boolea
 });
 
 export class Translator {
-  readonly #spot: Spot;
+  readonly #location: SourceLocation;
   readonly #warnings: Problem[];
   readonly #path: Segment[] = [];
 
-  constructor(spot: Spot, warnings: Problem[]) {
-    this.#spot = spot;
+  constructor(location: SourceLocation, warnings: Problem[]) {
+    this.#location = location;
     this.#warnings = warnings;
   }
 
@@ -55,9 +55,9 @@ export class Translator {
   }
 
   #warn(message: string, mend?: string, key?: string): void {
-    const spot = inside(this.#spot, ...this.#path);
+    const location = inside(this.#location, ...this.#path);
     this.#warnings.push(
-      key === undefined ? problemAt(spot, message, mend) : problemAt(inside(spot, key), message, mend, 'key'),
+      key === undefined ? problemAt(location, message, mend) : problemAt(inside(location, key), message, mend, 'key'),
     );
   }
 

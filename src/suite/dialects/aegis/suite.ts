@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { type Limits, once } from '../../../budget/budget.js';
 import type { Matching } from '../../../expect/matching.js';
 import type { Expectation, Node } from '../../../expect/tree.js';
-import { inside, problemAt, type Source, type Spot, type Written } from '../../../files/source.js';
+import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../../files/source.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
 import type { Config, Loading } from '../../config.js';
@@ -41,13 +41,13 @@ const PERFORMANCE: Kinds = { maxResponseTime: 'number string', minResponseTime: 
 
 export function readConfig(source: Source, loading: Loading): Config {
   const warnings: Problem[] = [];
-  const spot = { source, path: [] };
-  const value = readKeys({ value: source.value, spot }, CONFIG, loading.problems, warnings);
-  return { file: source.file, server: { ...foreignServer(value, spot, loading), handshake: HANDSHAKE }, warnings };
+  const location = { source, path: [] };
+  const value = readKeys({ value: source.value, location }, CONFIG, loading.problems, warnings);
+  return { file: source.file, server: { ...foreignServer(value, location, loading), handshake: HANDSHAKE }, warnings };
 }
 
-function stderrNode({ value, spot }: Written, warnings: Problem[]): Node {
-  if (String(value).startsWith('match:')) return new Translator(spot, warnings).node(value);
+function stderrNode({ value, location }: Located, warnings: Problem[]): Node {
+  if (String(value).startsWith('match:')) return new Translator(location, warnings).node(value);
   const wanted = value === 'toBeEmpty' ? '' : value;
   return {
     kind: 'group',
@@ -66,12 +66,12 @@ function allOf(nodes: Node[]): Expectation | undefined {
     : { root: nodes.length === 1 ? (nodes[0] as Node) : { kind: 'group', source: null, checks }, mayNotEnd: false };
 }
 
-function readLimits(blocks: Written[], problems: Problem[], warnings: Problem[]): Limits | undefined {
+function readLimits(blocks: Located[], problems: Problem[], warnings: Problem[]): Limits | undefined {
   const limits: Limits = {};
   for (const block of blocks) {
     const keys = readKeys(block, PERFORMANCE, problems, warnings);
     const [most, least] = ['maxResponseTime', 'minResponseTime'].map((key) =>
-      readDuration(keys, key, block.spot, problems),
+      readDuration(keys, key, block.location, problems),
     );
     if (most !== undefined) limits.maxDuration = Math.min(most, limits.maxDuration ?? most);
     if (least !== undefined) limits.minDuration = Math.max(least, limits.minDuration ?? least);
@@ -79,19 +79,19 @@ function readLimits(blocks: Written[], problems: Problem[], warnings: Problem[])
   return blocks.length > 0 ? limits : undefined;
 }
 
-function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Problem[]): Test {
-  const keys = readKeys({ value, spot }, TEST, problems, warnings);
-  const inExpect = inside(spot, 'expect');
-  const expect = readKeys({ value: keys.expect ?? {}, spot: inExpect }, EXPECT, problems, warnings);
+function readTest(value: Json, location: SourceLocation, problems: Problem[], warnings: Problem[]): Test {
+  const keys = readKeys({ value, location }, TEST, problems, warnings);
+  const inExpect = inside(location, 'expect');
+  const expect = readKeys({ value: keys.expect ?? {}, location: inExpect }, EXPECT, problems, warnings);
   if (keys.request && !isString(child(keys.request, 'method')))
-    problems.push(problemAt(inside(spot, 'request'), 'The request needs "method".', 'Add it.', 'key'));
-  const blocks = (key: string): Written[] =>
+    problems.push(problemAt(inside(location, 'request'), 'The request needs "method".', 'Add it.', 'key'));
+  const blocks = (key: string): Located[] =>
     (
       [
         [expect, inExpect],
-        [keys, spot],
-      ] as [JsonObject, Spot][]
-    ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], spot: inside(at, key) }]));
+        [keys, location],
+      ] as [JsonObject, SourceLocation][]
+    ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], location: inside(at, key) }]));
   const plan: Plan = {
     call: { kind: 'message', message: objectOr(keys.request) },
     expect: allOf(
@@ -101,7 +101,7 @@ function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Proble
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
   const limits = readLimits(blocks('performance'), problems, warnings);
-  const test = foreignTest(String(keys.it), spot, plan, keys, problems, warnings);
+  const test = foreignTest(String(keys.it), location, plan, keys, problems, warnings);
   test.validateOutput = false;
   test.budget = limits && once(limits);
   return test;
@@ -110,7 +110,7 @@ function readTest(value: Json, spot: Spot, problems: Problem[], warnings: Proble
 export function readSuite(source: Source, config: Config | undefined, loading: Loading): Suite {
   const top = { source, path: [] };
   const warnings: Problem[] = [];
-  const keys = readKeys({ value: source.value, spot: top }, SUITE, loading.problems, warnings);
+  const keys = readKeys({ value: source.value, location: top }, SUITE, loading.problems, warnings);
   const suite = foreignSuite(stringOr(keys.description) ?? basename(source.file), source, config, loading);
   return {
     ...suite,

@@ -17,7 +17,7 @@ const MOST_ERROR_BYTES = 2 ** 20;
 const EVENT_STREAM = 'text/event-stream';
 const CLOSED_EARLY = { message: 'The server closed the event stream before it replied.' };
 
-export interface TapOptions extends ConnectOptions {
+export interface SdkFetchOptions extends ConnectOptions {
   spec: HttpSpec;
   inbox: Inbox;
   limit: number;
@@ -60,18 +60,18 @@ function isErrorReply(body: string, { message }: Delivery): boolean {
  * The `fetch` under the SDK's transports. They see statuses and headers, and so keep the session, follow redirects and
  * keep the server's own stream open. Bodies go round them: they would round long integers and drop malformed replies.
  */
-export class Tap {
+export class SdkFetch {
   /** By the ticket in the stand-in that the SDK was given. */
   readonly trips = new Map<unknown, Trip>();
   readonly stream = newTrip();
   /** The server has answered the request for its own stream. */
   readonly streamAnswered: Promise<void>;
-  readonly #options: TapOptions;
+  readonly #options: SdkFetchOptions;
   readonly #wire = new Wire();
   readonly #signIn?: SignIn;
   #onStreamAnswered = () => {};
 
-  constructor(options: TapOptions) {
+  constructor(options: SdkFetchOptions) {
     const { spec, secrets } = options;
     this.#options = options;
     this.#signIn = spec.auth && new SignIn(spec.url, spec.auth, secrets);
