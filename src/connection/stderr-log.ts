@@ -16,6 +16,8 @@ export class StderrLog {
   readonly listeners = new Set<(text: string) => void>();
   #recent = '';
   #sinceMark = '';
+  #isMarked = false;
+  #logsDuringTests = false;
   #chunks = 0;
   #chunksWhenSettled = 0;
 
@@ -29,10 +31,14 @@ export class StderrLog {
   addBeside(text: string): void {
     this.#recent = endOf(this.#recent + text);
     this.#sinceMark = endOf(this.#sinceMark + text);
+    this.#logsDuringTests = this.#isMarked;
   }
 
   /** Starts `sinceMark` anew. */
-  mark(): void {
+  async mark(): Promise<void> {
+    // stderr is another pipe than stdout, so the end of the last test's log may not have been read yet.
+    if (!this.#isMarked || this.#logsDuringTests) await nextTurn();
+    this.#isMarked = true;
     this.#sinceMark = '';
   }
 
@@ -52,10 +58,6 @@ export class StderrLog {
 
   get sinceMark(): string {
     return this.#sinceMark;
-  }
-
-  get isInUse(): boolean {
-    return this.#recent !== '';
   }
 
   /** stderr is another pipe than stdout, so what was written before a reply may be read after it. */

@@ -1,11 +1,23 @@
 import type { Json } from '../json/value.js';
+import type { SnapshotCounts } from '../results.js';
 import type { SnapshotStore } from '../snapshot/store.js';
 import type { Suite } from '../suite/model.js';
-import type { CoverageRecord } from './coverage.js';
+import type { CoverageRecord, CoverageRecords } from './coverage.js';
 import type { RunOptions } from './options.js';
 import type { ServerHandle } from './server-handle.js';
 
-/** What the tests of one suite share while it runs on one revision. */
+/** What all the suites of a run share. */
+export interface RunState {
+  options: RunOptions;
+  snapshotCounts: SnapshotCounts;
+  coverage?: CoverageRecords;
+  /** Snapshots of deleted suites that some suite has reported already. */
+  sweptFiles: Set<string>;
+  /** Why no further test starts. */
+  stopReason(): string | undefined;
+}
+
+/** What the tests that run on one server share. */
 export interface SuiteContext {
   suite: Suite;
   server: ServerHandle;
@@ -13,6 +25,7 @@ export interface SuiteContext {
   variables: Map<string, Json>;
   matcherOptions?: Record<string, object | undefined>;
   snapshots: SnapshotStore;
+  /** Absent for steps, which do not count. */
   coverage?: CoverageRecord;
   warn(message: string): void;
 }

@@ -14,19 +14,41 @@ const KINDS = new Map<string, ClientCapability>([
   ['roots/list', 'roots'],
 ]);
 
+/** How long a server gets to ask for roots before the test goes on without that. */
 const ASKS_FOR_ROOTS_MS = 100;
-/** A server that has been given roots tells nobody when it has taken them in. */
+/** The protocol has no way to learn when a server has applied the roots, so the test waits this long. */
 const TAKES_ROOTS_MS = 50;
 
 const REFUSAL = { error: { code: METHOD_NOT_FOUND, message: 'The test has no answer to this request' } };
 
-interface Turn {
+type Question = 'elicitation' | 'sampling';
+
+/** What went wrong while the server asked its questions. */
+export interface ConversationLog {
+  failures: Failure[];
+  unusedAnswers: Failure[];
+  sawUnscriptedRequest: boolean;
+}
+
+/** The conversation of the test that is running. */
+interface Turn extends ConversationLog {
   script: ClientScript | undefined;
   /** How often the call is made. The script starts again for each. */
   calls: number;
-  asked: { elicitation: number; sampling: number };
-  failures: Failure[];
+  asked: Record<Question, number>;
   matchContext(): MatchContext;
+}
+
+/** Gives nothing when the script has no answer left. */
+async function answerFromScript(kind: Question, params: Json, turn: Turn): Promise<Reply | undefined> {
+  const answers = turn.script?.[kind] ?? [];
+  const count = turn.asked[kind]++;
+  const index = count % answers.length;
+  const entry = count < answers.length * turn.calls ? answers[index] : undefined;
+  if (!entry) return undefined;
+  const verdict = entry.expect && (await evaluate(entry.expect, params, turn.matchContext()));
+  if (verdict) turn.failures.push(...toFailures(verdict, ['client', kind, index]));
+  return { result: entry.reply };
 }
 
 /** The client's side of a connection: it answers from the script of the test that is running. */
@@ -65,46 +87,52 @@ export class Conversation {
   begin(script: ClientScript | undefined, calls: number, matchContext: () => MatchContext, isStateless: boolean): void {
     // Without a session, a server asks within the call that needs them.
     if (isStateless) [this.#roots, this.#hasGivenRoots] = [script?.roots, false];
-    this.#turn = { script, calls, asked: { elicitation: 0, sampling: 0 }, failures: [], matchContext };
+    this.#turn = {
+      script,
+      calls,
+      asked: { elicitation: 0, sampling: 0 },
+      matchContext,
+      failures: [],
+      unusedAnswers: [],
+      sawUnscriptedRequest: false,
+    };
   }
 
-  /** What went wrong in the conversation. Answers count as unused only when every call ran to its end. */
-  end(isComplete: boolean): Failure[] {
-    const { script, calls, asked, failures } = this.#turn as Turn;
+  end(): ConversationLog {
+    const turn = this.#turn as Turn;
+    const { script, calls, asked, unusedAnswers } = turn;
     this.#turn = undefined;
-    if (!script || !isComplete) return failures;
+    if (!script) return turn;
     for (const kind of ['elicitation', 'sampling'] as const) {
       const scripted = (script[kind]?.length ?? 0) * calls;
-      if (asked[kind] < scripted)
-        failures.push({
-          path: `client.${kind}`,
-          message: `unused answer: ${scripted} scripted, but the server asked for ${asked[kind]}`,
-        });
+      const message = `unused answer: ${scripted} scripted, but the server asked for ${asked[kind]}`;
+      if (asked[kind] < scripted) unusedAnswers.push({ path: `client.${kind}`, message });
     }
     if (script.roots && !this.#hasGivenRoots)
-      failures.push({ path: 'client.roots', message: 'unused answer: the server never asked for roots' });
-    return failures;
+      unusedAnswers.push({ path: 'client.roots', message: 'unused answer: the server never asked for roots' });
+    return turn;
   }
 
   answer = async ({ method, params = {} }: Request): Promise<Reply> => {
     const kind = KINDS.get(method);
     const turn = this.#turn;
-    if (kind === 'roots' && this.#roots && (!turn || turn.script?.roots || !this.#hasGivenRoots)) {
-      this.#hasGivenRoots = true;
-      this.#onGivenRoots();
-      return { result: { roots: this.#roots } };
-    }
-    const answers = kind && kind !== 'roots' ? (turn?.script?.[kind] ?? []) : [];
-    const number = turn && kind && kind !== 'roots' ? turn.asked[kind]++ : 0;
-    const entry = turn && number < answers.length * turn.calls ? answers[number % answers.length] : undefined;
-    if (!turn || !entry) {
-      const message = `The server sent an unscripted ${method} request: ${preview(params, 200)}`;
-      if (turn) turn.failures.push({ message, mend: kind && `Script its answer in "client": {"${kind}": […]}.` });
-      else this.warn(message);
-      return REFUSAL;
-    }
-    const verdict = entry.expect && (await evaluate(entry.expect, params, turn.matchContext()));
-    if (verdict) turn.failures.push(...toFailures(verdict, ['client', kind as string, number % answers.length]));
-    return { result: entry.reply };
+    const reply = kind === 'roots' ? this.#giveRoots() : kind && turn && (await answerFromScript(kind, params, turn));
+    if (reply) return reply;
+
+    const message = `The server sent an unscripted ${method} request: ${preview(params, 200)}`;
+    if (turn) {
+      turn.failures.push({ message, mend: kind && `Script its answer in "client": {"${kind}": […]}.` });
+      turn.sawUnscriptedRequest = true;
+    } else this.warn(message);
+    return REFUSAL;
   };
+
+  /** A server may ask once at any time. To ask again during a test, that test must script roots. */
+  #giveRoots(): Reply | undefined {
+    const isUnscripted = this.#hasGivenRoots && this.#turn && !this.#turn.script?.roots;
+    if (!this.#roots || isUnscripted) return undefined;
+    this.#hasGivenRoots = true;
+    this.#onGivenRoots();
+    return { result: { roots: this.#roots } };
+  }
 }

@@ -8,13 +8,13 @@ import type { RunOptions } from './options.js';
 
 const MOST_SERVER_WARNINGS = 20;
 
-/** Gathers the results of one suite on one revision, and tells of each. */
+/** Gathers the results of one suite on one revision, and emits an event for each. */
 export class Recorder {
   readonly result: SuiteResult;
   readonly #heading: SuiteHeading;
   readonly #warnings = new Set<string>();
   readonly #started = performance.now();
-  #unsaid = 0;
+  #droppedWarnings = 0;
 
   constructor(
     suite: Suite,
@@ -31,7 +31,7 @@ export class Recorder {
   /** A server can misbehave without end, so only the first few are kept. */
   warn = (message: string): void => {
     if (this.#warnings.size < MOST_SERVER_WARNINGS) this.#warnings.add(message);
-    else if (!this.#warnings.has(message)) this.#unsaid++;
+    else if (!this.#warnings.has(message)) this.#droppedWarnings++;
   };
 
   add(result: TestResult): void {
@@ -42,7 +42,7 @@ export class Recorder {
 
   finish(): void {
     const { result } = this;
-    const more = this.#unsaid > 0 ? [`… and ${this.#unsaid} more warnings`] : [];
+    const more = this.#droppedWarnings > 0 ? [`… and ${this.#droppedWarnings} more warnings`] : [];
     result.warnings = [...result.warnings, ...this.#warnings, ...more].map(this.options.secrets.maskShown);
     result.durationMs = round(performance.now() - this.#started, 1);
     this.emit({ type: 'suite-end', suite: result });

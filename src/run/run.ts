@@ -1,41 +1,15 @@
 import { messageOf } from '../problem.js';
 import type { Report, RunEvent, SuiteResult } from '../results.js';
 import { round } from '../text/quantity.js';
+import type { RunState } from './context.js';
 import { CoverageRecords } from './coverage.js';
+import { runSuite } from './lifecycle.js';
 import type { RunOptions } from './options.js';
 import { runJobs, toJobs } from './schedule.js';
-import type { Selected, Selection } from './select.js';
-import { type RunState, SuiteRun } from './suite.js';
+import type { Selection } from './select.js';
+import { Sequencer } from './sequencer.js';
+import { ServerPool } from './server-pool.js';
 import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from './verdict.js';
-
-/** Passes on the events of the earliest unfinished suite at once, and holds back those of later ones. */
-class Sequencer {
-  readonly #queues: Map<Selected, { events: RunEvent[]; isDone: boolean }>;
-  #current: Selected | undefined;
-
-  constructor(
-    suites: Selected[],
-    private readonly emit: (event: RunEvent) => void,
-  ) {
-    this.#queues = new Map(suites.map((suite) => [suite, { events: [], isDone: false }]));
-    this.#current = suites[0];
-  }
-
-  add(suite: Selected, event: RunEvent): void {
-    if (suite === this.#current) this.emit(event);
-    else this.#queues.get(suite)?.events.push(event);
-  }
-
-  finish(finished: Selected): void {
-    for (const [suite, queue] of this.#queues) queue.isDone ||= suite === finished;
-    for (const [suite, queue] of this.#queues) {
-      this.#current = suite;
-      for (const event of queue.events.splice(0)) this.emit(event);
-      if (!queue.isDone) return;
-      this.#queues.delete(suite);
-    }
-  }
-}
 
 async function toReport(
   suites: SuiteResult[],
@@ -83,11 +57,14 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
     coverage: options.coverage && new CoverageRecords(),
     sweptFiles: new Set(),
-    stopped: () => (signal?.aborted ? 'interrupted' : bail && failed > 0 ? '--bail' : undefined),
+    stopReason() {
+      if (signal?.aborted) return 'interrupted';
+      return bail && failed > 0 ? '--bail' : undefined;
+    },
   };
   const results: SuiteResult[] = [];
   const suiteCount = selection.suites.reduce((count, { suite }) => count + suite.revisions.length, 0);
-  const sequencer = new Sequencer(selection.suites, (event) => {
+  const sequencer = new Sequencer(selection.suites, (event: RunEvent) => {
     const isLastSuite = event.type === 'suite-end' && results.push(event.suite) === suiteCount;
     // The other shards may have tests that run, so this is left to `merge`.
     const isPart = Number(selection.shard?.count) > 1;
@@ -99,7 +76,10 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     total: selection.suites.reduce((total, { suite, tests }) => total + tests.length * suite.revisions.length, 0),
   });
   await runJobs(toJobs(selection.suites, options), options.jobs, async ({ members }) => {
-    const sharing = { suites: members.map(({ suite }) => suite), servers: new Map() };
+    const servers = new ServerPool(
+      members.map(({ suite }) => suite),
+      options,
+    );
     for (const member of members) {
       const tell = (event: RunEvent) => {
         sequencer.add(member, event);
@@ -107,7 +87,7 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
         if (event.test.status === 'failed') failed++;
         emit({ type: 'progress', done: ++done, failed });
       };
-      await new SuiteRun(member, state, sharing, tell).run();
+      await runSuite(member, state, servers, tell);
       sequencer.finish(member);
     }
   });

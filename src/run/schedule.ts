@@ -9,8 +9,8 @@ export interface Job {
   members: Selected[];
   /** It is timed, so nothing else may run. */
   needsQuiet: boolean;
-  /** Jobs with one of these in common do not overlap. */
-  holds: string[];
+  /** Addresses and setup modules. Jobs with one in common take turns. */
+  resources: string[];
 }
 
 function isTimed({ suite, tests }: Selected, { baseline, saveBaseline }: RunOptions): boolean {
@@ -22,7 +22,7 @@ function isTimed({ suite, tests }: Selected, { baseline, saveBaseline }: RunOpti
   );
 }
 
-function holdsOf({ suite: { server, setup } }: Selected): string[] {
+function resourcesOf({ suite: { server, setup } }: Selected): string[] {
   const url = server.http && new URL(server.http.url);
   const address = url && `${url.hostname.replace(/^(127\.0\.0\.1|\[::1\]|0\.0\.0\.0)$/, 'localhost')}:${url.port}`;
   // A setup module that runs twice at once would often want the same port or database.
@@ -38,7 +38,7 @@ export function toJobs(suites: Selected[], options: RunOptions): Job[] {
   return [...groups.values()].map((members) => ({
     members,
     needsQuiet: !isAlone && members.some((each) => isTimed(each, options)),
-    holds: members.flatMap(holdsOf),
+    resources: members.flatMap(resourcesOf),
   }));
 }
 
@@ -47,7 +47,8 @@ export async function runJobs(jobs: Job[], most: number | undefined, run: (job: 
   const limit = jobs.length === 1 ? 1 : (most ?? nodeOs().availableParallelism());
   const waiting = new Set(jobs);
   const running = new Map<Job, Promise<unknown>>();
-  const disturbs = (a: Job, b: Job) => a.needsQuiet || b.needsQuiet || a.holds.some((held) => b.holds.includes(held));
+  const disturbs = (a: Job, b: Job) =>
+    a.needsQuiet || b.needsQuiet || a.resources.some((each) => b.resources.includes(each));
   while (waiting.size > 0 || running.size > 0) {
     for (const job of waiting) {
       if (running.size >= limit) break;

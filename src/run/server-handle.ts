@@ -13,11 +13,11 @@ export class ServerHandle {
   /** Set by the suite that is running. */
   warn: (message: string) => void = () => {};
   conversation: Conversation;
-  /** Of the first start. */
+  /** How long the first start took. */
   startupMs?: number;
-  /** It is tried once. */
+  /** Why the server did not start. After that, no other start is tried. */
   failure?: ServerFailure;
-  timeoutsInARow = 0;
+  #timeoutsInARow = 0;
   #connection?: Connection;
   #isStuck = false;
   #memory?: MemoryWatch;
@@ -39,13 +39,13 @@ export class ServerHandle {
     return this.#connection?.isOpen && !this.#isStuck ? this.#connection : undefined;
   }
 
-  /** A server that twice gives no reply, and then none to the simplest request, would make every later test wait. */
+  /** After two timeouts in a row the server is pinged. If it is stuck, it is restarted rather than waited for again. */
   async noteOutcome(hasTimedOut: boolean): Promise<void> {
-    this.timeoutsInARow = hasTimedOut ? this.timeoutsInARow + 1 : 0;
-    if (this.timeoutsInARow < 2 || !this.spec.process) return;
+    this.#timeoutsInARow = hasTimedOut ? this.#timeoutsInARow + 1 : 0;
+    if (this.#timeoutsInARow < 2 || !this.spec.process) return;
     const method = this.#connection?.opening.isStateless ? 'server/discover' : 'ping';
-    this.#isStuck =
-      (await this.#connection?.request({ method }, { timeout: ANSWERS_WITHIN_MS }))?.fault?.unanswered !== undefined;
+    const probe = await this.#connection?.request({ method }, { timeout: ANSWERS_WITHIN_MS });
+    this.#isStuck = probe?.fault?.unanswered !== undefined;
   }
 
   /** Gives nothing when the server does not start. `next` names the test that needs it. */
@@ -57,7 +57,7 @@ export class ServerHandle {
       );
       await this.close();
       this.conversation = this.#newConversation();
-      [this.#isStuck, this.timeoutsInARow] = [false, 0];
+      [this.#isStuck, this.#timeoutsInARow] = [false, 0];
     }
     const { secrets, signal, debug } = this.#options;
     const { capabilities, answer } = this.conversation;
@@ -80,7 +80,7 @@ export class ServerHandle {
     return this.#connection;
   }
 
-  /** Starts a span. The function that it gives ends it, with how far the memory rose. */
+  /** Starts measuring. The returned function stops, and gives how far the memory rose meanwhile. */
   async markMemory(): Promise<() => Promise<number | undefined>> {
     const wasWatched = this.#memory !== undefined;
     const end = await this.#watchMemory()?.mark();
@@ -91,7 +91,7 @@ export class ServerHandle {
     };
   }
 
-  /** Ends the watching of memory. */
+  /** Stops watching the memory, and gives the most that the server has used. */
   async peakMemory(): Promise<number | undefined> {
     const peak = await this.#memory?.stop();
     this.#memory = undefined;
@@ -112,10 +112,8 @@ export class ServerHandle {
   }
 
   #newConversation(): Conversation {
-    const steps = this.#suites.flatMap(({ beforeAll, tests, afterAll }) => [beforeAll, tests, afterAll]);
-    const scripts = steps.flatMap((list) =>
-      list.filter(({ plan }) => plan.client).flatMap(({ plan }) => plan.client ?? []),
-    );
+    const tests = this.#suites.flatMap(({ beforeAll, tests, afterAll }) => [...beforeAll, ...tests, ...afterAll]);
+    const scripts = tests.flatMap(({ plan }) => plan.client ?? []);
     return new Conversation(scripts, (message) => this.warn(message));
   }
 }

@@ -1,3 +1,4 @@
+// A suite's `setup` module, and the teardown that it returns.
 import { giveUpAt, OutOfTime } from '../deadline.js';
 import { toJson } from '../json/stringify.js';
 import { type JsonObject, objectOr } from '../json/value.js';
@@ -6,11 +7,12 @@ import { messageOf } from '../problem.js';
 import type { Failure } from '../results.js';
 import type { Suite } from '../suite/model.js';
 import { didYouMean } from '../text/suggest.js';
+import type { RunOptions } from './options.js';
 
 const LONGEST_MS = 120_000;
 const KEYS = ['matcherOptions', 'variables', 'env', 'teardown'];
 
-export interface Prepared {
+export interface SetupOutcome {
   failure?: Failure;
   matcherOptions?: SetupResult['matcherOptions'];
   variables: JsonObject;
@@ -18,23 +20,25 @@ export interface Prepared {
   teardown(): Promise<Failure | undefined>;
 }
 
-async function call<Result>(
+export const NO_SETUP: SetupOutcome = { variables: {}, env: {}, teardown: async () => undefined };
+
+async function callUsersCode(
   name: string,
-  work: () => Result,
+  work: () => unknown,
   signal?: AbortSignal,
-): Promise<{ value?: Awaited<Result>; failure?: Failure }> {
+): Promise<{ value?: unknown; failure?: Failure }> {
   try {
     return { value: await giveUpAt(performance.now() + LONGEST_MS, Promise.resolve().then(work), signal) };
   } catch (error) {
-    return {
-      failure: {
-        message:
-          error instanceof OutOfTime
-            ? `${name} did not finish within ${LONGEST_MS / 1000} s.`
-            : `${name} threw: ${messageOf(error)}`,
-      },
-    };
+    const cause =
+      error instanceof OutOfTime ? `did not finish within ${LONGEST_MS / 1000} s.` : `threw: ${messageOf(error)}`;
+    return { failure: { message: `${name} ${cause}` } };
   }
+}
+
+function toResult(returned: unknown): SetupResult {
+  if (typeof returned === 'function') return { teardown: returned as () => unknown };
+  return typeof returned === 'object' && returned !== null ? returned : {};
 }
 
 function checkResult(result: SetupResult, { matchers }: Suite): Failure | undefined {
@@ -45,20 +49,24 @@ function checkResult(result: SetupResult, { matchers }: Suite): Failure | undefi
       mend: didYouMean(key, KEYS) ?? `It may return ${KEYS.join(', ')}.`,
     };
   const name = Object.keys(result.matcherOptions ?? {}).find((each) => !matchers.has(each));
-  return name === undefined
-    ? undefined
-    : { message: `setup returned options for the unknown matcher "${name}".`, mend: didYouMean(name, matchers.keys()) };
+  if (name === undefined) return undefined;
+  return {
+    message: `setup returned options for the unknown matcher "${name}".`,
+    mend: didYouMean(name, matchers.keys()),
+  };
 }
 
-export async function prepare(suite: Suite, signal?: AbortSignal): Promise<Prepared> {
-  const { value, failure } = suite.setup ? await call('setup', suite.setup.run, signal) : {};
-  const result: SetupResult =
-    typeof value === 'function' ? { teardown: value } : typeof value === 'object' ? (value ?? {}) : {};
+export async function runSetup(suite: Suite, { signal, secrets }: RunOptions): Promise<SetupOutcome> {
+  if (!suite.setup) return NO_SETUP;
+  const { value, failure } = await callUsersCode('setup', suite.setup.run, signal);
+  const result = toResult(value);
+  const env = Object.fromEntries(Object.entries(result.env ?? {}).map(([name, each]) => [name, String(each)]));
+  secrets.addNamed(env);
   return {
     failure: failure ?? checkResult(result, suite),
     matcherOptions: result.matcherOptions,
     variables: objectOr(toJson(result.variables)),
-    env: Object.fromEntries(Object.entries(result.env ?? {}).map(([name, each]) => [name, String(each)])),
-    teardown: async () => result.teardown && (await call('teardown', () => result.teardown?.())).failure,
+    env,
+    teardown: async () => result.teardown && (await callUsersCode('teardown', () => result.teardown?.())).failure,
   };
 }

@@ -1,51 +1,22 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
+// One test or step: skip it, or try it until it passes, and make its result.
 import type { Connection } from '../connection/connection.js';
 import { pause } from '../deadline.js';
-import type { SourceLocation } from '../files/source.js';
 import { abridge } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
 import { InputError } from '../problem.js';
 import type { Failure, TestResult } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
 import { requestOf } from '../suite/calls.js';
-import type { Call, Plan, Test } from '../suite/model.js';
+import type { Plan, Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
-import { Attempt } from './attempt.js';
+import type { Attempt } from './attempt.js';
 import type { SuiteContext } from './context.js';
+import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
+import { type Observation, observe } from './observe.js';
+import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
-const MOST_KEPT = 4000;
-const MOST_STDERR_LINES = 20;
-
-export const skipped = (name: string, skipReason: string): TestResult => ({
-  name,
-  status: 'skipped',
-  durationMs: 0,
-  failures: [],
-  skipReason: skipReason || undefined,
-});
-
-export function failed(
-  name: string,
-  location: SourceLocation,
-  failures: Failure[],
-  more?: Partial<TestResult>,
-): TestResult {
-  return {
-    name,
-    status: 'failed',
-    durationMs: 0,
-    line: location.source.locate(location.path, 'key')?.line,
-    failures,
-    ...more,
-  };
-}
-
-export const blocked = ({ name, location }: Test, cause: string): TestResult =>
-  failed(name, location, [{ message: `Not run: ${cause}.` }], { errored: true, blocked: true });
-
-const lastLines = (stderr: string) => stderr.trimEnd().split(/\r?\n/).slice(-MOST_STDERR_LINES).join('\n') || undefined;
-
-const shownRequest = (call: Call) => abridge(toJson(requestOf(call)) ?? null, MOST_KEPT);
+/** Of the request and of the reply that a failed test shows. */
+const MOST_SHOWN = 4000;
 
 function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables }: SuiteContext): string | undefined {
   if (skip !== undefined) return skip;
@@ -57,7 +28,7 @@ function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables
   return snapshot && !hasOtherCheck ? unmetCondition(snapshot) : undefined;
 }
 
-function planNow(test: Test, { variables }: SuiteContext): Plan | Failure[] {
+function fillPlan(test: Test, { variables }: SuiteContext): Plan | Failure[] {
   try {
     return test.replan?.(variables) ?? test.plan;
   } catch (error) {
@@ -66,71 +37,101 @@ function planNow(test: Test, { variables }: SuiteContext): Plan | Failure[] {
   }
 }
 
-async function runAttempts(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<TestResult> {
-  const { name, retry } = test;
-  const { signal } = context.options;
-  const log = connection.stderr;
-  // stderr is another pipe than stdout, so the end of the last test's log may not have been read yet.
-  if (log?.isInUse) await nextTurn();
-  log?.mark();
-  const started = performance.now();
-  for (let attempts = 1; ; attempts++) {
-    const attempt = new Attempt(test, plan, connection, context, attempts >= (retry?.attempts ?? 1));
-    await attempt.run();
-    const { failures, exchange } = attempt;
-    const { fault } = exchange ?? {};
-    if (fault?.unanswered || context.server.timeoutsInARow > 0)
-      await context.server.noteOutcome(fault?.unanswered !== undefined);
-    // A crash, a malformed reply and an unscripted question are never polled away.
-    const mayImprove =
-      connection.isOpen &&
-      !attempt.hasMisspoken &&
-      !attempt.isMalformed &&
-      (!fault || fault.unanswered || fault.status || fault.isUnreachable);
-    if (failures.length > 0 && retry && attempts < retry.attempts && mayImprove) {
-      await pause(retry.delay, signal);
-      for (const capture of plan.captures ?? []) context.variables.delete(capture.name);
-      continue;
-    }
-    const result: TestResult = {
-      name,
-      status: 'passed',
-      durationMs: round(attempts > 1 ? performance.now() - started : attempt.durationMs, 3),
-      failures,
-    };
-    if (retry) result.attempts = attempts;
-    if (attempt.performance) result.performance = attempt.performance;
-    if (attempt.note) result.note = attempt.note;
-    if (failures.length === 0) return result;
-    await log?.settle();
-    return failed(name, test.location, failures, {
-      ...result,
-      status: 'failed',
-      errored: exchange?.fault && true,
-      snapshotDiffers: attempt.snapshotDiffers,
-      request: shownRequest(plan.call),
-      reply: exchange && !exchange.fault ? abridge(exchange.reply, MOST_KEPT) : undefined,
-      // What made a server crash may have been logged before this test.
-      stderr: log && lastLines(connection.isOpen ? log.sinceMark : log.recent),
-    });
+/** What an attempt adds to the run, whether or not another follows. */
+function keepRecords({ test, plan, context }: Attempt, { repeats }: Observation, verdict: TestVerdict): void {
+  const { suite, server, options, coverage } = context;
+  const { reply, performance } = verdict;
+  for (const warning of verdict.warnings) context.warn(`${JSON.stringify(test.name)}: ${warning}`);
+  if (reply.views) {
+    const isError = reply.views.errorKind !== undefined || reply.isMalformed === true;
+    coverage?.note(plan.call, { isError, isExpected: plan.expectError !== undefined });
+  }
+  // Samples that failed would make the next run pass.
+  if (repeats && performance?.timing && performance.budgets.every(({ held }) => held)) {
+    const { saveBaseline } = options;
+    saveBaseline?.set(saveBaseline.keyOf(suite.file, test.name, server.spec.protocolVersion), repeats.durations);
   }
 }
 
-async function startAndRun(test: Test, plan: Plan, context: SuiteContext): Promise<TestResult> {
-  const connection = await context.server.open(test.name);
-  if (connection) return runAttempts(test, plan, connection, context);
-  const { fault, stderr = '' } = context.server.failure ?? {};
+/** The last attempt at a test. */
+interface Outcome {
+  observation: Observation;
+  verdict: TestVerdict;
+  attempts: number;
+  durationMs: number;
+}
+
+async function tryUntilPassed(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<Outcome> {
+  const { attempts: most = 1, delay = 0 } = test.retry ?? {};
+  const expect = typeof plan.expect === 'function' ? plan.expect() : plan.expect;
+  const started = performance.now();
+  for (let attempts = 1; ; attempts++) {
+    const attempt: Attempt = { test, plan, expect, context, isLast: attempts >= most };
+    const observation = await observe(attempt, connection);
+    const verdict = await judge(observation, attempt);
+    keepRecords(attempt, observation, verdict);
+    await context.server.noteOutcome(verdict.reply.fault?.unanswered !== undefined);
+
+    const mayRetry = !attempt.isLast && connection.isOpen && isWorthRetrying(observation, verdict);
+    if (verdict.failures.length === 0 || !mayRetry) {
+      const durationMs = attempts > 1 ? performance.now() - started : observation.durationMs;
+      return { observation, verdict, attempts, durationMs };
+    }
+    await pause(delay, context.options.signal);
+  }
+}
+
+async function stderrOfTest({ stderr, isOpen }: Connection): Promise<string | undefined> {
+  await stderr?.settle();
+  // What made a server crash may have been logged before this test.
+  return stderr && lastLines(isOpen ? stderr.sinceMark : stderr.recent);
+}
+
+async function runPlan(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<TestResult> {
+  await connection.stderr?.mark();
+  const { observation, verdict, attempts, durationMs } = await tryUntilPassed(test, plan, connection, context);
+  const { failures, reply } = verdict;
+  for (const [name, value] of verdict.captured ?? []) context.variables.set(name, value);
+
+  const result: TestResult = { name: test.name, status: 'passed', durationMs: round(durationMs, 3), failures };
+  if (test.retry) result.attempts = attempts;
+  if (verdict.performance) result.performance = verdict.performance;
+  if (verdict.note) result.note = verdict.note;
+  if (failures.length === 0) return result;
+
+  const { exchange } = observation;
+  return failed(test.name, test.location, failures, {
+    ...result,
+    status: 'failed',
+    errored: reply.fault && true,
+    snapshotDiffers: verdict.snapshotDiffers,
+    request: abridge(toJson(requestOf(plan.call)) ?? null, MOST_SHOWN),
+    reply: reply.fault || exchange.fault ? undefined : abridge(exchange.reply, MOST_SHOWN),
+    stderr: await stderrOfTest(connection),
+  });
+}
+
+async function skipOrRun(test: Test, context: SuiteContext): Promise<TestResult> {
+  const { server, variables } = context;
+  if (server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
+  const skipReason = reasonToSkip(test, context);
+  const plan = skipReason === undefined ? fillPlan(test, context) : [];
+  // An older value under the same name must not stand in for one that this test fails to capture.
+  for (const { name } of test.plan.captures ?? []) variables.delete(name);
+  if (skipReason !== undefined) return skipped(test.name, skipReason);
+  if (Array.isArray(plan)) return failed(test.name, test.location, plan);
+
+  const connection = server.ready ?? (await server.open(test.name));
+  if (connection) return runPlan(test, plan, connection, context);
+  const { fault, stderr = '' } = server.failure ?? {};
   return failed(test.name, test.location, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
 }
 
-export function runTest(test: Test, context: SuiteContext): TestResult | Promise<TestResult> {
-  const { server, variables } = context;
-  if (server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
-  const reason = reasonToSkip(test, context);
-  const plan = reason === undefined ? planNow(test, context) : [];
-  // An older value under the same name must not stand in for one that this test fails to capture.
-  for (const { name } of test.plan.captures ?? []) variables.delete(name);
-  if (reason !== undefined) return skipped(test.name, reason);
-  if (Array.isArray(plan)) return failed(test.name, test.location, plan);
-  return server.ready ? runAttempts(test, plan, server.ready, context) : startAndRun(test, plan, context);
+export async function runTest(test: Test, context: SuiteContext): Promise<TestResult> {
+  const { options } = context;
+  const result = await skipOrRun(test, context);
+  if (result.status === 'failed' && options.signal?.aborted) return skipped(test.name, 'interrupted');
+  if (!options.strayErrors?.length) return result;
+  const failures = [...takeStrayErrors(options), ...result.failures];
+  return failed(test.name, test.location, failures, { durationMs: result.durationMs, errored: true });
 }

@@ -1,11 +1,10 @@
 // Tries drafts on a server, and turns what it answered into finished tests.
 import type { Connection } from '../../connection/connection.js';
 import { differences } from '../../expect/evaluate.js';
-import { Views } from '../../expect/views.js';
+import type { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
 import { child, isString, type JsonObject } from '../../json/value.js';
-import { judgeReply } from '../../run/judge-reply.js';
-import { judgeResult } from '../../run/judge-result.js';
+import { judgeReply } from '../../run/judge/reply.js';
 import type { Secrets } from '../../secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
@@ -32,21 +31,20 @@ export async function tryDraft(
   const call = callOf(draft);
   const exchange = await sendCall(call, connection, draft.tool, { timeout });
   if (wasAsked()) return 'The server asks the client a question. Script the answer in "client".';
-  if (exchange.fault) return exchange.fault.message;
-  const [mismatch] = judgeResult(call, exchange, connection.opening.protocolVersion)?.failures ?? [];
-  if (mismatch) return `The official client refuses this result: ${mismatch.path} ${mismatch.message}.`;
-  const views = new Views(exchange.reply);
-  if (draft.test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
-  if (views.errorKind) {
-    const said = child(views.error, 'message');
-    return `The server refused the made-up ${draft.test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
-  }
+  const { test, tool } = draft;
   const matchContext = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
-  const plan = { call };
-  const failure = (
-    await judgeReply(views, { plan, connection, listed: { tool: draft.tool }, validateOutput: true, matchContext })
-  ).at(-1);
-  return failure?.message ?? views;
+  const { failures, views, isMalformed } = await judgeReply(
+    exchange,
+    { revision: connection.opening.protocolVersion, tool },
+    { plan: { call, expectError: 'unjudged' }, validateOutput: true, matchContext },
+  );
+  const [first] = failures;
+  if (!views) return String(first?.message);
+  if (isMalformed) return `The official client refuses this result: ${first?.path} ${first?.message}.`;
+  if (test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
+  if (!views.errorKind) return failures.at(-1)?.message ?? views;
+  const said = child(views.error, 'message');
+  return `The server refused the made-up ${test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
 }
 
 function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {

@@ -1,10 +1,12 @@
 // Whether a client could use a result at all, whatever the test expects of it.
-import type { Exchange } from '../connection/model.js';
-import { checkExchange, describeResultMismatch } from '../connection/results/check.js';
-import { formatPath } from '../json/path.js';
-import type { Failure } from '../results.js';
-import { requestOf } from '../suite/calls.js';
-import type { Call } from '../suite/model.js';
+
+import { type Exchange, type Fault, resultOf } from '../../connection/model.js';
+import { checkExchange, describeResultMismatch } from '../../connection/results/check.js';
+import { formatPath } from '../../json/path.js';
+import { preview } from '../../json/preview.js';
+import type { Failure } from '../../results.js';
+import { requestOf, toolNameOf } from '../../suite/calls.js';
+import type { Call } from '../../suite/model.js';
 
 export const TURN_OFF = 'Set "validateOutput": false to test without it.';
 
@@ -13,8 +15,19 @@ export interface ResultVerdict {
   warnings: string[];
 }
 
+/** An `isError` of "true" would count as success, so it is refused even where the shape is not checked. */
+export function unreadableToolResult(call: Call, exchange: Exchange): Fault | undefined {
+  if (toolNameOf(call) === undefined) return undefined;
+  const { isError, content } = resultOf(exchange) ?? {};
+  if (typeof (isError ?? false) !== 'boolean')
+    return { message: `The reply is malformed: "isError" must be true or false, not ${preview(isError)}.` };
+  if (call.kind === 'request' && !Array.isArray(content ?? []))
+    return { message: `The reply is malformed: "content" must be an array, not ${preview(content)}.` };
+  return undefined;
+}
+
 /** A raw request is not checked: it is how a test reaches what the rules do not know. */
-export function judgeResult(call: Call, exchange: Exchange, revision: string): ResultVerdict | undefined {
+export function judgeResultShape(call: Call, exchange: Exchange, revision: string): ResultVerdict | undefined {
   if (call.kind === 'request' || call.kind === 'message') return undefined;
   const method = String(requestOf(call).method);
   const mismatches = checkExchange(method, exchange, revision);

@@ -1,14 +1,18 @@
-import type { SideOutput } from '../connection/model.js';
-import { evaluate, type MatchContext } from '../expect/evaluate.js';
-import { toFailures } from '../expect/failures.js';
-import type { Failure } from '../results.js';
-import type { Plan } from '../suite/model.js';
+import type { SideOutput } from '../../connection/model.js';
+import { evaluate, type MatchContext } from '../../expect/evaluate.js';
+import { toFailures } from '../../expect/failures.js';
+import type { Failure } from '../../results.js';
+import type { Plan } from '../../suite/model.js';
 
 /** Checks `stderr` and `notifications`. */
-export async function judgeObserved(plan: Plan, observed: SideOutput, matchContext: MatchContext): Promise<Failure[]> {
+export async function judgeSideOutput(
+  plan: Plan,
+  sideOutput: SideOutput,
+  matchContext: MatchContext,
+): Promise<Failure[]> {
   const failures: Failure[] = [];
   for (const name of ['stderr', 'notifications'] as const) {
-    const [expectation, value] = [plan[name], observed[name]];
+    const [expectation, value] = [plan[name], sideOutput[name]];
     if (!expectation) continue;
     if (value === undefined) {
       failures.push({
@@ -16,7 +20,7 @@ export async function judgeObserved(plan: Plan, observed: SideOutput, matchConte
         message: 'cannot be checked: the server is remote',
         mend: 'Add "command" to "server", so that it runs here.',
       });
-    } else if (observed.overflowed.includes(name)) {
+    } else if (sideOutput.overflowed.includes(name)) {
       failures.push({
         path: name,
         message: 'cannot be checked: more came during the test than is kept (16 MB of stderr, 100,000 notifications)',

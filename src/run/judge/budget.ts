@@ -1,0 +1,57 @@
+import { compareWithBaseline, DEFAULT_MARGIN_PERCENT, FEWEST_SAMPLES } from '../../budget/baseline.js';
+import type { Budget, BudgetName } from '../../budget/budget.js';
+import { judge as judgeLimits, measureTimes } from '../../budget/judge.js';
+import { whyUnmeasurable } from '../../budget/memory.js';
+import { ascending, summarise } from '../../budget/statistics.js';
+import { inside } from '../../files/source.js';
+import type { Failure, Performance, TestResult } from '../../results.js';
+import { round } from '../../text/quantity.js';
+import type { Attempt } from '../attempt.js';
+import type { SuiteContext } from '../context.js';
+import type { Repeats } from '../repeat.js';
+import { failed } from '../test-result.js';
+
+/** Holds a test's calls to its budget, and to the baseline. */
+export function judgeBudget(
+  { durations, amounts }: Repeats,
+  { limits, iterations }: Budget,
+  { test, context }: Attempt,
+): { failures: Failure[]; warnings: string[]; performance: Performance } {
+  const { suite, server, options } = context;
+  const { baseline, saveBaseline, baselineMargin = DEFAULT_MARGIN_PERCENT, budgetScale = 1 } = options;
+  const isRepeated = iterations > 1;
+  const sorted = ascending(durations);
+  const measured = { ...amounts, ...measureTimes(sorted) };
+  const verdicts = [judgeLimits(limits, measured, iterations, budgetScale, whyUnmeasurable(server.spec))];
+  if (baseline && isRepeated) {
+    const before = baseline.get(baseline.keyOf(suite.file, test.name, server.spec.protocolVersion));
+    verdicts.push(compareWithBaseline(before, sorted, baselineMargin));
+  }
+  const warnings = verdicts.flatMap((each) => each.warnings);
+  if (saveBaseline && isRepeated && iterations < FEWEST_SAMPLES)
+    warnings.unshift(`a baseline needs at least ${FEWEST_SAMPLES} iterations.`);
+  return {
+    failures: verdicts.flatMap(({ failures }) => failures),
+    warnings,
+    performance: {
+      budgets: verdicts.flatMap(({ budgets }) => budgets),
+      timing: isRepeated ? summarise(sorted) : undefined,
+    },
+  };
+}
+
+/** Each of the suite's own budgets is reported as a test. */
+export function judgeSuiteBudgets(
+  { suite, server, options }: SuiteContext,
+  measured: { maxStartup?: number; maxRss?: number },
+): TestResult[] {
+  const { values, location } = suite.limits;
+  const why = measured.maxStartup === undefined ? 'the server did not start' : whyUnmeasurable(server.spec);
+  return (Object.keys(values) as BudgetName[]).map((name) => {
+    const { budgets, failures } = judgeLimits({ [name]: values[name] }, measured, 1, options.budgetScale ?? 1, why);
+    const durationMs = name === 'maxStartup' ? round(measured.maxStartup ?? 0, 3) : 0;
+    const more = { durationMs, performance: { budgets } };
+    if (failures.length > 0) return failed(name, inside(location, name), failures, more);
+    return { name, status: 'passed', failures, ...more };
+  });
+}

@@ -1,0 +1,67 @@
+// The second half of an attempt: from what was observed to a verdict. Its only side effect is to write snapshots.
+import type { Fault } from '../../connection/model.js';
+import type { Json } from '../../json/value.js';
+import type { Failure, Performance } from '../../results.js';
+import { type Attempt, matchContextOf } from '../attempt.js';
+import type { Observation } from '../observe.js';
+import { judgeBudget } from './budget.js';
+import { captureValues } from './capture.js';
+import { judgeReply, type ReplyVerdict, replyChecksOf } from './reply.js';
+import { judgeSideOutput } from './side-output.js';
+import { judgeSnapshot } from './snapshot.js';
+
+export interface TestVerdict {
+  failures: Failure[];
+  warnings: string[];
+  reply: ReplyVerdict;
+  captured?: Map<string, Json>;
+  performance?: Performance;
+  note?: string;
+  snapshotDiffers?: true;
+}
+
+/** An unscripted question is the cause of whatever the reply then got wrong, so it comes first. */
+function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerdict): Failure[] {
+  // A call that went wrong may have ended before its questions, so unused answers then say nothing.
+  if (reply.failures.length === 0) return [...conversation.failures, ...conversation.unusedAnswers];
+  const stop = repeats?.stoppedAt ? [{ message: `That was ${repeats.stoppedAt}.` }] : [];
+  return [...conversation.failures, ...reply.failures, ...stop];
+}
+
+export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
+  const { exchange, server, sideOutput, repeats } = observation;
+  const { test, plan } = attempt;
+
+  const reply = repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
+  const { views, warnings } = reply;
+  const failures = failuresOfCall(observation, reply);
+  const verdict: TestVerdict = { failures, warnings: [...warnings], reply };
+  if (!views) return verdict;
+
+  if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
+
+  if (repeats && test.budget && reply.failures.length === 0) {
+    const budget = judgeBudget(repeats, test.budget, attempt);
+    failures.push(...budget.failures);
+    verdict.warnings.push(...budget.warnings);
+    verdict.performance = budget.performance;
+  }
+
+  if (plan.captures && (!views.errorKind || plan.expectError)) {
+    const capture = captureValues(plan.captures, views, matchContextOf(attempt).deadline);
+    failures.push(...capture.failures);
+    verdict.captured = capture.values;
+  }
+
+  // A reply that failed another check must not be stored.
+  if (!test.snapshot || failures.length > 0) return verdict;
+  const snapshot = await judgeSnapshot(test.snapshot, views, attempt);
+  return { ...verdict, failures: snapshot.failures, note: snapshot.note, snapshotDiffers: snapshot.differs };
+}
+
+const mayBeBrief = (fault: Fault) => Boolean(fault.unanswered || fault.status || fault.isUnreachable);
+
+/** A malformed reply and an unscripted question are bugs, which waiting must not hide. */
+export function isWorthRetrying({ conversation }: Observation, { reply }: TestVerdict): boolean {
+  return !conversation.sawUnscriptedRequest && !reply.isMalformed && (!reply.fault || mayBeBrief(reply.fault));
+}
