@@ -1,4 +1,4 @@
-import type { Matcher } from '../src/index.js';
+import type { Matcher } from '../src/matchers/types.js';
 import { checkOptions } from './options.js';
 
 interface Options {
@@ -16,16 +16,16 @@ export const apiResponse: Matcher<Options> = (value, options) => {
   const { statusCode = 200, hasHeaders = [], contentType, maxResponseTime } = options;
   const { status, headers, responseTime } = value as Record<string, unknown>;
   const byName = new Map(Object.entries(headers ?? {}).map(([name, text]) => [name.toLowerCase(), String(text)]));
-  const faults = hasHeaders
+  const mismatches = hasHeaders
     .filter((name) => !byName.has(name.toLowerCase()))
     .map((name) => `the header ${name} is missing`);
   if (status !== statusCode)
-    faults.unshift(`expected status ${statusCode}, got ${typeof status === 'string' ? `"${status}"` : status}`);
+    mismatches.unshift(`expected status ${statusCode}, got ${typeof status === 'string' ? `"${status}"` : status}`);
   if (contentType && !byName.get('content-type')?.toLowerCase().includes(contentType.toLowerCase())) {
-    faults.push(`expected the content type ${contentType}, got ${byName.get('content-type') ?? 'none'}`);
+    mismatches.push(`expected the content type ${contentType}, got ${byName.get('content-type') ?? 'none'}`);
   }
   if (typeof maxResponseTime === 'number' && !(typeof responseTime === 'number' && responseTime <= maxResponseTime)) {
-    faults.push(`expected a responseTime of at most ${maxResponseTime}, got ${responseTime ?? 'none'}`);
+    mismatches.push(`expected a responseTime of at most ${maxResponseTime}, got ${responseTime ?? 'none'}`);
   }
-  return { matches: faults.length === 0, message: faults.join('; ') };
+  return { matches: mismatches.length === 0, message: mismatches.join('; ') };
 };

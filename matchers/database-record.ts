@@ -1,4 +1,4 @@
-import type { Matcher } from '../src/index.js';
+import type { Matcher } from '../src/matchers/types.js';
 import { checkOptions } from './options.js';
 
 interface Options {

@@ -1,4 +1,4 @@
-import type { Matcher, MatchResult } from '../src/index.js';
+import type { Matcher, MatchResult } from '../src/matchers/types.js';
 import { checkOptions } from './options.js';
 
 const DAY = 86_400_000;

@@ -1,5 +1,5 @@
 // The built-in library. It knows only the public matcher API.
-import type { MatcherLibrary } from '../src/index.js';
+import type { MatcherLibrary } from '../src/matchers/types.js';
 import { apiResponse } from './api-response.js';
 import { composite } from './composite.js';
 import { databaseRecord } from './database-record.js';

@@ -1,4 +1,4 @@
-import type { Matcher, MatcherResult } from '../src/index.js';
+import type { Matcher, MatcherResult } from '../src/matchers/types.js';
 import { checkOptions } from './options.js';
 
 const show = (value: unknown) =>
