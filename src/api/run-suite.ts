@@ -11,7 +11,7 @@ import { Secrets } from '../secrets.js';
 import { DEFAULT_FILE, settingsForObject } from '../snapshot/object-suites.js';
 import { findSuites } from '../suite/discover.js';
 import { loadSuites } from '../suite/load.js';
-import { commandLine, quoted } from '../text/shell.js';
+import { commandLine, fileArgument, quoted } from '../text/shell.js';
 import { didYouMean } from '../text/suggest.js';
 
 export interface RunSuiteOptions {
@@ -35,7 +35,7 @@ export interface RunSuiteOptions {
   onEvent?(event: RunEvent): void;
 }
 
-const KNOWN =
+const OPTION_NAMES =
   'config command url filter tags updateSnapshots ci bail strict budgetScale coverage file signal onEvent'.split(' ');
 
 /**
@@ -43,9 +43,9 @@ const KNOWN =
  * It never prints or exits. What would be exit code 2 rejects with an InputError.
  */
 export async function runSuite(suite: string | object, options: RunSuiteOptions = {}): Promise<Report> {
-  const unknown = Object.keys(options).find((key) => !KNOWN.includes(key));
+  const unknown = Object.keys(options).find((key) => !OPTION_NAMES.includes(key));
   if (unknown)
-    throw new InputError({ message: `runSuite has no option "${unknown}".`, mend: didYouMean(unknown, KNOWN) });
+    throw new InputError({ message: `runSuite has no option "${unknown}".`, mend: didYouMean(unknown, OPTION_NAMES) });
   const {
     config,
     command,
@@ -76,7 +76,7 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
     coverage: options.coverage ? {} : undefined,
     updateCommand: (each, name) =>
       typeof suite === 'string'
-        ? `mcp-jest ${commandLine([displayPath(each.file)])} --update-snapshots=${quoted(name)}`
+        ? `mcp-jest ${commandLine([fileArgument(displayPath(each.file))])} --update-snapshots=${quoted(name)}`
         : `runSuite(suite, { updateSnapshots: [${JSON.stringify(name)}] })`,
     emit(event) {
       try {

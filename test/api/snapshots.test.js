@@ -44,3 +44,13 @@ runSuite(${JSON.stringify(holding('api'))}, ${JSON.stringify({ file, ci: true })
     expect(execFileSync(process.execPath, ['test/api.cjs'], { cwd: files.dir, encoding: 'utf8' })).toContain('true');
   },
 );
+
+test('the suggested update command does not let a file name pass for a flag', async () => {
+  const files = project({
+    '-a.mcp.json': holding('a'),
+    '__snapshots__/-a.mcp.json.snap/a.json': text('other'),
+    'api.cjs': `require(${JSON.stringify(inRepo('dist/index.cjs'))}).runSuite('-a.mcp.json').then((report) => console.log(JSON.stringify(report)));`,
+  });
+  const report = execFileSync(process.execPath, ['api.cjs'], { cwd: files.dir, encoding: 'utf8' });
+  expect(report).toContain('mcp-jest ./-a.mcp.json --update-snapshots=');
+});
