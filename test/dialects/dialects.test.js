@@ -1,14 +1,15 @@
 import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
-import { project } from '../support/project.js';
+import { inRepo, project } from '../support/project.js';
 import { named } from '../support/servers.js';
 import { json, scripted, text } from '../support/suites.js';
 
 /** Each test's name says what should come of it. */
-const surprises = ({ tests }) =>
-  tests.filter(
-    ({ name, status }) => status !== (/fails/.test(name) ? 'failed' : /skips/.test(name) ? 'skipped' : 'passed'),
-  );
+function statusPromisedBy(name) {
+  if (/fails/.test(name)) return 'failed';
+  return /skips/.test(name) ? 'skipped' : 'passed';
+}
+const surprises = ({ tests }) => tests.filter(({ name, status }) => status !== statusPromisedBy(name));
 
 const calling = (name, args) => ({
   jsonrpc: '2.0',
@@ -33,13 +34,6 @@ test('Aegis files keep their meaning, and checks beside expect are made', async 
     answers('partial', { a: 1, b: { c: 2, d: 3 } }, { 'match:partial': { b: { c: 'match:between:1:2' } } }),
     answers('the bare form', { a: 'one two', b: 12 }, { a: 'match:two', b: 'match:^\\d+$' }),
     answers('a malformed pattern fails', { a: 1 }, { a: 'match:not:regex:(' }),
-    { it: 'a timeout fails', ...slow, timeout: 20 },
-    answers(
-      "its late reply is not the next one's, though the id is the same",
-      { a: 2 },
-      { a: 2 },
-      { request: calling('answer', { result: { a: 2 }, delay: 300 }) },
-    ),
     { it: 'performance beside expect fails', ...slow, performance: { maxResponseTime: '10ms' } },
     { it: 'too quick fails', ...slow, expect: { performance: { minResponseTime: '1m' } } },
     { it: 'stderr beside expect fails', ...slow, stderr: 'toBeEmpty' },
@@ -49,6 +43,20 @@ test('Aegis files keep their meaning, and checks beside expect are made', async 
   const report = await project({ 'conductor.config.json': CONFIG, 'tests/a.test.mcp.yml': aegis(tests) }).report([]);
   expect(surprises(report)).toEqual([]);
   expect(report.tests[1].line).toBe(aegis(tests).split('\n').indexOf('  - it: another field fails') + 1);
+});
+
+test("a reply that comes after its timeout is not taken for the next test's, though the id is the same", async () => {
+  const tests = [
+    answers('withheld', { a: 1 }, { a: 1 }, { request: calling('withhold', { result: { a: 1 } }), timeout: 20 }),
+    answers('next', { a: 2 }, { a: 2 }),
+  ];
+  const config = {
+    name: 'withholding',
+    command: process.execPath,
+    args: [inRepo('test/dialects/withholding-server.js')],
+  };
+  const report = await project({ 'aegis.config.json': config, 'a.mcp.yml': aegis(tests) }).report([]);
+  expect(report.statuses).toEqual(['failed', 'passed']);
 });
 
 test('Aegis files share one server, and their filter ignores case', async () => {
