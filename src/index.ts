@@ -1,7 +1,8 @@
 // The public API. All of it stays as it is in later releases, so it is kept small.
-export { type CallOptions, type Client, connect, createClient, type ServerConfig } from './api/client.js';
+export { type CallOptions, type Client, connect, createClient } from './api/client.js';
 export { assertMatch, type MatchOptions, match, matchAsync, testMatcher } from './api/match.js';
 export { type RunSuiteOptions, runSuite } from './api/run-suite.js';
+export type { ServerConfig } from './api/server-config.js';
 export type {
   Matcher,
   MatcherContext,

@@ -10,26 +10,8 @@ import { Secrets } from '../secrets.js';
 import { loadServer } from '../suite/load.js';
 import { DEFAULT_TIMEOUT } from '../suite/model.js';
 import { onFirstRevision } from '../suite/server.js';
-import { results } from './match.js';
-
-/** The keys of a suite's `server`. */
-export interface ServerConfig {
-  command?: string;
-  args?: string[];
-  cwd?: string;
-  env?: Record<string, string>;
-  envFile?: string;
-  readyPattern?: string;
-  url?: string;
-  headers?: Record<string, string>;
-  transport?: 'streamable-http' | 'sse';
-  auth?: { clientId: string; clientSecret: string; scope?: string; issuer?: string };
-  from?: string;
-  name?: string;
-  startupTimeout?: number | string;
-  maxReplySize?: number | string;
-  protocolVersion?: string;
-}
+import { clientResults } from './match.js';
+import type { ServerConfig } from './server-config.js';
 
 export interface CallOptions {
   /** Milliseconds; 30,000 by default. */
@@ -59,8 +41,8 @@ export interface Client {
 function clientFor(spec: ServerSpec, secrets: Secrets): Client {
   let connection: Connection | undefined;
   let stderr = '';
-  const failure = ({ fault, stderr: said }: ServerFailure) =>
-    new Error(secrets.maskShown([fault.message, fault.mend, said.trim()].filter(Boolean).join('\n')));
+  const errorFor = ({ fault, stderr: recent }: ServerFailure) =>
+    new Error(secrets.maskShown([fault.message, fault.mend, recent.trim()].filter(Boolean).join('\n')));
 
   async function exchange(
     send: (connection: Connection, options: { timeout: number }) => Promise<Exchange>,
@@ -70,7 +52,7 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
     const used = connection;
     const done = await send(used, { timeout: options?.timeout ?? DEFAULT_TIMEOUT });
     const recent = await used.recentStderr();
-    if (done.fault) throw failure(new ServerFailure(done.fault, recent));
+    if (done.fault) throw errorFor(new ServerFailure(done.fault, recent));
     return done;
   }
 
@@ -81,7 +63,7 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
         code: reply.error.code,
         data: reply.error.data,
       });
-    results.add(reply.result);
+    clientResults.add(reply.result);
     return reply.result as Result;
   }
 
@@ -100,7 +82,7 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
         stderr = stderr.length > 2 * MOST_STDERR ? stderr.slice(-MOST_STDERR) + text : stderr + text;
       };
       connection = await open(spec, { secrets, onStderr }).catch((error) =>
-        Promise.reject(error instanceof ServerFailure ? failure(error) : error),
+        Promise.reject(error instanceof ServerFailure ? errorFor(error) : error),
       );
       await connection?.recentStderr();
     },

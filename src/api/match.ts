@@ -21,19 +21,19 @@ const matchContextOf = (matchers?: object): MatchContext => ({
   matchers: matchersWith(matchers),
 });
 
-/** Results that came from a client. They are seen as the top of `expect` sees a reply. */
-export const results = new WeakSet<object>();
+/** Results that came from a client. An expectation is matched against them as a test's `expect` is against a reply. */
+export const clientResults = new WeakSet<object>();
 
 function verdictOf(
   value: unknown,
   expectation: unknown,
   { exact, matchers }: MatchOptions,
 ): Verdict | Promise<Verdict> {
-  const subject = results.has(value as object) ? new Views({ result: value as JsonObject }) : value;
+  const subject = clientResults.has(value as object) ? new Views({ result: value as JsonObject }) : value;
   return evaluateValue(subject, expectation, matchContextOf(matchers), exact);
 }
 
-function settled(verdict: Verdict | Promise<Verdict>): Verdict {
+function requireSync(verdict: Verdict | Promise<Verdict>): Verdict {
   if (!(verdict instanceof Promise)) return verdict;
   verdict.catch(() => {});
   throw new TypeError('This expectation has an async matcher. Use: await matchAsync(value, expectation)');
@@ -41,7 +41,7 @@ function settled(verdict: Verdict | Promise<Verdict>): Verdict {
 
 /** Throws when the expectation is malformed, or a matcher throws. */
 export function match(value: unknown, expectation: unknown, options: MatchOptions = {}): MatchResult {
-  return toMatchResult(settled(verdictOf(value, expectation, options)));
+  return toMatchResult(requireSync(verdictOf(value, expectation, options)));
 }
 
 /** As `match`, for expectations with async matchers. */
@@ -55,7 +55,7 @@ export async function matchAsync(
 
 /** Throws an AssertionError with each difference and a diff. */
 export function assertMatch(value: unknown, expectation: unknown, options: MatchOptions = {}): void {
-  const failures = toFailures(settled(verdictOf(value, expectation, options)));
+  const failures = toFailures(requireSync(verdictOf(value, expectation, options)));
   if (failures.length > 0)
     throw new AssertionError({
       message: explanation({ name: '', status: 'failed', durationMs: 0, failures }),
@@ -63,7 +63,7 @@ export function assertMatch(value: unknown, expectation: unknown, options: Match
     });
 }
 
-/** Calls a matcher as a run would, with no server. Rejects when it throws or returns something else than it may. */
+/** Calls a matcher as a run would, with no server. Rejects when it throws or returns neither a boolean nor a result. */
 export async function testMatcher<Options extends object>(
   matcher: Matcher<Options>,
   value: unknown,

@@ -43,31 +43,51 @@ async function loadEntry({ name, value, location }: Entry, files: string[]): Pro
   throw new ModuleError(`${reference} exports no matcher.`, 'Export a function, or an object of functions.');
 }
 
+async function loadOrReport(
+  entry: Entry,
+  problems: Problem[],
+  files: string[],
+): Promise<[string, RegisteredMatcher][] | undefined> {
+  try {
+    return await loadEntry(entry, files);
+  } catch (error) {
+    if (!(error instanceof ModuleError)) throw error;
+    problems.push(problemAt(entry.location, error.message, error.mend));
+    return undefined;
+  }
+}
+
+const nameClash = (name: string, entry: Entry, earlier: Entry) =>
+  problemAt(
+    entry.location,
+    `The matcher "${name}" also comes from ${JSON.stringify(earlier.value)}.`,
+    'Give one of them a prefix, as in {"acme": "@acme/matchers"}.',
+  );
+
+/** Within one layer, two different matchers may not share a name. */
+async function addLayer(
+  matchers: Map<string, RegisteredMatcher>,
+  layer: Located,
+  problems: Problem[],
+  files: string[],
+): Promise<void> {
+  const origins = new Map<string, Entry>();
+  for (const entry of entriesOf(layer)) {
+    const loaded = await loadOrReport(entry, problems, files);
+    // The suite will not run. The stand-in keeps each use of the name from being reported as unknown.
+    if (!loaded && entry.name !== undefined) matchers.set(entry.name, { run: () => false, options: {} });
+    for (const [name, matcher] of loaded ?? []) {
+      const earlier = origins.get(name);
+      if (earlier && matchers.get(name)?.run !== matcher.run) problems.push(nameClash(name, entry, earlier));
+      origins.set(name, entry);
+      matchers.set(name, matcher);
+    }
+  }
+}
+
 /** `layers` are the `matchers` of the config and of the suite; a later one wins. Adds the modules' paths to `files`. */
 export async function loadMatchers(layers: Located[], problems: Problem[], files: string[]): Promise<Matchers> {
   const matchers = new Map(matchersWith());
-  for (const layer of layers) {
-    const givers = new Map<string, Entry>();
-    for (const entry of entriesOf(layer)) {
-      try {
-        for (const [name, matcher] of await loadEntry(entry, files)) {
-          const rival = givers.get(name);
-          if (rival && matchers.get(name)?.run !== matcher.run) {
-            const mend = 'Give one of them a prefix, as in {"acme": "@acme/matchers"}.';
-            problems.push(
-              problemAt(entry.location, `The matcher "${name}" also comes from ${JSON.stringify(rival.value)}.`, mend),
-            );
-          }
-          givers.set(name, entry);
-          matchers.set(name, matcher);
-        }
-      } catch (error) {
-        if (!(error instanceof ModuleError)) throw error;
-        problems.push(problemAt(entry.location, error.message, error.mend));
-        // Its uses are no further mistakes. The suite will not run.
-        if (entry.name !== undefined) matchers.set(entry.name, { run: () => false, options: {} });
-      }
-    }
-  }
+  for (const layer of layers) await addLayer(matchers, layer, problems, files);
   return matchers;
 }

@@ -17,7 +17,7 @@ export const promptCall = (name: Json, args: Json): Call => ({
   request: { method: 'prompts/get', params: { name, arguments: args } },
 });
 
-/** The request that a call makes, without its envelope. Of a list, the first. */
+/** The request that a call makes, without its envelope. For a list, that of its first page. */
 export function requestOf(call: Call): { method?: Json; params?: Json } {
   if (call.kind === 'list') return { method: LIST_METHODS[call.list] };
   if (call.kind === 'tool') return { method: 'tools/call', params: call.params };

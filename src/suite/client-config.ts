@@ -35,20 +35,22 @@ export function clientServers(file: string): Located<JsonObject> {
   return { value: objectOr(descend(source.value, ...path)), location: { source, path } };
 }
 
+function chooseServer(names: string[], name: string | undefined, file: string, asked: SourceLocation): string {
+  const chosen = name ?? (names.length === 1 ? names[0] : undefined);
+  if (chosen !== undefined && names.includes(chosen)) return chosen;
+  const message =
+    name === undefined
+      ? `${basename(file)} has ${names.length} servers, so "name" must choose one.`
+      : `${basename(file)} has no server ${JSON.stringify(name)}.`;
+  throw new InputError(
+    problemAt(asked, message, didYouMean(name ?? '', names) ?? `It has: ${someOf(names) || 'none'}.`),
+  );
+}
+
 /** Throws an InputError. `asked` is where the suite names the file. */
 export function readClientEntry(file: string, name: string | undefined, asked: SourceLocation): ClientEntry {
   const servers = clientServers(file);
-  const names = Object.keys(servers.value);
-  const chosen = name ?? (names.length === 1 ? names[0] : undefined);
-  if (chosen === undefined || !names.includes(chosen)) {
-    const message =
-      name === undefined
-        ? `${basename(file)} has ${names.length} servers, so "name" must choose one.`
-        : `${basename(file)} has no server ${JSON.stringify(name)}.`;
-    throw new InputError(
-      problemAt(asked, message, didYouMean(name ?? '', names) ?? `It has: ${someOf(names) || 'none'}.`),
-    );
-  }
+  const chosen = chooseServer(Object.keys(servers.value), name, file, asked);
   const entry = objectOr(servers.value[chosen]);
   const location = inside(servers.location, chosen);
   const value: JsonObject = entry.type === 'sse' ? { transport: 'sse' } : {};

@@ -7,11 +7,11 @@ import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { type ReadServer, readServer } from './server.js';
 import { namesTarget, type ServerOverride } from './server-keys.js';
-import { flawed } from './shape.js';
+import { hasShapeProblem } from './shape.js';
 
 export const CONFIG_NAME = 'mcp-jest.config.json';
 
-const NO_SERVER_MEND = `Add "server" to the suite or to ${CONFIG_NAME}, or name it on the command line: "-- node server.js", or --url.`;
+const NO_SERVER_ADVICE = `Add "server" to the suite or to ${CONFIG_NAME}, or name it on the command line: "-- node server.js", or --url.`;
 
 /** What the loading of all files has in common. */
 export interface Loading {
@@ -22,7 +22,7 @@ export interface Loading {
 
 export interface Config {
   file: string;
-  /** Keys in our own language, to lay under a suite's. */
+  /** The keys of a native config. A suite's own keys override them. */
   shared?: Source;
   /** A server that another tool's config describes in its own terms. */
   server?: ServerSpec;
@@ -51,15 +51,15 @@ export function serverFor(
     return { server: config.server, revisions: override.protocolVersion ?? [undefined], inputs: [] };
   const before = problems.length;
   const read = readServer(layers, override, secrets, problems);
-  const isExplained =
-    problems.length > before || sources.some(({ value }) => flawed.has(objectOr(child(value, 'server') ?? value)));
-  if (!read && !isExplained) {
+  const isReported =
+    problems.length > before || sources.some(({ value }) => hasShapeProblem(objectOr(child(value, 'server') ?? value)));
+  if (!read && !isReported) {
     const location = layers.at(-1)?.location ?? (suite && { source: suite, path: [] });
     const message = layers.length > 0 ? '"server" needs "command", "url" or "from".' : 'No server is named.';
     problems.push(
       location
-        ? problemAt(location, message, NO_SERVER_MEND, 'key')
-        : { message, mend: NO_SERVER_MEND.replace('the suite or to ', '') },
+        ? problemAt(location, message, NO_SERVER_ADVICE, 'key')
+        : { message, mend: NO_SERVER_ADVICE.replace('the suite or to ', '') },
     );
   }
   return read;

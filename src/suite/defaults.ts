@@ -1,109 +1,70 @@
-// A test's own keys, with the `defaults` that fit it, and what kind of test that makes.
-import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
-import { arrayOr, type JsonObject, objectOr } from '../json/value.js';
+// How the `defaults` of the config and of the suite are merged into a test.
+import { inside, type Located, problemAt } from '../files/source.js';
+import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
-import { flawed } from './shape.js';
+import type { TestKey } from './schemas.js';
+import { CALL_KEYS, TARGET_KEYS, TEST_TYPES, type TestType, takesKey } from './test-types.js';
 
-const TARGETS = { tool: 'tool', resource: 'resource', prompt: 'prompt', list: 'list', request: 'method' } as const;
-export type TestType = keyof typeof TARGETS;
+/** The defaults that also apply to the steps of `beforeAll` and `afterAll`. */
+const STEP_KEYS: string[] = [
+  'type',
+  'timeout',
+  'client',
+  'validateOutput',
+  'allowSecrets',
+  ...CALL_KEYS,
+] satisfies TestKey[];
 
-const TYPES = Object.keys(TARGETS) as TestType[];
+type Merge = (inherited: Json, own: Json | undefined) => Json;
 
-/** Keys that only some types of test take. */
-const TAKEN_BY = new Map<string, TestType[]>([
-  ...TYPES.map((type): [string, TestType[]] => [TARGETS[type], [type]]),
-  ['arguments', ['tool', 'prompt']],
-  ['params', ['request']],
+/** Keys whose default is combined with the test's own value. For any other key, the test's own replaces it. */
+const MERGES = new Map<string, Merge>([
+  ['performance', (inherited, own) => ({ ...objectOr(inherited), ...objectOr(own) })],
+  ['tags', (inherited, own) => [...arrayOr(inherited), ...arrayOr(own)]],
 ]);
 
-const FOR_STEPS = ['type', 'timeout', 'client', 'validateOutput', 'allowSecrets', ...TAKEN_BY.keys()];
-
-export interface TestKeys {
-  type: TestType;
-  value: JsonObject;
-  locationOf(key: string): SourceLocation;
-}
-
-const typeOf = (value: JsonObject) =>
-  (value.type as TestType | undefined) ?? TYPES.find((type) => value[TARGETS[type]] !== undefined);
-
-export const targetOf = ({ type, value }: TestKeys): string => String(value[TARGETS[type]]);
+const preferOwn: Merge = (inherited, own) => (own === undefined ? inherited : own);
 
 export function checkDefaults({ value, location }: Located<JsonObject>, problems: Problem[]): void {
-  const { inline, expected } = objectOr(value.snapshot);
-  for (const key of Object.keys(value)) {
-    if (key === 'name' || (key === 'snapshot' && (inline || expected !== undefined))) {
-      problems.push(
-        problemAt(
-          inside(location, key),
-          `${key === 'name' ? 'A name' : 'An inline snapshot'} cannot be shared through "defaults".`,
-          'Move it into a test.',
-          'key',
-        ),
-      );
-    }
-  }
-}
-
-function layUnder(own: JsonObject, type: TestType, defaults: Located<JsonObject>[], isStep: boolean): JsonObject {
-  const value = { ...own };
-  for (const { value: layer } of defaults.toReversed()) {
-    // Arguments written for one tool do not fit another.
-    const isForAnother = TYPES.some(
-      (each) =>
-        layer[TARGETS[each]] !== undefined &&
-        (each !== type || (value[TARGETS[each]] ?? layer[TARGETS[each]]) !== layer[TARGETS[each]]),
+  const refuse = (key: TestKey, what: string) =>
+    problems.push(
+      problemAt(inside(location, key), `${what} cannot be shared through "defaults".`, 'Move it into a test.', 'key'),
     );
-    for (const [key, field] of Object.entries(layer)) {
-      const fits =
-        (TAKEN_BY.get(key)?.includes(type) ?? true) && !(isForAnother && (key === 'arguments' || key === 'params'));
-      if (!fits || (isStep && !FOR_STEPS.includes(key))) continue;
-      if (key === 'performance') value[key] = { ...objectOr(field), ...objectOr(value[key]) };
-      else if (key === 'tags') value[key] = [...arrayOr(field), ...arrayOr(value[key])];
-      else if (value[key] === undefined) value[key] = field;
-    }
-  }
-  return value;
+  if (value.name !== undefined) refuse('name', 'A name');
+  const { inline, expected } = objectOr(value.snapshot);
+  if (inline || expected !== undefined) refuse('snapshot', 'An inline snapshot');
 }
 
-/** `defaults` are those of the config and of the suite. Gives nothing when the test names nothing to call. */
-export function readTestKeys(
-  { value: own, location }: Located<JsonObject>,
+function namesAnotherTarget(layer: JsonObject, test: JsonObject, type: TestType): boolean {
+  return TEST_TYPES.some((each) => {
+    const target = layer[TARGET_KEYS[each]];
+    if (target === undefined) return false;
+    return each !== type || (test[TARGET_KEYS[each]] ?? target) !== target;
+  });
+}
+
+function inheritedKeys(layer: JsonObject, test: JsonObject, type: TestType, isStep: boolean): string[] {
+  // Arguments written for one tool do not fit another.
+  const leftOut = namesAnotherTarget(layer, test, type) ? ['arguments', 'params'] : [];
+  return Object.keys(layer).filter(
+    (key) => takesKey(type, key) && !leftOut.includes(key) && (!isStep || STEP_KEYS.includes(key)),
+  );
+}
+
+/** The test's own keys win over all of `defaults`, and a later layer wins over an earlier one. */
+export function withDefaults(
+  own: JsonObject,
+  type: TestType,
   defaults: Located<JsonObject>[],
   isStep: boolean,
-  problems: Problem[],
-): TestKeys | undefined {
-  const type = typeOf(own) ?? defaults.map(({ value }) => typeOf(value)).findLast(Boolean);
-  const value = type && defaults.length > 0 ? layUnder(own, type, defaults, isStep) : own;
-  if (!type || value[TARGETS[type]] === undefined) {
-    const message = type ? `A ${type} test needs "${TARGETS[type]}".` : 'This test names nothing to call.';
-    if (!flawed.has(own))
-      problems.push(
-        problemAt(location, message, type ? 'Add it.' : 'Add "tool", "resource", "prompt", "list" or "method".'),
-      );
-    return undefined;
+): JsonObject {
+  if (defaults.length === 0) return own;
+  const test = { ...own };
+  for (const { value: layer } of defaults.toReversed()) {
+    for (const key of inheritedKeys(layer, test, type, isStep)) {
+      const merge = MERGES.get(key) ?? preferOwn;
+      test[key] = merge(layer[key] as Json, test[key]);
+    }
   }
-  for (const key in own) {
-    if (TAKEN_BY.get(key)?.includes(type) !== false) continue;
-    const swap =
-      key === 'params' && TAKEN_BY.get('arguments')?.includes(type)
-        ? 'arguments'
-        : key === 'arguments' && type === 'request'
-          ? 'params'
-          : undefined;
-    problems.push(
-      problemAt(
-        inside(location, key),
-        `A ${type} test takes no "${key}".`,
-        swap ? `Did you mean "${swap}"?` : 'Remove it, or make it a test of its own.',
-        'key',
-      ),
-    );
-  }
-  const locationOf = (key: string) =>
-    inside(
-      own[key] === undefined ? (defaults.findLast((layer) => key in layer.value)?.location ?? location) : location,
-      key,
-    );
-  return { type, value, locationOf };
+  return test;
 }

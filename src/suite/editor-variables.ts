@@ -10,25 +10,26 @@ import { nodeOs } from '../libraries.js';
 const NEEDS_EDITOR =
   /^(file(WorkspaceFolder(Basename)?|Basename(NoExtension)?|Extname|Dirname(Basename)?)?|relativeFile(Dirname)?|lineNumber|columnNumber|selectedText|execPath|execInstallFolder|defaultBuildTask)$/;
 
-const GIVE_IT = 'Write the value itself in the suite\'s "server", which is laid over a client\'s config.';
+const WRITE_IT_IN_SUITE = 'Write the value itself in the suite\'s "server", which is laid over a client\'s config.';
 
 /** Why a variable has no value, when it is an editor's. `whole` is the reference as it was written. */
 export function whyUnresolved(name: string, whole: string): { message: string; mend: string } | undefined {
   const [kind = '', argument] = name.split(/:(.*)/s);
   if (argument === undefined && !NEEDS_EDITOR.test(kind)) return undefined;
-  if (kind === 'input') return { message: `${whole} asks a person, and a test run has none.`, mend: GIVE_IT };
+  if (kind === 'input') return { message: `${whole} asks a person, and a test run has none.`, mend: WRITE_IT_IN_SUITE };
   if (kind === 'config')
     return {
       message: `${whole} is an editor's setting, and the project gives it no text or number.`,
-      mend: `${GIVE_IT} With "from", it can also be set in .vscode/settings.json.`,
+      mend: `${WRITE_IT_IN_SUITE} With "from", it can also be set in .vscode/settings.json.`,
     };
   if (kind.startsWith('workspace'))
     return {
       message: `${whole} names a folder of an editor's workspace, and no folder of that name is known.`,
-      mend: `${GIVE_IT} With "from", it can also be listed in a .code-workspace file in or just above the project.`,
+      mend: `${WRITE_IT_IN_SUITE} With "from", it can also be listed in a .code-workspace file in or just above the project.`,
     };
-  const mend = argument === undefined ? `${GIVE_IT} Or set the environment variable ${name}.` : GIVE_IT;
-  return { message: `${whole} has a value only in a running editor.`, mend };
+  const advice =
+    argument === undefined ? `${WRITE_IT_IN_SUITE} Or set the environment variable ${name}.` : WRITE_IT_IN_SUITE;
+  return { message: `${whole} has a value only in a running editor.`, mend: advice };
 }
 
 function workspaceFilesIn(folder: string): string[] {

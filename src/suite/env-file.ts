@@ -23,7 +23,7 @@ export function parseEnvFile(text: string): Record<string, string> {
     )
     .replace(UNUSUAL_NAME, (_, before: string, name: string) => before + hide(name))
     .replace(LONE_RETURN, () => `\\${hide('r')}`);
-  // The other parser takes quadratic time on blank lines.
+  // Without `fast`, dotenv takes quadratic time on blank lines.
   const parsed = dotenv().parse(prepared, { fast: true });
   return Object.fromEntries(Object.entries(parsed).map(([name, value]) => [reveal(name), reveal(value)]));
 }

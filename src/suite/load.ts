@@ -34,9 +34,11 @@ class Loader implements Loading {
   }
 
   async config(folder: string, dialect: Dialect): Promise<Config | undefined> {
-    const ours = () => findUpwards(folder, [CONFIG_NAME]);
-    const theirs = () => findUpwards(process.cwd(), AEGIS_CONFIG_NAMES) ?? findUpwards(folder, AEGIS_CONFIG_NAMES);
-    const file = this.#options.config ?? (dialect === 'aegis' ? (theirs() ?? ours()) : (ours() ?? theirs()));
+    const nativeConfig = () => findUpwards(folder, [CONFIG_NAME]);
+    const aegisConfig = () => findUpwards(process.cwd(), AEGIS_CONFIG_NAMES) ?? findUpwards(folder, AEGIS_CONFIG_NAMES);
+    const file =
+      this.#options.config ??
+      (dialect === 'aegis' ? (aegisConfig() ?? nativeConfig()) : (nativeConfig() ?? aegisConfig()));
     if (file === undefined) return undefined;
     if (!this.#configs.has(file)) {
       const source = typeof file === 'string' ? readSource(file, this.problems) : file;
@@ -54,10 +56,10 @@ class Loader implements Loading {
       const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
       const before = this.problems.length;
       const suite = await (await readers[dialect]()).readSuite(source, config, this);
-      const first = dialect === 'native' || this.#options.dialect ? undefined : this.problems[before];
-      if (first)
-        first.mend =
-          `${first.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
+      const firstProblem = dialect === 'native' || this.#options.dialect ? undefined : this.problems[before];
+      if (firstProblem)
+        firstProblem.mend =
+          `${firstProblem.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
       if (config) suite.inputs.push(config.file);
       suite.warnings.push(...misread, ...(config?.warnings?.splice(0) ?? []));
       this.#options.onSuite?.(suite);
@@ -91,7 +93,7 @@ export function suiteFiles(paths: string[], config?: string): string[] {
   if (paths.length > 0)
     return findSuites(paths).filter((file, _, all) => all.length === 1 || basename(file) !== CONFIG_NAME);
   const configFile = config ?? findUpwards(process.cwd(), [CONFIG_NAME]);
-  // That tool's config holds its tests.
+  // A config of mcp-jest 1.x contains its tests, so it is a suite too.
   const holdsTests = configFile !== undefined && configDialectOf(readSource(configFile, [])) === 'mcp-jest-1';
   const files = [
     ...(holdsTests ? [resolve(configFile)] : []),

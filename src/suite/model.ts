@@ -37,12 +37,12 @@ export interface ClientScript {
 
 export type Capture = { name: string } & ({ selector: Selector } | { pattern: Pattern });
 
-/** The part of a test in which variables can stand. */
+/** The part of a test that may use variables. */
 export interface Plan {
   call: Call;
   /** A function compiles it when the test runs, so that a large suite need not hold every tree. */
   expect?: Expectation | (() => Expectation);
-  /** With `unjudged`, only `expect` speaks of errors. */
+  /** With `unjudged`, an error reply neither passes nor fails by itself: `expect` decides. */
   expectError?: ErrorKind | 'either' | 'unjudged';
   stderr?: Expectation;
   notifications?: Expectation;
@@ -76,7 +76,7 @@ export interface Suite {
   /** Absolute. */
   file: string;
   server: ServerSpec;
-  /** It runs once for each. `undefined` lets the server choose. */
+  /** The suite runs once for each protocol revision. `undefined` lets the server choose. */
   revisions: (string | undefined)[];
   /** Suites with this set, and with equal servers, run in turn on one process. */
   sharesServer?: boolean;

@@ -1,4 +1,4 @@
-// Our own format, in JSON or YAML, with the config laid under it.
+// Our own format, in JSON or YAML, whose keys override those of the config.
 import { basename } from 'node:path';
 import { readLimits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
@@ -12,6 +12,7 @@ import { readSnapshotSettings } from '../snapshot/spec.js';
 import { type Config, type Loading, serverFor } from './config.js';
 import { checkDefaults } from './defaults.js';
 import type { Suite } from './model.js';
+import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { checkShape } from './shape.js';
 import { TestReader } from './tests.js';
@@ -33,20 +34,31 @@ async function loadSetup(written: Located | undefined, problems: Problem[]): Pro
   }
 }
 
-/** The same setup, which also tells the names of the variables that it returns. */
-const tellingNames =
-  (run: Setup, tell: (names: string[]) => void): Setup =>
+/** Wraps a setup so that `onNames` gets the names of the variables that it returns. */
+const reportingVariableNames =
+  (run: Setup, onNames: (names: string[]) => void): Setup =>
   async () => {
     const result = await run();
-    tell(Object.keys(result?.variables ?? {}));
+    onNames(Object.keys(result?.variables ?? {}));
     return result;
   };
 
-/** Rows and defaults repeat one place in many tests, and it is told once. */
+/** Drops repeats, since rows and defaults give many tests the same warning. */
 function addWarnings(suite: Suite, warnings: Problem[]): void {
   const all = [...suite.warnings, ...warnings];
   suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
 }
+
+/** The values that these files give a key, in the files' order. */
+function layersOf<Value extends Json>(key: SuiteKey, sources: (Source | undefined)[]): Located<Value>[] {
+  return sources.flatMap((source) => {
+    const value = child(source?.value, key) as Value | undefined;
+    return source && value !== undefined ? [{ value, location: { source, path: [key] } }] : [];
+  });
+}
+
+const isInEnvironment = (name: string, server: ServerSpec) =>
+  Object.hasOwn(process.env, name) || Object.hasOwn(server.process?.env ?? {}, name);
 
 export async function readConfig(source: Source, { problems }: Loading): Promise<Config> {
   await checkShape(source, 'config', problems);
@@ -57,12 +69,8 @@ export async function readSuite(source: Source, config: Config | undefined, load
   const { problems } = loading;
   await checkShape(source, 'suite', problems);
   const value = objectOr(source.value);
-  const at = (key: string) => ({ source, path: [key] });
-  const layers = <Value extends Json = JsonObject>(key: string) =>
-    [config?.shared, source].flatMap((each): Located<Value>[] => {
-      const found = child(each?.value, key);
-      return each && found !== undefined ? [{ value: found as Value, location: { source: each, path: [key] } }] : [];
-    });
+  const at = (key: SuiteKey) => ({ source, path: [key] });
+  const layers = <Value extends Json = JsonObject>(key: SuiteKey) => layersOf<Value>(key, [config?.shared, source]);
   const { server = SERVER_DEFAULTS, revisions = [], inputs = [] } = serverFor(source, config, loading) ?? {};
   const matchers = await loadMatchers(layers('matchers'), problems, inputs);
   const setup = await loadSetup(layers('setup').at(-1), problems);
@@ -71,17 +79,13 @@ export async function readSuite(source: Source, config: Config | undefined, load
   const defaults = layers('defaults');
   for (const layer of defaults) checkDefaults(layer, problems);
   const warnings: Problem[] = [];
-  const { process: serverProcess }: ServerSpec = server;
-  const isInEnvironment = (name: string) =>
-    Object.hasOwn(process.env, name) || Object.hasOwn(serverProcess?.env ?? {}, name);
-  const hasSetup = setup !== undefined;
   const reader = new TestReader({
     defaults,
     matchers,
     variables,
-    hasSetup,
+    hasSetup: setup !== undefined,
     snapshots,
-    isInEnvironment,
+    isInEnvironment: (name) => isInEnvironment(name, server),
     problems,
     warnings,
   });
@@ -103,7 +107,8 @@ export async function readSuite(source: Source, config: Config | undefined, load
   };
   addWarnings(suite, warnings);
   // Which names are declared is known only when `setup` has returned.
-  if (setup) setup.run = tellingNames(setup.run, (names) => addWarnings(suite, reader.checkPlaceholders(names)));
+  if (setup)
+    setup.run = reportingVariableNames(setup.run, (names) => addWarnings(suite, reader.checkPlaceholders(names)));
   else addWarnings(suite, reader.checkPlaceholders());
   return suite;
 }

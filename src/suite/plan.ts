@@ -1,3 +1,4 @@
+// A test's call and what is expected of it, with the variables filled in.
 import type { ListKind } from '../connection/pages.js';
 import { type Complain, compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
 import { fillPath, fillPattern } from '../expect/placeholders.js';
@@ -9,12 +10,13 @@ import { messageOf, type Problem } from '../problem.js';
 import { readSelector } from '../snapshot/spec.js';
 import { Pattern } from '../text/regex.js';
 import { promptCall, resourceCall, toolCall } from './calls.js';
-import { type TestKeys, targetOf } from './defaults.js';
 import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
-import type { Findings } from './skip.js';
+import type { TestKey } from './schemas.js';
+import type { Diagnostics } from './skip.js';
+import { type TestKeys, targetOf } from './test-keys.js';
 
 /** The keys of a test in which `{{name}}` is replaced. */
-export const FILLED_KEYS = [
+export const FILLED_KEYS: TestKey[] = [
   'tool',
   'resource',
   'prompt',
@@ -46,9 +48,9 @@ function readCall(keys: TestKeys, variables: Variables): Call {
 function expectsIsError(expect: Json | undefined): boolean {
   if (!isObject(expect)) return false;
   const flag = expect.isError ?? expect['$.isError'] ?? descend(expect, '$result', 'isError');
-  const isWhole = descend(expect.$result, 'equals', 'isError') === true;
+  const equalsErrorResult = descend(expect.$result, 'equals', 'isError') === true;
   return (
-    isWhole ||
+    equalsErrorResult ||
     flag === true ||
     (child(flag, 'equals') ?? child(flag, '$equals')) === true ||
     arrayOr(expect.allOf ?? expect.$allOf).some(expectsIsError)
@@ -59,34 +61,35 @@ function readExpectation(
   source: Json | undefined,
   location: () => SourceLocation,
   language: Language,
-  { problems, warnings }: Findings,
+  { problems, warnings }: Diagnostics,
   isExact = false,
 ): Expectation | undefined {
   if (source === undefined) return undefined;
   const addTo =
     (list: Problem[]): Complain =>
-    (path, message, mend) =>
-      list.push(problemAt(inside(location(), ...path), message, mend));
+    (path, message, advice) =>
+      list.push(problemAt(inside(location(), ...path), message, advice));
   return compileExpectation(source, language, addTo(problems), isExact, addTo(warnings));
 }
 
+/** Kept apart so that the closure retains only these three values. */
 const compileLater = (source: Json, language: Language, isExact: boolean) => () =>
   compileExpectation(source, language, refuse, isExact);
 
 function readExpect(
   { value: { expect, exact }, locationOf }: TestKeys,
   language: Language,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): Plan['expect'] {
   if (expect !== undefined && !mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
-  return readExpectation(expect, () => locationOf('expect'), language, findings, exact === true);
+  return readExpectation(expect, () => locationOf('expect'), language, diagnostics, exact === true);
 }
 
 function readClient(
   client: JsonObject,
   location: SourceLocation,
   language: Language,
-  findings: Findings,
+  diagnostics: Diagnostics,
 ): ClientScript {
   const answers = (kind: string) =>
     client[kind] === undefined
@@ -98,7 +101,7 @@ function readClient(
               child(entry, 'expect'),
               () => inside(location, kind, index, 'expect'),
               language,
-              findings,
+              diagnostics,
             ),
             reply: isObject(reply)
               ? reply
@@ -119,6 +122,7 @@ function readCapture(
   { variables, isPending }: Language,
   problems: Problem[],
 ): Capture[] {
+  // It cannot be compiled before its variables have values. Until the test is planned again, only its name matters.
   if (isPending && [...placeholdersIn(how)].some(isPending)) return [{ name, pattern: new Pattern('') }];
   if (isString(how)) {
     const selector = readSelector(fillPath(how, variables), location, problems);
@@ -137,22 +141,22 @@ function readCapture(
   }
 }
 
-export function readPlan(keys: TestKeys, language: Language, findings: Findings): Plan {
+export function readPlan(keys: TestKeys, language: Language, diagnostics: Diagnostics): Plan {
   const { value, locationOf } = keys;
   const plan: Plan = {
     call: readCall(keys, language.variables),
-    expect: readExpect(keys, language, findings),
+    expect: readExpect(keys, language, diagnostics),
     expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
   };
   if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
     plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
-    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => locationOf(key), language, findings);
+    if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => locationOf(key), language, diagnostics);
   }
-  if (value.client) plan.client = readClient(objectOr(value.client), locationOf('client'), language, findings);
+  if (value.client) plan.client = readClient(objectOr(value.client), locationOf('client'), language, diagnostics);
   if (value.capture) {
     plan.captures = Object.entries(objectOr(value.capture)).flatMap(([name, how]) =>
-      readCapture(name, how, inside(locationOf('capture'), name), language, findings.problems),
+      readCapture(name, how, inside(locationOf('capture'), name), language, diagnostics.problems),
     );
   }
   return plan;

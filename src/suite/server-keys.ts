@@ -1,4 +1,4 @@
-// Which `server` keys hold, out of the config's, the suite's, a client config's and the command line's.
+// Merges the `server` keys of a client's config, our config, the suite and the command line. A later one wins.
 
 import { dirname, resolve } from 'node:path';
 import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } from '../files/source.js';
@@ -33,10 +33,10 @@ export interface ServerKey extends Located {
 
 export const PROCESS_KEYS = ['args', 'cwd', 'env', 'readyPattern'];
 export const HTTP_KEYS = ['headers', 'transport', 'auth'];
-const TARGET_KEYS = ['command', 'url', 'from'];
+const ADDRESS_KEYS = ['command', 'url', 'from'];
 const MERGED_KEYS = ['env', 'headers'];
 
-export const namesTarget = (value: JsonObject): boolean => TARGET_KEYS.some((key) => value[key] !== undefined);
+export const namesTarget = (value: JsonObject): boolean => ADDRESS_KEYS.some((key) => value[key] !== undefined);
 
 function withOverride(layers: Layer[], { command, url, headers, protocolVersion }: ServerOverride): Layer[] {
   const value = omit(

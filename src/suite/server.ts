@@ -32,7 +32,7 @@ const asStrings = (value: Json | undefined) =>
     Object.entries(objectOr(value)).flatMap(([name, field]) => (field === null ? [] : [[name, String(field)]])),
   );
 
-/** An unset variable has been reported already. */
+/** A value that still has `${` names an unset variable, which has been reported already. */
 const isUnexpanded = ({ value }: ServerKey) => String(value).includes('${');
 
 function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly Word[], problems: Problem[]): Word {
@@ -75,6 +75,26 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
   };
 }
 
+const isValidHeader = (name: string, value: string) =>
+  /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[^\t -~\u0080-\u00ff]/.test(value);
+
+function readHeaders(key: ServerKey | undefined, secrets: Secrets, problems: Problem[]): Record<string, string> {
+  if (!key) return {};
+  const written = Object.entries(asStrings(key.value));
+  for (const [name, value] of written) {
+    if (namesSecretHeader(name))
+      secrets.add(value.trim(), isCredential(name, value) ? `the header ${name}` : undefined);
+    secrets.addFromText(value);
+  }
+  const headers = Object.fromEntries(written.map(([name, value]) => [name.toLowerCase(), value.trim()]));
+  for (const [name, value] of Object.entries(headers)) {
+    if (isValidHeader(name, value)) continue;
+    const message = `The header ${JSON.stringify(name)} holds a character that HTTP does not allow.`;
+    problems.push(problemAt(key.location, message, 'Look for a line break in its value.'));
+  }
+  return headers;
+}
+
 function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
   const text = String(url.value);
   secrets.addFromText(text);
@@ -83,26 +103,7 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
     problems.push(
       problemAt(url.location, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),
     );
-  const written = keys.get('headers');
-  const headers = Object.fromEntries(
-    Object.entries(asStrings(written?.value)).map(([name, value]) => [name.toLowerCase(), value.trim()]),
-  );
-  for (const [name, value] of Object.entries(asStrings(written?.value))) {
-    if (namesSecretHeader(name))
-      secrets.add(value.trim(), isCredential(name, value) ? `the header ${name}` : undefined);
-    secrets.addFromText(value);
-  }
-  for (const [name, value] of Object.entries(headers)) {
-    if (written && (!/^[\w!#$%&'*+.^`|~-]+$/.test(name) || /[^\t -~\u0080-\u00ff]/.test(value))) {
-      problems.push(
-        problemAt(
-          written.location,
-          `The header ${JSON.stringify(name)} holds a character that HTTP does not allow.`,
-          'Look for a line break in its value.',
-        ),
-      );
-    }
-  }
+  const headers = readHeaders(keys.get('headers'), secrets, problems);
   const transport = keys.get('transport');
   const auth = keys.get('auth')?.value as ClientCredentials | undefined;
   // A secret that is missing or of the wrong type has been reported already.
@@ -125,6 +126,17 @@ function readAmount(
   return amount;
 }
 
+/** Reports each of `names` that is set, since it needs the key `missing`. */
+function refuseKeys(keys: ServerKeys, names: string[], missing: string, problems: Problem[]): void {
+  for (const name of names) {
+    const key = keys.get(name);
+    if (key)
+      problems.push(
+        problemAt(key.location, `"${name}" does nothing without "${missing}".`, 'Add that, or remove this.', 'key'),
+      );
+  }
+}
+
 function readLayers(
   layers: Located<JsonObject>[],
   override: ServerOverride,
@@ -141,18 +153,8 @@ function readLayers(
   }
   const [command, url, version] = [keys.get('command'), keys.get('url'), keys.get('protocolVersion')];
   if (!command && !url) return undefined;
-  for (const name of [...(command ? [] : PROCESS_KEYS), ...(url ? [] : HTTP_KEYS)]) {
-    const key = keys.get(name);
-    if (key)
-      problems.push(
-        problemAt(
-          key.location,
-          `"${name}" does nothing without "${command ? 'url' : 'command'}".`,
-          'Add that, or remove this.',
-          'key',
-        ),
-      );
-  }
+  if (!command) refuseKeys(keys, PROCESS_KEYS, 'command', problems);
+  if (!url) refuseKeys(keys, HTTP_KEYS, 'url', problems);
   return {
     server: {
       process: command && readProcess(keys, command, secrets, problems),

@@ -10,12 +10,13 @@ const MEANS_FALSE = /^(false|no|n|off|0|none|never|null|nil|undefined|)$/i;
 const PLACEHOLDER = /^!? ?\{\{\s*([^{}]*?)\s*\}\}( ?[=!]==? ?\S+)?$/;
 const ENVIRONMENT = /^!? ?(\$\{.*\}|\$(env:)?[A-Za-z_]\w*|%\w+%|process\.env\.\w+)( ?[=!]==? ?\S+)?$/s;
 
-export interface Findings {
+/** Where a reader adds what it notices. Problems stop the run, and warnings do not. */
+export interface Diagnostics {
   problems: Problem[];
   warnings: Problem[];
 }
 
-function refusal(text: string, variables: Variables): [message: string, mend: string] | undefined {
+function refusal(text: string, variables: Variables): [message: string, advice: string] | undefined {
   if (ENVIRONMENT.test(text))
     return [
       `"skip" does not read the environment, so ${preview(text)} would always skip the test.`,
@@ -35,7 +36,7 @@ export function readSkip(
   written: Json | undefined,
   location: () => SourceLocation,
   variables: Variables,
-  { problems, warnings }: Findings,
+  { problems, warnings }: Diagnostics,
 ): string | undefined {
   if (!isString(written)) return written ? '' : undefined;
   const skip = fill(written.trim(), variables);

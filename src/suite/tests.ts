@@ -4,19 +4,19 @@ import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
 import { InputError, type Problem } from '../problem.js';
-import { readSnapshot, type SnapshotSettings } from '../snapshot/spec.js';
+import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snapshot/spec.js';
 import { parseDuration } from '../text/quantity.js';
-import { readTestKeys, type TestKeys, targetOf } from './defaults.js';
 import { DEFAULT_TIMEOUT, type Test } from './model.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
 import { MOST_PROBLEMS } from './shape.js';
-import { type Findings, readSkip } from './skip.js';
+import { type Diagnostics, readSkip } from './skip.js';
+import { readTestKeys, type TestKeys, targetOf } from './test-keys.js';
 import { mistypedPlaceholders, unexpandedReferences } from './unfilled.js';
 
 const DEFAULT_RETRY_DELAY = 100;
 const NO_TAGS: readonly string[] = [];
 
-export interface TestSetting extends Findings {
+export interface TestContext extends Diagnostics {
   defaults: Located<JsonObject>[];
   matchers: Matchers;
   variables: Variables;
@@ -27,63 +27,83 @@ export interface TestSetting extends Findings {
   isInEnvironment(name: string): boolean;
 }
 
+/** A row of `each`, numbered from 1. */
+interface Row {
+  values: JsonObject;
+  number: number;
+}
+
+const withRow = (variables: Variables, row: JsonObject): Variables => new Map([...variables, ...Object.entries(row)]);
+
+const variablesUsedBy = (test: JsonObject) => [...placeholdersIn(FILLED_KEYS.map((key) => test[key] ?? null))];
+
+/** A name that uses nothing of its row gets the row's number, so that the rows can be told apart. */
+function fillName(written: string, variables: Variables, row?: Row): string {
+  const filled = variables.size === 0 ? written : fillText(written, variables);
+  if (!row || [...placeholdersIn(written)].some((name) => Object.hasOwn(row.values, name))) return filled;
+  return `${filled} #${row.number}`;
+}
+
+const readRetry = ({ attempts, delay }: JsonObject): Test['retry'] => ({
+  attempts: Number(attempts),
+  delay: parseDuration(delay) ?? DEFAULT_RETRY_DELAY,
+});
+
 /** Reads steps and tests in the order in which they run, so that it knows what has been captured before each. */
 export class TestReader {
-  readonly #setting: TestSetting;
+  readonly #context: TestContext;
   readonly #capturers = new Map<string, Test>();
   readonly #names = new Set<string>();
   readonly #snapshotOwners = new Map<string, string>();
   readonly #written: { keys: TestKeys; isSkipped: boolean }[] = [];
 
-  constructor(setting: TestSetting) {
-    this.#setting = setting;
+  constructor(context: TestContext) {
+    this.#context = context;
   }
 
   readList(list: Json | undefined, { source, path }: SourceLocation, isStep: boolean): Test[] {
-    const { defaults, problems } = this.#setting;
+    const { defaults, problems } = this.#context;
     const tests: Test[] = [];
     for (const [index, value] of arrayOr(list).entries()) {
       if (problems.length > MOST_PROBLEMS) break;
       const location = { source, path: [...path, index] };
       const keys = readTestKeys({ value: objectOr(value), location }, defaults, isStep, problems);
       if (!keys) continue;
-      const first = tests.length;
-      if (keys.value.each) this.#checkRows(keys);
-      if (!keys.value.each) tests.push(this.#read(keys, location, isStep));
-      else
-        for (const [number, row] of arrayOr(keys.value.each).entries())
-          tests.push(this.#read(keys, location, isStep, objectOr(row), number + 1));
-      this.#written.push({ keys, isSkipped: tests.slice(first).every(({ skip }) => skip !== undefined) });
+      const read = this.#readRows(keys, location, isStep);
+      for (const test of read) tests.push(test);
+      this.#written.push({ keys, isSkipped: read.every(({ skip }) => skip !== undefined) });
     }
     return tests;
   }
 
   /** Warnings about the placeholders of all that has been read. `fromSetup` are the names that `setup` returned. */
   checkPlaceholders(fromSetup: string[] = []): Problem[] {
-    return mistypedPlaceholders(this.#written, [...this.#setting.variables.keys(), ...fromSetup]);
+    return mistypedPlaceholders(this.#written, [...this.#context.variables.keys(), ...fromSetup]);
   }
 
-  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: JsonObject, rowNumber?: number): Test {
-    const { matchers, hasSetup, problems, warnings, isInEnvironment } = this.#setting;
+  /** One test for each row of `each`, or just one without it. */
+  #readRows(keys: TestKeys, location: SourceLocation, isStep: boolean): Test[] {
+    if (!keys.value.each) return [this.#read(keys, location, isStep)];
+    this.#checkRows(keys);
+    return arrayOr(keys.value.each).map((row, index) =>
+      this.#read(keys, location, isStep, { values: objectOr(row), number: index + 1 }),
+    );
+  }
+
+  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: Row): Test {
+    const { matchers, problems, warnings, isInEnvironment } = this.#context;
     const { value, locationOf } = keys;
-    const variables = row ? new Map([...this.#setting.variables, ...Object.entries(row)]) : this.#setting.variables;
-    const label = (written: string) => {
-      const filled = variables.size === 0 ? written : fillText(written, variables);
-      return row && ![...placeholdersIn(written)].some((name) => Object.hasOwn(row, name))
-        ? `${filled} #${rowNumber}`
-        : filled;
-    };
-    const name = label(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`);
-    const late = hasSetup || this.#capturers.size > 0 ? this.#lateNames(value, row) : undefined;
-    const isPending = late && ((each: string) => late.includes(each) && !variables.has(each));
-    const skip = readSkip(value.skip, () => locationOf('skip'), variables, this.#setting);
-    // A test that does not run has no green to doubt.
-    const findings = skip === undefined ? this.#setting : { problems, warnings: [] };
+    const variables = row ? withRow(this.#context.variables, row.values) : this.#context.variables;
+    const late = this.#lateNames(value, row?.values);
+    const isPending = late && ((name: string) => late.includes(name) && !variables.has(name));
+    const skip = readSkip(value.skip, () => locationOf('skip'), variables, this.#context);
+    // Warnings are about passing for the wrong reason, which a skipped test cannot do.
+    const diagnostics = skip === undefined ? this.#context : { problems, warnings: [] };
     if (skip === undefined) warnings.push(...unexpandedReferences(keys, variables, isInEnvironment));
     const test: Test = {
-      name,
+      name: fillName(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`, variables, row),
       location,
-      plan: readPlan(keys, row || late ? { matchers, variables, isPending } : this.#setting, findings),
+      plan: readPlan(keys, { matchers, variables, isPending }, diagnostics),
       timeout: parseDuration(value.timeout) ?? DEFAULT_TIMEOUT,
       validateOutput: value.validateOutput !== false,
       allowSecrets: value.allowSecrets === true,
@@ -91,39 +111,41 @@ export class TestReader {
       skip,
       only: value.only === true,
     };
-    if (late) this.#defer(test, keys, late, row);
+    if (late) this.#defer(test, keys, late, row?.values);
     if (value.performance)
       test.budget = readBudget({ value: objectOr(value.performance), location: locationOf('performance') }, problems);
-    if (isObject(value.retry))
-      test.retry = {
-        attempts: Number(value.retry.attempts),
-        delay: parseDuration(value.retry.delay) ?? DEFAULT_RETRY_DELAY,
-      };
-    const isRepeat = !isStep && this.#names.has(name);
-    if (isRepeat)
-      problems.push(
-        problemAt(locationOf('name'), `Two tests are named ${JSON.stringify(name)}.`, 'Give each its own name.'),
-      );
-    else if (value.snapshot) this.#addSnapshot(test, keys, label, row !== undefined);
-    if (!isStep) this.#names.add(name);
+    if (isObject(value.retry)) test.retry = readRetry(value.retry);
+    const hasOwnName = isStep || this.#claimName(test.name, keys);
+    if (hasOwnName && value.snapshot) test.snapshot = this.#readSnapshot(test.name, keys, variables, row);
     for (const capture of test.plan.captures ?? []) this.#capturers.set(capture.name, test);
     return test;
+  }
+
+  /** False, with a problem, when an earlier test has the name. */
+  #claimName(name: string, { locationOf }: TestKeys): boolean {
+    if (this.#names.has(name)) {
+      this.#context.problems.push(
+        problemAt(locationOf('name'), `Two tests are named ${JSON.stringify(name)}.`, 'Give each its own name.'),
+      );
+      return false;
+    }
+    this.#names.add(name);
+    return true;
   }
 
   /** A row that lacks a name would be tested with the braces as text. */
   #checkRows({ value, locationOf }: TestKeys): void {
     const rows = arrayOr(value.each).map(objectOr);
-    const used = [...placeholdersIn(FILLED_KEYS.map((key) => value[key] ?? null))];
-    const names = used.filter(
+    const names = variablesUsedBy(value).filter(
       (name) =>
         rows.some((row) => Object.hasOwn(row, name)) &&
-        !this.#setting.variables.has(name) &&
+        !this.#context.variables.has(name) &&
         !this.#capturers.has(name),
     );
     for (const [index, row] of rows.entries()) {
       const missing = names.find((name) => !Object.hasOwn(row, name));
       if (missing)
-        this.#setting.problems.push(
+        this.#context.problems.push(
           problemAt(inside(locationOf('each'), index), `This row has no "${missing}", which the test uses.`, 'Add it.'),
         );
     }
@@ -131,53 +153,50 @@ export class TestReader {
 
   /** The names in braces whose values may come only as the suite runs. */
   #lateNames(value: JsonObject, row: JsonObject = {}): string[] | undefined {
-    const used = placeholdersIn(FILLED_KEYS.map((key) => value[key] ?? null));
-    const late = [...used].filter(
-      (name) => !Object.hasOwn(row, name) && (this.#setting.hasSetup || this.#capturers.has(name)),
+    if (!this.#context.hasSetup && this.#capturers.size === 0) return undefined;
+    const late = variablesUsedBy(value).filter(
+      (name) => !Object.hasOwn(row, name) && (this.#context.hasSetup || this.#capturers.has(name)),
     );
     return late.length > 0 ? late : undefined;
   }
 
+  /** Has the test planned again when it runs, once the `late` names have values. */
   #defer(test: Test, keys: TestKeys, late: string[], row: JsonObject = {}): void {
-    const { matchers } = this.#setting;
+    const { matchers } = this.#context;
     test.needs = new Map([...this.#capturers].filter(([name]) => late.includes(name)));
     test.replan = (known) => {
       const problems: Problem[] = [];
-      const plan = readPlan(
-        keys,
-        { matchers, variables: new Map([...known, ...Object.entries(row)]) },
-        { problems, warnings: [] },
-      );
+      const plan = readPlan(keys, { matchers, variables: withRow(known, row) }, { problems, warnings: [] });
       if (problems.length > 0) throw new InputError(problems);
       return plan;
     };
   }
 
-  #addSnapshot(test: Test, { value, locationOf }: TestKeys, label: (written: string) => string, isRow: boolean): void {
-    const { snapshots, problems } = this.#setting;
+  #readSnapshot(testName: string, { value, locationOf }: TestKeys, variables: Variables, row?: Row): SnapshotSpec {
+    const { snapshots, problems } = this.#context;
     const location = locationOf('snapshot');
-    const snapshot = readSnapshot({ value: value.snapshot as Json, location }, test.name, snapshots, problems);
-    if (snapshot.name !== test.name) snapshot.name = label(snapshot.name);
-    test.snapshot = snapshot;
-    const owner = this.#snapshotOwners.get(snapshot.name);
-    if (snapshot.inline) {
-      if (isRow)
-        problems.push(
-          problemAt(
-            location,
-            'The rows of "each" cannot share an inline snapshot.',
-            'Use snapshot files, or "expect".',
-            'key',
-          ),
-        );
-    } else if (owner === undefined) this.#snapshotOwners.set(snapshot.name, test.name);
-    else
+    const snapshot = readSnapshot({ value: value.snapshot as Json, location }, testName, snapshots, problems);
+    if (snapshot.name !== testName) snapshot.name = fillName(snapshot.name, variables, row);
+    if (!snapshot.inline) this.#claimSnapshotName(snapshot.name, testName, location);
+    else if (row)
       problems.push(
         problemAt(
           location,
-          `The snapshot ${JSON.stringify(snapshot.name)} also belongs to the test ${JSON.stringify(owner)}.`,
-          'Give each its own name.',
+          'The rows of "each" cannot share an inline snapshot.',
+          'Use snapshot files, or "expect".',
+          'key',
         ),
       );
+    return snapshot;
+  }
+
+  #claimSnapshotName(name: string, testName: string, location: SourceLocation): void {
+    const owner = this.#snapshotOwners.get(name);
+    if (owner === undefined) {
+      this.#snapshotOwners.set(name, testName);
+      return;
+    }
+    const message = `The snapshot ${JSON.stringify(name)} also belongs to the test ${JSON.stringify(owner)}.`;
+    this.#context.problems.push(problemAt(location, message, 'Give each its own name.'));
   }
 }

@@ -5,12 +5,12 @@ import { fill, mentions, type Variables } from '../json/template.js';
 import { arrayOr, child, isObject, isString, type Json, objectOr, type Segment } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { nearest } from '../text/suggest.js';
-import type { TestKeys } from './defaults.js';
 import { FILLED_KEYS } from './plan.js';
+import type { TestKeys } from './test-keys.js';
 
 /** Looser than a placeholder, to find those with too many spaces. */
 const BRACES = /\{\{\s*([^{}\s]+)\s*\}\}/g;
-const CALL_KEYS = ['resource', 'arguments', 'params'];
+const SENT_KEYS = ['resource', 'arguments', 'params'];
 const EXPECTING_KEYS = ['expect', 'stderr', 'notifications', 'client'];
 
 interface Braces {
@@ -41,6 +41,19 @@ function adviceFor({ text, name }: Braces, known: Set<string>, captured: Set<str
   return near === undefined ? undefined : `Did you mean {{${near}}}? ${keepAsText}`;
 }
 
+function mistypedIn({ value, locationOf }: TestKeys, known: Set<string>, captured: Set<string>): Problem[] {
+  const rowNames = arrayOr(value.each).flatMap((row) => Object.keys(objectOr(row)));
+  const names = rowNames.length > 0 ? new Set([...known, ...rowNames]) : known;
+  if (names.size + captured.size === 0) return [];
+  return FILLED_KEYS.flatMap((key) =>
+    bracesIn(value[key], []).flatMap((braces) => {
+      const advice = adviceFor(braces, names, captured);
+      const message = `${braces.text} names no variable here, so it stays as text.`;
+      return advice ? [problemAt(inside(locationOf(key), ...braces.path), message, advice)] : [];
+    }),
+  );
+}
+
 /** `tests` are in the order in which they run, and `declared` are the names that the whole suite has. */
 export function mistypedPlaceholders(tests: { keys: TestKeys; isSkipped: boolean }[], declared: string[]): Problem[] {
   const capturesOf = ({ value }: TestKeys) => Object.keys(objectOr(value.capture));
@@ -48,15 +61,7 @@ export function mistypedPlaceholders(tests: { keys: TestKeys; isSkipped: boolean
   const known = new Set(declared);
   const warnings: Problem[] = [];
   for (const { keys, isSkipped } of tests) {
-    const fields = arrayOr(keys.value.each).flatMap((row) => Object.keys(objectOr(row)));
-    const names = fields.length > 0 ? new Set([...known, ...fields]) : known;
-    for (const key of isSkipped || names.size + captured.size === 0 ? [] : FILLED_KEYS) {
-      for (const braces of bracesIn(keys.value[key], [])) {
-        const advice = adviceFor(braces, names, captured);
-        const message = `${braces.text} names no variable here, so it stays as text.`;
-        if (advice) warnings.push(problemAt(inside(keys.locationOf(key), ...braces.path), message, advice));
-      }
-    }
+    if (!isSkipped) for (const warning of mistypedIn(keys, known, captured)) warnings.push(warning);
     for (const name of capturesOf(keys)) known.add(name);
   }
   return warnings;
@@ -79,8 +84,8 @@ function expectationsOf({ value }: TestKeys): [key: string, path: Segment[], sou
 }
 
 /**
- * A `${NAME}` that must be absent always is. One that must be there fails by itself, and one that the test sends is
- * meant as text.
+ * `${NAME}` is not expanded in an expectation, so a check that it is absent always passes, and gets a warning. A check
+ * that it is present fails anyway. When the test also sends it, it is meant as text.
  */
 export function unexpandedReferences(
   keys: TestKeys,
@@ -89,7 +94,7 @@ export function unexpandedReferences(
 ): Problem[] {
   if (!EXPECTING_KEYS.some((key) => mentions(keys.value[key], '{'))) return [];
   const isSent = (text: string) =>
-    CALL_KEYS.some((key) => referencesIn(fill(keys.value[key] ?? null, variables)).some((sent) => sent.text === text));
+    SENT_KEYS.some((key) => referencesIn(fill(keys.value[key] ?? null, variables)).some((sent) => sent.text === text));
   return expectationsOf(keys).flatMap(([key, path, source]) =>
     referencesIn(fill(source ?? null, variables), path)
       .filter(({ name, text, isNegated }) => isNegated && (isSet(name) || variables.has(name)) && !isSent(text))

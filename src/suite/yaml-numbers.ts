@@ -10,8 +10,8 @@ const MOST_WARNINGS = 20;
 
 const NUMBER = /^(0o[0-7]+|0x[\da-fA-F]+|[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?)$/;
 /** No one writes an amount like this: a leading zero, a phone number, a commit such as 1234e56, a long hex id. */
-const NO_AMOUNT = String.raw`[-+]?0\d[\d.e]*|0o[0-7]+|\+\d{7,}|\d{3,}[eE]\d{2,}|\d{5,}[eE]\d|0x[\da-fA-F]{9,}`;
-const IS_NO_AMOUNT = new RegExp(`^(${NO_AMOUNT})$`);
+const IDENTIFIER = String.raw`[-+]?0\d[\d.e]*|0o[0-7]+|\+\d{7,}|\d{3,}[eE]\d{2,}|\d{5,}[eE]\d|0x[\da-fA-F]{9,}`;
+const IS_IDENTIFIER = new RegExp(`^(${IDENTIFIER})$`);
 
 /** The last words of keys that hold names, whatever their digits look like. */
 const TEXT_WORDS =
@@ -27,8 +27,8 @@ const AMOUNTS = ['timeout', 'performance', 'retry', 'startupTimeout', 'maxReplyS
 
 // These look at the text alone, so that the scalars of a file with nothing of the kind are not visited.
 const END = String.raw`(?=[ \t]*(?:[\r\n,\]}#]|:\s|$))`;
-const HAS_NO_AMOUNT = new RegExp(String.raw`(?:^|[\s,[{])(?:${NO_AMOUNT})${END}`);
-const HAS_ODD_NAME = new RegExp(
+const HAS_IDENTIFIER = new RegExp(String.raw`(?:^|[\s,[{])(?:${IDENTIFIER})${END}`);
+const HAS_RESPELLED_NAME = new RegExp(
   String.raw`(?:${TEXT_WORDS})s?["']?:(?:[\s[{,"'\d.-]|&\w+|\$?(?:equals|not|enum|oneOf|anyOf|contains|unordered):){1,200}?(?:\+\d+|0x[\da-f]+|\d\.(?:\d*0)?|\de[-+]?\d+)${END}`,
   'i',
 );
@@ -51,11 +51,11 @@ function wasMeantAsText({ text, path, isKey }: PlainScalar): boolean {
   const ownKey = String(typeof second === 'number' ? third : second);
   if (top === 'performance' || (top !== 'variables' && AMOUNTS.includes(ownKey))) return false;
   if (top === 'server' && PASSED_AS_TEXT.includes(ownKey)) return true;
-  if (isKey) return IS_NO_AMOUNT.test(text);
+  if (isKey) return IS_IDENTIFIER.test(text);
   const field = fieldOf(path);
   if (/^0\d$/.test(text) && CLOCK_KEY.test(field)) return false;
   if (/^0[ox]/.test(text) && BITS_KEY.test(field)) return false;
-  if (IS_NO_AMOUNT.test(text)) return true;
+  if (IS_IDENTIFIER.test(text)) return true;
   // An expected 1.0 passes only when the server did answer with that number.
   return TEXT_KEY.test(field) && !(ownKey === 'expect' && /^\d+\.0$/.test(text));
 }
@@ -71,7 +71,7 @@ export function misreadNumbers({ file, format, content, value }: Source): Proble
   if (format !== 'yaml' || !content) return [];
   const { text } = content;
   const passesNumbers = PASSED_AS_TEXT.some((key) => hasNumber(descend(value, 'server', key)));
-  if (!passesNumbers && !HAS_NO_AMOUNT.test(text) && !HAS_ODD_NAME.test(text)) return [];
+  if (!passesNumbers && !HAS_IDENTIFIER.test(text) && !HAS_RESPELLED_NAME.test(text)) return [];
   const found: { written: string; read: string; offset: number }[] = [];
   visitPlainScalars(text, (scalar) => {
     const read = changedTo(scalar.text);

@@ -1,8 +1,9 @@
 import type { Source } from '../../files/source.js';
-import { arrayOr, child, isObject, objectOr } from '../../json/value.js';
+import { arrayOr, child, isObject, type JsonObject, objectOr } from '../../json/value.js';
 import type { Config, Loading } from '../config.js';
 import type { Suite } from '../model.js';
 import * as native from '../native.js';
+import type { SuiteKey, TestKey } from '../schemas.js';
 
 export const DIALECTS = ['native', 'aegis', 'short', 'mcp-jest-1'] as const;
 export type Dialect = (typeof DIALECTS)[number];
@@ -32,27 +33,31 @@ const SHORT_RULES = [
   'count_eq',
 ];
 const SHORT_ONLY = ['not_contains', 'json_path', 'count_gte', 'count_eq'];
-const NATIVE_SUITE_KEYS = ['$schema', 'server', 'matchers', 'setup', 'snapshots', 'variables', 'beforeAll', 'afterAll'];
-const NATIVE_TEST_KEYS = ['arguments', 'method', 'resource', 'prompt', 'list', 'expectError', 'snapshot', 'exact'];
 
-/** It must use nothing that is ours alone, and something that is its own. */
+/**
+ * The keys that rule out a short spec. Do not extend this when the schema gains a key: a file that one release read as
+ * a short spec must be read so by the next.
+ */
+const NATIVE_MARKERS: { suite: SuiteKey[]; test: TestKey[] } = {
+  suite: ['$schema', 'server', 'matchers', 'setup', 'snapshots', 'variables', 'beforeAll', 'afterAll'],
+  test: ['arguments', 'method', 'resource', 'prompt', 'list', 'expectError', 'snapshot', 'exact'],
+};
+
+const hasAnyOf = (keys: string[]) => (value: JsonObject) => keys.some((key) => key in value);
+
+/** A short spec has no native marker, and at least one sign of its own. */
 function isShort({ value, format, file }: Source): boolean {
-  if (NATIVE_SUITE_KEYS.some((key) => child(value, key) !== undefined)) return false;
+  if (hasAnyOf(NATIVE_MARKERS.suite)(objectOr(value))) return false;
   const tests = arrayOr(child(value, 'tests')).map(objectOr);
-  if (tests.some((test) => NATIVE_TEST_KEYS.some((key) => key in test))) return false;
+  if (tests.some(hasAnyOf(NATIVE_MARKERS.test))) return false;
   const rules = tests.flatMap(({ expect }) => [expect ?? {}].flat().map(objectOr));
-  const isNamedAsOurs = /\.mcp\.\w+$/.test(file);
-  const isTheirs = (rule: (typeof rules)[number]) => Object.keys(rule).every((key) => SHORT_RULES.includes(key));
-  return (
-    tests.some((test) => 'command' in test || 'steps' in test) ||
-    (tests.some((test) => 'params' in test) && (!isNamedAsOurs || rules.every(isTheirs))) ||
-    rules.some((rule) => SHORT_ONLY.some((key) => key in rule)) ||
-    // These could also be fields of a payload, which they are in a file that is named as our suites are.
-    (format === 'yaml' &&
-      !isNamedAsOurs &&
-      rules.every(isTheirs) &&
-      rules.some((rule) => 'matches' in rule || rule.status === 'success' || rule.status === 'error'))
-  );
+  if (tests.some(hasAnyOf(['command', 'steps'])) || rules.some(hasAnyOf(SHORT_ONLY))) return true;
+  const hasNativeName = /\.mcp\.\w+$/.test(file);
+  const hasOnlyShortRules = rules.every((rule) => Object.keys(rule).every((key) => SHORT_RULES.includes(key)));
+  if (tests.some(hasAnyOf(['params']))) return !hasNativeName || hasOnlyShortRules;
+  // "matches" and "status" could also be fields of a reply, so they count only in YAML that is not named *.mcp.*.
+  if (format !== 'yaml' || hasNativeName || !hasOnlyShortRules) return false;
+  return rules.some((rule) => 'matches' in rule || rule.status === 'success' || rule.status === 'error');
 }
 
 export function dialectOf(source: Source): Dialect {

@@ -21,6 +21,20 @@ import { readSkip } from '../skip.js';
 /** For each key, its kinds with spaces between, or `any`. A `!` at the end makes the key required. */
 export type Kinds = Record<string, string>;
 
+function unknownKey(key: string, kinds: Kinds, location: SourceLocation, isWarning: boolean): Problem {
+  const known = Object.keys(kinds);
+  const message = `Unknown key ${JSON.stringify(key)}${isWarning ? ': it does nothing' : ''}.`;
+  return problemAt(
+    inside(location, key),
+    message,
+    didYouMean(key, known) ?? `The keys here are ${known.join(', ')}.`,
+    'key',
+  );
+}
+
+const missingKeys = (value: JsonObject, kinds: Kinds) =>
+  Object.keys(kinds).filter((key) => kinds[key]?.endsWith('!') && value[key] === undefined);
+
 /** The keys that fit. An unknown key goes to `unknown`, and other mistakes to `problems`. */
 export function readKeys(
   { value, location }: Located,
@@ -35,17 +49,8 @@ export function readKeys(
   const fitting: JsonObject = {};
   for (const [key, field] of Object.entries(value)) {
     const allowed = Object.hasOwn(kinds, key) ? kinds[key]?.replace('!', '').split(' ') : undefined;
-    if (!allowed) {
-      const message = `Unknown key ${JSON.stringify(key)}${unknown === problems ? '' : ': it does nothing'}.`;
-      unknown.push(
-        problemAt(
-          inside(location, key),
-          message,
-          didYouMean(key, Object.keys(kinds)) ?? `The keys here are ${Object.keys(kinds).join(', ')}.`,
-          'key',
-        ),
-      );
-    } else if (allowed[0] === 'any' || allowed.includes(kindOf(field))) fitting[key] = field;
+    if (!allowed) unknown.push(unknownKey(key, kinds, location, unknown !== problems));
+    else if (allowed[0] === 'any' || allowed.includes(kindOf(field))) fitting[key] = field;
     else
       problems.push(
         problemAt(
@@ -54,10 +59,8 @@ export function readKeys(
         ),
       );
   }
-  for (const key in kinds) {
-    if (kinds[key]?.endsWith('!') && value[key] === undefined)
-      problems.push(problemAt(location, `This needs "${key}".`, 'Add it.', 'key'));
-  }
+  for (const key of missingKeys(value, kinds))
+    problems.push(problemAt(location, `This needs "${key}".`, 'Add it.', 'key'));
   return fitting;
 }
 
@@ -75,7 +78,7 @@ export function readDuration(
   return ms;
 }
 
-/** Those tools expand no variables, and start the server in the current folder. */
+/** The other tools expand no variables, and start the server in the current folder. */
 export function foreignServer(value: JsonObject, location: SourceLocation, { problems, secrets }: Loading): ServerSpec {
   const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
   const readyPattern = stringOr(value.readyPattern) || undefined;
@@ -147,6 +150,6 @@ export function translated(source: Json, location: SourceLocation, problems: Pro
   return compileExpectation(
     source,
     { matchers: new Map(), variables: new Map(), isForeign: true },
-    (_path, message, mend) => problems.push(problemAt(location, message, mend)),
+    (_path, message, advice) => problems.push(problemAt(location, message, advice)),
   );
 }

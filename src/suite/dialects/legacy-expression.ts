@@ -25,18 +25,19 @@ const unquote = (text: string) =>
       code.length > 1 ? JSON.parse(`"\\${code}"`) : (ESCAPES[code] ?? code),
     );
 
+/** The other value that `==` takes as equal: 8 for "8", and "8" for 8. */
+function looseTwin(value: Json): Json | undefined {
+  if (typeof value === 'number') return String(value);
+  return isString(value) && /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : undefined;
+}
+
 function comparison(operator: string, literal: string): Json {
   if (literal === 'undefined' && !(operator in BOUNDS)) return { $present: operator.startsWith('!') };
   const value = /^['"]/.test(literal)
     ? unquote(literal)
     : parseJson(literal.replace('undefined', 'null').replace(/^(-?)0+(?=\d)/, '$1'));
   if (operator in BOUNDS) return { [BOUNDS[operator] as string]: value };
-  const twin =
-    typeof value === 'number'
-      ? String(value)
-      : isString(value) && /^-?\d+(\.\d+)?$/.test(value)
-        ? Number(value)
-        : undefined;
+  const twin = looseTwin(value);
   const equal: Json = operator.length === 2 && twin !== undefined ? { $enum: [value, twin] } : { $equals: value };
   return operator.startsWith('!') ? { $present: true, $not: equal } : equal;
 }
@@ -46,10 +47,9 @@ function lengthRule(operator = '>', literal = '0'): Json {
   const count = Number(literal);
   if (operator === '<') return { $not: { $minLength: count } };
   if (operator.startsWith('!')) return { $not: { $length: count } };
-  return {
-    [operator.startsWith('>') ? '$minLength' : operator === '<=' ? '$maxLength' : '$length']:
-      operator === '>' ? count + 1 : count,
-  };
+  if (operator === '>') return { $minLength: count + 1 };
+  if (operator === '>=') return { $minLength: count };
+  return operator === '<=' ? { $maxLength: count } : { $length: count };
 }
 
 export interface Clause {
@@ -60,6 +60,42 @@ export interface Clause {
   asField?: Json;
 }
 
+/** The parts of `!path`, `path.method(argument)` or `path operator literal`. */
+interface WrittenClause {
+  isNegated: boolean;
+  path: string;
+  method?: string;
+  argument: string;
+  operator?: string;
+  literal: string;
+}
+
+function ruleOf({ isNegated, method, argument, operator, literal }: WrittenClause, isLength: boolean): Json {
+  const signed = (rule: Json) => (isNegated ? { $not: rule } : rule);
+  if (isLength) return signed(lengthRule(operator, operator && literal));
+  if (method) return signed({ [method === 'includes' ? '$contains' : `$${method}`]: unquote(argument) });
+  if (operator) return comparison(operator, literal);
+  return isNegated ? { $oneOf: [{ $present: false }, { $enum: FALSY }] } : { $not: { $enum: FALSY } };
+}
+
+function readClause(written: WrittenClause): Clause[] {
+  const { isNegated, path, method, operator, literal } = written;
+  if (path === 'exists' && !isNegated && !operator && !method) return [];
+  if (isNegated && operator) throw new BadExpression('"!" cannot stand before a comparison');
+  const steps = [...path.matchAll(STEP)].map(
+    ([, index, quoted, name]) => index ?? JSON.stringify(quoted ? unquote(quoted) : name),
+  );
+  const isLength = !method && (steps.at(-1) === '"length"' || path === 'count');
+  const brackets = (isLength ? steps.slice(0, -1) : steps).map((step) => `[${step}]`).join('');
+  return [
+    {
+      path: brackets ? `$${brackets.replace(/\["([A-Za-z_]\w*)"\]/g, '.$1')}` : undefined,
+      rule: ruleOf(written, isLength),
+      asField: path === 'count' && operator ? comparison(operator, literal) : undefined,
+    },
+  ];
+}
+
 /** Throws a BadExpression. */
 export function parseExpression(text: string): Clause[] {
   if (text.startsWith('contains:')) return [{ path: '$text', rule: { $contains: text.slice('contains:'.length) } }];
@@ -67,25 +103,7 @@ export function parseExpression(text: string): Clause[] {
   const rest = text.slice(found.reduce((length, [clause]) => length + clause.length, 0));
   if (rest !== '' || found.length === 0)
     throw new BadExpression(`it cannot be read from ${JSON.stringify(rest.trim())} on`);
-  return found.flatMap(([, negation, written = '', method, argument = '', operator, literal = '']): Clause[] => {
-    if (written === 'exists' && !negation && !operator && !method) return [];
-    if (negation && operator) throw new BadExpression('"!" cannot stand before a comparison');
-    const steps = [...written.matchAll(STEP)].map(
-      ([, index, quoted, name]) => index ?? JSON.stringify(quoted ? unquote(quoted) : name),
-    );
-    const isLength = !method && (steps.at(-1) === '"length"' || written === 'count');
-    const path = (isLength ? steps.slice(0, -1) : steps).map((step) => `[${step}]`).join('');
-    let rule: Json = { $not: { $enum: FALSY } };
-    if (isLength) rule = lengthRule(operator, operator && literal);
-    else if (method) rule = { [method === 'includes' ? '$contains' : `$${method}`]: unquote(argument) };
-    else if (operator) rule = comparison(operator, literal);
-    if (negation) rule = isLength || method ? { $not: rule } : { $oneOf: [{ $present: false }, { $enum: FALSY }] };
-    return [
-      {
-        path: path ? `$${path.replace(/\["([A-Za-z_]\w*)"\]/g, '.$1')}` : undefined,
-        rule,
-        asField: written === 'count' && operator ? comparison(operator, literal) : undefined,
-      },
-    ];
-  });
+  return found.flatMap(([, negation, path = '', method, argument = '', operator, literal = '']) =>
+    readClause({ isNegated: negation === '!', path, method, argument, operator, literal }),
+  );
 }

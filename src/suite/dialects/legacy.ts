@@ -125,6 +125,29 @@ function callTo(kind: Kind, name: string, args: Json = {}): Call {
   return kind === 'tools' ? toolCall(name, args) : promptCall(name, args);
 }
 
+function expectedError({ shouldThrow }: JsonObject, clauses: Clause[]): Plan['expectError'] {
+  if (shouldThrow) return 'either';
+  return clauses.some(({ path, rule }) => path === '$.isError' && meets(true, rule)) ? 'tool' : undefined;
+}
+
+/** Their `properties` is our `include`. */
+function asNativeSnapshot(written: Located, problems: Problem[]): Located {
+  if (!isObject(written.value)) return written;
+  const options = readKeys(written, SNAPSHOT, problems);
+  return { ...written, value: omit({ ...options, include: options.properties ?? null }, (_, field) => field === null) };
+}
+
+/** Has `finder` capture the first listed URI that the pattern matches, and `test` read that resource. */
+function readingFirstMatch(pattern: string, finder: Test, test: Test): Test[] {
+  const all = namesLike('resources', pattern);
+  const select: Selector['select'] = (root, deadline) =>
+    arrayOr(all.select(root, deadline)[0]?.value).map((uri) => ({ location: [], value: uri }));
+  finder.plan.captures = [{ name: pattern, selector: { ...all, select } }];
+  test.needs = new Map([[pattern, finder]]);
+  test.replan = (variables) => ({ ...test.plan, call: resourceCall(String(variables.get(pattern))) });
+  return [finder, test];
+}
+
 function readEntry(
   kind: Kind,
   key: string,
@@ -155,32 +178,19 @@ function readEntry(
     );
   if (counts.length > 0 && others.length === 0 && !keys.snapshot) return [listing(title)];
 
-  const flagsError = clauses.some(({ path, rule }) => path === '$.isError' && meets(true, rule));
   const expect = others.length > 0 ? translated({ $allOf: others }, at, problems) : undefined;
   const plan: Plan = {
     call: callTo(kind, name, keys.args),
     expect,
-    expectError: keys.shouldThrow ? 'either' : flagsError ? 'tool' : undefined,
+    expectError: expectedError(keys, clauses),
   };
   const test = foreignTest(title, location, plan, shared, problems);
   if (keys.snapshot) {
     const written = { value: keys.snapshot, location: inside(location, 'snapshot') };
-    const options = isObject(keys.snapshot) ? readKeys(written, SNAPSHOT, problems) : undefined;
-    const renamed = options && omit({ ...options, include: options.properties ?? null }, (_, field) => field === null);
-    test.snapshot = readSnapshot({ ...written, value: renamed ?? keys.snapshot }, title, suite.snapshots, problems);
+    test.snapshot = readSnapshot(asNativeSnapshot(written, problems), title, suite.snapshots, problems);
   }
-  const isPattern = kind === 'resources' && name.includes('*');
-  if (!isPattern) return counts.length > 0 ? [listing(`${title} is listed`), test] : [test];
-
-  // The first resource that the pattern matches is the one that is read.
-  const finder = listing(`${title} is listed`);
-  const all = namesLike(kind, name);
-  const select: Selector['select'] = (root, deadline) =>
-    arrayOr(all.select(root, deadline)[0]?.value).map((uri) => ({ location: [], value: uri }));
-  finder.plan.captures = [{ name, selector: { ...all, select } }];
-  test.needs = new Map([[name, finder]]);
-  test.replan = (variables) => ({ ...plan, call: callTo(kind, String(variables.get(name))) });
-  return [finder, test];
+  if (kind === 'resources' && name.includes('*')) return readingFirstMatch(name, listing(`${title} is listed`), test);
+  return counts.length > 0 ? [listing(`${title} is listed`), test] : [test];
 }
 
 export function readSuite(source: Source, _config: Config | undefined, loading: Loading): Suite {

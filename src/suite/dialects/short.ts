@@ -51,7 +51,7 @@ const ON_VALUE: Record<string, (argument: Json) => Json> = {
   count_eq: (count) => ({ $type: 'array', $length: count }),
 };
 
-const whole = ({ root }: Expectation): Check => ({
+const onWholeReply = ({ root }: Expectation): Check => ({
   source: root.source,
   seesSubject: true,
   test: (views, matching) => matching.match(root, views),
@@ -91,17 +91,17 @@ function readRules({ value, location }: Located, plan: Plan, problems: Problem[]
     );
   }
   const onText = Object.entries(ON_TEXT).flatMap(([key, rule]) =>
-    [rules[key] ?? []].flat().map((text) => whole(compile({ $text: rule(String(text)) }, key))),
+    [rules[key] ?? []].flat().map((text) => onWholeReply(compile({ $text: rule(String(text)) }, key))),
   );
   const onValue = Object.entries(ON_VALUE).flatMap(([key, rule]) =>
     rules[key] === undefined ? [] : [compile(rule(rules[key]), key)],
   );
-  if (path === undefined) return [...onText, ...onValue.map(whole)];
+  if (path === undefined) return [...onText, ...onValue.map(onWholeReply)];
   if (onValue.length === 0) onValue.push(compile({ $present: true }, 'json_path'));
   return [...onText, ...onValue.flatMap((each) => atPath(path, each, inside(location, 'json_path'), problems))];
 }
 
-/** A `${NAME}` that must be absent always is, unless the test sends that text. */
+/** `${NAME}` is not expanded, so `not_contains` with it always passes, unless the test sends that very text. */
 function unexpandedIn({ value, location }: Located, params: Json | undefined): Problem[] {
   const sent = referencesIn(params).map(({ text }) => text);
   return referencesIn(child(value, 'not_contains'), ['not_contains'])

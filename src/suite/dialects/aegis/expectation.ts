@@ -5,8 +5,8 @@ import { inside, problemAt, type SourceLocation } from '../../../files/source.js
 import { isObject, isString, type Json, type JsonObject, type Segment } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
 import { didYouMean, nearest } from '../../../text/suggest.js';
-import { type Holds, regex, WITH_ARGUMENT, WITHOUT_ARGUMENT } from './patterns.js';
-import { extract, Malformed, textOf } from './values.js';
+import { type Predicate, regex, WITH_ARGUMENT, WITHOUT_ARGUMENT } from './patterns.js';
+import { extract, MalformedPattern, textOf } from './values.js';
 
 const PARTIAL = 'match:partial';
 const ELEMENTS = 'match:arrayElements';
@@ -54,14 +54,16 @@ export class Translator {
     return result;
   }
 
-  #warn(message: string, mend?: string, key?: string): void {
+  #warn(message: string, advice?: string, key?: string): void {
     const location = inside(this.#location, ...this.#path);
     this.#warnings.push(
-      key === undefined ? problemAt(location, message, mend) : problemAt(inside(location, key), message, mend, 'key'),
+      key === undefined
+        ? problemAt(location, message, advice)
+        : problemAt(inside(location, key), message, advice, 'key'),
     );
   }
 
-  #holds(text: string): Holds {
+  #predicate(text: string): Predicate {
     const [, name = '', argument] = /^(\w*)(?::(.*)$)?/s.exec(text) ?? [];
     const known =
       WITHOUT_ARGUMENT.get(name) ?? (argument === undefined ? undefined : WITH_ARGUMENT.get(name)?.(argument));
@@ -84,13 +86,13 @@ export class Translator {
     const text = source.slice('match:'.length);
     const isNegated = text.startsWith('not:');
     try {
-      const holds = this.#holds(isNegated ? text.slice('not:'.length) : text);
+      const passes = this.#predicate(isNegated ? text.slice('not:'.length) : text);
       const test: ValueCheck['test'] = (value, matching) => {
-        if (holds(value, matching) === isNegated) matching.differs(source, source, value);
+        if (passes(value, matching) === isNegated) matching.differs(source, source, value);
       };
       return { source, test };
     } catch (error) {
-      if (!(error instanceof Malformed)) throw error;
+      if (!(error instanceof MalformedPattern)) throw error;
       const message = `The pattern ${JSON.stringify(source)} is malformed: ${error.message}.`;
       this.#warn(message, 'Its test fails.');
       return { source, seesSubject: true, test: (_subject, matching) => matching.break(message) };
@@ -133,11 +135,12 @@ export class Translator {
       const echo = { key: NOT_CROSS, node: group(null, [{ source: null, seesSubject: true, test() {} }]) };
       return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), echo], !isPartial);
     }
-    // That tool looks at only some of the keys beside an operator. Its verdict stands, with a warning.
+    // Aegis looks at only some of the keys beside an operator. Its verdict stands, with a warning.
     const operators = (PARTIAL in source ? [ELEMENTS, PARTIAL] : [ELEMENTS, EXTRACT, CROSS]).filter(
       (key) => key in source,
     );
-    const used = [...operators, ...(PARTIAL in source ? plain : operators.includes(EXTRACT) ? ['value'] : [])];
+    const operands = operators.includes(EXTRACT) ? ['value'] : [];
+    const used = [...operators, ...(PARTIAL in source ? plain : operands)];
     for (const key of keys.filter((each) => !used.includes(each))) {
       this.#warn(
         `"${key}" is not checked beside ${operators.at(-1)}.`,

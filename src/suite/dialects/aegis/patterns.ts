@@ -6,36 +6,36 @@ import { isObject, isString, type Json, kindOf } from '../../../json/value.js';
 import { messageOf } from '../../../problem.js';
 import { parseDuration } from '../../../text/quantity.js';
 import { Pattern } from '../../../text/regex.js';
-import { crossField, dotted, Malformed, numberOf, textOf, timeOf } from './values.js';
+import { crossField, dotted, MalformedPattern, numberOf, textOf, timeOf } from './values.js';
 
-export type Holds = (value: Json, matching: Matching) => boolean;
+export type Predicate = (value: Json, matching: Matching) => boolean;
 
-/** Throws Malformed. */
-type Build = (argument: string) => Holds;
+/** Throws MalformedPattern. */
+type Build = (argument: string) => Predicate;
 
 function numbers(argument: string, count: number): [number, number] {
   const parts = argument.split(':').map(Number.parseFloat);
   if (parts.length < count || (count > 1 && parts.length > count) || parts.slice(0, count).some(Number.isNaN)) {
-    throw new Malformed(count === 1 ? 'it needs a number' : 'it needs two numbers with ":" between them');
+    throw new MalformedPattern(count === 1 ? 'it needs a number' : 'it needs two numbers with ":" between them');
   }
   return parts as [number, number];
 }
 
 function time(argument: string): number {
-  if (Number.isNaN(timeOf(argument))) throw new Malformed(`${JSON.stringify(argument)} is not a date`);
+  if (Number.isNaN(timeOf(argument))) throw new MalformedPattern(`${JSON.stringify(argument)} is not a date`);
   return timeOf(argument);
 }
 
-/** A pattern that holds a measure of the value against one or two numbers. NaN is no measure. */
+/** A pattern that compares a measure of the value, such as its length, with one or two numbers. NaN always fails. */
 const measured =
   (
     measure: (value: Json) => number,
-    holds: (amount: number, first: number, second: number) => boolean,
+    compare: (amount: number, first: number, second: number) => boolean,
     count = 1,
   ): Build =>
   (argument) => {
     const [first, second] = numbers(argument, count);
-    return (value) => !Number.isNaN(measure(value)) && holds(measure(value), first, second);
+    return (value) => !Number.isNaN(measure(value)) && compare(measure(value), first, second);
   };
 
 const stringLength = (value: Json) => (isString(value) ? value.length : Number.NaN);
@@ -58,12 +58,12 @@ const containing =
       (text) => isString(text) && fold(text).includes(fold(part)),
     );
 
-export function regex(source: string): Holds {
+export function regex(source: string): Predicate {
   try {
     const pattern = new Pattern(source);
     return (value, matching) => testPattern(pattern, textOf(value), matching);
   } catch (error) {
-    throw new Malformed(messageOf(error));
+    throw new MalformedPattern(messageOf(error));
   }
 }
 
@@ -87,21 +87,21 @@ const DATE_FORMATS = new Map(
 );
 
 const dated =
-  (holds: (ms: number, limit: number) => boolean): Build =>
+  (compare: (ms: number, limit: number) => boolean): Build =>
   (argument) => {
     const limit = time(argument);
-    return (value) => holds(timeOf(value), limit);
+    return (value) => compare(timeOf(value), limit);
   };
 
 export const WITH_ARGUMENT = new Map<string, Build>([
-  ...Object.entries(ORDERS).flatMap(([name, holds]): [string, Build][] => [
-    [name.replace(/^./, (first) => first.toLowerCase()), measured(numberOf, holds)],
-    [`stringLength${name}`, measured(stringLength, holds)],
+  ...Object.entries(ORDERS).flatMap(([name, compare]): [string, Build][] => [
+    [name.replace(/^./, (first) => first.toLowerCase()), measured(numberOf, compare)],
+    [`stringLength${name}`, measured(stringLength, compare)],
   ]),
   ...Object.entries<Build>({
     type(name) {
       if (!['string', 'number', 'boolean', 'object', 'array', 'null', 'undefined'].includes(name)) {
-        throw new Malformed('the types are string, number, boolean, object, array and null');
+        throw new MalformedPattern('the types are string, number, boolean, object, array and null');
       }
       return (value) => kindOf(value) === name || (name === 'object' && typeof value === 'object');
     },
@@ -136,17 +136,17 @@ export const WITH_ARGUMENT = new Map<string, Build>([
     dateEquals: dated(same),
     dateBetween(argument) {
       const parts = /^(.+?):(\d{4}-\d\d-\d\d.*)$/.exec(argument)?.slice(1) ?? argument.split(':');
-      if (parts.length !== 2) throw new Malformed('it needs two dates with ":" between them');
+      if (parts.length !== 2) throw new MalformedPattern('it needs two dates with ":" between them');
       const [low, high] = parts.map(time) as [number, number];
       return (value) => inRange(timeOf(value), low, high);
     },
     dateAge(argument) {
       const most = /[a-z]$/.test(argument) ? parseDuration(argument) : undefined;
-      if (most === undefined) throw new Malformed('it needs a duration such as 30s, 5m, 2h or 1d');
+      if (most === undefined) throw new MalformedPattern('it needs a duration such as 30s, 5m, 2h or 1d');
       return (value) => Date.now() - timeOf(value) <= most;
     },
     dateFormat(name) {
-      if (!DATE_FORMATS.has(name)) throw new Malformed(`the formats are ${[...DATE_FORMATS.keys()].join(', ')}`);
+      if (!DATE_FORMATS.has(name)) throw new MalformedPattern(`the formats are ${[...DATE_FORMATS.keys()].join(', ')}`);
       const format = new RegExp(`^${DATE_FORMATS.get(name)}$`);
       return (value) => isString(value) && format.test(value);
     },
@@ -155,7 +155,7 @@ export const WITH_ARGUMENT = new Map<string, Build>([
 ]);
 
 export const WITHOUT_ARGUMENT = new Map(
-  Object.entries<Holds>({
+  Object.entries<Predicate>({
     exists: (value) => value !== null,
     stringEmpty: (value) => value === '',
     stringNotEmpty: (value) => isString(value) && value !== '',

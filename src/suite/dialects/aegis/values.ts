@@ -1,7 +1,7 @@
-// How that tool reads a value: loosely, so that "12 items" is the number 12.
+// How Aegis reads a value: loosely, so that "12 items" is the number 12.
 import { child, isString, type Json } from '../../../json/value.js';
 
-export class Malformed extends Error {}
+export class MalformedPattern extends Error {}
 
 /** A value as JavaScript's String() writes it. */
 export function textOf(value: Json): string {
@@ -43,11 +43,11 @@ function comparable(value: Json): Json {
   return isDate ? Date.parse(value) : value;
 }
 
-/** Throws Malformed. */
+/** Throws MalformedPattern. */
 export function crossField(condition: string): (value: Json) => boolean {
   const [, left, operator, right] = COMPARISON.exec(condition) ?? [];
   if (!left?.trim() || !right?.trim())
-    throw new Malformed('it needs two fields with <, <=, >, >=, = or != between them');
+    throw new MalformedPattern('it needs two fields with <, <=, >, >=, = or != between them');
   return (value) => {
     const [first, second] = [dotted(value, left.trim()), dotted(value, right.trim())];
     if (first === undefined || second === undefined) return false;

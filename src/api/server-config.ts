@@ -1,0 +1,25 @@
+import type { ServerSchema } from '../suite/schemas.js';
+
+/** The keys of a suite's `server`. */
+export interface ServerConfig {
+  command?: string;
+  args?: string[];
+  cwd?: string;
+  env?: Record<string, string>;
+  envFile?: string;
+  readyPattern?: string;
+  url?: string;
+  headers?: Record<string, string>;
+  transport?: 'streamable-http' | 'sse';
+  auth?: { clientId: string; clientSecret: string; scope?: string; issuer?: string };
+  from?: string;
+  name?: string;
+  startupTimeout?: number | string;
+  maxReplySize?: number | string;
+  protocolVersion?: string;
+}
+
+// TypeScript cannot derive value types from a JSON file, so these lines fail to compile when the keys drift apart.
+type SameKeys<A, B> = [keyof A, keyof B] extends [keyof B, keyof A] ? true : false;
+true satisfies SameKeys<ServerConfig, ServerSchema['properties']>;
+true satisfies SameKeys<NonNullable<ServerConfig['auth']>, ServerSchema['properties']['auth']['properties']>;
