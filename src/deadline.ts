@@ -13,7 +13,7 @@ let guard: { script: Script; context: Context } | undefined;
 
 /**
  * Runs synchronous work that may never end. Only vm's watchdog can interrupt a regex or a loop on this thread.
- * Inside other such work, the outer deadline holds.
+ * In a nested call, only the outer deadline applies.
  */
 export function interruptAt<Result>(deadline: number, work: () => Result): Result {
   if (guard?.context.work) return work();

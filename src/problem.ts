@@ -5,7 +5,7 @@ export interface Position {
   excerpt: string;
 }
 
-/** Something wrong with what the user gave us: the cause, the likely mend, and the place when there is one. */
+/** Something wrong with what the user gave us: the cause, the likely fix, and the place when there is one. */
 export interface Problem extends Partial<Position> {
   message: string;
   mend?: string;

@@ -1,4 +1,4 @@
-import { type Json, mapStrings } from './json/value.js';
+import { isObject, isString, type Json, mapStrings } from './json/value.js';
 import type { Problem } from './problem.js';
 import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './text/credentials.js';
 import { starred } from './text/excerpt.js';
@@ -9,7 +9,7 @@ import { joinSpans, replaceSpans, type Span } from './text/spans.js';
 export const MASK = '***';
 
 const CONNECTION_NAME = /(DSN|CONNECTION_?STRING|CONN_?STR|URL|URI|HEADERS)$/i;
-/** A line of a key, unlike the "-----BEGIN" line that every key has. */
+/** A line from the body of a PEM key. The "-----BEGIN" line is the same in every key, and so is no leak. */
 const KEY_LINE = /^[\w+/=]{32,}$/;
 
 interface Secret extends Sought {
@@ -18,6 +18,26 @@ interface Secret extends Sought {
 }
 
 const maskSpans = (text: string, spans: Span[]) => replaceSpans(text, spans, () => MASK);
+
+/** Unlike decodeURIComponent, it does not throw on a stray "%". */
+const percentDecoded = (text: string) => new URLSearchParams(`=${text.replaceAll('+', '%2B')}`).get('') ?? '';
+
+function pushMembers(stack: Json[], value: Json | undefined): void {
+  if (Array.isArray(value)) for (const item of value) stack.push(item);
+  else if (isObject(value)) for (const key of Object.keys(value)) stack.push(key, value[key] as Json);
+}
+
+/** The first secret that `find` sees in a string or a key. It does not recurse, so no depth overflows the stack. */
+function findInTexts(value: Json, find: (text: string) => Secret | undefined): Secret | undefined {
+  const pending = [value];
+  while (pending.length > 0) {
+    const part = pending.pop();
+    const found = isString(part) ? find(part) : undefined;
+    if (found) return found;
+    pushMembers(pending, part);
+  }
+  return undefined;
+}
 
 /** The values that no output and no snapshot may hold. */
 export class Secrets {
@@ -42,15 +62,11 @@ export class Secrets {
     }
   }
 
-  /** Its password, also as Basic credentials, and the query parameters whose names say that they are secret. */
+  /** Adds the URL's password, also as Basic credentials, and the query parameters whose names say that they are secret. */
   addFromUrl(text: string, shortest = SHORTEST): void {
     if (!URL.canParse(text)) return;
     const { username, password, searchParams } = new URL(text);
-    const [user, phrase = ''] = [username, password].map(
-      (part) => new URLSearchParams(`=${part.replaceAll('+', '%2B')}`).get('') ?? '',
-    );
-    for (const secret of phrase ? [phrase, Buffer.from(`${user}:${phrase}`).toString('base64')] : [])
-      if (secret.length >= shortest) this.add(secret, phrase === user ? undefined : 'a password in a URL');
+    if (password) this.#addPassword(percentDecoded(username), percentDecoded(password), shortest);
     for (const [name, value] of searchParams) {
       if (namesSecret(name) && value.length >= shortest)
         this.add(value, isCredential(name, value) ? `the URL parameter ${name}` : undefined);
@@ -78,7 +94,7 @@ export class Secrets {
     const token = withoutScheme(secret);
     this.#remember({ value: secret, name: isDistinctive(token) ? name : undefined });
     if (token !== secret) this.add(token, name);
-    // A diff shows a long text a line at a time.
+    // Each line is masked on its own too, because a diff shows a long text a line at a time.
     for (const line of secret.split(/\r?\n/))
       if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line, KEY_LINE.test(line) ? name : undefined);
   }
@@ -120,15 +136,13 @@ export class Secrets {
     if (!this.#hasNamed) return undefined;
     this.#searches.named ??= new Search([...this.#known.values()].filter(({ name }) => name));
     const { named } = this.#searches;
-    const pending = [value];
-    for (let part = pending.pop(); part !== undefined || pending.length > 0; part = pending.pop()) {
-      const leak = typeof part === 'string' && part.length >= SHORTEST ? named.firstIn(part) : undefined;
-      if (leak) return leak.name;
-      if (typeof part !== 'object' || part === null) continue;
-      if (Array.isArray(part)) for (const item of part) pending.push(item);
-      else for (const key of Object.keys(part)) pending.push(key, part[key] as Json);
-    }
-    return undefined;
+    return findInTexts(value, (text) => (text.length >= SHORTEST ? named.firstIn(text) : undefined))?.name;
+  }
+
+  #addPassword(user: string, password: string, shortest: number): void {
+    const name = password === user ? undefined : 'a password in a URL';
+    const basicCredentials = Buffer.from(`${user}:${password}`).toString('base64');
+    for (const secret of [password, basicCredentials]) if (secret.length >= shortest) this.add(secret, name);
   }
 
   #addVariable(name: string, value: string): void {

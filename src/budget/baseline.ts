@@ -13,8 +13,8 @@ export const DEFAULT_MARGIN_PERCENT = 25;
 
 /** The round trip through a pipe alone differs by nearly this much from one run to the next. */
 const LEAST_MARGIN_MS = 0.1;
-/** One-sided, this score comes by chance once in a thousand. */
-const SIGNIFICANT = 3.09;
+/** A rank score this high comes by chance once in a thousand runs (one-sided p < 0.001). */
+const SIGNIFICANT_SCORE = 3.09;
 /** With fewer on each side, no result could be significant. */
 export const FEWEST_SAMPLES = 8;
 
@@ -43,7 +43,7 @@ export class Baseline {
     for (const [key, samples] of Object.entries(tests)) this.#samples.set(key, samples as number[]);
   }
 
-  /** From the baseline's own folder, so that it holds wherever the command is run. */
+  /** The suite's path is relative to the baseline file, so that the key is the same wherever the command is run. */
   keyOf(suiteFile: string, test: string, protocolVersion?: string): string {
     return `${relativePath(dirname(this.file), suiteFile)} › ${test}${protocolVersion ? ` (${protocolVersion})` : ''}`;
   }
@@ -90,7 +90,7 @@ export function compareWithBaseline(
       warnings: [],
     };
   }
-  const held = measured <= limit || rankScore(before, sorted) < SIGNIFICANT;
+  const held = measured <= limit || rankScore(before, sorted) < SIGNIFICANT_SCORE;
   const slower = `${Math.round((measured / was - 1) * 100)}% slower than the baseline's ${formatDuration(was)}`;
   const failure = {
     message: `baseline: the median of ${formatDuration(measured)} is ${slower} (margin ${marginPercent}%, p < 0.001)`,

@@ -35,7 +35,7 @@ export const once = (limits: Limits): Budget => ({ limits, iterations: 1, warmup
 export const hasTimeLimit = (limits: Limits): boolean =>
   Object.keys(limits).some((name) => UNITS[name as BudgetName] === 'ms');
 
-/** The suite's schema has checked the forms. */
+/** The suite's schema has already checked that each value is a duration or a size. */
 export function readLimits(value: JsonObject): Limits {
   const limits: Limits = {};
   for (const name of Object.keys(value) as BudgetName[]) {

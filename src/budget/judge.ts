@@ -41,55 +41,60 @@ export function measureTimes(sorted: number[]): Limits {
   return measured;
 }
 
+const NOISY_ADVICE =
+  'A single timing is noisy. For a steadier gate use "iterations" with "p95"; on a slow machine, --budget-scale.';
+
+/** --budget-scale allows for a slow machine, so it changes only the upper limits on time. */
+const isScaled = (name: string) => UNITS[name as BudgetName] === 'ms' && name !== 'minDuration';
+
+function subjectOf(name: string, calls: number): string {
+  if (name === 'maxDuration' && calls > 1) return `the slowest of ${calls} calls took`;
+  return SUBJECTS[name as BudgetName] ?? `over ${calls} calls it is`;
+}
+
 function explain(
   { name, unit, limit, measured, tokenizer }: BudgetResult,
   calls: number,
   scale: number,
-  why: string,
+  whyMissing: string,
 ): Failure {
-  if (measured === undefined) return { message: `${name} cannot be measured: ${why}.` };
-  const isClose = formatAmount(measured, unit) === formatAmount(limit, unit);
-  const show = (amount: number) => (isClose ? `${amount} ${unit}` : formatAmount(amount, unit));
-  const subject =
-    calls > 1 && name === 'maxDuration'
-      ? `the slowest of ${calls} calls took`
-      : (SUBJECTS[name as BudgetName] ?? `over ${calls} calls it is`);
-  const notes = [
-    tokenizer && `counted with ${tokenizer}`,
-    unit === 'ms' && scale !== 1 && name !== 'minDuration' && `scaled by ${scale}`,
-  ].filter(Boolean);
+  if (measured === undefined) return { message: `${name} cannot be measured: ${whyMissing}.` };
+  const roundAlike = formatAmount(measured, unit) === formatAmount(limit, unit);
+  const show = (amount: number) => (roundAlike ? `${amount} ${unit}` : formatAmount(amount, unit));
+  const side = name === 'minDuration' ? 'under the minimum' : 'over the budget';
+  let message = `${name}: ${subjectOf(name, calls)} ${show(measured)}, ${side} of ${show(limit)}`;
+  if (tokenizer) message += ` (counted with ${tokenizer})`;
+  if (isScaled(name) && scale !== 1) message += ` (scaled by ${scale})`;
   const isNoisy = name === 'maxDuration' && calls === 1;
-  return {
-    message: `${name}: ${subject} ${show(measured)}, ${name === 'minDuration' ? 'under the minimum' : 'over the budget'} of ${show(limit)}${notes.length > 0 ? ` (${notes})` : ''}`,
-    expected: limit,
-    received: measured,
-    mend: isNoisy
-      ? 'A single timing is noisy. For a steadier gate use "iterations" with "p95"; on a slow machine, --budget-scale.'
-      : undefined,
-  };
+  return { message, expected: limit, received: measured, mend: isNoisy ? NOISY_ADVICE : undefined };
 }
 
-/** Holds each measurement to its limit. `why` says why one may be missing. */
+function compareWithLimit(name: BudgetName, limit: number, measured: number | undefined): BudgetResult {
+  const held = measured !== undefined && (name === 'minDuration' ? measured >= limit : measured <= limit);
+  const result: BudgetResult = { name, unit: UNITS[name], limit, measured: measured && round(measured, 3), held };
+  if (name === 'maxTokens') result.tokenizer = TOKENIZER;
+  return result;
+}
+
+function warnOfFewSamples(name: string, calls: number): string[] {
+  const fewest = name in PERCENTILES ? fewestSamplesFor(PERCENTILES[name as keyof typeof PERCENTILES]) : 0;
+  return calls < fewest ? [`${name} of only ${calls} iterations says little. Use at least ${fewest}.`] : [];
+}
+
+/** Compares each measurement with its limit. A missing measurement fails, with `whyMissing` as the reason. */
 export function judge(
   limits: Limits,
   measurements: Limits,
   calls: number,
   scale: number,
-  why = 'the system did not tell',
+  whyMissing = 'the system did not tell',
 ): BudgetVerdict {
-  const judgement: BudgetVerdict = { budgets: [], failures: [], warnings: [] };
-  for (const [name, written] of Object.entries(limits) as [BudgetName, number][]) {
-    const unit = UNITS[name];
-    const limit = unit === 'ms' && name !== 'minDuration' ? written * scale : written;
-    const exact = measurements[name];
-    const held = exact !== undefined && (name === 'minDuration' ? exact >= limit : exact <= limit);
-    const result: BudgetResult = { name, unit, limit, measured: exact && round(exact, 3), held };
-    if (name === 'maxTokens') result.tokenizer = TOKENIZER;
-    judgement.budgets.push(result);
-    if (!held) judgement.failures.push(explain(result, calls, scale, why));
-    const fewest = name in PERCENTILES ? fewestSamplesFor(PERCENTILES[name as keyof typeof PERCENTILES]) : 0;
-    if (calls < fewest)
-      judgement.warnings.push(`${name} of only ${calls} iterations says little. Use at least ${fewest}.`);
-  }
-  return judgement;
+  const budgets = (Object.entries(limits) as [BudgetName, number][]).map(([name, limit]) =>
+    compareWithLimit(name, isScaled(name) ? limit * scale : limit, measurements[name]),
+  );
+  return {
+    budgets,
+    failures: budgets.filter(({ held }) => !held).map((result) => explain(result, calls, scale, whyMissing)),
+    warnings: budgets.flatMap(({ name }) => warnOfFewSamples(name, calls)),
+  };
 }

@@ -6,13 +6,13 @@ import type { ServerSpec } from '../connection/model.js';
 import { processTable, processTree, readProc } from '../connection/process-tree.js';
 
 const SAMPLE_MS = 10;
-const GO_BETWEENS = ['docker', 'podman', 'nerdctl', 'kubectl', 'ssh', 'wsl'];
+const REMOTE_LAUNCHERS = ['docker', 'podman', 'nerdctl', 'kubectl', 'ssh', 'wsl'];
 
 /** Why this server's memory is out of reach. */
 export function whyUnmeasurable({ process: started }: ServerSpec): string | undefined {
   if (!started) return 'the server is remote. Add "command" to "server", so that it runs here';
   const program = basename(started.command).replace(/\.exe$/i, '');
-  return GO_BETWEENS.includes(program)
+  return REMOTE_LAUNCHERS.includes(program)
     ? `the server runs behind ${program}, outside the processes that we started`
     : undefined;
 }
@@ -95,7 +95,7 @@ export class MemoryWatch {
     this.#timer = setInterval(() => this.#reading ?? this.#read(), SAMPLE_MS).unref();
   }
 
-  /** Starts a span. The function that it gives ends it, with how far the peak rose above the start. */
+  /** Starts a measurement. The returned function ends it, and gives how far the peak rose above the start. */
   async mark(): Promise<() => Promise<number | undefined>> {
     await this.#read();
     this.#gauge.reset(this.#pid);

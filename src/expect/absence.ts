@@ -1,4 +1,4 @@
-// A field that is missing because it was looked for where it could never be. Its absence then proves nothing.
+// Finds a field that was looked for where it could never be, so that {"present": false} does not pass by mistake.
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { child, isObject, isString, type Json, type JsonObject, kindOf, type Segment } from '../json/value.js';
 import { withArticle } from '../text/words.js';

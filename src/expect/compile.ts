@@ -5,12 +5,13 @@ import { child, isObject, isString, type Json, type JsonObject, type Segment } f
 import type { Matchers } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import { series } from '../text/words.js';
-import { idleIgnoreCase } from './ignore-case.js';
+import { findUnusedIgnoreCase } from './ignore-case.js';
 import { BadArgument, type Keyword, type Rule } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
 import { fillArgument, fillPath } from './placeholders.js';
 import type { Check, Expectation, Field, Group, Node } from './tree.js';
 
+/** The matchers and variables that an expectation may name. */
 export interface Language {
   matchers: Matchers;
   variables: Variables;
@@ -20,9 +21,12 @@ export interface Language {
   isForeign?: boolean;
 }
 
+/** Reports a mistake at a path in the expectation. */
 export type Complain = (path: Segment[], message: string, mend?: string) => void;
 
-interface Use {
+/** One keyword of a rule, with its argument. */
+interface KeywordUse {
+  /** As written, with or without "$". */
   key: string;
   name: string;
   keyword: Keyword;
@@ -34,9 +38,9 @@ interface Use {
 
 const NO_CHECKS: readonly Check[] = [];
 
-const hasDollar = ({ key, name }: Use) => key !== name;
+const hasDollar = ({ key, name }: KeywordUse) => key !== name;
 
-const isAttached = ({ keyword }: Use, uses: Use[]) =>
+const hasWhatItModifies = ({ keyword }: KeywordUse, uses: KeywordUse[]) =>
   !keyword.modifies || uses.some(({ name }) => keyword.modifies?.includes(name));
 
 class Compiler {
@@ -79,7 +83,7 @@ class Compiler {
   }
 
   /** The key as a keyword, if it can be one. */
-  #use(key: string, written: Json): Use | undefined {
+  #readKeyword(key: string, written: Json): KeywordUse | undefined {
     const name = key[0] === '$' ? key.slice(1) : key;
     const keyword = KEYWORDS.get(name);
     if (!keyword || (key === '$schema' && isString(written))) return undefined;
@@ -93,37 +97,37 @@ class Compiler {
 
   #compileObject(source: JsonObject, isExact: boolean, mayBeRule: boolean): Group {
     const keys = Object.keys(source);
-    const candidates: Use[] = [];
+    const candidates: KeywordUse[] = [];
     for (const key of keys) {
-      const use = this.#use(key, source[key] as Json);
+      const use = this.#readKeyword(key, source[key] as Json);
       if (use) candidates.push(use);
     }
     const isRule =
       mayBeRule &&
       keys.length > 0 &&
       candidates.length === keys.length &&
-      candidates.every((use) => isAttached(use, candidates));
-    if (isRule) return this.#rule(source, candidates, isExact);
+      candidates.every((use) => hasWhatItModifies(use, candidates));
+    if (isRule) return this.#compileRule(source, candidates, isExact);
     const uses = candidates.filter(hasDollar);
     const named = uses.length === 0 ? keys : keys.filter((key) => !uses.some((use) => use.key === key));
     return {
       kind: 'group',
       source: this.#fill(source),
-      checks: uses.length === 0 ? NO_CHECKS : this.#checks(uses, isExact),
+      checks: uses.length === 0 ? NO_CHECKS : this.#compileChecks(uses, isExact),
       parsesJson: uses.some(({ name }) => name === 'validator'),
-      fields: named.map((key) => this.#field(key, source[key] as Json, isExact)),
+      fields: named.map((key) => this.#compileField(key, source[key] as Json, isExact)),
       isExact,
       isForeign: this.#language.isForeign,
       explain: explainField,
     };
   }
 
-  #rule(source: JsonObject, uses: Use[], isExact: boolean): Group {
+  #compileRule(source: JsonObject, uses: KeywordUse[], isExact: boolean): Group {
     const keys = uses.filter((use) => !hasDollar(use)).map(({ key }) => key);
     return {
       kind: 'group',
       source: this.#fill(source),
-      checks: this.#checks(uses, isExact),
+      checks: this.#compileChecks(uses, isExact),
       parsesJson: uses.some(({ name }) => name === 'validator'),
       asShape:
         keys.length > 0 && !keys.includes('equals')
@@ -132,7 +136,7 @@ class Compiler {
     };
   }
 
-  /** Few rules are ever read as shapes, so that reading is compiled on first need. */
+  /** Compiles the rule's keys as field names. Few rules are ever read that way, so it is done on first use. */
   static #shapeOf(source: JsonObject, language: Language, isExact: boolean): () => Node {
     let shape: Node | undefined;
     return () => {
@@ -141,7 +145,7 @@ class Compiler {
     };
   }
 
-  #field(written: string, source: Json, isExact: boolean): Field {
+  #compileField(written: string, source: Json, isExact: boolean): Field {
     const { variables } = this.#language;
     const key = variables.size === 0 ? written : fillPath(written, variables);
     const node = this.#compileAt(written, source, isExact);
@@ -155,24 +159,24 @@ class Compiler {
     }
   }
 
-  /** A wrong type makes the other checks pointless, so it comes first. */
-  #checks(uses: Use[], isExact: boolean): Check[] {
-    const idle = uses.length > 1 ? idleIgnoreCase(uses) : undefined;
-    if (idle) this.#warn?.([...this.#path], idle.message, idle.mend);
+  /** `type` is checked first, because a wrong type makes the other checks pointless. */
+  #compileChecks(uses: KeywordUse[], isExact: boolean): Check[] {
+    const unused = uses.length > 1 ? findUnusedIgnoreCase(uses) : undefined;
+    if (unused) this.#warn?.([...this.#path], unused.message, unused.mend);
     const ordered =
       uses.length === 1 ? uses : uses.toSorted((a, b) => Number(b.name === 'type') - Number(a.name === 'type'));
     const checks = ordered.map((use) => {
       this.#path.push(use.key);
-      const check = this.#build(use, uses, isExact);
+      const check = this.#buildCheck(use, uses, isExact);
       this.#path.pop();
       return check;
     });
     return checks.includes(undefined) ? checks.filter((check) => check !== undefined) : (checks as Check[]);
   }
 
-  #build(use: Use, uses: Use[], isExact: boolean): Check | undefined {
+  #buildCheck(use: KeywordUse, uses: KeywordUse[], isExact: boolean): Check | undefined {
     const { key, keyword, written, argument } = use;
-    if (!isAttached(use, uses)) {
+    if (!hasWhatItModifies(use, uses)) {
       this.#complain(
         [...this.#path],
         `"${key}" needs ${series(keyword.modifies?.map((name) => `"$${name}"`) ?? [])} beside it.`,

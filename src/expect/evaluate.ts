@@ -25,7 +25,7 @@ export interface Verdict {
   mismatches: Mismatch[];
   /** A check could not be made. */
   isBroken: boolean;
-  /** What the paths of the mismatches lead into. */
+  /** The value that the paths of the mismatches start from. */
   seen: Json | undefined;
 }
 
@@ -44,10 +44,11 @@ function walk({ root, mayNotEnd }: Expectation, subject: Subject, matching: Matc
     if (error instanceof BadArgument) matching.break(error.message, error.mend);
     else if (error instanceof OutOfTime) {
       matching.break(
-        `${matching.doing} did not finish within the test's timeout.`,
-        /pattern/.test(matching.doing) ? 'Nested repeats such as (a+)+ can backtrack without end.' : undefined,
+        `${matching.currentCheck} did not finish within the test's timeout.`,
+        /pattern/.test(matching.currentCheck) ? 'Nested repeats such as (a+)+ can backtrack without end.' : undefined,
       );
-    } else if (error instanceof RangeError) matching.break(`${matching.doing} could not be made: ${error.message}.`);
+    } else if (error instanceof RangeError)
+      matching.break(`${matching.currentCheck} could not be made: ${error.message}.`);
     else throw error;
   }
 }
@@ -66,7 +67,7 @@ export function evaluate(
   function attempt(deadline: number): Verdict | Promise<Verdict> {
     const matching = new Matching(deadline, calls, views);
     walk(expectation, subject, matching);
-    // A matcher may have used up the time, and the walk must still be able to say so.
+    // The replay gets a little time even past the deadline, so that it can report which matcher timed out.
     if (calls.isWaiting)
       return calls.settle().then(() => attempt(Math.max(deadline, performance.now() + LEAST_REPLAY_MS)));
     const { broken, mismatches } = matching;

@@ -23,7 +23,7 @@ function cutSides({ expected, received }: Mismatch): Sides {
   return [shorten(expected, MOST_KEPT), shorten(received, MOST_KEPT)];
 }
 
-/** Both sides are what was received, but for the places that failed. */
+/** The two sides of a diff. Both are copies of the received value, and differ only at the places that failed. */
 function sidesOf(seen: Json | undefined, mismatches: Mismatch[], depth: number): Sides {
   const deeper = mismatches.filter(({ path }) => path.length > depth);
   const [first] = mismatches;
@@ -87,7 +87,7 @@ function namesMatcher(rule: Json | undefined): boolean {
   return isString(child(rule, 'matcher') ?? child(rule, '$matcher')) || Object.values(rule).some(namesMatcher);
 }
 
-/** A matcher's name and options are no value to lay beside the reply. */
+/** A diff between the reply and a matcher's name and options would tell the reader nothing. */
 const isWorthDiffing = ({ hasNoDiff, expected }: Mismatch) => !hasNoDiff && !namesMatcher(expected);
 
 export function toFailures({ mismatches, seen, isBroken }: Verdict, prefix?: Segment[]): Failure[] {

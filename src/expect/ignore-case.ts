@@ -3,7 +3,7 @@ import { child, isString, type Json, mapStrings } from '../json/value.js';
 
 export const CASE_KEYWORDS = ['contains', 'startsWith', 'endsWith', 'pattern', 'equals', 'enum'];
 
-interface Use {
+interface KeywordUse {
   name: string;
   written: Json;
   argument: Json;
@@ -19,18 +19,18 @@ function hasText(value: Json): boolean {
 }
 
 /** A placeholder counts as text, since it may be text in another row. */
-function isAffected({ name, written, argument }: Use): boolean {
+function isAffected({ name, written, argument }: KeywordUse): boolean {
   if (name === 'contains') return isString(written) && typeof argument !== 'object';
   return CASE_KEYWORDS.includes(name) && hasText(written);
 }
 
 const hasKeyword = (rule: Json, name: string) => (child(rule, name) ?? child(rule, `$${name}`)) !== undefined;
 
-const mindsCase = (rule: Json) =>
+const isCaseSensitive = (rule: Json) =>
   isString(rule) || (CASE_KEYWORDS.some((name) => hasKeyword(rule, name)) && !hasKeyword(rule, 'ignoreCase'));
 
 /** `uses` are the keywords of one rule. */
-export function idleIgnoreCase(uses: Use[]): { message: string; mend: string } | undefined {
+export function findUnusedIgnoreCase(uses: KeywordUse[]): { message: string; mend: string } | undefined {
   if (!uses.some(({ name, argument }) => name === 'ignoreCase' && argument === true)) return undefined;
   if (uses.some(({ name, argument }) => name === 'contains' && typeof argument === 'object' && hasText(argument)))
     return {
@@ -39,7 +39,7 @@ export function idleIgnoreCase(uses: Use[]): { message: string; mend: string } |
     };
   if (!uses.some(isAffected))
     return { message: '"ignoreCase" has no effect here, because no text is compared.', mend: 'Remove it.' };
-  if (uses.some(({ name, argument }) => name === 'not' && mindsCase(argument)))
+  if (uses.some(({ name, argument }) => name === 'not' && isCaseSensitive(argument)))
     return {
       message: '"ignoreCase" has no effect on the "not" beside it.',
       mend: 'Give the rule inside "not" its own "ignoreCase", true or false.',

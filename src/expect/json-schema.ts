@@ -31,6 +31,11 @@ const regExp = Object.assign(
 
 const instances = new Map<string, Ajv>();
 
+function ajvClassFor(draft: string | undefined) {
+  if (draft === undefined) return ajv2020().Ajv2020;
+  return draft === '2019-09' ? ajv2019().Ajv2019 : ajvDraft7().Ajv;
+}
+
 function ajvFor(dialect: Json | undefined, strictness: Strictness): Ajv {
   const draft = /draft-0[467]|2019-09/.exec(String(dialect))?.[0];
   const key = `${draft} ${strictness}`;
@@ -47,7 +52,7 @@ function ajvFor(dialect: Json | undefined, strictness: Strictness): Ajv {
     code: { regExp, optimize: false },
   };
   if (!instances.has(key)) {
-    const Dialect = draft === undefined ? ajv2020().Ajv2020 : draft === '2019-09' ? ajv2019().Ajv2019 : ajvDraft7().Ajv;
+    const Dialect = ajvClassFor(draft);
     instances.set(key, new Dialect(options) as Ajv);
   }
   return instances.get(key) as Ajv;
@@ -74,15 +79,18 @@ function report({ instancePath, keyword, params, message }: ErrorObject, root: J
   }
 }
 
+/** Lets a strict schema carry OpenAPI's annotations, which would otherwise count as mistyped keywords. */
+function allowAnnotations(ajv: Ajv, schemaText: string): void {
+  for (const [, name = ''] of schemaText.matchAll(/"(x-[\w-]+|example|discriminator)":/g))
+    if (!ajv.RULES.keywords[name]) ajv.addKeyword(name);
+}
+
 function compile(schema: Json, text: string, strictness: Strictness): ValidateFunction {
   const ajv = ajvFor(child(schema, '$schema'), strictness);
-  for (const [, extension = ''] of strictness === 'strict'
-    ? text.matchAll(/"(x-[\w-]+|example|discriminator)":/g)
-    : []) {
-    if (!ajv.RULES.keywords[extension]) ajv.addKeyword(extension);
-  }
-  if (strictness === 'strict' && /"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema)) {
-    throw new Error('a schema compares numbers as doubles, so use "equals" or "enum" outside it for a long integer');
+  if (strictness === 'strict') {
+    allowAnnotations(ajv, text);
+    if (/"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema))
+      throw new Error('a schema compares numbers as doubles, so use "equals" or "enum" outside it for a long integer');
   }
   // With "$async" the validator would return a promise, which would count as a pass.
   const plain = isObject(schema) ? omit(schema, (key) => key === '$schema' || key === '$async') : schema;
@@ -103,7 +111,7 @@ export function compileSchema(schema: Json, strictness: Strictness): SchemaTest 
   const hasRegex = /"(pattern|patternProperties|format)":/.test(text);
   const test: SchemaTest = (value, matching) => {
     const data = hasLongInteger(value) ? asDoubles(value) : value;
-    matching.doing = 'A pattern in the schema';
+    matching.currentCheck = 'A pattern in the schema';
     if (hasRegex ? interruptAt(matching.deadline, () => validate(data)) : validate(data)) return;
     for (const error of validate.errors?.slice(0, MOST_ERRORS) ?? []) report(error, value, matching);
   };

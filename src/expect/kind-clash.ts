@@ -43,7 +43,7 @@ function adviceFor(clash: KindClash): string {
 }
 
 /** The mismatch as `not` reports it. */
-export function refuseClash({ clash, ...mismatch }: Mismatch): Mismatch {
+export function explainClash({ clash, ...mismatch }: Mismatch): Mismatch {
   if (!clash) return mismatch;
   const [expected, received] = [clash.expected, clash.received].map(
     (value) => `${withArticle(kindOf(value))} (${preview(value, 80)})`,

@@ -19,7 +19,7 @@ export interface MatcherUse {
   source: Json;
 }
 
-export interface MatcherSetting {
+export interface MatcherEnvironment {
   /** From `setup`, by matcher name. */
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;
@@ -57,13 +57,13 @@ function toMismatch(
  * a mismatch for now, and the walk is made again when it has settled. No matcher is called twice for one place.
  */
 export class MatcherCalls {
-  readonly #setting: MatcherSetting;
+  readonly #environment: MatcherEnvironment;
   readonly #outcomes = new Map<MatcherUse, Map<string, Outcome>>();
   #waiting: Promise<void>[] = [];
   #stop?: AbortController;
 
-  constructor(setting: MatcherSetting) {
-    this.#setting = setting;
+  constructor(environment: MatcherEnvironment) {
+    this.#environment = environment;
   }
 
   get isWaiting(): boolean {
@@ -113,8 +113,8 @@ export class MatcherCalls {
 
   async #await(promise: PromiseLike<unknown>, deadline: number, keep: (outcome: Outcome) => void): Promise<void> {
     try {
-      const returned = await giveUpAt(deadline, promise, this.#setting.signal);
-      // It may have kept the timer from running.
+      const returned = await giveUpAt(deadline, promise, this.#environment.signal);
+      // A matcher that blocks the thread can finish late without the timer having fired.
       if (performance.now() > deadline) throw new OutOfTime();
       keep({ returned: readOnce(returned) });
     } catch (thrown) {
@@ -125,9 +125,9 @@ export class MatcherCalls {
 
   /** The matcher gets copies, so that it cannot change what other checks see. */
   #call({ name, matcher, options }: MatcherUse, value: Json, matching: Matching): unknown {
-    const { matcherOptions, match } = this.#setting;
+    const { matcherOptions, match } = this.#environment;
     this.#stop ??= new AbortController();
-    matching.doing = `The matcher "${name}"`;
+    matching.currentCheck = `The matcher "${name}"`;
     const merged = { ...copy(matcher.options), ...matcherOptions?.[name], ...copy(options) };
     let result: JsonObject | undefined;
     return matcher.run(copy(value), merged, {
@@ -142,7 +142,7 @@ export class MatcherCalls {
   }
 }
 
-/** Runs its getters now, where a throw is the matcher's. */
+/** Copies a matcher's result at once, so that a getter that throws is reported as the matcher's error. */
 const readOnce = (returned: unknown) => (isObject(returned) ? { matches: returned.matches, ...returned } : returned);
 
 const copy = <Value extends Json>(value: Value) => mapLeaves(value, (leaf) => leaf) as Value;

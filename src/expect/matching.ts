@@ -1,12 +1,13 @@
 import { tryParseJson } from '../json/parse.js';
 import { lookUp } from '../json/path.js';
-import { cutAroundDifference, preview, revealed } from '../json/preview.js';
+import { cutAroundDifference, preview, quoteBeside } from '../json/preview.js';
 import {
   child,
   deepEqual,
   isObject,
   isString,
   type Json,
+  type JsonObject,
   type Kind,
   kindOf,
   objectOr,
@@ -18,7 +19,7 @@ import { type DeadEnd, deadEndIn } from './absence.js';
 import { clashOf } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
 import { isBookkeeping, matchReply } from './reply.js';
-import type { Check, Field, Group, Mismatch, Node, Subject } from './tree.js';
+import type { Check, Field, Group, Mismatch, Node, Subject, ValueCheck } from './tree.js';
 import { Views } from './views.js';
 
 /** Enough to explain, and a bound on memory when a million items differ. */
@@ -47,8 +48,8 @@ export class Matching {
   readonly broken: Mismatch[] = [];
   /** At the top of a reply: each field or view that was looked at. */
   readonly seen = new Map<string, Json>();
-  /** What is running, in case it never ends. */
-  doing = 'The check';
+  /** Names the running check, for the message if it times out. */
+  currentCheck = 'The check';
 
   constructor(
     readonly deadline: number,
@@ -82,7 +83,7 @@ export class Matching {
     this.path.pop();
   }
 
-  /** The mismatches of some work, which are not reported unless the caller does so. */
+  /** Runs some matching on the side, and returns its mismatches without reporting them. */
   trial(work: () => void): Mismatch[] {
     const outer = this.mismatches;
     this.mismatches = [];
@@ -96,6 +97,7 @@ export class Matching {
     if (this.mismatches.length < MOST_MISMATCHES) this.mismatches.push({ path: [...this.path], ...mismatch });
   }
 
+  /** Records a check that could not be made. */
   break(message: string, mend?: string): void {
     if (this.broken.length < MOST_MISMATCHES) this.broken.push({ path: [...this.path], message, mend });
   }
@@ -133,20 +135,10 @@ export class Matching {
     if (Array.isArray(expected) && Array.isArray(received)) {
       this.#matchItems(expected, received, (index) => this.equal(expected[index] as Json, received[index] as Json));
     } else if (isObject(expected) && isObject(received)) {
-      for (const [key, wanted] of Object.entries(expected)) {
-        const got = child(received, key);
-        if (got !== undefined) this.at(key, () => this.equal(wanted, got));
-        else
-          this.report({
-            path: [...this.path, key],
-            message: `missing field, expected ${preview(wanted)}`,
-            expected: wanted,
-          });
-      }
-      for (const key of Object.keys(received)) if (!Object.hasOwn(expected, key)) this.unexpected(key, received[key]);
+      this.#equalFields(expected, received);
     } else if (isString(expected) && isString(received)) {
       const [wanted, got] = cutAroundDifference(expected, received, 100);
-      this.differs(revealed(wanted, got), expected, received, revealed(got, wanted));
+      this.differs(quoteBeside(wanted, got), expected, received, quoteBeside(got, wanted));
     } else if (!deepEqual(expected, received)) {
       const message = `expected ${preview(expected)}, got ${preview(received)}`;
       this.report({ message, expected, received, clash: clashOf(expected, received) });
@@ -156,16 +148,24 @@ export class Matching {
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
     const before = this.mismatches.length;
     for (const check of checks) {
-      if (check.seesSubject) {
-        check.test(subject, this, check.source);
-        continue;
-      }
-      const isFit = subject !== undefined && (!check.kinds || check.kinds.includes(kindOf(subject)));
-      if (isFit) check.test(subject, this, check.source);
-      else if (subject !== undefined) this.wrongKind(check.kinds ?? [], check.source, subject);
-      else if (this.mismatches.length === before) this.missing(check.source);
-      if (!isFit || (check.isGate && this.mismatches.length > before)) return;
+      if (check.seesSubject) check.test(subject, this, check.source);
+      else if (!this.#runValueCheck(check, subject, this.mismatches.length > before)) return;
     }
+  }
+
+  /** Says whether the rule's later checks should still run. `hasFailed` is whether an earlier one failed. */
+  #runValueCheck(check: ValueCheck, value: Json | undefined, hasFailed: boolean): boolean {
+    if (value === undefined) {
+      if (!hasFailed) this.missing(check.source);
+      return false;
+    }
+    if (check.kinds && !check.kinds.includes(kindOf(value))) {
+      this.wrongKind(check.kinds, check.source, value);
+      return false;
+    }
+    const before = this.mismatches.length;
+    check.test(value, this, check.source);
+    return !check.stopsOnFailure || (!hasFailed && this.mismatches.length === before);
   }
 
   /** Matches a field that was not found, and helps with its name. `holders` are where it was looked for. */
@@ -189,7 +189,7 @@ export class Matching {
     for (const mismatch of found) this.report(mismatch);
   }
 
-  /** Runs the match of a rule that is read as a shape, and says so when that fails. */
+  /** Matches a rule's keys as field names, and explains that reading if the match fails. */
   matchAsShape({ keys, compile }: NonNullable<Group['asShape']>, subject: Subject): void {
     const before = this.mismatches.length;
     this.match(compile(), subject);
@@ -197,6 +197,20 @@ export class Matching {
     if (!mismatch) return;
     const [names, keywords] = ['', '$'].map((sign) => keys.map((key) => `"${sign}${key}"`).join(', '));
     mismatch.mend ??= `The rule was read as a shape, because the object has ${names} among its fields. For the rule, write ${keywords}.`;
+  }
+
+  #equalFields(expected: JsonObject, received: JsonObject): void {
+    for (const [key, wanted] of Object.entries(expected)) {
+      const got = child(received, key);
+      if (got !== undefined) this.at(key, () => this.equal(wanted, got));
+      else
+        this.report({
+          path: [...this.path, key],
+          message: `missing field, expected ${preview(wanted)}`,
+          expected: wanted,
+        });
+    }
+    for (const key of Object.keys(received)) if (!Object.hasOwn(expected, key)) this.unexpected(key, received[key]);
   }
 
   #matchItems(expected: Json, received: Json[], matchItem: (index: number) => void): void {
@@ -246,10 +260,11 @@ export class Matching {
       else if (isResult && field.key === 'isError') this.matchAt(field.key, field.node, false);
       else this.matchMissing(group, field, [value], deadEndIn(field, value));
     }
-    if (group.isExact) this.refuseOthers(fields, value);
+    if (group.isExact) this.reportUnnamedFields(fields, value);
   }
 
-  refuseOthers(fields: Field[], value: Json): void {
+  /** For `exact`: each field of the value that the expectation does not name is a mismatch. */
+  reportUnnamedFields(fields: Field[], value: Json): void {
     if (!isObject(value)) return;
     const reached = ({ key, selector }: Field) =>
       selector?.select(value, this.deadline).map(({ location }) => location[0]) ?? key;

@@ -1,4 +1,5 @@
-// What the top of `expect` sees. Servers seldom put their data at the top of a result.
+// Matches the top of `expect` against a reply. Servers seldom put their data at the top of a result, so a field is
+// also looked for in the payload.
 import { lookUp } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { child, isString, type Json, type JsonObject } from '../json/value.js';
@@ -36,27 +37,34 @@ function wholeView(views: Views): ViewName {
   return views.text === undefined ? '$result' : '$text';
 }
 
-function matchFields(group: Group, fields: Field[], views: Views, matching: Matching): void {
-  const roots = new Set<Json>();
-  for (const field of fields) {
-    const { key, selector } = field;
-    const view = key[0] === '$' && VIEW_NAMES.find((name) => name === key);
-    if (view) {
-      matchView(view, field.node, views, matching);
-      continue;
-    }
-    const isErrorFlag =
-      (key === 'isError' || key === '$.isError') && views.errorKind !== 'tool' && !views.result.isError;
-    const found = isErrorFlag
-      ? undefined
-      : views.find((root) => (selector ? lookUp(selector, root, matching.deadline) : child(root, key)));
-    const value = isErrorFlag ? false : found?.value;
-    if (found && group.isExact) roots.add(found.root);
-    if (value !== undefined) matching.seen.set(key, value);
-    if (value !== undefined) matching.matchAt(key, field.node, value);
-    else matching.matchMissing(group, field, [views.result, views.payload], deadEndInReply(field, views));
+/** A reply that is no tool error has `isError: false`, even when the server leaves the field out. */
+const isImpliedFalse = (key: string, views: Views) =>
+  (key === 'isError' || key === '$.isError') && views.errorKind !== 'tool' && !views.result.isError;
+
+/** Returns the object in which the field was found (the result or the payload), for `exact` to check. */
+function matchField(group: Group, field: Field, views: Views, matching: Matching): Json | undefined {
+  const { key, selector, node } = field;
+  const view = key[0] === '$' && VIEW_NAMES.find((name) => name === key);
+  if (view) {
+    matchView(view, node, views, matching);
+    return undefined;
   }
-  for (const root of roots) matching.refuseOthers(fields, root);
+  const found = isImpliedFalse(key, views)
+    ? { value: false, root: undefined }
+    : views.find((root) => (selector ? lookUp(selector, root, matching.deadline) : child(root, key)));
+  if (!found) {
+    matching.matchMissing(group, field, [views.result, views.payload], deadEndInReply(field, views));
+    return undefined;
+  }
+  matching.seen.set(key, found.value);
+  matching.matchAt(key, node, found.value);
+  return found.root;
+}
+
+function matchFields(group: Group, fields: Field[], views: Views, matching: Matching): void {
+  const roots = fields.map((field) => matchField(group, field, views, matching));
+  if (!group.isExact) return;
+  for (const root of new Set(roots)) if (root !== undefined) matching.reportUnnamedFields(fields, root);
 }
 
 function matchChecks(group: Group, views: Views, matching: Matching): void {

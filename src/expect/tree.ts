@@ -9,7 +9,7 @@ export type Subject = Json | undefined | Views;
 
 export type Node = { kind: 'literal'; source: Json } | { kind: 'list'; source: Json; items: Node[] } | Group;
 
-/** A rule, a shape, or both at once. */
+/** An object in an expectation: a rule (keywords, compiled to `checks`), a shape (`fields`), or both at once. */
 export interface Group {
   kind: 'group';
   source: Json;
@@ -35,20 +35,21 @@ export interface Field {
   node: Node;
 }
 
+/** A check that runs only on a value that is there. */
 export interface ValueCheck {
   /** Shown as what was expected. */
   source: Json;
   /** Any other kind of value fails, under `not` too. */
   kinds?: readonly Kind[];
-  /** At the top of `expect`, it makes its rule see the text. */
+  /** At the top of `expect`, a rule with this check is matched against the reply's text. */
   isForText?: boolean;
-  /** When it fails, the rule's other checks would only say the same. */
-  isGate?: boolean;
+  /** When it fails, the rule's later checks are skipped, because they would only repeat the failure. */
+  stopsOnFailure?: boolean;
   seesSubject?: false;
   test(value: Json, matching: Matching, source: Json): void;
 }
 
-/** It is also asked about a missing field, and about the whole reply. */
+/** A check such as `not` or `present`, which also runs on a missing field and on a whole reply. */
 export interface SubjectCheck {
   source: Json;
   seesSubject: true;
@@ -78,7 +79,7 @@ export interface Mismatch {
   received?: Json;
   /** The value is missing or of the wrong kind, so nothing was compared and `not` has nothing to invert. */
   isIncomparable?: boolean;
-  /** `not` refuses this too, unless an alternative or another item was of the right kind. */
+  /** Set when only the kinds differ and no alternative or other item was of the right kind. It fails under `not` too. */
   clash?: KindClash;
   /** The mistake is in the expectation, so a diff with the reply would mislead. */
   hasNoDiff?: boolean;

@@ -59,7 +59,7 @@ export class Views {
     return this.#payload.value;
   }
 
-  /** The view that tells a person most, for a message. */
+  /** The most useful view to quote in a message. */
   get gist(): Json {
     return this.payload ?? this.text ?? this.result;
   }

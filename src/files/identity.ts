@@ -3,7 +3,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 
 const MOST_LINKS = 40;
 
-/** Nothing for a folder, a device, or a path that cannot be reached. */
+/** The stats of an ordinary file, or `undefined` for a folder, a device, or a path that cannot be reached. */
 export function plainFileAt(path: string): Stats | undefined {
   try {
     const stats = statSync(path);

@@ -57,7 +57,7 @@ function decode(file: string, bytes: Buffer): TextFile {
     const text = bytes.toString('utf8', encoding.hasMark ? 3 : 0);
     if (isUtf8(bytes)) return { text, encoding };
     const position = positionsIn(text)(text.indexOf('\ufffd'));
-    // An envFile may have any name.
+    // An envFile may have any name, so any file that is not JSON or YAML is hidden as if it were one.
     if (!/\.(json[c5]?|ya?ml)$/i.test(file)) position.excerpt = hideEnvLine(position.excerpt);
     throw refuse('This character is not UTF-8, and the file does not say which code page it is in.', position);
   }

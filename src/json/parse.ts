@@ -32,25 +32,42 @@ function endOfString(text: string, start: number): number {
 const NUMBER = /[-+.\deE]+/y;
 const HUGE_EXPONENT = /[eE][-+]?\d{3}/;
 
+/** Notes the number that starts here if a double might not hold it, and returns where it ends. */
+function scanNumber(text: string, start: number, found: Scan): number {
+  NUMBER.lastIndex = start;
+  NUMBER.test(text);
+  const end = NUMBER.lastIndex;
+  const length = end - start;
+  if (length > LONGEST_SAFE_LITERAL || (length > 4 && HUGE_EXPONENT.test(text.slice(start, end))))
+    found.longNumbers.push([start, end]);
+  return end;
+}
+
 /** One linear pass that finds what JSON.parse would hide, and stops at nesting that would overflow a stack. */
 function scan(text: string): Scan {
   const found: Scan = { keys: 0, longNumbers: [] };
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
     const char = text[at] as string;
-    if (char === ' ') continue;
-    if (char === '"') at = endOfString(text, at);
-    else if (char === ':') found.keys++;
-    else if (char === '}' || char === ']') depth--;
-    else if (char === '{' || char === '[') {
-      if (++depth > MAX_DEPTH) throw new TooDeep(at);
-    } else if (char === '-' || (char >= '0' && char <= '9')) {
-      NUMBER.lastIndex = at;
-      NUMBER.test(text);
-      const end = NUMBER.lastIndex;
-      const isLong = end - at > LONGEST_SAFE_LITERAL || (end - at > 4 && HUGE_EXPONENT.test(text.slice(at, end)));
-      if (isLong) found.longNumbers.push([at, end]);
-      at = end - 1;
+    switch (char) {
+      case ' ':
+        break;
+      case '"':
+        at = endOfString(text, at);
+        break;
+      case ':':
+        found.keys++;
+        break;
+      case '{':
+      case '[':
+        if (++depth > MAX_DEPTH) throw new TooDeep(at);
+        break;
+      case '}':
+      case ']':
+        depth--;
+        break;
+      default:
+        if (char === '-' || (char >= '0' && char <= '9')) at = scanNumber(text, at, found) - 1;
     }
   }
   return found;

@@ -34,8 +34,11 @@ function markLongLiterals(text: string, named: Set<bigint>): string {
 function jsonPathSelector(text: string): Selector {
   const named = new Set<bigint>();
   const query = jsonPath().compile(markLongLiterals(text, named));
-  const forFilters = (root: Json) =>
-    mapLeaves(root, (leaf) => (typeof leaf !== 'bigint' ? leaf : named.has(leaf) ? `long ${leaf}` : Number(leaf)));
+  const withoutBigint = (leaf: Json) => {
+    if (typeof leaf !== 'bigint') return leaf;
+    return named.has(leaf) ? `long ${leaf}` : Number(leaf);
+  };
+  const forFilters = (root: Json) => mapLeaves(root, withoutBigint);
   const run = (root: Json) =>
     query
       .query((text.includes('?') && hasLongInteger(root) ? forFilters(root) : root) as never)

@@ -1,10 +1,10 @@
 import { stringifyJson } from './stringify.js';
-import { isObject, isString, type Json } from './value.js';
+import { isObject, isString, type Json, type JsonObject } from './value.js';
 
 /** At most `limit` characters from `start` on, with "…" where something is left out. */
 export function cut(text: string, limit: number, start = 0): string {
   if (start === 0 && text.length <= limit) return text;
-  // A slice would keep the whole of a huge string alive. The copy also mends a surrogate pair that was cut in two.
+  // A slice would keep the whole of a huge string alive. The copy also repairs a surrogate pair that was cut in two.
   const kept = Buffer.from(text.slice(start, start + limit)).toString();
   return `${start > 0 ? '…' : ''}${kept}${start + limit < text.length ? '…' : ''}`;
 }
@@ -14,17 +14,19 @@ export function abridge(value: Json, limit: number): Json {
   let left = limit;
   function shorten(part: Json): Json {
     left -= 4;
-    if (isString(part)) {
-      const kept = cut(part, Math.max(left, 40));
-      left -= kept.length;
-      return kept;
-    }
-    if (Array.isArray(part)) {
-      const items: Json[] = [];
-      while (items.length < part.length && left > 0) items.push(shorten(part[items.length] as Json));
-      return items.length < part.length ? [...items, `… ${part.length - items.length} more`] : items;
-    }
-    if (!isObject(part)) return part;
+    if (Array.isArray(part)) return shortenItems(part);
+    if (isObject(part)) return shortenFields(part);
+    if (!isString(part)) return part;
+    const kept = cut(part, Math.max(left, 40));
+    left -= kept.length;
+    return kept;
+  }
+  function shortenItems(part: Json[]): Json[] {
+    const items: Json[] = [];
+    while (items.length < part.length && left > 0) items.push(shorten(part[items.length] as Json));
+    return items.length < part.length ? [...items, `… ${part.length - items.length} more`] : items;
+  }
+  function shortenFields(part: JsonObject): JsonObject {
     const keys = Object.keys(part);
     const fields: [string, Json][] = [];
     for (const key of keys) {
@@ -57,16 +59,16 @@ export function cutAroundDifference(a: string, b: string, limit: number): [strin
   return [cut(a, limit, start), cut(b, limit, start)];
 }
 
-const looks = (text: string) =>
+const appearanceOf = (text: string) =>
   text
     .normalize()
     .replace(/\p{Cf}/gu, '')
     .replace(/\p{Zs}/gu, ' ');
 
-/** The text in quotes. When it only looks like the other, what is beyond ASCII is spelled out. */
-export function revealed(text: string, other: string): string {
+/** The text in quotes. If it would look the same as the other text on screen, non-ASCII characters are escaped. */
+export function quoteBeside(text: string, other: string): string {
   const quoted = JSON.stringify(text);
-  return looks(text) === looks(other)
+  return appearanceOf(text) === appearanceOf(other)
     ? quoted.replace(/[^ -~]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`)
     : quoted;
 }

@@ -35,11 +35,11 @@ export function inlined(schema: Json, root: Json, hops = 0): Json {
 }
 
 /** One plain schema, with `$ref`, `allOf` and the first alternative that is not null folded in. */
-export function flatten(schema: Json | undefined, root = schema, open: Json[] = []): JsonObject {
-  if (!isObject(schema) || open.includes(schema) || open.length > 8) return {};
+export function flatten(schema: Json | undefined, root = schema, ancestors: Json[] = []): JsonObject {
+  if (!isObject(schema) || ancestors.includes(schema) || ancestors.length > 8) return {};
   const alternative = arrayOr(schema.anyOf ?? schema.oneOf).find((each) => child(each, 'type') !== 'null');
   const parts = [followRef(schema.$ref, root ?? null), ...arrayOr(schema.allOf), alternative];
-  const flat = [...parts.map((part) => flatten(part, root, [...open, schema])), schema];
+  const flat = [...parts.map((part) => flatten(part, root, [...ancestors, schema])), schema];
   const properties = Object.assign({}, ...flat.map((part) => part.properties));
   return { ...Object.assign({}, ...flat), properties, required: flat.flatMap(({ required }) => arrayOr(required)) };
 }

@@ -45,9 +45,11 @@ export function stringifyCompactly(value: Json, pad = ''): string {
   const members = Object.entries(value).map(
     ([key, each]) => (isList ? '' : `${JSON.stringify(key)}: `) + stringifyCompactly(each, `${pad}  `),
   );
-  const line = isList ? `[${members.join(', ')}]` : members.length > 0 ? `{ ${members.join(', ')} }` : '{}';
+  const [open, close] = isList ? '[]' : '{}';
+  const space = isList || members.length === 0 ? '' : ' ';
+  const line = `${open}${space}${members.join(', ')}${space}${close}`;
   if (pad !== '' && line.length + pad.length <= 90 && !line.includes('\n')) return line;
-  return `${isList ? '[' : '{'}\n${members.map((member) => `${pad}  ${member}`).join(',\n')}\n${pad}${isList ? ']' : '}'}`;
+  return `${open}\n${members.map((member) => `${pad}  ${member}`).join(',\n')}\n${pad}${close}`;
 }
 
 /** As toJson, but throws a TypeError for what JSON would drop or blur, such as a function, a regex or `undefined`. */

@@ -1,7 +1,7 @@
-// One part of a snapshot beside the reply, both in the form in which they are compared.
+// Compares one part of a snapshot with a reply, after redacting and sorting both in the same way.
 import { interruptAt } from '../deadline.js';
 import { child, deepEqual, type Json, mapStrings, objectOr } from '../json/value.js';
-import { type Cut, inlineView, type SnapshotInput, takeData, takeText } from './formats.js';
+import { type HtmlCutter, inlineView, redactedData, redactedText, type SnapshotInput } from './formats.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part } from './spec.js';
 import { shortErrorForm, storedForm, unfold } from './unfold.js';
@@ -19,49 +19,49 @@ export interface Comparison {
 /** An inline snapshot's `expected`, or a way to read the snapshot's file. */
 export type Storage = { expected: Json | undefined } | { read(received: Json): Json | undefined };
 
-async function htmlCutter({ htmlExcludes }: Part): Promise<Cut | undefined> {
+async function htmlCutter({ htmlExcludes }: Part): Promise<HtmlCutter | undefined> {
   if (htmlExcludes.length === 0) return undefined;
   const { cutFromHtml } = await import('./html.js');
   return (text) => cutFromHtml(text, htmlExcludes);
 }
 
-/** One watchdog for the whole value, where each string would start its own. */
-function guarded(part: Part, deadline: number, work: () => Json): Json {
+/** Starts one watchdog for the whole value, which is cheaper than letting each string start its own. */
+function withWatchdog(part: Part, deadline: number, work: () => Json): Json {
   const isRisky = part.replacements.some((rule) => 'pattern' in rule && rule.pattern.isRisky);
   return isRisky ? interruptAt(deadline, work) : work();
 }
 
 /** The redacted short form of a tool error, unless the reply is something else or `include` finds nothing there. */
-function takeShortError(part: Part, input: SnapshotInput, cut?: Cut): Json | undefined {
+function redactedShortError(part: Part, input: SnapshotInput, cut?: HtmlCutter): Json | undefined {
   if (input.views.errorKind !== 'tool') return undefined;
   try {
-    return guarded(part, input.deadline, () => takeData(shortErrorForm(input.views), part, input, cut));
+    return withWatchdog(part, input.deadline, () => redactedData(shortErrorForm(input.views), part, input, cut));
   } catch (error) {
     if (error instanceof NothingIncluded) return undefined;
     throw error;
   }
 }
 
-function takeDocument(part: Part, input: SnapshotInput, cut?: Cut): Json {
+function redactedDocument(part: Part, input: SnapshotInput, cut?: HtmlCutter): Json {
   try {
-    return guarded(part, input.deadline, () => takeData(storedForm(input.views), part, input, cut));
+    return withWatchdog(part, input.deadline, () => redactedData(storedForm(input.views), part, input, cut));
   } catch (error) {
     // An `include` that was written for the short form of an error keeps working.
-    const short = error instanceof NothingIncluded ? takeShortError(part, input, cut) : undefined;
+    const short = error instanceof NothingIncluded ? redactedShortError(part, input, cut) : undefined;
     if (short === undefined) throw error;
     return short;
   }
 }
 
-/** A word of an older snapshot may be a secret here, and is then masked in the reply. */
+/** Masks the stored snapshot as the reply is masked, because a word in it may be a secret in this environment. */
 function readMasked(storage: Storage, received: Json, { secrets }: SnapshotInput): Json | undefined {
   const stored = 'read' in storage ? storage.read(received) : storage.expected && unfold(storage.expected);
   return stored === undefined ? undefined : secrets.maskValue(stored);
 }
 
-function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: Cut): Comparison {
+function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: HtmlCutter): Comparison {
   const sort = (value: Json) => sortUnordered(value, part.unordered, input.deadline);
-  const document = takeDocument(part, input, cut);
+  const document = redactedDocument(part, input, cut);
   requireArrays(document, part.unordered, input.deadline);
   const received = 'read' in storage ? sort(document) : inlineView(storage.expected, sort(document), part, input);
   const written = readMasked(storage, received, input);
@@ -71,10 +71,10 @@ function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: C
   // The file may be older than its `unordered`, or still hold the HTML that is now cut.
   const stored = sort(cut ? mapStrings(written, cut) : written);
   const matches = (before: Json, now: Json | undefined) => now !== undefined && deepEqual(sort(before), sort(now));
-  if (deepEqual(stored, received) || (cut && matches(written, takeDocument(part, input))))
+  if (deepEqual(stored, received) || (cut && matches(written, redactedDocument(part, input))))
     return { stored, received, outcome: 'same' };
-  const short = takeShortError(part, input, cut);
-  if (matches(stored, short) || (cut && matches(written, takeShortError(part, input))))
+  const short = redactedShortError(part, input, cut);
+  if (matches(stored, short) || (cut && matches(written, redactedShortError(part, input))))
     return { stored, received, outcome: 'outdated' };
   const isStoredShort = deepEqual(Object.keys(objectOr(stored)), ['error']) && child(received, 'error') === undefined;
   return { stored, received, outcome: 'different', shown: isStoredShort && short ? sort(short) : undefined };
@@ -84,15 +84,15 @@ async function compareText(
   part: Part,
   storage: Storage,
   input: SnapshotInput,
-  cut?: Cut,
+  cut?: HtmlCutter,
 ): Promise<Comparison | undefined> {
-  const received = await takeText(part, input, cut);
+  const received = await redactedText(part, input, cut);
   if (received === undefined) return undefined;
   const written = readMasked(storage, received, input);
   if (written === undefined) return { stored: undefined, received, outcome: 'different' };
   // The file may still hold the HTML that is now cut.
   const stored = cut ? mapStrings(written, cut) : written;
-  const isSame = written === received || stored === received || (cut && written === (await takeText(part, input)));
+  const isSame = written === received || stored === received || (cut && written === (await redactedText(part, input)));
   return { stored, received, outcome: isSame ? 'same' : 'different' };
 }
 

@@ -30,16 +30,16 @@ export interface SnapshotInput {
 }
 
 /** Takes out of a text what the `html` format beside this one excludes. */
-export type Cut = (text: string) => string;
+export type HtmlCutter = (text: string) => string;
 
-function maskedText({ views, secrets }: SnapshotInput, cut?: Cut): string | undefined {
+function maskedText({ views, secrets }: SnapshotInput, cut?: HtmlCutter): string | undefined {
   if (views.text === undefined) return undefined;
   const text = secrets.mask(views.text);
   return cut ? cut(text) : text;
 }
 
 /** `form` is the reply as unfold.ts stores it. */
-export function takeData(form: JsonObject, part: Part, input: SnapshotInput, cut?: Cut): Json {
+export function redactedData(form: JsonObject, part: Part, input: SnapshotInput, cut?: HtmlCutter): Json {
   const { views, secrets, deadline } = input;
   const text = part.include.length > 0 ? maskedText(input, cut) : undefined;
   // Masked after unfolding, where a secret has lost the escapes of its JSON text.
@@ -47,7 +47,7 @@ export function takeData(form: JsonObject, part: Part, input: SnapshotInput, cut
   return redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline);
 }
 
-export async function takeText(part: Part, input: SnapshotInput, cut?: Cut): Promise<string | undefined> {
+export async function redactedText(part: Part, input: SnapshotInput, cut?: HtmlCutter): Promise<string | undefined> {
   let text = maskedText(input, cut);
   if (text === undefined) return undefined;
   if (part.format === 'html' && (part.prettify || part.exclude.length > 0)) {

@@ -30,7 +30,7 @@ export const jsonEditor: Editor = (text) => {
     return text[start] === ',' ? [{ start, end: start + 1, text: '' }] : [];
   }
 
-  /** An item has no key. */
+  /** Adds fields or items after the last one. The key of an array item is `undefined`. */
   function addAfter(last: Node, members: [key: string | undefined, value: Json][]): Edit {
     const gap = startsLine(last) ? lineEnd + indentAt(text, last.offset) : ' ';
     const added = members.map(

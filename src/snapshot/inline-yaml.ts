@@ -96,18 +96,25 @@ export const yamlEditor: Editor = (text) => {
     if (isSeq(node) && Array.isArray(old) && Array.isArray(value) && old.length > 0 && value.length > 0)
       return editItems(node, old, value);
     const byField = isMap(node) && isObject(old) && isObject(value) ? editFields(node, old, value) : undefined;
-    if (byField) return byField;
+    return byField ?? [replaceNode(node, old, value)];
+  }
+
+  function spaceBefore(node: unknown): string {
+    // A block list may stand level with its key, but the value that replaces it must be indented.
+    if (isBlock(node)) return '  ';
+    return text[startOf(node) - 1] === ':' ? ' ' : '';
+  }
+
+  function replaceNode(node: unknown, old: Json | undefined, value: Json): Edit {
     const [start, end] = [startOf(node), endOf(node)];
     const isSameKind =
       typeof value === 'object' &&
       value !== null &&
       Object.keys(value).length > 0 &&
       Array.isArray(value) === Array.isArray(old);
-    if (isBlock(node) && isSameKind) return [{ start, end, text: block(value, padFor(node)) }];
-    // A block list may stand level with its key, where nothing else may.
-    const lead = isBlock(node) ? '  ' : text[start - 1] === ':' ? ' ' : '';
+    if (isBlock(node) && isSameKind) return { start, end, text: block(value, padFor(node)) };
     const spelled = /["']/.test(text[start] ?? '') ? stringifyJson(value) : flow(value);
-    return [{ start, end, text: lead + spelled + (text[end] === '#' ? ' ' : '') }];
+    return { start, end, text: spaceBefore(node) + spelled + (text[end] === '#' ? ' ' : '') };
   }
 
   return (path, old, value) => {

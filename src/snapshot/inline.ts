@@ -27,7 +27,7 @@ export function writeInline({ file, format, content }: Source, updates: InlineUp
     new InputError({ file: displayPath(file), message: `Inline snapshots were not written: ${message}.`, mend });
   if (!content) throw refuse('the suite is not a file', 'Give "expected", or use a snapshot file.');
   if (readText(file).text !== content.text) throw refuse('the file changed during the run', 'Run it again.');
-  // A copy in which aliases have come apart, so that an edit that reaches another test through one is noticed.
+  // In a deep copy YAML aliases share nothing, so an edit that also changes another test through one is noticed.
   const wanted = mapLeaves(parseSource(file, content).value, (leaf) => leaf);
   const editsFor = (format === 'json' ? jsonEditor : yamlEditor)(content.text);
   const edits = updates.flatMap(({ path, value }) => {

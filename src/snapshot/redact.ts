@@ -110,6 +110,7 @@ function exclude(document: Json, selectors: Selector[], deadline: number): void 
     dropped.set(holder, (dropped.get(holder) ?? new Set<Segment>()).add(key));
   }
   for (const [holder, keys] of dropped) {
+    // Items go from the last to the first, so that no removal shifts an index that is still to be removed.
     if (Array.isArray(holder)) for (const index of [...keys].map(Number).sort((a, b) => b - a)) holder.splice(index, 1);
     else for (const key of keys) delete holder[key];
   }

@@ -98,7 +98,7 @@ function readReplacement(
 }
 
 /** The part with more options laid over it. Excludes and replacements add up. */
-function refine(
+function withOptions(
   part: Part,
   written: Located<JsonObject>,
   problems: Problem[],
@@ -143,7 +143,7 @@ export function readSnapshotSettings(
     const { snapshotDir, updateSnapshots } = layer.value;
     if (isString(snapshotDir)) root = resolveFrom(layer.location, snapshotDir);
     updates = Boolean(updateSnapshots ?? updates);
-    defaults = refine(defaults, layer, problems, 'globalExcludes', 'globalReplacements');
+    defaults = withOptions(defaults, layer, problems, 'globalExcludes', 'globalReplacements');
   }
   const steps = relative(dirname(root), dirname(suiteFile))
     .split(sep)
@@ -152,14 +152,14 @@ export function readSnapshotSettings(
 }
 
 function readParts(written: Located<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
-  const shared = refine(settings.defaults, written, problems);
+  const shared = withOptions(settings.defaults, written, problems);
   const formats = isObject(written.value.formats) ? written.value.formats : { [shared.format]: {} };
   const parts = Object.entries(formats).map(([name, options]): Part => {
     const format = name as Format;
     const own = { value: objectOr(options), location: inside(written.location, 'formats', name) };
     // Indenting changes HTML, so it is done only when asked for there.
     const prettify = format === 'html' ? written.value.prettify === true : shared.prettify;
-    return refine({ ...shared, format, prettify }, own, problems);
+    return withOptions({ ...shared, format, prettify }, own, problems);
   });
   const isUsed = {
     include: parts.some(({ format }) => holdsData(format)),

@@ -34,7 +34,7 @@ export interface SnapshotVerdict {
   failures: Failure[];
   /** A hint for the line of a test that passed. It is no warning, so it does not fail --strict. */
   note?: string;
-  /** An update would settle it. */
+  /** The test failed in a way that updating the snapshot would fix. */
   differs?: true;
 }
 
@@ -62,9 +62,12 @@ function explainDifference(compared: Compared, command: string): Failure[] {
       ? diffTexts(stored, received, 'Snapshot')
       : diffValues(stored, received, 'Snapshot');
   const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
-  const mend = [advice, `If the change is intended, update the snapshot:\n  ${command}`].filter(Boolean).join('\n');
+  const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
   const failures = listFailures(mismatches);
-  return [...failures, { message: `The reply differs from ${place}.`, diff, mend }];
+  return [
+    ...failures,
+    { message: `The reply differs from ${place}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
+  ];
 }
 
 function explainError(error: unknown, { views }: SnapshotInput): Failure {
@@ -110,7 +113,7 @@ export class SnapshotStore {
   }
 
   async check(spec: SnapshotSpec, request: SnapshotRequest): Promise<SnapshotVerdict> {
-    // What one revision has passed, the next must match: an update would hide that they differ.
+    // Once a snapshot has passed on one protocol revision it is not rewritten, or a difference on the next would be hidden.
     const mode = this.#passed.has(spec) ? 'none' : request.mode;
     const upgrades = !this.#passed.has(spec) && (mode === 'all' || request.isUpdating);
     try {

@@ -17,7 +17,7 @@ type Rule = (typeof VOLATILE)[number];
 const apply = (text: string, { pattern, replacement }: Rule) => text.replace(new RegExp(pattern, 'g'), replacement);
 
 /** The rules that make the two equal, if any do. */
-function settlingRules(expected: Json | undefined, received: Json | undefined): Rule[] | undefined {
+function rulesThatEqualise(expected: Json | undefined, received: Json | undefined): Rule[] | undefined {
   if (typeof expected !== typeof received || (!isString(expected) && typeof expected !== 'number')) return undefined;
   const settles = (rules: Rule[]) => rules.reduce(apply, String(expected)) === rules.reduce(apply, String(received));
   if (!settles(VOLATILE)) return undefined;
@@ -45,7 +45,7 @@ export function volatileAdvice(mismatches: Mismatch[]): string | undefined {
   const excludes = new Set<string>();
   const used = new Set<Rule>();
   for (const { path, expected, received } of mismatches) {
-    const rules = settlingRules(expected, received);
+    const rules = rulesThatEqualise(expected, received);
     if (!rules) return undefined;
     const key = path.at(-1);
     const isWhole = rules.some((rule) => apply(String(received), rule) === rule.replacement);

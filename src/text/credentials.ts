@@ -58,7 +58,7 @@ function valueAt(text: string, start: number): Span {
   return { start, end: start + (BARE_VALUE.exec(text)?.[0].length ?? 0) };
 }
 
-/** In `NAME=value` and `--env=NAME=value` the value may hold anything. In `password=a host=b` it may not. */
+/** Whether the value runs to the end of the argument, as in `--env=NAME=a b` but not in `password=a host=b`. */
 function fillsArgument(word: string, nameStart: number, name: string, valueStart: number): boolean {
   if (nameStart > 64 || !/^(--?[\w-]+=)?$/.test(word.slice(0, nameStart))) return false;
   const value = word.slice(valueStart);
@@ -98,7 +98,7 @@ export function credentialsIn(text: string, isArgument = false): Credential[] {
   return joinSpans([...namedIn(text, isArgument), ...formsIn(text)]);
 }
 
-/** What the words before it say of an argument. */
+/** The credential in an argument that the words before it mark as one, as in `--token abc` or `-H "X-Key: abc"`. */
 function announcedIn(word: string, previous = '', earlier = ''): Credential[] {
   const whole = { start: 0, end: word.length };
   if (word.startsWith('-')) return [];

@@ -1,6 +1,6 @@
 const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:[.,]\d+)?)?) ?(Z|[+-]\d\d(?::?\d\d)?)?)?$/i;
 
-// As seconds this is the year 5138; as milliseconds it is 1973.
+// A smaller number is read as seconds. As seconds this one is the year 5138; as milliseconds it is 1973.
 const LEAST_MILLISECONDS = 1e11;
 
 /** Epoch milliseconds of an ISO 8601 text or of epoch seconds or milliseconds. No zone means UTC. */

@@ -8,15 +8,20 @@ const MOST_COMPARED = 1500;
 const MOST_SHOWN = 80;
 const WIDEST = 160;
 
-/** Every member ends in a comma and a long string breaks at its own line ends, so only changed lines differ. */
+/** A string breaks at its own line ends, so that a diff shows only the lines of it that changed. */
+function addStringLines(lines: string[], text: string, pad: string, label: string, end: string): void {
+  const pieces = text.split(/(?<=\n)(?=.)/s).map((piece) => JSON.stringify(piece).slice(1, -1));
+  for (const [index, piece] of pieces.entries()) {
+    const opening = index === 0 ? `${label}"` : '  ';
+    const closing = index === pieces.length - 1 ? `"${end}` : '';
+    lines.push(pad + opening + piece + closing);
+  }
+}
+
+/** Every member ends in a comma, so that adding a last member does not change the line before it. */
 function addLines(lines: string[], value: Json, pad: string, label: string, end: string): void {
   if (isString(value)) {
-    const pieces = value.split(/(?<=\n)(?=.)/s).map((piece) => JSON.stringify(piece).slice(1, -1));
-    for (const [index, piece] of pieces.entries()) {
-      lines.push(
-        `${index === 0 ? `${pad}${label}"` : `${pad}  `}${piece}${index === pieces.length - 1 ? `"${end}` : ''}`,
-      );
-    }
+    addStringLines(lines, value, pad, label, end);
   } else if (Array.isArray(value) && value.length > 0) {
     lines.push(`${pad}${label}[`);
     for (const item of value) addLines(lines, item, `${pad}  `, '', ',');
@@ -36,18 +41,25 @@ function linesOf(value: Json | undefined): string[] {
   return lines;
 }
 
-/** Cuts wide lines. The nth removed line and the nth added line of a change are cut around their difference. */
-function narrow(rows: string[]): string[] {
+/** The row on the other side of a change: its nth removed row goes with its nth added row. */
+function partnerOf(rows: string[], index: number): string | undefined {
+  const sign = rows[index]?.[0];
+  if (sign === ' ') return undefined;
+  let firstRemoved = index;
+  while (/^[-+]/.test(rows[firstRemoved - 1] ?? '')) firstRemoved--;
+  let firstAdded = firstRemoved;
+  while (rows[firstAdded]?.[0] === '-') firstAdded++;
+  const removedCount = firstAdded - firstRemoved;
+  const partner = rows[sign === '-' ? index + removedCount : index - removedCount];
+  return partner?.[0] === (sign === '-' ? '+' : '-') ? partner : undefined;
+}
+
+/** Cuts each wide row, around the place where it differs from its partner. */
+function cutWideRows(rows: string[]): string[] {
   return rows.map((row, index) => {
     if (row.length <= WIDEST) return row;
-    const sign = row[0];
-    let start = index;
-    while (sign !== ' ' && /^[-+]/.test(rows[start - 1] ?? '')) start--;
-    let added = start;
-    while (rows[added]?.[0] === '-') added++;
-    const partner = rows[sign === '-' ? added + index - start : start + index - added];
-    const isPaired = partner?.[0] === (sign === '-' ? '+' : '-') && sign !== ' ';
-    const from = isPaired ? firstDifference(row.slice(2), partner.slice(2)) - WIDEST / 4 : 0;
+    const partner = partnerOf(rows, index);
+    const from = partner ? firstDifference(row.slice(2), partner.slice(2)) - WIDEST / 4 : 0;
     return row.slice(0, 2) + cut(row.slice(2), WIDEST, from > WIDEST / 4 ? from : 0);
   });
 }
@@ -71,7 +83,7 @@ function diffLines(expected: string[], received: string[], expectedLabel: string
       omitAnnotationLines: true,
     })
     .split('\n');
-  const shown = narrow(rows.slice(0, 2 * MOST_SHOWN))
+  const shown = cutWideRows(rows.slice(0, 2 * MOST_SHOWN))
     .slice(0, MOST_SHOWN)
     .map(printable);
   if (rows.length > MOST_SHOWN) shown.push('  … more lines differ');

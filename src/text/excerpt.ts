@@ -18,7 +18,7 @@ const ENV_LINE = /^[ \t]*(?:#[ \t]*)?(?:export +)?[\w.-]+[ \t]*=/;
 const PRIVATE_KEY = /(?<=PRIVATE KEY-----)[\w\s+/=\\]{16,16384}/g;
 const REFERENCE = /(\$\{[\w:]*\}|\{\{[\w.]*\}\})/;
 
-/** As long as the text, so that a column still points to the right place. */
+/** Stars in place of the text. The length stays, so that a column still points to the right place. */
 export const starred = (text: string): string => text.replace(/[^\r\n\ufffd]/g, '*');
 
 const starredButReferences = (text: string) =>
@@ -46,7 +46,18 @@ function valueAt(text: string, start: number): Span {
   return { start: inside, end: inside + (quoted[1] as string).length };
 }
 
-/** An envFile may have been named in the place of a config. */
+function endOfMap(text: string, keyStart: number, start: number): number {
+  const inBraces = matchAt(FLOW_MAP, text, start);
+  return inBraces ? start + inBraces[0].length : endOfBlock(text, keyStart, start);
+}
+
+function valueOrBlockAt(text: string, keyStart: number, start: number): Span {
+  // A line below that starts with a key belongs to a map, as under `auth:`, and is not this key's text.
+  const isBlock = matchAt(/[|>][+-]?[ \t]*$|[\r\n]\s*(?![\w-]+:\s)[^\s{[-]/my, text, start);
+  return isBlock ? { start, end: endOfBlock(text, keyStart, start) } : valueAt(text, start);
+}
+
+/** Finds `NAME=value` lines, because a user may pass an envFile where a config was expected. */
 const isEnvLine = (text: string, index: number, lead: string) =>
   /^[A-Z][A-Z\d_]*=$/.test(lead) && /(^|[\r\n])(export )?$/.test(text.slice(Math.max(0, index - 8), index));
 
@@ -58,12 +69,9 @@ function secretValuesIn(text: string): Span[] {
     const start = index + lead.length;
     if (index < (spans.at(-1)?.end ?? 0)) continue;
     if (index >= settingsEnd && SETTINGS_KEY.test(name)) {
-      const map = matchAt(FLOW_MAP, text, start);
-      settingsEnd = map ? start + map[0].length : endOfBlock(text, index, start);
+      settingsEnd = endOfMap(text, index, start);
     } else if (index < settingsEnd || suggestsSecret(name) || isEnvLine(text, index, lead)) {
-      // A line below that starts with a key belongs to a map, as under `auth:`.
-      const isBlock = matchAt(/[|>][+-]?[ \t]*$|[\r\n]\s*(?![\w-]+:\s)[^\s{[-]/my, text, start);
-      spans.push(isBlock ? { start, end: endOfBlock(text, index, start) } : valueAt(text, start));
+      spans.push(valueOrBlockAt(text, index, start));
     }
   }
   return spans;

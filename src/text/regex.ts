@@ -26,7 +26,7 @@ export class Pattern {
     this.#safeLength = safeLength(this.#regex);
   }
 
-  /** Even a short text may take for ever. */
+  /** Whether it could backtrack for ever even on a short text. */
   get isRisky(): boolean {
     return this.#safeLength < 64;
   }

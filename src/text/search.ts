@@ -2,12 +2,12 @@
 import { ESCAPED_ALPHANUMERIC, findInLayers, layersOf } from './escapes.js';
 import type { Span } from './spans.js';
 
-/** Less than this of a string would be found by chance. */
+/** A string shorter than this would be found by chance. */
 export const SHORTEST = 4;
 
 export interface Sought {
   value: string;
-  /** The value counts only between these. */
+  /** When set, the value is found only with this text before and after it. */
   before?: string;
   after?: string;
 }
@@ -20,7 +20,7 @@ interface Needle<Each> {
 /** A shell has no escape for a quote inside quotes, so it closes and reopens them. The second is quoted twice. */
 const SHELL_QUOTES = [String.raw`'\''`, String.raw`'\''\'\'''\''`, `'"'"'`];
 
-/** A form writes a space as "+". */
+/** URL form encoding writes a space as "+". */
 const withSpaces = (text: string) => text.replaceAll('+', ' ');
 
 const longestWord = (text: string) =>
@@ -62,22 +62,22 @@ function startOfTail(text: string, needle: string): number {
 export class Search<Each extends Sought> {
   readonly #needles: Needle<Each>[];
   /** A quick test that spares almost every text the undoing of its escapes. */
-  readonly #clue: RegExp;
+  readonly #quickTest: RegExp;
 
   constructor(sought: Each[]) {
     this.#needles = sought.flatMap((each) => spellingsOf(each).map((text) => ({ text, sought: each })));
     const words = new Set(this.#needles.map(({ text }) => longestWord(text).slice(0, 16)));
-    this.#clue = new RegExp([...words, ESCAPED_ALPHANUMERIC].join('|'));
+    this.#quickTest = new RegExp([...words, ESCAPED_ALPHANUMERIC].join('|'));
   }
 
   firstIn(text: string): Each | undefined {
-    if (!this.#clue.test(text)) return undefined;
+    if (!this.#quickTest.test(text)) return undefined;
     const layers = layersOf(text).map(withSpaces);
     return this.#needles.find((needle) => layers.some((layer) => layer.includes(needle.text)))?.sought;
   }
 
   spansIn(text: string): Span[] {
-    if (!this.#clue.test(text)) return [];
+    if (!this.#quickTest.test(text)) return [];
     return this.#find(text, (layer, { text: needle, sought: { before = '', after = '' } }) =>
       Array.from(placesOf(needle, layer), (at) => ({
         start: at + before.length,

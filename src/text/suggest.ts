@@ -20,7 +20,7 @@ function distance(a: string, b: string): number {
 
 const fold = (word: string) => word.toLowerCase().replace(/[-_ ]/g, '');
 
-/** The known word that this one is most likely a slip for. */
+/** The known word that this one is most likely a typo of. */
 export function nearest(word: string, known: Iterable<string>): string | undefined {
   if (word.length > 200) return undefined;
   const folded = fold(word);

@@ -8,17 +8,17 @@ import type { Matching } from '../matching.js';
 import { pairUp } from '../pairing.js';
 import type { KindClash, Mismatch, Node } from '../tree.js';
 import { keyOf } from '../value-key.js';
-import { aBoolean, aList, anything, type Built, folding, type Keywords } from './keyword.js';
+import { aBoolean, aList, anything, type BuiltCheck, caseFolder, type Keywords } from './keyword.js';
 import { closest } from './logic.js';
 
 const MOST_COMPARED_FOR_CLOSEST = 200;
-/** More than a report shows. */
+/** A report shows fewer mismatches than this, so explaining more would be wasted work. */
 const MOST_EXPLAINED = 50;
 
 const tryItem = (node: Node, items: Json[], index: number, matching: Matching) =>
   matching.trial(() => matching.matchAt(index, node, items[index]));
 
-export const itemsCheck = (node: Node): Built => ({
+export const itemsCheck = (node: Node): BuiltCheck => ({
   kinds: ['array'],
   test(items, matching) {
     for (const [index, item] of (items as Json[]).entries()) matching.matchAt(index, node, item);
@@ -39,8 +39,8 @@ function findItem(node: Node, items: Json[], matching: Matching, source: Json): 
     if (index < MOST_COMPARED_FOR_CLOSEST) attempts.push(found);
   }
   const near = attempts[closest(attempts)]?.[0];
-  const isWorthNaming = near && (near.isIncomparable || near.path.length > matching.path.length + 1);
-  const mend = isWorthNaming
+  const isWorthMentioning = near && (near.isIncomparable || near.path.length > matching.path.length + 1);
+  const advice = isWorthMentioning
     ? `The closest is ${formatPath(near.path)}: ${near.message}${near.mend ? `. ${near.mend}` : ''}`
     : undefined;
   const message = `expected an item that matches ${preview(node.source)}, got ${preview(items)}`;
@@ -49,7 +49,7 @@ function findItem(node: Node, items: Json[], matching: Matching, source: Json): 
     expected: source,
     received: items,
     isIncomparable,
-    mend,
+    mend: advice,
     clash: wasCompared ? undefined : clash,
   });
 }
@@ -108,9 +108,9 @@ export const arrayKeywords: Keywords = {
 
   contains: {
     ...anything,
-    build(part: Json, rule): Built {
+    build(part: Json, rule): BuiltCheck {
       const node = rule.compile();
-      const fold = folding(rule);
+      const fold = caseFolder(rule);
       return {
         kinds: isString(part) ? ['string', 'array'] : ['array'],
         isForText: isString(part),
@@ -131,7 +131,7 @@ export const arrayKeywords: Keywords = {
 
   unordered: {
     ...aList,
-    build(list: Json[], rule): Built {
+    build(list: Json[], rule): BuiltCheck {
       const nodes = list.map((_, index) => rule.compile(index));
       rule.needsWatchdog();
       return {
@@ -143,7 +143,7 @@ export const arrayKeywords: Keywords = {
 
   unique: {
     ...aBoolean,
-    build: (isWanted: boolean): Built => ({
+    build: (isWanted: boolean): BuiltCheck => ({
       kinds: ['array'],
       test(value, matching, source) {
         const items = value as Json[];

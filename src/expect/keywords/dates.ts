@@ -2,16 +2,16 @@ import { preview } from '../../json/preview.js';
 import { isString, type Json } from '../../json/value.js';
 import { parseDate } from '../../text/date.js';
 import { DURATION_FORMS, parseDuration } from '../../text/quantity.js';
-import { BadArgument, type Built, type Keywords } from './keyword.js';
+import { BadArgument, type BuiltCheck, type Keywords } from './keyword.js';
 
-function dateCheck(holds: (ms: number) => boolean, wanted: string): Built {
+function dateCheck(passes: (ms: number) => boolean, wanted: string): BuiltCheck {
   return {
     test(value, matching, source) {
       const ms = parseDate(value);
       const message = () => `expected a date (ISO 8601, or epoch seconds or milliseconds), got ${preview(value)}`;
       if (ms === undefined)
         matching.report({ message: message(), expected: source, received: value, isIncomparable: true });
-      else if (!holds(ms))
+      else if (!passes(ms))
         matching.differs(
           wanted,
           source,
@@ -22,7 +22,7 @@ function dateCheck(holds: (ms: number) => boolean, wanted: string): Built {
   };
 }
 
-const side = (name: string, sign: number): Keywords[string] => ({
+const orderKeyword = (name: string, sign: number): Keywords[string] => ({
   takes: 'an ISO 8601 date, or epoch seconds or milliseconds',
   fits: (argument) => parseDate(argument) !== undefined,
   build(date: Json) {
@@ -32,8 +32,8 @@ const side = (name: string, sign: number): Keywords[string] => ({
 });
 
 export const dateKeywords: Keywords = {
-  after: side('after', 1),
-  before: side('before', -1),
+  after: orderKeyword('after', 1),
+  before: orderKeyword('before', -1),
   within: {
     mayRefuse: true,
     takes: 'a duration',

@@ -15,17 +15,18 @@ export interface Rule {
 }
 
 type WithoutSource<Each> = Each extends unknown ? Omit<Each, 'source'> : never;
-export type Built = WithoutSource<Check>;
+/** A check as a keyword builds it. The compiler adds its `source`. */
+export type BuiltCheck = WithoutSource<Check>;
 
 export interface Keyword<Argument extends Json = Json> {
-  /** What the argument must be, in words. With another argument, the key is a field. */
+  /** What the argument must be, in words. With any other argument, the key is read as a field name. */
   takes: string;
   fits(argument: Json): boolean;
-  /** It only changes one of these keywords, and is a field without them. */
+  /** The keywords that this one is an option of. Without one of them beside it, the key is read as a field name. */
   modifies?: string[];
   /** `build` may throw a BadArgument, so the keyword is compiled when its suite is loaded. */
   mayRefuse?: true;
-  build?(argument: Argument, rule: Rule): Built;
+  build?(argument: Argument, rule: Rule): BuiltCheck;
 }
 
 export type Keywords = Record<string, Keyword<never>>;
@@ -39,16 +40,16 @@ export class BadArgument extends Error {
   }
 }
 
-/** A check that holds or does not. It fails with "expected <wanted>, got <the value>". */
-export function simple<Value extends Json>(
+/** A check made from a yes-or-no test. It fails with "expected <wanted>, got <the value>". */
+export function predicateCheck<Value extends Json>(
   kinds: readonly Kind[] | undefined,
-  holds: (value: Value, matching: Matching) => boolean,
+  passes: (value: Value, matching: Matching) => boolean,
   wanted: () => string,
 ) {
   return {
     kinds,
     test(value: Json, matching: Matching, source: Json) {
-      if (!holds(value as Value, matching)) matching.differs(wanted(), source, value);
+      if (!passes(value as Value, matching)) matching.differs(wanted(), source, value);
     },
   };
 }
@@ -65,5 +66,6 @@ export const aCount = {
 const lowerCase = (text: string) => text.toLowerCase();
 const unchanged = (text: string) => text;
 
-/** Folds case when the rule has `ignoreCase`. */
-export const folding = (rule: Rule): ((text: string) => string) => (rule.sibling('ignoreCase') ? lowerCase : unchanged);
+/** A function that lowers the case of a text if the rule has `ignoreCase`, and otherwise leaves it alone. */
+export const caseFolder = (rule: Rule): ((text: string) => string) =>
+  rule.sibling('ignoreCase') ? lowerCase : unchanged;

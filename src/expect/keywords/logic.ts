@@ -1,8 +1,8 @@
 import { preview } from '../../json/preview.js';
 import { child, type Json } from '../../json/value.js';
-import { clashIn, refuseClash } from '../kind-clash.js';
+import { clashIn, explainClash } from '../kind-clash.js';
 import type { Mismatch, Node } from '../tree.js';
-import { anything, type Built, type Keywords } from './keyword.js';
+import { anything, type BuiltCheck, type Keywords } from './keyword.js';
 
 const isIncomparable = (mismatch: Mismatch) => mismatch.isIncomparable;
 
@@ -14,14 +14,14 @@ export function closest(attempts: Mismatch[][]): number {
   return distances.reduce((best, each, index) => (each < (distances[best] as number) ? index : best), 0);
 }
 
-function notCheck(inner: Node): Built {
+function notCheck(inner: Node): BuiltCheck {
   return {
     seesSubject: true,
     test(subject, matching, source) {
       const found = matching.trial(() => matching.match(inner, subject));
       for (const mismatch of found) {
         if (mismatch.isIncomparable) matching.report(mismatch);
-        else if (mismatch.clash) matching.report(refuseClash(mismatch));
+        else if (mismatch.clash) matching.report(explainClash(mismatch));
       }
       if (found.length > 0) return;
       const received = matching.shown(subject);

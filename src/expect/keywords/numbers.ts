@@ -1,19 +1,19 @@
 import { compareNumbers, decimalPlaces, isCloseTo, isMultipleOf, isNumeric, type Numeric } from '../../json/number.js';
 import type { Json } from '../../json/value.js';
 import { plural } from '../../text/words.js';
-import { aCount, type Keywords, simple } from './keyword.js';
+import { aCount, type Keywords, predicateCheck } from './keyword.js';
 
 /** Enough for the error of floating-point arithmetic, and no more. */
 const DEFAULT_TOLERANCE = 1e-9;
 
 const aNumber = { takes: 'a number', fits: isNumeric };
 
-const bound = (holds: (order: number) => boolean, words: string): Keywords[string] => ({
+const bound = (passes: (order: number) => boolean, words: string): Keywords[string] => ({
   ...aNumber,
   build: (limit: Numeric) =>
-    simple(
+    predicateCheck(
       ['number'],
-      (value: Numeric) => holds(compareNumbers(value, limit)),
+      (value: Numeric) => passes(compareNumbers(value, limit)),
       () => `${words} ${limit}`,
     ),
 });
@@ -27,7 +27,7 @@ export const numberKeywords: Keywords = {
     takes: 'a number above 0',
     fits: (argument: Json) => isNumeric(argument) && argument > 0,
     build: (divisor: Numeric) =>
-      simple(
+      predicateCheck(
         ['number'],
         (value: Numeric) => isMultipleOf(value, divisor),
         () => `a multiple of ${divisor}`,
@@ -37,7 +37,7 @@ export const numberKeywords: Keywords = {
     ...aNumber,
     build(target: Numeric, rule) {
       const tolerance = (rule.sibling('tolerance') ?? DEFAULT_TOLERANCE) as Numeric;
-      return simple(
+      return predicateCheck(
         ['number'],
         (value: Numeric) => isCloseTo(value, target, tolerance),
         () => `${target} ± ${tolerance}`,
@@ -52,7 +52,7 @@ export const numberKeywords: Keywords = {
   decimalPlaces: {
     ...aCount,
     build: (most: number) =>
-      simple(
+      predicateCheck(
         ['number'],
         (value: Numeric) => decimalPlaces(value) <= most,
         () => `at most ${plural(most, 'decimal place')}`,

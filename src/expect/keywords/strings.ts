@@ -6,10 +6,19 @@ import { messageOf } from '../../problem.js';
 import { Pattern } from '../../text/regex.js';
 import { CASE_KEYWORDS } from '../ignore-case.js';
 import type { Matching } from '../matching.js';
-import { aBoolean, aCount, aString, BadArgument, type Built, folding, type Keywords, simple } from './keyword.js';
+import {
+  aBoolean,
+  aCount,
+  aString,
+  BadArgument,
+  type BuiltCheck,
+  caseFolder,
+  type Keywords,
+  predicateCheck,
+} from './keyword.js';
 
-const textCheck = (holds: (text: string, matching: Matching) => boolean, wanted: () => string): Built => ({
-  ...simple(['string'], holds, wanted),
+const textCheck = (passes: (text: string, matching: Matching) => boolean, wanted: () => string): BuiltCheck => ({
+  ...predicateCheck(['string'], passes, wanted),
   isForText: true,
 });
 
@@ -26,7 +35,7 @@ function toPattern(source: string, flags = ''): Pattern {
 }
 
 export function testPattern(pattern: Pattern, text: string, matching: Matching): boolean {
-  matching.doing = `The pattern ${pattern}`;
+  matching.currentCheck = `The pattern ${pattern}`;
   return pattern.exec(text, matching.deadline) !== null;
 }
 
@@ -35,18 +44,18 @@ const formatNamed = (name: Json): Format | undefined => {
   return isString(name) && Object.hasOwn(formats, name) ? formats[name] : undefined;
 };
 
-function formatCheck(name: string): Built {
+function formatCheck(name: string): BuiltCheck {
   const format = formatNamed(name) as RegExp | true | { type?: string; validate?: RegExp | ((value: Json) => boolean) };
   const definition =
     format === true || format instanceof RegExp || typeof format === 'function' ? { validate: format } : format;
   const { type, validate } = definition as { type?: string; validate: true | RegExp | ((value: Json) => boolean) };
-  const holds = (value: Json, matching: Matching) => {
-    matching.doing = `The format "${name}"`;
+  const passes = (value: Json, matching: Matching) => {
+    matching.currentCheck = `The format "${name}"`;
     if (validate instanceof RegExp) return validate.test(String(value));
     return validate === true || validate(typeof value === 'bigint' ? Number(value) : value);
   };
   const wanted = () => `the format "${name}"`;
-  return type === 'number' ? simple(['number'], holds, wanted) : textCheck(holds, wanted);
+  return type === 'number' ? predicateCheck(['number'], passes, wanted) : textCheck(passes, wanted);
 }
 
 /** In characters, as JSON Schema counts them: an emoji is one. */
@@ -57,13 +66,13 @@ function lengthOf(value: string | Json[]): number {
   return count;
 }
 
-const lengthKeyword = (holds: (length: number, bound: number) => boolean, words: string): Keywords[string] => ({
+const lengthKeyword = (passes: (length: number, bound: number) => boolean, words: string): Keywords[string] => ({
   ...aCount,
   build: (bound: number) => ({
     kinds: ['string', 'array'],
     test(value: Json, matching: Matching, source: Json) {
       const length = lengthOf(value as string);
-      if (!holds(length, bound))
+      if (!passes(length, bound))
         matching.differs(`a length of ${words}${bound}`, source, value, `${length}: ${preview(value)}`);
     },
   }),
@@ -72,7 +81,7 @@ const lengthKeyword = (holds: (length: number, bound: number) => boolean, words:
 const edgeKeyword = (method: 'startsWith' | 'endsWith', words: string): Keywords[string] => ({
   ...aString,
   build(part: string, rule) {
-    const fold = folding(rule);
+    const fold = caseFolder(rule);
     return textCheck(
       (text) => fold(text)[method](fold(part)),
       () => `text that ${words} with ${preview(part)}`,

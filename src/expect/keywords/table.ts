@@ -23,7 +23,7 @@ export const KEYWORDS = new Map(
   }),
 ) as ReadonlyMap<string, Keyword>;
 
-/** Words of JSON Schema and of other tools, which are too far from ours to be taken for slips. */
+/** Words of JSON Schema and of other tools, which are too unlike ours to be recognised as typos. */
 const SYNONYMS = new Map(
   Object.entries({
     minimum: 'min',

@@ -13,8 +13,8 @@ import {
   anything,
   aString,
   BadArgument,
-  type Built,
-  folding,
+  type BuiltCheck,
+  caseFolder,
   type Keywords,
   type Rule,
 } from './keyword.js';
@@ -23,9 +23,9 @@ export const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array',
 
 const isType = (name: Json) => TYPES.includes(name as string);
 
-function typeCheck(names: string[]): Built {
+function typeCheck(names: string[]): BuiltCheck {
   return {
-    isGate: true,
+    stopsOnFailure: true,
     test(value, matching, source) {
       const kind = kindOf(value);
       if (names.includes(kind) || (names.includes('integer') && isInteger(value))) return;
@@ -39,8 +39,8 @@ function typeCheck(names: string[]): Built {
   };
 }
 
-function amongCheck(allowed: Json[], rule: Rule, wanted: () => string): Built {
-  const fold = folding(rule);
+function enumCheck(allowed: Json[], rule: Rule, wanted: () => string): BuiltCheck {
+  const fold = caseFolder(rule);
   const foldedKey = (value: Json) => keyOf(mapStrings(value, fold));
   const keys = new Set(allowed.map(foldedKey));
   return {
@@ -60,18 +60,18 @@ function amongCheck(allowed: Json[], rule: Rule, wanted: () => string): Built {
 
 const SCHEMA_MARKS = ['$schema', '$ref', 'type', 'properties', 'required', 'items', 'enum', 'oneOf', 'anyOf', 'allOf'];
 
-function schemaCheck(schema: Json, strictness: Strictness): Built {
+function schemaCheck(schema: Json, strictness: Strictness): BuiltCheck {
   try {
     return { test: compileSchema(schema, strictness) };
   } catch (error) {
     const message = `This JSON Schema does not compile: ${messageOf(error).replace('strict mode: ', '')}.`;
-    const mend =
+    const advice =
       'Schemas are 2020-12 unless "$schema" names another draft. "strictSchema": false allows unknown keywords.';
     // With nothing of a schema about it, this may be the shape of a field named "schema". Only the reply can tell.
     const mayBeShape =
       /unknown keyword/.test(message) && SCHEMA_MARKS.every((mark) => child(schema, mark) === undefined);
-    if (mayBeShape) return { test: (_value, matching) => matching.break(message, mend) };
-    throw new BadArgument(message, mend);
+    if (mayBeShape) return { test: (_value, matching) => matching.break(message, advice) };
+    throw new BadArgument(message, advice);
   }
 }
 
@@ -84,13 +84,13 @@ export const valueKeywords: Keywords = {
 
   equals: {
     ...anything,
-    build(expected: Json, rule): Built {
-      if (rule.sibling('ignoreCase')) return amongCheck([expected], rule, () => `${preview(expected)} in any case`);
+    build(expected: Json, rule): BuiltCheck {
+      if (rule.sibling('ignoreCase')) return enumCheck([expected], rule, () => `${preview(expected)} in any case`);
       return { test: (value, matching, source) => matching.equalWhole(expected, value, source) };
     },
   },
 
-  enum: { ...aList, build: (allowed: Json[], rule) => amongCheck(allowed, rule, () => `one of ${preview(allowed)}`) },
+  enum: { ...aList, build: (allowed: Json[], rule) => enumCheck(allowed, rule, () => `one of ${preview(allowed)}`) },
 
   present: {
     ...aBoolean,
@@ -117,7 +117,7 @@ export const valueKeywords: Keywords = {
   matcher: {
     ...aString,
     mayRefuse: true,
-    build(name: string, rule): Built {
+    build(name: string, rule): BuiltCheck {
       const matcher = rule.matchers.get(name);
       if (!matcher) {
         const known = [...rule.matchers.keys()];
