@@ -112,6 +112,7 @@ test('short specs', async () => {
     [
       { json_path: '$.none[*]', count_eq: 0 },
       { json_path: '$.nonne[*]', count_eq: 0 },
+      { json_path: '$.hits', count_eq: 1 },
     ],
     [{ type: 'object' }, { type: 'array' }],
   ];

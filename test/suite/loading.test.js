@@ -29,7 +29,7 @@ describe.each([
   });
 });
 
-test('a load error has its place, its line, a caret and the mend, and all are listed', async () => {
+test('a load error has its place, its line, a caret and the fix, and all are listed', async () => {
   const source =
     '{\n  "server": { "command": "node" },\n  "tests": [\n    { "name": "a", "tool": "t", "expcet": 1 },\n    { "name": "a", "tool": "t", "timeout": "soon" }\n  ]\n}';
   const { stderr, stdout } = await project({ 'suite.json': source }).run(2);

@@ -3,6 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sourceOfValue } from '../../src/files/source.ts';
 import { Secrets } from '../../src/secrets.ts';
+import { expand } from '../../src/suite/environment.ts';
 import { adviceForKey } from '../../src/suite/key-advice.ts';
 import { loadSuites } from '../../src/suite/load.ts';
 
@@ -95,4 +96,29 @@ test.each([
   ['name', ['$schema', 'setup'], 'The keys here are setup.'],
 ])('the key %s among %j: %s', (key, allowed, advice) => {
   expect(adviceForKey(key, allowed)).toBe(advice);
+});
+
+test("a suite's headers are merged with the config's, and its own win", async () => {
+  const config = { server: { url: 'http://127.0.0.1/', headers: { a: 'config', b: 'config' } } };
+  const { server } = await load({ server: { headers: { b: 'suite' } } }, config);
+  expect(server.http.headers).toEqual({ a: 'config', b: 'suite' });
+});
+
+test.each([
+  [undefined, 'default'],
+  ['', 'default'],
+  ['set', 'set'],
+])('${NAME:-default} with the value %j is %j', (NAME, wanted) => {
+  const location = { source: sourceOfValue('a.mcp.json', {}), path: [] };
+  expect(expand('${NAME:-default}', { env: { NAME } }, location, { problems: [], onValue() {} })).toBe(wanted);
+});
+
+test('of two Aegis limits on one test, the stricter applies', async () => {
+  const performance = { maxResponseTime: 10, minResponseTime: 2 };
+  const inExpect = { performance: { maxResponseTime: 20, minResponseTime: 1 } };
+  const { tests } = await load(
+    { tests: [{ it: 'a', request: { method: 'ping' }, expect: inExpect, performance }] },
+    { server: { command: 'node' } },
+  );
+  expect(tests[0].budget.limits).toEqual({ maxDuration: 10, minDuration: 2 });
 });
