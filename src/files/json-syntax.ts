@@ -2,7 +2,7 @@ import type { Node, ParseError } from 'jsonc-parser';
 import { keepLongIntegers, MAX_DEPTH, parseWithoutLoss } from '../json/parse.js';
 import { type Json, type JsonObject, type Segment, setField } from '../json/value.js';
 import { jsonc } from '../libraries.js';
-import { DUPLICATE_MEND, type Flaw, type Syntax, tooDeep } from './syntax.js';
+import { DUPLICATE_ADVICE, type Syntax, type SyntaxProblem, tooDeep } from './syntax.js';
 
 const MESSAGES: Record<string, string> = {
   InvalidSymbol: 'This is not JSON here. Keys and strings need double quotes.',
@@ -46,17 +46,21 @@ export function memberOf(node: Node, key: Segment): Node | undefined {
 export const valueNodeOf = (member: Node): Node =>
   member.type === 'property' ? (member.children?.[1] ?? member) : member;
 
-function toValue(node: Node, text: string, flaws: Flaw[]): Json {
-  if (node.type === 'array') return (node.children ?? []).map((item) => toValue(item, text, flaws));
+function toValue(node: Node, text: string, problems: SyntaxProblem[]): Json {
+  if (node.type === 'array') return (node.children ?? []).map((item) => toValue(item, text, problems));
   if (node.type === 'number') return keepLongIntegers(text.slice(node.offset, node.offset + node.length)) ?? node.value;
   if (node.type !== 'object') return node.value;
   const object: JsonObject = {};
   for (const property of node.children ?? []) {
     const key: string = property.children?.[0]?.value;
     if (Object.hasOwn(object, key)) {
-      flaws.push({ offset: property.offset, message: `Duplicate key ${JSON.stringify(key)}.`, mend: DUPLICATE_MEND });
+      problems.push({
+        offset: property.offset,
+        message: `Duplicate key ${JSON.stringify(key)}.`,
+        mend: DUPLICATE_ADVICE,
+      });
     }
-    setField(object, key, toValue(valueNodeOf(property), text, flaws));
+    setField(object, key, toValue(valueNodeOf(property), text, problems));
   }
   return object;
 }
@@ -64,19 +68,19 @@ function toValue(node: Node, text: string, flaws: Flaw[]): Json {
 export const jsonSyntax: Syntax = {
   parse(text) {
     const plain = parseWithoutLoss(text);
-    if (plain !== undefined) return { value: plain, flaws: [] };
+    if (plain !== undefined) return { value: plain, problems: [] };
     const excess = offsetOfExcessDepth(text);
-    if (excess !== undefined) return { flaws: [tooDeep(excess)] };
+    if (excess !== undefined) return { problems: [tooDeep(excess)] };
     const errors: ParseError[] = [];
     const tree = parseTree(text, errors);
-    // What follows the first syntax error is mostly its echo.
+    // Only the first error is shown, because it usually causes the later ones.
     const [first] = errors;
     if (first || !tree) {
       const message = first && MESSAGES[jsonc().printParseErrorCode(first.error)];
-      return { flaws: [{ offset: first?.offset ?? 0, message: message ?? 'This is not JSON.' }] };
+      return { problems: [{ offset: first?.offset ?? 0, message: message ?? 'This is not JSON.' }] };
     }
-    const flaws: Flaw[] = [];
-    return { value: toValue(tree, text, flaws), flaws };
+    const problems: SyntaxProblem[] = [];
+    return { value: toValue(tree, text, problems), problems };
   },
 
   locator(text) {

@@ -40,17 +40,20 @@ function withoutCredentials(problem: Problem, written: string): Problem {
     const value = written.slice(start, end);
     if (isDistinctive(value) && isCredential(name, value)) secrets.add(value);
   }
-  const { excerpt: _, ...said } = problem;
-  return { ...problem, ...secrets.maskProblem(said) };
+  const { excerpt: _, ...withoutExcerpt } = problem;
+  return { ...problem, ...secrets.maskProblem(withoutExcerpt) };
 }
 
-/** YAML takes a password that starts with "*" or "!" for an alias or a tag, and its message quotes that. */
-const withoutHidden = (message: string, line: string, excerpt: string) =>
+/**
+ * Masks the words of a message that the excerpt of the line hides. YAML takes a password that starts with "*" or "!"
+ * for an alias or a tag, and quotes it in its message.
+ */
+const maskHiddenWords = (message: string, line: string, excerpt: string) =>
   message.replace(/(?<=["<]|: )[^\s"<>]{3,}(?=[">]|\.$)/g, (word) =>
     line.includes(word) && !excerpt.includes(word) ? MASK : word,
   );
 
-/** Throws an InputError, but for flaws that leave the value readable, which go to `problems` when that is given. */
+/** Throws an InputError. When `problems` is given, those that leave the value readable are added to it instead. */
 export function parseSource(file: string, content: TextFile, problems?: Problem[]): Source {
   const { text } = content;
   const format = formatOf(file, text);
@@ -60,13 +63,13 @@ export function parseSource(file: string, content: TextFile, problems?: Problem[
     positionAt ??= positionsIn(text);
     return positionAt(offset);
   };
-  const { value, flaws } = /\S/.test(text)
+  const { value, problems: inText } = /\S/.test(text)
     ? SYNTAXES[format].parse(text)
-    : { flaws: [{ offset: 0, message: 'The file is empty.' }] };
-  const found = flaws.map(({ offset, message, ...flaw }) => {
+    : { problems: [{ offset: 0, message: 'The file is empty.' }] };
+  const found = inText.map(({ offset, message, ...advice }) => {
     const place = position(offset);
     const line = text.slice(offset - place.column + 1).slice(0, place.excerpt.length);
-    return { file: displayPath(file), ...place, ...flaw, message: withoutHidden(message, line, place.excerpt) };
+    return { file: displayPath(file), ...place, ...advice, message: maskHiddenWords(message, line, place.excerpt) };
   });
   if (value === undefined || (found.length > 0 && !problems)) throw new InputError(found);
   for (const problem of found) problems?.push(problem);

@@ -5,9 +5,12 @@ import { MAX_DEPTH } from '../json/parse.js';
 import { isObject, type Json, type Segment } from '../json/value.js';
 import { jsYaml, yaml } from '../libraries.js';
 import { messageOf } from '../problem.js';
-import { DUPLICATE_MEND, type Flaw, type Syntax, tooDeep } from './syntax.js';
+import { DUPLICATE_ADVICE, type Parsed, type Syntax, type SyntaxProblem, tooDeep } from './syntax.js';
+import { readSimpleYaml } from './yaml-simple.js';
 
 const MAX_ALIAS_GROWTH = 5_000_000;
+/** With the simple reader's own limit, this stays under MAX_DEPTH. */
+const MAX_DEPTH_IN_LINE = 50;
 
 let schema: Schema | undefined;
 
@@ -24,7 +27,7 @@ function jsonSchema(): Schema {
 
 let latest: WeakRef<{ text: string; events: Event[] }> | undefined;
 
-/** The parser's events. The latest are kept until they are collected, so a look just after reading parses nothing. */
+/** The parser's events. Those of the latest text are cached weakly, since the check for misread numbers needs them too. */
 export function eventsOf(text: string): Event[] {
   const known = latest?.deref();
   if (known?.text === text) return known.events;
@@ -41,7 +44,8 @@ function readDocument(text: string, allowDuplicates: boolean): Json {
   return (documents[0] ?? null) as Json;
 }
 
-class Unfit extends Error {
+/** Valid YAML that cannot be used as JSON, or that passes a limit. */
+class UnusableValue extends Error {
   constructor(
     message: string,
     readonly mend: string,
@@ -51,22 +55,25 @@ class Unfit extends Error {
   }
 }
 
-/** Walks the value as its aliases unfold, and stops as soon as that passes a limit. */
-function checkUnfolded(root: Json, textLength: number): void {
+/** A long text counts as one more value for every 16 characters. */
+const sizeOf = (value: Json) => (typeof value === 'string' ? 1 + Math.floor(value.length / 16) : 1);
+
+/** Walks the value with its aliases expanded, and stops as soon as that passes a limit. */
+function checkExpanded(root: Json, textLength: number): void {
   const path: Segment[] = [];
   let left = textLength + MAX_ALIAS_GROWTH;
   function walk(value: Json): void {
-    left -= typeof value === 'string' ? 1 + (value.length >> 4) : 1;
+    left -= sizeOf(value);
     if (left < 0) {
       const message = `The aliases in this file add more than ${MAX_ALIAS_GROWTH.toLocaleString('en')} values, which is the limit.`;
-      throw new Unfit(message, 'Use fewer aliases inside aliases.', path.slice(0, 3));
+      throw new UnusableValue(message, 'Use fewer aliases inside aliases.', path.slice(0, 3));
     }
     if (typeof value === 'number' && !Number.isFinite(value)) {
-      throw new Unfit('JSON has no infinity and no NaN.', 'Write a finite number, or quote it.', path);
+      throw new UnusableValue('JSON has no infinity and no NaN.', 'Write a finite number, or quote it.', path);
     }
     if (!isObject(value) && !Array.isArray(value)) return;
     if (path.length >= MAX_DEPTH)
-      throw new Unfit(tooDeep(0).message, 'Flatten the data; no alias may hold itself.', path);
+      throw new UnusableValue(tooDeep(0).message, 'Flatten the data; no alias may hold itself.', path);
     for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
       path.push(key);
       walk((value as Record<Segment, Json>)[key] as Json);
@@ -76,13 +83,13 @@ function checkUnfolded(root: Json, textLength: number): void {
   walk(root);
 }
 
-function toFlaw(error: unknown, text: string): Flaw {
-  if (error instanceof Unfit) {
+function toProblem(error: unknown, text: string): SyntaxProblem {
+  if (error instanceof UnusableValue) {
     return { offset: yamlSyntax.locator(text)(error.path, 'value'), message: error.message, mend: error.mend };
   }
   const { reason = messageOf(error), mark } = error as Partial<YAMLException>;
   const offset = mark?.position ?? 0;
-  if (/duplicate/i.test(reason)) return { offset, message: 'Duplicate key.', mend: DUPLICATE_MEND };
+  if (/duplicate/i.test(reason)) return { offset, message: 'Duplicate key.', mend: DUPLICATE_ADVICE };
   const braces = /complex keys/.test(reason) ? text.search(/(?<=[:,[-] *)\{\{/) : -1;
   if (braces >= 0)
     return {
@@ -115,21 +122,37 @@ export function memberOf(node: unknown, key: Segment): { key?: unknown; value: u
 export const rangeOf = (node: unknown): [number, number, number] | undefined =>
   (yaml().isNode(node) && node.range) || undefined;
 
+/** Reads any YAML, and explains its mistakes. */
+export function parseFully(text: string): Parsed {
+  const problems: SyntaxProblem[] = [];
+  for (const allowDuplicates of [false, true]) {
+    try {
+      const value = readDocument(text, allowDuplicates);
+      checkExpanded(value, text.length);
+      return { value, problems };
+    } catch (error) {
+      problems.push(toProblem(error, text));
+      // After a duplicate key the rest can still be checked, so that all mistakes are listed at once.
+      if (problems.at(-1)?.mend !== DUPLICATE_ADVICE) break;
+    }
+  }
+  return { problems };
+}
+
+function readOneLineValue(written: string): Json {
+  const options = { schema: jsonSchema(), maxDepth: MAX_DEPTH_IN_LINE, maxAliases: 0 };
+  const { value } = jsYaml().load(`value: ${written}`, options) as { value: Json };
+  checkExpanded(value, written.length);
+  return value;
+}
+
+/** Several times as quick as `parseFully`. Gives `undefined` for a text that it cannot read. */
+export const parseQuickly = (text: string): Json | undefined => readSimpleYaml(text, readOneLineValue);
+
 export const yamlSyntax: Syntax = {
   parse(text) {
-    const flaws: Flaw[] = [];
-    for (const allowDuplicates of [false, true]) {
-      try {
-        const value = readDocument(text, allowDuplicates);
-        checkUnfolded(value, text.length);
-        return { value, flaws };
-      } catch (error) {
-        flaws.push(toFlaw(error, text));
-        // After a duplicate key the rest can still be checked, so that all mistakes are listed at once.
-        if (flaws.at(-1)?.mend !== DUPLICATE_MEND) break;
-      }
-    }
-    return { flaws };
+    const value = parseQuickly(text);
+    return value === undefined ? parseFully(text) : { value, problems: [] };
   },
 
   locator(text) {
