@@ -1,13 +1,27 @@
-// Builds dist/: the suite's validators from its JSON Schema, then the bundles, then the types.
-import { execFileSync } from 'node:child_process';
+// Builds dist/: the suite's validators from its JSON Schema, then the bundles, the types and the licence notices.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
+import { bundledLibraries } from './libraries.js';
+import { noticesFor } from './notices.js';
 
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
+
+/** Every file that went into a bundle. */
+const inputs = new Set();
+
+async function bundle(options) {
+  const result = await build({ bundle: true, metafile: true, logLevel: 'warning', ...options });
+  for (const output of Object.values(result.metafile.outputs)) {
+    for (const file of Object.keys(output.inputs)) inputs.add(file);
+  }
+  return result;
+}
 
 /** Compiled here, so that a run need not load ajv. They say only yes or no: ajv is loaded to explain a no. */
 function writeValidators() {
@@ -31,10 +45,10 @@ function writeValidators() {
 
 /** The script and the style of the HTML report, as strings to put into the bundle. */
 async function pageAssets() {
-  const bundled = async (file) =>
-    (await build({ entryPoints: [file], bundle: true, minify: true, write: false })).outputFiles[0].text;
+  const minified = async (file) =>
+    (await bundle({ entryPoints: [file], minify: true, write: false })).outputFiles[0].text;
   const [script, style] = await Promise.all(
-    ['ts', 'css'].map((extension) => bundled(`src/report/html/page.${extension}`)),
+    ['ts', 'css'].map((extension) => minified(`src/report/html/page.${extension}`)),
   );
   return { PAGE_SCRIPT: JSON.stringify(script), PAGE_STYLE: JSON.stringify(style) };
 }
@@ -49,55 +63,72 @@ function writeCodeCache() {
 
 const dependenciesBut = (...bundled) =>
   Object.keys(readJson('package.json').dependencies).filter((name) => !bundled.includes(name));
-const shared = { bundle: true, platform: 'node', target: 'node20', logLevel: 'warning' };
+const FOR_NODE = { platform: 'node', target: 'node20' };
+const AS_COMMONJS = {
+  ...FOR_NODE,
+  format: 'cjs',
+  outExtension: { '.js': '.cjs' },
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__filename' },
+};
+
+/** One CommonJS file starts fastest. Lazy modules in it, and their libraries, are still run only on first use. */
+async function writeCommand() {
+  await bundle({
+    ...AS_COMMONJS,
+    entryPoints: { cli: 'src/cli/main.ts' },
+    outdir: 'dist',
+    banner: { js: '(function (require, __filename, importModule) {' },
+    // src/cli/source-stack.ts knows our frames by this name, which is the same with and without the code cache.
+    footer: { js: '})\n//# sourceURL=mcp-jest-cli.cjs' },
+    // Names are kept, and the map is written, for the stack of an internal error.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    sourcemap: 'external',
+    sourcesContent: false,
+    define: { ...AS_COMMONJS.define, IMPORT_MODULE: 'importModule', ...(await pageAssets()) },
+    // Every run needs these, and they are small.
+    external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
+  });
+  writeCodeCache();
+}
+
+const writeEsmEntry = () =>
+  bundle({
+    ...FOR_NODE,
+    entryPoints: ['src/index.ts'],
+    format: 'esm',
+    splitting: true,
+    outdir: 'dist',
+    chunkNames: 'chunks/[name]-[hash]',
+    external: dependenciesBut(),
+  });
+
+/** For Jest, whose own loader can neither import nor require ESM. */
+const writeCommonJsEntry = () =>
+  bundle({ ...AS_COMMONJS, entryPoints: ['src/index.ts'], outdir: 'dist', external: dependenciesBut('parse5') });
+
+const writeLibraries = () =>
+  bundle({
+    ...AS_COMMONJS,
+    entryPoints: bundledLibraries().map((name) => ({ in: name, out: name })),
+    outdir: 'dist/libraries',
+    minify: true,
+    charset: 'utf8',
+  });
+
+/** The declarations are marked as CommonJS, which both `require` and an ES module can import. */
+async function writeTypes() {
+  const flags = ['--noEmit', 'false', '--declaration', '--emitDeclarationOnly', '--outDir', 'dist/types'];
+  const tsc = spawn(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
+  const [code] = await once(tsc, 'exit');
+  if (code !== 0) throw new Error('tsc failed.');
+  writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
+  writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
+}
 
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
-// One minified CommonJS file starts fastest. Lazy modules in it, and their libraries, are still run only on first use.
-await build({
-  ...shared,
-  entryPoints: { cli: 'src/cli/main.ts' },
-  banner: { js: '(function (require, __filename, importModule) {' },
-  footer: { js: '})' },
-  format: 'cjs',
-  outdir: 'dist',
-  outExtension: { '.js': '.cjs' },
-  minify: true,
-  supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': '__filename', IMPORT_MODULE: 'importModule', ...(await pageAssets()) },
-  // Every run needs these, and they are small.
-  external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
-});
-writeCodeCache();
-await build({
-  ...shared,
-  entryPoints: ['src/index.ts'],
-  format: 'esm',
-  splitting: true,
-  outdir: 'dist',
-  chunkNames: 'chunks/[name]-[hash]',
-  external: dependenciesBut(),
-});
-// For Jest, whose own loader can neither import nor require ESM.
-await build({
-  ...shared,
-  entryPoints: ['src/index.ts'],
-  format: 'cjs',
-  outfile: 'dist/index.cjs',
-  define: { 'import.meta.url': '__filename' },
-  supported: { 'dynamic-import': false },
-  external: dependenciesBut('parse5'),
-});
-execFileSync(
-  process.execPath,
-  [
-    'node_modules/typescript/bin/tsc',
-    '--noEmit',
-    'false',
-    '--declaration',
-    '--emitDeclarationOnly',
-    '--outDir',
-    'dist/types',
-  ],
-  { stdio: 'inherit' },
-);
+await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writeLibraries()]);
+writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
+await writeTypes();

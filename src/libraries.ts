@@ -11,6 +11,12 @@ function lazy<Module>(name: string): () => Module {
   };
 }
 
+/**
+ * A dev dependency that the build bundles into a file of its own, so that users install only the part that we use.
+ * scripts/libraries.js finds the calls in this file, so the name must be written out in each.
+ */
+const bundled = <Module>(name: string) => lazy<Module>(`#libraries/${name}`);
+
 export const ajvDraft7 = lazy<typeof import('ajv')>('ajv');
 export const ajv2019 = lazy<typeof import('ajv/dist/2019.js')>('ajv/dist/2019.js');
 export const ajv2020 = lazy<typeof import('ajv/dist/2020.js')>('ajv/dist/2020.js');
@@ -20,11 +26,13 @@ export const dotenv = lazy<typeof import('dotenv')>('dotenv');
 export const jestDiff = lazy<typeof import('jest-diff')>('jest-diff');
 export const jiti = lazy<typeof import('jiti')>('jiti');
 export const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
-export const jsonPath = lazy<typeof import('json-p3')>('json-p3');
-export const jsYaml = lazy<typeof import('js-yaml')>('js-yaml');
+export const jsonPath = bundled<typeof import('json-p3')>('json-p3');
+export const jsYaml = bundled<typeof import('js-yaml')>('js-yaml');
 export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
 export const nodeOs = lazy<typeof import('node:os')>('node:os');
 export const nodeUtil = lazy<typeof import('node:util')>('node:util');
 export const tinyglobby = lazy<typeof import('tinyglobby')>('tinyglobby');
-export const tokenizer = lazy<typeof import('gpt-tokenizer/encoding/o200k_base')>('gpt-tokenizer/encoding/o200k_base');
-export const yaml = lazy<typeof import('yaml')>('yaml');
+export const tokenizer = bundled<typeof import('gpt-tokenizer/encoding/o200k_base')>(
+  'gpt-tokenizer/encoding/o200k_base',
+);
+export const yaml = bundled<typeof import('yaml')>('yaml');

@@ -2,7 +2,7 @@ import { tokenizer } from '../libraries.js';
 
 export const TOKENIZER = 'o200k_base';
 
-// The tokenizer is quadratic in the length of a word. Cutting a very long one adds at most a token a cut.
+// The tokenizer's time is quadratic in the length of a word, so very long words are cut. Each cut adds at most one token.
 const LONG_RUN = /[\p{L}\p{M}]{500}|[^\p{L}\p{M}\p{N}]{500}/gu;
 
 export function countTokens(text: string): number {

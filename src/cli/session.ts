@@ -5,10 +5,11 @@ import { defuse } from '../report/reporter.js';
 import { Secrets } from '../secrets.js';
 import { printable, printableLines } from '../text/printable.js';
 import { Output } from './output.js';
+import { sourceStack } from './source-stack.js';
 
 export const EXIT = { passed: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
 
-/** What a command is given of the process that it runs in. */
+/** The parts of the process that a command may use. */
 export interface Session {
   output: Output;
   secrets: Secrets;
@@ -28,13 +29,11 @@ function explain(error: unknown, secrets: Secrets): number {
     writeStderr(maskShown(renderProblems(error.problems.map(maskProblem), paletteFor(process.stderr))));
     return EXIT.badInput;
   }
-  writeStderr(
-    `mcp-jest itself went wrong. Please report this:\n${printableLines(maskShown(String((error as Error)?.stack ?? error)))}\n`,
-  );
+  writeStderr(`mcp-jest itself went wrong. Please report this:\n${printableLines(maskShown(sourceStack(error)))}\n`);
   return EXIT.badInput;
 }
 
-/** Runs the command and ends the process with its code. Users' modules run in here too, and can change neither. */
+/** Runs the command and ends the process with its code. Users' modules can neither end it early nor change the code. */
 export async function inSession(command: (session: Session) => Promise<number>): Promise<never> {
   const interruption = new AbortController();
   const session: Session = {
@@ -52,7 +51,7 @@ export async function inSession(command: (session: Session) => Promise<number>):
     process.on(name, (error: unknown) => session.strayErrors.push(messageOf(error)));
   process.exit = (code) => {
     const error = new Error(`it called process.exit(${code ?? ''})`);
-    // It may be caught where it was called, and must still fail the run.
+    // The caller may catch this error, so it is also recorded to fail the run.
     session.strayErrors.push(error.message);
     throw error;
   };
@@ -70,6 +69,7 @@ export async function inSession(command: (session: Session) => Promise<number>):
   if (stray !== undefined)
     writeStderr(`error Uncaught error in a user's code: ${printable(session.secrets.mask(stray))}\n`);
   await session.output.drain();
-  verdict = interruption.signal.aborted ? EXIT.interrupted : stray === undefined ? code : EXIT.failed;
+  verdict = stray === undefined ? code : EXIT.failed;
+  if (interruption.signal.aborted) verdict = EXIT.interrupted;
   return exit(verdict);
 }
