@@ -1,9 +1,11 @@
 // A quick reader for the YAML that most suites are: indented maps and lists, with each value on one line.
 // It gives up on anything else, mistakes included, and the full parser then reads the file.
-import type { Json, JsonObject } from '../json/value.js';
+import { type Json, type JsonObject, type Segment, setField } from '../json/value.js';
 
-/** Reads a one-line value that needs the full parser, such as `[1, 2]`. Throws when it is not valid by itself. */
-type ReadValue = (written: string) => Json;
+/** Reads one-line values that need the full parser, such as `[1, 2]`. Throws when one is not valid by itself. */
+type ReadValues = (written: string[]) => Json[];
+
+type Parent = JsonObject | Json[];
 
 /** Tabs, control characters, unusual spaces and lone carriage returns all have rules of their own. */
 const SPECIAL_CHARACTER = /[^\S \r\n]|[^\P{Cc}\r\n]|[\p{Cs}\ufffe\uffff]|\r(?!\n)/u;
@@ -35,19 +37,22 @@ class SimpleReader {
   #offset = 0;
   /** The column of the next thing to read. */
   #indent = 0;
+  /** Values to be read by the full parser. It is slow to start, so it gets them all at once. */
+  readonly #postponed: { parent: Parent; key: Segment; written: string }[] = [];
 
-  constructor(
-    private readonly text: string,
-    private readonly readValue: ReadValue,
-  ) {}
+  constructor(private readonly text: string) {}
 
-  document(): Json {
+  document(readValues: ReadValues): Json {
     this.#offset = this.#lengthOf(DOCUMENT_START);
     this.#skipToContent();
     if (this.#indent !== 0) giveUp();
     const map = this.#map();
     // A line that fits no open map or list ends them all, and is left over here.
-    return this.#offset < this.text.length ? giveUp() : map;
+    if (this.#offset < this.text.length) giveUp();
+    if (this.#postponed.length === 0) return map;
+    const values = readValues(this.#postponed.map(({ written }) => written));
+    for (const [index, { parent, key }] of this.#postponed.entries()) setField(parent, key, values[index] as Json);
+    return map;
   }
 
   /** How much text the pattern matches at the current offset. */
@@ -88,10 +93,10 @@ class SimpleReader {
     return rest;
   }
 
-  #node(): Json {
+  #node(parent: Parent, key: Segment): Json {
     if (this.#indent > MAX_INDENT || this.#isLineDone()) giveUp();
     if (this.#lengthOf(DASH) > 0) return this.#list();
-    return this.#lengthOf(KEY) > 0 ? this.#map() : this.#value();
+    return this.#lengthOf(KEY) > 0 ? this.#map() : this.#value(parent, key);
   }
 
   #list(): Json[] {
@@ -102,7 +107,7 @@ class SimpleReader {
       if (dash === 0) break;
       this.#offset += dash;
       this.#indent += dash;
-      items.push(this.#node());
+      items.push(this.#node(items, items.length));
     }
     return items;
   }
@@ -113,7 +118,7 @@ class SimpleReader {
     while (this.#indent === indent) {
       const key = this.#key();
       if (key === '__proto__' || Object.hasOwn(map, key)) giveUp();
-      map[key] = this.#isLineDone() ? this.#nodeBelow(indent) : this.#value();
+      map[key] = this.#isLineDone() ? this.#nodeBelow(map, key, indent) : this.#value(map, key);
     }
     return map;
   }
@@ -127,13 +132,13 @@ class SimpleReader {
   }
 
   /** The value of a key that has nothing after it on its line. A list may be indented as far as its key. */
-  #nodeBelow(keyIndent: number): Json {
+  #nodeBelow(map: JsonObject, key: string, keyIndent: number): Json {
     this.#takeLine();
-    if (this.#indent > keyIndent) return this.#node();
+    if (this.#indent > keyIndent) return this.#node(map, key);
     return this.#indent === keyIndent && this.#lengthOf(DASH) > 0 ? this.#list() : null;
   }
 
-  #value(): Json {
+  #value(parent: Parent, key: Segment): Json {
     const written = this.#takeLine();
     if (STARTS_AS_TEXT.test(written) && !HAS_COLON_OR_COMMENT.test(written)) {
       const word = WORDS.get(written);
@@ -141,15 +146,17 @@ class SimpleReader {
     }
     if (NUMBER.test(written)) return Number(written);
     if (QUOTED.test(written)) return written.slice(1, -1);
-    return NEEDS_OTHER_LINES.test(written) ? giveUp() : this.readValue(written);
+    if (NEEDS_OTHER_LINES.test(written)) giveUp();
+    this.#postponed.push({ parent, key, written });
+    return null;
   }
 }
 
 /** The value, or `undefined` when the text is not simple, valid YAML. */
-export function readSimpleYaml(text: string, readValue: ReadValue): Json | undefined {
+export function readSimpleYaml(text: string, readValues: ReadValues): Json | undefined {
   if (SPECIAL_CHARACTER.test(text)) return undefined;
   try {
-    return new SimpleReader(text, readValue).document();
+    return new SimpleReader(text).document(readValues);
   } catch {
     return undefined;
   }

@@ -2,7 +2,7 @@ import type { Event, Schema, YAMLException } from 'js-yaml';
 import type { Document } from 'yaml';
 import { readInteger } from '../json/number.js';
 import { MAX_DEPTH } from '../json/parse.js';
-import { isObject, type Json, type Segment } from '../json/value.js';
+import { isObject, type Json, type JsonObject, type Segment } from '../json/value.js';
 import { jsYaml, yaml } from '../libraries.js';
 import { messageOf } from '../problem.js';
 import { DUPLICATE_ADVICE, type Parsed, type Syntax, type SyntaxProblem, tooDeep } from './syntax.js';
@@ -139,15 +139,17 @@ export function parseFully(text: string): Parsed {
   return { problems };
 }
 
-function readOneLineValue(written: string): Json {
+function readOneLineValues(written: string[]): Json[] {
+  const text = written.map((value, index) => `${index}: ${value}\n`).join('');
   const options = { schema: jsonSchema(), maxDepth: MAX_DEPTH_IN_LINE, maxAliases: 0 };
-  const { value } = jsYaml().load(`value: ${written}`, options) as { value: Json };
-  checkExpanded(value, written.length);
-  return value;
+  const values = Object.values(jsYaml().load(text, options) as JsonObject);
+  if (values.length !== written.length) throw new Error('A value runs on into the next line.');
+  checkExpanded(values, text.length);
+  return values;
 }
 
 /** Several times as quick as `parseFully`. Gives `undefined` for a text that it cannot read. */
-export const parseQuickly = (text: string): Json | undefined => readSimpleYaml(text, readOneLineValue);
+export const parseQuickly = (text: string): Json | undefined => readSimpleYaml(text, readOneLineValues);
 
 export const yamlSyntax: Syntax = {
   parse(text) {

@@ -102,6 +102,8 @@ test.each([
   ['a duplicate key', 'a: 1\na: 2'],
   ['an alias', 'a: [&x 1, *x]'],
   ['a block scalar', 'a: |\n  # text'],
+  ['two quotes that are not closed', 'a: "x\nb: y"'],
+  ['two brackets that are not closed', 'a: [x,\nb: y]'],
   ['infinity', 'a: [.inf]'],
   ['deep lists', `a:\n${'- '.repeat(300)}1`],
   ['deep brackets', `a: ${'['.repeat(199)}${']'.repeat(199)}`],
