@@ -1,7 +1,7 @@
 import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
-import type { Bend } from './bends.js';
 import { Connection } from './connection.js';
+import type { Deviation } from './deviations.js';
 import { showUrl } from './http/faults.js';
 import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure, type ServerSpec } from './model.js';
 import { initialize, type Opened, type Opener, openersFor } from './opening.js';
@@ -13,15 +13,15 @@ import { stdioTransport } from './stdio.js';
 const RETRY_MS = 25;
 const INTERRUPTED = { message: 'The run was interrupted.' };
 
-/** The way from nothing to a ready server. It owns the process and the transport until they are closed. */
-class Start {
+/** Starts or reaches a server and opens the protocol. It owns the process and the transport until they are closed. */
+class Connector {
   readonly #spec: ServerSpec;
   readonly #options: ConnectOptions;
   readonly #timeLimit: TimeLimit;
   #rpc: Rpc;
   #server?: ServerProcess;
   #isReady = false;
-  #death?: Fault;
+  #endedBy?: Fault;
   #closed?: Promise<void>;
 
   constructor(spec: ServerSpec, options: ConnectOptions) {
@@ -35,11 +35,11 @@ class Start {
   async run(): Promise<Connection> {
     const [spec, options] = [this.#spec, this.#options];
     let started = performance.now();
-    const early = this.#launch() ?? (await this.#awaitReadiness());
-    const http = spec.http && !early ? await import('./http/transport.js') : undefined;
+    const launchFault = this.#launch() ?? (await this.#awaitReadiness());
+    const http = spec.http && !launchFault ? await import('./http/transport.js') : undefined;
     if (!spec.process) started = performance.now();
-    const opened = early
-      ? { fault: early }
+    const opened = launchFault
+      ? { fault: launchFault }
       : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(openersFor(spec)));
     if ('fault' in opened) {
       const fault = this.#explain(opened.fault);
@@ -64,10 +64,10 @@ class Start {
     return connection;
   }
 
-  #interrupt = (): void => this.#die(INTERRUPTED);
+  #interrupt = (): void => this.#end(INTERRUPTED);
 
-  #die(fault: Fault): void {
-    this.#death ??= fault;
+  #end(fault: Fault): void {
+    this.#endedBy ??= fault;
     this.#rpc.end(fault);
   }
 
@@ -88,9 +88,9 @@ class Start {
     if (!http) this.#rpc.transport = stdioTransport(server, this.#rpc, maxReplySize);
     // An HTTP server is free to log on stdout.
     else server.child.stdout.setEncoding('utf8').on('data', (text: string) => server.stderr.addBeside(text));
-    // A command that ends well may have left its HTTP server running.
+    // A launcher may exit with 0 during start-up and leave its HTTP server running.
     void server.ended.then((fault) =>
-      http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#die(fault),
+      http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#end(fault),
     );
     return undefined;
   }
@@ -102,7 +102,7 @@ class Start {
       : undefined;
   }
 
-  /** Goes on to the next way only after a refusal. The first refusal is the one that explains. */
+  /** Tries the next opener only after a refusal. If all are refused, the first refusal is reported. */
   async #tryInTurn(ways: Opener[]): Promise<Opened> {
     let first: Opened | undefined;
     for (const way of ways) {
@@ -133,7 +133,7 @@ class Start {
         await this.#rpc.transport?.close?.();
         const rpc = new Rpc(options);
         rpc.transport = new HttpTransport(kind, http, rpc, spec.maxReplySize, options);
-        rpc.ended = this.#death;
+        rpc.ended = this.#endedBy;
         this.#rpc = rpc;
         return opener(rpc, spec, options, timeLimit);
       };
@@ -142,24 +142,24 @@ class Start {
     if (!http.transport && openers.includes(initialize)) ways.push(over('sse', initialize));
     for (;;) {
       const opened = await this.#tryInTurn(ways);
-      const mayStillCome = 'fault' in opened && opened.fault.isUnreachable && this.#server && !this.#death;
-      if (!mayStillCome || performance.now() + RETRY_MS >= this.#timeLimit.deadline) return opened;
+      const mayStillBeStarting = 'fault' in opened && opened.fault.isUnreachable && this.#server && !this.#endedBy;
+      if (!mayStillBeStarting || performance.now() + RETRY_MS >= this.#timeLimit.deadline) return opened;
       await pause(RETRY_MS);
     }
   }
 
   #explain(fault: Fault): Fault {
     const { startupTimeout, process, http } = this.#spec;
-    const ending = !this.#death && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
+    const ending = !this.#endedBy && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
     const place = process ? `The command was: ${describeProcess(process)}${ending}` : undefined;
-    const isLate = !this.#death && performance.now() + RETRY_MS >= this.#timeLimit.deadline;
-    const { message, mend } = this.#death ?? fault;
-    const lateMend = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
+    const isLate = !this.#endedBy && performance.now() + RETRY_MS >= this.#timeLimit.deadline;
+    const { message, mend: advice } = this.#endedBy ?? fault;
+    const timeoutAdvice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
     return {
       message: `The server did not start${within}. ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
-      mend: [place, isSilent ? lateMend : mend].filter(Boolean).join('\n') || undefined,
+      mend: [place, isSilent ? timeoutAdvice : advice].filter(Boolean).join('\n') || undefined,
     };
   }
 
@@ -182,14 +182,14 @@ class Start {
   }
 }
 
-/** A server that bends one message bends them all, and one warning says as much as a thousand. */
-function warningOncePerBend(options: ConnectOptions): ConnectOptions {
-  const seen = new Set<Bend>();
+/** A server usually breaks the same rule in every message, so each rule is warned of once. */
+function warningOncePerDeviation(options: ConnectOptions): ConnectOptions {
+  const seen = new Set<Deviation>();
   return {
     ...options,
     warn(warning) {
-      if (warning.bend && seen.has(warning.bend)) return;
-      if (warning.bend) seen.add(warning.bend);
+      if (warning.deviation && seen.has(warning.deviation)) return;
+      if (warning.deviation) seen.add(warning.deviation);
       options.warn?.(warning);
     },
   };
@@ -204,5 +204,5 @@ export async function connect(spec: ServerSpec, options: ConnectOptions): Promis
       mend: 'Stop it, use another port, or remove "command" to test what is running.',
     });
   }
-  return new Start(spec, warningOncePerBend(options)).run();
+  return new Connector(spec, warningOncePerDeviation(options)).run();
 }

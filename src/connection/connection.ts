@@ -13,7 +13,7 @@ import {
 } from './model.js';
 import { type Listing, type ListKind, readPages } from './pages.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
-import { awaitStatelessTask, awaitTask, completeInput, type Peer } from './round-trips.js';
+import { awaitStatelessTask, awaitTask, type CallContext, completeInput } from './round-trips.js';
 import { type Rpc, startTimeLimit, type TimeLimit, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
 import { SideOutputLog } from './side-output.js';
@@ -124,7 +124,7 @@ export class Connection {
     return this.#rpc.post(toMessage(notification));
   }
 
-  /** The stateless revision tells of changed lists only those who ask. */
+  /** On the stateless revision, a server announces changes to its lists only to clients that subscribe. */
   async subscribe(): Promise<void> {
     const changing = ['tools', 'prompts', 'resources'].filter((name) =>
       descend(this.opening.capabilities, name, 'listChanged'),
@@ -196,14 +196,14 @@ export class Connection {
     }));
   }
 
-  /** A socket that broke is only the first sign that our server has gone. */
+  /** When the socket broke because our server exited, the exit is the more useful fault to report. */
   #blameExit = async (exchange: Exchange): Promise<Exchange> => {
     const { server } = this.#parts;
     const hasGone = exchange.fault?.isUnreachable && server && (await happensWithin(EXITS_WITHIN_MS, server.ended));
     return hasGone && this.#rpc.ended ? { fault: this.#rpc.ended, durationMs: exchange.durationMs } : exchange;
   };
 
-  #peer(timeout: number, tool?: JsonObject): Peer {
+  #callContext(timeout: number, tool?: JsonObject): CallContext {
     const timeLimit = startTimeLimit(timeout);
     return {
       timeLimit,
@@ -222,23 +222,23 @@ export class Connection {
   }
 
   async #callAsTask(params: JsonObject, options: RequestOptions): Promise<Exchange> {
-    const peer = this.#peer(options.timeout);
+    const context = this.#callContext(options.timeout);
     const created = await this.request({ method: 'tools/call', params: { ...params, task: {} } }, options);
     const task = resultOf(created)?.task;
-    return isObject(task) ? awaitTask(task, created.durationMs, peer) : created;
+    return isObject(task) ? awaitTask(task, created.durationMs, context) : created;
   }
 
   async #requestStateless(request: Request, { timeout, wantsNotifications }: RequestOptions): Promise<Exchange> {
     if (request.method === LISTEN) return this.#listen(request, timeout);
     const { name } = objectOr(request.params);
     const needsHeaders = this.#parts.spec.http && request.method === 'tools/call' && isString(name);
-    const peer = this.#peer(timeout, needsHeaders ? (await this.tools.find(name)).tool : undefined);
+    const context = this.#callContext(timeout, needsHeaders ? (await this.tools.find(name)).tool : undefined);
     const asking = wantsNotifications
       ? withMeta(request, { progressToken: this.#rpc.nextId(), [`${RESERVED}logLevel`]: 'debug' })
       : request;
-    const exchange = await completeInput(asking, peer);
+    const exchange = await completeInput(asking, context);
     const result = resultOf(exchange);
-    if (result?.resultType === 'task') return awaitStatelessTask(result, exchange.durationMs, peer);
+    if (result?.resultType === 'task') return awaitStatelessTask(result, exchange.durationMs, context);
     if ((result?.resultType ?? 'complete') === 'complete') return exchange;
     return {
       fault: { message: `The reply is malformed: its resultType is ${preview(result?.resultType)}.` },

@@ -43,7 +43,7 @@ export const resemblesReply = (text: string): boolean => /["']jsonrpc["']/.test(
 
 export const quote = (text: string): string => JSON.stringify(cut(text.trim(), 200));
 
-function flawOf({ jsonrpc, result, error }: JsonObject): string | undefined {
+function whyMalformed({ jsonrpc, result, error }: JsonObject): string | undefined {
   if (jsonrpc !== '2.0') return 'it lacks "jsonrpc": "2.0"';
   // Some serialisers write the member that is not used as null.
   if (error === undefined || error === null) {
@@ -56,7 +56,7 @@ function flawOf({ jsonrpc, result, error }: JsonObject): string | undefined {
 }
 
 export function toReply(message: JsonObject): Reply | { fault: Fault } {
-  const flaw = flawOf(message);
-  if (flaw) return { fault: { message: `The reply is malformed: ${flaw}. It was ${preview(message, 200)}` } };
+  const reason = whyMalformed(message);
+  if (reason) return { fault: { message: `The reply is malformed: ${reason}. It was ${preview(message, 200)}` } };
   return isObject(message.error) ? { error: message.error } : { result: message.result as JsonObject };
 }

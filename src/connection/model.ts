@@ -1,6 +1,6 @@
 import type { Json, JsonObject } from '../json/value.js';
 import type { Secrets } from '../secrets.js';
-import type { Bend } from './bends.js';
+import type { Deviation } from './deviations.js';
 
 export interface ProcessSpec {
   command: string;
@@ -110,7 +110,7 @@ export interface ConnectOptions {
 export interface Warning {
   kind: 'stdout-noise' | 'unknown-id' | 'other';
   /** Which rule a readable message broke. A connection warns of each only once. */
-  bend?: Bend;
+  deviation?: Deviation;
   message: string;
 }
 

@@ -35,7 +35,7 @@ export async function readPages(
   const cursors = new Set<string>();
   const pages: JsonObject[] = [];
   let durationMs = 0;
-  const refuse = (message: string, mend?: string) => ({ fault: { message, mend }, durationMs, pages, items });
+  const refuse = (message: string, advice?: string) => ({ fault: { message, mend: advice }, durationMs, pages, items });
   for (let params: JsonObject = {}; ; ) {
     const exchange = await send({ method, params });
     durationMs += exchange.durationMs;

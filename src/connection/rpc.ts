@@ -3,7 +3,7 @@ import { cut, preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
 import { formatDuration } from '../text/quantity.js';
-import { type Bend, describeBend } from './bends.js';
+import { type Deviation, describeDeviation } from './deviations.js';
 import { type Incoming, quote, readIncoming, resemblesReply, toReply } from './incoming.js';
 import {
   type ConnectOptions,
@@ -17,7 +17,7 @@ import {
 import { BATCHING_REVISION, STATELESS_REVISION } from './revisions.js';
 import type { Delivery, Inbox, Transport } from './transport.js';
 
-/** After something that may have been the reply gone wrong, this is how long the right one may still take. */
+/** How long to keep waiting for a reply after a message that looks like a garbled form of it. */
 const GRACE_MS = 1500;
 const LONGEST_DEBUG_LINE = 20_000;
 const UNREADABLE_REQUEST: unknown[] = [-32700, -32600, UNSUPPORTED_VERSION];
@@ -52,7 +52,7 @@ export class Rpc implements Inbox {
   transport?: Transport;
   /** Why nothing can be sent any more. */
   ended?: Fault;
-  /** A request has told of the end. */
+  /** A request was pending when the connection ended, so its fault has already reported the cause. */
   hasFailedOnEnd = false;
   onNotification?: (notification: Request) => void;
   /** On the stateless revision over HTTP, dropping the stream is the cancellation. */
@@ -125,8 +125,8 @@ export class Rpc implements Inbox {
     else this.#take(incoming, arrivedAt);
   }
 
-  noteBend(bend: Bend, sent: string): void {
-    this.#options.warn?.({ kind: 'other', bend, message: describeBend(bend, sent) });
+  noteDeviation(deviation: Deviation, sent: string): void {
+    this.#options.warn?.({ kind: 'other', deviation, message: describeDeviation(deviation, sent) });
   }
 
   failPending(fault: Fault): void {
@@ -157,27 +157,27 @@ export class Rpc implements Inbox {
 
   #takeBatch(batch: Incoming[], arrivedAt: number): void {
     if (batch.length === 1 && batch[0]?.kind === 'response')
-      this.noteBend('array-envelope', 'a lone reply in an array');
+      this.noteDeviation('array-envelope', 'a lone reply in an array');
     else if ((this.revision ?? BATCHING_REVISION) !== BATCHING_REVISION)
-      this.noteBend('array-envelope', `messages in an array on revision ${this.revision}`);
+      this.noteDeviation('array-envelope', `messages in an array on revision ${this.revision}`);
     for (const incoming of batch) this.#take(incoming, arrivedAt);
   }
 
   /** No answer is sent, since the revision forbids a client to send one. */
   #refuse({ method }: Request): void {
     const message = `The server sent a request of its own (${preview(method)}), which revision ${STATELESS_REVISION} forbids.`;
-    const mend =
+    const advice =
       method === 'ping'
         ? 'That revision has no ping, so the server must not send one.'
         : 'To ask the client something, the server must reply with "resultType": "input_required".';
     const waiting = this.#waiting();
-    if (waiting.length === 0) this.#options.warn?.({ kind: 'other', message: `${message} ${mend}` });
-    for (const pending of waiting) this.#cancel(pending, { message, mend });
+    if (waiting.length === 0) this.#options.warn?.({ kind: 'other', message: `${message} ${advice}` });
+    for (const pending of waiting) this.#cancel(pending, { message, mend: advice });
   }
 
   /** The requests whose replies are due. */
   #waiting(): Pending[] {
-    return [...this.#pending.values()].filter((pending) => !isStanding(pending));
+    return [...this.#pending.values()].filter((pending) => !isSubscription(pending));
   }
 
   async #respond(id: Json, request: Request): Promise<void> {
@@ -218,25 +218,32 @@ export class Rpc implements Inbox {
 
   #takeResponse(id: Json | undefined, message: JsonObject, arrivedAt: number): void {
     const pending = this.#pending.get(id) ?? this.#pending.get(id ?? undefined) ?? this.#ownerOfUnreadable(id, message);
-    if (pending) {
-      this.#hasJustNotified = false;
-      const reply = toReply(message);
-      if (message.error === null && 'result' in reply) this.noteBend('null-member', '"error": null beside a result');
-      if (message.result === null && 'error' in reply) this.noteBend('null-member', '"result": null beside an error');
-      const durationMs = arrivedAt - pending.sentAt;
-      this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
-    } else if (!this.#abandoned.has(id)) {
-      const isRepeat = typeof id === 'number' && id >= 1 && id <= this.#lastId;
-      const said = `The server sent ${isRepeat ? `a second reply to request ${id}` : `a reply with an unknown id (${preview(id)})`}: ${preview(message, 200)}`;
-      this.#options.warn?.({ kind: 'unknown-id', message: said });
-      const answersNotification = (id ?? null) === null && this.#hasJustNotified;
-      // A repeat is seldom meant for the request that waits, so that keeps all of its time.
-      if (!answersNotification)
-        this.#suspect(
-          { message: said, mend: "A reply must carry its request's id, with the same type." },
-          isRepeat ? Infinity : GRACE_MS,
-        );
+    if (!pending) {
+      if (!this.#abandoned.has(id)) this.#takeStrayResponse(id, message);
+      return;
     }
+    this.#hasJustNotified = false;
+    const reply = toReply(message);
+    if (message.error === null && 'result' in reply) this.noteDeviation('null-member', '"error": null beside a result');
+    if (message.result === null && 'error' in reply)
+      this.noteDeviation('null-member', '"result": null beside an error');
+    const durationMs = arrivedAt - pending.sentAt;
+    this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
+  }
+
+  /** A response to no pending request may be the awaited reply with a wrong id. */
+  #takeStrayResponse(id: Json | undefined, message: JsonObject): void {
+    const isRepeat = typeof id === 'number' && id >= 1 && id <= this.#lastId;
+    const what = isRepeat ? `a second reply to request ${id}` : `a reply with an unknown id (${preview(id)})`;
+    const warning = `The server sent ${what}: ${preview(message, 200)}`;
+    this.#options.warn?.({ kind: 'unknown-id', message: warning });
+    const answersNotification = (id ?? null) === null && this.#hasJustNotified;
+    if (answersNotification) return;
+    // A second reply is seldom meant for the waiting request, so it does not shorten that request's timeout.
+    this.#suspect(
+      { message: warning, mend: "A reply must carry its request's id, with the same type." },
+      isRepeat ? Infinity : GRACE_MS,
+    );
   }
 
   /** JSON-RPC answers a request that it cannot read with a null id. */
@@ -262,6 +269,7 @@ export class Rpc implements Inbox {
     }
   }
 
+  /** Makes the waiting requests fail with this fault, unless their replies come within `graceMs`. */
   #suspect(fault: Fault, graceMs = GRACE_MS): void {
     for (const pending of this.#waiting()) {
       pending.suspicion ??= fault;
@@ -290,4 +298,4 @@ export class Rpc implements Inbox {
 }
 
 /** A subscription stays pending for the whole connection. */
-const isStanding = ({ message }: Pending) => message.method === 'subscriptions/listen';
+const isSubscription = ({ message }: Pending) => message.method === 'subscriptions/listen';

@@ -7,7 +7,7 @@ const NEWLINE = 10;
 const EXIT_AFTER_CLOSE_MS = 500;
 
 /** Splits bytes into lines in linear time. A line is decoded whole, so a character may span two chunks. */
-function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
+export function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
   let parts: Buffer[] = [];
   let size = 0;
   function keep(part: Buffer): void {
@@ -22,25 +22,24 @@ function lineReader(inbox: Inbox, limit: number): (chunk: Buffer) => void {
     const line = bytes.toString('utf8', start, end);
     // Bad bytes decode to U+FFFD, and looking for that costs nothing in ASCII text.
     if (line.includes('\ufffd') && !isUtf8(bytes.subarray(start, end)))
-      inbox.noteBend('not-utf8', 'bytes on stdout that are not UTF-8');
+      inbox.noteDeviation('not-utf8', 'bytes on stdout that are not UTF-8');
     return line;
+  }
+  /** The line that ends at `end`, with whatever earlier chunks held of it. */
+  function finishLine(chunk: Buffer, start: number, end: number): string {
+    if (size === 0 && end - start <= limit) return decode(chunk, start, end);
+    keep(chunk.subarray(start, end));
+    const whole = Buffer.concat(parts);
+    [parts, size] = [[], 0];
+    return decode(whole, 0, whole.length);
   }
   return (chunk) => {
     const arrivedAt = performance.now();
     let start = 0;
-    for (
-      let end = chunk.indexOf(NEWLINE);
-      end !== -1;
-      end = start < chunk.length ? chunk.indexOf(NEWLINE, start) : -1
-    ) {
-      let line: string;
-      if (size === 0 && end - start <= limit) line = decode(chunk, start, end);
-      else {
-        keep(chunk.subarray(start, end));
-        const whole = Buffer.concat(parts);
-        line = decode(whole, 0, whole.length);
-        [parts, size] = [[], 0];
-      }
+    while (start < chunk.length) {
+      const end = chunk.indexOf(NEWLINE, start);
+      if (end === -1) break;
+      const line = finishLine(chunk, start, end);
       start = end + 1;
       if (line !== '') inbox.receive(line[0] === '\ufeff' ? line.slice(1) : line, arrivedAt);
     }

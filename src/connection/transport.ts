@@ -1,6 +1,6 @@
 import type { JsonObject } from '../json/value.js';
 import { formatSize } from '../text/quantity.js';
-import type { Bend } from './bends.js';
+import type { Deviation } from './deviations.js';
 import type { Fault } from './model.js';
 
 /** One message on its way out. A transport moves text and knows no more of it than this. */
@@ -22,7 +22,7 @@ export interface Delivery {
 export interface Inbox {
   receive(text: string, arrivedAt: number): void;
   /** Something arrived that breaks a rule, and is read all the same. */
-  noteBend(bend: Bend, sent: string): void;
+  noteDeviation(deviation: Deviation, sent: string): void;
   /** Something arrived that cannot be read, and nobody knows whose reply it was. */
   failPending(fault: Fault): void;
   /** Nothing more will arrive. */

@@ -58,10 +58,14 @@ verdicts(
   { server: { ...unruly(), maxReplySize: '32MB' } },
 );
 
-verdicts('a timeout', [
-  ['fails', /Timed out after 50 ms/, { tool: 'answer', arguments: { delay: 300, result: text('late') }, timeout: 50 }],
-  ["its late reply is not the next test's", 'passed', { tool: 'answer', arguments: { delay: 600 }, expect: 'ok' }],
-]);
+verdicts(
+  'a timeout',
+  [
+    ['fails', /Timed out after 50 ms/, { tool: 'withhold', timeout: 50 }],
+    ["its late reply is not the next test's", 'passed', { tool: 'release', expect: 'released 1' }],
+  ],
+  { server: unruly() },
+);
 
 test('a crash shows its code and stderr, and the restart is reported', async () => {
   const { tests, suites } = await project({

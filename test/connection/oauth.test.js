@@ -18,13 +18,14 @@ async function guarded({
 }) {
   const asked = [];
   const cookies = [];
+  function serveOrRefuse(request, response, body) {
+    const number = request.headers.authorization?.match(/\d+$/)[0];
+    const [status, params] = challenge(number && asked[number - 1].split(' '), body, request) || [];
+    if (!status) return serve(request, response, body);
+    return response.writeHead(status, { 'www-authenticate': `Bearer ${params}`, 'set-cookie': 'lb=1' }).end();
+  }
   const origin = await listen((request, response, body) => {
-    if (request.url === '/mcp') {
-      const number = request.headers.authorization?.match(/\d+$/)[0];
-      const [status, params] = challenge(number && asked[number - 1].split(' '), body, request) || [];
-      if (!status) return serve(request, response, body);
-      return response.writeHead(status, { 'www-authenticate': `Bearer ${params}`, 'set-cookie': 'lb=1' }).end();
-    }
+    if (request.url === '/mcp') return serveOrRefuse(request, response, body);
     if (request.headers.cookie) cookies.push(request.headers.cookie);
     if (request.url.includes('oauth-protected-resource'))
       return sendJson(response, { resource: `${origin}/mcp`, authorization_servers: [origin] });

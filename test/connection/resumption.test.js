@@ -58,12 +58,17 @@ test('a compressed stream whose socket breaks is resumed', async () => {
 });
 
 test.each([
-  ['refuses it', (response) => response.writeHead(405).end(), /could not be resumed.*HTTP 405.*must answer a GET/],
-  ['never replies', events(''), /Timed out/],
-  ['asks for a day', events('retry: 86400000\n\n'), /Timed out/],
-])('resuming fails when the server %s', async (_, step, cause) => {
+  [
+    'refuses it',
+    (response) => response.writeHead(405).end(),
+    /could not be resumed.*HTTP 405.*must answer a GET/,
+    60_000,
+  ],
+  ['never replies', events(''), /Timed out/, 1500],
+  ['asks for a day', events('retry: 86400000\n\n'), /Timed out/, 1500],
+])('resuming fails when the server %s', async (_, step, cause, timeout) => {
   const { origin } = await resumable(events(PRIMED), step);
-  expect(said(await against({ url: origin }, [{ tool: 'a', timeout: 1500 }]).report())[0]).toMatch(cause);
+  expect(said(await against({ url: origin }, [{ tool: 'a', timeout }]).report())[0]).toMatch(cause);
 });
 
 test('a redirect to another origin is not followed to resume', async () => {

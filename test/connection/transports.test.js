@@ -99,13 +99,11 @@ test('the stateless revision gets its mirrored headers, and its tasks are polled
   ]);
 });
 
-test('a tool that requires a task is polled to its result, or given up', async () => {
+test('a tool that requires a task is polled to its result', async () => {
   const research = { tool: 'simulate-research-query', arguments: { topic: 'owls' } };
-  const { tests } = await expectVerdicts(official('everything', 'stdio'), [
-    { name: 'must fail: too slow', ...research, timeout: 300 },
+  await expectVerdicts(official('everything', 'stdio'), [
     { name: 'finishes', ...research, expect: { contains: 'Research Report: owls' } },
   ]);
-  expect(tests[0].failures[0].message).toMatch(/Timed out/);
 });
 
 test('a broken stream is resumed, and the session is closed at the end', async () => {

@@ -9,6 +9,7 @@ const note = (line) => process.env.LOG && appendFileSync(process.env.LOG, `${lin
 const reply = (id, result) => process.stdout.write(`${JSON.stringify({ jsonrpc: '2.0', id, result })}\n`);
 const text = (value) => ({ content: [{ type: 'text', text: value }] });
 const held = [];
+const withheldIds = [];
 let isReady = !has('slow-start');
 
 note(process.pid);
@@ -64,6 +65,13 @@ const tools = {
   leave: (_args, id) =>
     process.stdout.write(`${JSON.stringify({ jsonrpc: '2.0', id, result: text('bye') })}\n`, () => process.exit(5)),
   stall: () => note('stalling'),
+  /** Does not reply until `release` is called. */
+  withhold: (_args, id) => withheldIds.push(id),
+  release(_args, id) {
+    const late = withheldIds.splice(0);
+    for (const each of late) reply(each, text('late'));
+    reply(id, text(`released ${late.length}`));
+  },
 };
 
 createInterface({ input: process.stdin }).on('line', (line) => {

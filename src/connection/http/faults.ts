@@ -16,7 +16,7 @@ export function showUrl(url: string | URL): string {
   return origin + pathname;
 }
 
-function mendFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec: HttpSpec): string | undefined {
+function adviceFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec: HttpSpec): string | undefined {
   if (statusCode === 401 || statusCode === 403) {
     const asked = headers['www-authenticate'];
     const hasCredentials = spec.auth !== undefined || Object.keys(spec.headers).length > 0;
@@ -39,7 +39,7 @@ export function statusFault(response: IncomingMessage, body: string, url: URL, s
   const start = cut(body.trim().replace(/\s+/g, ' '), 300);
   return {
     message: `${showUrl(url)} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,
-    mend: mendFor(response, url, spec),
+    mend: adviceFor(response, url, spec),
     status: statusCode,
     isUnreachable: statusCode === 502 || statusCode === 503,
   };
@@ -57,8 +57,8 @@ export function oauthFault(error: unknown, refusal: Fault): Fault {
 export function transferFault(error: unknown, url: string | URL): Fault {
   if (error instanceof UnreadableBody) return error.fault;
   const cause = messageOf(error) || String(codeOf(error));
-  const mend = /certificate/i.test(cause)
+  const advice = /certificate/i.test(cause)
     ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'
     : 'Check that the server is running, and "url".';
-  return { message: `The connection to ${showUrl(url)} failed: ${cause}.`, mend, isUnreachable: true };
+  return { message: `The connection to ${showUrl(url)} failed: ${cause}.`, mend: advice, isUnreachable: true };
 }

@@ -10,7 +10,7 @@ import { type Delivery, type Inbox, tooLarge } from '../transport.js';
 import { mediaType, readBody, readEvents, withoutBom } from './body.js';
 import { oauthFault, statusFault, transferFault, UnreadableBody } from './faults.js';
 import { SignIn } from './oauth.js';
-import { newTrip, type Trip, ticketIn } from './trip.js';
+import { type TrackedRequest, ticketIn, trackRequest } from './tracked-request.js';
 import { Wire } from './wire.js';
 
 const MOST_ERROR_BYTES = 2 ** 20;
@@ -62,8 +62,8 @@ function isErrorReply(body: string, { message }: Delivery): boolean {
  */
 export class SdkFetch {
   /** By the ticket in the stand-in that the SDK was given. */
-  readonly trips = new Map<unknown, Trip>();
-  readonly stream = newTrip();
+  readonly trackedRequests = new Map<unknown, TrackedRequest>();
+  readonly stream = trackRequest();
   /** The server has answered the request for its own stream. */
   readonly streamAnswered: Promise<void>;
   readonly #options: SdkFetchOptions;
@@ -81,53 +81,53 @@ export class SdkFetch {
   }
 
   fetch = async (target: string | URL, { method = 'GET', headers, body }: RequestInit = {}): Promise<Response> => {
-    const trip = await this.#tripFor(method, body);
+    const tracked = await this.#trackedRequestFor(method, body);
     const request = { url: new URL(target), method, headers: Object.fromEntries(new Headers(headers)) };
     try {
-      return await this.#travelSignedIn(trip, trip.lastEventId ? resuming(request, trip.lastEventId) : request);
+      return await this.#sendSignedIn(tracked, tracked.lastEventId ? resuming(request, tracked.lastEventId) : request);
     } catch (error) {
-      trip.fault = transferFault(error, request.url);
+      tracked.fault = transferFault(error, request.url);
       throw error;
     } finally {
-      if (trip === this.stream) this.#onStreamAnswered();
+      if (tracked === this.stream) this.#onStreamAnswered();
     }
   };
 
   close(): void {
-    for (const trip of [this.stream, ...this.trips.values()]) trip.stop.abort();
+    for (const tracked of [this.stream, ...this.trackedRequests.values()]) tracked.stop.abort();
     this.#wire.close();
   }
 
-  async #tripFor(method: string, body: RequestInit['body']): Promise<Trip> {
+  async #trackedRequestFor(method: string, body: RequestInit['body']): Promise<TrackedRequest> {
     if (method === 'GET') return this.stream;
-    if (method === 'DELETE') return newTrip();
-    const trip = this.trips.get(await ticketIn(body));
-    if (!trip) throw new Error('the MCP SDK sent a message that mcp-jest did not give it');
-    return trip;
+    if (method === 'DELETE') return trackRequest();
+    const tracked = this.trackedRequests.get(await ticketIn(body));
+    if (!tracked) throw new Error('the MCP SDK sent a message that mcp-jest did not give it');
+    return tracked;
   }
 
-  async #travelSignedIn(trip: Trip, request: SdkRequest): Promise<Response> {
+  async #sendSignedIn(tracked: TrackedRequest, request: SdkRequest): Promise<Response> {
     for (let tries = 1; ; tries++) {
       const token = this.#signIn?.token;
-      const response = await this.#travel(trip, request, token);
+      const response = await this.#send(tracked, request, token);
       const isRefused = response.status === 401 || response.status === 403;
-      if (!this.#signIn || !trip.fault || !isRefused || request.method === 'DELETE') return response;
+      if (!this.#signIn || !tracked.fault || !isRefused || request.method === 'DELETE') return response;
       try {
         if (await this.#signIn.renew(response, token, tries)) continue;
-        if (response.status === 401) trip.fault = oauthFault('the server refused a new token', trip.fault);
+        if (response.status === 401) tracked.fault = oauthFault('the server refused a new token', tracked.fault);
       } catch (error) {
-        trip.fault = oauthFault(error, trip.fault);
+        tracked.fault = oauthFault(error, tracked.fault);
       }
       return response;
     }
   }
 
-  async #travel(trip: Trip, request: SdkRequest, token?: string): Promise<Response> {
+  async #send(tracked: TrackedRequest, request: SdkRequest, token?: string): Promise<Response> {
     const { spec, debug, secrets, hasOneStream } = this.#options;
     const { url, method } = request;
-    const { delivery } = trip;
+    const { delivery } = tracked;
     const body = method === 'POST' ? delivery?.text : undefined;
-    trip.fault = undefined;
+    tracked.fault = undefined;
     if (delivery && body) delivery.sentAt = performance.now();
     const headers = {
       'user-agent': 'mcp-jest',
@@ -136,21 +136,25 @@ export class SdkFetch {
       ...delivery?.headers,
       ...spec.headers,
     };
-    const response = await this.#wire.send(url, { method, headers, body, signal: trip.stop.signal });
+    const response = await this.#wire.send(url, { method, headers, body, signal: tracked.stop.signal });
     const status = response.statusCode ?? 0;
     debug?.(secrets.mask(`· ${method} ${url.pathname}: ${status} ${mediaType(response)}`));
-    if (status >= 300) return this.#takeFailure(trip, request, response);
+    if (status >= 300) return this.#takeFailure(tracked, request, response);
     const isStream = mediaType(response) === EVENT_STREAM;
-    if (isStream && trip === this.stream) return headersOnly(response, this.#takeOwnStream(url, response), 200);
+    if (isStream && tracked === this.stream) return headersOnly(response, this.#takeOwnStream(url, response), 200);
     if (!delivery || delivery.isSettled || hasOneStream) response.on('error', () => {}).resume();
-    else if (isStream) trip.needsResuming = this.#takeReplyStream(trip, delivery, url, response);
+    else if (isStream) tracked.needsResuming = this.#takeReplyStream(tracked, delivery, url, response);
     else await this.#takeBody(delivery, response);
     return headersOnly(response, null, 202);
   }
 
-  async #takeFailure(trip: Trip, { url, headers }: SdkRequest, response: IncomingMessage): Promise<Response> {
+  async #takeFailure(
+    tracked: TrackedRequest,
+    { url, headers }: SdkRequest,
+    response: IncomingMessage,
+  ): Promise<Response> {
     const { inbox, spec } = this.#options;
-    const delivery = trip.delivery?.isSettled ? undefined : trip.delivery;
+    const delivery = tracked.delivery?.isSettled ? undefined : tracked.delivery;
     // The status matters more than the body, so a body that cannot be read is only described.
     const bytes = await readBody(response, MOST_ERROR_BYTES).catch((error) => {
       if (error instanceof UnreadableBody) return Buffer.from(error.message);
@@ -162,12 +166,12 @@ export class SdkFetch {
     const mayBeReply = response.statusCode === 400 || (response.statusCode === 404 && !hasSession);
     if (delivery && mayBeReply && isErrorReply(body, delivery)) {
       inbox.receive(body, performance.now());
-      this.#noteBends(response, bytes);
+      this.#noteDeviations(response, bytes);
       if (delivery.isSettled) return headersOnly(response, null, 202);
     }
-    trip.fault = statusFault(response, body, url, spec);
+    tracked.fault = statusFault(response, body, url, spec);
     if (response.statusCode === 404 && hasSession && delivery)
-      inbox.end({ ...trip.fault, mend: 'The server has ended the session.' });
+      inbox.end({ ...tracked.fault, mend: 'The server has ended the session.' });
     return headersOnly(response);
   }
 
@@ -178,27 +182,32 @@ export class SdkFetch {
     if (bytes.length > limit) return delivery.fail(tooLarge(limit));
     const body = withoutBom(bytes.toString());
     if (looksLikeCollection(body)) inbox.receive(body, arrivedAt);
-    if (delivery.isSettled) return this.#noteBends(response, bytes);
+    if (delivery.isSettled) return this.#noteDeviations(response, bytes);
     const what =
       body.trim() === '' ? 'an empty body' : `${mediaType(response) || 'a body'} that is not the reply: ${quote(body)}`;
     delivery.fail({ message: `The server answered HTTP ${response.statusCode} with ${what}.` });
   }
 
-  #noteBends(response: IncomingMessage, reply: Buffer): void {
+  #noteDeviations(response: IncomingMessage, reply: Buffer): void {
     const { inbox } = this.#options;
     const type = mediaType(response);
-    if (!isUtf8(reply)) inbox.noteBend('not-utf8', 'bytes in an HTTP body that are not UTF-8');
-    if (type === '') inbox.noteBend('content-type', 'a reply with no Content-Type');
+    if (!isUtf8(reply)) inbox.noteDeviation('not-utf8', 'bytes in an HTTP body that are not UTF-8');
+    if (type === '') inbox.noteDeviation('content-type', 'a reply with no Content-Type');
     else if (type !== 'application/json')
-      inbox.noteBend('content-type', `a reply with the Content-Type ${preview(type)}`);
+      inbox.noteDeviation('content-type', `a reply with the Content-Type ${preview(type)}`);
   }
 
   /** Reads the stream that answers one request, and says whether it must be resumed. */
-  async #takeReplyStream(trip: Trip, delivery: Delivery, url: URL, response: IncomingMessage): Promise<boolean> {
-    const { fault, isResumable } = await this.#readMessages(trip, url, response);
+  async #takeReplyStream(
+    tracked: TrackedRequest,
+    delivery: Delivery,
+    url: URL,
+    response: IncomingMessage,
+  ): Promise<boolean> {
+    const { fault, isResumable } = await this.#readMessages(tracked, url, response);
     // The stateless revision has no resumption.
     const isStateless = delivery.headers?.['mcp-protocol-version'] === STATELESS_REVISION;
-    if (!isResumable || !trip.lastEventId || isStateless) delivery.fail(fault);
+    if (!isResumable || !tracked.lastEventId || isStateless) delivery.fail(fault);
     return !delivery.isSettled;
   }
 
@@ -221,7 +230,7 @@ export class SdkFetch {
 
   /** Passes on the messages of an event stream, and gives the way that it ended. */
   async #readMessages(
-    trip: Trip,
+    tracked: TrackedRequest,
     url: URL,
     response: IncomingMessage,
     onEndpoint?: (path: string) => void,
@@ -229,12 +238,12 @@ export class SdkFetch {
     const { inbox, limit } = this.#options;
     try {
       await readEvents(response, limit, {
-        onBadBytes: () => inbox.noteBend('not-utf8', 'bytes in an event stream that are not UTF-8'),
+        onBadBytes: () => inbox.noteDeviation('not-utf8', 'bytes in an event stream that are not UTF-8'),
         onRetry(ms) {
-          trip.retryMs = ms;
+          tracked.retryMs = ms;
         },
         onEvent({ event = 'message', id, data }, arrivedAt) {
-          trip.lastEventId = id ?? trip.lastEventId;
+          tracked.lastEventId = id ?? tracked.lastEventId;
           if (event === 'endpoint') onEndpoint?.(data);
           else if (event === 'message' && data !== '') inbox.receive(data, arrivedAt);
         },

@@ -5,7 +5,7 @@ import type { ConnectOptions, Fault, HttpSpec } from '../model.js';
 import type { Delivery, Inbox, Transport } from '../transport.js';
 import { withCause } from './faults.js';
 import { SdkFetch } from './sdk-fetch.js';
-import { newTrip, standInFor, type Trip } from './trip.js';
+import { standInFor, type TrackedRequest, trackRequest } from './tracked-request.js';
 
 // A server that sends no headers until it has an event must not hold up the run.
 const STREAM_OPENS_MS = 250;
@@ -13,7 +13,7 @@ const SESSION_ENDS_MS = 2000;
 const USUAL_RETRY_MS = 1000;
 const QUICKEST_RETRY_MS = 10;
 
-function explain(error: unknown, { fault, delivery, lastEventId }: Trip): Fault {
+function explain(error: unknown, { fault, delivery, lastEventId }: TrackedRequest): Fault {
   if (!fault) return { message: `The HTTP exchange failed: ${withCause(error)}` };
   if (!delivery || !lastEventId) return fault;
   return {
@@ -54,28 +54,28 @@ export class HttpTransport implements Transport {
     const ticket = ++this.#tickets;
     const { method } = delivery.message;
     const standIn = standInFor(delivery, ticket);
-    let trip = this.#sdkFetch.stream;
+    let tracked = this.#sdkFetch.stream;
     try {
       this.#started ??= this.#sdk.start();
       await this.#started;
-      trip = newTrip(delivery);
-      delivery.hangUp = () => trip.stop.abort();
-      this.#sdkFetch.trips.set(ticket, trip);
+      tracked = trackRequest(delivery);
+      delivery.hangUp = () => tracked.stop.abort();
+      this.#sdkFetch.trackedRequests.set(ticket, tracked);
       const sent = this.#sdk.send(standIn);
       // We may see the reply before the SDK has seen the session's id, which the next message needs.
       if (method === 'initialize') this.#started = sent.catch(() => {});
       await sent;
       if (method === 'notifications/initialized') await happensWithin(STREAM_OPENS_MS, this.#sdkFetch.streamAnswered);
-      while (await trip.needsResuming) {
-        trip.needsResuming = undefined;
-        await pause(Math.max(trip.retryMs ?? USUAL_RETRY_MS, QUICKEST_RETRY_MS), trip.stop.signal);
-        // The tap sends this as a GET from the last event, so the request does not reach the server twice.
+      while (await tracked.needsResuming) {
+        tracked.needsResuming = undefined;
+        await pause(Math.max(tracked.retryMs ?? USUAL_RETRY_MS, QUICKEST_RETRY_MS), tracked.stop.signal);
+        // SdkFetch sends this as a GET from the last event, so the request does not reach the server twice.
         if (!delivery.isSettled) await this.#sdk.send(standIn);
       }
     } catch (error) {
-      delivery.fail(explain(error, trip));
+      delivery.fail(explain(error, tracked));
     } finally {
-      this.#sdkFetch.trips.delete(ticket);
+      this.#sdkFetch.trackedRequests.delete(ticket);
     }
   }
 

@@ -1,4 +1,4 @@
-// A bend breaks the rules for how a message is wrapped, but leaves it readable. Stricter clients lose such a message.
+// A deviation breaks a rule for how a message is wrapped, but leaves it readable. Stricter clients lose the message.
 
 const ADVICE = {
   'null-member': 'A reply must have only one of "result" and "error", and the official client refuses this one.',
@@ -7,7 +7,8 @@ const ADVICE = {
   'content-type': 'Send "Content-Type: application/json", or the official client refuses the reply.',
 };
 
-export type Bend = keyof typeof ADVICE;
+export type Deviation = keyof typeof ADVICE;
 
 /** `sent` finishes the sentence "The server sent". */
-export const describeBend = (bend: Bend, sent: string): string => `The server sent ${sent}. ${ADVICE[bend]}`;
+export const describeDeviation = (deviation: Deviation, sent: string): string =>
+  `The server sent ${sent}. ${ADVICE[deviation]}`;

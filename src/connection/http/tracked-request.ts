@@ -5,7 +5,7 @@ import type { Fault } from '../model.js';
 import type { Delivery } from '../transport.js';
 
 /** One HTTP request that the SDK makes for us, with its redirects and resumptions. */
-export interface Trip {
+export interface TrackedRequest {
   /** Absent for a stream that belongs to no request. */
   delivery?: Delivery;
   stop: AbortController;
@@ -19,9 +19,9 @@ export interface Trip {
   needsResuming?: Promise<boolean>;
 }
 
-export const newTrip = (delivery?: Delivery): Trip => ({ delivery, stop: new AbortController() });
+export const trackRequest = (delivery?: Delivery): TrackedRequest => ({ delivery, stop: new AbortController() });
 
-/** What the SDK is given to send. The tap swaps it for the real text, whose long integers JSON.stringify cannot write. */
+/** What the SDK is given to send. SdkFetch swaps it for the real text, whose long integers JSON.stringify cannot write. */
 export const standInFor = ({ message, isSettled }: Delivery, ticket: number): JSONRPCMessage => ({
   jsonrpc: '2.0',
   ...(!isSettled && { id: ticket }),
