@@ -88,5 +88,6 @@ export const junitReporter: Reporter = (event) => {
     attributes,
     children(suites.map((suite) => testSuite(suite, startedAt.slice(0, 19)))),
   );
+  // On stdout, GitHub's runner would obey "##[" and a leading "::". References hide them and keep the text the same.
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.replaceAll('##[', '#&#35;[').replace(/^(\s*):(?=:)/gm, '$1&#58;')}\n`;
 };

@@ -1,4 +1,4 @@
-import type { SuiteHeading, TestResult } from '../results.js';
+import type { Report, SuiteHeading, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { defuse, type Reporter } from './reporter.js';
 import { explanation, firstFailure, placeOf, suiteTitle } from './wording.js';
@@ -10,21 +10,28 @@ function diagnostics(suite: SuiteHeading, test: TestResult): string {
   return `${indent(['---', `message: ${JSON.stringify(firstFailure(test))}`, `at: ${JSON.stringify(placeOf(suite, test))}`, details, '...'].join('\n'), '  ')}\n`;
 }
 
+function testPoint(number: number, suite: SuiteHeading, test: TestResult): string {
+  const point = `${number} - ${description(`${suiteTitle(suite)} › ${test.name}`)}`;
+  if (test.status === 'failed') return defuse(`not ok ${point}\n${diagnostics(suite, test)}`);
+  if (test.note) return defuse(`ok ${point}\n# ${printable(test.note)}\n`);
+  const directive = test.status === 'skipped' ? ` # SKIP ${description(test.skipReason ?? '')}`.trimEnd() : '';
+  return `ok ${point}${directive}\n`;
+}
+
+/** Each error of the run is one more failed point, and the plan comes last. */
+function ending(testCount: number, { errors, interrupted }: Report): string {
+  const points = errors.map((error, index) => `not ok ${testCount + index + 1} - ${description(error)}\n`);
+  const plan = interrupted ? 'Bail out! Interrupted.' : `1..${testCount + errors.length}`;
+  return `${points.join('')}${plan}\n`;
+}
+
 export function tapReporter(): Reporter {
-  let count = 0;
+  let testCount = 0;
   return (event) => {
     if (event.type === 'run-start') return 'TAP version 13\n';
+    if (event.type === 'test-end') return testPoint(++testCount, event.suite, event.test);
     if (event.type === 'suite-end')
       return defuse(event.suite.warnings.map((warning) => `# warning: ${printable(warning)}\n`).join(''));
-    if (event.type === 'run-end') {
-      const { errors, interrupted } = event.report;
-      return `${errors.map((error) => `not ok ${++count} - ${description(error)}\n`).join('')}${interrupted ? 'Bail out! Interrupted.' : `1..${count}`}\n`;
-    }
-    if (event.type !== 'test-end') return undefined;
-    const { suite, test } = event;
-    const point = `${++count} - ${description(`${suiteTitle(suite)} › ${test.name}`)}`;
-    if (test.status === 'failed') return defuse(`not ok ${point}\n${diagnostics(suite, test)}`);
-    if (test.note) return defuse(`ok ${point}\n# ${printable(test.note)}\n`);
-    return `ok ${point}${test.status === 'skipped' ? ` # SKIP ${description(test.skipReason ?? '')}`.trimEnd() : ''}\n`;
+    return event.type === 'run-end' ? ending(testCount, event.report) : undefined;
   };
 }

@@ -77,40 +77,43 @@ function summary(report: Report, colour: Palette): string {
   return `${[...table, ...runNotes(report), ...errors.map((error) => colour.red(printable(error)))].join('\n')}\n`;
 }
 
+function suiteHeading(suite: SuiteHeading, colour: Palette): string {
+  const [title, file] = [suiteTitle(suite), printable(suite.file)];
+  return `${colour.bold(title)}${title === file ? '' : `  ${colour.dim(file)}`}\n`;
+}
+
+function hasOwnLine({ blocked, status, skipReason }: TestResult, { quiet, errorsOnly }: Detail): boolean {
+  if (blocked) return false;
+  if (quiet || errorsOnly) return status === 'failed';
+  return status !== 'skipped' || (skipReason !== '--bail' && skipReason !== 'interrupted');
+}
+
+function ending(report: Report, detail: Detail, colour: Palette): string {
+  const { coverage } = report;
+  const uncovered = coverage
+    ? [`${colour.bold('Coverage')}\n${indent(coverageLines(coverage).join('\n'), '  ')}\n`]
+    : [];
+  return [...failureBlocks(report, detail, colour), ...uncovered, summary(report, colour)].join('\n');
+}
+
 export function terminalReporter(detail: Detail, colour: Palette): Reporter {
-  const isBrief = detail.quiet || detail.errorsOnly;
-  let heading = '';
-  /** A suite's heading is written with the first thing that is said of it. */
-  const under = (text: string) => {
-    const whole = text && heading + text;
-    if (text) heading = '';
+  // A suite's heading waits for the first line under it, so that a suite with nothing to show is left out.
+  let unwrittenHeading = '';
+  function underHeading(text: string): string {
+    const whole = unwrittenHeading + text;
+    unwrittenHeading = '';
     return whole;
-  };
+  }
+  function endSuite(suite: SuiteResult): string | undefined {
+    const notes = suiteNotes(suite, detail, colour).map((note) => `  ${note}\n`);
+    if (unwrittenHeading && notes.length === 0) return undefined;
+    return underHeading(`${notes.join('')}\n`);
+  }
   return (event) => {
-    if (event.type === 'suite-start') {
-      const [title, file] = [suiteTitle(event.suite), printable(event.suite.file)];
-      heading = `${colour.bold(title)}${title === file ? '' : `  ${colour.dim(file)}`}\n`;
-    } else if (event.type === 'test-end') {
-      const { test } = event;
-      const isHidden =
-        test.blocked ||
-        (isBrief && test.status !== 'failed') ||
-        (test.status === 'skipped' && /^(--bail|interrupted)$/.test(test.skipReason ?? ''));
-      if (!isHidden) return under(testLine(test, detail, colour));
-    } else if (event.type === 'suite-end') {
-      const notes = under(
-        suiteNotes(event.suite, detail, colour)
-          .map((note) => `  ${note}\n`)
-          .join(''),
-      );
-      return heading === '' ? `${notes}\n` : undefined;
-    } else if (event.type === 'run-end') {
-      const { coverage } = event.report;
-      const uncovered = coverage
-        ? [`${colour.bold('Coverage')}\n${indent(coverageLines(coverage).join('\n'), '  ')}\n`]
-        : [];
-      return [...failureBlocks(event.report, detail, colour), ...uncovered, summary(event.report, colour)].join('\n');
-    }
-    return undefined;
+    if (event.type === 'suite-start') unwrittenHeading = suiteHeading(event.suite, colour);
+    if (event.type === 'test-end' && hasOwnLine(event.test, detail))
+      return underHeading(testLine(event.test, detail, colour));
+    if (event.type === 'suite-end') return endSuite(event.suite);
+    return event.type === 'run-end' ? ending(event.report, detail, colour) : undefined;
   };
 }

@@ -38,25 +38,38 @@ function colourDiff(diff: string, colour: Palette): string {
   return printableLines(diff).replace(/^.+$/gm, (line) => (paints[line[0] ?? ''] ?? colour.dim)(line));
 }
 
-/** Why a test failed: each difference, the diff, what to do next, and what the server said meanwhile. */
-export function explanation(test: TestResult, detail: Detail = {}, colour = PLAIN): string {
-  const { maxErrors = Infinity, concise, noAnalysis, verbose } = detail;
+/** Advice about one place stays under its line. Advice about the whole reply comes after the diff. */
+function diffAndAdvice(
+  { path, diff }: Failure,
+  advice: string | undefined,
+  { concise }: Detail,
+  colour: Palette,
+): string[] {
+  const diffLines = diff && !concise ? ['', colourDiff(diff, colour), ''] : [];
+  if (!advice) return diffLines;
+  const text = colour.cyan(printableLines(advice));
+  return diff && !path ? [...diffLines, text, ''] : [indent(text, '  '), ...diffLines];
+}
+
+function failureLines(failures: Failure[], detail: Detail, colour: Palette): string[] {
+  const { maxErrors = Infinity, noAnalysis } = detail;
   const lines: string[] = [];
-  const mends = new Set<string>();
-  for (const [index, failure] of test.failures.entries()) {
+  const seenAdvice = new Set<string | undefined>();
+  for (const [index, failure] of failures.entries()) {
     const isShown = index < maxErrors;
     if (isShown) lines.push(failureLine(failure));
-    else if (index === maxErrors) lines.push(colour.dim(`… ${test.failures.length - index} more`));
-    const mend =
-      failure.mend && !noAnalysis && !mends.has(failure.mend) && (isShown || failure.diff)
-        ? colour.cyan(printableLines(failure.mend))
-        : undefined;
-    mends.add(failure.mend ?? '');
-    // A mend about one place stays with it. One about the whole comes after the diff.
-    if (mend && (failure.path || !failure.diff)) lines.push(indent(mend, '  '));
-    if (failure.diff && !concise) lines.push('', colourDiff(failure.diff, colour), '');
-    if (mend && !failure.path && failure.diff) lines.push(mend, '');
+    if (index === maxErrors) lines.push(colour.dim(`… ${failures.length - index} more`));
+    const givesAdvice = !noAnalysis && !seenAdvice.has(failure.mend) && (isShown || failure.diff);
+    seenAdvice.add(failure.mend);
+    lines.push(...diffAndAdvice(failure, givesAdvice ? failure.mend : undefined, detail, colour));
   }
+  return lines;
+}
+
+/** Why a test failed: each difference, the diff, what to do next, and what the server said meanwhile. */
+export function explanation(test: TestResult, detail: Detail = {}, colour = PLAIN): string {
+  const { concise, verbose } = detail;
+  const lines = failureLines(test.failures, detail, colour);
   if (test.performance?.timing) lines.push(timingLine(test.performance.timing));
   if (Number(test.attempts) > 1) lines.push(`That was the last of ${test.attempts} attempts.`);
   for (const [label, value] of verbose ? Object.entries({ Request: test.request, Reply: test.reply }) : []) {

@@ -33,8 +33,9 @@ const typeOf = (value: Json) => (Number.isInteger(value) ? 'integer' : kindOf(va
 
 /** The only values that the schema allows, if it lists them. */
 function valuesOf({ const: only, enum: listed, type, nullable }: JsonObject): Json[] | undefined {
-  const values = only !== undefined ? [only] : Array.isArray(listed) ? listed : undefined;
-  return values?.filter(
+  const values = only === undefined ? listed : [only];
+  if (!Array.isArray(values)) return undefined;
+  return values.filter(
     (value) =>
       type === undefined ||
       allowsType([type].flat().map(String), typeOf(value)) ||
@@ -55,7 +56,7 @@ function compareTypes(before: JsonObject, after: JsonObject, say: Say): void {
   const [old, now] = [typesOf(before), typesOf(after)];
   const show = (types: string[]) => (types.length === ALL_TYPES.length ? 'any' : types.join(' or '));
   const message = `the type changed from ${show(old)} to ${show(now)}`;
-  // Between two lists of values, the values tell all.
+  // When both schemas list their values, compareValues already reports every difference.
   if (valuesOf(before) && valuesOf(after)) return;
   if (old.some((type) => !allowsType(now, type))) say('narrower', message);
   if (now.some((type) => !allowsType(old, type))) say('wider', message);

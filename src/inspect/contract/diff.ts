@@ -3,7 +3,7 @@ import type { ListKind } from '../../connection/pages.js';
 import { preview } from '../../json/preview.js';
 import { arrayOr, child, deepEqual, descend, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import type { Contract } from './file.js';
-import { compareSchemas } from './schemas.js';
+import { compareSchemas, type SchemaChange } from './schemas.js';
 
 export const LEVELS = ['breaking', 'unknown', 'compatible'] as const;
 
@@ -21,17 +21,22 @@ type Found = Omit<Change, 'item'>;
 
 const FOR_PEOPLE = ['description', 'title', 'icons', 'name', 'size', 'annotations', '_meta'];
 
-/** The value that a hint has when it is left out. A change to that takes a promise back. */
+/** The value that a hint has when it is left out. It is the cautious one, so a change to it withdraws a guarantee. */
 const HINTS = { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true };
 
+type Side = 'input' | 'output' | 'argument';
+
 /** A narrower input breaks callers, and a wider output breaks readers. */
-function schemaChanges(side: 'input' | 'output' | 'argument', old: Json, now: Json): Found[] {
+function levelOf(effect: SchemaChange['effect'], side: Side): Change['level'] {
   const harmful = side === 'output' ? 'wider' : 'narrower';
-  const found = compareSchemas(old, now).map(({ path, effect, message }): Found => {
-    const level =
-      effect === harmful || effect === 'removed' ? 'breaking' : effect === 'unknown' ? 'unknown' : 'compatible';
-    return { level, path: `${side} ${path}`.trim(), message };
-  });
+  if (effect === harmful || effect === 'removed') return 'breaking';
+  return effect === 'unknown' ? 'unknown' : 'compatible';
+}
+
+function schemaChanges(side: Side, old: Json, now: Json): Found[] {
+  const found = compareSchemas(old, now).map(
+    ({ path, effect, message }): Found => ({ level: levelOf(effect, side), path: `${side} ${path}`.trim(), message }),
+  );
   // A changed type is both narrower and wider, and is told once.
   return found.filter(
     (a) =>
@@ -68,12 +73,16 @@ function argumentSchema(list: Json | undefined): Json {
   };
 }
 
+function outputSchemaChanges(old: Json | undefined, now: Json | undefined): Found[] {
+  if (!old) return [{ level: 'compatible', message: 'its outputSchema was added' }];
+  if (!now) return [{ level: 'breaking', message: 'its outputSchema was removed' }];
+  return schemaChanges('output', old, now);
+}
+
 function fieldChanges(kind: ListKind, key: string, old: Json | undefined, now: Json | undefined): Found[] {
   if (key === 'inputSchema') return schemaChanges('input', old ?? true, now ?? true);
   if (key === 'arguments') return schemaChanges('argument', argumentSchema(old), argumentSchema(now));
-  if (key === 'outputSchema' && old && now) return schemaChanges('output', old, now);
-  if (key === 'outputSchema')
-    return [{ level: old ? 'breaking' : 'compatible', message: `its outputSchema was ${old ? 'removed' : 'added'}` }];
+  if (key === 'outputSchema') return outputSchemaChanges(old, now);
   if (key === 'annotations' && kind === 'tools') return annotationChanges(objectOr(old), objectOr(now));
   if (FOR_PEOPLE.includes(key)) return [{ level: 'compatible', message: `its ${key} changed` }];
   const message = `${key} changed from ${preview(old)} to ${preview(now)}`;

@@ -26,8 +26,8 @@ export const contractText = (contract: Contract): string =>
 export function readContract(file: string): Contract {
   const source = readSource(file);
   const version = child(source.value, 'contractVersion');
-  const refuse = (path: string[], message: string, mend: string) =>
-    new InputError(problemAt({ source, path }, message, mend));
+  const refuse = (path: string[], message: string, advice: string) =>
+    new InputError(problemAt({ source, path }, message, advice));
   if (version === undefined)
     throw refuse([], 'This is not a contract file.', 'Write one with: mcp-jest contract --output FILE');
   if (version !== VERSION)

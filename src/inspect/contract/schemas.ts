@@ -32,6 +32,20 @@ const only = (schema: JsonObject, key: string) => omit(schema, (each) => each !=
 const overlap = (a: JsonObject, b: JsonObject) =>
   typesOf(a).some((type) => allowsType(typesOf(b), type)) || typesOf(b).some((type) => allowsType(typesOf(a), type));
 
+/** Changes to descriptions and the like, which do not alter what is allowed. */
+function wordingChanges(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+  return [...WORDS, '$schema']
+    .filter((key) => !deepEqual(before[key], after[key]))
+    .map((key) => ({
+      path,
+      effect: 'same',
+      message:
+        key === 'default'
+          ? `the default changed from ${preview(before[key])} to ${preview(after[key])}`
+          : `its ${key} changed`,
+    }));
+}
+
 class Comparison {
   /** Pairs that are being compared. A schema that refers to itself meets its own pair again. */
   readonly #open: [Json, Json][] = [];
@@ -79,17 +93,8 @@ class Comparison {
   }
 
   #compareObjects(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
-    const changes: SchemaChange[] = [];
+    const changes = wordingChanges(before, after, path);
     const say: Say = (effect, message) => changes.push({ path, effect, message });
-    for (const key of [...WORDS, '$schema']) {
-      if (!deepEqual(before[key], after[key]))
-        say(
-          'same',
-          key === 'default'
-            ? `the default changed from ${preview(before[key])} to ${preview(after[key])}`
-            : `its ${key} changed`,
-        );
-    }
     const hasSameUnions = UNIONS.every((key) => this.#isSame(only(before, key), only(after, key)));
     if (!hasSameUnions) return [...changes, ...this.#compareUnions(before, after, path)];
     const unjudged = [...new Set([...Object.keys(before), ...Object.keys(after)])].filter(
@@ -98,15 +103,7 @@ class Comparison {
     const isOpaque =
       unjudged.some((key) => key === '$ref' || key === 'allOf') &&
       ['$ref', 'allOf'].some((key) => key in before !== key in after);
-    for (const key of unjudged) {
-      const parts = this.#partsOf(key, before, after);
-      if (parts) changes.push(...parts.flatMap(([old, now]) => this.compare(old, now, path)));
-      else
-        say(
-          key.startsWith('x-') ? 'same' : 'unknown',
-          key === '$ref' ? 'what its $ref points at may have changed' : `"${key}" changed`,
-        );
-    }
+    changes.push(...unjudged.flatMap((key) => this.#compareOtherKeyword(key, before, after, path)));
     if (isOpaque) return changes;
     compareConstraints(before, after, say);
     const bothAllow = (type: string) => allowsType(typesOf(before), type) && allowsType(typesOf(after), type);
@@ -117,10 +114,18 @@ class Comparison {
     ];
   }
 
+  #compareOtherKeyword(key: string, before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const parts = this.#partsOf(key, before, after);
+    if (parts) return parts.flatMap(([old, now]) => this.compare(old, now, path));
+    const message = key === '$ref' ? 'what its $ref points at may have changed' : `"${key}" changed`;
+    return [{ path, effect: key.startsWith('x-') ? 'same' : 'unknown', message }];
+  }
+
   /** A value must meet all parts of an `allOf`, and what a `$ref` points at, so each can be compared by itself. */
   #partsOf(key: string, before: JsonObject, after: JsonObject): [Json, Json][] | undefined {
+    if (key !== 'allOf' && key !== '$ref') return undefined;
     const parts = (schema: JsonObject, root: Json) =>
-      key === 'allOf' ? arrayOr(schema.allOf) : key === '$ref' ? [followRef(schema.$ref, root) ?? []].flat() : [];
+      key === 'allOf' ? arrayOr(schema.allOf) : [followRef(schema.$ref, root) ?? []].flat();
     const [old, now] = [parts(before, this.oldRoot), parts(after, this.newRoot)];
     return old.length > 0 && old.length === now.length
       ? old.map((part, index) => [part, now[index] as Json])
@@ -132,27 +137,9 @@ class Comparison {
       ...Object.keys(objectOr(properties)),
       ...arrayOr(required).map(String),
     ]);
-    const ofFields = [...new Set(names)].flatMap((name): SchemaChange[] => {
-      const place = path ? `${path}.${name}` : name;
-      const [old, now] = [child(before.properties, name), child(after.properties, name)];
-      const [wasRequired, isRequired] = [before, after].map(({ required }) => arrayOr(required).includes(name));
-      if (old !== undefined && now === undefined) return [{ path: place, effect: 'removed', message: 'was removed' }];
-      if (old === undefined && now !== undefined && !wasRequired) {
-        const others = objectOr(before.additionalProperties);
-        const added: SchemaChange = {
-          path: place,
-          effect: isRequired ? 'narrower' : 'same',
-          message: `was added, and is ${isRequired ? 'required' : 'optional'}`,
-        };
-        return [added, ...(Object.keys(others).length > 0 ? this.compare(others, now, place) : [])];
-      }
-      const own: SchemaChange = {
-        path: place,
-        effect: isRequired ? 'narrower' : 'wider',
-        message: isRequired ? 'is now required' : 'is no longer required',
-      };
-      return [...(wasRequired === isRequired ? [] : [own]), ...this.compare(old ?? true, now ?? true, place)];
-    });
+    const ofFields = [...new Set(names)].flatMap((name) =>
+      this.#compareField(name, before, after, path ? `${path}.${name}` : name),
+    );
     return [
       ...ofFields,
       ...this.compare(
@@ -161,6 +148,23 @@ class Comparison {
         `${path} (other fields)`.trim(),
       ),
     ];
+  }
+
+  #compareField(name: string, before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const [old, now] = [child(before.properties, name), child(after.properties, name)];
+    const [wasRequired, isRequired] = [before, after].map(({ required }) => arrayOr(required).includes(name));
+    if (old !== undefined && now === undefined) return [{ path, effect: 'removed', message: 'was removed' }];
+    if (old === undefined && now !== undefined && !wasRequired) {
+      const others = objectOr(before.additionalProperties);
+      const added: SchemaChange = isRequired
+        ? { path, effect: 'narrower', message: 'was added, and is required' }
+        : { path, effect: 'same', message: 'was added, and is optional' };
+      return Object.keys(others).length > 0 ? [added, ...this.compare(others, now, path)] : [added];
+    }
+    const changes = this.compare(old ?? true, now ?? true, path);
+    if (wasRequired === isRequired) return changes;
+    if (isRequired) return [{ path, effect: 'narrower', message: 'is now required' }, ...changes];
+    return [{ path, effect: 'wider', message: 'is no longer required' }, ...changes];
   }
 
   #compareItems(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {

@@ -17,6 +17,8 @@ const LARGEST_EXPECTATION = 4000;
 /** Names of numbers that change too slowly for two calls to show it. */
 const DRIFTING = /time|elapsed|duration|latency|memory|^(age|now|load|rss|free)$|[a-z_](Ms|_ms|Seconds|_seconds)$/i;
 
+const pathTo = (key: string) => (/^\w+$/.test(key) ? `$.${key}` : `$[${JSON.stringify(key)}]`);
+
 class Writer {
   constructor(private readonly secrets: Secrets) {}
 
@@ -57,8 +59,7 @@ class Writer {
     );
     if (keys.length === 0 || keys.length > MOST_FIELDS) return { $type: 'object' };
     const looksLikeRule = keys.every((key) => KEYWORDS.has(key));
-    const asField = (key: string) =>
-      looksLikeRule || key.startsWith('$') ? (/^\w+$/.test(key) ? `$.${key}` : `$[${JSON.stringify(key)}]`) : key;
+    const asField = (key: string) => (looksLikeRule || key.startsWith('$') ? pathTo(key) : key);
     return Object.fromEntries(
       keys.map((key) => [
         asField(key),

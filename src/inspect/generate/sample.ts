@@ -80,6 +80,15 @@ function sampleNumber(schema: JsonObject, isInteger: boolean, variant: number): 
   return found ?? (Number.isFinite(low + high) ? (low + high) / 2 : 1);
 }
 
+/** A declared type, and null only if there is no other. With none declared, the other keywords hint at one. */
+function typeToSample({ type, properties, items }: JsonObject): Json {
+  const types = [type ?? []].flat();
+  const declared = types.find((each) => each !== 'null') ?? types[0];
+  if (declared !== undefined && declared !== null) return declared;
+  if (Object.keys(objectOr(properties)).length > 0) return 'object';
+  return items ? 'array' : 'string';
+}
+
 class Sampler {
   #left = MOST_VALUES;
 
@@ -96,15 +105,12 @@ class Sampler {
       ...arrayOr(schema.enum),
     ].filter((each) => each !== undefined);
     if (offered.length > 0) return offered[variant % offered.length] as Json;
-    const types = [schema.type ?? []].flat();
-    const type =
-      types.find((each) => each !== 'null') ??
-      types[0] ??
-      (Object.keys(objectOr(schema.properties)).length > 0 ? 'object' : schema.items ? 'array' : 'string');
+    const type = typeToSample(schema);
     if (type === 'object') return this.object(schema, depth);
     if (type === 'array') return this.#array(schema, name, depth);
     if (type === 'number' || type === 'integer') return sampleNumber(schema, type === 'integer', variant);
-    return type === 'null' ? null : type === 'boolean' ? variant === 1 : sampleString(schema, name, variant);
+    if (type === 'null') return null;
+    return type === 'boolean' ? variant === 1 : sampleString(schema, name, variant);
   }
 
   /** The required fields, and those for which the schema shows an example. */

@@ -26,7 +26,7 @@ const ITEMS: Record<ListKind, Schema> = {
   prompts: PromptSchema,
 };
 
-function flawsOf(schema: Schema, value: Json | undefined, prefix: Segment[] = []): string[] {
+function mismatchesOf(schema: Schema, value: Json | undefined, prefix: Segment[] = []): string[] {
   const plain = value && asDoubles(value);
   const issues = schema.safeParse(plain).error?.issues ?? [];
   return issues.map(({ path, message }) =>
@@ -35,37 +35,38 @@ function flawsOf(schema: Schema, value: Json | undefined, prefix: Segment[] = []
 }
 
 /** What the stateless revision asks of a result that may be cached. */
-export function cacheFlaws({ resultType, ttlMs, cacheScope }: JsonObject): string[] {
+export function cacheMismatches({ resultType, ttlMs, cacheScope }: JsonObject): string[] {
   return [
     resultType !== 'complete' && `resultType must be "complete", not ${preview(resultType)}`,
     !(typeof ttlMs === 'number' && ttlMs >= 0) && `ttlMs must be a number from 0, not ${preview(ttlMs)}`,
     cacheScope !== 'public' &&
       cacheScope !== 'private' &&
       `cacheScope must be "public" or "private", not ${preview(cacheScope)}`,
-  ].filter((flaw) => typeof flaw === 'string');
+  ].filter((mismatch) => typeof mismatch === 'string');
 }
 
-export function openingFlaws({ isStateless, result, serverInfo }: Opening): string[] {
+export function openingMismatches({ isStateless, result, serverInfo }: Opening): string[] {
   if (isStateless) {
-    const ofInfo = Object.keys(serverInfo).length > 0 ? flawsOf(ImplementationSchema, serverInfo, ['serverInfo']) : [];
+    const ofInfo =
+      Object.keys(serverInfo).length > 0 ? mismatchesOf(ImplementationSchema, serverInfo, ['serverInfo']) : [];
     return [
-      ...flawsOf(ServerCapabilitiesSchema, result.capabilities, ['capabilities']),
+      ...mismatchesOf(ServerCapabilitiesSchema, result.capabilities, ['capabilities']),
       ...ofInfo,
-      ...cacheFlaws(result),
+      ...cacheMismatches(result),
     ];
   }
   const isUnknown = typeof result.protocolVersion === 'string' && !isHandshakeRevision(result.protocolVersion);
   return [
-    ...flawsOf(InitializeResultSchema, result),
+    ...mismatchesOf(InitializeResultSchema, result),
     ...(isUnknown ? [`protocolVersion: ${preview(result.protocolVersion)} is no revision with a handshake`] : []),
   ];
 }
 
 /** A tool's two schemas have rules of their own. */
-export function itemFlaws(kind: ListKind, item: Json): string[] {
+export function itemMismatches(kind: ListKind, item: Json): string[] {
   const bare =
     kind === 'tools' && isObject(item)
       ? { ...omit(item, (key) => key === 'outputSchema'), inputSchema: { type: 'object' } }
       : item;
-  return flawsOf(ITEMS[kind], bare);
+  return mismatchesOf(ITEMS[kind], bare);
 }

@@ -16,7 +16,7 @@ export interface TokenCost {
   costliest: { name: string; tokens: number }[];
 }
 
-function schemaFlaw(schema: Json | undefined, mustBeObject: boolean): string | undefined {
+function whySchemaIsInvalid(schema: Json | undefined, mustBeObject: boolean): string | undefined {
   if (!isObject(schema)) return `must be a JSON Schema object, not ${preview(schema)}`;
   if (mustBeObject && schema.type !== 'object') return `must have "type": "object", not ${preview(schema.type)}`;
   try {
@@ -36,8 +36,8 @@ export function checkTool(
   const { name, title, inputSchema, outputSchema } = tool;
   const annotations = objectOr(tool.annotations);
   const [ofInput, ofOutput] = [
-    schemaFlaw(inputSchema, true),
-    outputSchema === undefined ? undefined : schemaFlaw(outputSchema, !isStateless),
+    whySchemaIsInvalid(inputSchema, true),
+    outputSchema === undefined ? undefined : whySchemaIsInvalid(outputSchema, !isStateless),
   ];
   if (ofInput) find('input-schema-invalid', place, `Its inputSchema ${ofInput}.`);
   if (ofOutput) find('output-schema-invalid', place, `Its outputSchema ${ofOutput}.`);

@@ -11,12 +11,12 @@ import {
   type ServerSpec,
   type Warning,
 } from '../../connection/model.js';
-import { LIST_METHODS, type ListKind } from '../../connection/pages.js';
+import { LIST_METHODS, type Listing, type ListKind } from '../../connection/pages.js';
 import { HANDSHAKE_REVISIONS } from '../../connection/revisions.js';
 import { preview } from '../../json/preview.js';
 import { arrayOr, child, isObject, isString, type JsonObject } from '../../json/value.js';
 import { type Find, type Finding, toFinding } from './rules.js';
-import { cacheFlaws, itemFlaws, openingFlaws } from './shapes.js';
+import { cacheMismatches, itemMismatches, openingMismatches } from './shapes.js';
 import { checkTool, type TokenCost, tokenCost } from './tools.js';
 
 const NO_SUCH_METHOD = 'mcp-jest/no-such-method';
@@ -30,7 +30,7 @@ export interface Validation {
   tokens?: TokenCost;
 }
 
-export interface Validating {
+export interface ValidateOptions {
   timeout: number;
   maxTokens: number;
 }
@@ -52,25 +52,20 @@ function checkItems(kind: ListKind, items: JsonObject[], connection: Connection,
   }
 }
 
+function reportFailedList(kind: ListKind, listing: Listing, page: string, find: Find): void {
+  const [method, outcome] = [LIST_METHODS[kind], outcomeOf(listing)];
+  const lastPage = listing.pages.at(-1);
+  if (!lastPage) find('capability-unanswered', method, `Its capability is declared, but this fails. ${outcome}`, page);
+  else if (Array.isArray(lastPage[kind])) find('pagination-broken', method, outcome);
+  else find('list-malformed', method, outcome, page);
+}
+
 async function checkList(kind: ListKind, connection: Connection, timeout: number, find: Find): Promise<JsonObject[]> {
   const [method, page] = [LIST_METHODS[kind], `server/${kind.replace('Templates', 's')}`];
   const listing = await connection.list(kind, { timeout });
   const first = listing.pages[0];
   if (kind === 'resourceTemplates' && errorOf(listing)?.code === METHOD_NOT_FOUND) return [];
-  if (!resultOf(listing)) {
-    const id =
-      listing.pages.length === 0
-        ? 'capability-unanswered'
-        : Array.isArray(listing.pages.at(-1)?.[kind])
-          ? 'pagination-broken'
-          : 'list-malformed';
-    find(
-      id,
-      method,
-      `${first ? '' : 'Its capability is declared, but this fails. '}${outcomeOf(listing)}`,
-      id === 'pagination-broken' ? undefined : page,
-    );
-  }
+  if (!resultOf(listing)) reportFailedList(kind, listing, page, find);
   const badCursor = listing.pages.find(({ nextCursor }) => nextCursor !== undefined && !isString(nextCursor));
   if (badCursor)
     find(
@@ -78,10 +73,11 @@ async function checkList(kind: ListKind, connection: Connection, timeout: number
       method,
       `nextCursor must be a string or be left out, not ${preview(badCursor.nextCursor)}.`,
     );
-  for (const flaw of first && connection.opening.isStateless ? cacheFlaws(first) : [])
-    find('list-malformed', method, `${flaw}.`, 'server/utilities/caching');
+  for (const mismatch of first && connection.opening.isStateless ? cacheMismatches(first) : [])
+    find('list-malformed', method, `${mismatch}.`, 'server/utilities/caching');
   for (const [index, item] of listing.items.entries()) {
-    for (const flaw of itemFlaws(kind, item)) find('list-malformed', `${method} ${kind}[${index}]`, `${flaw}.`, page);
+    for (const mismatch of itemMismatches(kind, item))
+      find('list-malformed', `${method} ${kind}[${index}]`, `${mismatch}.`, page);
   }
   const items = listing.items.filter(isObject);
   checkItems(kind, items, connection, page, find);
@@ -152,11 +148,11 @@ async function checkProbes(
 
 async function check(
   connection: Connection,
-  { timeout, maxTokens }: Validating,
+  { timeout, maxTokens }: ValidateOptions,
   find: Find,
 ): Promise<TokenCost | undefined> {
-  for (const flaw of openingFlaws(connection.opening))
-    find('opening-malformed', connection.opening.isStateless ? 'server/discover' : 'initialize', `${flaw}.`);
+  for (const mismatch of openingMismatches(connection.opening))
+    find('opening-malformed', connection.opening.isStateless ? 'server/discover' : 'initialize', `${mismatch}.`);
   const lists = new Map<ListKind, JsonObject[]>();
   for (const kind of LIST_KINDS)
     if (isDeclared(kind, connection)) lists.set(kind, await checkList(kind, connection, timeout, find));
@@ -178,7 +174,7 @@ async function check(
 export async function validateServer(
   spec: ServerSpec,
   options: ConnectOptions,
-  validating: Validating,
+  validateOptions: ValidateOptions,
 ): Promise<Validation> {
   const findings: Finding[] = [];
   const heard: Warning[] = [];
@@ -195,7 +191,7 @@ export async function validateServer(
       protocolVersion,
       serverInfo,
       findings,
-      tokens: await check(connection, validating, find).finally(connection.close),
+      tokens: await check(connection, validateOptions, find).finally(connection.close),
     };
   } catch (error) {
     if (!(error instanceof ServerFailure)) throw error;
