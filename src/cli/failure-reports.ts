@@ -1,4 +1,4 @@
-// When a command ends with an error, its report files say so: a report of an earlier run must not be taken for its.
+// When a command ends with an error, its report files say so: otherwise an earlier run's report would pass for this one's.
 import { plainFileAt } from '../files/identity.js';
 import { displayPath } from '../files/read.js';
 import { writeAtomically, writtenFiles } from '../files/write.js';
@@ -10,7 +10,7 @@ import { isReport, kindOf } from './file-kinds.js';
 import type { Flags } from './flags.js';
 import { addNamedInputs, isInput, isMentioned } from './inputs.js';
 import type { Invocation } from './parse.js';
-import { addReporterModules, readWanted, reporterFor, type Wanted } from './reporters.js';
+import { addReporterModules, type ReporterChoice, readReporterChoice, reporterFor } from './reporters.js';
 import { type Session, writeStderr } from './session.js';
 
 /** Nothing when the reporter is unknown, or fails. */
@@ -27,9 +27,9 @@ async function render(name: string, flags: Flags, errors: string[]): Promise<str
 
 const warn = (text: string) => writeStderr(`warning ${printable(text)}\n`);
 
-async function replaceReport({ name, file }: Required<Wanted>, flags: Flags, errors: string[]): Promise<void> {
+async function replaceReport({ name, file }: Required<ReporterChoice>, flags: Flags, errors: string[]): Promise<void> {
   if (writtenFiles.has(file) || isInput(file)) return;
-  // The suites may not have loaded, so that not all inputs are known. Here even a guess keeps the file.
+  // If the suites did not load, some inputs are unknown, so a file that only looks like an input is kept too.
   const existed = plainFileAt(file) !== undefined;
   const isUsed = existed && !isReport(file) && isMentioned(file);
   const kind = kindOf(file)?.name ?? (isUsed ? 'a file that a suite uses' : undefined);
@@ -53,7 +53,7 @@ export async function reportFailure(
   { output, secrets }: Session,
 ): Promise<void> {
   const { flags } = invocation;
-  const wanted = [...new Set(flags.reporter)].map(readWanted);
+  const wanted = [...new Set(flags.reporter)].map(readReporterChoice);
   if (wanted.length === 0) return;
   const causes = error instanceof InputError ? error.problems.map(describeProblem) : [messageOf(error)];
   const errors = causes.map((cause) => secrets.maskShown(cause));

@@ -155,5 +155,7 @@ export const longName = (name: string): string => `--${name.replace(/[A-Z]/g, (l
 /** As help shows it: `-f, --filter <text>`. */
 export function spelling(name: FlagName): string {
   const { short, takes, isOptional }: Flag = FLAGS[name];
-  return `${short ? `-${short}, ` : ''}${longName(name)}${takes === undefined ? '' : isOptional ? `[=${takes}]` : ` <${takes}>`}`;
+  const flag = short ? `-${short}, ${longName(name)}` : longName(name);
+  if (takes === undefined) return flag;
+  return isOptional ? `${flag}[=${takes}]` : `${flag} <${takes}>`;
 }

@@ -39,7 +39,7 @@ export function scriptsOf({ command, args, cwd }: Pick<ProcessSpec, 'command' | 
     .filter((path) => path !== process.execPath && plainFileAt(path) && !isReport(path));
 }
 
-// The suites in a folder are known by their names.
+// A folder is not searched, because kindOf recognises the suites in it by their file names.
 const filesMatching = (argument: string): string[] =>
   isFolder(argument) ? [] : (unlessBadInput(() => findSuites([argument])) ?? []);
 

@@ -7,7 +7,7 @@ import type { Report } from '../results.js';
 import { shortHash } from '../text/hash.js';
 
 /** Test names by their suite's absolute path. */
-export type Named = Record<string, string[]>;
+export type TestNamesBySuite = Record<string, string[]>;
 
 function cacheFile(): string | undefined {
   const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = process.env;
@@ -15,13 +15,13 @@ function cacheFile(): string | undefined {
   return folder && join(folder, 'mcp-jest', `${shortHash(process.cwd())}.json`);
 }
 
-export function lastFailures(): Named {
+export function lastFailures(): TestNamesBySuite {
   const file = cacheFile();
   try {
     const entries = file && existsSync(file) ? Object.entries(JSON.parse(readFileSync(file, 'utf8'))) : [];
     return Object.fromEntries(
       entries.filter(([suite, names]) => Array.isArray(names) && names.every(isString) && existsSync(suite)),
-    ) as Named;
+    ) as TestNamesBySuite;
   } catch {
     return {};
   }

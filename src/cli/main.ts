@@ -3,10 +3,9 @@ import { runCommand } from './commands/run.js';
 import type { CommandName } from './flags.js';
 import { helpFor } from './help.js';
 import { type Invocation, parseArguments, salvageArguments } from './parse.js';
+import type { Command } from './print-result.js';
 import { EXIT, inSession, type Session } from './session.js';
 import { WATCHED_RUN } from './watch/protocol.js';
-
-type Command = (invocation: Invocation, session: Session) => Promise<number>;
 
 const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>> = {
   run: async ({ flags }) => (flags.watch ? (await import('./watch/watch.js')).watchCommand : runCommand),

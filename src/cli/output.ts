@@ -30,7 +30,7 @@ export class Output {
     else this.#schedule();
   }
 
-  /** The line is asked for anew, some times a second, until it is taken away. */
+  /** `status` is called on every flush to redraw the line. `undefined` removes the line. */
   showStatus(status: (() => string) | undefined): void {
     this.#status = this.isTerminal ? status : undefined;
     this.#schedule();

@@ -13,18 +13,19 @@ export interface Invocation {
 }
 
 // cac would read 007 as the number 7, so each value passes through it behind a character that no argument can hold.
-const SHIELD = '\0';
+const TEXT_MARK = '\0';
 
 const FLAG = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is;
 
 const NAMES = Object.keys(FLAGS) as FlagName[];
 
-export const usageError = (message: string, mend = 'See mcp-jest --help.'): InputError =>
-  new InputError({ message, mend });
+export const usageError = (message: string, advice = 'See mcp-jest --help.'): InputError =>
+  new InputError({ message, mend: advice });
 
 const findFlag = (word: string): FlagName | undefined =>
   NAMES.find(
-    (each) => word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? SHIELD}`,
+    (each) =>
+      word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? TEXT_MARK}`,
   );
 
 function flagNamed(word: string): FlagName {
@@ -36,6 +37,13 @@ function flagNamed(word: string): FlagName {
 const takeValue = ({ takes, isOptional }: Flag, queue: string[]): string | undefined =>
   takes && !isOptional && !queue[0]?.startsWith('--') ? queue.shift() : undefined;
 
+function checkValue(name: FlagName, value: string | undefined): void {
+  const { takes, isOptional }: Flag = FLAGS[name];
+  if (!takes && value !== undefined) throw usageError(`${longName(name)} takes no value.`);
+  if (takes && (value === '' || (value === undefined && !isOptional)))
+    throw usageError(`${longName(name)} needs a value: <${takes}>.`);
+}
+
 /** Each flag as `--name=value`, so that a switch never takes the next word for its value. */
 function normalise(words: string[]): { flags: string[]; args: string[] } {
   const queue = [...words];
@@ -46,12 +54,9 @@ function normalise(words: string[]): { flags: string[]; args: string[] } {
     else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
     else {
       const name = flagNamed(spelled);
-      const { takes, isOptional }: Flag = FLAGS[name];
       const value = attached ?? takeValue(FLAGS[name], queue);
-      if (!takes && value !== undefined) throw usageError(`${longName(name)} takes no value.`);
-      if (takes && (value === '' || (value === undefined && !isOptional)))
-        throw usageError(`${longName(name)} needs a value: <${takes}>.`);
-      found.flags.push(`--${name}=${SHIELD}${value ?? ''}`);
+      checkValue(name, value);
+      found.flags.push(`--${name}=${TEXT_MARK}${value ?? ''}`);
     }
   }
   return found;
@@ -72,6 +77,23 @@ function readValue(name: FlagName, given: string[]): unknown {
   throw usageError(
     `${longName(name)} must be a ${isWhole ? 'whole ' : ''}number from ${least}${number.most ? ` to ${most}` : ''}, not "${value}".`,
   );
+}
+
+function notAFlagOf(command: CommandName, name: FlagName): InputError {
+  if (command === 'run') return usageError(`${longName(name)} is not a flag of a run.`);
+  return usageError(`${longName(name)} is not a flag of ${command}.`, `See mcp-jest ${command} --help.`);
+}
+
+/** `options` are what cac made of the normalised flags. */
+function readFlags(command: CommandName, options: Record<string, string | string[]>): Flags {
+  const allowed = [...COMMANDS[command].flags, 'help'];
+  const flags: Record<string, unknown> = {};
+  for (const name of NAMES.filter((each) => each in options)) {
+    if (!allowed.includes(name)) throw notAFlagOf(command, name);
+    const given = [options[name] ?? []].flat().map((value) => value.slice(TEXT_MARK.length));
+    flags[name] = readValue(name, given);
+  }
+  return flags;
 }
 
 /** The reporters and the files of a command line that parseArguments has refused. Every file is among `args`. */
@@ -103,23 +125,11 @@ export function parseArguments(argv: string[]): Invocation {
   const cli = cac('mcp-jest');
   for (const { usage, help } of Object.values(COMMANDS)) cli.command(usage, help);
   const { args, options } = cli.parse(
-    ['', '', ...words.args.map((word) => (word.startsWith('-') ? SHIELD + word : word)), ...words.flags],
+    ['', '', ...words.args.map((word) => (word.startsWith('-') ? TEXT_MARK + word : word)), ...words.flags],
     { run: false },
   );
   const command = (cli.matchedCommandName ?? 'run') as CommandName;
-  const allowed = [...COMMANDS[command].flags, 'help'];
-  const flags: Record<string, unknown> = {};
-  for (const name of NAMES.filter((each) => each in options)) {
-    if (!allowed.includes(name))
-      throw usageError(
-        `${longName(name)} is not a flag of ${command === 'run' ? 'a run' : command}.`,
-        `See mcp-jest ${command === 'run' ? '' : `${command} `}--help.`,
-      );
-    flags[name] = readValue(
-      name,
-      [options[name]].flat().map((value: string) => value.slice(SHIELD.length)),
-    );
-  }
+  const flags = readFlags(command, options);
   try {
     if (!flags.help) cli.matchedCommand?.checkRequiredArgs();
     cli.matchedCommand?.checkUnusedArgs();
@@ -129,5 +139,5 @@ export function parseArguments(argv: string[]): Invocation {
       `Usage: mcp-jest ${COMMANDS[command].usage}. A server's command goes after "--".`,
     );
   }
-  return { command, args: args.map((word) => word.replace(SHIELD, '')), flags, server };
+  return { command, args: args.map((word) => word.replace(TEXT_MARK, '')), flags, server };
 }

@@ -49,22 +49,22 @@ async function loadReporter(name: string): Promise<Reporter> {
 export const reporterFor = (name: string, flags: Flags, colour: Palette): Promise<Reporter> =>
   BUILT_IN.get(name)?.(flags, colour) ?? loadReporter(name);
 
-export interface Wanted {
+export interface ReporterChoice {
   name: string;
   file?: string;
 }
 
-export function readWanted(text: string): Wanted {
+export function readReporterChoice(text: string): ReporterChoice {
   const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
   return { name, file: file && resolve(file) };
 }
 
-/** By their paths, so that a module that fails to load is kept too. */
-export const addReporterModules = (wanted: Wanted[]): void =>
+/** Protects reporter modules from being overwritten. It goes by their paths, since a module may fail to load. */
+export const addReporterModules = (wanted: ReporterChoice[]): void =>
   addInputs(wanted.flatMap(({ name }) => (BUILT_IN.has(name) || !existsSync(name) ? [] : name)));
 
 /** Throws an InputError when a report would take the place of an input, of another report, or of a user's work. */
-export function refuseOverwriting(wanted: Wanted[]): void {
+export function refuseOverwriting(wanted: ReporterChoice[]): void {
   const taken = new Set<string>();
   for (const { name, file } of wanted) {
     if (!file) continue;
@@ -78,8 +78,8 @@ export function refuseOverwriting(wanted: Wanted[]): void {
   }
 }
 
-export function wantedBy({ reporter = [], json }: Flags): Wanted[] {
-  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map(readWanted);
+export function chosenReporters({ reporter = [], json }: Flags): ReporterChoice[] {
+  const wanted = [...new Set(json ? [...reporter, 'json'] : reporter)].map(readReporterChoice);
   const unfinished = wanted.find(({ file }) => file === '');
   if (unfinished) throw usageError(`--reporter ${unfinished.name}= names no file.`);
   const onStdout = wanted.filter(({ file }) => !file).map(({ name }) => name);

@@ -6,7 +6,7 @@ import type { RunEvent } from '../results.js';
 import { addNamedInputs } from './inputs.js';
 import type { Output } from './output.js';
 import type { Invocation } from './parse.js';
-import { BUILT_IN, refuseOverwriting, reporterFor, type Wanted, wantedBy } from './reporters.js';
+import { BUILT_IN, chosenReporters, type ReporterChoice, refuseOverwriting, reporterFor } from './reporters.js';
 
 const PROGRESS_AFTER_MS = 500;
 const BATCH_SIZE = 200;
@@ -19,7 +19,7 @@ class Channel {
   #queue?: Promise<void>;
 
   constructor(
-    private readonly wanted: Wanted,
+    private readonly wanted: ReporterChoice,
     private readonly reporter: Reporter,
     private readonly output: Output,
   ) {}
@@ -87,7 +87,7 @@ export interface Reporting {
 /** Throws an InputError. */
 export async function startReporting(invocation: Invocation, output: Output): Promise<Reporting> {
   const { flags } = invocation;
-  const all = wantedBy(flags);
+  const all = chosenReporters(flags);
   if (all.some(({ file }) => file)) addNamedInputs(invocation);
   if (all.some(({ name, file }) => !file && name !== 'default' && BUILT_IN.has(name))) output.reserve();
   const channels: Channel[] = [];
@@ -98,7 +98,7 @@ export async function startReporting(invocation: Invocation, output: Output): Pr
   refuseOverwriting(all);
   const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
   const progress = isLive ? progressLine(output) : undefined;
-  // Quick tests are told of in batches, which takes less time than one between each two calls.
+  // Events of quick tests go to the reporters in batches, which is faster than reporting between every two calls.
   const waiting: RunEvent[] = [];
   let timer: NodeJS.Timeout | undefined;
   function tell(): void {

@@ -1,30 +1,32 @@
 import { connect } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
-import { type ConnectOptions, ServerFailure, type ServerSpec } from '../connection/model.js';
-import { toJson } from '../json/stringify.js';
-import { jsonText } from '../report/json.js';
-import { paletteFor } from '../report/palette.js';
-import { renderProblems } from '../report/problems.js';
-import { defuse } from '../report/reporter.js';
+import type { ConnectOptions, ServerSpec } from '../connection/model.js';
 import { type LoadOptions, loadServer } from '../suite/load.js';
 import { onFirstRevision } from '../suite/server.js';
 import { DURATION_FORMS, parseDuration } from '../text/quantity.js';
+import type { Flags } from './flags.js';
 import { type Invocation, usageError } from './parse.js';
-import { debugLine, EXIT, type Session, writeStderr } from './session.js';
+import { debugLine, type Session } from './session.js';
 
-function readHeader(header: string, { secrets }: Session): [string, string] {
-  const [, name, value] = /^([^:]+):\s*(.*)$/s.exec(header) ?? [];
-  if (name === undefined || value === undefined)
-    throw usageError('--header needs a name and a value.', 'Write it as --header "Authorization: Bearer …".');
-  // The shell may have taken it from the environment. A short one, such as a language, is no secret.
-  if (value.length >= 8) secrets.add(value);
-  return [name.trim(), value];
+/** A shorter header value, such as a language, is not treated as a secret. */
+const SHORTEST_SECRET_HEADER = 8;
+
+/** The name and value of each --header. Throws an InputError. */
+export function headersOf({ header }: Flags): [name: string, value: string][] | undefined {
+  return header?.map((text) => {
+    const [, name, value] = /^([^:]+):\s*(.*)$/s.exec(text) ?? [];
+    if (name === undefined || value === undefined)
+      throw usageError('--header needs a name and a value.', 'Write it as --header "Authorization: Bearer …".');
+    return [name.trim(), value];
+  });
 }
 
 export function loadOptionsOf({ flags, server }: Invocation, session: Session): LoadOptions {
-  const { config, dialect, url, header, protocolVersion } = flags;
-  const headers = header && Object.fromEntries(header.map((each) => readHeader(each, session)));
-  // Now, as a load error may quote them before the server is read.
+  const { config, dialect, url, protocolVersion } = flags;
+  const pairs = headersOf(flags);
+  const headers = pairs && Object.fromEntries(pairs);
+  // Secrets are learnt before anything is loaded, because a load error may quote them.
+  for (const [, value] of pairs ?? []) if (value.length >= SHORTEST_SECRET_HEADER) session.secrets.add(value);
   session.secrets.addFromArguments(server ?? []);
   session.secrets.addFromText(url ?? '');
   return {
@@ -68,35 +70,3 @@ export async function withConnection<Result>(
     await connection.close();
   }
 }
-
-/** Elsewhere a reply is printed as it is, since it may be piped on. */
-const defuseOnGitHub = (text: string) => (process.env.GITHUB_ACTIONS ? defuse(text) : text);
-
-/** Writes the outcome of a command: the value with --json, or else the text. */
-export function answer({ flags }: Invocation, { output, secrets }: Session, value: unknown, text: () => string): void {
-  output.write(
-    flags.json
-      ? jsonText(secrets.maskValue(toJson(value) ?? null, secrets.maskShown))
-      : defuseOnGitHub(secrets.maskShown(text())),
-  );
-}
-
-/** A command whose server fails it, rather than its input, exits with 1. */
-export const failingOnFault =
-  (command: (invocation: Invocation, session: Session) => Promise<number>) =>
-  async (invocation: Invocation, session: Session) => {
-    try {
-      return await command(invocation, session);
-    } catch (error) {
-      if (!(error instanceof ServerFailure)) throw error;
-      const { message, mend } = error.fault;
-      const said = error.stderr.trim() && `The server's recent stderr:\n${error.stderr.trimEnd().replace(/^/gm, '│ ')}`;
-      writeStderr(
-        session.secrets.maskShown(
-          renderProblems([{ message, mend: [mend, said].filter(Boolean).join('\n') }], paletteFor(process.stderr)),
-        ),
-      );
-      answer(invocation, session, { success: false, error: { message, mend, stderr: error.stderr } }, () => '');
-      return EXIT.failed;
-    }
-  };

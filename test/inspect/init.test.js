@@ -149,3 +149,31 @@ test("generate does not copy a secret from another suite's server", async () => 
   expect((await files.run(2, ['generate'])).stderr).toMatch(/existing suites holds a secret/);
   expect(files.files()).toEqual(['a.mcp.json', 'offer.json']);
 });
+
+test.each([
+  ['init', 'server', {}, '__snapshots__'],
+  ['init', 'server', { snapshotDir: 'kept' }, 'kept'],
+  ['generate', 'generated', { snapshotDir: 'kept' }, 'kept'],
+])(
+  '%s refuses the snapshots of an earlier %s suite, with the settings %j',
+  async (command, name, snapshots, folder) => {
+    const files = project({
+      'mcp-jest.config.json': { server: LISTING, snapshots },
+      [`${folder}/${name}.mcp.json.snap/old.json`]: {},
+    });
+    expect((await files.run(2, [command])).stderr).toContain(
+      `${folder}/${name}.mcp.json.snap: These snapshots are of an earlier`,
+    );
+    expect(files.files()).toHaveLength(2);
+  },
+);
+
+test('snapshots in a folder that the config does not use are no obstacle', async () => {
+  const files = project({
+    'offer.json': { tools: [reading('a')] },
+    'mcp-jest.config.json': { server: LISTING, snapshots: { snapshotDir: 'kept' } },
+    '__snapshots__/server.mcp.json.snap/old.json': {},
+  });
+  await files.run(0, ['init']);
+  expect(files.files()).toContainEqual(expect.stringMatching(/^kept.server\.mcp\.json\.snap/));
+});

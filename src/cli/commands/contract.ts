@@ -8,7 +8,8 @@ import { changesText } from '../../report/inspection.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
-import { answer, connectOptionsOf, failingOnFault, serverOf, withConnection } from '../server-flags.js';
+import { catchServerFailure, printResult } from '../print-result.js';
+import { connectOptionsOf, serverOf, withConnection } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 
 async function liveContract(invocation: Invocation, session: Session): Promise<Contract> {
@@ -33,7 +34,7 @@ function refuseToReplaceOther(file: string): void {
   }
 }
 
-export const contractCommand = failingOnFault(async (invocation, session) => {
+export const contractCommand = catchServerFailure(async (invocation, session) => {
   const { output: file } = invocation.flags;
   if (file !== undefined) refuseToReplaceOther(file);
   const contract = await liveContract(invocation, session);
@@ -42,7 +43,7 @@ export const contractCommand = failingOnFault(async (invocation, session) => {
     writeAtomically(file, contractText(contract));
     const counts = Object.entries(contract).map(([kind, items]) => [kind, items.length] as const);
     const words = counts.map(([kind, count]) => plural(count, kind.slice(0, -1).replace('T', ' t')));
-    answer(
+    printResult(
       invocation,
       session,
       { version: 1, success: true, file, ...Object.fromEntries(counts) },
@@ -52,7 +53,7 @@ export const contractCommand = failingOnFault(async (invocation, session) => {
   return EXIT.passed;
 });
 
-export const diffCommand = failingOnFault(async (invocation, session) => {
+export const diffCommand = catchServerFailure(async (invocation, session) => {
   const {
     args: [oldFile = '', newFile],
     flags,
@@ -60,13 +61,13 @@ export const diffCommand = failingOnFault(async (invocation, session) => {
   } = invocation;
   if (newFile !== undefined && (server || flags.url))
     throw usageError('diff was given both a new contract and a server.', 'Name one of them.');
-  // Both sides alike, as a word of an older contract may be a secret here.
+  // The live contract is masked, so a saved one must be too, or each secret in it would show as a change.
   const masked = (file: string) => session.secrets.maskValue(readContract(file));
   const changes = diffContracts(
     masked(oldFile),
     newFile === undefined ? await liveContract(invocation, session) : masked(newFile),
   );
   const success = !changes.some(({ level }) => level === 'breaking' || (flags.strict && level === 'unknown'));
-  answer(invocation, session, { version: 1, success, changes }, () => changesText(changes, session.output.colour));
+  printResult(invocation, session, { version: 1, success, changes }, () => changesText(changes, session.output.colour));
   return success ? EXIT.passed : EXIT.failed;
 });

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { basename, dirname, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { displayPath } from '../../files/read.js';
 import { sourceOfValue } from '../../files/source.js';
 import { findServer } from '../../inspect/generate/find-server.js';
@@ -9,20 +9,14 @@ import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
 import { onFirstRevision } from '../../suite/server.js';
-import { failingOnFault, loadOptionsOf, serverOf } from '../server-flags.js';
+import { catchServerFailure } from '../print-result.js';
+import { loadOptionsOf, serverOf } from '../server-flags.js';
 import { namedServer } from './named-server.js';
 import { writeSuite } from './write-suite.js';
 
-function refuseExisting(file: string, mend: string): void {
+function refuseExisting(file: string, advice: string): void {
   if (existsSync(file))
-    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend });
-  const snapshots = `${dirname(file)}/__snapshots__/${basename(file)}.snap`;
-  if (existsSync(snapshots))
-    throw new InputError({
-      file: displayPath(snapshots),
-      message: 'These snapshots are of an earlier suite with the same name.',
-      mend: 'Delete them, or name another suite with --output.',
-    });
+    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend: advice });
 }
 
 function unusedName(folder: string, number = 1): string {
@@ -30,7 +24,7 @@ function unusedName(folder: string, number = 1): string {
   return existsSync(file) ? unusedName(folder, number + 1) : file;
 }
 
-export const initCommand = failingOnFault(async (invocation, session) => {
+export const initCommand = catchServerFailure(async (invocation, session) => {
   const { output: file = 'server.mcp.json', config } = invocation.flags;
   refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
   const named = namedServer(invocation, CONFIG_NAME)?.value;
@@ -38,19 +32,19 @@ export const initCommand = failingOnFault(async (invocation, session) => {
     config !== undefined || (named ? existsSync(CONFIG_NAME) : findUpwards(process.cwd(), [CONFIG_NAME]) !== undefined);
   if (hasConfig || named)
     return writeSuite(
-      { file, spec: await serverOf(invocation, session), existing: [], configured: hasConfig ? undefined : named },
+      { file, spec: await serverOf(invocation, session), existing: [], configServer: hasConfig ? undefined : named },
       invocation,
       session,
     );
-  const configured = findServer();
+  const configServer = findServer();
   const read = await loadServer({
     ...loadOptionsOf(invocation, session),
-    config: sourceOfValue(CONFIG_NAME, { server: configured }),
+    config: sourceOfValue(CONFIG_NAME, { server: configServer }),
   });
-  return writeSuite({ file, spec: onFirstRevision(read), existing: [], configured }, invocation, session);
+  return writeSuite({ file, spec: onFirstRevision(read), existing: [], configServer }, invocation, session);
 });
 
-export const generateCommand = failingOnFault(async (invocation, session) => {
+export const generateCommand = catchServerFailure(async (invocation, session) => {
   const { args, flags } = invocation;
   const file = flags.output ?? unusedName('.');
   refuseExisting(file, 'Name another with --output.');
@@ -58,7 +52,7 @@ export const generateCommand = failingOnFault(async (invocation, session) => {
     args.length > 0 ? findSuites(args) : suitesBelow(process.cwd()),
     loadOptionsOf(invocation, session),
   );
-  // Where each suite names the server, the new one does as its neighbour does.
+  // If the existing suites all name the same server, the new suite goes beside the first and copies its "server".
   const [first] = existing;
   const written = first && child(first.limits.location.source.value, 'server');
   const isShared =
@@ -67,5 +61,9 @@ export const generateCommand = failingOnFault(async (invocation, session) => {
   if (!first || !isObject(written) || !isShared)
     return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
   const beside = flags.output ?? unusedName(dirname(first.file));
-  return writeSuite({ file: beside, spec: onFirstRevision(first), existing, own: written }, invocation, session);
+  return writeSuite(
+    { file: beside, spec: onFirstRevision(first), existing, copiedServer: written },
+    invocation,
+    session,
+  );
 });

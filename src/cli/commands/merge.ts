@@ -7,7 +7,7 @@ import { EXIT, type Session } from '../session.js';
 
 export async function mergeCommand(invocation: Invocation, { output }: Session): Promise<number> {
   const { args, flags } = invocation;
-  // One at a time, so that a report that is named twice is noticed.
+  // findSuites drops repeats, so each path is expanded by itself: a report that is named twice must be refused.
   const files = args.flatMap((path) => (path.includes('*') ? findSuites([path]) : resolve(path)));
   const report = mergeReports(files, flags.coverageThreshold);
   const reporting = await startReporting(invocation, output);

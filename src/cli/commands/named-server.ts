@@ -5,6 +5,7 @@ import { type JsonObject, omit } from '../../json/value.js';
 import { type Credential, replaceCredentials } from '../../text/credentials.js';
 import { namesSecret, SHORTEST_GUESSED } from '../../text/secret-names.js';
 import type { Invocation } from '../parse.js';
+import { headersOf } from '../server-flags.js';
 
 /** A variable that the user must set. */
 interface Variable {
@@ -18,16 +19,16 @@ export const pathFrom = (file: string, target: string): string => relativePath(d
 
 const variableFor = (name: string) => `MCP_${name.replace(/^-+/, '').toUpperCase().replace(/\W/g, '_')}`;
 
-/** With `${NAME}` where the shell had put in a secret. */
-const withExported = (text: string) =>
+/** Puts `${NAME}` back wherever the shell had expanded a secret environment variable. */
+const restoreVariables = (text: string) =>
   Object.entries(process.env).reduce(
     (each, [name, value = '']) =>
       namesSecret(name) && value.length >= SHORTEST_GUESSED ? each.replaceAll(value, () => `\${${name}}`) : each,
     text,
   );
 
-/** Adds a variable under a name that stands for nothing else, and gives the reference to it. */
-function refer(variables: Variable[], wanted: Variable): string {
+/** Adds the variable, numbered if its name already has another value, and returns its `${NAME}`. */
+function addVariable(variables: Variable[], wanted: Variable): string {
   const valueOfName = (name: string) => variables.find((each) => each.name === name)?.value ?? process.env[name];
   let { name } = wanted;
   for (let number = 2; (valueOfName(name) ?? wanted.value) !== wanted.value; number++)
@@ -46,18 +47,18 @@ function variableOf(value: string, { name, label }: Credential): Variable {
 
 /** A value for `server` in this file. No credential and no header's value is written down. */
 export function namedServer(
-  { server, flags: { url, header, protocolVersion } }: Invocation,
+  { server, flags }: Invocation,
   file: string,
 ): { value: JsonObject; variables: Variable[] } | undefined {
+  const { url, protocolVersion } = flags;
   if (!server && !url) return undefined;
   const variables: Variable[] = [];
-  const headers = header?.map((each) => {
-    const [, name = '', value = ''] = /^\s*(.*?)\s*:\s*(.*)$/s.exec(each) ?? [];
+  const headers = headersOf(flags)?.map(([name, value]) => {
     variables.push({ name: variableFor(name), holds: "the header's value", value });
     return [name, `\${${variableFor(name)}}`];
   });
   const withVariables = (words: string[]) =>
-    replaceCredentials(words.map(withExported), (value, found) => refer(variables, variableOf(value, found)));
+    replaceCredentials(words.map(restoreVariables), (value, found) => addVariable(variables, variableOf(value, found)));
   const cwd = pathFrom(file, process.cwd());
   const value = {
     command: server?.[0],

@@ -11,23 +11,25 @@ import { isObject, type JsonObject } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { inventoryText, replyText } from '../../report/inspection.js';
 import { jsonText } from '../../report/json.js';
+import { sendCall, toolCall } from '../../suite/calls.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
-import { answer, connectOptionsOf, failingOnFault, serverOf, timeoutOf, withConnection } from '../server-flags.js';
+import { catchServerFailure, printResult } from '../print-result.js';
+import { connectOptionsOf, serverOf, timeoutOf, withConnection } from '../server-flags.js';
 import { EXIT, type Session, writeStderr } from '../session.js';
 
 function readObject(text: string, what: string): JsonObject {
-  const mend = `Put it in single quotes: '{"a": 1}'`;
+  const advice = `Put it in single quotes: '{"a": 1}'`;
   try {
     const value = parseJson(text);
     if (isObject(value)) return value;
   } catch (error) {
-    throw usageError(`${what} are not JSON: ${messageOf(error)}.`, mend);
+    throw usageError(`${what} are not JSON: ${messageOf(error)}.`, advice);
   }
-  throw usageError(`${what} must be a JSON object.`, mend);
+  throw usageError(`${what} must be a JSON object.`, advice);
 }
 
 /** The call, as the keys of a test. */
@@ -58,9 +60,8 @@ async function send(
   timeout: number,
 ): Promise<Exchange> {
   if (tool === undefined) return connection.request({ method: String(method), params }, { timeout });
-  return connection.callTool({ name: tool, arguments: args }, (await connection.tools.find(String(tool))).tool, {
-    timeout,
-  });
+  const listed = await connection.tools.find(String(tool));
+  return sendCall(toolCall(tool, args), connection, listed.tool, { timeout });
 }
 
 /** Says where a result breaks the protocol, and tells whether a test of it could pass. */
@@ -81,48 +82,59 @@ async function showInventory(connection: Connection, invocation: Invocation, ses
     const method = LIST_METHODS[kind];
     if (!printMismatches(method, checkExchange(method, listing, protocolVersion), session)) code = EXIT.failed;
   });
-  answer(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
+  printResult(invocation, session, { serverInfo, protocolVersion, capabilities, ...lists }, () =>
     inventoryText(connection.opening, lists, session.output.colour),
   );
   return code;
 }
 
-export const queryCommand = failingOnFault(async (invocation, session) => {
+/** What to suggest when the server lists tools, but not this one. */
+function unlistedToolHint(tool: string, names: string[]): string | undefined {
+  if (names.length === 0 || names.includes(tool)) return undefined;
+  return didYouMean(tool, names) ?? `The server lists ${someOf(names)}.`;
+}
+
+async function showCall(
+  call: JsonObject,
+  timeout: number,
+  connection: Connection,
+  invocation: Invocation,
+  session: Session,
+): Promise<number> {
+  const { asTest } = invocation.flags;
+  const exchange = await send(call, connection, timeout);
+  if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
+  const method = String(call.method ?? 'tools/call');
+  const mismatches = checkExchange(method, exchange, connection.opening.protocolVersion);
+  // A test with "method" does not fail on a malformed result, so --method only warns of one.
+  const isWellFormed = printMismatches(method, mismatches, session, call.method !== undefined);
+  if (!isWellFormed && asTest) return EXIT.failed;
+
+  const views = new Views(exchange.reply);
+  const hint = views.errorKind && unlistedToolHint(String(call.tool), connection.tools.names);
+  if (asTest && !hint) {
+    const test = {
+      ...call,
+      expectError: views.errorKind && true,
+      expect: expectationFor(views, views, session.secrets),
+    };
+    printResult(invocation, session, test, () => jsonText(test));
+    return EXIT.passed;
+  }
+  const value = 'result' in exchange.reply ? exchange.reply.result : exchange.reply;
+  printResult(
+    invocation,
+    session,
+    value,
+    () => replyText(views, session.output.colour) + (hint ? `${printable(hint)}\n` : ''),
+  );
+  return views.errorKind || !isWellFormed ? EXIT.failed : EXIT.passed;
+}
+
+export const queryCommand = catchServerFailure(async (invocation, session) => {
   const call = callOf(invocation);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
-  const { colour } = session.output;
-  return withConnection(
-    await serverOf(invocation, session),
-    connectOptionsOf(invocation, session),
-    async (connection) => {
-      if (!call) return showInventory(connection, invocation, session);
-      const exchange = await send(call, connection, timeout);
-      if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
-      const method = String(call.method ?? 'tools/call');
-      const mismatches = checkExchange(method, exchange, connection.opening.protocolVersion);
-      // A raw request is shown as it is, as its test would pass.
-      const isWellFormed = printMismatches(method, mismatches, session, call.method !== undefined);
-      if (!isWellFormed && invocation.flags.asTest) return EXIT.failed;
-      const views = new Views(exchange.reply);
-      const { names } = connection.tools;
-      const isUnlisted = views.errorKind && names.length > 0 && !names.includes(String(call.tool));
-      if (invocation.flags.asTest && !isUnlisted) {
-        const test = {
-          ...call,
-          expectError: views.errorKind && true,
-          expect: expectationFor(views, views, session.secrets),
-        };
-        answer(invocation, session, test, () => jsonText(test));
-        return EXIT.passed;
-      }
-      const hint = isUnlisted && (didYouMean(String(call.tool), names) ?? `The server lists ${someOf(names)}.`);
-      answer(
-        invocation,
-        session,
-        'result' in exchange.reply ? exchange.reply.result : exchange.reply,
-        () => replyText(views, colour) + (hint ? `${printable(hint)}\n` : ''),
-      );
-      return views.errorKind || !isWellFormed ? EXIT.failed : EXIT.passed;
-    },
+  return withConnection(await serverOf(invocation, session), connectOptionsOf(invocation, session), (connection) =>
+    call ? showCall(call, timeout, connection, invocation, session) : showInventory(connection, invocation, session),
   );
 });

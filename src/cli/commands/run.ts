@@ -15,13 +15,14 @@ import { nearest } from '../../text/suggest.js';
 import { plural } from '../../text/words.js';
 import { COMMANDS, longName } from '../flags.js';
 import { addInputs, scriptsOf } from '../inputs.js';
-import { lastFailures, type Named, rememberFailures } from '../last-failures.js';
+import { lastFailures, rememberFailures, type TestNamesBySuite } from '../last-failures.js';
 import { type Invocation, usageError } from '../parse.js';
+import { printResult } from '../print-result.js';
 import { startReporting } from '../reporting.js';
-import { answer, loadOptionsOf } from '../server-flags.js';
+import { loadOptionsOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 
-/** How we are called here: an installed copy is not on the PATH of a plain shell. */
+/** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
 export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
 
 function readShard(text: string): Criteria['shard'] {
@@ -31,7 +32,7 @@ function readShard(text: string): Criteria['shard'] {
   return { index, count };
 }
 
-function criteriaOf({ flags }: Invocation, named?: Named): Criteria {
+function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
   const { filter, tag, shard, updateSnapshots, ci } = flags;
   if (flags.baselineMargin !== undefined && !flags.baseline)
     throw usageError('--baseline-margin does nothing without --baseline.');
@@ -46,8 +47,8 @@ function criteriaOf({ flags }: Invocation, named?: Named): Criteria {
   };
 }
 
-/** The same suite against the same server. */
-function updateCommand({ flags, server }: Invocation, suite: Suite, name: string): string {
+/** The command that updates one snapshot, with the flags that choose the same server as this run did. */
+export function updateCommand({ flags, server }: Invocation, suite: Suite, name: string): string {
   const kept = (['config', 'url', 'header', 'protocolVersion', 'dialect'] as const).flatMap((flag) =>
     [flags[flag] ?? []].flat().flatMap((value) => [longName(flag), value]),
   );
@@ -71,7 +72,7 @@ function printSelection({ suites }: Selection, invocation: Invocation, session: 
     ...warnings,
     `${plural(listed.length, 'suite')} with ${plural(lines.length, 'test')}: no errors, ${plural(warnings.length, 'warning')}.`,
   ];
-  answer(invocation, session, { version: 1, success, suites: listed }, () =>
+  printResult(invocation, session, { version: 1, success, suites: listed }, () =>
     (invocation.flags.list ? lines : checked).map((line) => `${printable(line)}\n`).join(''),
   );
   return success ? EXIT.passed : EXIT.failed;
@@ -84,19 +85,24 @@ export function filesOf({ args, flags }: Invocation): string[] {
   return suiteFiles(args, flags.config);
 }
 
-export interface Ran {
+export interface RunResult {
   code: number;
   suites: Suite[];
   report?: Report;
 }
 
 /** Loads, selects, runs and reports. With `named`, only those tests. */
-export async function runFiles(files: string[], invocation: Invocation, session: Session, named?: Named): Promise<Ran> {
+export async function runFiles(
+  files: string[],
+  invocation: Invocation,
+  session: Session,
+  named?: TestNamesBySuite,
+): Promise<RunResult> {
   const { flags, args } = invocation;
   const { secrets, signal, strayErrors, output } = session;
   addInputs(files);
   const criteria = criteriaOf(invocation, named);
-  // Before any user's module is loaded, as that may print.
+  // Reporting starts first, so that what a user's module prints as it loads cannot spoil a report on stdout.
   const reporting = await startReporting(invocation, output);
   const onSuite = ({ inputs, server }: Suite) =>
     addInputs([...inputs, ...(server.process ? scriptsOf(server.process) : [])]);

@@ -3,7 +3,8 @@ import { validateServer } from '../../inspect/validate/validate.js';
 import { validationText } from '../../report/inspection.js';
 import { didYouMean } from '../../text/suggest.js';
 import { type Invocation, usageError } from '../parse.js';
-import { answer, connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
+import { printResult } from '../print-result.js';
+import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 
 const DEFAULT_TIMEOUT = 10_000;
@@ -26,7 +27,7 @@ export async function validateCommand(invocation: Invocation, session: Session):
   });
   const validation = { ...all, findings: all.findings.filter(({ id }) => !ignored.includes(id)) };
   const success = !validation.findings.some(({ level }) => strict || level === 'error');
-  answer(invocation, session, { version: 1, success, ...validation }, () =>
+  printResult(invocation, session, { version: 1, success, ...validation }, () =>
     validationText(validation, session.output.colour),
   );
   return success ? EXIT.passed : EXIT.failed;

@@ -13,9 +13,11 @@ import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
-import { answer, connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
+import { printResult } from '../print-result.js';
+import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 import { namedServer, pathFrom } from './named-server.js';
+import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 import { PROGRAM } from './run.js';
 
 const DEFAULT_TIMEOUT = 5000;
@@ -26,7 +28,7 @@ function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { s
   writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
 }
 
-/** So that the suite passes as written, in CI too, where no snapshot is written. */
+/** CI writes no snapshots, so a new suite passes there only if it comes with them. */
 async function takeSnapshots(file: string, invocation: Invocation, session: Session): Promise<void> {
   const { secrets, signal } = session;
   const [suite] = (await loadSuites([resolve(file)], loadOptionsOf(invocation, session))) as [Suite];
@@ -35,42 +37,70 @@ async function takeSnapshots(file: string, invocation: Invocation, session: Sess
     await run({ suites: [{ suite, tests }] }, { secrets, signal, ci: false, emit() {}, updateCommand: () => '' });
 }
 
-interface Writing {
+interface NewSuite {
   file: string;
   spec: ServerSpec;
   existing: Suite[];
-  /** The `server` of a new config. */
-  configured?: JsonObject;
-  /** The `server` of the new suite. */
-  own?: JsonObject;
+  /** The `server` of a config that is to be written too. */
+  configServer?: JsonObject;
+  /** The `server` that the existing suites share, for the new one to repeat. */
+  copiedServer?: JsonObject;
 }
 
-export async function writeSuite(
-  { file, spec, existing, configured, own }: Writing,
+function refuseSecretIn(server: JsonObject, isCopied: boolean, { secrets }: Session): void {
+  if (deepEqual(secrets.maskValue(server), server)) return;
+  if (isCopied)
+    throw usageError(
+      'The "server" of the existing suites holds a secret, which would be copied into the new one.',
+      `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
+    );
+  throw usageError(
+    'The command line holds a secret, which would have to be written down.',
+    'Export it under a name such as API_KEY, and pass "$API_KEY".',
+  );
+}
+
+function printWritten(
+  { file, configServer }: NewSuite,
+  { tests }: Generated,
   invocation: Invocation,
   session: Session,
-): Promise<number> {
+): void {
+  const { config } = invocation.flags;
+  const skipped = tests.filter(({ skip }) => isString(skip)).length;
+  const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`;
+  const variables = namedServer(invocation, file)?.variables ?? [];
+  const lines = [
+    configServer && `Wrote ${CONFIG_NAME}.`,
+    `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
+    skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
+    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
+    `Next, run: ${next}`,
+  ];
+  const result = {
+    version: 1,
+    success: true,
+    files: [...(configServer ? [CONFIG_NAME] : []), displayPath(file)],
+    tests: tests.length,
+    skipped,
+    ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
+    next,
+  };
+  printResult(invocation, session, result, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));
+}
+
+export async function writeSuite(suite: NewSuite, invocation: Invocation, session: Session): Promise<number> {
+  const { file, spec, existing, configServer, copiedServer } = suite;
   const { flags } = invocation;
+  refuseOldSnapshots(file, flags.config ?? nearestConfig(file, configServer !== undefined));
   const options = connectOptionsOf(invocation, session);
-  const named = namedServer(invocation, file);
-  const server = configured ? undefined : (own ?? named?.value);
-  const maskedServer = session.secrets.maskValue(configured ?? server ?? {});
-  if (!deepEqual(maskedServer, configured ?? server ?? {})) {
-    if (own)
-      throw usageError(
-        'The "server" of the existing suites holds a secret, which would be copied into the new one.',
-        `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
-      );
-    throw usageError(
-      'The command line holds a secret, which would have to be written down.',
-      'Export it under a name such as API_KEY, and pass "$API_KEY".',
-    );
-  }
+  const server = configServer ? undefined : (copiedServer ?? namedServer(invocation, file)?.value);
+  refuseSecretIn(configServer ?? server ?? {}, copiedServer !== undefined, session);
   const write = ({ serverName, tests }: Generated) =>
     writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
   async function onDraft(draft: Generated): Promise<void> {
     if (draft.tests.length === 0 || session.signal.aborted) return;
-    if (configured) writeNew(CONFIG_NAME, 'config', { server: configured }, session);
+    if (configServer) writeNew(CONFIG_NAME, 'config', { server: configServer }, session);
     write(draft);
     await takeSnapshots(file, invocation, session);
   }
@@ -90,7 +120,7 @@ export async function writeSuite(
         message: 'The server declares no tools, resources or prompts, so there is nothing to write tests for.',
         mend: 'Check its "capabilities" with: mcp-jest query --json',
       });
-    answer(
+    printResult(
       invocation,
       session,
       { version: 1, success: true, files: [], tests: 0, skipped: 0 },
@@ -99,26 +129,6 @@ export async function writeSuite(
     return EXIT.passed;
   }
   write(generated);
-
-  const skipped = tests.filter(({ skip }) => isString(skip)).length;
-  const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(flags.config ? ['--config', flags.config] : [])])}`;
-  const variables = named?.variables ?? [];
-  const lines = [
-    configured && `Wrote ${CONFIG_NAME}.`,
-    `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
-    skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
-    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
-    `Next, run: ${next}`,
-  ];
-  const outcome = {
-    version: 1,
-    success: true,
-    files: [...(configured ? [CONFIG_NAME] : []), displayPath(file)],
-    tests: tests.length,
-    skipped,
-    ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
-    next,
-  };
-  answer(invocation, session, outcome, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));
+  printWritten(suite, generated, invocation, session);
   return EXIT.passed;
 }

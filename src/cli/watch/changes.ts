@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { basename, dirname, relative, sep } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
 import { SOURCE_CODE } from '../file-kinds.js';
-import type { Dependencies, Outcome } from './protocol.js';
+import type { Dependencies, RunOutcome } from './protocol.js';
 
 const NEVER_WATCHED =
   /^(node_modules|\.git|\.hg|\.venv|venv|__pycache__|__snapshots__|.*\.snap|\.mcp-jest-.*|.*[.~]sw.|.*~)$/;
@@ -14,7 +14,7 @@ export class Changes {
   readonly #watcher: FSWatcher;
   readonly #dependencies = new Map<string, Dependencies>();
   readonly #watched = new Set<string>();
-  #written: Outcome['written'] = {};
+  #written: RunOutcome['written'] = {};
   /** Each changed path, and whether that was during a run. */
   readonly #changed = new Map<string, boolean>();
 
@@ -34,7 +34,7 @@ export class Changes {
     await ready;
   }
 
-  learn({ dependencies, written }: Outcome): void {
+  learn({ dependencies, written }: RunOutcome): void {
     for (const each of dependencies) this.#dependencies.set(each.suite, each);
     this.#written = { ...this.#written, ...written };
     this.#watch(dependencies.flatMap(({ inputs, folders }) => [...folders, ...inputs]));
@@ -59,7 +59,7 @@ export class Changes {
     if (paths.some(isStray)) return suites;
     return suites.filter((suite) => {
       const needs = this.#dependencies.get(suite);
-      // Nothing is known of a suite that has not loaded, so any change may have mended it.
+      // Nothing is known of a suite that has not loaded, so any change may have fixed it.
       return paths.some(
         (path) =>
           !needs ||

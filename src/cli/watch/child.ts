@@ -4,11 +4,11 @@ import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { writtenFiles } from '../../files/write.js';
 import type { Suite } from '../../suite/model.js';
-import { type Ran, runFiles } from '../commands/run.js';
+import { type RunResult, runFiles } from '../commands/run.js';
 import { reportFailure } from '../failure-reports.js';
 import { scriptsOf } from '../inputs.js';
 import { EXIT, type Session } from '../session.js';
-import type { Dependencies, Order, Outcome } from './protocol.js';
+import type { Dependencies, RunOutcome, RunRequest } from './protocol.js';
 
 function dependenciesOf({ file, inputs, server: { process: started } }: Suite): Dependencies {
   const scripts = started ? scriptsOf(started) : [];
@@ -20,18 +20,18 @@ function dependenciesOf({ file, inputs, server: { process: started } }: Suite): 
 }
 
 export async function runForWatcher(session: Session): Promise<number> {
-  const [{ invocation, files, named }] = (await once(process, 'message')) as [Order];
+  const [{ invocation, files, named }] = (await once(process, 'message')) as [RunRequest];
   process.on('disconnect', () => process.emit('SIGHUP'));
-  let ran: Ran = { code: EXIT.badInput, suites: [] };
+  let result: RunResult = { code: EXIT.badInput, suites: [] };
   try {
-    ran = await runFiles(files, invocation, session, named);
-    return ran.code;
+    result = await runFiles(files, invocation, session, named);
+    return result.code;
   } catch (error) {
     await reportFailure(error, invocation, session);
     throw error;
   } finally {
-    const { code, report, suites } = ran;
-    const outcome: Outcome = {
+    const { code, report, suites } = result;
+    const outcome: RunOutcome = {
       code,
       dependencies: suites.map(dependenciesOf),
       report: report && {

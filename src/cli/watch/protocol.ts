@@ -1,12 +1,12 @@
 // Each run of --watch is a process of its own, so that it has fresh matcher modules. These pass between the two.
 import type { Report } from '../../results.js';
-import type { Named } from '../last-failures.js';
+import type { TestNamesBySuite } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
 
-export interface Order {
+export interface RunRequest {
   invocation: Invocation;
   files: string[];
-  named?: Named;
+  named?: TestNamesBySuite;
 }
 
 export interface Dependencies {
@@ -17,7 +17,7 @@ export interface Dependencies {
   folders: string[];
 }
 
-export interface Outcome {
+export interface RunOutcome {
   code: number;
   dependencies: Dependencies[];
   /** With only the failed tests. */

@@ -8,11 +8,11 @@ import { failedTests } from '../../report/wording.js';
 import { plural } from '../../text/words.js';
 import { filesOf } from '../commands/run.js';
 import type { Flags } from '../flags.js';
-import { lastFailures, type Named } from '../last-failures.js';
+import { lastFailures, type TestNamesBySuite } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
 import { EXIT, type Session, writeStderr } from '../session.js';
 import { Changes } from './changes.js';
-import { type Order, type Outcome, WATCHED_RUN } from './protocol.js';
+import { type RunOutcome, type RunRequest, WATCHED_RUN } from './protocol.js';
 
 /** An editor's save is often several changes, and news of a change takes a moment. */
 const QUIET_MS = 120;
@@ -21,8 +21,8 @@ const KEYS = 'a all, f failed, u update snapshots, i review snapshots, q quit';
 
 type Failed = ReturnType<typeof failedTests>;
 
-function toNamed(failures: Failed): Named {
-  const named: Named = {};
+function namesBySuite(failures: Failed): TestNamesBySuite {
+  const named: TestNamesBySuite = {};
   for (const { suite, test } of failures)
     named[resolve(suite.file)] = [...(named[resolve(suite.file)] ?? []), test.name];
   return named;
@@ -95,7 +95,7 @@ class Watch {
     this.#wake();
   }
 
-  /** Until a key, or a change and then some quiet. */
+  /** Waits for a key, or for a change to a file and then `quietMs` more. */
   async #sleep(quietMs: number): Promise<void> {
     await new Promise<void>((wake) => {
       this.#wake = wake;
@@ -120,11 +120,21 @@ class Watch {
     else if (key === 'u') await this.#runOnce(this.#files(), undefined, { updateSnapshots: [true] });
     else if (key === 'i') await this.#review();
     else if (key === 'f') {
-      const named = { ...lastFailures(), ...toNamed(this.#failures) };
+      const named = { ...lastFailures(), ...namesBySuite(this.#failures) };
       const files = this.#files().filter((file) => file in named);
       if (files.length > 0) await this.#runOnce(files, named);
       else this.#prompt('No test has failed.');
     }
+  }
+
+  /** Other keys are dropped. Gives nothing when the watch ends first. */
+  async #nextKeyAmong(wanted: string[]): Promise<string | undefined> {
+    while (!this.#hasQuit) {
+      const key = this.#keys.shift();
+      if (key === undefined) await this.#sleep(0);
+      else if (wanted.includes(key)) return key;
+    }
+    return undefined;
   }
 
   async #review(): Promise<void> {
@@ -136,30 +146,26 @@ class Watch {
       this.#say(
         `Snapshot ${index + 1} of ${differing.length}. ${colour.dim('Keys: u accept, s reject, q stop reviewing.')}`,
       );
-      let key: string | undefined;
-      while (!this.#hasQuit && !/^[usq]$/.test(key ?? '')) {
-        key = this.#keys.shift();
-        if (key === undefined) await this.#sleep(0);
-      }
+      const key = await this.#nextKeyAmong(['u', 's', 'q']);
       if (key === 'u') accepted.push(each);
       if (key !== 'u' && key !== 's') break;
     }
     if (accepted.length === 0)
       return this.#prompt(differing.length > 0 ? 'No snapshot was changed.' : 'No snapshot differs.');
     // A suite at a time, as two suites may each have a test of the same name.
-    for (const [file, names] of Object.entries(toNamed(accepted)))
+    for (const [file, names] of Object.entries(namesBySuite(accepted)))
       await this.#spawn([file], { [file]: names }, { updateSnapshots: names });
-    await this.#runOnce(Object.keys(toNamed(differing)));
+    await this.#runOnce(Object.keys(namesBySuite(differing)));
     this.#say(`${plural(accepted.length, 'snapshot')} accepted.`);
   }
 
-  async #runOnce(files: string[], named?: Named, flags?: Flags): Promise<void> {
+  async #runOnce(files: string[], named?: TestNamesBySuite, flags?: Flags): Promise<void> {
     if (this.session.output.isTerminal) this.#say(CLEAR_SCREEN);
     if (files.length > 0) await this.#spawn(files, named, flags);
     this.#prompt();
   }
 
-  async #spawn(files: string[], named?: Named, flags?: Flags): Promise<void> {
+  async #spawn(files: string[], named?: TestNamesBySuite, flags?: Flags): Promise<void> {
     if (this.#hasQuit) return;
     const child = fork(process.argv[1] as string, [WATCHED_RUN], {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
@@ -172,8 +178,8 @@ class Watch {
       invocation: { ...this.invocation, flags: { ...this.invocation.flags, ...flags } },
       files,
       named,
-    } satisfies Order);
-    child.on('message', (outcome: Outcome) => {
+    } satisfies RunRequest);
+    child.on('message', (outcome: RunOutcome) => {
       if (!outcome.report) this.#changes.forget(files);
       this.#changes.learn(outcome);
       this.#code = outcome.code;
