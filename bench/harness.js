@@ -1,11 +1,15 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const inRepo = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
 export const OURS = inRepo('bin/mcp-jest.js');
+export const ASSERT = inRepo('node_modules/@blackwell-systems/mcp-assert/bin/mcp-assert');
+export const ASSERT_BINARY = inRepo(
+  `node_modules/@blackwell-systems/mcp-assert-${process.platform}-${process.arch}/bin/mcp-assert`,
+);
 export const server = { command: process.execPath, args: [inRepo('bench/server.js')] };
 export const machine = `Node.js ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}, ${process.platform}`;
 
@@ -13,12 +17,13 @@ const folder = mkdtempSync(join(tmpdir(), 'mcp-jest-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true }));
 
 export function save(name, content) {
+  mkdirSync(dirname(join(folder, name)), { recursive: true });
   writeFileSync(join(folder, name), typeof content === 'string' ? content : JSON.stringify(content, null, 2));
   return join(folder, name);
 }
 
-/** Runs one whole Node.js process. Any exit code but those allowed ends the benchmark. */
-export function node(args, env = {}, allowed = [0]) {
+/** Runs one whole process. Any exit code but those allowed ends the benchmark. */
+export function program(command, args, env = {}, allowed = [0]) {
   const started = performance.now();
   const options = {
     cwd: folder,
@@ -26,11 +31,17 @@ export function node(args, env = {}, allowed = [0]) {
     maxBuffer: 2 ** 30,
     env: { ...process.env, CI: '', XDG_CACHE_HOME: folder, ...env },
   };
-  const run = spawnSync(process.execPath, args, options);
+  const run = spawnSync(command, args, options);
   if (!allowed.includes(run.status))
     throw new Error(`${args.join(' ')} exited with ${run.status}\n${run.stdout.slice(-2000)}${run.stderr}`);
   return { ...run, ms: performance.now() - started };
 }
+
+export const node = (...rest) => program(process.execPath, ...rest);
+export const timeOf = (args) => () => node(args).ms;
+
+export const ms = (value) => `${Math.round(value)} ms`;
+export const ratio = (a, b) => (a / b).toFixed(2);
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
