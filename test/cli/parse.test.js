@@ -12,6 +12,7 @@ test.each([
   ['-qf 007', { flags: { quiet: true, filter: '007' } }],
   ['-u a.json --update-snapshots=x', { args: ['a.json'], flags: { updateSnapshots: [true, 'x'] } }],
   ['--coverage-threshold 100%', { flags: { coverageThreshold: 100 } }],
+  ['--jobs 1 --baseline-margin 0', { flags: { jobs: 1, baselineMargin: 0 } }],
   ['query add -- node --bail', { command: 'query', args: ['add'], server: ['node', '--bail'] }],
 ])('%s is read', (line, expected) => {
   expect(parse(line)).toMatchObject(expected);

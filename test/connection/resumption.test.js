@@ -1,6 +1,6 @@
 import { constants, gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { ticketIn } from '../../src/connection/http/trip.ts';
+import { ticketIn } from '../../src/connection/http/tracked-request.ts';
 import { against, mcp, replyText, STREAM_TYPE, said, sendJson } from '../support/http.js';
 import { listen } from '../support/servers.js';
 import { text } from '../support/suites.js';

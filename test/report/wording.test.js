@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
+import { PLAIN } from '../../src/report/palette.ts';
 import { tapReporter } from '../../src/report/tap.ts';
+import { terminalReporter } from '../../src/report/terminal.ts';
 import { explanation, testCounts } from '../../src/report/wording.ts';
 
 const AT_A = { path: 'a', message: 'wrong', mend: 'Fix it.' };
@@ -33,4 +35,13 @@ test.each([
     'ok 1 - s › \\#1\n',
   );
   expect(reporter({ type: 'run-end', report })).toBe(expected);
+});
+
+test.each([
+  ['--bail', undefined],
+  ['interrupted', undefined],
+  ['not yet', '  ○ a (skipped: not yet)\n'],
+])('the terminal shows a test skipped for %j as %j', (skipReason, line) => {
+  const event = { type: 'test-end', test: { name: 'a', status: 'skipped', skipReason } };
+  expect(terminalReporter({}, PLAIN)(event)).toBe(line);
 });
