@@ -7,6 +7,7 @@ import { abridge, cut, quoteBeside } from '../../src/json/preview.ts';
 import { flatten, followRef, inlined } from '../../src/json/schema-refs.ts';
 import { stringifyCompactly, stringifySorted } from '../../src/json/stringify.ts';
 import { fill } from '../../src/json/template.ts';
+import { deepEqual } from '../../src/json/value.ts';
 
 const LONG = 9007199254740993n;
 const variables = new Map(Object.entries({ n: 0, text: '{{n}}' }));
@@ -14,6 +15,9 @@ const schema = { $defs: { 'a/b': { type: 'string' } } };
 const ref = '#/$defs/a~1b';
 
 const CASES = [
+  [deepEqual, [[1], [1n]], true],
+  [deepEqual, [[1], [1, 2]], false],
+  [deepEqual, [{ a: 1 }, { a: 1, b: 2 }], false],
   [compareNumbers, [LONG, 2 ** 53], 1],
   [compareNumbers, [-1.5, -1n], -1],
   [compareNumbers, [2, 2n], 0],

@@ -19,6 +19,7 @@ const CASES = [
   [parseDate, ['2024-02-29T07:00:00-05'], NOON],
   [parseDate, ['2024-02-29T12:00:00.0015Z'], NOON + 1.5],
   [parseDate, [NOON / 1000], NOON],
+  [parseDate, ['2024-02-29T12:00:00,5Z'], NOON + 500],
   [parseDate, [NOON], NOON],
   [parseDate, ['2023-02-29'], undefined],
   [parseDuration, ['1.5s'], 1500],
