@@ -26,6 +26,12 @@ export function isFolder(path: string): boolean {
   }
 }
 
+/** The folder before the first wildcard is taken as written, so that "Program Files (x86)" is not read as a group. */
+function patternOf(argument: string): string {
+  const pattern = process.platform === 'win32' ? argument.replaceAll('\\', '/') : argument;
+  return pattern.replace(/^[^*?[{]*\//, (folder) => (isFolder(folder) ? tinyglobby().escapePath(folder) : folder));
+}
+
 function expandArgument(argument: string, problems: Problem[]): string[] {
   if (isFolder(argument)) {
     const found = suitesBelow(resolve(argument));
@@ -38,7 +44,7 @@ function expandArgument(argument: string, problems: Problem[]): string[] {
     return found;
   }
   if (!/[*?[{]/.test(argument) || statSync(argument, { throwIfNoEntry: false })) return [resolve(argument)];
-  const found = glob(process.platform === 'win32' ? argument.replaceAll('\\', '/') : argument, process.cwd());
+  const found = glob(patternOf(argument), process.cwd());
   if (found.length === 0)
     problems.push({
       file: argument,
@@ -53,5 +59,7 @@ export function findSuites(paths: string[]): string[] {
   const problems: Problem[] = [];
   const files = paths.flatMap((path) => expandArgument(path, problems));
   if (problems.length > 0) throw new InputError(problems);
-  return [...new Set(files)];
+  // Windows ignores case, so two spellings name one file.
+  const keyOf = (file: string) => (process.platform === 'win32' ? file.toLowerCase() : file);
+  return [...new Map(files.map((file) => [keyOf(file), file])).values()];
 }

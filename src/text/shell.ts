@@ -5,7 +5,9 @@ const byteEscapes = (char: string) => Buffer.from(char).toString('hex').replace(
 /** The text in quotes, such that a POSIX shell passes it on unchanged. */
 export function quoted(text: string): string {
   if (printable(text) !== text) return `$'${text.replace(/[^\w .,:/-]/gu, byteEscapes)}'`;
-  return /["$`\\!]/.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
+  // cmd.exe has no single quotes. In double quotes every shell keeps a backslash, unless it is doubled or comes last.
+  const special = process.platform === 'win32' ? /["$`!]|\\(\\|$)/ : /["$`\\!]/;
+  return special.test(text) ? `'${text.replaceAll("'", "'\\''")}'` : `"${text}"`;
 }
 
 export const commandLine = (words: readonly string[]): string =>

@@ -6,20 +6,20 @@ const passing = (name) => suite([mirror(name, { a: 1 }, { expect: { a: 1 } })]);
 const shop = () =>
   project({ 'my suites/one.mcp.json': passing('first'), 'my suites/deep/two.mcp.json': passing('second') });
 
-for (const [name, args, listed, skip] of [
+for (const [name, args, listed] of [
   ['a file', () => ['.\\my suites\\one.mcp.json'], ['first']],
   ['a folder', () => ['my suites\\'], ['first', 'second']],
   ['a glob', () => ['my suites\\**\\t*.mcp.json'], ['second']],
-  ['an absolute glob', (folder) => [folder.path('my suites\\*.mcp.json')], ['first'], 'brackets are read as a group'],
+  ['an absolute glob', (folder) => [folder.path('my suites\\*.mcp.json')], ['first']],
 ]) {
-  test(`suites are named by ${name} with spaces and backslashes`, { skip }, () => {
+  test(`suites are named by ${name} with spaces and backslashes`, () => {
     const folder = shop();
     const { stdout } = folder.run(0, ['--list', ...args(folder)]);
     assert.deepEqual(stdout.match(/first|second/g).sort(), listed);
   });
 }
 
-test('a suite that is named in two spellings runs once', { skip: 'it runs twice' }, () => {
+test('a suite that is named in two spellings runs once', () => {
   const { stdout } = shop().run(0, ['--list', 'my suites\\one.mcp.json', 'MY SUITES/ONE.mcp.json']);
   assert.deepEqual(stdout.match(/first/g), ['first']);
 });

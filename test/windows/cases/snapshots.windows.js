@@ -61,6 +61,5 @@ function followSuggestion(name, serverArgs = []) {
 
 test('the suggested update command works in cmd.exe', () => followSuggestion('an order & its lines'));
 
-test('the suggested update command works with backslashes', { skip: 'they get single quotes' }, () =>
-  followSuggestion('reads C:\\my shop', ['--', 'node', SCRIPTED]),
-);
+test('the suggested update command works with backslashes', () =>
+  followSuggestion('reads C:\\my shop', ['--', 'node', SCRIPTED]));
