@@ -42,8 +42,8 @@ const { value } = fc.letrec((tie) => ({
 /** A copy in which one leaf, or one empty collection, is something else. */
 function changeOneLeaf(original, choice) {
   const entries = typeof original === 'object' && original !== null ? Object.entries(original) : [];
-  if (entries.length === 0)
-    return typeof original === 'bigint' ? original + 1n : typeof original === 'string' ? `${original}x` : 'changed';
+  if (typeof original === 'bigint') return original + 1n;
+  if (entries.length === 0) return typeof original === 'string' ? `${original}x` : 'changed';
   const changed = entries.map(([name, each], index) => [
     name,
     index === choice % entries.length ? changeOneLeaf(each, choice >> 2) : each,

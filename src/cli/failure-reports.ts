@@ -4,7 +4,7 @@ import { displayPath } from '../files/read.js';
 import { writeAtomically, writtenFiles } from '../files/write.js';
 import { describeProblem, InputError, messageOf } from '../problem.js';
 import { PLAIN } from '../report/palette.js';
-import { emptyReport } from '../run/verdict.js';
+import { emptyReport } from '../run/totals.js';
 import { printable, printableLines } from '../text/printable.js';
 import { isReport, kindOf } from './file-kinds.js';
 import type { Flags } from './flags.js';

@@ -41,14 +41,14 @@ function walk({ root, mayNotEnd }: Expectation, subject: Subject, matching: Matc
     else matching.match(root, subject);
   } catch (error) {
     matching.mismatches = [];
-    if (error instanceof BadArgument) matching.break(error.message, error.mend);
+    if (error instanceof BadArgument) matching.cannotCheck(error.message, error.mend);
     else if (error instanceof OutOfTime) {
-      matching.break(
+      matching.cannotCheck(
         `${matching.currentCheck} did not finish within the test's timeout.`,
         /pattern/.test(matching.currentCheck) ? 'Nested repeats such as (a+)+ can backtrack without end.' : undefined,
       );
     } else if (error instanceof RangeError)
-      matching.break(`${matching.currentCheck} could not be made: ${error.message}.`);
+      matching.cannotCheck(`${matching.currentCheck} could not be made: ${error.message}.`);
     else throw error;
   }
 }

@@ -80,13 +80,20 @@ export class MatcherCalls {
     if (outcome === 'pending') matching.report({ message: `${subject} has not answered yet` });
     else if ('thrown' in outcome) {
       if (outcome.thrown instanceof OutOfTime)
-        matching.break(`${subject} did not finish within the test's timeout.`, 'Fix the matcher, or raise "timeout".');
-      else matching.break(`${subject} threw: ${messageOf(outcome.thrown)}`, installAdvice(messageOf(outcome.thrown)));
+        matching.cannotCheck(
+          `${subject} did not finish within the test's timeout.`,
+          'Fix the matcher, or raise "timeout".',
+        );
+      else
+        matching.cannotCheck(
+          `${subject} threw: ${messageOf(outcome.thrown)}`,
+          installAdvice(messageOf(outcome.thrown)),
+        );
     } else {
       const returned: unknown =
         typeof outcome.returned === 'boolean' ? { matches: outcome.returned } : outcome.returned;
       if (!isObject(returned) || typeof returned.matches !== 'boolean') {
-        matching.break(
+        matching.cannotCheck(
           `${subject} returned ${preview(toJson(returned))}.`,
           'A matcher returns a boolean, or { matches: boolean, message }.',
         );

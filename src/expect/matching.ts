@@ -98,7 +98,7 @@ export class Matching {
   }
 
   /** Records a check that could not be made. */
-  break(message: string, mend?: string): void {
+  cannotCheck(message: string, mend?: string): void {
     if (this.broken.length < MOST_MISMATCHES) this.broken.push({ path: [...this.path], message, mend });
   }
 
@@ -148,7 +148,7 @@ export class Matching {
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
     const before = this.mismatches.length;
     for (const check of checks) {
-      if (check.seesSubject) check.test(subject, this, check.source);
+      if (check.takesAnySubject) check.test(subject, this, check.source);
       else if (!this.#runValueCheck(check, subject, this.mismatches.length > before)) return;
     }
   }
@@ -225,7 +225,7 @@ export class Matching {
       this.matchAsShape(asShape, subject);
       return;
     }
-    if (subject === undefined && (fields || group.parsesJson || !group.checks.some((check) => check.seesSubject))) {
+    if (subject === undefined && (fields || group.parsesJson || !group.checks.some((check) => check.takesAnySubject))) {
       this.missing(group.source);
       return;
     }

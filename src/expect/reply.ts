@@ -69,9 +69,9 @@ function matchFields(group: Group, fields: Field[], views: Views, matching: Matc
 
 function matchChecks(group: Group, views: Views, matching: Matching): void {
   const { source, checks, parsesJson } = group;
-  const direct = parsesJson ? checks : checks.filter((check) => !check.seesSubject);
+  const direct = parsesJson ? checks : checks.filter((check) => !check.takesAnySubject);
   if (direct.length > 0 || parsesJson) {
-    const isForText = parsesJson || direct.some((check) => !check.seesSubject && check.isForText);
+    const isForText = parsesJson || direct.some((check) => !check.takesAnySubject && check.isForText);
     matchView(
       isForText ? '$text' : wholeView(views),
       { kind: 'group', source, checks: direct, parsesJson },
@@ -79,7 +79,7 @@ function matchChecks(group: Group, views: Views, matching: Matching): void {
       matching,
     );
   }
-  for (const check of checks) if (check.seesSubject && !parsesJson) check.test(views, matching, check.source);
+  for (const check of checks) if (check.takesAnySubject && !parsesJson) check.test(views, matching, check.source);
 }
 
 export function matchReply(node: Node, views: Views, matching: Matching): void {

@@ -45,14 +45,14 @@ export interface ValueCheck {
   isForText?: boolean;
   /** When it fails, the rule's later checks are skipped, because they would only repeat the failure. */
   stopsOnFailure?: boolean;
-  seesSubject?: false;
+  takesAnySubject?: false;
   test(value: Json, matching: Matching, source: Json): void;
 }
 
 /** A check such as `not` or `present`, which also runs on a missing field and on a whole reply. */
 export interface SubjectCheck {
   source: Json;
-  seesSubject: true;
+  takesAnySubject: true;
   test(subject: Subject, matching: Matching, source: Json): void;
 }
 

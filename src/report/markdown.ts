@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import type { Report } from '../results.js';
-import { summarise } from '../run/verdict.js';
+import { summarise } from '../run/totals.js';
 import { printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { coverageLines } from './coverage.js';

@@ -3,7 +3,7 @@ import { displayPath } from '../files/read.js';
 import { problemAt, readSource } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
-import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from '../run/verdict.js';
+import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from '../run/totals.js';
 
 const LARGEST_REPORT = 500 * 2 ** 20;
 

@@ -9,7 +9,7 @@ import { runJobs, toJobs } from './schedule.js';
 import type { Selection } from './select.js';
 import { Sequencer } from './sequencer.js';
 import { ServerPool } from './server-pool.js';
-import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from './verdict.js';
+import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from './totals.js';
 
 async function toReport(
   suites: SuiteResult[],

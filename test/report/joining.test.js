@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { mergeReports } from '../../src/report/merge.ts';
-import { emptyReport } from '../../src/run/verdict.ts';
+import { emptyReport } from '../../src/run/totals.ts';
 import { project } from '../support/project.js';
 
 function covering(errorTested, unsentArguments) {

@@ -7,7 +7,7 @@ import { isWorthRetrying, judge } from '../../src/run/judge/judge.ts';
 import { runJobs } from '../../src/run/schedule.ts';
 import { select } from '../../src/run/select.ts';
 import { Sequencer } from '../../src/run/sequencer.ts';
-import { coverageErrors, toCoverage } from '../../src/run/verdict.ts';
+import { coverageErrors, toCoverage } from '../../src/run/totals.ts';
 import { Secrets } from '../../src/secrets.ts';
 import { json, text } from '../support/suites.js';
 

@@ -16,7 +16,7 @@ export function closest(attempts: Mismatch[][]): number {
 
 function notCheck(inner: Node): BuiltCheck {
   return {
-    seesSubject: true,
+    takesAnySubject: true,
     test(subject, matching, source) {
       const found = matching.trial(() => matching.match(inner, subject));
       for (const mismatch of found) {
@@ -41,7 +41,7 @@ const oneOf: Keywords[string] = {
   build(list: Json[], rule) {
     const nodes = list.map((_, index) => rule.compile(index));
     return {
-      seesSubject: true,
+      takesAnySubject: true,
       test(subject, matching) {
         const attempts: Mismatch[][] = [];
         for (const node of nodes) {
@@ -76,7 +76,7 @@ export const logicKeywords: Keywords = {
     build(list: Json[], rule) {
       const nodes = list.map((_, index) => rule.compile(index));
       return {
-        seesSubject: true,
+        takesAnySubject: true,
         test(subject, matching) {
           for (const node of nodes) matching.match(node, subject);
         },

@@ -70,7 +70,7 @@ function schemaCheck(schema: Json, strictness: Strictness): BuiltCheck {
     // With nothing of a schema about it, this may be the shape of a field named "schema". Only the reply can tell.
     const mayBeShape =
       /unknown keyword/.test(message) && SCHEMA_MARKS.every((mark) => child(schema, mark) === undefined);
-    if (mayBeShape) return { test: (_value, matching) => matching.break(message, advice) };
+    if (mayBeShape) return { test: (_value, matching) => matching.cannotCheck(message, advice) };
     throw new BadArgument(message, advice);
   }
 }
@@ -95,7 +95,7 @@ export const valueKeywords: Keywords = {
   present: {
     ...aBoolean,
     build: (isWanted: boolean) => ({
-      seesSubject: true,
+      takesAnySubject: true,
       test(subject, matching, source) {
         if (isWanted && subject === undefined) matching.report({ message: 'missing field', expected: source });
         if (isWanted || subject === undefined) return;

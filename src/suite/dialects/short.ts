@@ -53,7 +53,7 @@ const ON_VALUE: Record<string, (argument: Json) => Json> = {
 
 const onWholeReply = ({ root }: Expectation): Check => ({
   source: root.source,
-  seesSubject: true,
+  takesAnySubject: true,
   test: (views, matching) => matching.match(root, views),
 });
 
@@ -77,7 +77,7 @@ function atPath(path: string, { root }: Expectation, location: SourceLocation, p
     if (value !== undefined) matching.seen.set(path, value);
     matching.matchAt(path, root, value);
   };
-  return [{ source: root.source, seesSubject: true, test }];
+  return [{ source: root.source, takesAnySubject: true, test }];
 }
 
 function readRules({ value, location }: Located, plan: Plan, problems: Problem[]): Check[] {

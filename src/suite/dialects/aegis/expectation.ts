@@ -95,7 +95,7 @@ export class Translator {
       if (!(error instanceof MalformedPattern)) throw error;
       const message = `The pattern ${JSON.stringify(source)} is malformed: ${error.message}.`;
       this.#warn(message, 'Its test fails.');
-      return { source, seesSubject: true, test: (_subject, matching) => matching.break(message) };
+      return { source, takesAnySubject: true, test: (_subject, matching) => matching.cannotCheck(message) };
     }
   }
 
@@ -106,13 +106,13 @@ export class Translator {
       return { ...itemsCheck(this.#at(key, () => this.node(argument))), source: { [key]: argument } };
     if (key === PARTIAL) {
       const node = this.#at(key, () => this.node(argument, true));
-      return { source: argument, seesSubject: true, test: (subject, matching) => matching.match(node, subject) };
+      return { source: argument, takesAnySubject: true, test: (subject, matching) => matching.match(node, subject) };
     }
     const path = textOf(argument);
     const node = source.value === undefined ? undefined : this.#at('value', () => this.node(source.value as Json));
     const test: ValueCheck['test'] = (value, matching) => {
       if (node) matching.matchAt(path, node, extract(value, path.match(/(?<=\[)[^\]]+|[^.[\]]+/g) ?? []));
-      else matching.break(`${EXTRACT} needs "value" beside it.`);
+      else matching.cannotCheck(`${EXTRACT} needs "value" beside it.`);
     };
     return { source, test };
   }
@@ -132,7 +132,7 @@ export class Translator {
     if (![PARTIAL, ELEMENTS, EXTRACT, CROSS].some((key) => key in source)) {
       if (!(NOT_CROSS in source)) return group(source, [], fields(), !isPartial);
       // A server that echoes its input may send this key back, and it is then no unexpected field.
-      const echo = { key: NOT_CROSS, node: group(null, [{ source: null, seesSubject: true, test() {} }]) };
+      const echo = { key: NOT_CROSS, node: group(null, [{ source: null, takesAnySubject: true, test() {} }]) };
       return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), echo], !isPartial);
     }
     // Aegis looks at only some of the keys beside an operator. Its verdict stands, with a warning.
