@@ -1,9 +1,7 @@
 // Builds dist/: the suite's validators from its JSON Schema, then the bundles, the types and the licence notices.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { setFlagsFromString } from 'node:v8';
-import { Script } from 'node:vm';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
@@ -53,14 +51,6 @@ async function pageAssets() {
   return { PAGE_SCRIPT: JSON.stringify(script), PAGE_STYLE: JSON.stringify(style) };
 }
 
-/** V8's compiled form of the command, which bin/mcp-jest.js offers it. Another version of Node.js ignores it. */
-function writeCodeCache() {
-  setFlagsFromString('--no-lazy');
-  const script = new Script(readFileSync('dist/cli.cjs', 'utf8'));
-  setFlagsFromString('--lazy');
-  writeFileSync('dist/cli.cache', script.createCachedData());
-}
-
 const dependenciesBut = (...bundled) =>
   Object.keys(readJson('package.json').dependencies).filter((name) => !bundled.includes(name));
 const FOR_NODE = { platform: 'node', target: 'node20' };
@@ -90,7 +80,6 @@ async function writeCommand() {
     // Every run needs these, and they are small.
     external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
   });
-  writeCodeCache();
 }
 
 const writeEsmEntry = () =>
@@ -131,4 +120,5 @@ rmSync('dist', { recursive: true, force: true });
 writeValidators();
 await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writeLibraries()]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
+execFileSync(process.execPath, ['scripts/code-cache.js']);
 await writeTypes();

@@ -9,10 +9,18 @@ export interface Attempt {
   test: Test;
   /** The test's plan, with its variables put in. */
   plan: Plan;
-  expect?: Expectation;
   context: SuiteContext;
   /** No retry can follow. */
   isLast: boolean;
+  /** Set by `expectationOf`. */
+  expect?: Expectation;
+}
+
+/** Compiles it on first need. It is kept on the attempt, so that a large suite does not hold every tree. */
+export function expectationOf(attempt: Attempt): Expectation | undefined {
+  const { expect } = attempt.plan;
+  attempt.expect ??= typeof expect === 'function' ? expect() : expect;
+  return attempt.expect;
 }
 
 /** Each check gets the whole of the test's timeout, from now. */

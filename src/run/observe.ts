@@ -3,7 +3,7 @@ import type { Connection } from '../connection/connection.js';
 import type { Exchange, SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
-import { type Attempt, matchContextOf } from './attempt.js';
+import { type Attempt, expectationOf, matchContextOf } from './attempt.js';
 import type { ConversationLog } from './conversation.js';
 import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
 import { type Repeats, repeatCall } from './repeat.js';
@@ -48,7 +48,10 @@ export async function observe(attempt: Attempt, connection: Connection): Promise
 
   const judgeEach = (reply: Exchange) => judgeReply(reply, server, replyChecksOf(attempt));
   const repeats = budget && (await repeatCall(budget, { send, judge: judgeEach }, context.server));
-  const exchange = repeats?.exchange ?? (await send());
+  const pending = repeats?.exchange ?? send();
+  // Compiling now costs no time, since the server is working anyway.
+  expectationOf(attempt);
+  const exchange = await pending;
 
   return {
     exchange,

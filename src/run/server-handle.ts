@@ -39,9 +39,13 @@ export class ServerHandle {
     return this.#connection?.isOpen && !this.#isStuck ? this.#connection : undefined;
   }
 
+  noteAnswer(): void {
+    this.#timeoutsInARow = 0;
+  }
+
   /** After two timeouts in a row the server is pinged. If it is stuck, it is restarted rather than waited for again. */
-  async noteOutcome(hasTimedOut: boolean): Promise<void> {
-    this.#timeoutsInARow = hasTimedOut ? this.#timeoutsInARow + 1 : 0;
+  async noteTimeout(): Promise<void> {
+    this.#timeoutsInARow++;
     if (this.#timeoutsInARow < 2 || !this.spec.process) return;
     const method = this.#connection?.opening.isStateless ? 'server/discover' : 'ping';
     const probe = await this.#connection?.request({ method }, { timeout: ANSWERS_WITHIN_MS });

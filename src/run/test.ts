@@ -63,14 +63,14 @@ interface Outcome {
 
 async function tryUntilPassed(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<Outcome> {
   const { attempts: most = 1, delay = 0 } = test.retry ?? {};
-  const expect = typeof plan.expect === 'function' ? plan.expect() : plan.expect;
   const started = performance.now();
   for (let attempts = 1; ; attempts++) {
-    const attempt: Attempt = { test, plan, expect, context, isLast: attempts >= most };
+    const attempt: Attempt = { test, plan, context, isLast: attempts >= most };
     const observation = await observe(attempt, connection);
     const verdict = await judge(observation, attempt);
     keepRecords(attempt, observation, verdict);
-    await context.server.noteOutcome(verdict.reply.fault?.unanswered !== undefined);
+    if (verdict.reply.fault?.unanswered) await context.server.noteTimeout();
+    else context.server.noteAnswer();
 
     const mayRetry = !attempt.isLast && connection.isOpen && isWorthRetrying(observation, verdict);
     if (verdict.failures.length === 0 || !mayRetry) {

@@ -57,6 +57,8 @@ function layersOf<Value extends Json>(key: SuiteKey, sources: (Source | undefine
   });
 }
 
+const mayHoldBraces = ({ content }: Source) => !content || content.text.includes('{{') || content.text.includes('${');
+
 const isInEnvironment = (name: string, server: ServerSpec) =>
   Object.hasOwn(process.env, name) || Object.hasOwn(server.process?.env ?? {}, name);
 
@@ -85,6 +87,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
     variables,
     hasSetup: setup !== undefined,
     snapshots,
+    hasBraces: [config?.shared, source].some((each) => each && mayHoldBraces(each)),
     isInEnvironment: (name) => isInEnvironment(name, server),
     problems,
     warnings,

@@ -23,6 +23,8 @@ export interface TestContext extends Diagnostics {
   /** `setup` may declare any name. */
   hasSetup: boolean;
   snapshots: SnapshotSettings;
+  /** Without `{{` or `${` in its files, a suite is not searched for mistyped variables, which takes time. */
+  hasBraces: boolean;
   /** Whether the runner or the server has this environment variable. */
   isInEnvironment(name: string): boolean;
 }
@@ -62,7 +64,7 @@ export class TestReader {
   }
 
   readList(list: Json | undefined, { source, path }: SourceLocation, isStep: boolean): Test[] {
-    const { defaults, problems } = this.#context;
+    const { defaults, problems, hasBraces } = this.#context;
     const tests: Test[] = [];
     for (const [index, value] of arrayOr(list).entries()) {
       if (problems.length > MOST_PROBLEMS) break;
@@ -71,7 +73,7 @@ export class TestReader {
       if (!keys) continue;
       const read = this.#readRows(keys, location, isStep);
       for (const test of read) tests.push(test);
-      this.#written.push({ keys, isSkipped: read.every(({ skip }) => skip !== undefined) });
+      if (hasBraces) this.#written.push({ keys, isSkipped: read.every(({ skip }) => skip !== undefined) });
     }
     return tests;
   }
@@ -91,15 +93,15 @@ export class TestReader {
   }
 
   #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: Row): Test {
-    const { matchers, problems, warnings, isInEnvironment } = this.#context;
+    const { matchers, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
     const variables = row ? withRow(this.#context.variables, row.values) : this.#context.variables;
     const late = this.#lateNames(value, row?.values);
     const isPending = late && ((name: string) => late.includes(name) && !variables.has(name));
     const skip = readSkip(value.skip, () => locationOf('skip'), variables, this.#context);
     // Warnings are about passing for the wrong reason, which a skipped test cannot do.
-    const diagnostics = skip === undefined ? this.#context : { problems, warnings: [] };
-    if (skip === undefined) warnings.push(...unexpandedReferences(keys, variables, isInEnvironment));
+    const diagnostics: Diagnostics = skip === undefined ? this.#context : { problems, warnings: [] };
+    if (hasBraces) diagnostics.warnings.push(...unexpandedReferences(keys, variables, isInEnvironment));
     const test: Test = {
       name: fillName(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`, variables, row),
       location,

@@ -8,7 +8,7 @@ import type { JsonObject } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import type { Secrets } from '../../secrets.js';
 import type { Plan } from '../../suite/model.js';
-import { type Attempt, matchContextOf } from '../attempt.js';
+import { type Attempt, expectationOf, matchContextOf } from '../attempt.js';
 import { judgeOutcome, typoWarning } from './outcome.js';
 import { judgeOutputSchema } from './output-schema.js';
 import { judgeResultShape, TURN_OFF, unreadableToolResult } from './result-shape.js';
@@ -45,7 +45,7 @@ export interface ReplyVerdict {
 
 export const replyChecksOf = (attempt: Attempt): ReplyChecks => ({
   plan: attempt.plan,
-  expect: attempt.expect,
+  expect: expectationOf(attempt),
   validateOutput: attempt.test.validateOutput,
   secrets: attempt.test.allowSecrets ? undefined : attempt.context.options.secrets,
   matchContext: () => matchContextOf(attempt),
@@ -77,13 +77,6 @@ function judgeOutput(views: Views, { tool, listingFault }: ServerFacts, checks: 
   return [{ message: `${message} ${listingFault.message}`, mend: TURN_OFF }];
 }
 
-async function judgeExpectation(views: Views, { plan, expect, matchContext }: ReplyChecks): Promise<Failure[]> {
-  if (!expect) return [];
-  // A whole response is matched as it is, without looking into its payload or its text.
-  const verdict = await evaluate(expect, plan.call.kind === 'message' ? views.message : views, matchContext());
-  return verdict.mismatches.length === 0 ? [] : toFailures(verdict);
-}
-
 export async function judgeReply(exchange: Exchange, server: ServerFacts, checks: ReplyChecks): Promise<ReplyVerdict> {
   const { plan } = checks;
   if (exchange.fault) return withFault(exchange.fault);
@@ -103,6 +96,10 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   const wrongOutcome = judgeOutcome(plan, views, server.otherTools);
   if (wrongOutcome) return { failures: [wrongOutcome], warnings, views };
 
-  const failures = [...(await judgeExpectation(views, checks)), ...judgeOutput(views, server, checks)];
+  // A whole response is matched as it is, without looking into its payload or its text.
+  const subject = plan.call.kind === 'message' ? views.message : views;
+  const matched = checks.expect && (await evaluate(checks.expect, subject, checks.matchContext()));
+  const failures = judgeOutput(views, server, checks);
+  if (matched?.mismatches.length) failures.unshift(...toFailures(matched));
   return { failures, warnings, views };
 }

@@ -1,0 +1,30 @@
+// Runs the built command on two small suites, and saves what V8 compiled for that, which bin/mcp-jest.js offers it again.
+// A cache of every function would take longer to load than it saves. Another version of Node.js ignores the cache.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { Script } from 'node:vm';
+
+const [filename, cache] = [resolve('dist/cli.cjs'), resolve('dist/cli.cache')];
+const server = { command: process.execPath, args: [resolve('bench/server.js')] };
+const expect = { content: [{ type: 'text', text: { contains: '3' } }], isError: false };
+const files = {
+  'mcp-jest.config.json': JSON.stringify({ server }),
+  'a.mcp.json': JSON.stringify({ tests: [{ name: 'a', tool: 'add', arguments: { a: 1, b: 2 }, expect }] }),
+  'b.mcp.yaml': 'tests:\n  - list: tools\n    snapshot: true\n',
+};
+
+const folder = mkdtempSync(join(tmpdir(), 'mcp-jest-build-'));
+for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+const script = new Script(readFileSync(filename, 'utf8'), { filename });
+process.on('exit', () => {
+  writeFileSync(cache, script.createCachedData());
+  process.chdir(tmpdir());
+  rmSync(folder, { recursive: true, force: true });
+});
+
+process.chdir(folder);
+process.env.XDG_CACHE_HOME = folder;
+process.argv.splice(2, Infinity, '-u');
+script.runInThisContext()(createRequire(filename), filename, (url) => import(url));
