@@ -48,6 +48,13 @@ export class Views {
     }
   }
 
+  /** For a file, or a command's output: its text, and as the payload its JSON. */
+  static ofText(text: string, result: JsonObject = {}): Views {
+    const views = new Views({ result });
+    views.#texts = [text];
+    return views;
+  }
+
   get text(): string | undefined {
     this.#texts ??= textsOf(this.result);
     return this.#texts.length === 0 ? undefined : this.#texts.join('\n');
