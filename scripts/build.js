@@ -97,6 +97,9 @@ const writeEsmEntry = () =>
 const writeCommonJsEntry = () =>
   bundle({ ...AS_COMMONJS, entryPoints: ['src/index.ts'], outdir: 'dist', external: dependenciesBut('parse5') });
 
+/** Servers under interception load it with `--require`. */
+const writePreload = () => bundle({ ...AS_COMMONJS, entryPoints: ['src/world/intercept/preload.ts'], outdir: 'dist' });
+
 const writeLibraries = () =>
   bundle({
     ...AS_COMMONJS,
@@ -118,7 +121,7 @@ async function writeTypes() {
 
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
-await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writeLibraries()]);
+await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreload(), writeLibraries()]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
 execFileSync(process.execPath, ['scripts/code-cache.js']);
 await writeTypes();

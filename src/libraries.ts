@@ -31,8 +31,14 @@ export const jsYaml = bundled<typeof import('js-yaml')>('js-yaml');
 export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
 export const nodeOs = lazy<typeof import('node:os')>('node:os');
 export const nodeUtil = lazy<typeof import('node:util')>('node:util');
+export const reflectMetadata = bundled<unknown>('reflect-metadata');
 export const tinyglobby = lazy<typeof import('tinyglobby')>('tinyglobby');
 export const tokenizer = bundled<typeof import('gpt-tokenizer/encoding/o200k_base')>(
   'gpt-tokenizer/encoding/o200k_base',
 );
+export const undici = bundled<typeof import('undici')>('undici');
+export const x509 = bundled<typeof import('@peculiar/x509')>('@peculiar/x509');
 export const yaml = bundled<typeof import('yaml')>('yaml');
+
+/** Where the build put src/world/intercept/preload.ts, which runs in other processes. */
+export const preloadPath = () => load.resolve('#preload');

@@ -1,0 +1,133 @@
+// An HTTP proxy that never connects anywhere: it hands a request to the target with its origin, or refuses it.
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo, Socket } from 'node:net';
+import { type SecureContext, TLSSocket } from 'node:tls';
+import { hostAndPortOf, hostOf } from './address.js';
+import { type Authority, sharedAuthority } from './authority.js';
+import { writeCertificateFile } from './certificate-file.js';
+import { proxyEnvironment } from './environment.js';
+
+interface Target {
+  origin: string;
+  handle(request: IncomingMessage, response: ServerResponse): void;
+}
+
+interface Destination {
+  url: URL;
+  target: Target;
+  /** Only an https origin has one. */
+  secureContext?: SecureContext;
+}
+
+const REFUSAL = 'mcp-jest refused this request, because no upstream intercepts its host.\n';
+const ABSOLUTE_URL = /^([a-z][a-z\d+.-]*:\/\/[^/?#]*)\/?(.*)$/i;
+
+async function destinationOf(target: Target, authority: Authority): Promise<Destination> {
+  const url = new URL(target.origin);
+  if (url.protocol !== 'https:') return { url, target };
+  return { url, target, secureContext: await authority.contextFor(hostOf(url)) };
+}
+
+/** The path is cut from the text, because parsing it as a URL would change what the client sent. */
+function splitUrl(text: string): { origin: string; path: string } | undefined {
+  const [, start = '', rest] = ABSOLUTE_URL.exec(text) ?? [];
+  if (!URL.canParse(start)) return undefined;
+  const { protocol, host } = new URL(start);
+  return { origin: `${protocol}//${host}`, path: `/${rest}` };
+}
+
+/** A tunnel does not name its scheme, but the usual ports tell it. */
+function describeTunnel(hostAndPort: string): string {
+  if (hostAndPort.endsWith(':443')) return `https://${hostAndPort.slice(0, -':443'.length)}`;
+  if (hostAndPort.endsWith(':80')) return `http://${hostAndPort.slice(0, -':80'.length)}`;
+  return hostAndPort;
+}
+
+function secured(socket: Socket, secureContext: SecureContext): Socket {
+  const tlsSocket = new TLSSocket(socket, { isServer: true, secureContext, ALPNProtocols: ['http/1.1'] });
+  // Only a TCP socket can send a reset, and a target should not have to know which kind it has.
+  tlsSocket.resetAndDestroy = () => {
+    socket.resetAndDestroy();
+    return tlsSocket;
+  };
+  return tlsSocket;
+}
+
+function createProxyServer(destinations: Destination[], onRefused: (target: string) => void): Server {
+  const tunnels = new WeakMap<Socket, Target>();
+  // The tests have their own timeouts, and closing an idle connection could race with a client that reuses it.
+  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0 });
+
+  server.on('request', (request, response) => {
+    const absolute = splitUrl(request.url ?? '');
+    const target =
+      tunnels.get(request.socket) ?? destinations.find(({ url }) => url.origin === absolute?.origin)?.target;
+    if (!target) {
+      onRefused(absolute?.origin ?? `http://${request.headers.host ?? ''}`);
+      response.writeHead(403, { 'content-type': 'text/plain', connection: 'close' }).end(REFUSAL);
+      return;
+    }
+    if (absolute) request.url = absolute.path;
+    delete request.headers['proxy-connection'];
+    delete request.headers['proxy-authorization'];
+    target.handle(request, response);
+  });
+
+  server.on('connect', (request: IncomingMessage, socket: Socket, head: Buffer) => {
+    // The HTTP server has stopped listening to this socket, and a client that goes away is not an error of ours.
+    socket.on('error', () => socket.destroy());
+    const hostAndPort = (request.url ?? '').toLowerCase();
+    const destination = destinations.find(({ url }) => hostAndPortOf(url) === hostAndPort);
+    if (!destination) {
+      onRefused(describeTunnel(hostAndPort));
+      socket.resume().end(`HTTP/1.1 403 Forbidden\r\nContent-Length: ${REFUSAL.length}\r\n\r\n${REFUSAL}`);
+      return;
+    }
+    socket.write('HTTP/1.1 200 Connection Established\r\n\r\n');
+    socket.unshift(head);
+    const tunnel = destination.secureContext ? secured(socket, destination.secureContext) : socket;
+    tunnels.set(tunnel, destination.target);
+    server.emit('connection', tunnel);
+  });
+  return server;
+}
+
+/** Returns what closes the server. `closeAllConnections` would miss the sockets that asked for a tunnel. */
+function closerOf(server: Server): () => Promise<void> {
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) => {
+    if (!sockets.has(socket)) socket.once('close', () => sockets.delete(socket));
+    sockets.add(socket);
+  });
+  return () =>
+    new Promise((resolve) => {
+      server.close(() => resolve());
+      for (const socket of sockets) socket.destroy();
+    });
+}
+
+/** `onRefused` is told the origin that was asked for, and never a path or a query, which may hold a secret. */
+export async function startProxy(
+  targets: Target[],
+  onRefused: (target: string) => void,
+): Promise<{ env: Record<string, string>; close(): Promise<void> }> {
+  const authority = await sharedAuthority();
+  const destinations = await Promise.all(targets.map((target) => destinationOf(target, authority)));
+  const server = createProxyServer(destinations, onRefused);
+  const closeServer = closerOf(server);
+  const certificateFile = writeCertificateFile(authority.certificate);
+  const close = async () => {
+    await closeServer();
+    certificateFile.remove();
+  };
+  try {
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const address = new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    const urls = destinations.map(({ url }) => url);
+    return { env: proxyEnvironment(address, urls, certificateFile.path), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
