@@ -1,0 +1,81 @@
+// What an upstream sends back.
+import { readFile } from 'node:fs/promises';
+import type { ServerResponse } from 'node:http';
+import { extname } from 'node:path';
+import { stringifyJson } from '../../json/stringify.js';
+import type { Json } from '../../json/value.js';
+
+/** They describe the bytes on the wire, so only the sender of those bytes can set them. */
+export const FRAMING_HEADERS = ['content-length', 'transfer-encoding'];
+
+/** A timer with a longer delay would fire at once. */
+const LONGEST_DELAY = 2 ** 31 - 1;
+
+const TYPES = new Map([
+  ['.json', 'application/json'],
+  ['.html', 'text/html; charset=utf-8'],
+  ['.txt', 'text/plain; charset=utf-8'],
+  ['.md', 'text/markdown; charset=utf-8'],
+  ['.csv', 'text/csv; charset=utf-8'],
+  ['.xml', 'application/xml'],
+  ['.pdf', 'application/pdf'],
+  ['.png', 'image/png'],
+  ['.jpg', 'image/jpeg'],
+  ['.jpeg', 'image/jpeg'],
+  ['.svg', 'image/svg+xml'],
+]);
+
+/** It has at most one of `json`, `text`, `file` and `base64`. */
+export interface Answer {
+  status: number;
+  /** With names in lower case. */
+  headers: Record<string, string | string[]>;
+  json?: Json;
+  text?: string;
+  file?: string;
+  base64?: string;
+  delay?: number;
+}
+
+export function whyNotHeader(name: string, value: string): string | undefined {
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return `${JSON.stringify(name)} cannot be the name of a header.`;
+  if (/[^\t -~\x80-\xff]/.test(value)) return `The header "${name}" has a line break, or a character beyond Latin-1.`;
+  return undefined;
+}
+
+async function bodyOf({ json, text, file, base64 }: Answer): Promise<{ bytes: Buffer; type?: string }> {
+  if (json !== undefined) return { bytes: Buffer.from(stringifyJson(json)), type: 'application/json' };
+  if (text !== undefined) return { bytes: Buffer.from(text), type: 'text/plain; charset=utf-8' };
+  if (file === undefined) return { bytes: Buffer.from(base64 ?? '', 'base64') };
+  return { bytes: await readFile(file), type: TYPES.get(extname(file).toLowerCase()) ?? 'application/octet-stream' };
+}
+
+/** Ends early when the client goes away, so that no timer outlives the upstream. */
+function pause(ms: number, response: ServerResponse): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, Math.min(ms, LONGEST_DELAY)).unref();
+    response.once('close', () => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
+}
+
+export async function send(answer: Answer, response: ServerResponse): Promise<void> {
+  const { bytes, type } = await bodyOf(answer);
+  if (answer.delay) await pause(answer.delay, response);
+  if (response.destroyed) return;
+  response.statusCode = answer.status;
+  if (type) response.setHeader('content-type', type);
+  for (const [name, value] of Object.entries(answer.headers)) response.setHeader(name, value);
+  response.end(bytes);
+}
+
+export function reset({ socket }: ServerResponse): void {
+  try {
+    socket?.resetAndDestroy();
+  } catch {
+    // Only a plain TCP socket can be reset. An intercepted one is wrapped in TLS.
+    socket?.destroy();
+  }
+}

@@ -1,0 +1,168 @@
+// Answers the requests that arrive during one test, or outside all tests.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { evaluate } from '../../expect/evaluate.js';
+import { toFailures } from '../../expect/failures.js';
+import { codeOf, messageOf } from '../../problem.js';
+import type { Failure } from '../../results.js';
+import { type Answer, reset, send } from './answer.js';
+import { shownRequest, withoutCredentials } from './credentials.js';
+import { type Service, storeRequest } from './exchange.js';
+import type { UpstreamOptions } from './options.js';
+import { type Arrival, pathOf, readArrival, type SeenRequest } from './request.js';
+import { placeOf, type Route } from './routes.js';
+import type { UpstreamChecks, UpstreamSpec } from './spec.js';
+import { ServiceError, Tape } from './tape.js';
+import { Traffic } from './traffic.js';
+import { explainUnmatched, type Miss, pathOfUpstream, titleOf } from './unmatched.js';
+
+export interface Call {
+  spec: UpstreamSpec;
+  /** Where the server thinks that the service is. */
+  address: string;
+  /** The path and the query after that address. */
+  target: string;
+  request: IncomingMessage;
+  response: ServerResponse;
+}
+
+interface Setting {
+  label: string | undefined;
+  checks: UpstreamChecks | undefined;
+  /** How often each route has answered. The suite's routes count across tests. */
+  uses: WeakMap<Route, number>;
+  earlierKeys: ReadonlySet<string>;
+}
+
+/** What to do with a request. A function asks the real service, which may take long. */
+type Decision = Route['action'] | (() => Promise<Answer>);
+
+const refusal = (status: number, message: string): Answer => ({
+  status,
+  headers: {},
+  json: { message: `mcp-jest: ${message}` },
+});
+
+export class Responder {
+  readonly traffic: Traffic;
+  readonly tape: Tape;
+  readonly #options: UpstreamOptions;
+  readonly #uses: WeakMap<Route, number>;
+  readonly #deciding = new Set<Promise<Decision>>();
+  /** Where failures go. After the test has ended, they are told with the next one. */
+  #listener: Traffic;
+
+  constructor({ label, checks = new Map(), uses, earlierKeys }: Setting, options: UpstreamOptions) {
+    this.#options = options;
+    this.#uses = uses;
+    this.traffic = new Traffic(checks, uses, this.#clean);
+    this.tape = new Tape(label, earlierKeys, options);
+    this.#listener = this.traffic;
+  }
+
+  /** Waits until each request that has arrived has its route, or is known to have none. */
+  async settled(): Promise<void> {
+    await Promise.allSettled(this.#deciding);
+  }
+
+  report(failure: Failure): void {
+    this.#listener.addUnexpected(failure);
+  }
+
+  end(next: Traffic): void {
+    this.tape.end();
+    this.#listener = next;
+    for (const failure of this.traffic.takeUntold()) this.report(failure);
+  }
+
+  /** Never rejects. */
+  async respond(call: Call): Promise<void> {
+    const { request, response } = call;
+    try {
+      const arrival = await readArrival(request, call.target);
+      // The address alone stands for `url` as it is written, and routes see it as "/".
+      arrival.seen.path ||= '/';
+      this.traffic.addRequest(call.spec.name, arrival);
+      const deciding = this.#decide(arrival, call);
+      this.#deciding.add(deciding);
+      const decision = await deciding.finally(() => this.#deciding.delete(deciding));
+      if (decision === 'reset') reset(response);
+      else if (decision !== 'hang') await send(typeof decision === 'function' ? await decision() : decision, response);
+    } catch (error) {
+      this.#giveUp(error, call);
+    }
+  }
+
+  readonly #clean = (text: string): string => this.#options.secrets.mask(this.#options.hide(text));
+
+  #giveUp(error: unknown, { spec, target, request, response }: Call): void {
+    const isUnreachable = error instanceof ServiceError;
+    // The server gave up on its own request, which is no fault of the upstream's.
+    if (isUnreachable ? response.destroyed : codeOf(error) === 'ECONNRESET') return;
+    const title = titleOf({ method: request.method, path: this.#clean(pathOf(target)) });
+    const outcome = isUnreachable ? `could not be recorded from ${spec.url}` : 'could not be answered';
+    this.report({
+      path: pathOfUpstream(spec.name),
+      message: `${title} ${outcome}: ${messageOf(error)}`,
+      mend: isUnreachable ? 'Check "url" and the network. This test keeps the recording that it had.' : undefined,
+    });
+    if (response.headersSent) response.destroy();
+    else response.writeHead(isUnreachable ? 502 : 500).end();
+  }
+
+  async #decide(arrival: Arrival, call: Call): Promise<Decision> {
+    const { name, routes } = call.spec;
+    const misses: Miss[] = [];
+    for (const route of [...(this.traffic.checks.get(name)?.routes ?? []), ...routes]) {
+      const verdict = route.request
+        ? await evaluate(route.request, arrival.seen, this.#options.matchContext())
+        : { mismatches: [], isBroken: false, seen: arrival.seen };
+      if (verdict.isBroken) return this.#refuseBroken({ route, verdict }, name, arrival.seen);
+      const uses = this.#uses.get(route) ?? 0;
+      if (verdict.mismatches.length === 0 && uses < route.times) {
+        this.#uses.set(route, uses + 1);
+        return route.action;
+      }
+      misses.push({ route, verdict });
+    }
+    return this.#fromTape(arrival, call) ?? this.#refuseUnmatched(arrival.seen, call.spec, misses);
+  }
+
+  #serviceOf({ name, url }: UpstreamSpec): Service | undefined {
+    return url === undefined ? undefined : { name, url, hide: (text) => this.#options.hide(text) };
+  }
+
+  #fromTape(arrival: Arrival, { spec, address, response }: Call): Decision | undefined {
+    const service = this.#serviceOf(spec);
+    if (!service) return undefined;
+    if (!this.#options.recording.records) {
+      const stored = this.tape.replay(arrival.seen, service);
+      return stored && this.tape.restore(stored, spec.name, address);
+    }
+    return async () => {
+      const abandoned = new AbortController();
+      response.once('close', () => abandoned.abort());
+      if (response.destroyed) abandoned.abort();
+      return this.tape.restore(await this.tape.record(arrival, service, abandoned.signal), spec.name, address);
+    };
+  }
+
+  #refuseBroken({ route, verdict }: Miss, upstream: string, seen: SeenRequest): Answer {
+    const message = `the route ${placeOf(route)} could not be matched`;
+    for (const failure of withoutCredentials(toFailures(verdict), [seen]))
+      this.report({ ...failure, path: pathOfUpstream(upstream), message: `${message}: ${failure.message}` });
+    return refusal(500, message);
+  }
+
+  #refuseUnmatched(seen: SeenRequest, spec: UpstreamSpec, misses: Miss[]): Answer {
+    const service = this.#serviceOf(spec);
+    const request = shownRequest(seen, this.#clean);
+    const recorded = service && {
+      file: this.#options.recording.file,
+      exchanges: this.tape.exchangesWith(spec.name),
+      request: storeRequest(seen, service),
+    };
+    const failure = explainUnmatched({ upstream: spec.name, request, misses, recorded });
+    for (const masked of withoutCredentials([failure], [seen])) this.report(masked);
+    return refusal(501, `no route matches ${titleOf(request)}`);
+  }
+}

@@ -1,0 +1,66 @@
+// Text in a recording. What differs from run to run is stored as {{workspace}}, {{upstreams.NAME}} or {{secret}}.
+// The same characters in the data get a backslash, as in {{\secret}}, so that data never becomes a placeholder.
+import { asText, type Variables } from '../../json/template.js';
+import { child, isObject, isString, type Json, mapLeaves } from '../../json/value.js';
+import { MASK, type Secrets } from '../../secrets.js';
+
+const SECRET = '{{secret}}';
+const PLACEHOLDER = /\{\{(\\*(?:secret|workspace|upstreams\.[\w-]+))\}\}/g;
+
+export const escapePlaceholders = (text: string): string => text.replace(PLACEHOLDER, '{{\\$1}}');
+
+export function restorePlaceholders(text: string, variables: Variables): string {
+  return text.replace(PLACEHOLDER, (whole, name: string) => {
+    if (name.startsWith('\\')) return `{{${name.slice(1)}}}`;
+    return name === 'secret' ? MASK : asText(variables.get(name) ?? whole);
+  });
+}
+
+/** Replaces the address, but not a longer host, port or path that starts like it. */
+export function replaceAddress(text: string, address: string, placeholder: string): string {
+  const [first = '', ...rest] = text.split(address);
+  const goesOn = (after: string) => /^([\w~%-]|[.:]\w)/.test(after);
+  return first + rest.map((after) => (goesOn(after) ? address : placeholder) + after).join('');
+}
+
+function concealText(text: string, { mask }: Secrets): string {
+  if (mask(text) === text) return text;
+  // Stars that the text already has are data. The last pass is for a secret that has such stars in it.
+  const pieces = text.split(MASK).map((piece) => mask(piece).replaceAll(MASK, SECRET));
+  return mask(pieces.join(MASK));
+}
+
+export function conceal<Value extends Json>(value: Value, secrets: Secrets): Value {
+  const inLeaf = (leaf: Json) => {
+    if (isString(leaf)) return concealText(leaf, secrets);
+    const isSecretNumber = leaf !== null && typeof leaf !== 'boolean' && secrets.mask(String(leaf)) === MASK;
+    return isSecretNumber ? SECRET : leaf;
+  };
+  return secrets.maskValue(mapLeaves(value, inLeaf) as Value);
+}
+
+function fitsText(stored: string, text: string): boolean {
+  const [first = '', ...middle] = stored.split(SECRET);
+  const last = middle.pop();
+  if (last === undefined) return stored === text;
+  if (!text.startsWith(first)) return false;
+  let from = first.length;
+  for (const piece of middle) {
+    const at = text.indexOf(piece, from);
+    if (at < 0) return false;
+    from = at + piece.length;
+  }
+  return text.slice(from).endsWith(last);
+}
+
+/** Whether the values are equal, but for what stands where the stored one has a secret. */
+export function fits(stored: Json, value: Json | undefined): boolean {
+  if (stored === SECRET) return value !== undefined && typeof value !== 'object';
+  if (isString(stored)) return isString(value) && fitsText(stored, value);
+  if (Array.isArray(stored))
+    return Array.isArray(value) && stored.length === value.length && stored.every((item, i) => fits(item, value[i]));
+  if (!isObject(stored)) return stored === value;
+  const fields = Object.entries(stored);
+  if (!isObject(value) || fields.length !== Object.keys(value).length) return false;
+  return fields.every(([key, field]) => fits(field, child(value, key)));
+}

@@ -1,0 +1,172 @@
+// The fake APIs around one server: it listens, hands each request to the test that is running, and stops.
+import { once } from 'node:events';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { groupBy } from '../../group-by.js';
+import { describeProblem, InputError } from '../../problem.js';
+import type { Failure } from '../../results.js';
+import { type Watch, WorldFailure } from '../model.js';
+import type { UpstreamOptions } from './options.js';
+import type { Recording } from './recording.js';
+import { HOW_TO_REPLACE } from './recording-file.js';
+import { pathOf } from './request.js';
+import { Responder } from './responder.js';
+import type { Route } from './routes.js';
+import type { UpstreamChecks, UpstreamSpec } from './spec.js';
+import type { UpstreamSighting } from './traffic.js';
+
+export type { UpstreamOptions, UpstreamSighting };
+
+export interface UpstreamWatch extends Watch {
+  look(): Promise<UpstreamSighting>;
+  end(): void;
+}
+
+const basePathOf = ({ url = '' }: UpstreamSpec) => new URL(url).pathname.replace(/\/$/, '');
+
+/** A damaged recording stops the suite before anything is sent, so that recording never writes over it. */
+function checkRecording(recording: Recording): void {
+  try {
+    recording.read();
+  } catch (error) {
+    const problem = error instanceof InputError ? error.problems[0] : undefined;
+    if (!problem) throw error;
+    const message = describeProblem({ ...problem, mend: undefined });
+    throw new WorldFailure({ message, mend: /version \d/.test(problem.message) ? problem.mend : HOW_TO_REPLACE });
+  }
+}
+
+const outsideTests = (failure: Failure): Failure => ({
+  ...failure,
+  message: `${failure.message} (while no test was running)`,
+});
+
+export class Upstreams {
+  /** By name, with no slash at the end. */
+  readonly addresses = new Map<string, string>();
+  /** The variables that lead a server to the intercepting proxy. */
+  readonly env: Record<string, string> = {};
+  readonly #options: UpstreamOptions;
+  readonly #specs = new Map<string, UpstreamSpec>();
+  readonly #servers: Server[] = [];
+  readonly #uses = new WeakMap<Route, number>();
+  readonly #earlierKeys = new Set<string>();
+  readonly #idle: Responder;
+  #running: Responder[] = [];
+  #closeProxy?: () => Promise<void>;
+
+  private constructor(options: UpstreamOptions) {
+    this.#options = options;
+    this.#idle = this.#newResponder(undefined, undefined);
+  }
+
+  /** Throws a WorldFailure when the recording cannot be read. */
+  static async start(specs: UpstreamSpec[], options: UpstreamOptions): Promise<Upstreams> {
+    if (specs.some(({ url }) => url)) checkRecording(options.recording);
+    const upstreams = new Upstreams(options);
+    upstreams.setRoutes(specs);
+    try {
+      for (const { name } of specs) await upstreams.#listen(name);
+      await upstreams.#intercept(specs.filter(({ intercepts }) => intercepts));
+    } catch (error) {
+      await upstreams.close();
+      throw error;
+    }
+    return upstreams;
+  }
+
+  /** The same upstreams, read again now that all variables have values. */
+  setRoutes(specs: UpstreamSpec[]): void {
+    for (const spec of specs) this.#specs.set(spec.name, spec);
+  }
+
+  /** `label` is the test's key in the recording. */
+  watch(label: string, checks: UpstreamChecks | undefined): UpstreamWatch {
+    const responder = this.#newResponder(label, checks);
+    for (const route of [...(checks?.values() ?? [])].flatMap(({ routes }) => routes)) this.#uses.delete(route);
+    this.#running.push(responder);
+    return {
+      look: async () => {
+        await Promise.all([responder.settled(), this.#idle.settled()]);
+        for (const failure of this.#idle.traffic.takeUntold()) responder.traffic.addUnexpected(outsideTests(failure));
+        return responder.traffic.look();
+      },
+      end: () => {
+        this.#running = this.#running.filter((each) => each !== responder);
+        this.#earlierKeys.add(this.#options.recording.keyOf(label));
+        responder.end(this.#idle.traffic);
+      },
+    };
+  }
+
+  /** Ends every connection. Returns the failures that no test has told. */
+  async close(): Promise<Failure[]> {
+    await this.#idle.settled();
+    const closed = this.#servers.splice(0).map((server) => {
+      const done = new Promise((resolve) => server.close(resolve));
+      server.closeAllConnections();
+      return done;
+    });
+    await Promise.all([...closed, this.#closeProxy?.()]);
+    this.#idle.tape.end();
+    return this.#idle.traffic.takeUntold().map(outsideTests);
+  }
+
+  get #current(): Responder {
+    return this.#running.at(-1) ?? this.#idle;
+  }
+
+  #newResponder(label: string | undefined, checks: UpstreamChecks | undefined): Responder {
+    return new Responder({ label, checks, uses: this.#uses, earlierKeys: this.#earlierKeys }, this.#options);
+  }
+
+  #spec(name: string): UpstreamSpec {
+    return this.#specs.get(name) as UpstreamSpec;
+  }
+
+  async #listen(name: string): Promise<void> {
+    // An idle connection stays open: closing it could race with the server's next request on it.
+    const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 }, (request, response) => {
+      const address = this.addresses.get(name) as string;
+      void this.#current.respond({ spec: this.#spec(name), address, target: request.url ?? '/', request, response });
+    });
+    this.#servers.push(server);
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    this.addresses.set(name, `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+  }
+
+  async #intercept(specs: UpstreamSpec[]): Promise<void> {
+    if (specs.length === 0) return;
+    const { startProxy } = await import('../intercept/proxy.js');
+    const longestFirst = specs.toSorted((a, b) => basePathOf(b).length - basePathOf(a).length);
+    const targets = [...groupBy(longestFirst, ({ url = '' }) => new URL(url).origin)].map(([origin, sharing]) => ({
+      origin,
+      handle: (request: IncomingMessage, response: ServerResponse) =>
+        this.#handleIntercepted(origin, sharing, request, response),
+    }));
+    const proxy = await startProxy(targets, (target) => this.#refuse(target));
+    Object.assign(this.env, proxy.env);
+    this.#closeProxy = () => proxy.close();
+  }
+
+  /** Routes see the path after the base path of `url`, as they do when the server calls the upstream's own address. */
+  #handleIntercepted(origin: string, specs: UpstreamSpec[], request: IncomingMessage, response: ServerResponse): void {
+    const whole = request.url ?? '/';
+    const found = specs.find((spec) => `${pathOf(whole)}/`.startsWith(`${basePathOf(spec)}/`));
+    if (!found) {
+      this.#refuse(origin + pathOf(whole));
+      response.writeHead(501).end();
+      return;
+    }
+    const target = whole.slice(basePathOf(found).length);
+    void this.#current.respond({ spec: this.#spec(found.name), address: found.url ?? '', target, request, response });
+  }
+
+  #refuse(target: string): void {
+    this.#current.report({
+      path: 'upstreams',
+      message: `the server tried to reach ${this.#options.secrets.mask(target)}, which no upstream intercepts`,
+      mend: 'The request was refused. If the server should make it, add an upstream with that "url" and "intercept": true.',
+    });
+  }
+}
