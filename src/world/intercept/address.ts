@@ -1,3 +1,6 @@
+/** On a CONNECT request from the preload, it says that the tunnel is to open without the usual reply. */
+export const NO_REPLY_HEADER = 'mcp-jest-no-reply';
+
 /** The URL's host name or IP address. An IPv6 address has no brackets. */
 export const hostOf = (url: URL): string => url.hostname.replace(/^\[|\]$/g, '');
 

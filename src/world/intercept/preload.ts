@@ -1,59 +1,44 @@
 // Runs first in each Node.js program under interception, through NODE_OPTIONS. It covers what NODE_USE_ENV_PROXY does
-// not: older versions of Node.js, and the agents that programs make for themselves. It must print nothing.
+// not: older versions of Node.js, the agents that programs make for themselves, and newer undici packages than Node.js's
+// own. It must print nothing.
 import http from 'node:http';
 import https from 'node:https';
 import { connect, isIPv6, type Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { undici } from '../../libraries.js';
-import { hostOf } from './address.js';
-
-type OnSocket = (error: Error | null, socket?: Socket) => void;
+import { hostOf, NO_REPLY_HEADER } from './address.js';
 
 /** The parts of an agent that Node.js's types leave out. */
 interface Agent {
   options?: { proxyEnv?: unknown };
-  createConnection(options: http.ClientRequestArgs & { socket?: Socket }, done?: OnSocket): Socket | undefined;
+  createConnection(options: http.ClientRequestArgs & { socket?: Socket }, ...rest: unknown[]): Socket;
 }
 
 const directHosts = new Set(process.env.NO_PROXY?.split(','));
 
 const isDirect = (host: string, port: unknown) => directHosts.has(host) || directHosts.has(`${host}:${port}`);
 
-function openTunnel(proxy: URL, host: string, port: unknown, done: OnSocket): void {
-  const path = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
-  const createConnection = () => connect(Number(proxy.port), proxy.hostname);
-  http
-    .request({ method: 'CONNECT', path, headers: { host: path }, createConnection })
-    .once('error', done)
-    .once('connect', (response, socket) => {
-      if (response.statusCode === 200) return done(null, socket);
-      socket.destroy();
-      done(new Error(`The proxy refused a connection to ${path} with status ${response.statusCode}.`));
-    })
-    .end();
+/** Some agents need their socket at once, so the proxy is asked to open the tunnel without a reply to wait for. */
+function openTunnel(proxy: URL, host: string, port: unknown): Socket {
+  const target = isIPv6(host) ? `[${host}]:${port}` : `${host}:${port}`;
+  const request = `CONNECT ${target} HTTP/1.1\r\nHost: ${target}\r\n${NO_REPLY_HEADER}: 1\r\n\r\n`;
+  const socket = connect(Number(proxy.port), proxy.hostname);
+  socket.write(request);
+  return socket;
 }
 
 /** Changing the prototype reaches the global agent and every other one. Proxy agents have their own method. */
 function proxyAgents(proxy: URL, module: typeof http | typeof https): void {
   const prototype = module.Agent.prototype as unknown as Agent;
   const original = prototype.createConnection;
-  prototype.createConnection = function (this: Agent, ...args) {
-    const [options, done] = args;
+  prototype.createConnection = function (this: Agent, options, ...rest) {
     const host = options.host?.toLowerCase() ?? 'localhost';
     const isProxiedByNode = this.options?.proxyEnv !== undefined;
-    if (typeof done !== 'function' || isProxiedByNode || options.socketPath || isDirect(host, options.port)) {
-      return original.apply(this, args);
+    if (isProxiedByNode || options.socket || options.socketPath || isDirect(host, options.port)) {
+      return original.call(this, options, ...rest);
     }
-    openTunnel(proxy, host, options.port, (error, socket) => {
-      if (error || module === http) return done(error, socket);
-      try {
-        done(null, original.call(this, { ...options, socket }));
-      } catch (badOptions) {
-        socket?.destroy();
-        done(badOptions as Error);
-      }
-    });
-    return undefined;
+    const socket = openTunnel(proxy, host, options.port);
+    return module === http ? socket : original.call(this, { ...options, socket }, ...rest);
   };
 }
 
@@ -76,7 +61,9 @@ function proxyFetch(proxy: URL): void {
     return typeof value === 'function' ? value.bind(dispatcher) : value;
   };
   const value = new Proxy({}, { get });
-  Object.defineProperty(globalThis, Symbol.for('undici.globalDispatcher.1'), { value, writable: true });
+  for (const version of [1, 2]) {
+    Object.defineProperty(globalThis, Symbol.for(`undici.globalDispatcher.${version}`), { value, writable: true });
+  }
 }
 
 /** Node.js 22 warns that its own proxy support is experimental, which would change the stderr that tests check. */
@@ -93,6 +80,6 @@ if (address.startsWith('http://127.0.0.1:')) {
   const proxy = new URL(address);
   proxyAgents(proxy, http);
   proxyAgents(proxy, https);
-  if (process.allowedNodeEnvironmentFlags.has('--use-env-proxy')) hideProxyWarning();
-  else proxyFetch(proxy);
+  proxyFetch(proxy);
+  hideProxyWarning();
 }

@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { type SecureContext, TLSSocket } from 'node:tls';
-import { hostAndPortOf, hostOf } from './address.js';
+import { hostAndPortOf, hostOf, NO_REPLY_HEADER } from './address.js';
 import { type Authority, sharedAuthority } from './authority.js';
 import { writeCertificateFile } from './certificate-file.js';
 import { proxyEnvironment } from './environment.js';
@@ -84,7 +84,7 @@ function createProxyServer(destinations: Destination[], onRefused: (target: stri
       socket.resume().end(`HTTP/1.1 403 Forbidden\r\nContent-Length: ${REFUSAL.length}\r\n\r\n${REFUSAL}`);
       return;
     }
-    socket.write('HTTP/1.1 200 Connection Established\r\n\r\n');
+    if (!request.headers[NO_REPLY_HEADER]) socket.write('HTTP/1.1 200 Connection Established\r\n\r\n');
     socket.unshift(head);
     const tunnel = destination.secureContext ? secured(socket, destination.secureContext) : socket;
     tunnels.set(tunnel, destination.target);
