@@ -137,7 +137,7 @@ test('closing ends open tunnels, and leaves no file, port or listener', async ()
   expect(process.listenerCount('exit')).toBe(listeners);
 });
 
-test('the preload works from a path with spaces, and loads undici only for fetch', async () => {
+test('the preload works from a path with spaces, and loads nothing else before a fetch', async () => {
   const copy = project();
   for (const path of ['package.json', 'dist/preload.cjs', 'dist/libraries/undici.cjs']) {
     cpSync(inRepo(path), copy.path(`it's my folder/${path}`));
@@ -145,10 +145,9 @@ test('the preload works from a path with spaces, and loads undici only for fetch
   const spy = vi.spyOn(libraries, 'preloadPath').mockReturnValue(copy.path("it's my folder/dist/preload.cjs"));
   onTestFinished(() => spy.mockRestore());
   const code = `
-    const show = () => console.log(Object.keys(require.cache).map((file) => file.split('my folder')[1]).join());
-    show();
-    fetch('https://api.invalid').then(show);`;
-  const [before, after] = await (await proxyFor(ORIGINS)).run(process.execPath, '-e', code);
-  expect(before).toMatch(/^.dist.preload\.cjs$/);
-  expect(after).toMatch(/undici\.cjs$/);
+    console.log(Object.keys(require.cache).map((file) => file.split('my folder')[1]).join());
+    fetch('https://api.invalid').then((response) => response.text()).then(console.log);`;
+  const [loaded, body] = await (await proxyFor(ORIGINS)).run(process.execPath, '-e', code);
+  expect(loaded).toMatch(/^.dist.preload\.cjs$/);
+  expect(body).toBe('https://api.invalid/');
 });
