@@ -7,7 +7,16 @@ import { join, resolve } from 'node:path';
 import { Script } from 'node:vm';
 
 const [filename, cache] = [resolve('dist/cli.cjs'), resolve('dist/cli.cache')];
-const server = { command: process.execPath, args: [resolve('bench/server.js')] };
+const results = {
+  initialize: { protocolVersion: '2025-11-25', capabilities: { tools: {} } },
+  'tools/list': { tools: [{ name: 'add', inputSchema: { type: 'object' } }] },
+  'tools/call': { content: [{ type: 'text', text: '3' }] },
+};
+const serverCode = `readline.createInterface({ input: process.stdin }).on('line', (line) => {
+  const { id, method } = JSON.parse(line);
+  if (id) console.log(JSON.stringify({ jsonrpc: '2.0', id, result: ${JSON.stringify(results)}[method] }));
+});`;
+const server = { command: process.execPath, args: ['-e', serverCode] };
 const expect = { content: [{ type: 'text', text: { contains: '3' } }], isError: false };
 const files = {
   'mcp-jest.config.json': JSON.stringify({ server }),

@@ -80,6 +80,12 @@ export interface SuiteHeading {
   protocolVersion?: string;
 }
 
+export interface KeptWorkspace {
+  path: string;
+  /** Set when each test has its own. */
+  test?: string;
+}
+
 export interface SuiteResult extends SuiteHeading {
   durationMs: number;
   /** From spawn to ready. */
@@ -87,6 +93,8 @@ export interface SuiteResult extends SuiteHeading {
   warnings: string[];
   /** Files of snapshots that no test owns. */
   obsoleteSnapshots?: string[];
+  /** With `--keep-workspace`. */
+  keptWorkspaces?: KeptWorkspace[];
   tests: TestResult[];
 }
 

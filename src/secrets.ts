@@ -90,7 +90,8 @@ export class Secrets {
 
   /** With a `name`, a reply that holds it is a leak. Without, it is only masked. */
   add(secret: string, name?: string): void {
-    if (secret.length < SHORTEST) return;
+    // A variable's name is no secret. Its value is added when it is put in.
+    if (secret.length < SHORTEST || /\{\{[\w.-]+\}\}/.test(secret)) return;
     const token = withoutScheme(secret);
     this.#remember({ value: secret, name: isDistinctive(token) ? name : undefined });
     if (token !== secret) this.add(token, name);

@@ -68,7 +68,7 @@ test('every link leads to a file, and the README to every page', () => {
 });
 
 test('imports point down the table of folders', () => {
-  const firstCells = read('docs/architecture.md').match(/^\| `[^|]+/gm);
+  const firstCells = read('docs/architecture.md').match(/^\| `\w+\/`[^|]*/gm);
   const order = firstCells.join('').match(/\w+(?=\/)/g);
   const folders = readdirSync(inRepo('src'), { withFileTypes: true }).filter((entry) => entry.isDirectory());
   expect(order.toSorted()).toEqual(folders.map(({ name }) => name).sort());

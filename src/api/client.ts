@@ -1,15 +1,17 @@
 import type { CallToolResult, GetPromptResult, ReadResourceResult, Tool } from '@modelcontextprotocol/sdk/types.js';
-import { connect as open } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
-import { type Answered, type Exchange, ServerFailure, type ServerSpec } from '../connection/model.js';
+import { type Answered, type Exchange, ServerFailure } from '../connection/model.js';
 import { MOST_STDERR } from '../connection/side-output.js';
 import { sourceOfValue } from '../files/source.js';
 import { toJson } from '../json/stringify.js';
+import { fill } from '../json/template.js';
 import { type JsonObject, objectOr } from '../json/value.js';
+import { explanation } from '../report/wording.js';
+import type { Failure } from '../results.js';
+import { connectAlone, type StagedConnection } from '../run/standalone.js';
 import { Secrets } from '../secrets.js';
 import { loadServer } from '../suite/load.js';
-import { DEFAULT_TIMEOUT } from '../suite/model.js';
-import { onFirstRevision } from '../suite/server.js';
+import { DEFAULT_TIMEOUT, type Surroundings } from '../suite/model.js';
 import { clientResults } from './match.js';
 import type { ServerConfig } from './server-config.js';
 
@@ -21,7 +23,7 @@ export interface CallOptions {
 /** A JSON-RPC error rejects with an Error that has its `code` and `data`. A tool error is a result with `isError`. */
 export interface Client {
   connect(): Promise<void>;
-  /** Resolves when the server's whole process tree is gone. */
+  /** Resolves when the server's whole process tree is gone. Rejects if an upstream got a request that no route matches. */
   disconnect(): Promise<void>;
   isConnected(): boolean;
   listTools(options?: CallOptions): Promise<Tool[]>;
@@ -38,8 +40,10 @@ export interface Client {
   clearAllBuffers(): void;
 }
 
-function clientFor(spec: ServerSpec, secrets: Secrets): Client {
-  let connection: Connection | undefined;
+function clientFor(surroundings: Surroundings, secrets: Secrets): Client {
+  let staged: StagedConnection | undefined;
+  const failures: Failure[] = [];
+  const withVariables = (value: unknown) => fill(toJson(value) ?? {}, staged?.stage.variables ?? new Map());
   let stderr = '';
   const errorFor = ({ fault, stderr: recent }: ServerFailure) =>
     new Error(secrets.maskShown([fault.message, fault.mend, recent.trim()].filter(Boolean).join('\n')));
@@ -48,8 +52,8 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
     send: (connection: Connection, options: { timeout: number }) => Promise<Exchange>,
     options?: CallOptions,
   ): Promise<Answered> {
-    if (!connection) throw new Error('The client is not connected. Call connect() first.');
-    const used = connection;
+    if (!staged) throw new Error('The client is not connected. Call connect() first.');
+    const used = staged.connection;
     const done = await send(used, { timeout: options?.timeout ?? DEFAULT_TIMEOUT });
     const recent = await used.recentStderr();
     if (done.fault) throw errorFor(new ServerFailure(done.fault, recent));
@@ -68,7 +72,12 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
   }
 
   const request = <Result>(what: string, method: string, params: unknown, options?: CallOptions) =>
-    resultOf<Result>(what, (each, settings) => each.request({ method, params: toJson(params) }, settings), options);
+    resultOf<Result>(
+      what,
+      (each, settings) =>
+        each.request({ method, params: params === undefined ? undefined : withVariables(params) }, settings),
+      options,
+    );
 
   const clearStderr = () => {
     stderr = '';
@@ -76,21 +85,26 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
 
   return {
     async connect() {
-      if (connection?.isOpen) throw new Error('The client is already connected.');
-      await connection?.close();
+      if (staged?.connection.isOpen) throw new Error('The client is already connected.');
+      await staged?.close();
       const onStderr = (text: string) => {
         stderr = stderr.length > 2 * MOST_STDERR ? stderr.slice(-MOST_STDERR) + text : stderr + text;
       };
-      connection = await open(spec, { secrets, onStderr }).catch((error) =>
+      const onFailure = (failure: Failure) => failures.push(failure);
+      staged = await connectAlone(surroundings, { secrets, onStderr, onFailure }).catch((error) =>
         Promise.reject(error instanceof ServerFailure ? errorFor(error) : error),
       );
-      await connection?.recentStderr();
+      await staged?.connection.recentStderr();
     },
     async disconnect() {
-      await connection?.close();
-      connection = undefined;
+      await staged?.close();
+      staged = undefined;
+      if (failures.length === 0) return;
+      throw new Error(
+        secrets.maskShown(explanation({ name: '', status: 'failed', durationMs: 0, failures: failures.splice(0) })),
+      );
     },
-    isConnected: () => connection?.isOpen === true,
+    isConnected: () => staged?.connection.isOpen === true,
     listTools: async (options) =>
       (await resultOf<{ tools: Tool[] }>('list tools', (each, settings) => each.list('tools', settings), options))
         .tools,
@@ -98,7 +112,7 @@ function clientFor(spec: ServerSpec, secrets: Secrets): Client {
       resultOf(
         `call tool '${name}'`,
         async (each, settings) =>
-          each.callTool({ name, arguments: toJson(args) ?? {} }, (await each.tools.find(name)).tool, settings),
+          each.callTool({ name, arguments: withVariables(args) }, (await each.tools.find(name)).tool, settings),
         options,
       ),
     readResource: (uri, options) => request(`read resource '${uri}'`, 'resources/read', { uri }, options),
@@ -122,7 +136,7 @@ export async function createClient(server?: ServerConfig | string): Promise<Clie
     typeof server === 'object'
       ? sourceOfValue('(server)', value.name && !value.from ? value : { server: value })
       : server;
-  return clientFor(onFirstRevision(await loadServer({ secrets, config })), secrets);
+  return clientFor(await loadServer({ secrets, config }), secrets);
 }
 
 export async function connect(server?: ServerConfig | string): Promise<Client> {

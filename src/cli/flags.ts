@@ -42,8 +42,14 @@ export const FLAGS = {
   ci: { help: 'Write no snapshot and refuse "only"; the default when CI is set' },
   bail: { help: 'Stop at the first failure' },
   strict: { help: 'Fail on warnings too' },
-  jobs: { takes: 'count', number: COUNT, help: 'Run this many suites at once; by default one for each core' },
+  jobs: {
+    takes: 'count',
+    number: COUNT,
+    help: 'Run this many suites or isolated tests at once; by default one for each core',
+  },
 
+  keepWorkspace: { help: 'Keep each workspace afterwards, and print where it is' },
+  recordUpstreams: { help: 'Pass requests that no route matches to the real service, and save them' },
   budgetScale: { takes: 'factor', number: { least: 0.001 }, help: 'Multiply time budgets, for a slow machine' },
   saveBaseline: { takes: 'file', help: 'Keep the samples of repeated tests in this file' },
   baseline: { takes: 'file', help: 'Fail repeated tests that are slower than in this file' },
@@ -102,7 +108,8 @@ const names = (list: string) => list.split(' ') as FlagName[];
 
 const SERVER = 'config url header protocolVersion debug json';
 const OUTPUT = 'reporter verbose timing quiet errorsOnly groupErrors concise maxErrors noAnalysis';
-const RUN = 'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs';
+const RUN =
+  'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams';
 const BUDGETS = 'budgetScale saveBaseline baseline baselineMargin coverage coverageThreshold';
 
 export const COMMANDS = {

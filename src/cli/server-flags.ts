@@ -1,12 +1,13 @@
-import { connect } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
-import type { ConnectOptions, ServerSpec } from '../connection/model.js';
+import { explanation } from '../report/wording.js';
+import type { Stage } from '../run/stage.js';
+import { connectAlone, type StandaloneOptions } from '../run/standalone.js';
 import { type LoadOptions, loadServer } from '../suite/load.js';
-import { onFirstRevision } from '../suite/server.js';
+import type { Surroundings } from '../suite/model.js';
 import { DURATION_FORMS, parseDuration } from '../text/quantity.js';
 import type { Flags } from './flags.js';
 import { type Invocation, usageError } from './parse.js';
-import { debugLine, type Session } from './session.js';
+import { debugLine, type Session, writeStderr } from './session.js';
 
 /** A shorter header value, such as a language, is not treated as a secret. */
 const SHORTEST_SECRET_HEADER = 8;
@@ -43,30 +44,36 @@ export function timeoutOf({ flags: { timeout } }: Invocation, fallback: number):
   return ms;
 }
 
-/** The server of the config and the command line, on the first of its revisions. */
-export async function serverOf(invocation: Invocation, session: Session): Promise<ServerSpec> {
-  return onFirstRevision(await loadServer(loadOptionsOf(invocation, session)));
-}
+/** The server of the config and the command line, with the config's `setup` and world. */
+export const serverOf = (invocation: Invocation, session: Session): Promise<Surroundings> =>
+  loadServer(loadOptionsOf(invocation, session));
 
-export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Session): ConnectOptions {
+export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Session): StandaloneOptions {
   return {
     secrets,
     signal,
     debug: flags.debug && debugLine,
     warn: ({ message }) => debugLine(`warning ${secrets.maskShown(message)}`),
+    onFailure(failure) {
+      const text = explanation({ name: '', status: 'failed', durationMs: 0, failures: [failure] });
+      writeStderr(`warning ${secrets.maskShown(text)}\n`);
+    },
   };
 }
 
 /** Throws a ServerFailure. */
 export async function withConnection<Result>(
-  spec: ServerSpec,
-  options: ConnectOptions,
-  work: (connection: Connection) => Promise<Result>,
+  invocation: Invocation,
+  session: Session,
+  work: (connection: Connection, stage: Stage) => Promise<Result>,
 ): Promise<Result> {
-  const connection = await connect(spec, options);
+  const { connection, stage, close } = await connectAlone(
+    await serverOf(invocation, session),
+    connectOptionsOf(invocation, session),
+  );
   try {
-    return await work(connection);
+    return await work(connection, stage);
   } finally {
-    await connection.close();
+    await close();
   }
 }

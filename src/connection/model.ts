@@ -7,6 +7,8 @@ export interface ProcessSpec {
   args: string[];
   /** Absolute. */
   cwd: string;
+  /** Set when the folder uses variables, and so is known only when the server starts. */
+  cwdAsWritten?: { folder: string; path: string };
   /** Laid over the runner's own. */
   env: Record<string, string>;
   /** A regex. Nothing is sent until stderr matches it. */

@@ -95,7 +95,8 @@ export function deadEndIn({ key, selector }: Field, value: Json): DeadEnd | unde
 }
 
 /** Whether the result only carries content or an error, and has no data of its own. */
-function isWrapper({ result, errorKind }: Views): boolean {
+function isWrapper({ result, errorKind, isPlainText }: Views): boolean {
+  if (isPlainText) return true;
   const hasContent = ['content', 'contents', 'messages', 'structuredContent'].some((key) => key in result);
   return (hasContent || errorKind !== undefined) && Object.keys(result).every((key) => RESULT_FIELDS.has(key));
 }
@@ -108,7 +109,9 @@ function asksAboutResult({ key, selector }: Field): boolean {
   return isString(first) && RESULT_FIELDS.has(first);
 }
 
-function withoutPayload({ key }: Field, { errorKind }: Views): DeadEnd | undefined {
+function withoutPayload({ key }: Field, { errorKind, isPlainText }: Views): DeadEnd | undefined {
+  if (isPlainText)
+    return { reason: 'the text is not a JSON object or array', mend: 'Check it with "not" and "contains".' };
   if (errorKind === 'protocol')
     return key.startsWith('$..')
       ? undefined

@@ -1,7 +1,7 @@
 import type { Reply } from '../connection/model.js';
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { lookUp, type Selector } from '../json/path.js';
-import { arrayOr, child, isString, type Json, type JsonObject } from '../json/value.js';
+import { arrayOr, child, isString, type Json, type JsonObject, mapStrings } from '../json/value.js';
 
 export type ErrorKind = 'protocol' | 'tool';
 
@@ -28,6 +28,8 @@ export class Views {
   /** Of a JSON-RPC error this is `{error}`. */
   readonly result: JsonObject;
   readonly errorKind: ErrorKind | undefined;
+  /** It is a file or a command's output, and no reply. */
+  isPlainText = false;
   #texts?: string[];
   #payload?: { value: Json | undefined };
 
@@ -52,7 +54,15 @@ export class Views {
   static ofText(text: string, result: JsonObject = {}): Views {
     const views = new Views({ result });
     views.#texts = [text];
+    views.isPlainText = true;
     return views;
+  }
+
+  /** The same reply, with every string and key in it changed. */
+  mapText(change: (text: string) => string): Views {
+    const result = mapStrings(this.result, change, change) as JsonObject;
+    if (this.isPlainText) return Views.ofText(change(this.text ?? ''), result);
+    return new Views(this.errorKind === 'protocol' ? { error: result.error as JsonObject } : { result });
   }
 
   get text(): string | undefined {

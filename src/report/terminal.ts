@@ -37,6 +37,8 @@ function suiteNotes(suite: SuiteResult, { timing, quiet }: Detail, colour: Palet
   const blocked = suite.tests.filter((test) => test.blocked);
   const cause = printable(blocked[0]?.failures[0]?.message ?? '');
   const notes = blocked.length > 0 ? [`${colour.red('✗')} ${plural(blocked.length, 'more test')}. ${cause}`] : [];
+  for (const { path, test } of suite.keptWorkspaces ?? [])
+    notes.push(`${colour.cyan('kept')} ${printable(test === undefined ? path : `${path} (${test})`)}`);
   if (quiet) return notes;
   for (const warning of suite.warnings) notes.push(`${colour.yellow('warning')} ${printable(warning)}`);
   for (const file of suite.obsoleteSnapshots ?? []) notes.push(`${colour.yellow('obsolete')} ${printable(file)}`);

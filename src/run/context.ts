@@ -5,6 +5,7 @@ import type { Suite } from '../suite/model.js';
 import type { CoverageRecord, CoverageRecords } from './coverage.js';
 import type { RunOptions } from './options.js';
 import type { ServerHandle } from './server-handle.js';
+import type { Stage } from './stage.js';
 
 /** What all the suites of a run share. */
 export interface RunState {
@@ -22,6 +23,8 @@ export interface SuiteContext {
   suite: Suite;
   server: ServerHandle;
   options: RunOptions;
+  stage: Stage;
+  /** Those of the stage, and what has been captured since. */
   variables: Map<string, Json>;
   matcherOptions?: Record<string, object | undefined>;
   snapshots: SnapshotStore;

@@ -108,9 +108,9 @@ export class CoverageRecords {
   of({ process, http }: ServerSpec): CoverageRecord {
     const shown = (word: string) =>
       process && existsSync(resolve(process.cwd, word)) ? displayPath(resolve(process.cwd, word)) : word;
-    const server = process
-      ? commandLine([basename(process.command), ...process.args.map(shown)])
-      : showUrl(http?.url ?? '');
+    const url = http?.url ?? '';
+    const address = URL.canParse(url) ? showUrl(url) : url.replace(/\?.*/s, '');
+    const server = process ? commandLine([basename(process.command), ...process.args.map(shown)]) : address;
     const record = this.byServer.get(server) ?? new CoverageRecord();
     this.byServer.set(server, record);
     return record;

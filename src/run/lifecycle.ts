@@ -1,46 +1,41 @@
-// A suite's life, from top to bottom: setup, then for each revision a server with its steps and tests, then teardown.
+// A suite's life: setup, then for each revision a world and a server with steps and tests, then teardown.
+import type { Limits } from '../budget/budget.js';
 import { InputError } from '../problem.js';
-import type { RunEvent } from '../results.js';
+import type { RunEvent, TestResult } from '../results.js';
 import { orphansBeside } from '../snapshot/folder.js';
 import { SnapshotStore } from '../snapshot/store.js';
-import type { Suite, Test } from '../suite/model.js';
+import { type Suite, stepsOf, type Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
+import { WorldFailure } from '../world/model.js';
+import type { Recording } from '../world/upstreams/recording.js';
 import type { RunState, SuiteContext } from './context.js';
 import { judgeSuiteBudgets } from './judge/budget.js';
 import { Recorder } from './recorder.js';
+import { runJobs, toTestJobs } from './schedule.js';
 import type { Selected } from './select.js';
-import type { ServerPool } from './server-pool.js';
+import { Sequencer } from './sequencer.js';
+import { ServerPool } from './server-pool.js';
 import { NO_SETUP, runSetup, type SetupOutcome } from './setup.js';
+import { openRecording, openStage, type Stage } from './stage.js';
+import { labelsOf, runSteps, runWithSteps } from './steps.js';
 import { runTest } from './test.js';
-import { blocked, failed, takeStrayErrors } from './test-result.js';
+import { blocked, failed, skipped, takeStrayErrors } from './test-result.js';
 
 /** One suite on one revision. */
 interface SuiteRun extends Selected {
   state: RunState;
   setup: SetupOutcome;
   snapshots: SnapshotStore;
-  servers: ServerPool;
+  recording?: Recording;
   revision: string | undefined;
   recorder: Recorder;
+  /** What has failed for the whole suite, so that no further test can run. */
+  obstacle?: string;
+  /** The highest figures of its servers. Set once tests have run to their end. */
+  measured?: Limits;
 }
 
-/** A step is reported only when it fails. */
-async function runStep(list: string, step: Test, context: SuiteContext, recorder: Recorder): Promise<boolean> {
-  const result = await runTest(step, context);
-  if (result.status === 'failed') recorder.add({ ...result, name: `${list}: ${step.name}` });
-  if (result.status === 'skipped' && step.skip === undefined)
-    recorder.warn(`The step ${JSON.stringify(step.name)} of ${list} was skipped: ${result.skipReason}.`);
-  return result.status !== 'failed';
-}
-
-/** Stops at the first step that fails, and says which it was. */
-async function runBeforeAll(context: SuiteContext, recorder: Recorder): Promise<string | undefined> {
-  for (const step of context.suite.beforeAll) {
-    if (!(await runStep('beforeAll', step, context, recorder)))
-      return `the step ${JSON.stringify(step.name)} of beforeAll failed`;
-  }
-  return undefined;
-}
+type Report = (result: TestResult) => void;
 
 function reasonToSkip(test: Test, { passedOver, state }: SuiteRun, obstacle?: string): string | undefined {
   if (test.skip !== undefined) return test.skip;
@@ -49,55 +44,123 @@ function reasonToSkip(test: Test, { passedOver, state }: SuiteRun, obstacle?: st
   return obstacle && !state.options.signal?.aborted ? undefined : state.stopReason();
 }
 
-/** `obstacle` is what has failed before the tests, so that they cannot run. */
-async function runTests(tests: Test[], context: SuiteContext, run: SuiteRun, obstacle?: string): Promise<void> {
+/** For tests that cannot run, or need not. */
+function reportNotRun(tests: Test[], run: SuiteRun, report: Report, obstacle = run.obstacle): void {
   for (const test of tests) {
     const skip = reasonToSkip(test, run, obstacle);
-    if (skip !== undefined) run.recorder.add(await runTest({ ...test, skip }, context));
-    else if (obstacle) run.recorder.add(blocked(test, obstacle));
-    else run.recorder.add(await runTest(test, context));
+    report(skip === undefined ? blocked(test, String(obstacle)) : skipped(test.name, skip));
   }
 }
 
-async function runStepsAndTests(tests: Test[], context: SuiteContext, run: SuiteRun): Promise<void> {
-  const { suite, server } = context;
-  const { state, setup, recorder } = run;
-  const coverage = state.coverage?.of(suite.server);
-  const hasWork = !state.stopReason() && tests.some(({ skip }) => skip === undefined);
-  if (setup.failure && suite.setup && !state.stopReason())
-    recorder.add(failed('setup', suite.setup.location, [setup.failure], { errored: true }));
-  if (setup.failure || !hasWork) return runTests(tests, context, run, setup.failure && 'setup failed');
+async function runTests(tests: Test[], context: SuiteContext, run: SuiteRun, report: Report): Promise<void> {
+  const hasSteps = run.suite.beforeEach.length + run.suite.afterEach.length > 0;
+  for (const test of tests) {
+    const skip = reasonToSkip(test, run);
+    if (skip !== undefined) report(await runTest({ ...test, skip }, context));
+    else report(await (hasSteps ? runWithSteps : runTest)(test, context));
+  }
+}
 
-  const obstacle = await runBeforeAll(context, recorder);
-  await runTests(tests, { ...context, coverage }, run, obstacle);
-  if (state.options.signal?.aborted) return;
+function keepHighest(run: SuiteRun, figures: Limits): void {
+  const measured = run.measured ?? {};
+  for (const name of ['maxStartup', 'maxRss'] as const) {
+    if (figures[name] !== undefined) measured[name] = Math.max(figures[name], measured[name] ?? 0);
+  }
+  run.measured = measured;
+}
+
+async function runStepsAndTests(tests: Test[], context: SuiteContext, run: SuiteRun, report: Report): Promise<void> {
+  const { server, coverage, options } = context;
+  const [failedStep] = await runSteps('beforeAll', context);
+  if (failedStep) {
+    report({ ...failedStep, name: `beforeAll: ${failedStep.name}` });
+    reportNotRun(tests, run, report, `the step ${JSON.stringify(failedStep.name)} of beforeAll failed`);
+  } else await runTests(tests, context, run, report);
+  if (options.signal?.aborted) return;
 
   if (coverage) await coverage.takeInventory(await server.open('coverage'));
-  for (const step of server.failure ? [] : suite.afterAll) await runStep('afterAll', step, context, recorder);
-  const measured = { maxStartup: server.startupMs, maxRss: await server.peakMemory() };
-  for (const result of judgeSuiteBudgets(context, measured)) recorder.add(result);
-  recorder.result.startupMs = server.startupMs && round(server.startupMs, 1);
+  for (const step of await runSteps('afterAll', context)) report({ ...step, name: `afterAll: ${step.name}` });
+  keepHighest(run, { maxStartup: server.startupMs, maxRss: await server.peakMemory() });
+  if (server.failure) run.obstacle = 'the server did not start';
 }
 
 /** The life of one server. It is started by the first test or step that needs it. */
-async function runOnServer(tests: Test[], run: SuiteRun): Promise<void> {
-  const { suite, state, setup, snapshots, servers, revision, recorder } = run;
-  const server = servers.take(suite, revision, setup.env);
+async function runOnServer(
+  tests: Test[],
+  stage: Stage,
+  servers: ServerPool,
+  run: SuiteRun,
+  report: Report,
+): Promise<void> {
+  const { suite, state, setup, snapshots, revision, recorder } = run;
+  const server = servers.take(stage.server, revision);
   server.warn = recorder.warn;
   const context: SuiteContext = {
     suite,
     server,
+    stage,
     options: state.options,
-    variables: new Map([...suite.variables, ...Object.entries(setup.variables)]),
+    variables: new Map(stage.variables),
     matcherOptions: setup.matcherOptions,
     snapshots,
+    coverage: suite.server.process || suite.server.http ? state.coverage?.of(suite.server) : undefined,
     warn: recorder.warn,
   };
+  await runStepsAndTests(tests, context, run, report);
+}
+
+async function tryToOpenStage(run: SuiteRun, report: Report): Promise<Stage | undefined> {
+  const { suite, setup, recording, state } = run;
   try {
-    await runStepsAndTests(tests, context, run);
-  } finally {
-    await servers.release(suite, server);
+    return await openStage(suite, setup, recording, state.options);
+  } catch (error) {
+    if (!(error instanceof WorldFailure)) throw error;
+    // Isolated tests that start side by side all meet the same failure.
+    if (!run.obstacle && !state.options.signal?.aborted)
+      report(failed('setting up', error.location ?? topOf(suite), [error.failure], { errored: true }));
+    run.obstacle = 'setting up failed';
+    return undefined;
   }
+}
+
+/** The life of one world, with the server in it. */
+async function runInWorld(tests: Test[], servers: ServerPool, run: SuiteRun, report: Report): Promise<void> {
+  const { suite, state, recorder } = run;
+  const hasWork = !run.obstacle && tests.some((test) => reasonToSkip(test, run) === undefined);
+  const stage = hasWork ? await tryToOpenStage(run, report) : undefined;
+  try {
+    if (stage) await runOnServer(tests, stage, servers, run, report);
+    else reportNotRun(tests, run, report);
+  } finally {
+    await servers.release(suite, run.revision);
+    const unmatched = (await stage?.close()) ?? [];
+    if (unmatched.length > 0) report(failed('upstreams', topOf(suite), unmatched));
+  }
+  const path = state.options.keepsWorkspace ? stage?.world?.workspace?.path : undefined;
+  if (path) recorder.keepWorkspace({ path, test: suite.isIsolated ? tests[0]?.name : undefined });
+}
+
+/** Each test gets a world and a server of its own. They run side by side, and are reported in order. */
+async function runIsolated(run: SuiteRun): Promise<void> {
+  const { suite, tests, state, recorder } = run;
+  const sequencer = new Sequencer(tests, recorder.add);
+  await runJobs(toTestJobs(run, state.options), state.options.jobs, async ({ test }) => {
+    await runInWorld([test], new ServerPool([suite], state.options), run, (result) => sequencer.add(test, result));
+    sequencer.finish(test);
+  });
+}
+
+async function runOnRevision(run: SuiteRun, servers: ServerPool): Promise<void> {
+  const { suite, tests, state, setup, recorder } = run;
+  if (setup.failure) run.obstacle = 'setup failed';
+  if (setup.failure && suite.setup && !state.stopReason())
+    recorder.add(failed('setup', suite.setup.location, [setup.failure], { errored: true }));
+
+  await (suite.isIsolated ? runIsolated(run) : runInWorld(tests, servers, run, recorder.add));
+
+  if (!run.measured || state.options.signal?.aborted) return;
+  for (const result of judgeSuiteBudgets(suite, run.measured, state.options)) recorder.add(result);
+  recorder.result.startupMs = run.measured.maxStartup && round(run.measured.maxStartup, 1);
 }
 
 const topOf = (suite: Suite) => ({ source: suite.limits.location.source, path: [] });
@@ -126,25 +189,36 @@ function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void 
   }
 }
 
+function saveRecording({ suite, recording, recorder }: SuiteRun): void {
+  try {
+    recording?.save(labelsOf(suite));
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    recorder.add(failed('writing the recording', topOf(suite), [{ message: error.message }], { errored: true }));
+  }
+}
+
 export async function runSuite(
   selected: Selected,
   state: RunState,
   servers: ServerPool,
   emit: (event: RunEvent) => void,
 ): Promise<void> {
-  const { suite, tests } = selected;
+  const { suite } = selected;
   const { options } = state;
-  const specs = [...suite.beforeAll, ...suite.tests, ...suite.afterAll].flatMap(({ snapshot }) => snapshot ?? []);
+  const specs = [...stepsOf(suite), ...suite.tests].flatMap(({ snapshot }) => snapshot ?? []);
   const snapshots = new SnapshotStore(suite.snapshots, specs, state.snapshotCounts);
   const setup = state.stopReason() ? NO_SETUP : await runSetup(suite, options);
+  const recording = await openRecording(suite, options);
 
   for (const [index, revision] of suite.revisions.entries()) {
     const recorder = new Recorder(suite, revision, options, emit);
-    const run: SuiteRun = { ...selected, state, setup, snapshots, servers, revision, recorder };
-    await runOnServer(tests, run);
+    const run: SuiteRun = { ...selected, state, setup, snapshots, recording, revision, recorder };
+    await runOnRevision(run, servers);
     if (index === suite.revisions.length - 1) {
       await tearDown(run);
       finishSnapshots(run);
+      saveRecording(run);
     }
     recorder.finish();
   }

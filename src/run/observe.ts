@@ -1,8 +1,11 @@
 // The first half of an attempt: make the call, and write down what happened.
 import type { Connection } from '../connection/connection.js';
-import type { Exchange, SideOutput } from '../connection/model.js';
+import { type Exchange, resultOf, type SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
+import type { ServerCall } from '../suite/model.js';
+import type { Sighting } from '../world/model.js';
+import type { World } from '../world/world.js';
 import { type Attempt, expectationOf, matchContextOf } from './attempt.js';
 import type { ConversationLog } from './conversation.js';
 import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
@@ -18,6 +21,8 @@ export interface Observation {
   sideOutput?: SideOutput;
   /** Set when the test has a budget. */
   repeats?: Repeats;
+  /** What happened to files and upstreams. */
+  world?: Sighting;
 }
 
 function factsOf({ opening, tools }: Connection, lookup: ToolLookup | undefined): ServerFacts {
@@ -29,36 +34,61 @@ function factsOf({ opening, tools }: Connection, lookup: ToolLookup | undefined)
   };
 }
 
-export async function observe(attempt: Attempt, connection: Connection): Promise<Observation> {
-  const { test, plan, context } = attempt;
-  const { budget } = test;
-  const { conversation } = context.server;
-  const { tools, opening } = connection;
-
-  const toolName = toolNameOf(plan.call);
-  const lookup = toolName === undefined ? undefined : (tools.known(toolName) ?? (await tools.find(toolName)));
-  const server = factsOf(connection, lookup);
-  const options = { timeout: test.timeout, wantsNotifications: plan.notifications !== undefined };
-  const send = () => sendCall(plan.call, connection, server.tool, options);
-
-  if (plan.client?.roots) await conversation.offerRoots(plan.client.roots, connection);
-  const endWatching = plan.stderr || plan.notifications ? await connection.watchSideOutput() : undefined;
-  const calls = budget ? budget.warmup + budget.iterations : 1;
-  conversation.begin(plan.client, calls, () => matchContextOf(attempt), opening.isStateless);
-
-  const judgeEach = (reply: Exchange) => judgeReply(reply, server, replyChecksOf(attempt));
-  const repeats = budget && (await repeatCall(budget, { send, judge: judgeEach }, context.server));
-  const pending = repeats?.exchange ?? send();
+/** Makes the call once, or as often as its budget says. */
+async function makeCall(
+  attempt: Attempt,
+  server: ServerFacts,
+  send: () => Promise<Exchange>,
+): Promise<Pick<Observation, 'exchange' | 'durationMs' | 'repeats'>> {
+  const { budget } = attempt.test;
+  if (budget) {
+    const judge = (reply: Exchange) => judgeReply(reply, server, replyChecksOf(attempt));
+    const repeats = await repeatCall(budget, { send, judge }, attempt.context.server);
+    return { exchange: repeats.exchange, durationMs: repeats.durationMs, repeats };
+  }
+  const pending = send();
   // Compiling now costs no time, since the server is working anyway.
   expectationOf(attempt);
   const exchange = await pending;
+  return { exchange, durationMs: exchange.durationMs };
+}
 
+export async function observeServer(call: ServerCall, attempt: Attempt, connection: Connection): Promise<Observation> {
+  const { test, plan, context } = attempt;
+  const { conversation } = context.server;
+  const { tools, opening } = connection;
+
+  const toolName = toolNameOf(call);
+  const lookup = toolName === undefined ? undefined : (tools.known(toolName) ?? (await tools.find(toolName)));
+  const server = factsOf(connection, lookup);
+  const options = { timeout: test.timeout, wantsNotifications: plan.notifications !== undefined };
+
+  if (plan.client?.roots) await conversation.offerRoots(plan.client.roots, connection);
+  const endWatching = plan.stderr || plan.notifications ? await connection.watchSideOutput() : undefined;
+  const calls = test.budget ? test.budget.warmup + test.budget.iterations : 1;
+  conversation.begin(plan.client, calls, () => matchContextOf(attempt), opening.isStateless);
+
+  const { exchange, durationMs, repeats } = await makeCall(attempt, server, () =>
+    sendCall(call, connection, server.tool, options),
+  );
   return {
     exchange,
-    durationMs: (repeats ?? exchange).durationMs,
+    durationMs,
+    repeats,
     server,
     conversation: conversation.end(),
     sideOutput: endWatching && (await endWatching()),
-    repeats,
+  };
+}
+
+export async function observeCommand(command: string[] | string, attempt: Attempt, world: World): Promise<Observation> {
+  const server = { revision: '' };
+  const made = await makeCall(attempt, server, () => world.run(command, attempt.test.timeout));
+  const stderr = String(resultOf(made.exchange)?.stderr ?? '');
+  return {
+    ...made,
+    server,
+    conversation: { failures: [], unusedAnswers: [], sawUnscriptedRequest: false },
+    sideOutput: { stderr, notifications: [], overflowed: [] },
   };
 }

@@ -16,6 +16,8 @@ export interface RunOptions {
   bail?: boolean;
   strict?: boolean;
   jobs?: number;
+  keepsWorkspace?: boolean;
+  recordsUpstreams?: boolean;
   budgetScale?: number;
   baseline?: Baseline;
   baselineMargin?: number;

@@ -1,6 +1,6 @@
 import { displayPath } from '../files/read.js';
 import { describeProblem } from '../problem.js';
-import type { RunEvent, SuiteHeading, SuiteResult, TestResult } from '../results.js';
+import type { KeptWorkspace, RunEvent, SuiteHeading, SuiteResult, TestResult } from '../results.js';
 import type { Suite } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import { maskResult } from './mask.js';
@@ -34,10 +34,15 @@ export class Recorder {
     else if (!this.#warnings.has(message)) this.#droppedWarnings++;
   };
 
-  add(result: TestResult): void {
+  add = (result: TestResult): void => {
     const test = maskResult(result, this.options.secrets);
     this.result.tests.push(test);
     this.emit({ type: 'test-end', suite: this.#heading, test });
+  };
+
+  keepWorkspace(kept: KeptWorkspace): void {
+    this.result.keptWorkspaces ??= [];
+    this.result.keptWorkspaces.push(kept);
   }
 
   finish(): void {

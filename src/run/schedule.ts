@@ -1,35 +1,55 @@
 import { hasTimeLimit } from '../budget/budget.js';
+import type { ServerSpec } from '../connection/model.js';
 import { groupBy } from '../group-by.js';
 import { nodeOs } from '../libraries.js';
+import { stepsOf, type Test } from '../suite/model.js';
 import type { RunOptions } from './options.js';
 import type { Selected } from './select.js';
 
-/** Suites that run in turn on one server. Most have one. */
 export interface Job {
-  members: Selected[];
-  /** It is timed, so nothing else may run. */
+  /** Nothing else may run beside it. */
   needsQuiet: boolean;
   /** Addresses and setup modules. Jobs with one in common take turns. */
   resources: string[];
 }
 
+/** Suites that run in turn on one server. Most have one. */
+export interface SuiteJob extends Job {
+  members: Selected[];
+}
+
 function isTimed({ suite, tests }: Selected, { baseline, saveBaseline }: RunOptions): boolean {
   const isSampled = baseline !== undefined || saveBaseline !== undefined;
-  const budgets = [...suite.beforeAll, ...tests, ...suite.afterAll].map(({ budget }) => budget);
+  const budgets = [...stepsOf(suite), ...tests].map(({ budget }) => budget);
   return (
     hasTimeLimit(suite.limits.values) ||
     budgets.some((budget) => budget && (hasTimeLimit(budget.limits) || (isSampled && budget.iterations > 1)))
   );
 }
 
-function resourcesOf({ suite: { server, setup } }: Selected): string[] {
-  const url = server.http && new URL(server.http.url);
-  const address = url && `${url.hostname.replace(/^(127\.0\.0\.1|\[::1\]|0\.0\.0\.0)$/, 'localhost')}:${url.port}`;
-  // A setup module that runs twice at once would often want the same port or database.
-  return [address, setup?.file].filter((each) => each !== undefined);
+function addressOf({ http }: ServerSpec): string[] {
+  if (!http) return [];
+  if (!URL.canParse(http.url)) return [http.url];
+  const { hostname, port } = new URL(http.url);
+  return [`${hostname.replace(/^(127\.0\.0\.1|\[::1\]|0\.0\.0\.0)$/, 'localhost')}:${port}`];
 }
 
-export function toJobs(suites: Selected[], options: RunOptions): Job[] {
+/** A setup module that runs twice at once would often want the same port or database. */
+const resourcesOf = ({ suite: { server, setup } }: Selected) => [...addressOf(server), ...(setup ? [setup.file] : [])];
+
+/** An isolated suite fills the job slots with its own tests. */
+const runsAlone = (selected: Selected, options: RunOptions) =>
+  isTimed(selected, options) || (selected.suite.isIsolated === true && selected.tests.length > 1);
+
+/** One job for each test of an isolated suite. */
+export const toTestJobs = ({ suite, tests }: Selected, options: RunOptions): (Job & { test: Test })[] =>
+  tests.map((test) => ({
+    test,
+    needsQuiet: isTimed({ suite, tests: [test] }, options),
+    resources: addressOf(suite.server),
+  }));
+
+export function toJobs(suites: Selected[], options: RunOptions): SuiteJob[] {
   const groups = groupBy(suites, (selected) => {
     const { sharesServer, server, revisions } = selected.suite;
     return sharesServer ? JSON.stringify([server, revisions]) : selected;
@@ -37,13 +57,17 @@ export function toJobs(suites: Selected[], options: RunOptions): Job[] {
   const isAlone = groups.size === 1;
   return [...groups.values()].map((members) => ({
     members,
-    needsQuiet: !isAlone && members.some((each) => isTimed(each, options)),
+    needsQuiet: !isAlone && members.some((each) => runsAlone(each, options)),
     resources: members.flatMap(resourcesOf),
   }));
 }
 
 /** Starts each job as soon as it disturbs none that is running, the earliest first. */
-export async function runJobs(jobs: Job[], most: number | undefined, run: (job: Job) => Promise<void>): Promise<void> {
+export async function runJobs<Each extends Job>(
+  jobs: Each[],
+  most: number | undefined,
+  run: (job: Each) => Promise<void>,
+): Promise<void> {
   const limit = jobs.length === 1 ? 1 : (most ?? nodeOs().availableParallelism());
   const waiting = new Set(jobs);
   const running = new Map<Job, Promise<unknown>>();

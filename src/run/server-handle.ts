@@ -116,7 +116,13 @@ export class ServerHandle {
   }
 
   #newConversation(): Conversation {
-    const tests = this.#suites.flatMap(({ beforeAll, tests, afterAll }) => [...beforeAll, ...tests, ...afterAll]);
+    const tests = this.#suites.flatMap((suite) => [
+      ...suite.beforeAll,
+      ...suite.beforeEach,
+      ...suite.tests,
+      ...suite.afterEach,
+      ...suite.afterAll,
+    ]);
     const scripts = tests.flatMap(({ plan }) => plan.client ?? []);
     return new Conversation(scripts, (message) => this.warn(message));
   }

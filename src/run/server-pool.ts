@@ -1,3 +1,4 @@
+import type { ServerSpec } from '../connection/model.js';
 import type { Suite } from '../suite/model.js';
 import type { RunOptions } from './options.js';
 import { ServerHandle } from './server-handle.js';
@@ -11,17 +12,15 @@ export class ServerPool {
     private readonly options: RunOptions,
   ) {}
 
-  /** `env` comes from `setup`. */
-  take(suite: Suite, protocolVersion: string | undefined, env: Record<string, string>): ServerHandle {
-    const { process, ...rest } = suite.server;
-    const spec = { ...rest, protocolVersion, process: process && { ...process, env: { ...process.env, ...env } } };
-    const server = this.#servers.get(protocolVersion) ?? new ServerHandle(spec, this.suites, this.options);
+  take(spec: ServerSpec, protocolVersion: string | undefined): ServerHandle {
+    const server =
+      this.#servers.get(protocolVersion) ?? new ServerHandle({ ...spec, protocolVersion }, this.suites, this.options);
     this.#servers.set(protocolVersion, server);
     return server;
   }
 
   /** Stops the server, unless a later suite needs it. */
-  async release(suite: Suite, server: ServerHandle): Promise<void> {
-    if (suite === this.suites.at(-1)) await server.close();
+  async release(suite: Suite, protocolVersion: string | undefined): Promise<void> {
+    if (suite === this.suites.at(-1)) await this.#servers.get(protocolVersion)?.close();
   }
 }

@@ -5,7 +5,7 @@ import { type JsonObject, objectOr } from '../json/value.js';
 import type { SetupResult } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import type { Failure } from '../results.js';
-import type { Suite } from '../suite/model.js';
+import type { Surroundings } from '../suite/model.js';
 import { didYouMean } from '../text/suggest.js';
 import type { RunOptions } from './options.js';
 
@@ -41,7 +41,7 @@ function toResult(returned: unknown): SetupResult {
   return typeof returned === 'object' && returned !== null ? returned : {};
 }
 
-function checkResult(result: SetupResult, { matchers }: Suite): Failure | undefined {
+function checkResult(result: SetupResult, { matchers }: Surroundings): Failure | undefined {
   const key = Object.keys(result).find((each) => !KEYS.includes(each));
   if (key !== undefined)
     return {
@@ -56,7 +56,10 @@ function checkResult(result: SetupResult, { matchers }: Suite): Failure | undefi
   };
 }
 
-export async function runSetup(suite: Suite, { signal, secrets }: RunOptions): Promise<SetupOutcome> {
+export async function runSetup(
+  suite: Surroundings,
+  { signal, secrets }: Pick<RunOptions, 'signal' | 'secrets'>,
+): Promise<SetupOutcome> {
   if (!suite.setup) return NO_SETUP;
   const { value, failure } = await callUsersCode('setup', suite.setup.run, signal);
   const result = toResult(value);

@@ -9,10 +9,12 @@ import { unmetCondition } from '../snapshot/spec.js';
 import { requestOf } from '../suite/calls.js';
 import type { Plan, Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
+import type { Watch } from '../world/model.js';
+import type { World } from '../world/world.js';
 import type { Attempt } from './attempt.js';
 import type { SuiteContext } from './context.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
-import { type Observation, observe } from './observe.js';
+import { type Observation, observeCommand, observeServer } from './observe.js';
 import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
 /** Of the request and of the reply that a failed test shows. */
@@ -24,7 +26,14 @@ function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables
     if (!variables.has(name)) return `it needs {{${name}}}, which ${JSON.stringify(capturer.name)} did not capture`;
   }
   const hasOtherCheck =
-    plan.expect || plan.expectError || plan.stderr || plan.notifications || plan.client || plan.captures || budget;
+    plan.expect ||
+    plan.expectError ||
+    plan.stderr ||
+    plan.notifications ||
+    plan.client ||
+    plan.captures ||
+    plan.world ||
+    budget;
   return snapshot && !hasOtherCheck ? unmetCondition(snapshot) : undefined;
 }
 
@@ -61,23 +70,39 @@ interface Outcome {
   durationMs: number;
 }
 
-async function tryUntilPassed(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<Outcome> {
+/** A test that is ready to run. Only a `run` test has no connection. */
+interface ReadyTest {
+  test: Test;
+  plan: Plan;
+  connection?: Connection;
+  watch?: Watch;
+}
+
+function observe(attempt: Attempt, connection: Connection | undefined): Promise<Observation> {
+  const { call } = attempt.plan;
+  if (call.kind === 'run') return observeCommand(call.command, attempt, attempt.context.stage.world as World);
+  return observeServer(call, attempt, connection as Connection);
+}
+
+async function tryUntilPassed({ test, plan, connection, watch }: ReadyTest, context: SuiteContext): Promise<Outcome> {
   const { attempts: most = 1, delay = 0 } = test.retry ?? {};
+  const { signal } = context.options;
   const started = performance.now();
   for (let attempts = 1; ; attempts++) {
     const attempt: Attempt = { test, plan, context, isLast: attempts >= most };
     const observation = await observe(attempt, connection);
+    if (watch) observation.world = await watch.look();
     const verdict = await judge(observation, attempt);
     keepRecords(attempt, observation, verdict);
-    if (verdict.reply.fault?.unanswered) await context.server.noteTimeout();
+    if (connection && verdict.reply.fault?.unanswered) await context.server.noteTimeout();
     else context.server.noteAnswer();
 
-    const mayRetry = !attempt.isLast && connection.isOpen && isWorthRetrying(observation, verdict);
-    if (verdict.failures.length === 0 || !mayRetry) {
+    const isCutOff = signal?.aborted || connection?.isOpen === false;
+    if (verdict.failures.length === 0 || attempt.isLast || isCutOff || !isWorthRetrying(observation, verdict)) {
       const durationMs = attempts > 1 ? performance.now() - started : observation.durationMs;
       return { observation, verdict, attempts, durationMs };
     }
-    await pause(delay, context.options.signal);
+    await pause(delay, signal);
   }
 }
 
@@ -87,9 +112,11 @@ async function stderrOfTest({ stderr, isOpen }: Connection): Promise<string | un
   return stderr && lastLines(isOpen ? stderr.sinceMark : stderr.recent);
 }
 
-async function runPlan(test: Test, plan: Plan, connection: Connection, context: SuiteContext): Promise<TestResult> {
-  await connection.stderr?.mark();
-  const { observation, verdict, attempts, durationMs } = await tryUntilPassed(test, plan, connection, context);
+async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestResult> {
+  const { test, plan, connection, watch } = ready;
+  await connection?.stderr?.mark();
+  const { observation, verdict, attempts, durationMs } = await tryUntilPassed(ready, context);
+  watch?.end?.();
   const { failures, reply } = verdict;
   for (const [name, value] of verdict.captured ?? []) context.variables.set(name, value);
 
@@ -107,13 +134,19 @@ async function runPlan(test: Test, plan: Plan, connection: Connection, context: 
     snapshotDiffers: verdict.snapshotDiffers,
     request: abridge(toJson(requestOf(plan.call)) ?? null, MOST_SHOWN),
     reply: reply.fault || exchange.fault ? undefined : abridge(exchange.reply, MOST_SHOWN),
-    stderr: await stderrOfTest(connection),
+    stderr: connection && (await stderrOfTest(connection)),
   });
 }
 
-async function skipOrRun(test: Test, context: SuiteContext): Promise<TestResult> {
-  const { server, variables } = context;
-  if (server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
+function failedToStart({ name, location }: Test, { server }: SuiteContext): TestResult {
+  const { fault, stderr = '' } = server.failure ?? {};
+  return failed(name, location, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+}
+
+async function skipOrRun(test: Test, context: SuiteContext, label: string): Promise<TestResult> {
+  const { server, variables, stage } = context;
+  const needsServer = test.plan.call.kind !== 'run';
+  if (needsServer && server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
   const skipReason = reasonToSkip(test, context);
   const plan = skipReason === undefined ? fillPlan(test, context) : [];
   // An older value under the same name must not stand in for one that this test fails to capture.
@@ -121,15 +154,16 @@ async function skipOrRun(test: Test, context: SuiteContext): Promise<TestResult>
   if (skipReason !== undefined) return skipped(test.name, skipReason);
   if (Array.isArray(plan)) return failed(test.name, test.location, plan);
 
-  const connection = server.ready ?? (await server.open(test.name));
-  if (connection) return runPlan(test, plan, connection, context);
-  const { fault, stderr = '' } = server.failure ?? {};
-  return failed(test.name, test.location, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+  const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
+  if (needsServer && !connection) return failedToStart(test, context);
+  const watch = stage.world && (await stage.world.watch(label, plan.world));
+  return runPlan({ test, plan, connection, watch }, context);
 }
 
-export async function runTest(test: Test, context: SuiteContext): Promise<TestResult> {
+/** `label` names it in a recording of upstreams. */
+export async function runTest(test: Test, context: SuiteContext, label = test.name): Promise<TestResult> {
   const { options } = context;
-  const result = await skipOrRun(test, context);
+  const result = await skipOrRun(test, context, label);
   if (result.status === 'failed' && options.signal?.aborted) return skipped(test.name, 'interrupted');
   if (!options.strayErrors?.length) return result;
   const failures = [...takeStrayErrors(options), ...result.failures];

@@ -1,8 +1,9 @@
 // What a suite says about snapshots, checked and compiled.
 import { basename, dirname, join, relative, sep } from 'node:path';
+import { fillPath, fillPattern } from '../expect/placeholders.js';
 import { inside, type Located, problemAt, resolveFrom, type SourceLocation } from '../files/source.js';
 import { compileSelector, type Selector } from '../json/path.js';
-import { asText } from '../json/template.js';
+import { asText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { messageOf, type Problem } from '../problem.js';
 import { Pattern } from '../text/regex.js';
@@ -12,7 +13,10 @@ export type Format = keyof typeof EXTENSIONS;
 
 export const holdsData = (format: Format): boolean => format === 'json' || format === 'yaml';
 
-export type Replacement = { pattern: Pattern; replacement: string } | { selector: Selector; replacement: Json };
+export type Replacement = ({ pattern: Pattern; replacement: string } | { selector: Selector; replacement: Json }) & {
+  /** Set when its pattern or path uses variables. */
+  withVariables?(variables: Variables): Replacement[];
+};
 
 export interface Redaction {
   include: Selector[];
@@ -97,6 +101,27 @@ function readReplacement(
   }
 }
 
+/** The replacement text takes no variables: it is stored as it is written. */
+function readReplacementWithVariables(value: JsonObject, location: SourceLocation, problems: Problem[]): Replacement[] {
+  const { pattern, path } = value;
+  const names = [...placeholdersIn([pattern ?? null, path ?? null])];
+  if (names.length === 0) return readReplacement(value, location, problems);
+  const read = (variables: Variables, found: Problem[]) => {
+    const filled = { ...value };
+    if (isString(pattern)) filled.pattern = fillPattern(pattern, variables);
+    if (isString(path)) filled.path = fillPath(path, variables);
+    return readReplacement(filled, location, found);
+  };
+  // Any value shows whether the rest is well formed.
+  const checked = read(new Map(names.map((name) => [name, 0])), problems);
+  return checked.map((rule) => ({ ...rule, withVariables: (variables) => read(variables, []) }));
+}
+
+export function withVariables(part: Part, variables: Variables): Part {
+  if (!part.replacements.some((rule) => rule.withVariables)) return part;
+  return { ...part, replacements: part.replacements.flatMap((rule) => rule.withVariables?.(variables) ?? rule) };
+}
+
 /** The part with more options laid over it. Excludes and replacements add up. */
 function withOptions(
   part: Part,
@@ -107,7 +132,7 @@ function withOptions(
 ): Part {
   const { value, location } = written;
   const replacements = arrayOr(value[replaceKey]).flatMap((each, index) =>
-    readReplacement(objectOr(each), inside(location, replaceKey, index), problems),
+    readReplacementWithVariables(objectOr(each), inside(location, replaceKey, index), problems),
   );
   return {
     format: (value.snapshotFormat as Format | undefined) ?? part.format,

@@ -5,6 +5,7 @@ import { listFailures } from '../expect/failures.js';
 import { displayPath } from '../files/read.js';
 import { writeAtomically } from '../files/write.js';
 import { preview } from '../json/preview.js';
+import type { Variables } from '../json/template.js';
 import { isString } from '../json/value.js';
 import { InputError } from '../problem.js';
 import type { Failure, SnapshotCounts } from '../results.js';
@@ -15,7 +16,7 @@ import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
 import { isUsedByScript } from './object-suites.js';
 import { NothingIncluded } from './redact.js';
-import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec } from './spec.js';
+import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
 import { NoArrayFound, orderAdvice } from './unordered.js';
 import { volatileAdvice } from './volatile.js';
 
@@ -24,6 +25,8 @@ export type Mode = 'none' | 'new' | 'all';
 
 export interface SnapshotRequest extends SnapshotInput {
   mode: Mode;
+  /** For the patterns and paths of replacements. */
+  variables?: Variables;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;
   /** The command line that would update this snapshot. */
@@ -173,12 +176,12 @@ export class SnapshotStore {
     return own && (existsSync(own) || !existsSync(usual)) ? own : usual;
   }
 
-  async #compare(spec: SnapshotSpec, part: Part, input: SnapshotInput): Promise<Compared | undefined> {
+  async #compare(spec: SnapshotSpec, part: Part, input: SnapshotRequest): Promise<Compared | undefined> {
     const file = spec.inline ? undefined : this.#fileOf(spec, part);
     const storage: Storage = file
       ? { read: (received) => (existsSync(file) ? readStored(file, part, received) : undefined) }
       : { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline?.expected };
-    const comparison = await compare(part, storage, input);
+    const comparison = await compare(withVariables(part, input.variables ?? new Map()), storage, input);
     return comparison && { ...comparison, part, file };
   }
 

@@ -80,6 +80,7 @@ function withoutBookkeeping(whole: JsonObject): JsonObject {
 export function storedForm(views: Views): JsonObject {
   if (views.errorKind === 'protocol') return shortErrorForm(views);
   const result = withoutBookkeeping(views.result);
+  if (views.isPlainText) return { ...result, stdout: unfoldField('text', views.text ?? '', 1) };
   if (!views.errorKind || hasErrorField(views)) return result;
   // What one revision sends as a tool error, another sends as a JSON-RPC error, so the two are stored alike.
   const content = arrayOr(result.content).filter((block) => child(block, 'type') !== 'text');

@@ -3,22 +3,23 @@ import type { Connection } from '../connection/connection.js';
 import type { Exchange, RequestOptions } from '../connection/model.js';
 import { LIST_METHODS } from '../connection/pages.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
-import type { Call } from './model.js';
+import type { Call, ServerCall } from './model.js';
 
-export const toolCall = (name: Json, args: Json): Call => ({ kind: 'tool', params: { name, arguments: args } });
+export const toolCall = (name: Json, args: Json): ServerCall => ({ kind: 'tool', params: { name, arguments: args } });
 
-export const resourceCall = (uri: Json): Call => ({
+export const resourceCall = (uri: Json): ServerCall => ({
   kind: 'resource',
   request: { method: 'resources/read', params: { uri } },
 });
 
-export const promptCall = (name: Json, args: Json): Call => ({
+export const promptCall = (name: Json, args: Json): ServerCall => ({
   kind: 'prompt',
   request: { method: 'prompts/get', params: { name, arguments: args } },
 });
 
 /** The request that a call makes, without its envelope. For a list, that of its first page. */
-export function requestOf(call: Call): { method?: Json; params?: Json } {
+export function requestOf(call: Call): { method?: Json; params?: Json; run?: Json } {
+  if (call.kind === 'run') return { run: call.command };
   if (call.kind === 'list') return { method: LIST_METHODS[call.list] };
   if (call.kind === 'tool') return { method: 'tools/call', params: call.params };
   return call.kind === 'message' ? call.message : call.request;
@@ -31,7 +32,7 @@ export function toolNameOf(call: Call): string | undefined {
 
 /** `tool` is what the server lists for a tool call. */
 export function sendCall(
-  call: Call,
+  call: ServerCall,
   connection: Connection,
   tool: JsonObject | undefined,
   options: RequestOptions,

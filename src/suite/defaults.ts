@@ -5,7 +5,7 @@ import type { Problem } from '../problem.js';
 import type { TestKey } from './schemas.js';
 import { CALL_KEYS, TARGET_KEYS, TEST_TYPES, type TestType, takesKey } from './test-types.js';
 
-/** The defaults that also apply to the steps of `beforeAll` and `afterAll`. */
+/** The defaults that also apply to steps. */
 const STEP_KEYS: string[] = [
   'type',
   'timeout',

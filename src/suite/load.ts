@@ -5,9 +5,10 @@ import type { Secrets } from '../secrets.js';
 import { CONFIG_NAME, type Config, findUpwards, type Loading, serverFor } from './config.js';
 import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
 import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
-import type { Suite } from './model.js';
-import type { ReadServer } from './server.js';
+import type { Suite, Surroundings } from './model.js';
+import { onFirstRevision, SERVER_DEFAULTS } from './server.js';
 import type { ServerOverride } from './server-keys.js';
+import { readSurroundings } from './surroundings.js';
 import { misreadNumbers } from './yaml-numbers.js';
 
 export interface LoadOptions {
@@ -115,10 +116,20 @@ export async function loadSuites(inputs: (string | Source)[], options: LoadOptio
   return suites;
 }
 
-/** The server of the config and the command line. Throws an InputError. */
-export async function loadServer(options: LoadOptions): Promise<ReadServer> {
+/** The server of the config and the command line, on the first of its revisions. Throws an InputError. */
+export async function loadServer(options: LoadOptions): Promise<Surroundings> {
   const loader = new Loader(options);
-  const read = serverFor(undefined, await loader.config(process.cwd(), 'native'), loader);
+  const config = await loader.config(process.cwd(), 'native');
+  const read = serverFor(undefined, config, loader);
+  const { surroundings } = await readSurroundings(
+    {
+      sources: config?.shared ? [config.shared] : [],
+      server: read ? onFirstRevision(read) : SERVER_DEFAULTS,
+      variables: new Map(),
+      hasTests: false,
+    },
+    { problems: loader.problems, warnings: [] },
+  );
   loader.throwIfProblems();
-  return read as ReadServer;
+  return surroundings;
 }

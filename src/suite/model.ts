@@ -12,10 +12,11 @@ import type { Matchers, Setup } from '../matchers/types.js';
 import type { Problem } from '../problem.js';
 import type { SnapshotSettings, SnapshotSpec } from '../snapshot/spec.js';
 import type { Pattern } from '../text/regex.js';
+import type { WorldChecks, WorldSpec } from '../world/world.js';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
-export type Call =
+export type ServerCall =
   | { kind: 'tool'; params: JsonObject }
   | { kind: 'list'; list: ListKind }
   | { kind: 'resource' | 'prompt'; request: Request }
@@ -23,6 +24,9 @@ export type Call =
   | { kind: 'request'; request: Request }
   /** Sent with its own id, and `expect` sees the whole response. */
   | { kind: 'message'; message: JsonObject };
+
+/** A list of words runs with no shell, and a string in the system's. */
+export type Call = ServerCall | { kind: 'run'; command: string[] | string };
 
 export interface ScriptedAnswer {
   expect?: Expectation;
@@ -48,6 +52,7 @@ export interface Plan {
   notifications?: Expectation;
   client?: ClientScript;
   captures?: Capture[];
+  world?: WorldChecks;
 }
 
 export interface Test {
@@ -71,26 +76,43 @@ export interface Test {
   only: boolean;
 }
 
-export interface Suite {
+/** A server, and what must stand before it starts. */
+export interface Surroundings {
+  /** It may still hold variables. A suite of only `run` tests has neither a process nor a URL here. */
+  server: ServerSpec;
+  matchers: Matchers;
+  setup?: { run: Setup; file: string; location: SourceLocation };
+  variables: Variables;
+  world?: WorldSpec;
+}
+
+export interface Suite extends Surroundings {
   name: string;
   /** Absolute. */
   file: string;
-  server: ServerSpec;
   /** The suite runs once for each protocol revision. `undefined` lets the server choose. */
   revisions: (string | undefined)[];
   /** Suites with this set, and with equal servers, run in turn on one process. */
   sharesServer?: boolean;
   /** `--filter` ignores case, and a match in the suite's name selects all of its tests. */
   filtersLoosely?: boolean;
-  matchers: Matchers;
-  setup?: { run: Setup; file: string; location: SourceLocation };
-  variables: Variables;
+  /** Each test gets a new world and a new server. */
+  isIsolated?: boolean;
   snapshots: SnapshotSettings;
   limits: { values: Limits; location: SourceLocation };
   beforeAll: Test[];
+  beforeEach: Test[];
   tests: Test[];
+  afterEach: Test[];
   afterAll: Test[];
   warnings: Problem[];
-  /** The other files that it was read from: the config, matchers, setup. */
+  /** The other files that it was read from: the config, matchers, setup, fixtures. One may be a folder. */
   inputs: string[];
 }
+
+export const stepsOf = ({ beforeAll, beforeEach, afterEach, afterAll }: Suite): Test[] => [
+  ...beforeAll,
+  ...beforeEach,
+  ...afterEach,
+  ...afterAll,
+];

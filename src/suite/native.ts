@@ -2,10 +2,8 @@
 import { basename } from 'node:path';
 import { readLimits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
-import { type Located, problemAt, type Source } from '../files/source.js';
-import { child, type Json, type JsonObject, objectOr, stringOr } from '../json/value.js';
-import { loadModule, ModuleError } from '../matchers/modules.js';
-import { loadMatchers } from '../matchers/registry.js';
+import type { Source } from '../files/source.js';
+import { arrayOr, type JsonObject, objectOr, stringOr } from '../json/value.js';
 import type { Setup } from '../matchers/types.js';
 import { describeProblem, type Problem } from '../problem.js';
 import { readSnapshotSettings } from '../snapshot/spec.js';
@@ -15,24 +13,11 @@ import type { Suite } from './model.js';
 import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { checkShape } from './shape.js';
+import { layersOf, readSurroundings } from './surroundings.js';
+import { typeOf } from './test-types.js';
 import { TestReader } from './tests.js';
 
-async function loadSetup(written: Located | undefined, problems: Problem[]): Promise<Suite['setup']> {
-  if (!written) return undefined;
-  const { value, location } = written;
-  try {
-    const { file, exported } = await loadModule(String(value), location.source.file);
-    if (typeof exported === 'function') return { run: exported as Setup, file, location };
-    throw new ModuleError(
-      `${value} does not export a function.`,
-      'Make the function its default export, or name it: "./setup.js#name".',
-    );
-  } catch (error) {
-    if (!(error instanceof ModuleError)) throw error;
-    problems.push(problemAt(location, error.message, error.mend));
-    return undefined;
-  }
-}
+const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
 
 /** Wraps a setup so that `onNames` gets the names of the variables that it returns. */
 const reportingVariableNames =
@@ -49,12 +34,17 @@ function addWarnings(suite: Suite, warnings: Problem[]): void {
   suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
 }
 
-/** The values that these files give a key, in the files' order. */
-function layersOf<Value extends Json>(key: SuiteKey, sources: (Source | undefined)[]): Located<Value>[] {
-  return sources.flatMap((source) => {
-    const value = child(source?.value, key) as Value | undefined;
-    return source && value !== undefined ? [{ value, location: { source, path: [key] } }] : [];
-  });
+/** What the tests and steps need, from a first look that also takes in their defaults. */
+function needsOf(suite: JsonObject, defaults: JsonObject[]): { needsServer: boolean; needsWorld: boolean } {
+  const tests = TEST_LISTS.flatMap((list) => arrayOr(suite[list]) as JsonObject[]);
+  const defaultType = defaults.map(typeOf).findLast(Boolean);
+  const isCommand = (test: JsonObject) => (typeOf(test) ?? defaultType) === 'run';
+  const usesWorld = ({ run, files, changedFiles, upstreams }: JsonObject) =>
+    (run ?? files ?? changedFiles ?? upstreams) !== undefined;
+  return {
+    needsServer: suite.server !== undefined || tests.length === 0 || !tests.every(isCommand),
+    needsWorld: tests.some(usesWorld) || defaults.some(usesWorld),
+  };
 }
 
 const mayHoldBraces = ({ content }: Source) => !content || content.text.includes('{{') || content.text.includes('${');
@@ -72,41 +62,53 @@ export async function readSuite(source: Source, config: Config | undefined, load
   await checkShape(source, 'suite', problems);
   const value = objectOr(source.value);
   const at = (key: SuiteKey) => ({ source, path: [key] });
-  const layers = <Value extends Json = JsonObject>(key: SuiteKey) => layersOf<Value>(key, [config?.shared, source]);
-  const { server = SERVER_DEFAULTS, revisions = [], inputs = [] } = serverFor(source, config, loading) ?? {};
-  const matchers = await loadMatchers(layers('matchers'), problems, inputs);
-  const setup = await loadSetup(layers('setup').at(-1), problems);
-  const snapshots = readSnapshotSettings(layers('snapshots'), source.file, problems);
-  const variables = new Map(Object.entries(objectOr(value.variables)));
-  const defaults = layers('defaults');
+  const sources = [config?.shared, source].filter((each) => each !== undefined);
+  const defaults = layersOf<JsonObject>('defaults', sources);
   for (const layer of defaults) checkDefaults(layer, problems);
+  const { needsServer, needsWorld } = needsOf(
+    value,
+    defaults.map((layer) => layer.value),
+  );
+  const read = needsServer ? serverFor(source, config, loading) : undefined;
+  const { server = SERVER_DEFAULTS, revisions = [undefined] } = read ?? {};
+  const variables = new Map(Object.entries(objectOr(value.variables)));
   const warnings: Problem[] = [];
+  const { surroundings, worldKeys, inputs } = await readSurroundings(
+    { sources, server, variables, needsWorld, hasTests: true },
+    { problems, warnings },
+  );
+  const { matchers, setup } = surroundings;
+  const snapshots = readSnapshotSettings(layersOf('snapshots', sources), source.file, problems);
+  const isIsolated = layersOf('isolation', sources).at(-1)?.value === 'test';
   const reader = new TestReader({
     defaults,
     matchers,
     variables,
     hasSetup: setup !== undefined,
+    world: worldKeys,
+    isIsolated,
     snapshots,
-    hasBraces: [config?.shared, source].some((each) => each && mayHoldBraces(each)),
+    hasBraces: sources.some(mayHoldBraces),
     isInEnvironment: (name) => isInEnvironment(name, server),
     problems,
     warnings,
   });
+  const readSteps = (key: SuiteKey) => reader.readList(value[key], at(key), true);
   const suite: Suite = {
+    ...surroundings,
     name: stringOr(value.name) ?? basename(source.file),
     file: source.file,
-    server,
     revisions,
-    matchers,
-    setup,
-    variables,
+    isIsolated,
     snapshots,
     limits: { values: readLimits(objectOr(value.performance)), location: at('performance') },
-    beforeAll: reader.readList(value.beforeAll, at('beforeAll'), true),
+    beforeAll: readSteps('beforeAll'),
+    beforeEach: readSteps('beforeEach'),
     tests: reader.readList(value.tests, at('tests'), false),
-    afterAll: reader.readList(value.afterAll, at('afterAll'), true),
+    afterEach: readSteps('afterEach'),
+    afterAll: readSteps('afterAll'),
     warnings: [],
-    inputs: [...inputs, ...(setup ? [setup.file] : [])],
+    inputs: [...(read?.inputs ?? []), ...inputs],
   };
   addWarnings(suite, warnings);
   // Which names are declared is known only when `setup` has returned.

@@ -1,19 +1,20 @@
 // A test's call and what is expected of it, with the variables filled in.
 import type { ListKind } from '../connection/pages.js';
-import { type Complain, compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
+import { compileExpectation, type Language, mayBeMalformed, refuse } from '../expect/compile.js';
 import { fillPath, fillPattern } from '../expect/placeholders.js';
-import type { Expectation } from '../expect/tree.js';
 import { inside, problemAt, type SourceLocation } from '../files/source.js';
-import { fill, fillText, placeholdersIn, type Variables } from '../json/template.js';
+import { fill, fillText, placeholdersIn } from '../json/template.js';
 import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { messageOf, type Problem } from '../problem.js';
 import { readSelector } from '../snapshot/spec.js';
 import { Pattern } from '../text/regex.js';
 import { promptCall, resourceCall, toolCall } from './calls.js';
+import { keyReaderFor, readExpectation } from './key-reader.js';
 import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
 import type { TestKey } from './schemas.js';
 import type { Diagnostics } from './skip.js';
 import { type TestKeys, targetOf } from './test-keys.js';
+import type { WorldKeys } from './world-keys.js';
 
 /** The keys of a test in which `{{name}}` is replaced. */
 export const FILLED_KEYS: TestKey[] = [
@@ -28,10 +29,24 @@ export const FILLED_KEYS: TestKey[] = [
   'notifications',
   'client',
   'capture',
+  'run',
+  'files',
+  'changedFiles',
+  'upstreams',
 ];
 
-function readCall(keys: TestKeys, variables: Variables): Call {
-  const { type, value } = keys;
+export interface PlanLanguage extends Language {
+  /** Set when the suite uses any key of the world. */
+  world?: WorldKeys;
+}
+
+function readCall(keys: TestKeys, language: PlanLanguage, diagnostics: Diagnostics): Call {
+  const { type, value, locationOf } = keys;
+  const { variables, world } = language;
+  if (type === 'run' && world) {
+    const written = { value: value.run as Json, location: locationOf('run') };
+    return { kind: 'run', command: world.readCommand(written, keyReaderFor(language, diagnostics)) };
+  }
   const target = variables.size === 0 ? targetOf(keys) : fillText(targetOf(keys), variables);
   if (type === 'list') return { kind: 'list', list: target as ListKind };
   if (type === 'resource') return resourceCall(target);
@@ -57,21 +72,6 @@ function expectsIsError(expect: Json | undefined): boolean {
   );
 }
 
-function readExpectation(
-  source: Json | undefined,
-  location: () => SourceLocation,
-  language: Language,
-  { problems, warnings }: Diagnostics,
-  isExact = false,
-): Expectation | undefined {
-  if (source === undefined) return undefined;
-  const addTo =
-    (list: Problem[]): Complain =>
-    (path, message, advice) =>
-      list.push(problemAt(inside(location(), ...path), message, advice));
-  return compileExpectation(source, language, addTo(problems), isExact, addTo(warnings));
-}
-
 /** Kept apart so that the closure retains only these three values. */
 const compileLater = (source: Json, language: Language, isExact: boolean) => () =>
   compileExpectation(source, language, refuse, isExact);
@@ -81,7 +81,8 @@ function readExpect(
   language: Language,
   diagnostics: Diagnostics,
 ): Plan['expect'] {
-  if (expect !== undefined && !mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
+  if (expect === undefined) return undefined;
+  if (!mayBeMalformed(expect)) return compileLater(expect, language, exact === true);
   return readExpectation(expect, () => locationOf('expect'), language, diagnostics, exact === true);
 }
 
@@ -96,13 +97,10 @@ function readClient(
       ? undefined
       : arrayOr(client[kind]).map((entry, index): ScriptedAnswer => {
           const reply = fill(child(entry, 'reply') ?? {}, language.variables);
+          const expect = child(entry, 'expect');
+          const at = () => inside(location, kind, index, 'expect');
           return {
-            expect: readExpectation(
-              child(entry, 'expect'),
-              () => inside(location, kind, index, 'expect'),
-              language,
-              diagnostics,
-            ),
+            expect: expect === undefined ? undefined : readExpectation(expect, at, language, diagnostics),
             reply: isObject(reply)
               ? reply
               : { role: 'assistant', model: 'mcp-jest', content: { type: 'text', text: String(reply) } },
@@ -141,19 +139,28 @@ function readCapture(
   }
 }
 
-export function readPlan(keys: TestKeys, language: Language, diagnostics: Diagnostics): Plan {
+function checkCommandTest({ value, locationOf }: TestKeys, problems: Problem[]): void {
+  if (isString(value.expectError))
+    problems.push(
+      problemAt(locationOf('expectError'), 'A command has only one kind of error.', 'Write "expectError": true.'),
+    );
+}
+
+export function readPlan(keys: TestKeys, language: PlanLanguage, diagnostics: Diagnostics): Plan {
   const { value, locationOf } = keys;
   const plan: Plan = {
-    call: readCall(keys, language.variables),
+    call: readCall(keys, language, diagnostics),
     expect: readExpect(keys, language, diagnostics),
     expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
   };
-  if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
+  if (keys.type === 'run') checkCommandTest(keys, diagnostics.problems);
+  else if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
     plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
     if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => locationOf(key), language, diagnostics);
   }
   if (value.client) plan.client = readClient(objectOr(value.client), locationOf('client'), language, diagnostics);
+  if (language.world) plan.world = language.world.readChecks(keys, keyReaderFor(language, diagnostics));
   if (value.capture) {
     plan.captures = Object.entries(objectOr(value.capture)).flatMap(([name, how]) =>
       readCapture(name, how, inside(locationOf('capture'), name), language, diagnostics.problems),

@@ -70,23 +70,32 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
     command: cwd && /^\.\.?[/\\]/.test(program) && existsSync(beside) ? beside : program,
     args,
     cwd: cwd ? resolve(cwd.folder, String(cwd.value)) : command.folder,
+    cwdAsWritten: cwd && String(cwd.value).includes('{{') ? { folder: cwd.folder, path: String(cwd.value) } : undefined,
     env,
     readyPattern: ready && String(ready.value),
   };
 }
 
-const isValidHeader = (name: string, value: string) =>
+export const isHttpUrl = (text: string): boolean => /^https?:\/\//i.test(text) && URL.canParse(text);
+
+export const isValidHeader = (name: string, value: string): boolean =>
   /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[^\t -~\u0080-\u00ff]/.test(value);
 
-function readHeaders(key: ServerKey | undefined, secrets: Secrets, problems: Problem[]): Record<string, string> {
-  if (!key) return {};
-  const written = Object.entries(asStrings(key.value));
-  for (const [name, value] of written) {
+export function addHeaderSecrets(headers: Record<string, string>, secrets: Secrets): void {
+  for (const [name, value] of Object.entries(headers)) {
     if (namesSecretHeader(name))
       secrets.add(value.trim(), isCredential(name, value) ? `the header ${name}` : undefined);
     secrets.addFromText(value);
   }
-  const headers = Object.fromEntries(written.map(([name, value]) => [name.toLowerCase(), value.trim()]));
+}
+
+function readHeaders(key: ServerKey | undefined, secrets: Secrets, problems: Problem[]): Record<string, string> {
+  if (!key) return {};
+  const written = asStrings(key.value);
+  addHeaderSecrets(written, secrets);
+  const headers = Object.fromEntries(
+    Object.entries(written).map(([name, value]) => [name.toLowerCase(), value.trim()]),
+  );
   for (const [name, value] of Object.entries(headers)) {
     if (isValidHeader(name, value)) continue;
     const message = `The header ${JSON.stringify(name)} holds a character that HTTP does not allow.`;
@@ -98,8 +107,8 @@ function readHeaders(key: ServerKey | undefined, secrets: Secrets, problems: Pro
 function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
   const text = String(url.value);
   secrets.addFromText(text);
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) secrets.addFromUrl(text);
-  else if (!isUnexpanded(url))
+  if (isHttpUrl(text)) secrets.addFromUrl(text);
+  else if (!isUnexpanded(url) && !text.includes('{{'))
     problems.push(
       problemAt(url.location, `${preview(text)} is not an HTTP URL.`, 'Write it as http://127.0.0.1:3000/mcp.'),
     );

@@ -13,14 +13,14 @@ export interface TestKeys {
   locationOf(key: string): SourceLocation;
 }
 
-export const targetOf = ({ type, value }: TestKeys): string => String(value[TARGET_KEYS[type]]);
+export const targetOf = ({ type, value }: TestKeys): string => [value[TARGET_KEYS[type]]].flat().join(' ');
 
 function missingTarget(type: TestType | undefined, location: SourceLocation): Problem {
   if (type) return problemAt(location, `A ${type} test needs "${TARGET_KEYS[type]}".`, 'Add it.');
   return problemAt(
     location,
     'This test names nothing to call.',
-    'Add "tool", "resource", "prompt", "list" or "method".',
+    'Add "tool", "resource", "prompt", "list", "method" or "run".',
   );
 }
 

@@ -9,6 +9,7 @@ export const TARGET_KEYS = {
   prompt: 'prompt',
   list: 'list',
   request: 'method',
+  run: 'run',
 } as const satisfies Record<string, TestKey>;
 
 export type TestType = keyof typeof TARGET_KEYS;
@@ -21,11 +22,13 @@ const TYPES_BY_KEY = new Map<TestKey, TestType[]>([
   ['params', ['request']],
 ]);
 
-/** The keys that describe the call. Each fits only some types of test, while any other key fits all. */
+const SERVER_ONLY_KEYS: string[] = ['notifications', 'client'] satisfies TestKey[];
+
+/** The keys that describe the call. Each fits only some types of test, while most other keys fit all. */
 export const CALL_KEYS = [...TYPES_BY_KEY.keys()];
 
 export const takesKey = (type: TestType, key: string): boolean =>
-  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ?? true;
+  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ?? (type !== 'run' || !SERVER_ONLY_KEYS.includes(key));
 
 export const typeOf = (value: JsonObject): TestType | undefined =>
   (value.type as TestType | undefined) ?? TEST_TYPES.find((type) => value[TARGET_KEYS[type]] !== undefined);

@@ -12,6 +12,7 @@ import { MOST_PROBLEMS } from './shape.js';
 import { type Diagnostics, readSkip } from './skip.js';
 import { readTestKeys, type TestKeys, targetOf } from './test-keys.js';
 import { mistypedPlaceholders, unexpandedReferences } from './unfilled.js';
+import type { WorldKeys } from './world-keys.js';
 
 const DEFAULT_RETRY_DELAY = 100;
 const NO_TAGS: readonly string[] = [];
@@ -22,6 +23,8 @@ export interface TestContext extends Diagnostics {
   variables: Variables;
   /** `setup` may declare any name. */
   hasSetup: boolean;
+  world?: WorldKeys;
+  isIsolated: boolean;
   snapshots: SnapshotSettings;
   /** Without `{{` or `${` in its files, a suite is not searched for mistyped variables, which takes time. */
   hasBraces: boolean;
@@ -55,6 +58,8 @@ const readRetry = ({ attempts, delay }: JsonObject): Test['retry'] => ({
 export class TestReader {
   readonly #context: TestContext;
   readonly #capturers = new Map<string, Test>();
+  /** The captures of steps alone, which are all that an isolated test can use. */
+  readonly #stepCapturers = new Map<string, Test>();
   readonly #names = new Set<string>();
   readonly #snapshotOwners = new Map<string, string>();
   readonly #written: { keys: TestKeys; isSkipped: boolean }[] = [];
@@ -80,7 +85,8 @@ export class TestReader {
 
   /** Warnings about the placeholders of all that has been read. `fromSetup` are the names that `setup` returned. */
   checkPlaceholders(fromSetup: string[] = []): Problem[] {
-    return mistypedPlaceholders(this.#written, [...this.#context.variables.keys(), ...fromSetup]);
+    const { variables, world } = this.#context;
+    return mistypedPlaceholders(this.#written, [...variables.keys(), ...(world?.names ?? []), ...fromSetup]);
   }
 
   /** One test for each row of `each`, or just one without it. */
@@ -93,7 +99,7 @@ export class TestReader {
   }
 
   #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: Row): Test {
-    const { matchers, problems, isInEnvironment, hasBraces } = this.#context;
+    const { matchers, world, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
     const variables = row ? withRow(this.#context.variables, row.values) : this.#context.variables;
     const late = this.#lateNames(value, row?.values);
@@ -105,7 +111,7 @@ export class TestReader {
     const test: Test = {
       name: fillName(isString(value.name) ? value.name : `${keys.type} ${targetOf(keys)}`, variables, row),
       location,
-      plan: readPlan(keys, { matchers, variables, isPending }, diagnostics),
+      plan: readPlan(keys, { matchers, variables, isPending, world }, diagnostics),
       timeout: parseDuration(value.timeout) ?? DEFAULT_TIMEOUT,
       validateOutput: value.validateOutput !== false,
       allowSecrets: value.allowSecrets === true,
@@ -113,14 +119,34 @@ export class TestReader {
       skip,
       only: value.only === true,
     };
-    if (late) this.#defer(test, keys, late, row?.values);
+    if (late) this.#defer(test, keys, late, isStep, row?.values);
     if (value.performance)
       test.budget = readBudget({ value: objectOr(value.performance), location: locationOf('performance') }, problems);
     if (isObject(value.retry)) test.retry = readRetry(value.retry);
     const hasOwnName = isStep || this.#claimName(test.name, keys);
     if (hasOwnName && value.snapshot) test.snapshot = this.#readSnapshot(test.name, keys, variables, row);
-    for (const capture of test.plan.captures ?? []) this.#capturers.set(capture.name, test);
+    this.#noteCaptures(test, isStep);
     return test;
+  }
+
+  #noteCaptures(test: Test, isStep: boolean): void {
+    for (const { name } of test.plan.captures ?? []) {
+      this.#capturers.set(name, test);
+      if (isStep) this.#stepCapturers.set(name, test);
+    }
+  }
+
+  /** The earlier tests and steps that capture these names. */
+  #capturersOf(names: string[], { location }: Test, isStep: boolean): Map<string, Test> {
+    const { isIsolated, problems, variables } = this.#context;
+    const usable = isIsolated && !isStep ? this.#stepCapturers : this.#capturers;
+    for (const name of names.filter((each) => !usable.has(each) && !variables.has(each))) {
+      const other = this.#capturers.get(name);
+      if (!other) continue;
+      const message = `{{${name}}} is captured by ${JSON.stringify(other.name)}, but with "isolation": "test" no test sees another's captures.`;
+      problems.push(problemAt(location, message, 'Capture it in "beforeEach".'));
+    }
+    return new Map([...usable].filter(([name]) => names.includes(name)));
   }
 
   /** False, with a problem, when an earlier test has the name. */
@@ -155,20 +181,21 @@ export class TestReader {
 
   /** The names in braces whose values may come only as the suite runs. */
   #lateNames(value: JsonObject, row: JsonObject = {}): string[] | undefined {
-    if (!this.#context.hasSetup && this.#capturers.size === 0) return undefined;
+    const { hasSetup, world } = this.#context;
+    if (!hasSetup && !world && this.#capturers.size === 0) return undefined;
     const late = variablesUsedBy(value).filter(
-      (name) => !Object.hasOwn(row, name) && (this.#context.hasSetup || this.#capturers.has(name)),
+      (name) => !Object.hasOwn(row, name) && (hasSetup || this.#capturers.has(name) || world?.names.includes(name)),
     );
     return late.length > 0 ? late : undefined;
   }
 
   /** Has the test planned again when it runs, once the `late` names have values. */
-  #defer(test: Test, keys: TestKeys, late: string[], row: JsonObject = {}): void {
-    const { matchers } = this.#context;
-    test.needs = new Map([...this.#capturers].filter(([name]) => late.includes(name)));
+  #defer(test: Test, keys: TestKeys, late: string[], isStep: boolean, row: JsonObject = {}): void {
+    const { matchers, world } = this.#context;
+    test.needs = this.#capturersOf(late, test, isStep);
     test.replan = (known) => {
       const problems: Problem[] = [];
-      const plan = readPlan(keys, { matchers, variables: withRow(known, row) }, { problems, warnings: [] });
+      const plan = readPlan(keys, { matchers, world, variables: withRow(known, row) }, { problems, warnings: [] });
       if (problems.length > 0) throw new InputError(problems);
       return plan;
     };

@@ -10,8 +10,8 @@ import type { TestKeys } from './test-keys.js';
 
 /** Looser than a placeholder, to find those with too many spaces. */
 const BRACES = /\{\{\s*([^{}\s]+)\s*\}\}/g;
-const SENT_KEYS = ['resource', 'arguments', 'params'];
-const EXPECTING_KEYS = ['expect', 'stderr', 'notifications', 'client'];
+const SENT_KEYS = ['resource', 'arguments', 'params', 'run'];
+const EXPECTING_KEYS = ['expect', 'stderr', 'notifications', 'client', 'files', 'changedFiles'];
 
 interface Braces {
   text: string;
@@ -79,6 +79,12 @@ function expectationsOf({ value }: TestKeys): [key: string, path: Segment[], sou
     ['expect', [], value.expect],
     ['stderr', [], value.stderr],
     ['notifications', [], value.notifications],
+    ['changedFiles', [], value.changedFiles],
+    ...Object.entries(objectOr(value.files)).map(([file, source]): [string, Segment[], Json] => [
+      'files',
+      [file],
+      source,
+    ]),
     ...answers,
   ];
 }

@@ -1,23 +1,24 @@
 import { statSync } from 'node:fs';
-import { wholeInventory } from '../../connection/inventory.js';
+import { type Lists, wholeInventory } from '../../connection/inventory.js';
 import { writeAtomically } from '../../files/write.js';
 import { diffContracts } from '../../inspect/contract/diff.js';
 import { type Contract, contractText, readContract, toContract } from '../../inspect/contract/file.js';
+import { type JsonObject, mapStrings } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { changesText } from '../../report/inspection.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
-import { connectOptionsOf, serverOf, withConnection } from '../server-flags.js';
+import { withConnection } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 
 async function liveContract(invocation: Invocation, session: Session): Promise<Contract> {
-  const lists = await withConnection(
-    await serverOf(invocation, session),
-    connectOptionsOf(invocation, session),
-    wholeInventory,
-  );
+  const lists = await withConnection(invocation, session, async (connection, { world }) => {
+    const found = await wholeInventory(connection);
+    // A description may mention the workspace or an upstream, which differ on every run.
+    return world ? (mapStrings(found as JsonObject, world.hide) as Lists) : found;
+  });
   return session.secrets.maskValue(toContract(lists));
 }
 

@@ -32,16 +32,21 @@ export const initCommand = catchServerFailure(async (invocation, session) => {
     config !== undefined || (named ? existsSync(CONFIG_NAME) : findUpwards(process.cwd(), [CONFIG_NAME]) !== undefined);
   if (hasConfig || named)
     return writeSuite(
-      { file, spec: await serverOf(invocation, session), existing: [], configServer: hasConfig ? undefined : named },
+      {
+        file,
+        surroundings: await serverOf(invocation, session),
+        existing: [],
+        configServer: hasConfig ? undefined : named,
+      },
       invocation,
       session,
     );
   const configServer = findServer();
-  const read = await loadServer({
+  const surroundings = await loadServer({
     ...loadOptionsOf(invocation, session),
     config: sourceOfValue(CONFIG_NAME, { server: configServer }),
   });
-  return writeSuite({ file, spec: onFirstRevision(read), existing: [], configServer }, invocation, session);
+  return writeSuite({ file, surroundings, existing: [], configServer }, invocation, session);
 });
 
 export const generateCommand = catchServerFailure(async (invocation, session) => {
@@ -59,10 +64,10 @@ export const generateCommand = catchServerFailure(async (invocation, session) =>
     !namedServer(invocation, file) &&
     existing.every(({ server }) => JSON.stringify(server) === JSON.stringify(first?.server));
   if (!first || !isObject(written) || !isShared)
-    return writeSuite({ file, spec: await serverOf(invocation, session), existing }, invocation, session);
+    return writeSuite({ file, surroundings: await serverOf(invocation, session), existing }, invocation, session);
   const beside = flags.output ?? unusedName(dirname(first.file));
   return writeSuite(
-    { file: beside, spec: onFirstRevision(first), existing, copiedServer: written },
+    { file: beside, surroundings: { ...first, server: onFirstRevision(first) }, existing, copiedServer: written },
     invocation,
     session,
   );

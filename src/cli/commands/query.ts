@@ -7,10 +7,12 @@ import type { ResultMismatch } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
 import { expectationFor } from '../../inspect/generate/expectation.js';
 import { parseJson } from '../../json/parse.js';
-import { isObject, type JsonObject } from '../../json/value.js';
+import { fill } from '../../json/template.js';
+import { isObject, type JsonObject, objectOr } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { inventoryText, replyText } from '../../report/inspection.js';
 import { jsonText } from '../../report/json.js';
+import type { Stage } from '../../run/stage.js';
 import { sendCall, toolCall } from '../../suite/calls.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
@@ -18,7 +20,7 @@ import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
-import { connectOptionsOf, serverOf, timeoutOf, withConnection } from '../server-flags.js';
+import { timeoutOf, withConnection } from '../server-flags.js';
 import { EXIT, type Session, writeStderr } from '../session.js';
 
 function readObject(text: string, what: string): JsonObject {
@@ -97,12 +99,12 @@ function unlistedToolHint(tool: string, names: string[]): string | undefined {
 async function showCall(
   call: JsonObject,
   timeout: number,
-  connection: Connection,
+  { connection, stage }: { connection: Connection; stage: Stage },
   invocation: Invocation,
   session: Session,
 ): Promise<number> {
   const { asTest } = invocation.flags;
-  const exchange = await send(call, connection, timeout);
+  const exchange = await send(objectOr(fill(call, stage.variables)), connection, timeout);
   if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
   const method = String(call.method ?? 'tools/call');
   const mismatches = checkExchange(method, exchange, connection.opening.protocolVersion);
@@ -113,10 +115,11 @@ async function showCall(
   const views = new Views(exchange.reply);
   const hint = views.errorKind && unlistedToolHint(String(call.tool), connection.tools.names);
   if (asTest && !hint) {
+    const stable = stage.world ? views.mapText(stage.world.hide) : views;
     const test = {
       ...call,
       expectError: views.errorKind && true,
-      expect: expectationFor(views, views, session.secrets),
+      expect: expectationFor(stable, stable, session.secrets),
     };
     printResult(invocation, session, test, () => jsonText(test));
     return EXIT.passed;
@@ -134,7 +137,9 @@ async function showCall(
 export const queryCommand = catchServerFailure(async (invocation, session) => {
   const call = callOf(invocation);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
-  return withConnection(await serverOf(invocation, session), connectOptionsOf(invocation, session), (connection) =>
-    call ? showCall(call, timeout, connection, invocation, session) : showInventory(connection, invocation, session),
+  return withConnection(invocation, session, (connection, stage) =>
+    call
+      ? showCall(call, timeout, { connection, stage }, invocation, session)
+      : showInventory(connection, invocation, session),
   );
 });

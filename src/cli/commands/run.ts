@@ -117,6 +117,8 @@ export async function runFiles(
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
     emit: reporting.emit,
+    keepsWorkspace: flags.keepWorkspace,
+    recordsUpstreams: flags.recordUpstreams,
     ci: criteria.ci,
     update: criteria.update,
     sweepsOrphans: args.every(isFolder) && !named && !flags.shard,

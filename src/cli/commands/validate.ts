@@ -1,15 +1,16 @@
 import { RULE_IDS } from '../../inspect/validate/rules.js';
 import { validateServer } from '../../inspect/validate/validate.js';
 import { validationText } from '../../report/inspection.js';
+import { stageAlone } from '../../run/standalone.js';
 import { didYouMean } from '../../text/suggest.js';
-import { type Invocation, usageError } from '../parse.js';
-import { printResult } from '../print-result.js';
+import { usageError } from '../parse.js';
+import { catchServerFailure, printResult } from '../print-result.js';
 import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
-import { EXIT, type Session } from '../session.js';
+import { EXIT } from '../session.js';
 
 const DEFAULT_TIMEOUT = 10_000;
 
-export async function validateCommand(invocation: Invocation, session: Session): Promise<number> {
+export const validateCommand = catchServerFailure(async (invocation, session) => {
   const { strict, ignore = [], maxTokens = 10_000 } = invocation.flags;
   const ignored = ignore.flatMap((each) => each.split(','));
   const unknown = ignored.find((id) => !RULE_IDS.some((known) => known === id));
@@ -21,9 +22,10 @@ export async function validateCommand(invocation: Invocation, session: Session):
   const fatal = ignored.find((id) => id === 'opening-failed' || id === 'server-crashed');
   if (fatal) throw usageError(`${fatal} cannot be ignored: nothing else is checked after it.`);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
-  const all = await validateServer(await serverOf(invocation, session), connectOptionsOf(invocation, session), {
-    timeout,
-    maxTokens,
+  const options = connectOptionsOf(invocation, session);
+  const stage = await stageAlone(await serverOf(invocation, session), options);
+  const all = await validateServer(stage.server, options, { timeout, maxTokens }).finally(async () => {
+    for (const failure of await stage.close()) options.onFailure(failure);
   });
   const validation = { ...all, findings: all.findings.filter(({ id }) => !ignored.includes(id)) };
   const success = !validation.findings.some(({ level }) => strict || level === 'error');
@@ -31,4 +33,4 @@ export async function validateCommand(invocation: Invocation, session: Session):
     validationText(validation, session.output.colour),
   );
   return success ? EXIT.passed : EXIT.failed;
-}
+});

@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { ServerFailure, type ServerSpec } from '../../connection/model.js';
+import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
 import { type Generated, generateTests } from '../../inspect/generate/generate.js';
@@ -8,7 +8,7 @@ import { deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { run } from '../../run/run.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { loadSuites } from '../../suite/load.js';
-import type { Suite } from '../../suite/model.js';
+import type { Suite, Surroundings } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
@@ -39,7 +39,7 @@ async function takeSnapshots(file: string, invocation: Invocation, session: Sess
 
 interface NewSuite {
   file: string;
-  spec: ServerSpec;
+  surroundings: Surroundings;
   existing: Suite[];
   /** The `server` of a config that is to be written too. */
   configServer?: JsonObject;
@@ -90,7 +90,7 @@ function printWritten(
 }
 
 export async function writeSuite(suite: NewSuite, invocation: Invocation, session: Session): Promise<number> {
-  const { file, spec, existing, configServer, copiedServer } = suite;
+  const { file, surroundings, existing, configServer, copiedServer } = suite;
   const { flags } = invocation;
   refuseOldSnapshots(file, flags.config ?? nearestConfig(file, configServer !== undefined));
   const options = connectOptionsOf(invocation, session);
@@ -105,7 +105,7 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     await takeSnapshots(file, invocation, session);
   }
   const generated = await generateTests({
-    spec,
+    surroundings,
     options,
     existing,
     onDraft,

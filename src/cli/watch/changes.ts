@@ -9,6 +9,9 @@ const NEVER_WATCHED =
 
 const isWithin = (folder: string, path: string) => !`${relative(folder, path)}${sep}`.startsWith(`..${sep}`);
 
+/** An input may be a folder of fixtures. */
+const hasInput = ({ inputs }: Dependencies, path: string) => inputs.some((input) => isWithin(input, path));
+
 /** Watches files, and knows which suites a change affects. */
 export class Changes {
   readonly #watcher: FSWatcher;
@@ -43,7 +46,7 @@ export class Changes {
   /** The suites among these that the changes since the last call affect. */
   takeAffected(suites: string[]): string[] {
     const known = [...this.#dependencies.values()];
-    const isInput = (path: string) => suites.includes(path) || known.some(({ inputs }) => inputs.includes(path));
+    const isInput = (path: string) => suites.includes(path) || known.some((each) => hasInput(each, path));
     const isOwnWrite = (path: string) =>
       path in this.#written && this.#written[path] === statSync(path, { throwIfNoEntry: false })?.mtimeMs;
     // A log or a database that the server writes as it runs would start the next run, without end.
@@ -64,7 +67,7 @@ export class Changes {
         (path) =>
           !needs ||
           path === suite ||
-          needs.inputs.includes(path) ||
+          hasInput(needs, path) ||
           (!isInput(path) && needs.folders.some((folder) => isWithin(folder, path))),
       );
     });

@@ -10,12 +10,13 @@ import { scriptsOf } from '../inputs.js';
 import { EXIT, type Session } from '../session.js';
 import type { Dependencies, RunOutcome, RunRequest } from './protocol.js';
 
-function dependenciesOf({ file, inputs, server: { process: started } }: Suite): Dependencies {
+function dependenciesOf({ file, inputs, world, server: { process: started } }: Suite): Dependencies {
   const scripts = started ? scriptsOf(started) : [];
   const modules = inputs.filter((input) => /\.[cm]?[jt]s$/.test(input));
-  const folders = [...(started ? [started.cwd] : []), ...[...scripts, ...modules].map(dirname)].filter(
-    (folder) => !folder.includes('node_modules'),
-  );
+  const folders = [
+    ...(started ? [started.cwd] : []),
+    ...[...scripts, ...modules, ...(world ? [file] : [])].map(dirname),
+  ].filter((folder) => !folder.includes('node_modules'));
   return { suite: file, inputs: [...inputs, ...scripts], folders: [...new Set(folders)] };
 }
 

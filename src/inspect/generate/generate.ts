@@ -1,16 +1,16 @@
-import { connect } from '../../connection/connect.js';
 import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
-import { type ConnectOptions, METHOD_NOT_FOUND, type ServerSpec } from '../../connection/model.js';
+import { METHOD_NOT_FOUND } from '../../connection/model.js';
 import { isString, type JsonObject } from '../../json/value.js';
 import { CoverageRecord } from '../../run/coverage.js';
-import type { Suite } from '../../suite/model.js';
+import { connectAlone, type StandaloneOptions } from '../../run/standalone.js';
+import type { Suite, Surroundings } from '../../suite/model.js';
 import { type Draft, draftTests } from './drafts.js';
 import { finishTest, type Outcome, tryDraft } from './trial.js';
 
 export interface Generating {
-  spec: ServerSpec;
-  options: ConnectOptions;
+  surroundings: Surroundings;
+  options: StandaloneOptions;
   timeout: number;
   callsAll: boolean;
   /** What these have a test for, skipped or not, is left out. */
@@ -48,7 +48,7 @@ async function uncovered(drafts: Draft[], existing: Suite[], connection: Connect
  * Throws a ServerFailure.
  */
 export async function generateTests({
-  spec,
+  surroundings,
   options,
   timeout,
   callsAll,
@@ -60,10 +60,10 @@ export async function generateTests({
     questions++;
     return { error: { code: METHOD_NOT_FOUND, message: 'No answer' } };
   };
-  let connection = await connect(spec, { ...options, answer });
+  let { connection, close } = await connectAlone(surroundings, { ...options, answer });
   const restart = async () => {
-    await connection.close();
-    connection = await connect(spec, { ...options, answer });
+    await close();
+    ({ connection, close } = await connectAlone(surroundings, { ...options, answer }));
   };
   async function tryAll(drafts: Draft[]): Promise<Map<Draft, Outcome>> {
     const outcomes = new Map<Draft, Outcome>();
@@ -83,12 +83,12 @@ export async function generateTests({
       serverName: isString(name) ? name : undefined,
       tests: drafts.map((draft) => finishTest(draft, first.get(draft), second.get(draft), options.secrets)),
     });
-    await connection.close();
+    await close();
     const ofLists = await tryAll(answered.filter(({ subject }) => subject === undefined));
-    await connection.close();
+    await close();
     await onDraft(finish(ofLists));
     return finish(new Map([...ofLists, ...(await tryAll(answered.filter(({ subject }) => subject !== undefined)))]));
   } finally {
-    await connection.close();
+    await close();
   }
 }

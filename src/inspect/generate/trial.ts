@@ -9,14 +9,14 @@ import type { Secrets } from '../../secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
 import { promptCall, resourceCall, sendCall, toolCall } from '../../suite/calls.js';
-import type { Call } from '../../suite/model.js';
+import type { ServerCall } from '../../suite/model.js';
 import type { Draft } from './drafts.js';
 import { expectationFor } from './expectation.js';
 
 /** The reply, or why the test must be skipped. */
 export type Outcome = Views | string;
 
-function callOf({ test, kind, subject }: Draft): Call {
+function callOf({ test, kind, subject }: Draft): ServerCall {
   if (subject === undefined) return { kind: 'list', list: kind };
   if (kind === 'tools') return toolCall(subject, test.arguments ?? {});
   return kind === 'prompts' ? promptCall(subject, test.arguments ?? {}) : resourceCall(test.resource ?? '');

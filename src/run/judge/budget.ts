@@ -1,13 +1,14 @@
 import { compareWithBaseline, DEFAULT_MARGIN_PERCENT, FEWEST_SAMPLES } from '../../budget/baseline.js';
-import type { Budget, BudgetName } from '../../budget/budget.js';
+import type { Budget, BudgetName, Limits } from '../../budget/budget.js';
 import { judge as judgeLimits, measureTimes } from '../../budget/judge.js';
 import { whyUnmeasurable } from '../../budget/memory.js';
 import { ascending, summarise } from '../../budget/statistics.js';
 import { inside } from '../../files/source.js';
 import type { Failure, Performance, TestResult } from '../../results.js';
+import type { Suite } from '../../suite/model.js';
 import { round } from '../../text/quantity.js';
 import type { Attempt } from '../attempt.js';
-import type { SuiteContext } from '../context.js';
+import type { RunOptions } from '../options.js';
 import type { Repeats } from '../repeat.js';
 import { failed } from '../test-result.js';
 
@@ -41,12 +42,9 @@ export function judgeBudget(
 }
 
 /** Each of the suite's own budgets is reported as a test. */
-export function judgeSuiteBudgets(
-  { suite, server, options }: SuiteContext,
-  measured: { maxStartup?: number; maxRss?: number },
-): TestResult[] {
+export function judgeSuiteBudgets(suite: Suite, measured: Limits, options: RunOptions): TestResult[] {
   const { values, location } = suite.limits;
-  const why = measured.maxStartup === undefined ? 'the server did not start' : whyUnmeasurable(server.spec);
+  const why = measured.maxStartup === undefined ? 'the server did not start' : whyUnmeasurable(suite.server);
   return (Object.keys(values) as BudgetName[]).map((name) => {
     const { budgets, failures } = judgeLimits({ [name]: values[name] }, measured, 1, options.budgetScale ?? 1, why);
     const durationMs = name === 'maxStartup' ? round(measured.maxStartup ?? 0, 3) : 0;

@@ -2,6 +2,7 @@
 import type { Fault } from '../../connection/model.js';
 import type { Json } from '../../json/value.js';
 import type { Failure, Performance } from '../../results.js';
+import type { WorldVerdict } from '../../world/model.js';
 import { type Attempt, matchContextOf } from '../attempt.js';
 import type { Observation } from '../observe.js';
 import { judgeBudget } from './budget.js';
@@ -14,11 +15,15 @@ export interface TestVerdict {
   failures: Failure[];
   warnings: string[];
   reply: ReplyVerdict;
+  /** The server sent a request that no route of its upstream matches. */
+  sawUnmatchedRequest?: boolean;
   captured?: Map<string, Json>;
   performance?: Performance;
   note?: string;
   snapshotDiffers?: true;
 }
+
+const NO_WORLD: WorldVerdict = { unexpected: [], failures: [] };
 
 /** An unscripted question is the cause of whatever the reply then got wrong, so it comes first. */
 function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerdict): Failure[] {
@@ -29,15 +34,17 @@ function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerd
 }
 
 export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
-  const { exchange, server, sideOutput, repeats } = observation;
+  const { exchange, server, sideOutput, repeats, world } = observation;
   const { test, plan } = attempt;
 
   const reply = repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
   const { views, warnings } = reply;
-  const failures = failuresOfCall(observation, reply);
-  const verdict: TestVerdict = { failures, warnings: [...warnings], reply };
+  const { unexpected, failures: ofWorld } = world ? await world.judge(() => matchContextOf(attempt, views)) : NO_WORLD;
+  const failures = [...unexpected, ...failuresOfCall(observation, reply)];
+  const verdict: TestVerdict = { failures, warnings: [...warnings], reply, sawUnmatchedRequest: unexpected.length > 0 };
   if (!views) return verdict;
 
+  failures.push(...ofWorld);
   if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
 
   if (repeats && test.budget && reply.failures.length === 0) {
@@ -61,7 +68,8 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
 
 const mayBeBrief = (fault: Fault) => Boolean(fault.unanswered || fault.status || fault.isUnreachable);
 
-/** A malformed reply and an unscripted question are bugs, which waiting must not hide. */
-export function isWorthRetrying({ conversation }: Observation, { reply }: TestVerdict): boolean {
-  return !conversation.sawUnscriptedRequest && !reply.isMalformed && (!reply.fault || mayBeBrief(reply.fault));
+/** A malformed reply, an unscripted question and an unmatched request are bugs, which waiting must not hide. */
+export function isWorthRetrying({ conversation }: Observation, { reply, sawUnmatchedRequest }: TestVerdict): boolean {
+  if (conversation.sawUnscriptedRequest || sawUnmatchedRequest || reply.isMalformed) return false;
+  return !reply.fault || mayBeBrief(reply.fault);
 }

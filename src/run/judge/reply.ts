@@ -9,6 +9,7 @@ import type { Failure } from '../../results.js';
 import type { Secrets } from '../../secrets.js';
 import type { Plan } from '../../suite/model.js';
 import { type Attempt, expectationOf, matchContextOf } from '../attempt.js';
+import { judgeExitCode, viewsOfCommand } from './command.js';
 import { judgeOutcome, typoWarning } from './outcome.js';
 import { judgeOutputSchema } from './output-schema.js';
 import { judgeResultShape, TURN_OFF, unreadableToolResult } from './result-shape.js';
@@ -47,7 +48,7 @@ export const replyChecksOf = (attempt: Attempt): ReplyChecks => ({
   plan: attempt.plan,
   expect: expectationOf(attempt),
   validateOutput: attempt.test.validateOutput,
-  secrets: attempt.test.allowSecrets ? undefined : attempt.context.options.secrets,
+  secrets: attempt.test.allowSecrets || attempt.plan.call.kind === 'run' ? undefined : attempt.context.options.secrets,
   matchContext: () => matchContextOf(attempt),
 });
 
@@ -83,7 +84,8 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   const unreadable = unreadableToolResult(plan.call, exchange);
   if (unreadable) return withFault(unreadable);
 
-  const views = new Views(exchange.reply, exchange.message);
+  const isCommand = plan.call.kind === 'run';
+  const views = isCommand ? viewsOfCommand(exchange) : new Views(exchange.reply, exchange.message);
   const shape = checks.validateOutput ? judgeResultShape(plan.call, exchange, server.revision) : undefined;
   const warnings = [
     leakWarning(exchange, checks),
@@ -93,7 +95,7 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   ].filter((warning) => warning !== undefined);
   if (shape?.failures.length) return { failures: shape.failures, warnings, views, isMalformed: true };
 
-  const wrongOutcome = judgeOutcome(plan, views, server.otherTools);
+  const wrongOutcome = isCommand ? judgeExitCode(plan, views.result) : judgeOutcome(plan, views, server.otherTools);
   if (wrongOutcome) return { failures: [wrongOutcome], warnings, views };
 
   // A whole response is matched as it is, without looking into its payload or its text.

@@ -1,0 +1,57 @@
+// A server's spec with its variables put in, and the world that they point to.
+import type { ServerSpec } from '../connection/model.js';
+import type { Variables } from '../json/template.js';
+import type { Failure } from '../results.js';
+import { DEFAULT_TIMEOUT, type Surroundings } from '../suite/model.js';
+import { fillServer } from '../suite/server-variables.js';
+import type { Recording } from '../world/upstreams/recording.js';
+import type { World } from '../world/world.js';
+import type { RunOptions } from './options.js';
+import type { SetupOutcome } from './setup.js';
+
+export type StageOptions = Pick<RunOptions, 'secrets' | 'signal' | 'keepsWorkspace' | 'recordsUpstreams'>;
+
+export interface Stage {
+  server: ServerSpec;
+  /** Those of the suite, of `setup` and of the world. */
+  variables: Variables;
+  world?: World;
+  /** Gives the upstream requests that no route matched and no test has reported. */
+  close(): Promise<Failure[]>;
+}
+
+/** The one recording that all the stages of a suite share. */
+export async function openRecording({ world }: Surroundings, options: StageOptions): Promise<Recording | undefined> {
+  if (!world) return undefined;
+  const { recordingFor } = await import('../world/world.js');
+  return recordingFor(world, options.recordsUpstreams === true, options.secrets);
+}
+
+/** Throws a WorldFailure, and then leaves nothing behind. */
+export async function openStage(
+  surroundings: Surroundings,
+  setup: SetupOutcome,
+  recording: Recording | undefined,
+  { secrets, signal, keepsWorkspace }: StageOptions,
+): Promise<Stage> {
+  const { matchers } = surroundings;
+  const { env, matcherOptions } = setup;
+  const given = new Map([...surroundings.variables, ...Object.entries(setup.variables)]);
+  const matchContext = () => ({ deadline: performance.now() + DEFAULT_TIMEOUT, matchers, matcherOptions, signal });
+  const options = { secrets, signal, keepsWorkspace, variables: given, env, matchContext };
+  const world =
+    surroundings.world &&
+    recording &&
+    (await (await import('../world/world.js')).World.open(surroundings.world, { ...options, recording }));
+  const variables = world?.variables ?? given;
+  const close = async () => (await world?.close()) ?? [];
+  try {
+    const { process, ...rest } = fillServer(surroundings.server, variables, secrets);
+    const withSetup = { ...process?.env, ...env };
+    const server = { ...rest, process: process && { ...process, env: world?.withProxy(withSetup) ?? withSetup } };
+    return { server, variables, world, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,86 @@
+// `{{name}}` in the keys of `server`.
+import { resolve } from 'node:path';
+import type { HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
+import { problemAt, type SourceLocation } from '../files/source.js';
+import { preview } from '../json/preview.js';
+import { fillText, placeholdersIn, type Variables } from '../json/template.js';
+import type { Problem } from '../problem.js';
+import type { Secrets } from '../secrets.js';
+import { didYouMean } from '../text/suggest.js';
+import { WorldFailure } from '../world/model.js';
+import { addHeaderSecrets, isHttpUrl, isValidHeader } from './server.js';
+import type { Diagnostics } from './skip.js';
+
+const fillValues = (values: Record<string, string>, variables: Variables) =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, fillText(value, variables)]));
+
+function fillProcess(spec: ProcessSpec, variables: Variables, secrets: Secrets): ProcessSpec {
+  const args = spec.args.map((word) => fillText(word, variables));
+  const env = fillValues(spec.env, variables);
+  secrets.addFromArguments(args);
+  secrets.addNamed(env);
+  const written = spec.cwdAsWritten;
+  return { ...spec, args, env, cwd: written ? resolve(written.folder, fillText(written.path, variables)) : spec.cwd };
+}
+
+function fillHttp(spec: HttpSpec, variables: Variables, secrets: Secrets): HttpSpec {
+  const url = fillText(spec.url, variables);
+  const headers = fillValues(spec.headers, variables);
+  secrets.addFromUrl(url);
+  addHeaderSecrets(headers, secrets);
+  const mend = 'Check the variables that it uses.';
+  if (!isHttpUrl(url))
+    throw new WorldFailure({ message: `The server's url ${preview(url)} is not an HTTP URL.`, mend });
+  const [bad] = Object.entries(headers).find(([name, value]) => !isValidHeader(name, value)) ?? [];
+  if (bad) throw new WorldFailure({ message: `The header "${bad}" holds a character that HTTP does not allow.`, mend });
+  return { ...spec, url, headers };
+}
+
+const variablesIn = ({ process, http }: ServerSpec) =>
+  placeholdersIn([
+    process ? [process.args, Object.values(process.env), process.cwdAsWritten?.path ?? ''] : [],
+    http ? [http.url, Object.values(http.headers)] : [],
+  ]);
+
+/** Throws a WorldFailure. */
+export function fillServer(spec: ServerSpec, variables: Variables, secrets: Secrets): ServerSpec {
+  if (variablesIn(spec).size === 0) return spec;
+  return {
+    ...spec,
+    process: spec.process && fillProcess(spec.process, variables, secrets),
+    http: spec.http && fillHttp(spec.http, variables, secrets),
+  };
+}
+
+function adviceFor(name: string, declared: string[]): string | undefined {
+  if (name === 'workspace') return 'Add "workspace": true, or name a folder to copy.';
+  return didYouMean(name, declared) ?? (name.startsWith('upstreams.') ? 'Add it to "upstreams".' : undefined);
+}
+
+export interface DeclaredNames {
+  names: string[];
+  /** `setup` may declare any other name. */
+  hasSetup: boolean;
+  hasWorld: boolean;
+}
+
+/** Other braces are the server's own, and stay text. */
+export function checkServerVariables(
+  spec: ServerSpec,
+  location: SourceLocation,
+  { names, hasSetup, hasWorld }: DeclaredNames,
+  { problems, warnings }: Diagnostics,
+): void {
+  const url = spec.http?.url ?? '';
+  const neededInUrl = isHttpUrl(url) ? new Set() : placeholdersIn(url);
+  const isDeclared = (name: string) =>
+    names.includes(name) || (hasSetup && !(hasWorld && name.startsWith('upstreams.')));
+  for (const name of [...variablesIn(spec)].filter((each) => !isDeclared(each))) {
+    const advice = adviceFor(name, names);
+    const message = `{{${name}}} in "server" names no variable.`;
+    const report = (list: Problem[]) =>
+      list.push(problemAt(location, message, advice ?? 'Add it to "variables".', 'key'));
+    if (neededInUrl.has(name)) report(problems);
+    else if (advice) report(hasWorld ? problems : warnings);
+  }
+}
