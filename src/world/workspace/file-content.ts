@@ -92,7 +92,7 @@ async function judgeText(check: FileCheck, written: string, context: MatchContex
   if (noFields) {
     const advice = views.payload
       ? 'Use a JSONPath such as "$[0].name", or "items".'
-      : 'For text, use "contains" or "match".';
+      : 'For text, use "contains" or "pattern".';
     return [{ path: place, message: noFields, expected: source, mend: advice }];
   }
   // Matched as a string, a file that is not JSON also fails a field that is named inside `not` or `allOf`.
