@@ -1,0 +1,59 @@
+// What a new server for each test costs, and how `changedFiles` grows with the workspace.
+import { stringify } from 'yaml';
+import { ASSERT, alternate, inRepo, ms, node, OURS, ratio, save, server, timeOf } from './harness.js';
+import { call, numbers } from './suites.js';
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const ISOLATED_TESTS = 20;
+
+const memoryServer = (file) => ({
+  command: process.execPath,
+  args: [inRepo('node_modules/@modelcontextprotocol/server-memory/dist/index.js')],
+  env: { MEMORY_FILE_PATH: file },
+});
+const entities = (number) => ({ entities: [{ name: `book ${number}`, entityType: 'book', observations: [] }] });
+
+const isolated = save('isolated.json', {
+  workspace: true,
+  isolation: 'test',
+  server: memoryServer('{{workspace}}/memory.jsonl'),
+  tests: numbers(ISOLATED_TESTS).map((number) => ({
+    name: `creates ${number}`,
+    tool: 'create_entities',
+    arguments: entities(number),
+    expect: { contains: `book ${number}` },
+  })),
+});
+
+// mcp-assert starts a server for each test, and gives each a copy of the folder in --fixture.
+save('memory-fixture/memory.jsonl', '');
+for (const number of numbers(ISOLATED_TESTS)) {
+  const expect = { not_error: true, contains: [`book ${number}`] };
+  const assert = { tool: 'create_entities', args: entities(number), expect };
+  const test = { name: `creates ${number}`, server: memoryServer('{{fixture}}/memory.jsonl'), assert };
+  save(`assert-isolated/${number}.yaml`, stringify(test));
+}
+
+const [ours, theirs] = alternate(ROUNDS, [
+  timeOf([OURS, isolated]),
+  timeOf([ASSERT, 'run', '--suite', 'assert-isolated', '--fixture', 'memory-fixture']),
+]);
+console.log(
+  `${ISOLATED_TESTS} isolated tests on server-memory: ${ms(ours)}, mcp-assert ${ms(theirs)}, ratio ${ratio(ours, theirs)} (target 0.75)`,
+);
+
+/** The mean time of a test with `changedFiles`, from the report, so that copying the workspace is left out. */
+function changedFilesOn(count) {
+  for (const number of numbers(count)) save(`files-${count}/${number % 50}/${number}.txt`, `${number}\n`.repeat(200));
+  const tests = numbers(5).map((a) => ({ ...call(a), changedFiles: [] }));
+  const suite = save(`changed-${count}.json`, { workspace: `files-${count}`, server, tests });
+  return () => {
+    const results = JSON.parse(node([OURS, suite, '--json']).stdout).suites[0].tests;
+    return results.reduce((sum, { durationMs }) => sum + durationMs, 0) / results.length;
+  };
+}
+
+const [small, large] = alternate(ROUNDS, [1000, 10_000].map(changedFilesOn));
+console.log(
+  `A test with changedFiles: ${ms(small)} on 1,000 files, ${ms(large)} on 10,000, ratio ${ratio(large, small)} (target 10)`,
+);
