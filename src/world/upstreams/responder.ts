@@ -105,8 +105,9 @@ export class Responder {
       message: `${title} ${outcome}: ${messageOf(error)}`,
       mend: isUnreachable ? 'Check "url" and the network. This test keeps the recording that it had.' : undefined,
     });
-    if (response.headersSent) response.destroy();
-    else response.writeHead(isUnreachable ? 502 : 500).end();
+    // The rest of a refused body is never read, so the connection cannot carry another request.
+    if (response.headersSent || !request.complete) response.destroy();
+    else response.writeHead(isUnreachable ? 502 : 500, { connection: 'close' }).end();
   }
 
   async #decide(arrival: Arrival, call: Call): Promise<Decision> {

@@ -71,7 +71,7 @@ export class Tape {
     for (const secret of secretsInRequest(arrival.seen)) secrets.add(secret);
     const { forward } = await import('./forward.js');
     const answer = await forward(arrival, service.url, signal).catch((error) => {
-      this.#take.hasFailed = true;
+      this.#take.hasFailed ||= !signal.aborted;
       throw new ServiceError(messageOf(error) || 'the connection failed');
     });
     for (const secret of secretsInAnswer(answer)) secrets.add(secret);

@@ -2,6 +2,7 @@
 import { evaluate, type MatchContext } from '../../expect/evaluate.js';
 import { toFailures } from '../../expect/failures.js';
 import { formatPath } from '../../json/path.js';
+import { preview } from '../../json/preview.js';
 import type { Json } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { formatSize } from '../../text/quantity.js';
@@ -16,6 +17,7 @@ import { titleOf } from './unmatched.js';
 const MOST_REQUESTS = 10_000;
 const MOST_BYTES = 64 * 2 ** 20;
 const MOST_UNEXPECTED = 10;
+const UNUSED_ADVICE = 'A test must use each of its own routes. Fix the route, or move it to the top of the suite.';
 
 export interface UpstreamSighting extends Sighting {
   /** The requests by upstream, with secrets masked and with placeholders for paths and addresses. */
@@ -104,10 +106,11 @@ export class Traffic {
       if (this.#uses.has(route)) return [];
       const sent = [...new Set(requests.map((request) => titleOf(shownRequest(request, this.#clean))))];
       const seen = sent.length === 0 ? 'No request arrived during the test.' : `The server sent ${someOf(sent, 5)}.`;
+      const wanted = route.request ? `It takes ${preview(route.request.root.source, 300)}.` : 'It takes any request.';
       return {
         path: formatPath(['upstreams', name, 'routes', index]),
         message: `the route ${placeOf(route)} was never used`,
-        mend: `${seen} A test must use each of its own routes. Fix the route, or move it to the suite's "upstreams".`,
+        mend: [wanted, seen, UNUSED_ADVICE].join('\n'),
       };
     });
   }

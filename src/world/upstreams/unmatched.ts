@@ -5,7 +5,7 @@ import type { Mismatch } from '../../expect/tree.js';
 import { displayPath } from '../../files/read.js';
 import { formatPath } from '../../json/path.js';
 import { abridge, cut, firstDifference, preview } from '../../json/preview.js';
-import { isString } from '../../json/value.js';
+import { isString, objectOr, omit } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { plural } from '../../text/words.js';
 import type { Exchange, StoredRequest } from './exchange.js';
@@ -82,6 +82,13 @@ function describeNearest({ title, verdict: { mismatches } }: Candidate): string[
   ];
 }
 
+/** Headers that no route asked about would bury the difference. */
+function diffOf(verdict: Verdict): string | undefined {
+  const shown = new Set(['method', 'path', ...verdict.mismatches.map(({ path }) => path[0])]);
+  const seen = omit(objectOr(verdict.seen), (field) => !shown.has(field));
+  return toFailures({ ...verdict, seen }).at(-1)?.diff;
+}
+
 function describeRequest({ query, body }: SeenRequest): string[] {
   return [
     ...(Object.keys(query).length > 0 ? [`Its query: ${preview(query, MOST_SHOWN)}`] : []),
@@ -110,7 +117,7 @@ export function explainUnmatched(unmatched: Unmatched): Failure {
     path: pathOfUpstream(upstream),
     message: `${recorded ? 'no route or recording' : 'no route'} matches ${titleOf(request)}`,
     received: abridge(request, MOST_KEPT),
-    diff: nearest && toFailures(nearest.verdict).at(-1)?.diff,
+    diff: nearest && diffOf(nearest.verdict),
     mend: lines.join('\n'),
   };
 }
