@@ -25,19 +25,21 @@ const isolated = save('isolated.json', {
   })),
 });
 
-// mcp-assert starts a server for each test, and gives each a copy of the folder in --fixture.
-save('memory-fixture/memory.jsonl', '');
+// mcp-assert starts a server for each test. It puts no variables in `env`, so each test is given a file of its own.
+const emptyMemory = (number) => save(`memory/${number}.jsonl`, '');
 for (const number of numbers(ISOLATED_TESTS)) {
   const expect = { not_error: true, contains: [`book ${number}`] };
   const assert = { tool: 'create_entities', args: entities(number), expect };
-  const test = { name: `creates ${number}`, server: memoryServer('{{fixture}}/memory.jsonl'), assert };
+  const test = { name: `creates ${number}`, server: memoryServer(emptyMemory(number)), assert };
   save(`assert-isolated/${number}.yaml`, stringify(test));
 }
 
-const [ours, theirs] = alternate(ROUNDS, [
-  timeOf([OURS, isolated]),
-  timeOf([ASSERT, 'run', '--suite', 'assert-isolated', '--fixture', 'memory-fixture']),
-]);
+function timeOfAssert() {
+  for (const number of numbers(ISOLATED_TESTS)) emptyMemory(number);
+  return node([ASSERT, 'run', '--suite', 'assert-isolated']).ms;
+}
+
+const [ours, theirs] = alternate(ROUNDS, [timeOf([OURS, isolated]), timeOfAssert]);
 console.log(
   `${ISOLATED_TESTS} isolated tests on server-memory: ${ms(ours)}, mcp-assert ${ms(theirs)}, ratio ${ratio(ours, theirs)} (target 0.75)`,
 );

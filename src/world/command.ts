@@ -50,7 +50,7 @@ export const describeCommand = (command: CommandLine): string =>
 export function lastOutput(stdout: string, stderr: string): string | undefined {
   const [name, text] = stderr.trim() === '' ? ['stdout', stdout] : ['stderr', stderr];
   const lines = text.trimEnd().split(/\r?\n/).slice(-LINES_SHOWN);
-  const shown = lines.map((line) => (line.length > 1000 ? `  (a line of ${line.length} characters)` : `  ${line}`));
+  const shown = lines.map((line) => (line.length > 1000 ? `│ (a line of ${line.length} characters)` : `│ ${line}`));
   return text.trim() === '' ? undefined : [`Its ${name} ends with:`, ...shown].join('\n');
 }
 

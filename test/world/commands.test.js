@@ -47,7 +47,7 @@ describe('running', () => {
     [['./build.sh'], /not found.*A relative one starts at/],
     [['/'], /cannot be run/],
     [['echo', '\0'], /cannot be run/],
-    ['echo dying >&2; kill -KILL $$', /killed by SIGKILL.*\n {2}dying/],
+    ['echo dying >&2; kill -KILL $$', /killed by SIGKILL.*\n│ dying/],
     [['yes'], /limit of 16 MB on stdout/],
     ['yes >&2', /limit of 16 MB on stderr/],
   ])('%j is a fault', async (command, message) => {

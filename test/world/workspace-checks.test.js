@@ -108,6 +108,12 @@ describe('changedFiles', () => {
     expect(said(failures)).toContain('created "Z.txt", changed "a.txt", removed "b/old.txt"');
   });
 
+  test('a list in another order fails, and is shown sorted', async () => {
+    const folder = project();
+    const failures = await failuresOf(folder, { changedFiles: ['b', 'a'] }, () => folder.write({ a: '', b: '' }));
+    expect(said(failures)).toContain('write yours as ["a","b"]');
+  });
+
   test('sees a rewrite with the same size and time, also at the end of a long file', async () => {
     const long = 'x'.repeat(2 ** 20);
     const folder = project({ a: `${long}1` });

@@ -106,8 +106,13 @@ describe('filling', () => {
   test('a command that fails gives its place, its exit code and its stderr', async () => {
     const prepare = ['true', 'echo broken >&2; exit 3'];
     const { failure, location } = await filled({ prepare }).catch((error) => error);
-    expect(said([failure])).toMatch(/exit 3`.*code 3.*\n {2}broken/);
+    expect(said([failure])).toMatch(/exit 3`.*code 3.*\n│ broken/);
     expect(location.path).toEqual(['prepare', 1]);
+  });
+
+  test('one command written as a list of commands is explained', async () => {
+    const { failure } = await filled({ prepare: ['false', 'init'] }).catch((error) => error);
+    expect(failure.mend).toContain('a list inside the list');
   });
 
   test('a file in place of a copied folder is explained', async () => {

@@ -4,8 +4,9 @@ import { evaluate, type MatchContext } from '../../expect/evaluate.js';
 import { toFailures } from '../../expect/failures.js';
 import type { Expectation } from '../../expect/tree.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
+import { preview } from '../../json/preview.js';
 import { fillText, mentions } from '../../json/template.js';
-import { objectOr } from '../../json/value.js';
+import { deepEqual, isString, objectOr } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { someOf } from '../../text/words.js';
 import type { KeyReader, Watch } from '../model.js';
@@ -43,6 +44,13 @@ export function readFileChecks(
   };
 }
 
+/** A list that is not in order can never be right. */
+function orderAdvice({ root: { source } }: Expectation): string | undefined {
+  if (!Array.isArray(source) || !source.every(isString)) return undefined;
+  const sorted = source.toSorted();
+  return deepEqual(source, sorted) ? undefined : `The list is sorted, so write yours as ${preview(sorted, 300)}.`;
+}
+
 async function judgeChanges(
   expected: Expectation,
   before: Scan,
@@ -57,7 +65,7 @@ async function judgeChanges(
   const happened = [...changes].map(([path, change]) => `${change} ${JSON.stringify(path)}`);
   const summary =
     changes.size === 0 ? 'No file has other content than before the test.' : `The test ${someOf(happened)}.`;
-  if (last) last.mend = [last.mend, summary].filter(Boolean).join('\n');
+  if (last) last.mend = [last.mend, summary, orderAdvice(expected)].filter(Boolean).join('\n');
   return failures;
 }
 

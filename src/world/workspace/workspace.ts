@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { resultOf } from '../../connection/model.js';
 import type { Located } from '../../files/source.js';
+import { isString } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { type CommandLine, describeCommand, lastOutput, runCommand } from '../command.js';
 import { WorldFailure } from '../model.js';
@@ -12,6 +13,8 @@ import type { FileToWrite, WorkspaceSpec } from './spec.js';
 import { walk } from './walk.js';
 
 const PREPARE_TIMEOUT_MS = 120_000;
+const ONE_WORD_ADVICE =
+  'Each item of "prepare" is a whole command. To give it arguments, write a list inside the list: [[git, init]].';
 
 interface FillOptions {
   /** For the `prepare` commands. */
@@ -111,9 +114,10 @@ export class Workspace {
       message: `It exited with code ${exitCode}.`,
       mend: lastOutput(String(stdout), String(stderr)),
     };
+    const isOneWord = isString(command) && !/\s/.test(command);
     const failure = {
       message: `The workspace's "prepare" failed at \`${describeCommand(command)}\`. ${message}`,
-      mend,
+      mend: [mend, isOneWord && ONE_WORD_ADVICE].filter(Boolean).join('\n') || undefined,
     };
     throw new WorldFailure(failure, location);
   }
