@@ -4,6 +4,7 @@ import { ASSERT, alternate, inRepo, ms, node, OURS, ratio, save, server, timeOf 
 import { call, numbers } from './suites.js';
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const CHECKED_TESTS = 10;
 const ISOLATED_TESTS = 20;
 
 const memoryServer = (file) => ({
@@ -44,15 +45,15 @@ console.log(
   `${ISOLATED_TESTS} isolated tests on server-memory: ${ms(ours)}, mcp-assert ${ms(theirs)}, ratio ${ratio(ours, theirs)} (target 0.75)`,
 );
 
-/** The mean time of a test with `changedFiles`, from the report, so that copying the workspace is left out. */
+/** What `changedFiles` adds to a test: the time of a suite with it, less that of the same suite without. */
 function changedFilesOn(count) {
   for (const number of numbers(count)) save(`files-${count}/${number % 50}/${number}.txt`, `${number}\n`.repeat(200));
-  const tests = numbers(5).map((a) => ({ ...call(a), changedFiles: [] }));
-  const suite = save(`changed-${count}.json`, { workspace: `files-${count}`, server, tests });
-  return () => {
-    const results = JSON.parse(node([OURS, suite, '--json']).stdout).suites[0].tests;
-    return results.reduce((sum, { durationMs }) => sum + durationMs, 0) / results.length;
+  const suiteWith = (name, check) => {
+    const tests = numbers(CHECKED_TESTS).map((a) => ({ ...call(a), ...check }));
+    return save(`${name}-${count}.json`, { workspace: `files-${count}`, server, tests });
   };
+  const [checked, plain] = [suiteWith('checked', { changedFiles: [] }), suiteWith('plain')];
+  return () => (node([OURS, checked]).ms - node([OURS, plain]).ms) / CHECKED_TESTS;
 }
 
 const [small, large] = alternate(ROUNDS, [1000, 10_000].map(changedFilesOn));

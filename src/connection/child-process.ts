@@ -70,7 +70,8 @@ export class ChildProcess {
   constructor(command: Command) {
     const child = start(command, this.#mark);
     this.child = child;
-    if (running.add(this).size === 1) process.on('exit', killAll);
+    // First, so that no process is still writing when a workspace is removed on exit.
+    if (running.add(this).size === 1) process.prependListener('exit', killAll);
     // Writing to a process that has exited fails, and `ended` already reports the exit.
     child.stdin.on('error', () => {});
     const closed = new Promise((resolve) => child.once('close', resolve)).then(() => {

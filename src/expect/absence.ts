@@ -101,7 +101,8 @@ function isWrapper({ result, errorKind, isPlainText }: Views): boolean {
   return (hasContent || errorKind !== undefined) && Object.keys(result).every((key) => RESULT_FIELDS.has(key));
 }
 
-function asksAboutResult({ key, selector }: Field): boolean {
+function asksAboutResult({ key, selector }: Field, { isPlainText }: Views): boolean {
+  if (isPlainText) return false;
   if (!selector) return RESULT_FIELDS.has(key);
   const anywhere = /^\$\.\.(\w+)/.exec(key)?.[1];
   if (anywhere !== undefined) return RESULT_FIELDS.has(anywhere) || BLOCK_FIELDS.has(anywhere);
@@ -135,7 +136,7 @@ export function deadEndInReply(field: Field, views: Views): DeadEnd | undefined 
   const error: JsonObject = views.error === undefined ? {} : { error: views.error };
   const dotted = selector ? undefined : (dottedName(key, { ...error, ...result }) ?? dottedName(key, payload));
   if (dotted) return dotted;
-  if (!isWrapper(views) || asksAboutResult(field))
+  if (!isWrapper(views) || asksAboutResult(field, views))
     return selector && wrongStep(key, isObject(payload) ? [result, payload] : [result]);
   if (payload === undefined) return withoutPayload(field, views);
   if (selector) return deadEndIn(field, payload);

@@ -21,7 +21,7 @@ const CLOCK_KEY = /(^|[^a-z])(month|day|hour|minute|min|second|sec|week)s?$/;
 const BITS_KEY = /(mode|mask|flag|perm|permission)s?$/;
 /** Keywords that compare with the value of the field above them. */
 const COMPARING = /^\$?(equals|not|enum|oneOf|anyOf|contains|unordered)$/;
-const PASSED_AS_TEXT = ['args', 'env', 'headers'];
+const PASSED_AS_TEXT = ['args', 'run', 'prepare', 'env', 'headers'];
 /** Our own keys that take amounts. */
 const AMOUNTS = ['timeout', 'performance', 'retry', 'startupTimeout', 'maxReplySize'];
 
