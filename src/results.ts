@@ -47,11 +47,24 @@ export interface Performance {
   timing?: Timing;
 }
 
+/** How many small changes to its reply would have failed a test. */
+export interface TestStrength {
+  noticed: number;
+  total: number;
+  missed: { path: string; change: string }[];
+}
+
+export interface Strength {
+  /** The changes that tests noticed, as a share of all. */
+  percent: number;
+  threshold?: number;
+}
+
 export interface TestResult {
   name: string;
   status: Status;
   durationMs: number;
-  /** On failed tests. */
+  /** On failed tests, and on those that `--strength` found weak. */
   line?: number;
   failures: Failure[];
   /** The test failed with no reply to judge: a timeout, a crash, a malformed reply, a server that did not start. */
@@ -66,6 +79,7 @@ export interface TestResult {
   /** On tests with `retry`. */
   attempts?: number;
   performance?: Performance;
+  strength?: TestStrength;
   /** On failed tests: what was sent, what came back, and the server's stderr during the test, each cut when huge. */
   request?: Json;
   reply?: Json;
@@ -166,6 +180,7 @@ export interface Report {
   budgetScale?: number;
   shard?: Shard;
   coverage?: Coverage;
+  strength?: Strength;
   suites: SuiteResult[];
 }
 

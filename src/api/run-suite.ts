@@ -29,6 +29,7 @@ export interface RunSuiteOptions {
   strict?: boolean;
   budgetScale?: number;
   coverage?: boolean;
+  strength?: boolean;
   /** For a suite that is an object: the file that it stands for, where its paths and snapshots start. */
   file?: string;
   signal?: AbortSignal;
@@ -36,7 +37,9 @@ export interface RunSuiteOptions {
 }
 
 const OPTION_NAMES =
-  'config command url filter tags updateSnapshots ci bail strict budgetScale coverage file signal onEvent'.split(' ');
+  'config command url filter tags updateSnapshots ci bail strict budgetScale coverage strength file signal onEvent'.split(
+    ' ',
+  );
 
 /**
  * Runs a file, a folder, a glob or a suite written as an object, and resolves to the JSON report, also when tests fail.
@@ -74,6 +77,7 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
   const report = await run(select(suites, { filter, tags, ci, update }), {
     ...{ secrets, ci, update, bail, strict, budgetScale, signal },
     coverage: options.coverage ? {} : undefined,
+    strength: options.strength ? {} : undefined,
     updateCommand: (each, name) =>
       typeof suite === 'string'
         ? `mcp-jest ${commandLine([fileArgument(displayPath(each.file))])} --update-snapshots=${quoted(name)}`

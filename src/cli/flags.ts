@@ -61,6 +61,8 @@ export const FLAGS = {
   coverage: { help: 'List the tools, resources and prompts that no test called' },
   coverageThreshold: { takes: 'percent', number: { least: 0, most: 100 }, help: 'Fail when coverage is below this' },
 
+  strength: { help: 'List the wrong replies that passing tests would not notice' },
+  strengthThreshold: { takes: 'percent', number: { least: 0, most: 100 }, help: 'Fail when strength is below this' },
   reporter: {
     takes: 'name[=file]',
     repeats: true,
@@ -77,6 +79,17 @@ export const FLAGS = {
 
   output: { short: 'o', takes: 'file', help: 'Write to this file' },
   allTools: { help: 'Also call tools that are not marked read-only' },
+  tool: { takes: 'name', repeats: true, help: 'Call only this tool, read-only or not; repeatable, and takes *' },
+  runs: {
+    takes: 'count',
+    number: { least: 0, most: 1_000_000, isWhole: true },
+    help: 'Random inputs for each tool; 100 by default',
+  },
+  seed: {
+    takes: 'number',
+    number: { least: 0, isWhole: true },
+    help: 'Make the same inputs as the run that printed this',
+  },
   timeout: { takes: 'duration', help: 'How long to wait for each call' },
   method: { takes: 'method', help: 'Send this request instead of calling a tool' },
   params: { takes: 'json', help: 'The params of --method' },
@@ -110,7 +123,8 @@ const SERVER = 'config url header protocolVersion debug json';
 const OUTPUT = 'reporter verbose timing quiet errorsOnly groupErrors concise maxErrors noAnalysis';
 const RUN =
   'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams';
-const BUDGETS = 'budgetScale saveBaseline baseline baselineMargin coverage coverageThreshold';
+const BUDGETS =
+  'budgetScale saveBaseline baseline baselineMargin coverage coverageThreshold strength strengthThreshold';
 
 export const COMMANDS = {
   run: {
@@ -121,12 +135,22 @@ export const COMMANDS = {
   init: {
     usage: 'init',
     help: 'Write a config and a first suite for a server',
-    flags: names(`output allTools timeout ${SERVER}`),
+    flags: names(`output allTools tool timeout ${SERVER}`),
   },
   generate: {
     usage: 'generate [...suites]',
     help: 'Write a suite for what the existing ones do not cover',
-    flags: names(`output allTools timeout ${SERVER}`),
+    flags: names(`output allTools tool timeout ${SERVER}`),
+  },
+  record: {
+    usage: 'record',
+    help: 'Stand between a client and the server, and write its calls as a suite',
+    flags: names('output config url header debug'),
+  },
+  fuzz: {
+    usage: 'fuzz',
+    help: 'Look for inputs that break a tool',
+    flags: names(`output allTools tool runs seed timeout strict ${SERVER}`),
   },
   query: {
     usage: 'query [tool] [arguments]',
@@ -151,7 +175,7 @@ export const COMMANDS = {
   merge: {
     usage: 'merge <...reports>',
     help: 'Join the JSON reports of shards',
-    flags: names(`json coverageThreshold ${OUTPUT}`),
+    flags: names(`json coverageThreshold strengthThreshold ${OUTPUT}`),
   },
 };
 

@@ -4,13 +4,15 @@ import type { CommandName } from './flags.js';
 import { helpFor } from './help.js';
 import { type Invocation, parseArguments, salvageArguments } from './parse.js';
 import type { Command } from './print-result.js';
-import { EXIT, inSession, type Session } from './session.js';
+import { EXIT, inSession, type Session, writeStderr } from './session.js';
 import { WATCHED_RUN } from './watch/protocol.js';
 
 const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>> = {
   run: async ({ flags }) => (flags.watch ? (await import('./watch/watch.js')).watchCommand : runCommand),
   init: async () => (await import('./commands/init.js')).initCommand,
   generate: async () => (await import('./commands/init.js')).generateCommand,
+  record: async () => (await import('./commands/record.js')).recordCommand,
+  fuzz: async () => (await import('./commands/fuzz.js')).fuzzCommand,
   query: async () => (await import('./commands/query.js')).queryCommand,
   validate: async () => (await import('./commands/validate.js')).validateCommand,
   contract: async () => (await import('./commands/contract.js')).contractCommand,
@@ -19,7 +21,8 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
 };
 
 async function perform(invocation: Invocation, session: Session): Promise<number> {
-  const { command, flags } = invocation;
+  const { command, flags, notice } = invocation;
+  if (notice) writeStderr(`${notice}\n`);
   if (!flags.help && !flags.version) return (await LOADERS[command](invocation))(invocation, session);
   session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
   return EXIT.passed;

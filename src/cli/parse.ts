@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { cac } from 'cac';
 import { InputError, messageOf } from '../problem.js';
+import { isFolder, suitesBelow } from '../suite/discover.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName, type Flags, longName } from './flags.js';
@@ -10,6 +12,8 @@ export interface Invocation {
   flags: Flags;
   /** What follows `--`. */
   server?: string[];
+  /** To tell the user before anything else. */
+  notice?: string;
 }
 
 // cac would read 007 as the number 7, so each value passes through it behind a character that no argument can hold.
@@ -116,14 +120,30 @@ export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
   return { args, flags: { reporter }, server: argv.slice(end + 1) };
 }
 
+/** Commands whose names could be those of suites before the commands existed, each with a way to reach it anyway. */
+const NEWER_COMMANDS = new Map([
+  ['record', '--output session.mcp.json'],
+  ['fuzz', '--runs 100'],
+]);
+
+/** Says so when the first argument names suites as well as a command, and no flag of the command decides. */
+function suitesNamedLikeCommand({ args: [name = ''], flags }: { args: string[]; flags: string[] }): string | undefined {
+  const example = NEWER_COMMANDS.get(name);
+  const isForRun = (flag: string) => COMMANDS.run.flags.some((each) => flag.startsWith(`--${each}=`));
+  if (!example || !flags.every(isForRun) || !existsSync(name)) return undefined;
+  if (isFolder(name) && suitesBelow(name).length === 0) return undefined;
+  return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: mcp-jest ${name} ${example}`;
+}
+
 /** Throws an InputError. */
 export function parseArguments(argv: string[]): Invocation {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const server = end < argv.length ? argv.slice(end + 1) : undefined;
   if (server?.length === 0) throw usageError('Nothing follows "--".', 'Name the server after it: -- node server.js');
   const words = normalise(argv.slice(0, end));
+  const notice = suitesNamedLikeCommand(words);
   const cli = cac('mcp-jest');
-  for (const { usage, help } of Object.values(COMMANDS)) cli.command(usage, help);
+  for (const { usage, help } of notice ? [COMMANDS.run] : Object.values(COMMANDS)) cli.command(usage, help);
   const { args, options } = cli.parse(
     ['', '', ...words.args.map((word) => (word.startsWith('-') ? TEXT_MARK + word : word)), ...words.flags],
     { run: false },
@@ -139,5 +159,5 @@ export function parseArguments(argv: string[]): Invocation {
       `Usage: mcp-jest ${COMMANDS[command].usage}. A server's command goes after "--".`,
     );
   }
-  return { command, args: args.map((word) => word.replace(TEXT_MARK, '')), flags, server };
+  return { command, args: args.map((word) => word.replace(TEXT_MARK, '')), flags, server, notice };
 }

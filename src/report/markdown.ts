@@ -6,6 +6,7 @@ import { formatDuration } from '../text/quantity.js';
 import { coverageLines } from './coverage.js';
 import { escapeMarkup } from './markup.js';
 import { defuse, type Reporter } from './reporter.js';
+import { strengthLines } from './strength.js';
 import { explanation, failedTests, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
 
 // A comment on a pull request holds 65,536 characters.
@@ -50,6 +51,7 @@ export function toMarkdown(report: Report): string {
     Tests: testCounts(summary),
     Snapshots: snapshotCounts(report),
     Coverage: coverage && `${coverage.percent}%`,
+    Strength: report.strength && `${report.strength.percent}%`,
     Time: formatDuration(summary.durationMs),
   };
   const rows = suites.map((suite) => {
@@ -69,6 +71,7 @@ export function toMarkdown(report: Report): string {
     ),
     section('Failures', failureSections(report).join('\n\n')),
     section('Warnings', list(suites.flatMap(({ warnings }) => warnings).slice(0, 50))),
+    section('Strength', report.strength ? fenced(strengthLines(report).join('\n')) : ''),
     section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),
   ];
   return defuse(`${blocks.filter(Boolean).join('\n\n')}\n`);

@@ -3,7 +3,15 @@ import { displayPath } from '../files/read.js';
 import { problemAt, readSource } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
-import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from '../run/totals.js';
+import {
+  coverageErrors,
+  strengthErrors,
+  strictErrors,
+  summarise,
+  toCoverage,
+  toStrength,
+  warnIfAllSkipped,
+} from '../run/totals.js';
 
 const LARGEST_REPORT = 500 * 2 ** 20;
 
@@ -23,6 +31,7 @@ const REPORT = {
   errors: listOf(text),
   budgetScale: optional(number),
   shard: optional({ index: { $min: 1 }, count: { $min: 1, $max: 10_000 }, fingerprint: text }),
+  strength: optional({ percent: number, threshold: optional(number) }),
   coverage: optional({
     threshold: optional(number),
     servers: listOf({
@@ -43,6 +52,7 @@ const REPORT = {
       ...fields('line attempts', optional(number)),
       ...fields('stderr skipReason note', optional(text)),
       failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
+      strength: optional({ ...fields('noticed total', number), missed: listOf(fields('path change', text)) }),
       performance: optional({
         budgets: listOf({ name: text, limit: number }),
         timing: optional({ ...fields('count min p50 p95 max', number), histogram: listOf(number) }),
@@ -138,13 +148,27 @@ function joinServers(all: ServerCoverage[]): ServerCoverage[] {
   });
 }
 
+interface Thresholds {
+  coverage?: number;
+  strength?: number;
+}
+
+/** A threshold must not be met by a part of the run. */
+function checkMeasured(reports: Report[], thresholds: Thresholds): Problem[] {
+  return (['coverage', 'strength'] as const)
+    .filter(
+      (name) =>
+        thresholds[name] !== undefined || (name === 'strength' && reports.some((report) => report.strength?.threshold)),
+    )
+    .filter((name) => reports.some((report) => !report[name]))
+    .map((name) => ({ message: `Not every report has ${name}.`, mend: `Run each shard with --${name}.` }));
+}
+
 /** Throws an InputError when a file is no report, or a shard is missing or repeated. */
-export function mergeReports(files: string[], threshold?: number): Report {
+export function mergeReports(files: string[], thresholds: Thresholds = {}): Report {
   const reports = files.map(readReport);
-  const problems = checkShards(reports, files);
+  const problems = [...checkShards(reports, files), ...checkMeasured(reports, thresholds)];
   const covered = reports.flatMap(({ coverage }) => coverage ?? []);
-  if (threshold !== undefined && covered.length < reports.length)
-    problems.push({ message: 'Not every report has coverage.', mend: 'Run each shard with --coverage.' });
   if (problems.length > 0) throw new InputError(problems);
 
   const suites = reports
@@ -152,14 +176,17 @@ export function mergeReports(files: string[], threshold?: number): Report {
     .sort((a, b) => Number(a.file > b.file) - Number(a.file < b.file));
   const coverage =
     covered.length > 0
-      ? toCoverage(joinServers(covered.flatMap(({ servers }) => servers)), threshold ?? covered[0]?.threshold)
+      ? toCoverage(joinServers(covered.flatMap(({ servers }) => servers)), thresholds.coverage ?? covered[0]?.threshold)
       : undefined;
+  const measured = reports.find(({ strength }) => strength)?.strength;
+  const strength = measured && toStrength(suites, thresholds.strength ?? measured.threshold);
   const { shard } = reports[0] ?? {};
   const hasWarned = Number(shard?.count) > 1 && warnIfAllSkipped(suites);
   const errors = [
     ...new Set([
       ...reports.flatMap((report) => report.errors),
       ...coverageErrors(coverage),
+      ...strengthErrors(strength),
       ...(hasWarned && shard?.strict ? strictErrors(suites) : []),
     ]),
   ];
@@ -181,6 +208,7 @@ export function mergeReports(files: string[], threshold?: number): Report {
     interrupted: reports.find(({ interrupted }) => interrupted)?.interrupted,
     budgetScale: reports.find(({ budgetScale }) => budgetScale)?.budgetScale,
     coverage,
+    strength,
     suites,
   };
 }

@@ -6,6 +6,7 @@ import { plural } from '../text/words.js';
 import { coverageLines } from './coverage.js';
 import type { Palette } from './palette.js';
 import type { Detail, Reporter } from './reporter.js';
+import { strengthLines } from './strength.js';
 import {
   budgetLine,
   explanation,
@@ -71,6 +72,7 @@ function summary(report: Report, colour: Palette): string {
     Tests: testCounts(report.summary, colour),
     Snapshots: snapshotCounts(report) + (snapshots.obsolete > 0 ? ' (-u removes the obsolete)' : ''),
     Coverage: coverage && `${coverage.percent}%`,
+    Strength: report.strength && `${report.strength.percent}%`,
     Time: formatDuration(report.summary.durationMs),
   };
   const table = Object.entries(rows).flatMap(([label, text]) =>
@@ -91,11 +93,13 @@ function hasOwnLine({ blocked, status, skipReason }: TestResult, { quiet, errors
 }
 
 function ending(report: Report, detail: Detail, colour: Palette): string {
-  const { coverage } = report;
-  const uncovered = coverage
-    ? [`${colour.bold('Coverage')}\n${indent(coverageLines(coverage).join('\n'), '  ')}\n`]
-    : [];
-  return [...failureBlocks(report, detail, colour), ...uncovered, summary(report, colour)].join('\n');
+  const section = (title: string, lines: string[]) => `${colour.bold(title)}\n${indent(lines.join('\n'), '  ')}\n`;
+  return [
+    ...failureBlocks(report, detail, colour),
+    ...(report.coverage ? [section('Coverage', coverageLines(report.coverage))] : []),
+    ...(report.strength ? [section('Strength', strengthLines(report))] : []),
+    summary(report, colour),
+  ].join('\n');
 }
 
 export function terminalReporter(detail: Detail, colour: Palette): Reporter {

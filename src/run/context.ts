@@ -30,5 +30,7 @@ export interface SuiteContext {
   snapshots: SnapshotStore;
   /** Absent for steps, which do not count. */
   coverage?: CoverageRecord;
+  /** False for steps. */
+  measuresStrength: boolean;
   warn(message: string): void;
 }

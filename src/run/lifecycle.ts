@@ -104,6 +104,7 @@ async function runOnServer(
     matcherOptions: setup.matcherOptions,
     snapshots,
     coverage: suite.server.process || suite.server.http ? state.coverage?.of(suite.server) : undefined,
+    measuresStrength: state.options.strength !== undefined,
     warn: recorder.warn,
   };
   await runStepsAndTests(tests, context, run, report);

@@ -6,6 +6,7 @@ import type { Secrets } from '../secrets.js';
 export function maskResult(result: TestResult, secrets: Secrets): TestResult {
   result.name = secrets.mask(result.name);
   if (result.note) result.note = secrets.mask(result.note);
+  for (const miss of result.strength?.missed ?? []) miss.path = secrets.mask(miss.path);
   if (result.status === 'passed') return result;
   const mask = <Value extends Json | undefined>(value: Value) =>
     value === undefined ? value : secrets.maskValue(value, secrets.maskShown);

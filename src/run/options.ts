@@ -23,6 +23,7 @@ export interface RunOptions {
   baselineMargin?: number;
   saveBaseline?: Baseline;
   coverage?: { threshold?: number };
+  strength?: { threshold?: number };
   debug?(line: string): void;
   signal?: AbortSignal;
   /** What user code has thrown outside any check. The run takes them out, and fails on each. */

@@ -9,7 +9,15 @@ import { runJobs, toJobs } from './schedule.js';
 import type { Selection } from './select.js';
 import { Sequencer } from './sequencer.js';
 import { ServerPool } from './server-pool.js';
-import { coverageErrors, strictErrors, summarise, toCoverage, warnIfAllSkipped } from './totals.js';
+import {
+  coverageErrors,
+  strengthErrors,
+  strictErrors,
+  summarise,
+  toCoverage,
+  toStrength,
+  warnIfAllSkipped,
+} from './totals.js';
 
 async function toReport(
   suites: SuiteResult[],
@@ -21,12 +29,13 @@ async function toReport(
   const records = [...(state.coverage?.byServer ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
   const servers = await Promise.all(records.map(([server, record]) => record.summarise(options.secrets.mask(server))));
   const coverage = options.coverage && toCoverage(servers, options.coverage.threshold);
+  const strength = options.strength && toStrength(suites, options.strength.threshold);
   const errors = [
     ...records.flatMap(([, { fault }]) =>
       fault ? [options.secrets.maskShown(`Coverage cannot be measured: ${fault}`)] : [],
     ),
-    // One shard sees only its own tests. The threshold is held when the reports are merged.
-    ...(shard && shard.count > 1 ? [] : coverageErrors(coverage)),
+    // One shard sees only its own tests. The thresholds are checked when the reports are merged.
+    ...(shard && shard.count > 1 ? [] : [...coverageErrors(coverage), ...strengthErrors(strength)]),
     ...(options.strict ? strictErrors(suites) : []),
   ];
   const durationMs = round(performance.now() - started, 1);
@@ -43,6 +52,7 @@ async function toReport(
     budgetScale: options.budgetScale,
     shard: shard && { ...shard, strict: options.strict || undefined },
     coverage,
+    strength,
     suites,
   };
 }

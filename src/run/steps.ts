@@ -26,7 +26,11 @@ export async function runSteps(list: StepList, context: SuiteContext, test?: Tes
   const failures: TestResult[] = [];
   for (const step of suite[list]) {
     if (isCleanup && server.failure && step.plan.call.kind !== 'run') continue;
-    const result = await runTest(step, { ...context, coverage: undefined }, labelOf(suite, list, step, test));
+    const result = await runTest(
+      step,
+      { ...context, coverage: undefined, measuresStrength: false },
+      labelOf(suite, list, step, test),
+    );
     if (result.status === 'skipped' && step.skip === undefined)
       context.warn(`The step ${JSON.stringify(step.name)} of ${list} was skipped: ${result.skipReason}.`);
     if (result.status !== 'failed') continue;

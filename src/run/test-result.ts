@@ -15,14 +15,15 @@ export const skipped = (name: string, skipReason: string): TestResult => ({
   skipReason: skipReason || undefined,
 });
 
+export const lineOf = ({ source, path }: SourceLocation): number | undefined => source.locate(path, 'key')?.line;
+
 export function failed(
   name: string,
   location: SourceLocation,
   failures: Failure[],
   more?: Partial<TestResult>,
 ): TestResult {
-  const line = location.source.locate(location.path, 'key')?.line;
-  return { name, status: 'failed', durationMs: 0, line, failures, ...more };
+  return { name, status: 'failed', durationMs: 0, line: lineOf(location), failures, ...more };
 }
 
 export const blocked = ({ name, location }: Test, cause: string): TestResult =>

@@ -15,7 +15,7 @@ import type { Attempt } from './attempt.js';
 import type { SuiteContext } from './context.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
 import { type Observation, observeCommand, observeServer } from './observe.js';
-import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
+import { blocked, failed, lastLines, lineOf, skipped, takeStrayErrors } from './test-result.js';
 
 /** Of the request and of the reply that a failed test shows. */
 const MOST_SHOWN = 4000;
@@ -64,6 +64,7 @@ function keepRecords({ test, plan, context }: Attempt, { repeats }: Observation,
 
 /** The last attempt at a test. */
 interface Outcome {
+  attempt: Attempt;
   observation: Observation;
   verdict: TestVerdict;
   attempts: number;
@@ -100,7 +101,7 @@ async function tryUntilPassed({ test, plan, connection, watch }: ReadyTest, cont
     const isCutOff = signal?.aborted || connection?.isOpen === false;
     if (verdict.failures.length === 0 || attempt.isLast || isCutOff || !isWorthRetrying(observation, verdict)) {
       const durationMs = attempts > 1 ? performance.now() - started : observation.durationMs;
-      return { observation, verdict, attempts, durationMs };
+      return { attempt, observation, verdict, attempts, durationMs };
     }
     await pause(delay, signal);
   }
@@ -115,7 +116,7 @@ async function stderrOfTest({ stderr, isOpen }: Connection): Promise<string | un
 async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestResult> {
   const { test, plan, connection, watch } = ready;
   await connection?.stderr?.mark();
-  const { observation, verdict, attempts, durationMs } = await tryUntilPassed(ready, context);
+  const { attempt, observation, verdict, attempts, durationMs } = await tryUntilPassed(ready, context);
   watch?.end?.();
   const { failures, reply } = verdict;
   for (const [name, value] of verdict.captured ?? []) context.variables.set(name, value);
@@ -124,6 +125,11 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   if (test.retry) result.attempts = attempts;
   if (verdict.performance) result.performance = verdict.performance;
   if (verdict.note) result.note = verdict.note;
+  if (failures.length === 0 && context.measuresStrength && reply.views) {
+    const { measureStrength } = await import('./strength/strength.js');
+    result.strength = await measureStrength(observation, reply.views, attempt);
+    if (result.strength?.missed.length) result.line = lineOf(test.location);
+  }
   if (failures.length === 0) return result;
 
   const { exchange } = observation;

@@ -1,5 +1,5 @@
 // The totals of a report, for a run and for merged shards alike.
-import type { Coverage, Report, ServerCoverage, SuiteResult, Summary } from '../results.js';
+import type { Coverage, Report, ServerCoverage, Strength, SuiteResult, Summary } from '../results.js';
 import { plural } from '../text/words.js';
 
 export function summarise(suites: SuiteResult[], durationMs: number): Summary {
@@ -11,11 +11,13 @@ export function summarise(suites: SuiteResult[], durationMs: number): Summary {
   return summary;
 }
 
+/** Rounded down, so that 79.99 is never shown as 80. Nothing measured is 0, which meets no threshold. */
+const percentOf = (part: number, whole: number) => (whole === 0 ? 0 : Math.floor((1000 * part) / whole) / 10);
+
 export function toCoverage(servers: ServerCoverage[], threshold: number | undefined): Coverage {
   const items = servers.flatMap(({ tools, resources, prompts }) => [...tools, ...resources, ...prompts]);
   const called = items.filter((item) => item.called).length;
-  // Rounded down, so that 79.99 is never shown as 80.
-  return { percent: items.length === 0 ? 0 : Math.floor((1000 * called) / items.length) / 10, threshold, servers };
+  return { percent: percentOf(called, items.length), threshold, servers };
 }
 
 export function coverageErrors(coverage: Coverage | undefined): string[] {
@@ -25,6 +27,17 @@ export function coverageErrors(coverage: Coverage | undefined): string[] {
         `Coverage is ${coverage.percent}%, below the threshold of ${coverage.threshold}%. "mcp-jest generate" writes tests for what is left.`,
       ]
     : [];
+}
+
+export function toStrength(suites: SuiteResult[], threshold: number | undefined): Strength {
+  const measured = suites.flatMap(({ tests }) => tests.flatMap(({ strength }) => strength ?? []));
+  const sum = (name: 'noticed' | 'total') => measured.reduce((total, each) => total + each[name], 0);
+  return { percent: percentOf(sum('noticed'), sum('total')), threshold };
+}
+
+export function strengthErrors(strength: Strength | undefined): string[] {
+  if (strength?.threshold === undefined || strength.percent >= strength.threshold) return [];
+  return [`Strength is ${strength.percent}%, below the threshold of ${strength.threshold}%.`];
 }
 
 const ALL_SKIPPED =

@@ -5,6 +5,7 @@ import { readText } from '../files/read.js';
 import { parseSource } from '../files/source.js';
 import { yamlSyntax } from '../files/yaml-syntax.js';
 import { stringifyJson, stringifySorted } from '../json/stringify.js';
+import type { Variables } from '../json/template.js';
 import {
   child,
   deepEqual,
@@ -26,6 +27,8 @@ const LARGEST_SNAPSHOT = 500 * 2 ** 20;
 export interface SnapshotInput {
   views: Views;
   secrets: Secrets;
+  /** For the patterns and paths of replacements. */
+  variables?: Variables;
   deadline: number;
 }
 

@@ -117,7 +117,7 @@ function readReplacementWithVariables(value: JsonObject, location: SourceLocatio
   return checked.map((rule) => ({ ...rule, withVariables: (variables) => read(variables, []) }));
 }
 
-export function withVariables(part: Part, variables: Variables): Part {
+export function withVariables(part: Part, variables: Variables = new Map()): Part {
   if (!part.replacements.some((rule) => rule.withVariables)) return part;
   return { ...part, replacements: part.replacements.flatMap((rule) => rule.withVariables?.(variables) ?? rule) };
 }

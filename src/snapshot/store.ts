@@ -5,8 +5,7 @@ import { listFailures } from '../expect/failures.js';
 import { displayPath } from '../files/read.js';
 import { writeAtomically } from '../files/write.js';
 import { preview } from '../json/preview.js';
-import type { Variables } from '../json/template.js';
-import { isString } from '../json/value.js';
+import { isString, type Json } from '../json/value.js';
 import { InputError } from '../problem.js';
 import type { Failure, SnapshotCounts } from '../results.js';
 import { diffTexts, diffValues } from '../text/diff.js';
@@ -15,6 +14,7 @@ import { removeSnapshots, SnapshotFolder } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
 import { isUsedByScript } from './object-suites.js';
+import { probeFor, type SnapshotProbe } from './probe.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
 import { NoArrayFound, orderAdvice } from './unordered.js';
@@ -25,8 +25,6 @@ export type Mode = 'none' | 'new' | 'all';
 
 export interface SnapshotRequest extends SnapshotInput {
   mode: Mode;
-  /** For the patterns and paths of replacements. */
-  variables?: Variables;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;
   /** The command line that would update this snapshot. */
@@ -154,6 +152,16 @@ export class SnapshotStore {
     }
   }
 
+  /** `input` gives a reply that has matched this snapshot. */
+  probe(spec: SnapshotSpec, input: () => SnapshotInput): Promise<SnapshotProbe> {
+    const { variables } = input();
+    const stored = spec.parts.map((part) => ({
+      part: withVariables(part, variables),
+      storage: this.#storageOf(spec, part).storage,
+    }));
+    return probeFor(stored, input);
+  }
+
   /** Writes the inline snapshots, all at once. Throws an InputError. */
   flush(): void {
     const [spec] = this.#inline.keys();
@@ -176,12 +184,21 @@ export class SnapshotStore {
     return own && (existsSync(own) || !existsSync(usual)) ? own : usual;
   }
 
-  async #compare(spec: SnapshotSpec, part: Part, input: SnapshotRequest): Promise<Compared | undefined> {
-    const file = spec.inline ? undefined : this.#fileOf(spec, part);
-    const storage: Storage = file
-      ? { read: (received) => (existsSync(file) ? readStored(file, part, received) : undefined) }
-      : { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline?.expected };
-    const comparison = await compare(withVariables(part, input.variables ?? new Map()), storage, input);
+  #storageOf(spec: SnapshotSpec, part: Part): { file?: string; storage: Storage } {
+    if (spec.inline)
+      return { storage: { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline.expected } };
+    const file = this.#fileOf(spec, part);
+    let stored: Json | undefined;
+    const read = (received: Json) => {
+      stored ??= existsSync(file) ? readStored(file, part, received) : undefined;
+      return stored;
+    };
+    return { file, storage: { read } };
+  }
+
+  async #compare(spec: SnapshotSpec, part: Part, input: SnapshotInput): Promise<Compared | undefined> {
+    const { file, storage } = this.#storageOf(spec, part);
+    const comparison = await compare(withVariables(part, input.variables), storage, input);
     return comparison && { ...comparison, part, file };
   }
 

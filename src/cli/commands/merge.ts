@@ -9,7 +9,7 @@ export async function mergeCommand(invocation: Invocation, { output }: Session):
   const { args, flags } = invocation;
   // findSuites drops repeats, so each path is expanded by itself: a report that is named twice must be refused.
   const files = args.flatMap((path) => (path.includes('*') ? findSuites([path]) : resolve(path)));
-  const report = mergeReports(files, flags.coverageThreshold);
+  const report = mergeReports(files, { coverage: flags.coverageThreshold, strength: flags.strengthThreshold });
   const reporting = await startReporting(invocation, output);
   for (const event of replay(report)) reporting.emit(event);
   await reporting.finish();

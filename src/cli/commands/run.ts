@@ -126,6 +126,8 @@ export async function runFiles(
     baseline,
     saveBaseline: flags.saveBaseline === undefined ? undefined : new Baseline(flags.saveBaseline, false),
     coverage: flags.coverage || threshold !== undefined ? { threshold } : undefined,
+    strength:
+      flags.strength || flags.strengthThreshold !== undefined ? { threshold: flags.strengthThreshold } : undefined,
     debug: flags.debug && debugLine,
   });
   rememberFailures(report, (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? []);

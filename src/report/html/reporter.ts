@@ -6,10 +6,12 @@ import { printable, printableLines } from '../../text/printable.js';
 import { formatDuration } from '../../text/quantity.js';
 import { escapeMarkup } from '../markup.js';
 import type { Reporter } from '../reporter.js';
+import { weakestTests } from '../strength.js';
 import { budgetLine, explanation, placeOf, runNotes, snapshotCounts, suiteTitle, timingLine } from '../wording.js';
 import type { Bar, PageData, Row } from './data.js';
 
 const MOST_BARS = 20;
+const MOST_WEAK_TESTS = 100;
 
 const text = (value: string) => escapeMarkup(printable(value));
 const pretty = (value: Json | undefined) => (value === undefined ? undefined : printableLines(stringifyJson(value, 2)));
@@ -80,6 +82,18 @@ function coverageSection({ percent, servers }: Coverage): string {
   return `<section id="coverage"><h2>Coverage: ${percent}%</h2>${tables.join('')}</section>`;
 }
 
+function strengthSection(report: Report): string {
+  if (!report.strength) return '';
+  const rows = weakestTests(report)
+    .slice(0, MOST_WEAK_TESTS)
+    .map(
+      ({ title, place, score, misses }) =>
+        `<tr><td>${text(title)}<td>${text(place)}<td>${score}<td>${misses.map(text).join('<br>')}`,
+    );
+  const table = `<table><thead><tr><th>Weakest tests<th>Where<th>Result<th>Missed<tbody>${rows.join('')}</table>`;
+  return `<section id="strength"><h2>Strength: ${report.strength.percent}%</h2>${rows.length > 0 ? table : ''}</section>`;
+}
+
 function header(report: Report): string {
   const { success, summary, startedAt, errors, suites } = report;
   const snapshots = snapshotCounts(report);
@@ -122,7 +136,7 @@ ${header(report)}
 <input type="search" aria-label="Search" placeholder="Search (press /)"></div>
 <ul id="rows"></ul><p id="count" role="status"></p><button type="button" id="more" hidden>Show more</button><noscript>The list of tests needs JavaScript.</noscript></section>
 <section id="latency"><h2>Latency</h2><p>A dashed line marks the budget. The scale is logarithmic.</p><div id="chart"></div></section>
-${coverage ? coverageSection(coverage) : ''}</main>
+${coverage ? coverageSection(coverage) : ''}${strengthSection(report)}</main>
 <script type="application/json" id="data">${JSON.stringify(data).replaceAll('<', '\\u003c').replaceAll('##[', '#\\u0023[')}</script>
 <script>${PAGE_SCRIPT}</script></html>
 `;

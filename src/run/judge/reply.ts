@@ -1,7 +1,7 @@
 // The checks on one reply: its shape, the kind of outcome, `expect`, and the tool's output schema.
 import type { Answered, Exchange, Fault } from '../../connection/model.js';
 import { evaluate, type MatchContext } from '../../expect/evaluate.js';
-import { toFailures } from '../../expect/failures.js';
+import { listFailures, toFailures } from '../../expect/failures.js';
 import type { Expectation } from '../../expect/tree.js';
 import { Views } from '../../expect/views.js';
 import type { JsonObject } from '../../json/value.js';
@@ -31,6 +31,8 @@ export interface ReplyChecks {
   validateOutput: boolean;
   /** Those that the reply must not hold. */
   secrets?: Secrets;
+  /** A diff takes time, and is not needed when only the verdict counts. */
+  omitsDiff?: boolean;
   matchContext(): MatchContext;
 }
 
@@ -102,6 +104,7 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   const subject = plan.call.kind === 'message' ? views.message : views;
   const matched = checks.expect && (await evaluate(checks.expect, subject, checks.matchContext()));
   const failures = judgeOutput(views, server, checks);
-  if (matched?.mismatches.length) failures.unshift(...toFailures(matched));
+  if (matched?.mismatches.length)
+    failures.unshift(...(checks.omitsDiff ? listFailures(matched.mismatches) : toFailures(matched)));
   return { failures, warnings, views };
 }

@@ -1,5 +1,7 @@
 import type { Views } from '../../expect/views.js';
 import { mapStrings } from '../../json/value.js';
+import type { SnapshotInput } from '../../snapshot/formats.js';
+import type { SnapshotProbe } from '../../snapshot/probe.js';
 import { type SnapshotSpec, unmetCondition } from '../../snapshot/spec.js';
 import type { Mode, SnapshotVerdict } from '../../snapshot/store.js';
 import { type Attempt, matchContextOf } from '../attempt.js';
@@ -16,22 +18,43 @@ function modeOf(updates: boolean, { isLast, context }: Attempt): Mode {
   return context.options.ci ? 'none' : 'new';
 }
 
+const hidden = (views: Views, { context }: Attempt) =>
+  context.stage.world ? views.mapText(context.stage.world.hide) : views;
+
+function inputOf(views: Views, attempt: Attempt): SnapshotInput {
+  const { variables, world } = attempt.context.stage;
+  return {
+    views: hidden(views, attempt),
+    // Replacements see the reply with its placeholders, so their variables must hold those too.
+    variables: world
+      ? new Map([...variables].map(([name, value]) => [name, mapStrings(value, world.hide)]))
+      : variables,
+    secrets: attempt.context.options.secrets,
+    deadline: matchContextOf(attempt).deadline,
+  };
+}
+
 export async function judgeSnapshot(snapshot: SnapshotSpec, views: Views, attempt: Attempt): Promise<SnapshotVerdict> {
   const unmet = unmetCondition(snapshot);
   if (unmet) return { failures: [], note: `${unmet}, and was left out` };
-  const { suite, options, snapshots, stage } = attempt.context;
+  const { suite, options, snapshots } = attempt.context;
   const updates = isUpdating(snapshot, attempt);
-  const hide = stage.world?.hide;
   return snapshots.check(snapshot, {
-    views: hide ? views.mapText(hide) : views,
-    // Replacements see the reply with its placeholders, so their variables must hold those too.
-    variables: hide
-      ? new Map([...stage.variables].map(([name, value]) => [name, mapStrings(value, hide)]))
-      : stage.variables,
-    secrets: options.secrets,
-    deadline: matchContextOf(attempt).deadline,
+    ...inputOf(views, attempt),
     mode: modeOf(updates, attempt),
     isUpdating: updates,
     updateCommand: () => options.updateCommand(suite, attempt.test.name),
   });
+}
+
+/** For trying other replies on the snapshot that these views have matched. */
+export async function snapshotProbeOf(views: Views, attempt: Attempt): Promise<SnapshotProbe | undefined> {
+  const { snapshot } = attempt.test;
+  if (!snapshot || unmetCondition(snapshot)) return undefined;
+  const input = inputOf(views, attempt);
+  const probe = await attempt.context.snapshots.probe(snapshot, () => ({
+    ...input,
+    deadline: matchContextOf(attempt).deadline,
+  }));
+  return (changed) => probe(hidden(changed, attempt));
 }

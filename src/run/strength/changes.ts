@@ -1,0 +1,60 @@
+// The small ways in which a value can be wrong.
+import { child, isObject, isString, type Json, omit, type Segment } from '../../json/value.js';
+
+export interface Change {
+  path: Segment[];
+  /** It ends the sentence "would still pass if `price` …". */
+  kind: 'changed' | 'was removed' | 'was empty' | 'lost an item';
+}
+
+function* changesIn(value: Json, path: Segment[]): Generator<Change> {
+  if (Array.isArray(value)) {
+    if (value.length > 0) yield { path, kind: 'was empty' };
+    if (value.length > 1) yield { path, kind: 'lost an item' };
+    for (const [index, item] of value.entries()) yield* changesIn(item, [...path, index]);
+  } else if (isObject(value)) {
+    for (const [key, field] of Object.entries(value)) {
+      yield { path: [...path, key], kind: 'was removed' };
+      yield* changesIn(field, [...path, key]);
+    }
+  } else yield { path, kind: 'changed' };
+}
+
+/** Every change, or an even sample of `most` of them that is the same on each run. */
+export function sampleChanges(value: Json, most: number): Change[] {
+  const sample: { change: Change; number: number }[] = [];
+  let random = 1;
+  let number = 0;
+  for (const change of changesIn(value, [])) {
+    // Reservoir sampling, on the Park-Miller generator.
+    random = (random * 48_271) % 2_147_483_647;
+    const slot = number < most ? number : random % (number + 1);
+    if (slot < most) sample[slot] = { change, number };
+    number++;
+  }
+  return sample.sort((a, b) => a.number - b.number).map(({ change }) => change);
+}
+
+/** A value of the same kind, so that a check of the type alone does not notice. */
+function anotherValue(value: Json): Json {
+  if (typeof value === 'boolean') return !value;
+  if (typeof value === 'bigint') return value + 1n;
+  if (typeof value === 'number') return value + 1 === value ? value / 2 : value + 1;
+  return isString(value) && value === 'xyzzy' ? 'plugh' : 'xyzzy';
+}
+
+/** A copy with the value at the path replaced. What is not on the way there is shared. */
+export function replaceAt(value: Json, [key, ...rest]: Segment[], replace: (old: Json) => Json): Json {
+  if (key === undefined) return replace(value);
+  const changed = replaceAt(child(value, key) as Json, rest, replace);
+  return Array.isArray(value) ? value.with(key as number, changed) : { ...(value as object), [key]: changed };
+}
+
+export function applyChange(value: Json, { path, kind }: Change): Json {
+  if (kind === 'changed') return replaceAt(value, path, anotherValue);
+  if (kind === 'was empty') return replaceAt(value, path, () => []);
+  if (kind === 'lost an item') return replaceAt(value, path, (items) => (items as Json[]).slice(0, -1));
+  return replaceAt(value, path.slice(0, -1), (holder) =>
+    isObject(holder) ? omit(holder, (key) => key === path.at(-1)) : holder,
+  );
+}
