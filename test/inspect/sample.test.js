@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sampleArguments } from '../../src/inspect/generate/sample.ts';
+import { sampleArguments } from '../../src/inspect/values/sample.ts';
 
 const sample = (schema) => sampleArguments({ properties: { x: schema }, required: ['x'] }).args.x;
 

@@ -2,7 +2,8 @@
 import { identityOf, LIST_KINDS, type Lists } from '../../connection/inventory.js';
 import type { ListKind } from '../../connection/pages.js';
 import { arrayOr, child, type JsonObject, omit } from '../../json/value.js';
-import { sampleArguments } from './sample.js';
+import { sampleArguments } from '../values/sample.js';
+import { worldValue } from '../values/world-values.js';
 
 export interface Draft {
   /** The test, without what is learnt by trying it. */
@@ -18,7 +19,7 @@ function toolDrafts(tool: JsonObject, callsAll: boolean): Draft[] {
   const {
     args,
     required: [needed],
-  } = sampleArguments(tool.inputSchema);
+  } = sampleArguments(tool.inputSchema, { offer: (place) => worldValue(place, {}) });
   const tests: JsonObject[] = [{ name: `calls ${name}`, tool: name, arguments: args }];
   if (needed !== undefined)
     tests.push({
