@@ -1,5 +1,5 @@
 // How our own time grows, and what we add to a measured call.
-import { alternate, inRepo, ms, node, OURS, save, server, timeOf } from './harness.js';
+import { alternate, inRepo, ms, node, OURS, ratio, save, server, timeOf } from './harness.js';
 import { call, numbers, ourSuite } from './suites.js';
 
 const FLOOR = inRepo('bench/floor.js');
@@ -22,3 +22,11 @@ const [bare, measured] = alternate(11, [
   () => JSON.parse(node([OURS, repeated, '--json']).stdout).suites[0].tests[0].performance.timing.p50,
 ]);
 console.log(`A measured call at the median: ${measured.toFixed(3)} ms, where the floor measures ${bare.toFixed(3)} ms`);
+
+const [plain, withStrength] = alternate(
+  7,
+  [[], ['--strength']].map((flags) => timeOf([OURS, ourSuite(1000), ...flags])),
+);
+console.log(
+  `1,000 tests with --strength: ${ms(withStrength)}, ${ratio(withStrength, plain)} times the plain run (target 3)`,
+);

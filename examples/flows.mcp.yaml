@@ -9,13 +9,14 @@ tests:
   - name: places an order
     tool: place-order
     arguments: { isbn: "{{isbn}}", copies: 1, email: "{{email}}" }
+    expect: { order: { isbn: "{{isbn}}", copies: 1, email: "{{email}}", total: 8.5 } }
     stderr: { contains: order placed }
     capture: { id: order.id }
 
   - name: packs it soon
     tool: get-order
     arguments: { id: "{{id}}" }
-    expect: { order: { status: packed } }
+    expect: { order: { id: "{{id}}", isbn: "{{isbn}}", copies: 1, status: packed } }
     retry: { attempts: 50, delay: 50ms }
 
   - name: asks before it cancels
@@ -33,4 +34,6 @@ tests:
       - { query: Shelley, total: 1 }
     tool: search-books
     arguments: { query: "{{query}}" }
-    expect: { total: "{{total}}" }
+    expect:
+      total: "{{total}}"
+      books: { length: "{{total}}", items: { author: { contains: "{{query}}" } } }

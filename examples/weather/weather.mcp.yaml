@@ -24,7 +24,7 @@ tests:
   - name: tries again when it is told to slow down
     tool: get-forecast
     arguments: { city: Oslo }
-    expect: { city: Oslo }
+    snapshot: true
     upstreams:
       weather:
         routes: [{ times: 1, response: { status: 429 } }]
@@ -45,6 +45,7 @@ tests:
     tool: get-forecast
     arguments: { city: Oslo }
     expectError: tool
+    expect: { contains: fetch failed }
     upstreams:
       weather:
         routes: [{ fail: reset }]

@@ -20,7 +20,7 @@ function missLines({ missed }: TestStrength): string[] {
   const byPath = [...groupBy(missed, ({ path }) => path.replace(/\[\d+\]/g, '[*]'))];
   const lines = byPath.slice(0, MOST_PATHS).map(([pattern, misses]) => {
     const paths = new Set(misses.map(({ path }) => path));
-    const changes = series([...new Set(misses.map(({ change }) => change))].reverse());
+    const changes = series([...new Set(misses.map(({ change }) => change))].sort());
     return printable(`would still pass if \`${paths.size > 1 ? pattern : misses[0]?.path}\` ${changes}`);
   });
   return byPath.length > MOST_PATHS ? [...lines, `… and ${byPath.length - MOST_PATHS} more`] : lines;

@@ -20,6 +20,8 @@ import {
   timingLine,
 } from './wording.js';
 
+const LONGEST_SKIP_REASON = 40;
+
 function testLine(test: TestResult, { verbose, timing }: Detail, colour: Palette): string {
   const { status, skipReason, attempts, performance } = test;
   const name = printable(test.name);
@@ -34,13 +36,28 @@ function testLine(test: TestResult, { verbose, timing }: Detail, colour: Palette
   return `  ${status === 'passed' ? colour.green('✓') : colour.red('✗')} ${name} ${colour.dim(`(${note})`)}\n`;
 }
 
-function suiteNotes(suite: SuiteResult, { timing, quiet }: Detail, colour: Palette): string[] {
+const hasLongSkipReason = ({ skipReason = '' }: TestResult) => skipReason.length > LONGEST_SKIP_REASON;
+
+/** A long reason is given once, after the suite's other tests, for all the tests that share it. */
+function skipNotes({ tests }: SuiteResult, colour: Palette): string[] {
+  return [...groupBy(tests.filter(hasLongSkipReason), ({ skipReason = '' }) => skipReason)].map(([reason, group]) => {
+    const names = printable(group.map(({ name }) => name).join(', '));
+    const text =
+      group.length === 1
+        ? `${names} (skipped: ${printable(reason)})`
+        : `${group.length} skipped: ${printable(reason)}\n    ${names}`;
+    return `${colour.yellow('○')} ${colour.dim(text)}`;
+  });
+}
+
+function suiteNotes(suite: SuiteResult, { timing, quiet, errorsOnly }: Detail, colour: Palette): string[] {
   const blocked = suite.tests.filter((test) => test.blocked);
   const cause = printable(blocked[0]?.failures[0]?.message ?? '');
   const notes = blocked.length > 0 ? [`${colour.red('✗')} ${plural(blocked.length, 'more test')}. ${cause}`] : [];
   for (const { path, test } of suite.keptWorkspaces ?? [])
     notes.push(`${colour.cyan('kept')} ${printable(test === undefined ? path : `${path} (${test})`)}`);
   if (quiet) return notes;
+  if (!errorsOnly) notes.unshift(...skipNotes(suite, colour));
   for (const warning of suite.warnings) notes.push(`${colour.yellow('warning')} ${printable(warning)}`);
   for (const file of suite.obsoleteSnapshots ?? []) notes.push(`${colour.yellow('obsolete')} ${printable(file)}`);
   const startup = suite.startupMs === undefined ? '' : `server ready in ${formatDuration(suite.startupMs)}, `;
@@ -86,8 +103,9 @@ function suiteHeading(suite: SuiteHeading, colour: Palette): string {
   return `${colour.bold(title)}${title === file ? '' : `  ${colour.dim(file)}`}\n`;
 }
 
-function hasOwnLine({ blocked, status, skipReason }: TestResult, { quiet, errorsOnly }: Detail): boolean {
-  if (blocked) return false;
+function hasOwnLine(test: TestResult, { quiet, errorsOnly }: Detail): boolean {
+  const { blocked, status, skipReason } = test;
+  if (blocked || hasLongSkipReason(test)) return false;
   if (quiet || errorsOnly) return status === 'failed';
   return status !== 'skipped' || (skipReason !== '--bail' && skipReason !== 'interrupted');
 }

@@ -28,7 +28,10 @@ export function nearest(word: string, known: Iterable<string>): string | undefin
   let least = Math.min(3, Math.floor((folded.length + 1) / 4) + 1);
   for (const candidate of known) {
     if (candidate === word || Math.abs(candidate.length - word.length) > 8) continue;
-    const edits = distance(folded, fold(candidate));
+    const other = fold(candidate);
+    // It takes at least as many edits as the lengths differ.
+    if (Math.abs(other.length - folded.length) >= least) continue;
+    const edits = distance(folded, other);
     if (edits < least) [best, least] = [candidate, edits];
   }
   return best;

@@ -55,3 +55,12 @@ test.each([
   expect((await files.report(['suite.json', '-u'])).tests[0]).toMatchObject({ status: 'passed', attempts });
   expect(JSON.parse(files.read('suite.json')).tests[0].snapshot.expected).toEqual({ count: after });
 });
+
+test('a long skip reason is shown once, with the tests that share it', async () => {
+  const skip = 'The tool is not marked readOnlyHint, so it was not called.';
+  const tests = ['a', 'b'].map((name) => ({ name, tool: 'answer', skip }));
+  const { stdout } = await project({
+    'suite.json': suite([...tests, { name: 'c', tool: 'answer', skip: 'later' }]),
+  }).run(0);
+  expect(stdout).toContain(`  ○ c (skipped: later)\n  ○ 2 skipped: ${skip}\n    a, b\n`);
+});

@@ -20,19 +20,27 @@ function* changesIn(value: Json, path: Segment[]): Generator<Change> {
   } else yield { path, kind: 'changed' };
 }
 
-/** Every change, or an even sample of `most` of them that is the same on each run. */
-export function sampleChanges(value: Json, most: number): Change[] {
-  const sample: { change: Change; number: number }[] = [];
+/** The same pseudo-random sample on each run: reservoir sampling, on the Park-Miller generator. */
+function sample(changes: Iterable<Change>, most: number, isWanted: (change: Change) => boolean): Change[] {
+  const kept: Change[] = [];
   let random = 1;
-  let number = 0;
-  for (const change of changesIn(value, [])) {
-    // Reservoir sampling, on the Park-Miller generator.
+  let count = 0;
+  for (const change of changes) {
+    if (!isWanted(change)) continue;
     random = (random * 48_271) % 2_147_483_647;
-    const slot = number < most ? number : random % (number + 1);
-    if (slot < most) sample[slot] = { change, number };
-    number++;
+    const slot = count < most ? count : random % (count + 1);
+    if (slot < most) kept[slot] = change;
+    count++;
   }
-  return sample.sort((a, b) => a.number - b.number).map(({ change }) => change);
+  return kept;
+}
+
+/** At most `most` changes. Those at the top get up to half of the places, since they are what most tests look at. */
+export function sampleChanges(value: Json, most: number): Change[] {
+  const deep = sample(changesIn(value, []), most, ({ path }) => path.length > 1);
+  const room = Math.max(Math.ceil(most / 2), most - deep.length);
+  const top = sample(changesIn(value, []), room, ({ path }) => path.length <= 1);
+  return [...top, ...deep].slice(0, most);
 }
 
 /** A value of the same kind, so that a check of the type alone does not notice. */
