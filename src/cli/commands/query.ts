@@ -5,10 +5,10 @@ import { LIST_METHODS } from '../../connection/pages.js';
 import { checkExchange, describeResultMismatch } from '../../connection/results/check.js';
 import type { ResultMismatch } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
-import { expectationFor } from '../../inspect/generate/expectation.js';
+import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import { parseJson } from '../../json/parse.js';
 import { fill } from '../../json/template.js';
-import { isObject, type JsonObject, objectOr } from '../../json/value.js';
+import { descend, isObject, type JsonObject, objectOr } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { inventoryText, replyText } from '../../report/inspection.js';
 import { jsonText } from '../../report/json.js';
@@ -104,7 +104,8 @@ async function showCall(
   session: Session,
 ): Promise<number> {
   const { asTest } = invocation.flags;
-  const exchange = await send(objectOr(fill(call, stage.variables)), connection, timeout);
+  const filled = objectOr(fill(call, stage.variables));
+  const exchange = await send(filled, connection, timeout);
   if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
   const method = String(call.method ?? 'tools/call');
   const mismatches = checkExchange(method, exchange, connection.opening.protocolVersion);
@@ -115,12 +116,10 @@ async function showCall(
   const views = new Views(exchange.reply);
   const hint = views.errorKind && unlistedToolHint(String(call.tool), connection.tools.names);
   if (asTest && !hint) {
-    const stable = stage.world ? views.mapText(stage.world.hide) : views;
-    const test = {
-      ...call,
-      expectError: views.errorKind && true,
-      expect: expectationFor(stable, stable, session.secrets),
-    };
+    const writer = new SuiteWriter({ secrets: session.secrets, world: stage.world, variables: stage.variables });
+    writer.add({ name: String(call.name), call: filled, views });
+    // The user wrote the call as a test has it, variables included.
+    const test = { ...objectOr(descend(writer.suite({}), 'tests', 0)), ...call };
     printResult(invocation, session, test, () => jsonText(test));
     return EXIT.passed;
   }

@@ -1,6 +1,111 @@
-import { usageError } from '../parse.js';
-import type { Command } from '../print-result.js';
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { Writable } from 'node:stream';
+import { STATELESS_REVISION } from '../../connection/revisions.js';
+import { displayPath } from '../../files/read.js';
+import { CallTracker } from '../../inspect/record/calls.js';
+import { learnSecrets, observedCall } from '../../inspect/record/observed-call.js';
+import { relay } from '../../inspect/record/relay.js';
+import { SuiteFile } from '../../inspect/record/suite-file.js';
+import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
+import { deepEqual, type JsonObject } from '../../json/value.js';
+import { InputError, messageOf } from '../../problem.js';
+import { stageAlone } from '../../run/standalone.js';
+import { commandLine, fileArgument } from '../../text/shell.js';
+import { plural } from '../../text/words.js';
+import { type Invocation, usageError } from '../parse.js';
+import { catchServerFailure } from '../print-result.js';
+import { connectOptionsOf, serverOf } from '../server-flags.js';
+import { debugLine, EXIT, type Session, writeStderr } from '../session.js';
+import { namedServer } from './named-server.js';
+import { PROGRAM } from './run.js';
 
-export const recordCommand: Command = async () => {
-  throw usageError('record is not built yet.');
-};
+const DEFAULT_OUTPUT = 'recorded.mcp.json';
+
+/** The file is made only at the first call, which is too late to learn that it cannot be. */
+function checkWritable(file: string): void {
+  let folder = dirname(resolve(file));
+  while (!existsSync(folder) && dirname(folder) !== folder) folder = dirname(folder);
+  try {
+    if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
+    if (statSync(file, { throwIfNoEntry: false })?.isDirectory()) throw new Error('it is a folder');
+    accessSync(folder, constants.W_OK);
+  } catch (error) {
+    throw new InputError({
+      file,
+      message: `The file cannot be written (${messageOf(error)}).`,
+      mend: 'Give --output the whole path of a file, since a client may start its servers in any folder.',
+    });
+  }
+}
+
+/** Takes stdout for the protocol alone: what `setup` prints goes to stderr. */
+function reserveStdout({ output }: Session): Writable {
+  const send = process.stdout.write.bind(process.stdout);
+  output.reserve();
+  const toClient = new Writable({
+    write(chunk, _encoding, done) {
+      send(chunk);
+      done();
+    },
+  });
+  process.stdout.on('error', (error) => toClient.destroy(error));
+  return toClient.on('error', () => {});
+}
+
+function printSummary(file: string | undefined, count: number, invocation: Invocation, { secrets }: Session): void {
+  if (file === undefined) {
+    debugLine('No call was recorded, so no suite was written.');
+    return;
+  }
+  const { config } = invocation.flags;
+  const variables = namedServer(invocation, file)?.variables ?? [];
+  const lines = [
+    `Wrote ${displayPath(file)}, with ${plural(count, 'test')}.`,
+    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
+    `Next, run: ${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`,
+  ];
+  for (const line of lines) debugLine(secrets.maskShown(line));
+}
+
+export const recordCommand = catchServerFailure(async (invocation, session) => {
+  const { secrets, signal } = session;
+  const { output: wanted = DEFAULT_OUTPUT } = invocation.flags;
+  const output = reserveStdout(session);
+  checkWritable(wanted);
+  const surroundings = await serverOf(invocation, session);
+  const named = namedServer(invocation, wanted)?.value;
+  if (named && !deepEqual(secrets.maskValue(named), named))
+    throw usageError(
+      'The command line holds a secret, which would have to be written down.',
+      'Give it to the server in an environment variable with a name such as API_KEY.',
+    );
+  const options = connectOptionsOf(invocation, session);
+  const stage = await stageAlone(surroundings, options);
+  const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });
+  const file = new SuiteFile(resolve(wanted));
+  let hasFailed = false;
+  const tracker = new CallTracker((finished) => {
+    // Whatever goes wrong with the file, the user's own work goes on.
+    try {
+      learnSecrets([finished.call, finished.client], secrets);
+      writer.add(observedCall(finished));
+      // A run would otherwise try the handshake first, and many servers speak both.
+      const server: JsonObject = { ...named, ...(tracker.isStateless && { protocolVersion: STATELESS_REVISION }) };
+      const before = file.path;
+      file.save(writer.text(Object.keys(server).length > 0 ? { server } : {}));
+      if (file.path !== before) debugLine(`Recording to ${displayPath(String(file.path))}.`);
+    } catch (error) {
+      hasFailed = true;
+      debugLine(`warning A call could not be recorded: ${secrets.maskShown(messageOf(error))}`);
+    }
+  });
+  const onStderr = (text: string) => writeStderr(secrets.mask(text));
+  try {
+    await relay(stage, tracker, { ...options, signal, onStderr, input: process.stdin, output });
+  } finally {
+    for (const failure of await stage.close()) options.onFailure(failure);
+    printSummary(file.path, writer.count, invocation, session);
+  }
+  return hasFailed ? EXIT.failed : EXIT.passed;
+});

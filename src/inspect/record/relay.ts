@@ -1,0 +1,145 @@
+// Stands between a client and a server until either ends, and shows a CallTracker what passes.
+import type { Readable, Writable } from 'node:stream';
+import { showUrl } from '../../connection/http/faults.js';
+import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure } from '../../connection/model.js';
+import { isTaken } from '../../connection/readiness.js';
+import { describeProcess, ServerProcess } from '../../connection/server-process.js';
+import { pause } from '../../deadline.js';
+import { cut } from '../../json/preview.js';
+import { stringifyJson } from '../../json/stringify.js';
+import type { Stage } from '../../run/stage.js';
+import type { CallTracker } from './calls.js';
+import { guardAgainstKill } from './guard.js';
+import { linesOf, messagesIn } from './messages.js';
+
+const INTERNAL_ERROR = -32603;
+/** A client may close our stdin and still read the replies that are due. */
+const LAST_REPLIES_MS = 5000;
+const POLL_MS = 10;
+const LONGEST_DEBUG_LINE = 20_000;
+
+export interface RelayOptions extends ConnectOptions {
+  /** From the client. */
+  input: Readable;
+  /** To the client. */
+  output: Writable;
+  signal: AbortSignal;
+}
+
+class Relay {
+  readonly #ended = new AbortController();
+  #fault?: Fault;
+  #server?: ServerProcess;
+  #closeHttp?: () => Promise<void>;
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly tracker: CallTracker,
+    private readonly options: RelayOptions,
+  ) {}
+
+  async run(): Promise<void> {
+    const { process: spec, http } = this.stage.server;
+    const { signal, input, output } = this.options;
+    if (spec && http && (await isTaken(http.url)))
+      throw new ServerFailure({
+        message: `The server was not started: something already listens at ${showUrl(http.url)}.`,
+        mend: 'Stop it, use another port, or remove "command" to record what is running.',
+      });
+    this.#server = spec && new ServerProcess(spec);
+    const callOffGuard = guardAgainstKill(this.#server?.child.pid, this.stage.world?.workspace?.path);
+    try {
+      if (this.#server) this.#watch(this.#server);
+      if (http) await this.#overHttp(http);
+      else if (this.#server) this.#overStdio(this.#server);
+      const stop = () => this.#ended.abort();
+      signal.addEventListener('abort', stop);
+      output.on('error', stop);
+      input.on('error', stop).on('end', () => void this.#awaitLastReplies().then(stop));
+      if (!signal.aborted && !this.#ended.signal.aborted)
+        await new Promise((resolve) => this.#ended.signal.addEventListener('abort', resolve));
+    } finally {
+      this.#ended.abort();
+      await this.#closeHttp?.();
+      await this.#server?.stop(!http && !signal.aborted);
+      callOffGuard();
+    }
+    if (this.#fault) throw new ServerFailure(this.#fault);
+  }
+
+  #end = (fault: Fault): void => {
+    if (this.#ended.signal.aborted) return;
+    const hasEndedWell = this.#server?.child.exitCode === 0 && this.options.input.readableEnded;
+    if (!hasEndedWell) this.#fault = fault;
+    this.#ended.abort();
+  };
+
+  #watch(server: ServerProcess): void {
+    const { process: spec, http } = this.stage.server;
+    const { onStderr = () => {} } = this.options;
+    server.stderr.listeners.add(onStderr);
+    if (http) server.child.stdout.setEncoding('utf8').on('data', onStderr);
+    void server.ended.then((fault) => {
+      // A launcher may exit with 0 and leave its HTTP server running.
+      if (http && server.child.exitCode === 0) return;
+      this.#end({ ...fault, mend: fault.mend ?? (spec && `The command was: ${describeProcess(spec)}`) });
+    });
+  }
+
+  async #awaitLastReplies(): Promise<void> {
+    const deadline = performance.now() + LAST_REPLIES_MS;
+    while (this.tracker.awaitsReply && performance.now() < deadline && !this.#ended.signal.aborted)
+      await pause(POLL_MS);
+  }
+
+  #look(sender: 'fromClient' | 'fromServer', line: string): void {
+    const { debug, secrets } = this.options;
+    debug?.(`${sender === 'fromClient' ? '→' : '←'} ${cut(secrets.mask(line), LONGEST_DEBUG_LINE)}`);
+    for (const message of messagesIn(line)) this.tracker[sender](message);
+  }
+
+  #readLines(stream: Readable, receive: (line: string) => void): void {
+    const onTooLong = ({ message }: Fault) =>
+      this.options.warn?.({ kind: 'other', message: `A message is not recorded. ${message}` });
+    const read = linesOf(this.stage.server.maxReplySize, receive, onTooLong);
+    stream.on('data', read).on('end', () => read(Buffer.from('\n')));
+  }
+
+  /** Lines are looked at before their bytes go on, so a call is in the file by the time the client has its reply. */
+  #overStdio({ child }: ServerProcess): void {
+    const { input, output } = this.options;
+    this.#readLines(input, (line) => this.#look('fromClient', line));
+    this.#readLines(child.stdout, (line) => this.#look('fromServer', line));
+    input.pipe(child.stdin);
+    // With `pipe`, a slow client could still be owed bytes when the server has gone.
+    child.stdout.on('data', (chunk) => output.write(chunk));
+  }
+
+  async #overHttp(http: HttpSpec): Promise<void> {
+    const { HttpBridge } = await import('./http-bridge.js');
+    const { input, output, warn, secrets } = this.options;
+    const bridge = new HttpBridge({ ...this.stage.server, http }, this.options, {
+      deliver: (line) => {
+        this.#look('fromServer', line);
+        output.write(`${line}\n`);
+      },
+      fail: (id, fault) => {
+        const message = secrets.maskShown([fault.message, fault.mend].filter(Boolean).join(' '));
+        if (!this.#ended.signal.aborted) warn?.({ kind: 'other', message });
+        if (id === undefined) return;
+        this.tracker.forget(id);
+        output.write(`${stringifyJson({ jsonrpc: '2.0', id, error: { code: INTERNAL_ERROR, message } })}\n`);
+      },
+      end: this.#end,
+    });
+    this.#closeHttp = () => bridge.close();
+    this.#readLines(input, (line) => {
+      this.#look('fromClient', line);
+      bridge.send(line);
+    });
+  }
+}
+
+/** Resolves when the client has gone and the server is stopped. Throws a ServerFailure when the server ends first. */
+export const relay = (stage: Stage, tracker: CallTracker, options: RelayOptions): Promise<void> =>
+  new Relay(stage, tracker, options).run();
