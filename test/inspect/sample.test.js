@@ -11,6 +11,7 @@ test.each([
   [{ items: { type: 'integer' } }, [1]],
   [{ properties: { a: { const: 2 }, b: {} }, required: ['a'] }, { a: 2 }],
   [{ examples: ['shown'], default: 'usual' }, 'shown'],
+  [{ items: { type: 'integer' }, default: [] }, [1]],
   [{ maxLength: 2 }, 'ex'],
   [{ minLength: 9 }, 'examplexx'],
   [{ pattern: '^[A-Z]{2}-\\d+$' }, 'AA-1'],

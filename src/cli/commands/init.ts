@@ -1,16 +1,21 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { displayPath } from '../../files/read.js';
-import { sourceOfValue } from '../../files/source.js';
+import { readSource, sourceOfValue } from '../../files/source.js';
 import { findServer } from '../../inspect/generate/find-server.js';
-import { child, isObject } from '../../json/value.js';
+import { placeholdersIn } from '../../json/template.js';
+import { child, isObject, type Json, type JsonObject } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
+import type { Suite, Surroundings } from '../../suite/model.js';
 import { onFirstRevision } from '../../suite/server.js';
+import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { loadOptionsOf, serverOf } from '../server-flags.js';
+import type { Session } from '../session.js';
+import { carriedOver } from './carried-over.js';
 import { namedServer } from './named-server.js';
 import { writeSuite } from './write-suite.js';
 
@@ -24,29 +29,48 @@ function unusedName(folder: string, number = 1): string {
   return existsSync(file) ? unusedName(folder, number + 1) : file;
 }
 
+const SAMPLE_WORKSPACE = { files: { 'notes.txt': 'Buy milk\nCall home\n', 'docs/example.md': '# Example\n' } };
+
+const workspaceFor = (server: Json | undefined): JsonObject =>
+  placeholdersIn(server).has('workspace') ? { workspace: SAMPLE_WORKSPACE } : {};
+
+/** The server and the world that a suite with these keys would have. */
+async function surroundingsOf(
+  file: string,
+  keys: JsonObject,
+  invocation: Invocation,
+  session: Session,
+): Promise<Surroundings> {
+  const source = sourceOfValue(resolve(file), { ...keys, tests: [{ list: 'tools' }] });
+  const [suite] = (await loadSuites([source], loadOptionsOf(invocation, session))) as [Suite];
+  return { ...suite, server: onFirstRevision(suite) };
+}
+
+function configInUse({ flags }: Invocation, isNamed: boolean): string | undefined {
+  if (flags.config !== undefined) return flags.config;
+  return isNamed ? [CONFIG_NAME].find(existsSync) : findUpwards(process.cwd(), [CONFIG_NAME]);
+}
+
 export const initCommand = catchServerFailure(async (invocation, session) => {
-  const { output: file = 'server.mcp.json', config } = invocation.flags;
+  const { output: file = 'server.mcp.json' } = invocation.flags;
   refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
   const named = namedServer(invocation, CONFIG_NAME)?.value;
-  const hasConfig =
-    config !== undefined || (named ? existsSync(CONFIG_NAME) : findUpwards(process.cwd(), [CONFIG_NAME]) !== undefined);
-  if (hasConfig || named)
-    return writeSuite(
-      {
-        file,
-        surroundings: await serverOf(invocation, session),
-        existing: [],
-        configServer: hasConfig ? undefined : named,
-      },
-      invocation,
-      session,
-    );
-  const configServer = findServer();
-  const surroundings = await loadServer({
-    ...loadOptionsOf(invocation, session),
-    config: sourceOfValue(CONFIG_NAME, { server: configServer }),
-  });
-  return writeSuite({ file, surroundings, existing: [], configServer }, invocation, session);
+  const configFile = configInUse(invocation, named !== undefined);
+  if (configFile === undefined) {
+    const server = named ?? findServer();
+    const world = workspaceFor(server);
+    const surroundings = await loadServer({
+      ...loadOptionsOf(invocation, session),
+      config: sourceOfValue(CONFIG_NAME, named ? world : { server, ...world }),
+    });
+    return writeSuite({ file, surroundings, existing: [], config: { server, ...world } }, invocation, session);
+  }
+  const config = readSource(configFile, []).value;
+  const keys = child(config, 'workspace') === undefined ? workspaceFor(named ?? child(config, 'server')) : {};
+  const surroundings = await (keys.workspace
+    ? surroundingsOf(file, keys, invocation, session)
+    : serverOf(invocation, session));
+  return writeSuite({ file, surroundings, existing: [], keys }, invocation, session);
 });
 
 export const generateCommand = catchServerFailure(async (invocation, session) => {
@@ -57,7 +81,7 @@ export const generateCommand = catchServerFailure(async (invocation, session) =>
     args.length > 0 ? findSuites(args) : suitesBelow(process.cwd()),
     loadOptionsOf(invocation, session),
   );
-  // If the existing suites all name the same server, the new suite goes beside the first and copies its "server".
+  // If the existing suites all name the same server, the new suite goes beside the first and copies its "server" and its world.
   const [first] = existing;
   const written = first && child(first.limits.location.source.value, 'server');
   const isShared =
@@ -66,9 +90,7 @@ export const generateCommand = catchServerFailure(async (invocation, session) =>
   if (!first || !isObject(written) || !isShared)
     return writeSuite({ file, surroundings: await serverOf(invocation, session), existing }, invocation, session);
   const beside = flags.output ?? unusedName(dirname(first.file));
-  return writeSuite(
-    { file: beside, surroundings: { ...first, server: onFirstRevision(first) }, existing, copiedServer: written },
-    invocation,
-    session,
-  );
+  const keys = carriedOver(first.limits.location.source.value, first.file, beside);
+  const surroundings = await surroundingsOf(beside, keys, invocation, session);
+  return writeSuite({ file: beside, surroundings, existing, keys }, invocation, session);
 });

@@ -2,9 +2,13 @@ import { dirname, resolve } from 'node:path';
 import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
-import { type Generated, generateTests } from '../../inspect/generate/generate.js';
+import { countTools, describeCount } from '../../inspect/generate/count.js';
+import type { Generated } from '../../inspect/generate/finish.js';
+import { generateTests } from '../../inspect/generate/generate.js';
+import { loosenFailed } from '../../inspect/generate/loosen.js';
 import { stringifyCompactly } from '../../json/stringify.js';
-import { deepEqual, isString, type JsonObject } from '../../json/value.js';
+import { deepEqual, isString, type JsonObject, objectOr } from '../../json/value.js';
+import type { TestResult } from '../../results.js';
 import { run } from '../../run/run.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { loadSuites } from '../../suite/load.js';
@@ -21,6 +25,8 @@ import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 import { PROGRAM } from './run.js';
 
 const DEFAULT_TIMEOUT = 5000;
+/** The new suite is run again after each loosening, up to this often. */
+const MOST_RUNS = 4;
 
 function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { secrets }: Session): void {
   const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
@@ -28,30 +34,32 @@ function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { s
   writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
 }
 
-/** CI writes no snapshots, so a new suite passes there only if it comes with them. */
-async function takeSnapshots(file: string, invocation: Invocation, session: Session): Promise<void> {
-  const { secrets, signal } = session;
-  const [suite] = (await loadSuites([resolve(file)], loadOptionsOf(invocation, session))) as [Suite];
-  const tests = suite.tests.filter(({ snapshot }) => snapshot);
-  if (tests.length > 0)
-    await run({ suites: [{ suite, tests }] }, { secrets, signal, ci: false, emit() {}, updateCommand: () => '' });
+async function loadWritten(file: string, invocation: Invocation, session: Session): Promise<Suite> {
+  return (await loadSuites([resolve(file)], loadOptionsOf(invocation, session)))[0] as Suite;
+}
+
+/** Snapshots that are missing are written. */
+async function runQuietly(suite: Suite, tests: Suite['tests'], { secrets, signal }: Session): Promise<TestResult[]> {
+  if (tests.length === 0) return [];
+  const options = { secrets, signal, ci: false, emit() {}, updateCommand: () => '' };
+  return (await run({ suites: [{ suite, tests }] }, options)).suites.flatMap((each) => each.tests);
 }
 
 interface NewSuite {
   file: string;
   surroundings: Surroundings;
   existing: Suite[];
-  /** The `server` of a config that is to be written too. */
-  configServer?: JsonObject;
-  /** The `server` that the existing suites share, for the new one to repeat. */
-  copiedServer?: JsonObject;
+  /** A config that is to be written too. */
+  config?: JsonObject;
+  /** Keys for the new suite: a sample workspace, or the `server` and the world of an existing suite. */
+  keys?: JsonObject;
 }
 
 function refuseSecretIn(server: JsonObject, isCopied: boolean, { secrets }: Session): void {
   if (deepEqual(secrets.maskValue(server), server)) return;
   if (isCopied)
     throw usageError(
-      'The "server" of the existing suites holds a secret, which would be copied into the new one.',
+      'The "server" or the world of the existing suites holds a secret, which would be copied into the new one.',
       `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
     );
   throw usageError(
@@ -61,28 +69,32 @@ function refuseSecretIn(server: JsonObject, isCopied: boolean, { secrets }: Sess
 }
 
 function printWritten(
-  { file, configServer }: NewSuite,
-  { tests }: Generated,
+  { file, config: newConfig }: NewSuite,
+  generated: Generated,
   invocation: Invocation,
   session: Session,
 ): void {
   const { config } = invocation.flags;
+  const { tests } = generated;
+  const tools = countTools(generated);
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`;
   const variables = namedServer(invocation, file)?.variables ?? [];
   const lines = [
-    configServer && `Wrote ${CONFIG_NAME}.`,
+    newConfig && `Wrote ${CONFIG_NAME}.`,
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
+    ...describeCount(tools),
     ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
     `Next, run: ${next}`,
   ];
   const result = {
     version: 1,
     success: true,
-    files: [...(configServer ? [CONFIG_NAME] : []), displayPath(file)],
+    files: [...(newConfig ? [CONFIG_NAME] : []), displayPath(file)],
     tests: tests.length,
     skipped,
+    tools,
     ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
     next,
   };
@@ -90,27 +102,37 @@ function printWritten(
 }
 
 export async function writeSuite(suite: NewSuite, invocation: Invocation, session: Session): Promise<number> {
-  const { file, surroundings, existing, configServer, copiedServer } = suite;
+  const { file, surroundings, existing, config, keys = {} } = suite;
   const { flags } = invocation;
-  refuseOldSnapshots(file, flags.config ?? nearestConfig(file, configServer !== undefined));
-  const options = connectOptionsOf(invocation, session);
-  const server = configServer ? undefined : (copiedServer ?? namedServer(invocation, file)?.value);
-  refuseSecretIn(configServer ?? server ?? {}, copiedServer !== undefined, session);
-  const write = ({ serverName, tests }: Generated) =>
-    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...(server && { server }), tests }, session);
+  refuseOldSnapshots(file, flags.config ?? nearestConfig(file, config !== undefined));
+  const server = config ? undefined : (keys.server ?? namedServer(invocation, file)?.value);
+  const head: JsonObject = { ...(server && { server }), ...keys };
+  refuseSecretIn(config ?? head, keys.server !== undefined, session);
+  function write({ serverName, variables, tests }: Generated): Promise<Suite> {
+    const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
+    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests }, session);
+    return loadWritten(file, invocation, session);
+  }
   async function onDraft(draft: Generated): Promise<void> {
     if (draft.tests.length === 0 || session.signal.aborted) return;
-    if (configServer) writeNew(CONFIG_NAME, 'config', { server: configServer }, session);
-    write(draft);
-    await takeSnapshots(file, invocation, session);
+    if (config) writeNew(CONFIG_NAME, 'config', config, session);
+    const written = await write(draft);
+    // The tests build on each other, whatever the config says.
+    if (written.isIsolated) head.isolation = 'suite';
+    // CI writes no snapshots, so a new suite passes there only if it comes with them.
+    await runQuietly(
+      written,
+      written.tests.filter(({ snapshot }) => snapshot),
+      session,
+    );
   }
   const generated = await generateTests({
     surroundings,
-    options,
+    options: connectOptionsOf(invocation, session),
     existing,
     onDraft,
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
-    callsAll: flags.allTools === true,
+    choice: flags,
   });
   const { tests } = generated;
   if (session.signal.aborted) return EXIT.interrupted;
@@ -128,7 +150,13 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     );
     return EXIT.passed;
   }
-  write(generated);
+  let written = await write(generated);
+  for (let runs = 0; runs < MOST_RUNS; runs++) {
+    const results = await runQuietly(written, written.tests, session);
+    if (session.signal.aborted) return EXIT.interrupted;
+    if (!loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
+    written = await write(generated);
+  }
   printWritten(suite, generated, invocation, session);
   return EXIT.passed;
 }

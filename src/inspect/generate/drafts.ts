@@ -1,64 +1,61 @@
 // The tests that could be written for a server, before any of them has been tried.
 import { identityOf, LIST_KINDS, type Lists } from '../../connection/inventory.js';
 import type { ListKind } from '../../connection/pages.js';
-import { arrayOr, child, type JsonObject, omit } from '../../json/value.js';
-import { sampleArguments } from '../values/sample.js';
-import { worldValue } from '../values/world-values.js';
+import { asText } from '../../json/template.js';
+import { arrayOr, child, type Json, type JsonObject } from '../../json/value.js';
+import { type Role, roleOf } from './roles.js';
 
 export interface Draft {
-  /** The test, without what is learnt by trying it. */
-  test: JsonObject;
+  /** The test's name. */
+  name: string;
   kind: ListKind;
   /** What it covers. A list has none. */
   subject?: string;
+  role: Role;
+  /** Of a tool's or a prompt's arguments, or of a template's variables. */
+  schema?: Json;
   tool?: JsonObject;
 }
 
-function toolDrafts(tool: JsonObject, callsAll: boolean): Draft[] {
-  const name = identityOf('tools', tool);
-  const {
-    args,
-    required: [needed],
-  } = sampleArguments(tool.inputSchema, { offer: (place) => worldValue(place, {}) });
-  const tests: JsonObject[] = [{ name: `calls ${name}`, tool: name, arguments: args }];
-  if (needed !== undefined)
-    tests.push({
-      name: `${name} needs ${needed}`,
-      tool: name,
-      arguments: omit(args, (key) => key === needed),
-      expectError: true,
-    });
-  const isSafe = callsAll || child(tool.annotations, 'readOnlyHint') === true;
-  const skip = 'The tool is not marked readOnlyHint, so it was not called. Check the arguments, then remove this.';
-  return tests.map((test) => ({ test: isSafe ? test : { ...test, skip }, kind: 'tools', subject: name, tool }));
-}
+const TEMPLATE_QUERY = /\{[?&#][^}]*\}/g;
+const TEMPLATE_VARIABLE = /\{([/.]?)\+?([^}]*)\}/g;
 
-function otherDraft(kind: Exclude<ListKind, 'tools'>, item: JsonObject): Draft {
+const requiring = (names: string[], each: JsonObject): JsonObject => ({
+  properties: Object.fromEntries(names.map((name) => [name, each])),
+  required: names,
+});
+
+function draftOf(kind: ListKind, item: JsonObject): Draft {
   const subject = identityOf(kind, item);
-  if (kind !== 'prompts') {
-    const resource =
-      kind === 'resources'
-        ? subject
-        : subject.replace(/\{[?&#][^}]*\}/g, '').replace(/\{([/.]?)[^}]*\}/g, (_, lead) => `${lead}1`);
-    return { test: { name: `reads ${subject}`, resource }, kind, subject };
+  if (kind === 'tools')
+    return { name: `calls ${subject}`, kind, subject, role: roleOf(item), schema: item.inputSchema, tool: item };
+  const reader = { name: `reads ${subject}`, kind, subject, role: 'reads' as const };
+  if (kind === 'resources') return reader;
+  if (kind === 'resourceTemplates') {
+    const names = [...subject.replace(TEMPLATE_QUERY, '').matchAll(TEMPLATE_VARIABLE)].map((found) => String(found[2]));
+    return { ...reader, schema: requiring(names, { default: '1' }) };
   }
   const required = arrayOr(item.arguments).filter((argument) => child(argument, 'required') === true);
-  const args = Object.fromEntries(required.map((argument) => [String(child(argument, 'name')), 'example']));
-  return {
-    test: { name: `gets the prompt ${subject}`, prompt: subject, ...(required.length > 0 && { arguments: args }) },
-    kind,
-    subject,
-  };
+  const names = required.map((argument) => String(child(argument, 'name')));
+  return { ...reader, name: `gets the prompt ${subject}`, schema: requiring(names, {}) };
 }
 
-export function draftTests(lists: Lists, callsAll: boolean): Draft[] {
+export function draftTests(lists: Lists): Draft[] {
   const kinds = LIST_KINDS.filter((kind) => lists[kind]);
   const drafts = [
-    ...kinds.map((kind): Draft => ({ test: { name: `lists its ${kind.replace('T', ' t')}`, list: kind }, kind })),
-    ...kinds.flatMap((kind) =>
-      (lists[kind] ?? []).flatMap((item) => (kind === 'tools' ? toolDrafts(item, callsAll) : otherDraft(kind, item))),
-    ),
+    ...kinds.map((kind): Draft => ({ name: `lists its ${kind.replace('T', ' t')}`, kind, role: 'lists' })),
+    ...kinds.flatMap((kind) => (lists[kind] ?? []).map((item) => draftOf(kind, item))),
   ];
   // A server may list one name twice.
-  return [...new Map(drafts.map((draft) => [draft.test.name, draft])).values()];
+  return [...new Map(drafts.map((draft) => [draft.name, draft])).values()];
+}
+
+/** The keys of a test that say what it calls. */
+export function callKeysOf({ kind, subject }: Draft, args: JsonObject): JsonObject {
+  if (subject === undefined) return { list: kind };
+  if (kind === 'tools') return { tool: subject, arguments: args };
+  if (kind === 'prompts') return { prompt: subject, ...(Object.keys(args).length > 0 && { arguments: args }) };
+  if (kind === 'resources') return { resource: subject };
+  const withValue = (_: string, lead: string, name: string) => lead + asText(child(args, name) ?? '');
+  return { resource: subject.replace(TEMPLATE_QUERY, '').replace(TEMPLATE_VARIABLE, withValue) };
 }

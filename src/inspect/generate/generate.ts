@@ -1,18 +1,18 @@
 import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
-import { METHOD_NOT_FOUND } from '../../connection/model.js';
-import { isString, type JsonObject } from '../../json/value.js';
+import { stringOr } from '../../json/value.js';
 import { CoverageRecord } from '../../run/coverage.js';
-import { connectAlone, type StandaloneOptions } from '../../run/standalone.js';
-import type { Suite, Surroundings } from '../../suite/model.js';
+import type { Suite } from '../../suite/model.js';
+import { chooseTools, type ToolChoice } from '../choose-tools.js';
 import { type Draft, draftTests } from './drafts.js';
-import { finishTest, type Outcome, tryDraft } from './trial.js';
+import { Explorer, withheldStep } from './explore.js';
+import { type Generated, writeTests } from './finish.js';
+import { type Replay, replay, type Step } from './replay.js';
+import { comesAfter } from './roles.js';
+import { Trial, type TrialSettings } from './trial.js';
 
-export interface Generating {
-  surroundings: Surroundings;
-  options: StandaloneOptions;
-  timeout: number;
-  callsAll: boolean;
+export interface Generating extends TrialSettings {
+  choice: ToolChoice;
   /** What these have a test for, skipped or not, is left out. */
   existing: Suite[];
   /**
@@ -20,11 +20,6 @@ export interface Generating {
    * folder then differs in the second round, as it will in every run from now on.
    */
   onDraft(suite: Generated): Promise<void>;
-}
-
-export interface Generated {
-  serverName?: string;
-  tests: JsonObject[];
 }
 
 async function uncovered(drafts: Draft[], existing: Suite[], connection: Connection): Promise<Draft[]> {
@@ -43,52 +38,63 @@ async function uncovered(drafts: Draft[], existing: Suite[], connection: Connect
   );
 }
 
-/**
- * Every call is made twice, each time on a server of its own, so that what changes from run to run is seen.
- * Throws a ServerFailure.
- */
-export async function generateTests({
-  surroundings,
-  options,
-  timeout,
-  callsAll,
-  existing,
-  onDraft,
-}: Generating): Promise<Generated> {
-  let questions = 0;
-  const answer = async () => {
-    questions++;
-    return { error: { code: METHOD_NOT_FOUND, message: 'No answer' } };
-  };
-  let { connection, close } = await connectAlone(surroundings, { ...options, answer });
-  const restart = async () => {
-    await close();
-    ({ connection, close } = await connectAlone(surroundings, { ...options, answer }));
-  };
-  async function tryAll(drafts: Draft[]): Promise<Map<Draft, Outcome>> {
-    const outcomes = new Map<Draft, Outcome>();
-    for (const draft of drafts) {
-      if (!connection.isOpen) await restart();
-      const before = questions;
-      outcomes.set(draft, await tryDraft(draft, connection, timeout, () => questions > before));
-    }
-    return outcomes;
+/** The tools that the existing suites test are called too when the new ones get further with their help. */
+async function withHelpers(steps: Step[], drafts: Draft[], helpers: Draft[], settings: TrialSettings): Promise<Step[]> {
+  const refusals = (some: Step[]) =>
+    some.filter(
+      ({ draft, missing, outcome }) => !missing && drafts.includes(draft) && outcome.skip?.cause === 'refused',
+    );
+  if (helpers.length === 0 || refusals(steps).length === 0) return steps;
+  const helped = await new Explorer(settings, await Trial.start(settings)).explore([...helpers, ...drafts]);
+  if (refusals(helped).length >= refusals(steps).length) return steps;
+  return helped.filter(({ draft, outcome }) => drafts.includes(draft) || !outcome.skip);
+}
+
+async function findSteps(trial: Trial, generating: Generating): Promise<Step[]> {
+  const { choice, existing } = generating;
+  const lists = await wholeInventory(trial.connection);
+  const { allowed, withheld } = chooseTools(lists.tools ?? [], choice);
+  const all = draftTests(lists).filter(({ tool }) => !choice.tool || (tool && allowed.includes(tool)));
+  const wanted = await uncovered(all, existing, trial.connection);
+  const held = wanted.filter(({ tool }) => tool && withheld.includes(tool));
+  const unsent = held.map((draft) => withheldStep(draft, trial));
+  const drafts = wanted.filter((draft) => !held.includes(draft));
+  const helpers = all.filter(
+    (draft) =>
+      draft.tool && allowed.includes(draft.tool) && !wanted.includes(draft) && !comesAfter(draft.role, 'lists'),
+  );
+  const steps = await new Explorer(generating, trial).explore(drafts);
+  return [...(await withHelpers(steps, drafts, helpers, generating)), ...unsent];
+}
+
+async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Replay> {
+  let trial: Trial | undefined;
+  async function open(): Promise<Trial> {
+    if (trial?.connection.isOpen) return trial;
+    await trial?.close();
+    trial = await Trial.start(settings);
+    return trial;
   }
   try {
-    const drafts = await uncovered(draftTests(await wholeInventory(connection), callsAll), existing, connection);
-    const first = await tryAll(drafts.filter(({ test }) => test.skip === undefined));
-    const answered = [...first].flatMap(([draft, outcome]) => (isString(outcome) ? [] : draft));
-    const { name } = connection.opening.serverInfo;
-    const finish = (second: Map<Draft, Outcome>): Generated => ({
-      serverName: isString(name) ? name : undefined,
-      tests: drafts.map((draft) => finishTest(draft, first.get(draft), second.get(draft), options.secrets)),
-    });
-    await close();
-    const ofLists = await tryAll(answered.filter(({ subject }) => subject === undefined));
-    await close();
-    await onDraft(finish(ofLists));
-    return finish(new Map([...ofLists, ...(await tryAll(answered.filter(({ subject }) => subject !== undefined)))]));
+    return await replay(steps, open, true);
   } finally {
-    await close();
+    await trial?.close();
   }
+}
+
+/**
+ * Every call that works is made again on a second server, so that what changes from run to run is seen.
+ * Throws a ServerFailure.
+ */
+export async function generateTests(generating: Generating): Promise<Generated> {
+  const trial = await Trial.start(generating);
+  const steps = await findSteps(trial, generating).finally(() => trial.close());
+  const serverName = stringOr(trial.connection.opening.serverInfo.name);
+  const writing = { serverName, secrets: generating.options.secrets, variables: trial.variables };
+  const sequence = steps.filter(({ outcome, missing }) => missing !== undefined || !outcome.skip);
+  const lists = sequence.filter(({ draft }) => draft.subject === undefined);
+  const ofLists = await replayAfresh(lists, generating);
+  await generating.onDraft(writeTests(steps, ofLists, writing));
+  const { outcomes, later } = await replayAfresh(sequence.slice(lists.length), generating);
+  return writeTests(steps, { outcomes: new Map([...ofLists.outcomes, ...outcomes]), later }, writing);
 }

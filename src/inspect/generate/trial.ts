@@ -1,79 +1,128 @@
-// Tries drafts on a server, and turns what it answered into finished tests.
+// One server in one fresh world, and what each call to it does.
 import type { Connection } from '../../connection/connection.js';
-import { differences } from '../../expect/evaluate.js';
+import { type Exchange, METHOD_NOT_FOUND } from '../../connection/model.js';
 import type { Views } from '../../expect/views.js';
-import { cut } from '../../json/preview.js';
-import { child, isString, type JsonObject } from '../../json/value.js';
+import { fill, type Variables } from '../../json/template.js';
+import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import { judgeReply } from '../../run/judge/reply.js';
-import type { Secrets } from '../../secrets.js';
-import { storedForm } from '../../snapshot/unfold.js';
-import { excludeFor } from '../../snapshot/volatile.js';
+import { connectAlone, type StagedConnection, type StandaloneOptions } from '../../run/standalone.js';
 import { promptCall, resourceCall, sendCall, toolCall } from '../../suite/calls.js';
-import type { ServerCall } from '../../suite/model.js';
-import type { Draft } from './drafts.js';
-import { expectationFor } from './expectation.js';
+import type { ServerCall, Surroundings } from '../../suite/model.js';
+import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
+import type { World } from '../../world/world.js';
+import type { Bounds } from '../values/world-values.js';
+import { callKeysOf, type Draft } from './drafts.js';
+import { QUESTION, refusalIn, type Skip, unmatchedAt } from './skips.js';
 
-/** The reply, or why the test must be skipped. */
-export type Outcome = Views | string;
+export interface TrialSettings {
+  surroundings: Surroundings;
+  options: StandaloneOptions;
+  timeout: number;
+}
 
-function callOf({ test, kind, subject }: Draft): ServerCall {
+export interface Outcome {
+  /** Absent when there was no reply. */
+  views?: Views;
+  /** Why this is no successful call. */
+  skip?: Skip;
+  changedFiles?: string[];
+  received?: Map<string, Json[]>;
+  world?: World;
+}
+
+function callOf(draft: Draft, args: JsonObject): ServerCall {
+  const { kind, subject } = draft;
   if (subject === undefined) return { kind: 'list', list: kind };
-  if (kind === 'tools') return toolCall(subject, test.arguments ?? {});
-  return kind === 'prompts' ? promptCall(subject, test.arguments ?? {}) : resourceCall(test.resource ?? '');
+  if (kind === 'tools') return toolCall(subject, args);
+  return kind === 'prompts' ? promptCall(subject, args) : resourceCall(callKeysOf(draft, args).resource ?? '');
 }
 
-export async function tryDraft(
-  draft: Draft,
-  connection: Connection,
-  timeout: number,
-  wasAsked: () => boolean,
-): Promise<Outcome> {
-  const call = callOf(draft);
-  const exchange = await sendCall(call, connection, draft.tool, { timeout });
-  if (wasAsked()) return 'The server asks the client a question. Script the answer in "client".';
-  const { test, tool } = draft;
-  const matchContext = () => ({ deadline: performance.now() + timeout, matchers: new Map() });
-  const { failures, views, isMalformed } = await judgeReply(
-    exchange,
-    { revision: connection.opening.protocolVersion, tool },
-    { plan: { call, expectError: 'unjudged' }, validateOutput: true, matchContext },
-  );
-  const [first] = failures;
-  if (!views) return String(first?.message);
-  if (isMalformed) return `The official client refuses this result: ${first?.path} ${first?.message}.`;
-  if (test.expectError) return views.errorKind ? views : 'The server accepted the call without this argument.';
-  if (!views.errorKind) return failures.at(-1)?.message ?? views;
-  const said = child(views.error, 'message');
-  return `The server refused the made-up ${test.resource ? 'URI' : 'arguments'}: ${cut(String(said).replace(/\s+/g, ' '), 200)}`;
-}
+export class Trial {
+  private constructor(
+    private readonly settings: TrialSettings,
+    private readonly staged: StagedConnection,
+    private readonly questions: { count: number },
+  ) {}
 
-function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {
-  const changing = differences(storedForm(a), storedForm(b));
-  if (changing.length === 0) return { snapshot: true };
-  const isByField = changing.every(
-    ({ path }) =>
-      path.length > 2 && isString(path.at(-1)) && !(path.length === 3 && ['name', 'uri'].includes(String(path[2]))),
-  );
-  return isByField
-    ? { snapshot: { exclude: [...new Set(changing.map(({ path }) => excludeFor(path)))] } }
-    : { expect: { [kind]: { type: 'array' } } };
-}
-
-export function finishTest(
-  draft: Draft,
-  first: Outcome | undefined,
-  second: Outcome | undefined,
-  secrets: Secrets,
-): JsonObject {
-  const { test } = draft;
-  if (first === undefined) return test;
-  if (isString(first) || isString(second))
-    return {
-      ...test,
-      skip: secrets.maskShown(isString(first) ? first : `It worked once, but not a second time. ${second}`),
+  /** Throws a ServerFailure. */
+  static async start(settings: TrialSettings): Promise<Trial> {
+    const questions = { count: 0 };
+    const answer = async () => {
+      questions.count++;
+      return { error: { code: METHOD_NOT_FOUND, message: 'No answer' } };
     };
-  if (test.expectError) return test;
-  if (draft.subject === undefined) return { ...test, ...listChecks(draft, first, second ?? first) };
-  const expect = expectationFor(first, second ?? first, secrets);
-  return expect === undefined ? test : { ...test, expect };
+    return new Trial(settings, await connectAlone(settings.surroundings, { ...settings.options, answer }), questions);
+  }
+
+  get connection(): Connection {
+    return this.staged.connection;
+  }
+
+  get bounds(): Bounds {
+    const { workspace, upstreams } = this.world ?? {};
+    return { workspace: workspace?.path, upstream: [...(upstreams?.addresses.values() ?? [])][0] };
+  }
+
+  get world(): World | undefined {
+    return this.staged.stage.world;
+  }
+
+  get variables(): Variables {
+    return this.staged.stage.variables;
+  }
+
+  /** Arguments of another trial, with this one's paths and addresses. */
+  adopt(args: JsonObject, from: World | undefined): JsonObject {
+    const all = [...this.variables];
+    const ofWorld = new Map(all.filter(([name]) => name === 'workspace' || name.startsWith('upstreams.')));
+    return objectOr(
+      fill(
+        mapStrings(args, (text) => from?.hide(text) ?? text),
+        ofWorld,
+      ),
+    );
+  }
+
+  async call(draft: Draft, args: JsonObject): Promise<Outcome> {
+    const call = callOf(draft, args);
+    const { workspace, upstreams } = this.world ?? {};
+    const asked = this.questions.count;
+    const before = workspace && (await scanFolder(workspace.path));
+    const watch = upstreams?.watch(draft.name, undefined);
+    const exchange = await sendCall(call, this.connection, draft.tool, { timeout: this.settings.timeout });
+    const traffic = await watch?.look();
+    watch?.end?.();
+    const unmatched = (await traffic?.judge(this.#matchContext))?.unexpected[0];
+    const { views, skip } = await this.#judge(draft, call, exchange);
+    const ofWorld = unmatched && unmatchedAt(unmatched.path ?? 'upstreams');
+    return {
+      views,
+      skip: this.questions.count > asked ? QUESTION : (ofWorld ?? skip),
+      changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
+      received: traffic?.received,
+      world: this.world,
+    };
+  }
+
+  close(): Promise<void> {
+    return this.staged.close();
+  }
+
+  readonly #matchContext = () => ({ deadline: performance.now() + this.settings.timeout, matchers: new Map() });
+
+  async #judge({ tool }: Draft, call: ServerCall, exchange: Exchange): Promise<Pick<Outcome, 'views' | 'skip'>> {
+    const { failures, views, fault, isMalformed } = await judgeReply(
+      exchange,
+      { revision: this.connection.opening.protocolVersion, tool },
+      { plan: { call, expectError: 'unjudged' }, validateOutput: true, matchContext: this.#matchContext },
+    );
+    const [first] = failures;
+    if (!views) return { skip: { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(first?.message) } };
+    if (isMalformed)
+      return {
+        skip: { cause: 'broken', text: `The official client refuses this result: ${first?.path} ${first?.message}.` },
+      };
+    const refusal = refusalIn(views, call.kind === 'resource' ? 'URI' : 'arguments');
+    return { views, skip: refusal ?? (first && { cause: 'broken', text: first.message }) };
+  }
 }

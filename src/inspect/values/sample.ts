@@ -4,6 +4,7 @@ import { flatten } from '../../json/schema-refs.js';
 import {
   arrayOr,
   child,
+  deepEqual,
   isObject,
   isString,
   type Json,
@@ -118,8 +119,11 @@ export function typeToSample({ type, properties, items }: JsonObject): Json {
   return items ? 'array' : 'string';
 }
 
+/** An empty list shows nothing of what the tool takes. */
 const shownBy = ({ examples, example, default: usual }: JsonObject): Json[] =>
-  [...arrayOr(examples), example, usual ?? undefined].filter((each) => each !== undefined);
+  [...arrayOr(examples), example, usual ?? undefined]
+    .filter((each) => each !== undefined)
+    .filter((each) => !deepEqual(each, []));
 
 class Sampler {
   #left = MOST_VALUES;

@@ -1,0 +1,134 @@
+// Looks for arguments and an order with which as many calls as possible succeed.
+import { flatten } from '../../json/schema-refs.js';
+import { stringifyJson } from '../../json/stringify.js';
+import { asText } from '../../json/template.js';
+import { arrayOr, omit } from '../../json/value.js';
+import { isReadOnly } from '../choose-tools.js';
+import { type Candidate, candidatesFor, type KnownFact } from './candidates.js';
+import type { Draft } from './drafts.js';
+import { factsOf } from './facts.js';
+import { replay, type Step } from './replay.js';
+import { comesAfter, ROLES, type Role } from './roles.js';
+import { errorTextOf, WITHHELD } from './skips.js';
+import { Trial, type TrialSettings } from './trial.js';
+
+const MOST_PASSES = 3;
+
+/** What is known of a draft that has been tried. */
+interface Progress {
+  /** The likeliest arguments, and how they last failed. */
+  failure?: Step;
+  /** A call without a required argument, which got an error of its own. */
+  probe?: Step;
+  /** Arguments that were refused, with how many calls had changed the server by then. */
+  refusedAt: Map<string, number>;
+}
+
+/** Whether the server noticed the missing argument, rather than failing as it does with it. */
+function hasOwnError(probe: Step, full: Step): boolean {
+  const { views, skip, received } = probe.outcome;
+  const hasSentRequest = [...(received?.values() ?? [])].some((requests) => requests.length > 0);
+  if (!views?.errorKind || skip?.cause !== 'refused' || hasSentRequest) return false;
+  // "No pod undefined" and "No pod example" are one error.
+  const withoutValue = (text: string) =>
+    text.replaceAll(asText(full.args[probe.missing ?? ''] ?? ''), '').replace(/undefined|null|None|NaN|\W/g, '');
+  const { views: fullViews } = full.outcome;
+  return !fullViews?.errorKind || withoutValue(errorTextOf(views)) !== withoutValue(errorTextOf(fullViews));
+}
+
+/** For a tool that may not be called: arguments for the user to check. */
+export function withheldStep(draft: Draft, { bounds, world }: Trial): Step {
+  const [candidate] = candidatesFor(draft, { facts: [], bounds });
+  return { ...candidate, draft, outcome: { skip: WITHHELD, world } };
+}
+
+export class Explorer {
+  /** The calls that worked, in their order, each followed by its test of a missing argument. */
+  readonly #steps: Step[] = [];
+  readonly #facts: KnownFact[] = [];
+  readonly #progress = new Map<Draft, Progress>();
+  #changes = 0;
+
+  constructor(
+    private readonly settings: TrialSettings,
+    private trial: Trial,
+  ) {}
+
+  /** Gives the steps in an order that works. Those that never worked have a `skip` in their outcome. */
+  async explore(drafts: Draft[]): Promise<Step[]> {
+    try {
+      for (const draft of drafts.filter(({ subject }) => subject === undefined)) await this.#attempt(draft);
+      for (const role of ROLES) await this.#exploreRole(role, drafts);
+    } finally {
+      await this.trial.close();
+    }
+    const failed = [...this.#progress.values()].flatMap(({ failure, probe }) => (failure ? [failure, probe] : []));
+    return [...this.#steps, ...failed.filter((step) => step !== undefined)];
+  }
+
+  async #exploreRole(role: Role, drafts: Draft[]): Promise<void> {
+    const own = drafts.filter((draft) => draft.role === role && !this.#progress.has(draft));
+    if (own.length === 0) return;
+    // What was made last may depend on what was made first, so it is deleted first.
+    for (const draft of comesAfter(role, 'moves') ? own.toReversed() : own) await this.#attempt(draft);
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      const known = this.#steps.length;
+      for (const [draft, { failure }] of this.#progress)
+        if (failure?.outcome.skip?.cause === 'refused') await this.#attempt(draft);
+      if (this.#steps.length === known) return;
+    }
+  }
+
+  async #attempt(draft: Draft): Promise<void> {
+    await this.#recover();
+    let isNew = !this.#progress.has(draft);
+    const progress: Progress = this.#progress.get(draft) ?? { refusedAt: new Map() };
+    this.#progress.set(draft, progress);
+    const candidates = candidatesFor(draft, { facts: this.#facts, bounds: this.trial.bounds });
+    for (const candidate of candidates) {
+      const key = stringifyJson(candidate.args);
+      if (progress.refusedAt.get(key) === this.#changes) continue;
+      const step = await (isNew ? this.#callWithProbe(draft, candidate, progress) : this.#call(draft, candidate));
+      isNew = false;
+      const { skip } = step.outcome;
+      if (!skip) return this.#keep(step, progress);
+      progress.refusedAt.set(key, this.#changes);
+      if (candidate === candidates[0] || skip.cause !== 'refused') progress.failure = step;
+      if (skip.cause !== 'refused') return;
+    }
+  }
+
+  #keep(step: Step, progress: Progress): void {
+    const { draft, outcome } = step;
+    progress.failure = undefined;
+    this.#steps.push(step, ...(progress.probe ? [progress.probe] : []));
+    if (draft.tool && (!isReadOnly(draft.tool) || draft.role === 'prepares')) this.#changes++;
+    if (draft.subject !== undefined && outcome.views)
+      this.#facts.push(...factsOf(outcome.views, draft.subject).map((fact) => ({ ...fact, from: draft })));
+  }
+
+  async #call(draft: Draft, candidate: Candidate): Promise<Step> {
+    return { ...candidate, draft, outcome: await this.trial.call(draft, candidate.args) };
+  }
+
+  /** The probe goes first, so that both calls meet the server in the same state. */
+  async #callWithProbe(draft: Draft, candidate: Candidate, progress: Progress): Promise<Step> {
+    const [missing] = arrayOr(flatten(draft.tool?.inputSchema).required).map(String);
+    if (missing === undefined) return this.#call(draft, candidate);
+    const without = { ...candidate, args: omit(candidate.args, (key) => key === missing) };
+    const probe = { ...(await this.#call(draft, without)), missing };
+    await this.#recover();
+    const full = await this.#call(draft, { ...candidate, args: this.trial.adopt(candidate.args, probe.outcome.world) });
+    if (hasOwnError(probe, full)) progress.probe = probe;
+    return full;
+  }
+
+  /** After a crash, a new server is brought to where the old one was. */
+  async #recover(): Promise<void> {
+    if (this.trial.connection.isOpen) return;
+    await this.trial.close();
+    this.trial = await Trial.start(this.settings);
+    const changing = this.#steps.filter(({ draft, missing }) => missing === undefined && draft.role !== 'reads');
+    await replay(changing, async () => this.trial);
+  }
+}

@@ -1,0 +1,126 @@
+// Hands the steps, and what their replay showed, to the writer of tests.
+import { differences } from '../../expect/evaluate.js';
+import type { Views } from '../../expect/views.js';
+import { stringifyJson } from '../../json/stringify.js';
+import type { Variables } from '../../json/template.js';
+import {
+  arrayOr,
+  deepEqual,
+  isObject,
+  isString,
+  type Json,
+  type JsonObject,
+  objectOr,
+  omit,
+} from '../../json/value.js';
+import type { Secrets } from '../../secrets.js';
+import { storedForm } from '../../snapshot/unfold.js';
+import { excludeFor } from '../../snapshot/volatile.js';
+import { type Effects, type ObservedCall, SuiteWriter } from '../writer/suite-writer.js';
+import { callKeysOf, type Draft } from './drafts.js';
+import type { Replay, Step } from './replay.js';
+import { type Cause, errorTextOf, type Skip, unsteady } from './skips.js';
+import type { Outcome } from './trial.js';
+
+export interface Generated {
+  serverName?: string;
+  /** Those that the tests need the suite to declare. */
+  variables?: JsonObject;
+  tests: JsonObject[];
+  /** Why each skipped test is skipped, by its name. */
+  causes: Map<string, Cause>;
+}
+
+interface Writing {
+  serverName?: string;
+  secrets: Secrets;
+  variables: Variables;
+}
+
+function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {
+  const changing = differences(storedForm(a), storedForm(b));
+  if (changing.length === 0) return { snapshot: true };
+  const isByField = changing.every(
+    ({ path }) =>
+      path.length > 2 && isString(path.at(-1)) && !(path.length === 3 && ['name', 'uri'].includes(String(path[2]))),
+  );
+  return isByField
+    ? { snapshot: { exclude: [...new Set(changing.map(({ path }) => excludeFor(path)))] } }
+    : { expect: { [kind]: { type: 'array' } } };
+}
+
+/** Headers are left out, because they change with the server's libraries. */
+const worthExpecting = (request: Json) =>
+  omit(
+    objectOr(request),
+    (key, value) => key === 'headers' || value === '' || (key === 'query' && deepEqual(value, {})),
+  );
+
+function effectsOf({ changedFiles, received = new Map() }: Outcome): Effects {
+  const byUpstream = [...received].map(([name, requests]) => [name, requests.map(worthExpecting)]);
+  return { changedFiles, received: Object.fromEntries(byUpstream) };
+}
+
+function hidden({ views, world }: Outcome): Views | undefined {
+  return world ? views?.mapText(world.hide) : views;
+}
+
+/** The later reply shows more of what changes, unless other calls have altered more than its numbers. */
+function mostTelling(again: Views | undefined, later: Views | undefined): Views | undefined {
+  const shapeOf = ({ result }: Views) => stringifyJson(result).replace(/\d+(\.\d+)?/g, '0');
+  return again && later && shapeOf(again) === shapeOf(later) ? later : again;
+}
+
+/** A test of a missing argument is worth having only if it can be held to one error. */
+function missingChecks({ outcome }: Step, second: Outcome): Partial<ObservedCall> | undefined {
+  const [first, again] = [hidden(outcome), hidden(second)];
+  const shapeOf = (views: Views) => errorTextOf(views).replace(/[\w-]*\d[\w-]*/g, '0');
+  if (!first || !again?.errorKind || shapeOf(first) !== shapeOf(again)) return undefined;
+  return { views: outcome.views, again: second.views, againWorld: second.world };
+}
+
+function successChecks(step: Step, second: Outcome, later: Views | undefined): Partial<ObservedCall> {
+  const { draft, outcome } = step;
+  const [first, again] = [hidden(outcome), hidden(second)];
+  if (draft.subject === undefined && first && again) return { keys: listChecks(draft, first, again) };
+  return {
+    views: outcome.views,
+    again: mostTelling(second.views, later),
+    againWorld: second.world,
+    ...effectsOf(outcome),
+    againEffects: effectsOf(second),
+  };
+}
+
+function skipOf({ outcome, missing }: Step, second: Outcome): Skip | undefined {
+  if (missing !== undefined) return undefined;
+  return outcome.skip ?? (second.skip && unsteady(second.world?.hide(second.skip.text) ?? second.skip.text));
+}
+
+function checksOf(step: Step, second: Outcome, later: Views | undefined): Partial<ObservedCall> | undefined {
+  return step.missing === undefined ? successChecks(step, second, later) : missingChecks(step, second);
+}
+
+export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: Writing): Generated {
+  const writer = new SuiteWriter(writing);
+  const skips: (Skip | undefined)[] = [];
+  for (const step of steps) {
+    const { draft, args, outcome, missing } = step;
+    const second = outcomes.get(step) ?? outcome;
+    const skip = skipOf(step, second);
+    const checks = skip ? { keys: { skip: skip.text } } : checksOf(step, second, later.get(step));
+    if (!checks) continue;
+    const name = missing === undefined ? draft.name : `${draft.subject} needs ${missing}`;
+    writer.add({ name, call: callKeysOf(draft, args), world: outcome.world, ...checks });
+    skips.push(skip);
+  }
+  const suite = writer.suite({});
+  const tests = arrayOr(suite.tests).filter(isObject);
+  const causes = new Map(skips.flatMap((skip, index) => (skip ? [[String(tests[index]?.name), skip.cause]] : [])));
+  return {
+    serverName: writing.serverName,
+    variables: suite.variables ? objectOr(suite.variables) : undefined,
+    tests,
+    causes,
+  };
+}
