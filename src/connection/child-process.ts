@@ -10,7 +10,7 @@ const LAST_OUTPUT_MS = 100;
 const IS_WINDOWS = process.platform === 'win32';
 
 /** Each command gets its own value of this variable. Its children inherit it, so they can be found after it exits. */
-const MARK = 'MCP_JEST_SERVER';
+export const MARK = 'MCP_JEST_SERVER';
 
 export interface Command {
   command: string;

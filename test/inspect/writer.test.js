@@ -84,6 +84,11 @@ test('a secret in an argument is masked, and the test says why it is skipped', (
   expect(only).toMatchObject({ arguments: { key: '***' }, skip: expect.stringMatching(/held a secret/) });
 });
 
+test("a server's environment is not pinned", () => {
+  const [only] = written([{ result: json({ PORT: '3901', MCP_JEST_SERVER: '25369.1' }) }]);
+  expect(only.expect).toEqual({ $type: 'object' });
+});
+
 test('a huge reply gets a short expectation', () => {
   const rows = Array.from({ length: 5000 }, (_, n) => ({ n, note: 'word '.repeat(200) }));
   const [only] = written([{ result: json({ total: 5000, rows }) }]);

@@ -1,4 +1,5 @@
 // An expectation from replies to one call: literal where they agree, a rule where they may change.
+import { MARK } from '../../connection/child-process.js';
 import { KEYWORDS } from '../../expect/keywords/table.js';
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
@@ -122,8 +123,8 @@ export class Expectations {
   }
 
   #object(a: JsonObject, b: JsonObject, depth: number): Json {
-    if (depth === 0 || Object.keys(a).length > MOST_FIELDS) return { $type: 'object' };
     // A server that echoes its environment would put this machine's into the suite.
+    if (depth === 0 || Object.keys(a).length > MOST_FIELDS || MARK in a) return { $type: 'object' };
     const keys = Object.keys(a).filter(
       (key) => Object.hasOwn(b, key) && process.env[key] !== a[key] && this.#isSteadyKey(key),
     );
