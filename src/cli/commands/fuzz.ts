@@ -1,6 +1,96 @@
-import { usageError } from '../parse.js';
-import type { Command } from '../print-result.js';
+import { randomInt } from 'node:crypto';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { displayPath } from '../../files/read.js';
+import { fuzz, type Progress } from '../../inspect/fuzz/fuzz.js';
+import type { Finding } from '../../inspect/fuzz/model.js';
+import { testsFor } from '../../inspect/fuzz/tests.js';
+import type { SuiteWriter } from '../../inspect/writer/suite-writer.js';
+import { InputError, messageOf } from '../../problem.js';
+import { fuzzText, progressLine } from '../../report/fuzz.js';
+import { commandLine, fileArgument } from '../../text/shell.js';
+import { plural } from '../../text/words.js';
+import type { Invocation } from '../parse.js';
+import { catchServerFailure, printResult } from '../print-result.js';
+import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
+import { EXIT, type Session } from '../session.js';
+import { namedServer } from './named-server.js';
+import { PROGRAM } from './run.js';
 
-export const fuzzCommand: Command = async () => {
-  throw usageError('fuzz is not built yet.');
-};
+const DEFAULT_TIMEOUT = 5000;
+const DEFAULT_RUNS = 100;
+const OTHER_NAME = 'Name another with --output.';
+
+/** Gives the lines that say what was written. Throws an InputError. */
+function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invocation: Invocation): string[] {
+  if (writer.count === 0) return [`There is no error to write as a test, so ${displayPath(file)} was not written.`];
+  const named = namedServer(invocation, file);
+  // Each error was confirmed as the first call to a new server.
+  const text = writer.text({ ...(named && { server: named.value }), isolation: 'test' });
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, text, { flag: 'wx' });
+  } catch (error) {
+    throw new InputError({ file, message: `The tests could not be written: ${messageOf(error)}`, mend: OTHER_NAME });
+  }
+  const { config } = invocation.flags;
+  // In a suite, a reply that holds a secret is a warning.
+  const strict = findings.some(({ id }) => id === 'secret-leak') ? ['--strict'] : [];
+  const next = commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : []), ...strict]);
+  return [
+    `Wrote ${displayPath(file)}, with ${plural(writer.count, 'test')}.`,
+    ...(named?.variables ?? []).map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
+    `Next, run: ${PROGRAM} ${next}`,
+  ];
+}
+
+/** Each kind of warning is shown once, although it may come with every call. */
+function quietOptions(invocation: Invocation, session: Session): ReturnType<typeof connectOptionsOf> {
+  const options = connectOptionsOf(invocation, session);
+  const seen = new Set<string>();
+  return {
+    ...options,
+    warn(warning) {
+      const key = warning.deviation ?? warning.kind;
+      if (seen.has(key)) return;
+      seen.add(key);
+      options.warn?.(warning);
+    },
+  };
+}
+
+async function runFuzz(invocation: Invocation, session: Session): Promise<number> {
+  const { output: file, strict, allTools, tool, runs = DEFAULT_RUNS, seed = randomInt(1_000_000) } = invocation.flags;
+  const { output, secrets } = session;
+  if (file !== undefined && existsSync(file))
+    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend: OTHER_NAME });
+  const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
+  const onTool = (progress: Progress) => output.showStatus(() => secrets.mask(progressLine(progress, seed)));
+  const { report, stage } = await fuzz(await serverOf(invocation, session), quietOptions(invocation, session), {
+    allTools,
+    tool,
+    seed,
+    runs,
+    timeout,
+    onTool,
+  }).finally(() => output.showStatus(undefined));
+
+  const { findings, stopped } = report;
+  const success = !stopped && !findings.some(({ level }) => strict || level === 'error');
+  let closing: string[] = [];
+  try {
+    if (file !== undefined)
+      closing = writeTests(file, testsFor(findings, stage, secrets, timeout), findings, invocation);
+  } finally {
+    const result = { version: 1, success, ...report, findings: findings.map(({ expect: _, ...shown }) => shown) };
+    printResult(invocation, session, result, () => fuzzText(report, closing, output.colour));
+  }
+  return success ? EXIT.passed : EXIT.failed;
+}
+
+export const fuzzCommand = catchServerFailure((invocation, session) =>
+  runFuzz(invocation, session).catch((error) => {
+    if (session.signal.aborted) return EXIT.interrupted;
+    throw error;
+  }),
+);

@@ -1,0 +1,34 @@
+// The errors that a fuzz run found, as tests that fail until the server is fixed.
+import { fill } from '../../json/template.js';
+import type { JsonObject } from '../../json/value.js';
+import type { Stage } from '../../run/stage.js';
+import type { Secrets } from '../../secrets.js';
+import { SuiteWriter } from '../writer/suite-writer.js';
+import { worldVariables } from './inputs.js';
+import type { Finding, FindingId } from './model.js';
+
+const PROMISES: Partial<Record<FindingId, string>> = {
+  crash: 'does not crash',
+  hang: 'replies in time',
+  'malformed-reply': 'sends a well-formed reply',
+  'output-schema': 'meets its outputSchema',
+  'internal-error': 'has no internal error',
+  'secret-leak': 'leaks no secret',
+};
+
+const keysFor = ({ id, valid, expect }: Finding, timeout: number): JsonObject => ({
+  ...(!valid && { expectError: true }),
+  ...(expect && { expect }),
+  ...(id === 'hang' && { timeout }),
+});
+
+export function testsFor(findings: Finding[], stage: Stage, secrets: Secrets, timeout: number): SuiteWriter {
+  const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });
+  for (const finding of findings.filter(({ level, confirmed }) => level === 'error' && confirmed))
+    writer.add({
+      name: `${finding.tool} ${PROMISES[finding.id]}`,
+      call: { tool: finding.tool, arguments: fill(finding.arguments, worldVariables(stage)) },
+      keys: keysFor(finding, timeout),
+    });
+  return writer;
+}

@@ -1,0 +1,50 @@
+// What fuzz shows on a terminal.
+import type { Progress } from '../inspect/fuzz/fuzz.js';
+import type { Finding, FuzzReport, ToolSummary } from '../inspect/fuzz/model.js';
+import { preview } from '../json/preview.js';
+import { printable } from '../text/printable.js';
+import { plural, someOf } from '../text/words.js';
+import type { Palette } from './palette.js';
+
+const LONGEST_ARGUMENTS = 400;
+
+export const progressLine = ({ tool, index, total }: Progress, seed: number): string =>
+  printable(`Seed ${seed}, tool ${index + 1} of ${total}: ${tool.name}, ${plural(tool.calls, 'call')}`);
+
+function markOf(findings: Finding[], colour: Palette): string {
+  if (findings.length === 0) return colour.green('✓');
+  return findings.some(({ level }) => level === 'error') ? colour.red('✗') : colour.yellow('!');
+}
+
+function findingLines({ id, level, message, arguments: args, valid }: Finding, colour: Palette): string[] {
+  const paint = level === 'error' ? colour.red : colour.yellow;
+  const lines = [`${paint(level)} ${colour.bold(id)}: ${printable(message)}`];
+  if (valid === undefined) return lines;
+  return [...lines, `  ${valid ? 'valid' : 'invalid'} input: ${printable(preview(args, LONGEST_ARGUMENTS))}`];
+}
+
+function toolLines({ name, calls, accepted, notes = [] }: ToolSummary, all: Finding[], colour: Palette): string[] {
+  const findings = all.filter(({ tool }) => tool === name);
+  const details = [...findings.flatMap((each) => findingLines(each, colour)), ...notes.map(colour.dim)];
+  const counts = colour.dim(`${plural(calls, 'call')}, ${accepted} accepted`);
+  return [`${markOf(findings, colour)} ${printable(name)}  ${counts}`, ...details.map((line) => `    ${line}`)];
+}
+
+/** `closing` are the last lines, about the file that was written. */
+export function fuzzText(report: FuzzReport, closing: string[], colour: Palette): string {
+  const { seed, tools, findings, notCalled, stopped } = report;
+  const errors = findings.filter(({ level }) => level === 'error').length;
+  const calls = tools.reduce((sum, tool) => sum + tool.calls, 0);
+  const counts = `${plural(errors, 'error')} and ${plural(findings.length - errors, 'warning')}`;
+  const lines = [
+    ...tools.flatMap((tool) => toolLines(tool, findings, colour)),
+    '',
+    ...(stopped ? [colour.red(printable(stopped))] : []),
+    `${colour.bold(counts)} in ${plural(calls, 'call')} to ${plural(tools.length, 'tool')}. For the same inputs, add --seed ${seed}.`,
+    ...(notCalled.length > 0
+      ? [printable(`Not marked read-only, so not called: ${someOf(notCalled)}. Add --all-tools or --tool NAME.`)]
+      : []),
+    ...closing.map(printable),
+  ];
+  return `${lines.join('\n')}\n`;
+}
