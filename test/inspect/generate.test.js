@@ -87,6 +87,17 @@ test('with no world, an id from a list is read but never deleted', () => {
   expect(ids('deletes', { upstream: 'http://up' })).toEqual(['real', 'example']);
 });
 
+test('an optional list of paths is filled in later tries, and a default of "." is always the workspace', () => {
+  const workspace = project({ 'a.txt': 'a' }).path('.');
+  const schema = { properties: { path: { default: '.' }, paths: { type: 'array', default: [] } } };
+  const tries = candidatesFor({ role: 'creates', subject: 'add', schema }, { facts: [], bounds: { workspace } });
+  expect(tries.map(({ args }) => args)).toEqual([
+    { path: workspace },
+    { path: workspace, paths: [`${workspace}/add.txt`] },
+    { path: workspace, paths: [`${workspace}/a.txt`] },
+  ]);
+});
+
 test('a check that fails is removed, and a test with none to remove is skipped', () => {
   const tests = [
     { name: 'field', expect: { a: 1, b: 2 }, changedFiles: [] },

@@ -121,6 +121,7 @@ export function candidatesFor(draft: Draft, knowledge: Knowledge): [Candidate, .
   const all = [
     ...Array.from({ length: VARIANTS }, (_, variant) => chooser.candidate(variant, false)),
     chooser.candidate(0, true),
+    chooser.candidate(1, true),
   ];
   const texts = all.map(({ args }) => stringifyJson(args));
   return all.filter((_, index) => texts.indexOf(texts[index] as string) === index) as [Candidate, ...Candidate[]];

@@ -34,6 +34,8 @@ export function contentsOf(workspace: string | undefined): Contents {
 
 /** Paths to try, the likeliest first. An empty one is the workspace itself. */
 export function pathsFor(place: Place, target: Target, tool: string, role: Role, contents: Contents): string[] {
+  // The workspace stands in for the server's own folder.
+  if (place.shown === '.') return [''];
   const words = wordsOf(tool);
   const isFolder = target === 'folder' || (target === 'path' && ABOUT_FOLDERS.test(words));
   const unused = `${words.replaceAll(' ', '-').slice(0, 60) || 'new'}${isFolder ? '' : '.txt'}`;
@@ -43,8 +45,7 @@ export function pathsFor(place: Place, target: Target, tool: string, role: Role,
   const [file = unused, ...otherFiles] = files;
   const existing = isFolder ? [...folders, ...files] : [file, ...folders.slice(0, 1), ...otherFiles];
   const isNew = NEW_PLACE.test(wordsOf(place.name)) || (role === 'creates' && place.shown === undefined);
-  if (isNew) return [unused, ...existing];
-  return place.shown === '.' ? ['', ...existing] : existing;
+  return isNew ? [unused, ...existing] : existing;
 }
 
 /** Text that a tool can find in this file. */
