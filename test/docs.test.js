@@ -43,7 +43,7 @@ test('every suite and test in the docs loads', async () => {
     ...Object.fromEntries(examples),
     ...modules,
     'package.json': { type: 'module' },
-    'mcp-jest.config.json': { server: scripted },
+    'mcp-jest.config.json': { server: scripted, workspace: true },
   });
   expect(examples.length).toBeGreaterThan(10);
   expect((await files.run(0, ['--syntax-only'], { API_TOKEN: 'example' })).stdout).toContain(

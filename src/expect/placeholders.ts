@@ -16,8 +16,9 @@ function spellInPath(value: Json, before: string): string {
 export const fillPath = (text: string, variables: Variables): string =>
   fillText(text, variables, isJsonPath(text) ? spellInPath : asText);
 
+/** A hyphen is escaped too, because the placeholder may stand inside a character class. */
 export const fillPattern = (text: string, variables: Variables): string =>
-  fillText(text, variables, (value) => escapeRegex(asText(value)));
+  fillText(text, variables, (value) => escapeRegex(asText(value)).replaceAll('-', '\\x2d'));
 
 /** The argument of a keyword, with its variables put in. */
 export function fillArgument(keyword: string, written: Json, variables: Variables): Json {

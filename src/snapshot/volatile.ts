@@ -27,9 +27,6 @@ function rulesThatEqualise(expected: Json | undefined, received: Json | undefine
   }, VOLATILE);
 }
 
-/** Where the first thing that looks like a timestamp or a UUID starts, or -1. */
-export const volatileOffset = (text: string): number => text.search(VOLATILE.map(({ pattern }) => pattern).join('|'));
-
 export function excludeFor(path: Segment[]): string {
   const inPayload = path.slice(path.findLastIndex((key) => key === '$json' || key === 'structuredContent') + 1);
   const text = formatPath(inPayload);

@@ -146,12 +146,17 @@ function checkCommandTest({ value, locationOf }: TestKeys, problems: Problem[]):
     );
 }
 
+function expectedError(written: Json | undefined): Plan['expectError'] {
+  if (written === true) return 'either';
+  return written === 'optional' ? 'unjudged' : ((written || undefined) as Plan['expectError']);
+}
+
 export function readPlan(keys: TestKeys, language: PlanLanguage, diagnostics: Diagnostics): Plan {
   const { value, locationOf } = keys;
   const plan: Plan = {
     call: readCall(keys, language, diagnostics),
     expect: readExpect(keys, language, diagnostics),
-    expectError: value.expectError === true ? 'either' : ((value.expectError || undefined) as Plan['expectError']),
+    expectError: expectedError(value.expectError),
   };
   if (keys.type === 'run') checkCommandTest(keys, diagnostics.problems);
   else if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))

@@ -1,7 +1,6 @@
 import { interruptAt } from '../deadline.js';
 
-export const escapeRegex = (text: string): string =>
-  text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&').replaceAll('-', '\\x2d');
+export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 
 const AFFORDABLE_STEPS = 1e6;
 

@@ -32,11 +32,7 @@ test('each planted bug gives one small finding, and a test that fails until it i
   const now = await run();
   expect(now.statuses).toEqual([...Array(7).fill('failed'), 'passed']);
   expect(now.run.output).toContain('holds a secret');
-  const [accepting, refusing] = [await run({ FIX: 'accept' }), await run({ FIX: 'refuse' })];
-  const isValid = errorsOf(report).map(({ valid }) => valid);
-  expect(isValid.map((valid, index) => (valid ? accepting : refusing).statuses[index])).toEqual(
-    Array(8).fill('passed'),
-  );
+  for (const FIX of ['accept', 'refuse']) expect((await run({ FIX })).success, FIX).toBe(true);
 }, 120_000);
 
 test('refusals, slow calls, questions and unmatched requests are no errors', async () => {

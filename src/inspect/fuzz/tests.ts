@@ -16,8 +16,8 @@ const PROMISES: Partial<Record<FindingId, string>> = {
   'secret-leak': 'leaks no secret',
 };
 
-const keysFor = ({ id, valid, expect }: Finding, timeout: number): JsonObject => ({
-  ...(!valid && { expectError: true }),
+const keysFor = ({ id, expect }: Finding, timeout: number): JsonObject => ({
+  expectError: 'optional',
   ...(expect && { expect }),
   ...(id === 'hang' && { timeout }),
 });
