@@ -68,7 +68,7 @@ export const FLAGS = {
     repeats: true,
     help: 'default, json, junit, github, markdown, html, tap or a module; repeatable',
   },
-  verbose: { short: 'v', help: 'Also show the request and reply of failures, and budgets that held' },
+  verbose: { short: 'v', help: 'Show more: the request and reply of a failure, every budget, every finding' },
   timing: { short: 't', help: 'Also show start-up and suite times, and budgets that held' },
   quiet: { short: 'q', help: 'Show only failures and the summary' },
   errorsOnly: { help: 'Show only failures, warnings and the summary' },
@@ -94,7 +94,8 @@ export const FLAGS = {
   method: { takes: 'method', help: 'Send this request instead of calling a tool' },
   params: { takes: 'json', help: 'The params of --method' },
   asTest: { help: 'Print the call as a test to paste into a suite' },
-  ignore: { takes: 'id', repeats: true, help: 'Turn off the findings with this id; repeatable' },
+  ignore: { takes: 'id', repeats: true, help: 'Turn off this kind of finding, or accept this change; repeatable' },
+  client: { takes: 'name', repeats: true, help: "Make this client's rules errors, or those of all; repeatable" },
   maxTokens: { takes: 'count', number: COUNT, help: 'Warn when the tool list costs more; 10000 by default' },
 
   version: { help: 'Print the version' },
@@ -160,7 +161,7 @@ export const COMMANDS = {
   validate: {
     usage: 'validate',
     help: 'Check the server against the specification',
-    flags: names(`strict ignore maxTokens timeout ${SERVER}`),
+    flags: names(`strict ignore client maxTokens timeout verbose reporter ${SERVER}`),
   },
   contract: {
     usage: 'contract',
@@ -170,7 +171,7 @@ export const COMMANDS = {
   diff: {
     usage: 'diff <old> [new]',
     help: 'Compare a contract with another, or with the server',
-    flags: names(`strict ${SERVER}`),
+    flags: names(`strict ignore verbose reporter ${SERVER}`),
   },
   merge: {
     usage: 'merge <...reports>',

@@ -1,0 +1,14 @@
+import type { Rule } from './rule.js';
+
+/** The rules on what a server lists. */
+export const LISTING_RULES = {
+  'input-schema-invalid': ['error', 'server/tools#tool'],
+  'output-schema-invalid': ['error', 'server/tools#output-schema'],
+  'tool-name': ['warning', 'server/tools#tool'],
+  duplicate: ['warning', 'server'],
+  'missing-description': ['warning', 'server'],
+  'missing-title': ['warning', 'server/tools#tool'],
+  'missing-annotations': ['warning', 'server/tools#tool'],
+  'contradictory-annotations': ['warning', 'server/tools#tool'],
+  'tool-list-tokens': ['warning', 'server/tools#listing-tools'],
+} as const satisfies Record<string, Rule>;
