@@ -57,7 +57,7 @@ test('the command-line reference is the help', () => {
 
 test('every keyword and every finding is documented', () => {
   expect([...KEYWORDS.keys()].filter((name) => !read('docs/expectations.md').includes(`\`${name}\``))).toEqual([]);
-  expect(RULE_IDS.filter((id) => !read('docs/commands.md').includes(`\`${id}\``))).toEqual([]);
+  expect(RULE_IDS.filter((id) => !PAGES.some((page) => read(page).includes(`\`${id}\``)))).toEqual([]);
 });
 
 test('every link leads to a file, and the README to every page', () => {

@@ -5,7 +5,7 @@ import { diffContracts } from '../../inspect/contract/diff.js';
 import { type Contract, contractText, readContract, toContract } from '../../inspect/contract/file.js';
 import { type JsonObject, mapStrings } from '../../json/value.js';
 import { InputError } from '../../problem.js';
-import { changesText } from '../../report/inspection.js';
+import { changesText } from '../../report/changes.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';

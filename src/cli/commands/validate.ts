@@ -1,6 +1,6 @@
 import { RULE_IDS } from '../../inspect/validate/rules.js';
 import { validateServer } from '../../inspect/validate/validate.js';
-import { validationText } from '../../report/inspection.js';
+import { validationText } from '../../report/validation.js';
 import { stageAlone } from '../../run/standalone.js';
 import { didYouMean } from '../../text/suggest.js';
 import { usageError } from '../parse.js';
