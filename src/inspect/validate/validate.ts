@@ -1,6 +1,6 @@
 import { connect } from '../../connection/connect.js';
 import type { Connection } from '../../connection/connection.js';
-import { identityOf, isDeclared, LIST_KINDS } from '../../connection/inventory.js';
+import { identityOf, isDeclared, LIST_KINDS, type Lists } from '../../connection/inventory.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -28,6 +28,13 @@ export interface Validation {
   serverInfo?: JsonObject;
   findings: Finding[];
   tokens?: TokenCost;
+}
+
+/** What the server listed, for further rules to judge. It is no part of the report. */
+export interface Listed {
+  /** Only the kinds that the server declares. */
+  lists: Lists;
+  instructions?: string;
 }
 
 export interface ValidateOptions {
@@ -84,12 +91,7 @@ async function checkList(kind: ListKind, connection: Connection, timeout: number
   return items;
 }
 
-async function checkProbes(
-  connection: Connection,
-  lists: Map<ListKind, JsonObject[]>,
-  timeout: number,
-  find: Find,
-): Promise<void> {
+async function checkProbes(connection: Connection, lists: Lists, timeout: number, find: Find): Promise<void> {
   const { isStateless, capabilities } = connection.opening;
   const ask = async (method: string, params: JsonObject, judge: (exchange: Exchange) => void) => {
     if (!connection.isOpen) return;
@@ -115,7 +117,7 @@ async function checkProbes(
     );
   if (!isStateless && 'logging' in capabilities)
     await ask('logging/setLevel', { level: 'error' }, declared('logging/setLevel', 'logging', resultOf));
-  const prompt = lists.get('prompts')?.find((each) => arrayOr(each.arguments).length > 0);
+  const prompt = lists.prompts?.find((each) => arrayOr(each.arguments).length > 0);
   if (prompt && 'completions' in capabilities) {
     const params = {
       ref: { type: 'ref/prompt', name: prompt.name ?? '' },
@@ -135,7 +137,7 @@ async function checkProbes(
         `An unknown method must get the error ${METHOD_NOT_FOUND}. ${outcomeOf(unknown)}`,
       );
   });
-  if (!lists.has('tools') || lists.get('tools')?.some(({ name }) => name === NO_SUCH_TOOL)) return;
+  if (!lists.tools || lists.tools.some(({ name }) => name === NO_SUCH_TOOL)) return;
   await ask('tools/call', { name: NO_SUCH_TOOL, arguments: {} }, (call) => {
     if (!errorOf(call) && resultOf(call)?.isError !== true)
       find(
@@ -148,16 +150,16 @@ async function checkProbes(
 
 async function check(
   connection: Connection,
+  lists: Lists,
   { timeout, maxTokens }: ValidateOptions,
   find: Find,
 ): Promise<TokenCost | undefined> {
   for (const mismatch of openingMismatches(connection.opening))
     find('opening-malformed', connection.opening.isStateless ? 'server/discover' : 'initialize', `${mismatch}.`);
-  const lists = new Map<ListKind, JsonObject[]>();
   for (const kind of LIST_KINDS)
-    if (isDeclared(kind, connection)) lists.set(kind, await checkList(kind, connection, timeout, find));
+    if (isDeclared(kind, connection)) lists[kind] = await checkList(kind, connection, timeout, find);
   await checkProbes(connection, lists, timeout, find);
-  const tools = lists.get('tools');
+  const { tools } = lists;
   const cost = tools && tokenCost(tools);
   if (cost && cost.total > maxTokens) {
     const costliest = cost.costliest.map(({ name, tokens }) => `${name} (${tokens})`).join(', ');
@@ -175,7 +177,7 @@ export async function validateServer(
   spec: ServerSpec,
   options: ConnectOptions,
   validateOptions: ValidateOptions,
-): Promise<Validation> {
+): Promise<Validation & Listed> {
   const findings: Finding[] = [];
   const heard: Warning[] = [];
   const warn = (warning: Warning) =>
@@ -183,15 +185,17 @@ export async function validateServer(
   let revision = spec.protocolVersion ?? HANDSHAKE_REVISIONS[0];
   const find: Find = (...finding) => void findings.push(toFinding(revision, ...finding));
   let validation: Validation = { findings };
+  const listed: Listed = { lists: {} };
   try {
     const connection = await connect(spec, { ...options, warn });
-    const { protocolVersion, serverInfo } = connection.opening;
+    const { protocolVersion, serverInfo, result } = connection.opening;
+    if (isString(result.instructions)) listed.instructions = result.instructions;
     revision = protocolVersion;
     validation = {
       protocolVersion,
       serverInfo,
       findings,
-      tokens: await check(connection, validateOptions, find).finally(connection.close),
+      tokens: await check(connection, listed.lists, validateOptions, find).finally(connection.close),
     };
   } catch (error) {
     if (!(error instanceof ServerFailure)) throw error;
@@ -202,5 +206,5 @@ export async function validateServer(
     );
   }
   for (const { kind, message } of heard) if (kind !== 'other') find(kind, spec.http ? 'HTTP' : 'stdout', message);
-  return validation;
+  return { ...validation, ...listed };
 }
