@@ -85,9 +85,12 @@ export interface Reporting {
 }
 
 /** Throws an InputError. */
-export async function startReporting(invocation: Invocation, output: Output): Promise<Reporting> {
+export async function startReporting(
+  invocation: Invocation,
+  output: Output,
+  all = chosenReporters(invocation.flags),
+): Promise<Reporting> {
   const { flags } = invocation;
-  const all = chosenReporters(flags);
   if (all.some(({ file }) => file)) addNamedInputs(invocation);
   if (all.some(({ name, file }) => !file && name !== 'default' && BUILT_IN.has(name))) output.reserve();
   const channels: Channel[] = [];

@@ -13,11 +13,11 @@ function annotation(level: string, properties: Record<string, string | number | 
   const written = Object.entries(properties).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}=${escapeProperty(String(value))}`,
   );
-  return `::${level} ${written.join(',')}::${escapeData(message)}\n`;
+  return `::${[level, written.join(',')].join(' ').trimEnd()}::${escapeData(message)}\n`;
 }
 
 /** GitHub wants paths from the repository's root, wherever the step runs. */
-const inRepository = (file: string) => relativePath(process.env.GITHUB_WORKSPACE ?? '.', file);
+const inRepository = (file: string) => (file ? relativePath(process.env.GITHUB_WORKSPACE ?? '.', file) : undefined);
 
 function annotations(report: Report): string[] {
   return [
