@@ -14,7 +14,7 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
 import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { namedServer } from './named-server.js';
+import { namedServer, refuseSecretIn } from './named-server.js';
 import { PROGRAM } from './run.js';
 
 const DEFAULT_TIMEOUT = 5000;
@@ -66,7 +66,9 @@ async function runFuzz(invocation: Invocation, session: Session): Promise<number
     throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend: OTHER_NAME });
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
   const onTool = (progress: Progress) => output.showStatus(() => secrets.mask(progressLine(progress, seed)));
-  const { report, stage } = await fuzz(await serverOf(invocation, session), quietOptions(invocation, session), {
+  const surroundings = await serverOf(invocation, session);
+  if (file !== undefined) refuseSecretIn(namedServer(invocation, file)?.value, session);
+  const { report, stage } = await fuzz(surroundings, quietOptions(invocation, session), {
     allTools,
     tool,
     seed,

@@ -1,11 +1,12 @@
 // The server that the command line names, as it is written into a config or a suite: with variables for its secrets.
 import { dirname } from 'node:path';
 import { relativePath } from '../../files/read.js';
-import { type JsonObject, omit } from '../../json/value.js';
+import { deepEqual, type JsonObject, omit } from '../../json/value.js';
 import { type Credential, replaceCredentials } from '../../text/credentials.js';
 import { namesSecret, SHORTEST_GUESSED } from '../../text/secret-names.js';
-import type { Invocation } from '../parse.js';
+import { type Invocation, usageError } from '../parse.js';
 import { headersOf } from '../server-flags.js';
+import type { Session } from '../session.js';
 
 /** A variable that the user must set. */
 interface Variable {
@@ -69,4 +70,13 @@ export function namedServer(
     protocolVersion: protocolVersion?.[0],
   };
   return { value: omit(value as JsonObject, (_, field) => field === undefined), variables };
+}
+
+/** Throws an InputError when a secret is still in the value, because no variable could be found for it. */
+export function refuseSecretIn(server: JsonObject | undefined, { secrets }: Session): void {
+  if (!server || deepEqual(secrets.maskValue(server), server)) return;
+  throw usageError(
+    'The command line holds a secret, which would have to be written down.',
+    'Export it under a name such as API_KEY, and pass "$API_KEY".',
+  );
 }

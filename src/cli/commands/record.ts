@@ -8,16 +8,16 @@ import { learnSecrets, observedCall } from '../../inspect/record/observed-call.j
 import { relay } from '../../inspect/record/relay.js';
 import { SuiteFile } from '../../inspect/record/suite-file.js';
 import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
-import { deepEqual, type JsonObject } from '../../json/value.js';
+import type { JsonObject } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
 import { stageAlone } from '../../run/standalone.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
-import { type Invocation, usageError } from '../parse.js';
+import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { connectOptionsOf, serverOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session, writeStderr } from '../session.js';
-import { namedServer } from './named-server.js';
+import { namedServer, refuseSecretIn } from './named-server.js';
 import { PROGRAM } from './run.js';
 
 const DEFAULT_OUTPUT = 'recorded.mcp.json';
@@ -75,11 +75,7 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
   checkWritable(wanted);
   const surroundings = await serverOf(invocation, session);
   const named = namedServer(invocation, wanted)?.value;
-  if (named && !deepEqual(secrets.maskValue(named), named))
-    throw usageError(
-      'The command line holds a secret, which would have to be written down.',
-      'Give it to the server in an environment variable with a name such as API_KEY.',
-    );
+  refuseSecretIn(named, session);
   const options = connectOptionsOf(invocation, session);
   const stage = await stageAlone(surroundings, options);
   const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });

@@ -20,7 +20,7 @@ import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { namedServer, pathFrom } from './named-server.js';
+import { namedServer, pathFrom, refuseSecretIn } from './named-server.js';
 import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 import { PROGRAM } from './run.js';
 
@@ -55,16 +55,11 @@ interface NewSuite {
   keys?: JsonObject;
 }
 
-function refuseSecretIn(server: JsonObject, isCopied: boolean, { secrets }: Session): void {
-  if (deepEqual(secrets.maskValue(server), server)) return;
-  if (isCopied)
-    throw usageError(
-      'The "server" or the world of the existing suites holds a secret, which would be copied into the new one.',
-      `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
-    );
+function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
+  if (deepEqual(secrets.maskValue(keys), keys)) return;
   throw usageError(
-    'The command line holds a secret, which would have to be written down.',
-    'Export it under a name such as API_KEY, and pass "$API_KEY".',
+    'The "server" or the world of the existing suites holds a secret, which would be copied into the new one.',
+    `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
   );
 }
 
@@ -107,7 +102,8 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
   refuseOldSnapshots(file, flags.config ?? nearestConfig(file, config !== undefined));
   const server = config ? undefined : (keys.server ?? namedServer(invocation, file)?.value);
   const head: JsonObject = { ...(server && { server }), ...keys };
-  refuseSecretIn(config ?? head, keys.server !== undefined, session);
+  if (keys.server !== undefined) refuseCopiedSecret(keys, session);
+  refuseSecretIn(config ?? head, session);
   function write({ serverName, variables, tests }: Generated): Promise<Suite> {
     const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
     writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests }, session);
