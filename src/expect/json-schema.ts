@@ -3,13 +3,14 @@ import { interruptAt } from '../deadline.js';
 import { pathOfPointer } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
-import { asDoubles, child, descend, hasLongInteger, isObject, type Json, omit, type Segment } from '../json/value.js';
+import { asDoubles, descend, hasLongInteger, isObject, type Json, omit, type Segment } from '../json/value.js';
 import { ajv2019, ajv2020, ajvDraft7, ajvFormats } from '../libraries.js';
 import type { Matching } from './matching.js';
+import { compilePattern, type Draft, declaredDraft, rewrittenForAjv } from './schema-dialects.js';
 
 /**
- * A user's schema is `strict`: a mistyped keyword or format is an error. A server's may use any vocabulary, and is held
- * to the meta-schema (`valid`) only by `mcp-jest validate`, as that is slow.
+ * A user's schema is `strict`, where a mistyped keyword or format is an error, or else `valid` by its meta-schema.
+ * A server's need only be `usable`: it may use any vocabulary, and checking the meta-schema is slow.
  */
 export type Strictness = 'strict' | 'valid' | 'usable';
 
@@ -17,27 +18,16 @@ export type SchemaTest = (value: Json, matching: Matching) => void;
 
 const MOST_ERRORS = 50;
 
-// Patterns written for other languages often have escapes that Unicode mode refuses.
-const regExp = Object.assign(
-  (source: string, flags: string) => {
-    try {
-      return new RegExp(source, flags);
-    } catch {
-      return new RegExp(source);
-    }
-  },
-  { code: 'new RegExp' },
-);
+const regExp = Object.assign((source: string, flags: string) => compilePattern(source, flags), { code: 'new RegExp' });
 
 const instances = new Map<string, Ajv>();
 
-function ajvClassFor(draft: string | undefined) {
-  if (draft === undefined) return ajv2020().Ajv2020;
+export function ajvClassFor(draft: Draft) {
+  if (draft === '2020-12') return ajv2020().Ajv2020;
   return draft === '2019-09' ? ajv2019().Ajv2019 : ajvDraft7().Ajv;
 }
 
-function ajvFor(dialect: Json | undefined, strictness: Strictness): Ajv {
-  const draft = /draft-0[467]|2019-09/.exec(String(dialect))?.[0];
+function ajvFor(draft: Draft, strictness: Strictness): Ajv {
   const key = `${draft} ${strictness}`;
   const options: Options = {
     strict: false,
@@ -86,7 +76,7 @@ function allowAnnotations(ajv: Ajv, schemaText: string): void {
 }
 
 function compile(schema: Json, text: string, strictness: Strictness): ValidateFunction {
-  const ajv = ajvFor(child(schema, '$schema'), strictness);
+  const ajv = ajvFor(declaredDraft(schema) ?? '2020-12', strictness);
   if (strictness === 'strict') {
     allowAnnotations(ajv, text);
     if (/"(const":|enum":\[[^\]"]*?)-?\d{16}/.test(text) && hasLongInteger(schema))
@@ -107,7 +97,7 @@ export function compileSchema(schema: Json, strictness: Strictness): SchemaTest 
   const text = stringifyJson(schema);
   const known = compiled.get(strictness + text);
   if (known) return known;
-  const validate = compile(schema, text, strictness);
+  const validate = compile(strictness === 'usable' ? rewrittenForAjv(schema) : schema, text, strictness);
   const hasRegex = /"(pattern|patternProperties|format)":/.test(text);
   const test: SchemaTest = (value, matching) => {
     const data = hasLongInteger(value) ? asDoubles(value) : value;
