@@ -11,4 +11,9 @@ export const LISTING_RULES = {
   'missing-annotations': ['warning', 'server/tools#tool'],
   'contradictory-annotations': ['warning', 'server/tools#tool'],
   'tool-list-tokens': ['warning', 'server/tools#listing-tools'],
+  'schema-unusable': ['note', 'server/tools#tool'],
+  'argument-description': ['note', 'server/tools#tool'],
+  'argument-type': ['note', 'server/tools#tool'],
+  'tool-tokens': ['note', 'server/tools#tool'],
+  'mixed-naming': ['note', 'server/tools#tool'],
 } as const satisfies Record<string, Rule>;

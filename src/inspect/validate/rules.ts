@@ -1,10 +1,13 @@
 import { STATELESS_REVISION } from '../../connection/revisions.js';
-
+import { CLIENT_RULES, type ClientRuleId } from './client-rules.js';
 import { LISTING_RULES } from './listing-rules.js';
 import { PROTOCOL_RULES } from './protocol-rules.js';
 import type { Level, Rule } from './rule.js';
 
-const RULES = { ...PROTOCOL_RULES, ...LISTING_RULES };
+const CLIENT_NOTE: Rule = ['note', 'server/tools#tool'];
+const CLIENT_NOTES = Object.fromEntries(Object.keys(CLIENT_RULES).map((id) => [id, CLIENT_NOTE]));
+
+const RULES = { ...PROTOCOL_RULES, ...LISTING_RULES, ...(CLIENT_NOTES as Record<ClientRuleId, Rule>) };
 
 export type RuleId = keyof typeof RULES;
 
@@ -18,6 +21,8 @@ export interface Finding {
   message: string;
   /** The address of the section. */
   specification: string;
+  /** For a client's rule: the address that the rule was read from. */
+  source?: string;
 }
 
 /** `page` narrows a rule that holds for tools, resources and prompts alike. */
