@@ -1,18 +1,69 @@
-import { type Change, LEVELS } from '../inspect/contract/diff.js';
-import { printable } from '../text/printable.js';
+// What diff shows on a terminal.
+import type { Change } from '../inspect/contract/diff.js';
+import { preview } from '../json/preview.js';
+import { indent, printable } from '../text/printable.js';
+import { commandLine } from '../text/shell.js';
 import type { Palette } from './palette.js';
 
-export function changesText(changes: Change[], colour: Palette): string {
-  if (changes.length === 0) return 'The contract has not changed.\n';
-  const titles = {
-    breaking: colour.red('Breaking'),
-    unknown: colour.yellow('Cannot be judged: check these yourself'),
-    compatible: colour.green('Compatible'),
-  };
-  const at = (level: string) => changes.filter((change) => change.level === level);
-  const line = ({ item, path, message }: Change) => `  ${printable(`${item}${path ? ` › ${path}` : ''}: ${message}`)}`;
-  const sections = LEVELS.filter((level) => at(level).length > 0).map(
-    (level) => `${titles[level]}\n${at(level).map(line).join('\n')}`,
-  );
-  return `${sections.join('\n\n')}\n\n${at('breaking').length} breaking, ${at('unknown').length} not judged, ${at('compatible').length} compatible.\n`;
+const MOST_ALIKE = 3;
+const LONGEST_EXAMPLE = 300;
+
+const ignoreFlag = (id: string) => commandLine(['--ignore', id]);
+
+export const placeOf = ({ item, path }: Change): string => `${item}${path ? ` › ${path}` : ''}`;
+
+/** The lines under a change: a value that shows it, why it matters, and how to accept it. */
+export function detailsOf({ level, path, example, note, id, accepted }: Change): string[] {
+  const label = path?.startsWith('output') ? 'Now possible, and not before' : 'Valid before, and refused now';
+  return [
+    example === undefined ? [] : `${label}: ${preview(example, LONGEST_EXAMPLE)}`,
+    note ?? [],
+    level === 'compatible' || accepted ? [] : `To accept it: ${ignoreFlag(id)}`,
+  ].flat();
+}
+
+export const unusedIgnoreText = (id: string): string =>
+  `${ignoreFlag(id)} matches no change. Check its spelling, or remove it.`;
+
+function entry(change: Change, colour: Palette): string {
+  const details = detailsOf(change).map((line) => `  ${colour.dim(printable(line))}`);
+  return [printable(`${placeOf(change)}: ${change.message}`), ...details].join('\n');
+}
+
+/** A new schema library makes the same small change in every tool, which is told once. Additions are all named. */
+function folded(changes: Change[], colour: Palette): string[] {
+  const kindOf = ({ path, message }: Change) =>
+    path?.endsWith('(other fields)') ? `other fields: ${message}` : message;
+  const alike = new Map<string, Change[]>();
+  for (const change of changes.filter(({ message }) => !message.startsWith('was added')))
+    alike.set(kindOf(change), [...(alike.get(kindOf(change)) ?? []), change]);
+  const common = new Map([...alike].filter(([, group]) => group.length > MOST_ALIKE));
+  return [
+    ...changes.filter((change) => !common.has(kindOf(change))).map((change) => entry(change, colour)),
+    ...[...common].map(([kind, { length }]) => `${printable(kind)} (in ${length} places; --verbose lists them)`),
+  ];
+}
+
+export function changesText(
+  { changes, unusedIgnores }: { changes: Change[]; unusedIgnores: string[] },
+  colour: Palette,
+  isVerbose: boolean,
+): string {
+  const at = (level: string) => changes.filter((change) => change.level === level && !change.accepted);
+  const entries = (some: Change[]) => some.map((change) => entry(change, colour));
+  const section = (title: string, lines: string[]) => lines.length > 0 && `${title}\n${indent(lines.join('\n'), '  ')}`;
+  const accepted = changes.filter((change) => change.accepted);
+  const plain = at('compatible').filter(({ note }) => !note);
+  const counts = `${at('breaking').length} breaking, ${at('unknown').length} not judged, ${at('compatible').length} compatible`;
+  const summary = accepted.length > 0 ? `${counts}, ${accepted.length} accepted.` : `${counts}.`;
+  const blocks = [
+    section(colour.red('Breaking'), entries(at('breaking'))),
+    section(colour.yellow('Cannot be judged: check these yourself'), entries(at('unknown'))),
+    section(colour.yellow('Compatible, but worth a look'), entries(at('compatible').filter(({ note }) => note))),
+    section(colour.green('Compatible'), isVerbose ? entries(plain) : folded(plain, colour)),
+    section('Accepted with --ignore', entries(accepted)),
+    unusedIgnores.map((id) => colour.yellow(printable(unusedIgnoreText(id)))).join('\n'),
+    changes.length > 0 ? summary : 'The contract has not changed.',
+  ];
+  return `${blocks.filter(Boolean).join('\n\n')}\n`;
 }

@@ -98,7 +98,7 @@ test('a contract is stable, and diff fails on a breaking change only', async () 
   ).toMatch(/description changed/);
   await files.write({ 'offer.json': { tools: [good] } }).run(0, ['contract', '-o', 'new.json']);
   expect(JSON.parse((await files.run(1, ['diff', 'old.json', 'new.json', '-j'])).stdout).changes).toEqual([
-    { level: 'breaking', item: 'tool "also"', message: 'was removed' },
+    { level: 'breaking', item: 'tool "also"', message: 'was removed', id: 'tool:also' },
   ]);
   await files.run(0, ['diff', 'new.json', 'old.json']);
   for (const args of [

@@ -78,7 +78,7 @@ test.each([
   [absent, required, 'narrower', 'was added, and is required'],
   [optional, required, 'narrower', 'is now required'],
   [required, optional, 'wider', 'is no longer required'],
-  [optional, absent, 'removed', 'was removed'],
+  [optional, absent, 'dropped', 'was removed'],
 ])('the field of %j, as %j, is %s', (before, after, effect, message) => {
   expect(compareSchemas(before, after)).toEqual([{ path: 'a', effect, message }]);
 });

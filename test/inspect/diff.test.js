@@ -2,8 +2,9 @@ import { expect, test } from 'vitest';
 import { diffContracts } from '../../src/inspect/contract/diff.ts';
 import { toContract } from '../../src/inspect/contract/file.ts';
 
-const gravest = (kind, old, now) =>
-  diffContracts(...[old, now].map((item) => toContract({ [kind]: [{ name: 'a', uri: 'a:', ...item }] })))[0]?.level;
+const gravest = async (kind, old, now) =>
+  (await diffContracts(...[old, now].map((item) => toContract({ [kind]: [{ name: 'a', uri: 'a:', ...item }] }))))[0]
+    ?.level;
 const object = (properties, required = [], more = {}) => ({ type: 'object', properties, required, ...more });
 const field = (schema, $defs) => object({ x: schema }, [], $defs && { $defs });
 const [text, number] = [{ type: 'string' }, { type: 'number' }];
@@ -55,10 +56,10 @@ test.each([
     field({ anyOf: [object({ id: text }, ['id']), object({ error: text }, ['error'])] }),
     field(object({ id: text }, ['id'])),
   ],
-])('%s breaks callers, and its reverse breaks readers', (_name, wide, narrow) => {
-  expect(gravest('tools', { inputSchema: wide }, { inputSchema: narrow })).toBe('breaking');
-  expect(gravest('tools', { inputSchema: narrow }, { inputSchema: wide })).toBe('compatible');
-  expect(gravest('tools', { outputSchema: narrow }, { outputSchema: wide })).toBe('breaking');
+])('%s breaks callers, and its reverse breaks readers', async (_name, wide, narrow) => {
+  expect(await gravest('tools', { inputSchema: wide }, { inputSchema: narrow })).toBe('breaking');
+  expect(await gravest('tools', { inputSchema: narrow }, { inputSchema: wide })).toBe('compatible');
+  expect(await gravest('tools', { outputSchema: narrow }, { outputSchema: wide })).toBe('breaking');
 });
 
 test.each([
@@ -78,20 +79,23 @@ test.each([
     { inputSchema: field({ anyOf: [{ const: 'a' }, { const: 'b' }] }) },
     'compatible',
   ],
-  ['tools', { inputSchema: field({ pattern: 'a' }) }, { inputSchema: field({ pattern: 'b' }) }, 'unknown'],
-  ['tools', { inputSchema: field({ not: text }) }, { inputSchema: field({ not: number }) }, 'unknown'],
+  ['tools', { inputSchema: field({ pattern: 'a' }) }, { inputSchema: field({ pattern: 'b' }) }, 'breaking'],
+  ['tools', { inputSchema: field({ pattern: 'a' }) }, { inputSchema: field({ pattern: 'a|b' }) }, 'unknown'],
+  ['tools', { inputSchema: field({ not: text }) }, { inputSchema: field({ not: number }) }, 'breaking'],
+  ['tools', { inputSchema: field({ not: text }) }, { inputSchema: field({ not: { const: 'a' } }) }, 'unknown'],
   [
     'tools',
     { inputSchema: field({ $ref: '#E' }, { e: { $anchor: 'E', enum: [1, 2] } }) },
-    { inputSchema: field({ $ref: '#E' }, { e: { $anchor: 'E', enum: [1] } }) },
+    { inputSchema: field({ $ref: '#E' }, { e: { $anchor: 'E', enum: [1, 2, 3] } }) },
     'unknown',
   ],
+  ['tools', { inputSchema: {} }, { inputSchema: field(text) }, 'compatible'],
   ['tools', { annotations: { readOnlyHint: true } }, {}, 'breaking'],
   ['tools', {}, { execution: { taskSupport: 'required' } }, 'breaking'],
   ['tools', { inputSchema: tree(text) }, { inputSchema: tree(text) }, undefined],
   ['prompts', { arguments: [{ name: 'x' }] }, { arguments: [{ name: 'x', required: true }] }, 'breaking'],
   ['prompts', {}, { arguments: [{ name: 'x' }] }, 'compatible'],
   ['resources', { mimeType: 'text/plain' }, { mimeType: 'text/html' }, 'unknown'],
-])('change %#', (kind, old, now, level) => {
-  expect(gravest(kind, old, now)).toBe(level);
+])('change %#', async (kind, old, now, level) => {
+  expect(await gravest(kind, old, now)).toBe(level);
 });

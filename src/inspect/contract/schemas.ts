@@ -1,20 +1,20 @@
 // Whether one JSON Schema allows more or less than another, place by place.
 import { preview } from '../../json/preview.js';
 import { followRef, inlined } from '../../json/schema-refs.js';
-import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
-import { allowsType, CONSTRAINTS, compareConstraints, type Effect, type Say, typesOf } from './constraints.js';
-
-export interface SchemaChange {
-  path: string;
-  /** A field that is gone breaks both those who send it and those who read it. */
-  effect: Effect | 'removed';
-  message: string;
-}
+import { arrayOr, child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
+import { fitsPattern } from '../values/sample.js';
+import {
+  bothAllow,
+  CONSTRAINTS,
+  compareConstraints,
+  type Say,
+  type SchemaChange,
+  UNSEEN,
+  WORDS,
+} from './constraints.js';
+import { compareUnions, UNIONS } from './unions.js';
 
 const MOST_COMPARISONS = 200_000;
-const WORDS = ['description', 'title', 'default', 'examples', 'example', 'deprecated', '$comment'];
-const UNSEEN = ['$defs', 'definitions', '$id'];
-const UNIONS = ['anyOf', 'oneOf'];
 const JUDGED = [
   ...CONSTRAINTS,
   ...WORDS,
@@ -23,27 +23,29 @@ const JUDGED = [
   'properties',
   'required',
   'additionalProperties',
+  'propertyNames',
   'items',
   'prefixItems',
 ];
 
 const only = (schema: JsonObject, key: string) => omit(schema, (each) => each !== key);
 
-const overlap = (a: JsonObject, b: JsonObject) =>
-  typesOf(a).some((type) => allowsType(typesOf(b), type)) || typesOf(b).some((type) => allowsType(typesOf(a), type));
+/** What a field must meet when `properties` does not name it. */
+function unnamedField(schema: JsonObject, name: string): Json {
+  const matched = Object.entries(objectOr(schema.patternProperties)).find(([pattern]) => fitsPattern(pattern, name));
+  return matched?.[1] ?? schema.additionalProperties ?? schema.unevaluatedProperties ?? true;
+}
 
 /** Changes to descriptions and the like, which do not alter what is allowed. */
 function wordingChanges(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
-  return [...WORDS, '$schema']
-    .filter((key) => !deepEqual(before[key], after[key]))
-    .map((key) => ({
-      path,
-      effect: 'same',
-      message:
-        key === 'default'
-          ? `the default changed from ${preview(before[key])} to ${preview(after[key])}`
-          : `its ${key} changed`,
-    }));
+  return WORDS.filter((key) => !deepEqual(before[key], after[key])).map((key) => ({
+    path,
+    effect: 'same',
+    message:
+      key === 'default'
+        ? `the default changed from ${preview(before[key])} to ${preview(after[key])}`
+        : `its ${key} changed`,
+  }));
 }
 
 class Comparison {
@@ -61,6 +63,7 @@ class Comparison {
     if (this.#left-- < 0 || this.#open.length > 200)
       return [{ path, effect: 'unknown', message: 'the schemas are too large to compare from here on' }];
     const [before, after] = [inlined(old, this.oldRoot), inlined(now, this.newRoot)];
+    if (before === false && after === false) return [];
     if (before === false || after === false)
       return [
         {
@@ -96,7 +99,13 @@ class Comparison {
     const changes = wordingChanges(before, after, path);
     const say: Say = (effect, message) => changes.push({ path, effect, message });
     const hasSameUnions = UNIONS.every((key) => this.#isSame(only(before, key), only(after, key)));
-    if (!hasSameUnions) return [...changes, ...this.#compareUnions(before, after, path)];
+    if (!hasSameUnions) {
+      const [old, now] = [
+        { schema: before, root: this.oldRoot },
+        { schema: after, root: this.newRoot },
+      ];
+      return [...changes, ...compareUnions(old, now, path, (a, b) => this.compare(a, b, path))];
+    }
     const unjudged = [...new Set([...Object.keys(before), ...Object.keys(after)])].filter(
       (key) => !JUDGED.includes(key) && !this.#isSame(only(before, key), only(after, key)),
     );
@@ -106,11 +115,10 @@ class Comparison {
     changes.push(...unjudged.flatMap((key) => this.#compareOtherKeyword(key, before, after, path)));
     if (isOpaque) return changes;
     compareConstraints(before, after, say);
-    const bothAllow = (type: string) => allowsType(typesOf(before), type) && allowsType(typesOf(after), type);
     return [
       ...changes,
-      ...(bothAllow('object') ? this.#compareFields(before, after, path) : []),
-      ...(bothAllow('array') ? this.#compareItems(before, after, path) : []),
+      ...(bothAllow(before, after, 'object') ? this.#compareFields(before, after, path) : []),
+      ...(bothAllow(before, after, 'array') ? this.#compareItems(before, after, path) : []),
     ];
   }
 
@@ -140,8 +148,12 @@ class Comparison {
     const ofFields = [...new Set(names)].flatMap((name) =>
       this.#compareField(name, before, after, path ? `${path}.${name}` : name),
     );
+    const [oldNames, newNames] = [before, after].map(({ propertyNames }) =>
+      propertyNames === false ? false : { type: 'string', ...objectOr(propertyNames) },
+    );
     return [
       ...ofFields,
+      ...this.compare(oldNames ?? true, newNames ?? true, `${path} (field names)`.trim()),
       ...this.compare(
         before.additionalProperties ?? true,
         after.additionalProperties ?? true,
@@ -153,112 +165,47 @@ class Comparison {
   #compareField(name: string, before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
     const [old, now] = [child(before.properties, name), child(after.properties, name)];
     const [wasRequired, isRequired] = [before, after].map(({ required }) => arrayOr(required).includes(name));
-    if (old !== undefined && now === undefined) return [{ path, effect: 'removed', message: 'was removed' }];
-    if (old === undefined && now !== undefined && !wasRequired) {
-      const others = objectOr(before.additionalProperties);
-      const added: SchemaChange = isRequired
-        ? { path, effect: 'narrower', message: 'was added, and is required' }
-        : { path, effect: 'same', message: 'was added, and is optional' };
-      return Object.keys(others).length > 0 ? [added, ...this.compare(others, now, path)] : [added];
-    }
-    const changes = this.compare(old ?? true, now ?? true, path);
+    if (old !== undefined && now === undefined && !isRequired)
+      return this.#removedField(old, unnamedField(after, name), Boolean(wasRequired), path);
+    if (old === undefined && now !== undefined && !wasRequired) return this.#addedField(name, before, after, path);
+    const changes = this.compare(old ?? unnamedField(before, name), now ?? unnamedField(after, name), path);
     if (wasRequired === isRequired) return changes;
     if (isRequired) return [{ path, effect: 'narrower', message: 'is now required' }, ...changes];
     return [{ path, effect: 'wider', message: 'is no longer required' }, ...changes];
   }
 
+  /** The field now falls under the rule for other fields, which may well take it. */
+  #removedField(old: Json, others: Json, wasRequired: boolean, path: string): SchemaChange[] {
+    const effects = this.compare(old, others, path).map(({ effect }) => effect);
+    return [...effects, ...(wasRequired ? ['wider' as const] : []), 'dropped' as const]
+      .filter((effect) => effect !== 'same')
+      .map((effect) => ({ path, effect, message: 'was removed' }));
+  }
+
+  #addedField(name: string, before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const isRequired = arrayOr(after.required).includes(name);
+    const hasDefault = child(child(after.properties, name), 'default') !== undefined;
+    const required = hasDefault ? 'required, though it has a default' : 'required';
+    const message = `was added, and is ${isRequired ? required : 'optional'}`;
+    const added: SchemaChange = { path, effect: isRequired ? 'narrower' : 'same', message };
+    const others = unnamedField(before, name);
+    if (others === false) return [added, { path, effect: 'extended', message }];
+    // Callers make up the keys of a map or a free-form object. Elsewhere they send only the fields that are named.
+    const isFreeForm = before.properties === undefined && path !== name;
+    if (!isFreeForm && Object.keys(objectOr(others)).length === 0) return [added];
+    return [added, ...this.compare(others, child(after.properties, name) ?? true, path)];
+  }
+
   #compareItems(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
     const [old = [], now = []] = [before, after].map(({ prefixItems, items }) => arrayOr(prefixItems ?? items));
-    const [oldRest = true, newRest = true] = [before, after].map(({ items }) => (Array.isArray(items) ? true : items));
+    const [oldRest = true, newRest = true] = [before, after].map(({ items, additionalItems }) =>
+      Array.isArray(items) ? additionalItems : items,
+    );
     const positions = Array.from({ length: Math.max(old.length, now.length) }, (_, index) =>
       this.compare(old[index] ?? oldRest, now[index] ?? newRest, `${path}[${index}]`),
     );
     return [...positions.flat(), ...this.compare(oldRest, newRest, `${path}[]`)];
   }
-
-  /** The alternatives that a schema allows, each with the keywords beside the union folded in. Nothing when they clash. */
-  #alternatives(schema: JsonObject, root: Json, depth = 0): JsonObject[] | undefined {
-    if (depth > 3) return undefined;
-    const key = UNIONS.find((each) => Array.isArray(schema[each]));
-    const rest = omit(
-      schema,
-      (each) => each === key || each === '$schema' || WORDS.includes(each) || UNSEEN.includes(each),
-    );
-    if (!key && Array.isArray(rest.enum))
-      return rest.enum.map((value) => ({ ...omit(rest, (each) => each === 'enum'), const: value }));
-    if (!key) return Array.isArray(rest.type) ? rest.type.map((type) => ({ ...rest, type })) : [rest];
-    const branches = arrayOr(schema[key])
-      .filter((branch) => branch !== false)
-      .map((branch) => objectOr(inlined(branch, root)));
-    const clashes = branches.some((branch) =>
-      Object.keys(rest).some((each) => each in branch && !deepEqual(branch[each], rest[each])),
-    );
-    return clashes
-      ? undefined
-      : branches.flatMap(
-          (branch) =>
-            this.#alternatives({ ...rest, ...branch }, root, depth + 1)?.map((each) => ({
-              ...omit(branch, (word) => !WORDS.includes(word)),
-              ...each,
-            })) ?? [{ ...rest, ...branch }],
-        );
-  }
-
-  #compareUnions(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
-    const [old, now] = [this.#alternatives(before, this.oldRoot), this.#alternatives(after, this.newRoot)];
-    if (!old || !now) return [{ path, effect: 'unknown', message: 'its alternatives changed' }];
-    const table = old.map((a) => now.map((b) => (overlap(a, b) ? this.compare(a, b, path) : undefined)));
-    /** What stands between an alternative and the nearest of the other side's. */
-    const against = (
-      candidates: (SchemaChange[] | undefined)[],
-      effect: Effect,
-      branch: JsonObject,
-      verb: string,
-    ): SchemaChange[] => {
-      const relevant = (change: SchemaChange) => change.effect !== (effect === 'narrower' ? 'wider' : 'narrower');
-      const weight = (changes: SchemaChange[]) => changes.filter((change) => change.effect !== 'same').length;
-      const [best] = candidates
-        .flatMap((changes) => (changes ? [changes.filter(relevant)] : []))
-        .sort((a, b) => weight(a) - weight(b) || a.length - b.length);
-      return best ?? [{ path, effect, message: `the alternative ${preview(branch)} was ${verb}` }];
-    };
-    const changes = [
-      ...old.flatMap((branch, index) => against(table[index] ?? [], 'narrower', branch, 'removed')),
-      ...now.flatMap((branch, index) =>
-        against(
-          table.map((row) => row[index]),
-          'wider',
-          branch,
-          'added',
-        ).map((change) =>
-          change.effect === 'removed'
-            ? { ...change, effect: 'wider' as const, message: 'is absent from an alternative' }
-            : change,
-        ),
-      ),
-    ];
-    // Under oneOf a value must fit exactly one, so an alternative that overlaps another takes values away.
-    const mayCollide = (branches: JsonObject[]) =>
-      branches.some((a, index) => branches.slice(0, index).some((b) => overlap(a, b) && !areApart(a, b)));
-    const isSubtle = (after.oneOf && mayCollide(now)) || (before.oneOf && mayCollide(old));
-    const hasChanged =
-      changes.some(({ effect }) => effect !== 'same') ||
-      'oneOf' in before !== 'oneOf' in after ||
-      old.length !== now.length;
-    return isSubtle && hasChanged
-      ? [...changes, { path, effect: 'unknown', message: 'its oneOf changed, and the alternatives may overlap' }]
-      : changes;
-  }
-}
-
-/** They have different constants, themselves or in a field that both require. */
-function areApart(a: JsonObject, b: JsonObject): boolean {
-  const differ = (x: Json | undefined, y: Json | undefined) =>
-    isObject(x) && isObject(y) && 'const' in x && 'const' in y && !deepEqual(x.const, y.const);
-  return (
-    differ(a, b) ||
-    arrayOr(a.required).some((name) => differ(child(a.properties, String(name)), child(b.properties, String(name))))
-  );
 }
 
 export function compareSchemas(old: Json, now: Json): SchemaChange[] {
