@@ -55,7 +55,9 @@ const directed = (side, pair) => (side === 'input' ? pair : pair.toReversed());
 
 // This uses the reading alone, since the search for examples would cover up its mistakes.
 test.each(['input', 'output'])('a compatible %s loses no sampled value', (side) => {
-  const compatible = pairs.filter((pair) => readVerdicts(side, ...pair).every(({ level }) => level === 'compatible'));
+  // A field that is added to a closed output is the one exception, and its note says so.
+  const isSafe = ({ level, note = '' }) => level === 'compatible' && !note.includes('no other fields');
+  const compatible = pairs.filter((pair) => readVerdicts(side, ...pair).every(isSafe));
   expect(compatible.length).toBeGreaterThan(50);
   for (const pair of compatible) {
     const [from, to] = directed(side, pair);
@@ -113,7 +115,7 @@ test.each([
   ['input', open({ a: { enum: [1, 2] } }), open({ a: { enum: [1, 3] } }), { level: 'breaking', example: { a: 2 } }],
   ['output', closed({ a: text }, ['a']), closed({}), { level: 'breaking', example: {} }],
   ['output', closed({ a: text }), closed({}), { level: 'compatible', note: expect.stringMatching(/optional/) }],
-  ['output', closed({}), closed({ a: text }), { level: 'unknown', note: expect.stringMatching(/no other/) }],
+  ['output', closed({}), closed({ a: text }), { level: 'compatible', note: expect.stringMatching(/no other/) }],
 ])('an %s field of %j, as %j, has one verdict', async (side, old, now, verdict) => {
   const verdicts = await judgeSchemas(side, old, now);
   expect(verdicts.filter(({ path }) => path === `${side} a`)).toMatchObject([verdict]);

@@ -25,12 +25,12 @@ type Placed = Verdict & { path: string };
 
 const IGNORED_INPUT = 'Callers may still send it, but the server may now ignore it.';
 const DROPPED_OUTPUT = 'It was optional, and readers will no longer get it.';
-const EXTENDED_OUTPUT = 'The old schema allowed no other fields, so a reader that checks against it will refuse this.';
+const EXTENDED_OUTPUT = 'The old schema allowed no other fields, so a reader that kept a copy of it will refuse this.';
 
 /** A narrower input breaks callers, and a wider output breaks readers. */
 function levelOf(effect: SchemaChange['effect'], side: Side): Verdict['level'] {
   if (effect === (side === 'output' ? 'wider' : 'narrower')) return 'breaking';
-  return effect === 'unknown' || (effect === 'extended' && side === 'output') ? 'unknown' : 'compatible';
+  return effect === 'unknown' ? 'unknown' : 'compatible';
 }
 
 /** A place has one level, that of its gravest change. */
@@ -41,7 +41,7 @@ function verdictsAt(path: string, changes: SchemaChange[], side: Side): Placed[]
   const level = LEVELS.find((each) => messagesAt(each).length > 0) ?? 'compatible';
   const messages = [...new Set(LEVELS.flatMap(messagesAt))];
   const verdict = { level, path, message: messages.join('; ') };
-  if (level === 'unknown' && side === 'output' && has('extended')) return [{ ...verdict, note: EXTENDED_OUTPUT }];
+  if (level !== 'breaking' && side === 'output' && has('extended')) return [{ ...verdict, note: EXTENDED_OUTPUT }];
   if (level !== 'compatible') return [verdict];
   if (has('dropped')) return [{ ...verdict, note: side === 'output' ? DROPPED_OUTPUT : IGNORED_INPUT }];
   return messages.map((message) => ({ level, path, message }));
