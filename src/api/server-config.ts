@@ -11,7 +11,16 @@ export interface ServerConfig {
   url?: string;
   headers?: Record<string, string>;
   transport?: 'streamable-http' | 'sse';
-  auth?: { clientId: string; clientSecret: string; scope?: string; issuer?: string };
+  auth?:
+    | 'login'
+    | {
+        clientId: string;
+        clientSecret?: string;
+        privateKey?: string;
+        algorithm?: string;
+        scope?: string;
+        issuer?: string;
+      };
   from?: string;
   name?: string;
   startupTimeout?: number | string;
@@ -22,4 +31,4 @@ export interface ServerConfig {
 // TypeScript cannot derive value types from a JSON file, so these lines fail to compile when the keys drift apart.
 type SameKeys<A, B> = [keyof A, keyof B] extends [keyof B, keyof A] ? true : false;
 true satisfies SameKeys<ServerConfig, ServerSchema['properties']>;
-true satisfies SameKeys<NonNullable<ServerConfig['auth']>, ServerSchema['properties']['auth']['properties']>;
+true satisfies SameKeys<Extract<ServerConfig['auth'], object>, ServerSchema['properties']['auth']['properties']>;

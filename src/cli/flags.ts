@@ -20,6 +20,7 @@ export const FLAGS = {
   config: { short: 'c', takes: 'file', help: 'Use this config instead of the nearest mcp-jest.config.json' },
   url: { takes: 'url', help: 'Reach the server over HTTP here' },
   header: { takes: 'name:value', repeats: true, help: 'Send this HTTP header; repeatable' },
+  login: { help: 'Use the tokens that mcp-jest login stored for the server' },
   protocolVersion: { takes: 'revision', repeats: true, help: 'Pin the protocol revision; repeatable for a run' },
   debug: { short: 'd', help: "Show the wire and the server's stderr, on stderr" },
   json: { short: 'j', help: 'Write JSON, and nothing else, on stdout' },
@@ -90,13 +91,24 @@ export const FLAGS = {
     number: { least: 0, isWhole: true },
     help: 'Make the same inputs as the run that printed this',
   },
-  timeout: { takes: 'duration', help: 'How long to wait for each call' },
+  timeout: { takes: 'duration', help: 'How long to wait for each call, or for a login or logout' },
   method: { takes: 'method', help: 'Send this request instead of calling a tool' },
   params: { takes: 'json', help: 'The params of --method' },
   asTest: { help: 'Print the call as a test to paste into a suite' },
   ignore: { takes: 'id', repeats: true, help: 'Turn off this kind of finding, or accept this change; repeatable' },
   client: { takes: 'name', repeats: true, help: "Make this client's rules errors, or those of all; repeatable" },
   maxTokens: { takes: 'count', number: COUNT, help: 'Warn when the tool list costs more; 10000 by default' },
+
+  scope: { takes: 'scopes', help: 'Ask for these, separated by spaces; by default those that the server names' },
+  clientId: { takes: 'id', help: 'Use this registered client instead of registering one' },
+  clientSecret: { takes: 'secret', help: "That client's secret; or set MCP_JEST_CLIENT_SECRET" },
+  clientMetadataUrl: { takes: 'url', help: 'Use the client that this document describes, if the server allows it' },
+  port: {
+    takes: 'number',
+    number: { least: 1, most: 65_535, isWhole: true },
+    help: 'Await the redirect on this port; by default any free one',
+  },
+  noBrowser: { help: 'Only print the URL' },
 
   version: { help: 'Print the version' },
   help: { short: 'h', help: 'Print this help' },
@@ -120,7 +132,7 @@ export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
 
 const names = (list: string) => list.split(' ') as FlagName[];
 
-const SERVER = 'config url header protocolVersion debug json';
+const SERVER = 'config url header login protocolVersion debug json';
 const OUTPUT = 'reporter verbose timing quiet errorsOnly groupErrors concise maxErrors noAnalysis';
 const RUN =
   'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams';
@@ -146,7 +158,7 @@ export const COMMANDS = {
   record: {
     usage: 'record',
     help: 'Stand between a client and the server, and write its calls as a suite',
-    flags: names('output config url header debug'),
+    flags: names('output config url header login debug'),
   },
   fuzz: {
     usage: 'fuzz',
@@ -172,6 +184,16 @@ export const COMMANDS = {
     usage: 'diff <old> [new]',
     help: 'Compare a contract with another, or with the server',
     flags: names(`strict ignore verbose reporter ${SERVER}`),
+  },
+  login: {
+    usage: 'login',
+    help: 'Sign in to a server through a browser, and store the tokens',
+    flags: names('scope clientId clientSecret clientMetadataUrl port noBrowser timeout config url header json'),
+  },
+  logout: {
+    usage: 'logout',
+    help: "Remove and revoke a server's stored tokens",
+    flags: names('timeout config url json'),
   },
   merge: {
     usage: 'merge <...reports>',

@@ -17,6 +17,8 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
   validate: async () => (await import('./commands/validate.js')).validateCommand,
   contract: async () => (await import('./commands/contract.js')).contractCommand,
   diff: async () => (await import('./commands/contract.js')).diffCommand,
+  login: async () => (await import('./commands/login.js')).loginCommand,
+  logout: async () => (await import('./commands/login.js')).logoutCommand,
   merge: async () => (await import('./commands/merge.js')).mergeCommand,
 };
 

@@ -124,6 +124,8 @@ export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
 const NEWER_COMMANDS = new Map([
   ['record', '--output session.mcp.json'],
   ['fuzz', '--runs 100'],
+  ['login', '--timeout 5m'],
+  ['logout', '--timeout 10s'],
 ]);
 
 /** Says so when the first argument names suites as well as a command, and no flag of the command decides. */

@@ -34,7 +34,13 @@ export function loadOptionsOf({ flags, server }: Invocation, session: Session): 
     secrets: session.secrets,
     config,
     dialect,
-    override: { command: server, url, headers, protocolVersion: protocolVersion && [...new Set(protocolVersion)] },
+    override: {
+      command: server,
+      url,
+      headers,
+      auth: flags.login && 'login',
+      protocolVersion: protocolVersion && [...new Set(protocolVersion)],
+    },
   };
 }
 

@@ -17,7 +17,12 @@ export interface ProcessSpec {
 
 export interface ClientCredentials {
   clientId: string;
-  clientSecret: string;
+  /** There is either this or `privateKey`. */
+  clientSecret?: string;
+  /** In PEM. */
+  privateKey?: string;
+  /** Of the JWT that the key signs. Absent, it follows from the key. */
+  algorithm?: string;
   scope?: string;
   /** The only authorization server that may be given the secret. */
   issuer?: string;
@@ -28,7 +33,8 @@ export interface HttpSpec {
   headers: Record<string, string>;
   /** Detected when absent. */
   transport?: 'streamable-http' | 'sse';
-  auth?: ClientCredentials;
+  /** `login` uses the tokens that the login command stored. */
+  auth?: ClientCredentials | 'login';
 }
 
 /** Plain data. With both `process` and `http`, the process is started and then reached at the URL. */

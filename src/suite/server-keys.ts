@@ -17,6 +17,7 @@ export interface ServerOverride {
   command?: string[];
   url?: string;
   headers?: Record<string, string>;
+  auth?: 'login';
   protocolVersion?: string[];
 }
 
@@ -38,9 +39,9 @@ const MERGED_KEYS = ['env', 'headers'];
 
 export const namesTarget = (value: JsonObject): boolean => ADDRESS_KEYS.some((key) => value[key] !== undefined);
 
-function withOverride(layers: Layer[], { command, url, headers, protocolVersion }: ServerOverride): Layer[] {
+function withOverride(layers: Layer[], { command, url, headers, auth, protocolVersion }: ServerOverride): Layer[] {
   const value = omit(
-    { command: command?.[0], args: command?.slice(1), url, headers, protocolVersion } as JsonObject,
+    { command: command?.[0], args: command?.slice(1), url, headers, auth, protocolVersion } as JsonObject,
     (_, field) => field === undefined,
   );
   const replaced = [

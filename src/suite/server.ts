@@ -6,6 +6,7 @@ import type { SourceLocation } from '../files/source.js';
 import { type Located, problemAt } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { nodeCrypto } from '../libraries.js';
 import { InputError, messageOf, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { DURATION_FORMS, parseDuration, parseSize, SIZE_FORMS } from '../text/quantity.js';
@@ -104,6 +105,37 @@ function readHeaders(key: ServerKey | undefined, secrets: Secrets, problems: Pro
   return headers;
 }
 
+function checkPrivateKey(pem: string, { location }: ServerKey, problems: Problem[]): void {
+  try {
+    nodeCrypto().createPrivateKey(pem);
+  } catch {
+    const advice = 'Give the text of a PEM file that has no passphrase, with its line breaks.';
+    problems.push(problemAt(location, '"privateKey" is not a private key that can be read.', advice, 'key'));
+  }
+}
+
+function readAuth(key: ServerKey | undefined, secrets: Secrets, problems: Problem[]): HttpSpec['auth'] {
+  if (!key) return undefined;
+  const refuse = (message: string, advice: string) => problems.push(problemAt(key.location, message, advice, 'key'));
+  if (typeof key.value === 'string') {
+    // The value is not quoted, since it may be a token.
+    if (key.value !== 'login' && !isUnexpanded(key))
+      refuse('"auth" must be "login", or an object with client credentials.', 'A fixed token goes in "headers".');
+    return 'login';
+  }
+  const auth = key.value as unknown as ClientCredentials;
+  const { clientSecret, privateKey, algorithm } = auth;
+  if (clientSecret && !clientSecret.startsWith('${')) secrets.add(clientSecret, 'the OAuth client secret');
+  if (privateKey && !privateKey.startsWith('${')) {
+    secrets.add(privateKey, 'the OAuth private key');
+    checkPrivateKey(privateKey, key, problems);
+  }
+  if ((clientSecret === undefined) === (privateKey === undefined))
+    refuse('"auth" needs "clientSecret" or "privateKey".', 'Give exactly one of them.');
+  if (algorithm && !privateKey) refuse('"algorithm" does nothing without "privateKey".', 'Add that, or remove this.');
+  return auth;
+}
+
 function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: Problem[]): HttpSpec {
   const text = String(url.value);
   secrets.addFromText(text);
@@ -114,10 +146,7 @@ function readHttp(keys: ServerKeys, url: ServerKey, secrets: Secrets, problems: 
     );
   const headers = readHeaders(keys.get('headers'), secrets, problems);
   const transport = keys.get('transport');
-  const auth = keys.get('auth')?.value as ClientCredentials | undefined;
-  // A secret that is missing or of the wrong type has been reported already.
-  if (auth?.clientSecret && !auth.clientSecret.startsWith('${'))
-    secrets.add(auth.clientSecret, 'the OAuth client secret');
+  const auth = readAuth(keys.get('auth'), secrets, problems);
   return { url: text, headers, auth, transport: transport && oneOf(transport, transport.value, TRANSPORTS, problems) };
 }
 

@@ -1,11 +1,8 @@
-// npm run test:browser. It needs Chromium on the PATH, or its path in CHROMIUM.
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { project } from '../support/project.js';
 import { suite, text } from '../support/suites.js';
+import { launchChromium } from './chromium.js';
 
 const EVIL = '</script><img src="http://127.0.0.1:1/x" onerror="document.title = 1"><!--';
 const TESTS = [
@@ -21,12 +18,7 @@ beforeAll(async () => {
   const files = project({ 'suite.json': suite(TESTS, { name: EVIL }) });
   await files.run(1, ['suite.json', '-q', '--coverage', '--reporter', 'html=report.html']);
   url = pathToFileURL(files.path('report.html')).href;
-  const executablePath =
-    process.env.CHROMIUM ??
-    process.env.PATH.split(delimiter)
-      .map((folder) => join(folder, 'chromium'))
-      .find(existsSync);
-  browser = await chromium.launch({ executablePath, args: ['--disable-quic'] });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 

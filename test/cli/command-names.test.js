@@ -4,6 +4,8 @@ import { suite } from '../support/suites.js';
 
 test.each([
   ['fuzz', '--runs=1'],
+  ['login', '--timeout=5m'],
+  ['logout', '--timeout=10s'],
   ['record', '--output=new.mcp.json'],
 ])('a folder of suites named %s is still run, unless a flag such as %s asks for the command', async (name, flag) => {
   const files = project({ [`${name}/a.mcp.json`]: suite([{ tool: 'answer' }]) });

@@ -1,3 +1,4 @@
+import { generateKeyPairSync, verify } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { against, mcp, replyText, STREAM_TYPE, said, sendJson } from '../support/http.js';
 import { listen } from '../support/servers.js';
@@ -18,6 +19,7 @@ async function guarded({
 }) {
   const asked = [];
   const cookies = [];
+  const assertions = [];
   function serveOrRefuse(request, response, body) {
     const number = request.headers.authorization?.match(/\d+$/)[0];
     const [status, params] = challenge(number && asked[number - 1].split(' '), body, request) || [];
@@ -41,11 +43,12 @@ async function guarded({
       });
     }
     if (request.url !== '/token') return response.writeHead(404).end();
+    assertions.push(new URLSearchParams(body).get('client_assertion'));
     const scope = new URLSearchParams(body).get('scope') ?? '';
     if (scope.includes('admin')) return sendJson(response, { error: 'invalid_scope' }, 400);
     sendJson(response, { access_token: `t0ken-number-${asked.push(scope)}`, token_type: 'Bearer' });
   });
-  return { url: `${origin}/mcp`, asked, cookies };
+  return { url: `${origin}/mcp`, asked, cookies, assertions };
 }
 
 const anyToken = (scopes) => !scopes && [401, 'realm="shop", scope="read list"'];
@@ -127,4 +130,27 @@ test.each(['oauth-authorization-server', 'openid-configuration'])(
 test('a final slash does not make another issuer', async () => {
   const { url } = await guarded({ challenge: needsRead, issuer: (origin) => `${origin}/` });
   await against({ url, auth: ROBOT }).run(0);
+});
+
+test.each([
+  ['ec', { namedCurve: 'P-256' }, 'ES256'],
+  ['rsa', { modulusLength: 2048 }, 'RS256'],
+])('a private %s key signs a JWT in place of a secret', async (type, options, alg) => {
+  const { privateKey, publicKey } = generateKeyPairSync(type, options);
+  const { url, assertions } = await guarded({ challenge: needsRead });
+  const auth = { clientId: 'robot', privateKey: privateKey.export({ type: 'pkcs8', format: 'pem' }) };
+  await against({ url, auth }).run(0);
+  const [header, claims, signature] = assertions[0].split('.');
+  const key = { key: publicKey, dsaEncoding: 'ieee-p1363' };
+  expect(verify('sha256', Buffer.from(`${header}.${claims}`), key, Buffer.from(signature, 'base64url'))).toBe(true);
+  expect(JSON.parse(Buffer.from(header, 'base64url')).alg).toBe(alg);
+});
+
+test.each([
+  ['logon', 'must be "login"'],
+  [{ clientId: 'robot' }, 'needs "clientSecret" or "privateKey"'],
+  [{ clientId: 'robot', privateKey: 'key.pem' }, 'not a private key'],
+  [{ ...ROBOT, algorithm: 'ES256' }, 'does nothing without "privateKey"'],
+])('"auth": %j is refused', async (auth, message) => {
+  expect((await against({ url: 'http://127.0.0.1:1', auth }).run(2)).stderr).toContain(message);
 });

@@ -1,14 +1,18 @@
 import type { IncomingMessage } from 'node:http';
 import { cut } from '../../json/preview.js';
 import { causeOf, codeOf, messageOf } from '../../problem.js';
+import { commandLine } from '../../text/shell.js';
 import type { Fault, HttpSpec } from '../model.js';
 
-/** A body arrived, but is too large or cannot be decompressed. */
-export class UnreadableBody extends Error {
+/** An error that is worded for the user already. */
+export class FaultError extends Error {
   constructor(readonly fault: Fault) {
     super(fault.message);
   }
 }
+
+/** A body arrived, but is too large or cannot be decompressed. */
+export class UnreadableBody extends FaultError {}
 
 /** Without a password or a query, where keys are often put. */
 export function showUrl(url: string | URL): string {
@@ -16,13 +20,25 @@ export function showUrl(url: string | URL): string {
   return origin + pathname;
 }
 
+/** What a login belongs to. The query is part of it, since it may choose a tenant. */
+export const loginAddress = (url: string): string => showUrl(url) + new URL(url).search;
+
+export const loginCommand = (url: string, flags: string[] = []): string =>
+  commandLine(['mcp-jest', 'login', '--url', loginAddress(url), ...flags]);
+
+function credentialsAdvice({ url, auth, headers }: HttpSpec, status: number): string {
+  if (auth === 'login') return `To use another account, log in again: ${loginCommand(url)}`;
+  const hasHeaders = Object.keys(headers).length > 0;
+  const advice =
+    auth || hasHeaders ? 'Check the credentials in "headers" or "auth".' : 'Give "headers" or "auth" in "server".';
+  if (auth || headers.authorization || status !== 401) return advice;
+  return `${advice}\nIf people sign in to this server, run: ${loginCommand(url)}\nThen put "auth": "login" in "server", or add --login.`;
+}
+
 function adviceFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec: HttpSpec): string | undefined {
   if (statusCode === 401 || statusCode === 403) {
     const asked = headers['www-authenticate'];
-    const hasCredentials = spec.auth !== undefined || Object.keys(spec.headers).length > 0;
-    const advice = hasCredentials
-      ? 'Check the credentials in "headers" or "auth".'
-      : 'Give "headers" or "auth" in "server".';
+    const advice = credentialsAdvice(spec, statusCode);
     return `${asked ? `The server asks for: ${cut(asked, 500)}` : 'The server does not say what it asks for.'}\n${advice}`;
   }
   if (headers.location && URL.canParse(headers.location, url.href)) {
@@ -48,14 +64,17 @@ export function statusFault(response: IncomingMessage, body: string, url: URL, s
 export const withCause = (error: unknown): string =>
   [messageOf(error), causeOf(error) && messageOf(causeOf(error))].filter(Boolean).join(': ');
 
+export const oauthReason = (error: unknown): string =>
+  cut([(error as { errorCode?: string }).errorCode, withCause(error)].filter(Boolean).join(': '), 1000);
+
 /** The server's refusal, with the reason why signing in did not help. */
 export function oauthFault(error: unknown, refusal: Fault): Fault {
-  const reason = [(error as { errorCode?: string }).errorCode, withCause(error)].filter(Boolean).join(': ');
-  return { ...refusal, message: `OAuth failed (${reason}). ${refusal.message}` };
+  if (error instanceof FaultError) return error.fault;
+  return { ...refusal, message: `OAuth failed (${oauthReason(error)}). ${refusal.message}` };
 }
 
 export function transferFault(error: unknown, url: string | URL): Fault {
-  if (error instanceof UnreadableBody) return error.fault;
+  if (error instanceof FaultError) return error.fault;
   const cause = messageOf(error) || String(codeOf(error));
   const advice = /certificate/i.test(cause)
     ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'

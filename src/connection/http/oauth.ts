@@ -4,31 +4,57 @@ import {
   type OAuthClientProvider,
   type OAuthDiscoveryState,
 } from '@modelcontextprotocol/sdk/client/auth.js';
+import { createPrivateKeyJwtAuth } from '@modelcontextprotocol/sdk/client/auth-extensions.js';
 import type { OAuthClientInformationMixed } from '@modelcontextprotocol/sdk/shared/auth.js';
+import type { FetchLike } from '@modelcontextprotocol/sdk/shared/transport.js';
 import { preview } from '../../json/preview.js';
+import { nodeCrypto } from '../../libraries.js';
 import type { Secrets } from '../../secrets.js';
+import { addClientSecret } from '../login/store.js';
 import type { ClientCredentials } from '../model.js';
 
 /** For one request: a first token, and two with more scopes. */
 const MOST_TOKENS = 3;
 
-function needsBrowser(): never {
-  throw new Error('it wants a sign-in through a browser, and only client credentials are supported');
+const CURVE_ALGORITHMS: Record<string, string> = {
+  'P-256': 'ES256',
+  'P-384': 'ES384',
+  'P-521': 'ES512',
+  Ed25519: 'EdDSA',
+};
+
+/** Where a connection gets its access token. */
+export interface TokenSource {
+  currentToken(): Promise<string | undefined>;
+  /**
+   * Gets a new token if that may help with this 401 or 403, and says whether to send the request again.
+   * `tries` is how often it has been sent. Rejects when the authorization server gives no token.
+   */
+  renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean>;
 }
 
-const splitScopes = (scope = ''): string[] => scope.split(' ').filter(Boolean);
+export const fetchUntil =
+  (signal: AbortSignal): FetchLike =>
+  (target, init) =>
+    fetch(target, { ...init, signal });
+
+function needsBrowser(): never {
+  throw new Error('it wants a sign-in through a browser, which needs "auth": "login"');
+}
+
+export const splitScopes = (scope = ''): string[] => scope.split(' ').filter(Boolean);
 
 /** URL libraries add a final slash to an origin, so the same issuer is often written both ways. */
 const withoutFinalSlash = (url: string): string => url.replace(/\/$/, '');
 
 /** RFC 8414, section 3.3. This runs before the secret is sent to the token endpoint that the metadata names. */
-function checkIssuer({
+export function checkIssuer({
   authorizationServerUrl: asked,
   authorizationServerMetadata: metadata,
 }: OAuthDiscoveryState): void {
   if (!metadata || withoutFinalSlash(metadata.issuer) === withoutFinalSlash(asked)) return;
   throw new Error(
-    `the metadata of ${preview(asked, 200)} names another issuer, ${preview(metadata.issuer, 200)}, so the client secret was not sent; the two must be identical`,
+    `the metadata of ${preview(asked, 200)} names another issuer, ${preview(metadata.issuer, 200)}, so no credentials were sent; the two must be identical`,
   );
 }
 
@@ -40,11 +66,23 @@ async function fetchForOAuth(target: string | URL, init?: RequestInit): Promise<
   return Response.json({ authorization_endpoint: metadata.token_endpoint, response_types_supported: [], ...metadata });
 }
 
+/** RFC 7523: the client proves who it is with a JWT that it signs, in place of a secret. */
+function signingWith({
+  clientId,
+  privateKey,
+  algorithm,
+}: ClientCredentials): OAuthClientProvider['addClientAuthentication'] {
+  if (!privateKey) return undefined;
+  const key = nodeCrypto().createPrivateKey(privateKey).export({ format: 'jwk' });
+  const alg = algorithm ?? CURVE_ALGORITHMS[key.crv ?? ''] ?? 'RS256';
+  return createPrivateKeyJwtAuth({ issuer: clientId, subject: clientId, privateKey: key, alg });
+}
+
 /**
  * The access token of one connection. The SDK finds the authorization server and fetches tokens. Its transports are not
  * left to decide when: they drop the scope that a 401 names, and ask for ever if a stream refuses every token.
  */
-export class SignIn {
+export class SignIn implements TokenSource {
   token?: string;
   readonly #serverUrl: string;
   readonly #provider: OAuthClientProvider;
@@ -58,10 +96,10 @@ export class SignIn {
     this.#provider = this.#providerFor(credentials, secrets);
   }
 
-  /**
-   * Gets a new token if that may help with this 401 or 403, and says whether to send the request again.
-   * `tries` is how often it has been sent. Rejects when the authorization server gives no token.
-   */
+  async currentToken(): Promise<string | undefined> {
+    return this.token;
+  }
+
   renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean> {
     // Requests that are refused together take turns, so that they share one new token.
     const renewal = this.#lastRenewal.then(() => this.#renew(refusal, sentToken, tries));
@@ -94,9 +132,10 @@ export class SignIn {
   }
 
   /** The SDK's own provider would print, and keep the tokens from `secrets`. */
-  #providerFor({ clientId, clientSecret, issuer }: ClientCredentials, secrets: Secrets): OAuthClientProvider {
+  #providerFor(credentials: ClientCredentials, secrets: Secrets): OAuthClientProvider {
+    const { clientId, clientSecret, issuer } = credentials;
     let client: OAuthClientInformationMixed = { client_id: clientId, client_secret: clientSecret, issuer };
-    secrets.add(Buffer.from(`${clientId}:${clientSecret}`).toString('base64'), 'the OAuth client secret');
+    addClientSecret(client, secrets);
     return {
       redirectUrl: undefined,
       clientMetadata: { redirect_uris: [], grant_types: ['client_credentials'] },
@@ -104,6 +143,7 @@ export class SignIn {
       saveClientInformation(bound) {
         client = bound;
       },
+      addClientAuthentication: signingWith(credentials),
       saveDiscoveryState: checkIssuer,
       // This grant has no refresh: each token is asked for anew.
       tokens: () => undefined,

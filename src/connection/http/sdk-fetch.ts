@@ -3,13 +3,15 @@ import type { IncomingMessage } from 'node:http';
 import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { preview } from '../../json/preview.js';
 import { child, deepEqual, descend } from '../../json/value.js';
+import type { Secrets } from '../../secrets.js';
 import { quote } from '../incoming.js';
+import { StoredLogin } from '../login/stored-login.js';
 import { type ConnectOptions, type Fault, type HttpSpec, UNSUPPORTED_VERSION } from '../model.js';
 import { STATELESS_REVISION } from '../revisions.js';
 import { type Delivery, type Inbox, tooLarge } from '../transport.js';
 import { mediaType, readBody, readEvents, withoutBom } from './body.js';
 import { oauthFault, statusFault, transferFault, UnreadableBody } from './faults.js';
-import { SignIn } from './oauth.js';
+import { SignIn, type TokenSource } from './oauth.js';
 import { type TrackedRequest, ticketIn, trackRequest } from './tracked-request.js';
 import { Wire } from './wire.js';
 
@@ -30,6 +32,10 @@ interface SdkRequest {
   url: URL;
   method: string;
   headers: Record<string, string>;
+}
+
+export function tokenSourceFor({ url, auth }: HttpSpec, secrets: Secrets): TokenSource | undefined {
+  return auth === 'login' ? new StoredLogin(url, secrets) : auth && new SignIn(url, auth, secrets);
 }
 
 function headersOnly(
@@ -68,13 +74,13 @@ export class SdkFetch {
   readonly streamAnswered: Promise<void>;
   readonly #options: SdkFetchOptions;
   readonly #wire = new Wire();
-  readonly #signIn?: SignIn;
+  readonly #signIn?: TokenSource;
   #onStreamAnswered = () => {};
 
   constructor(options: SdkFetchOptions) {
     const { spec, secrets } = options;
     this.#options = options;
-    this.#signIn = spec.auth && new SignIn(spec.url, spec.auth, secrets);
+    this.#signIn = tokenSourceFor(spec, secrets);
     this.streamAnswered = new Promise((resolve) => {
       this.#onStreamAnswered = resolve;
     });
@@ -108,7 +114,7 @@ export class SdkFetch {
 
   async #sendSignedIn(tracked: TrackedRequest, request: SdkRequest): Promise<Response> {
     for (let tries = 1; ; tries++) {
-      const token = this.#signIn?.token;
+      const token = this.#signIn && (await this.#signIn.currentToken());
       const response = await this.#send(tracked, request, token);
       const isRefused = response.status === 401 || response.status === 403;
       if (!this.#signIn || !tracked.fault || !isRefused || request.method === 'DELETE') return response;
