@@ -3,12 +3,20 @@ import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import type { Deviation } from './deviations.js';
 import { showUrl } from './http/faults.js';
-import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure, type ServerSpec } from './model.js';
-import { initialize, type Opened, type Opener, openersFor } from './opening.js';
+import {
+  type ConnectOptions,
+  type Exchange,
+  type Fault,
+  type HttpSpec,
+  ServerFailure,
+  type ServerSpec,
+} from './model.js';
+import { initialize, type Opened, type Opener, offer, openersFor } from './opening.js';
 import { awaitPattern, isTaken } from './readiness.js';
 import { Rpc, startTimeLimit, type TimeLimit } from './rpc.js';
 import { describeProcess, ServerProcess } from './server-process.js';
 import { stdioTransport } from './stdio.js';
+import { warningOf } from './warnings.js';
 
 const RETRY_MS = 25;
 const INTERRUPTED = { message: 'The run was interrupted.' };
@@ -17,6 +25,7 @@ const INTERRUPTED = { message: 'The run was interrupted.' };
 class Connector {
   readonly #spec: ServerSpec;
   readonly #options: ConnectOptions;
+  readonly #openers: Opener[];
   readonly #timeLimit: TimeLimit;
   #rpc: Rpc;
   #server?: ServerProcess;
@@ -24,7 +33,8 @@ class Connector {
   #endedBy?: Fault;
   #closed?: Promise<void>;
 
-  constructor(spec: ServerSpec, options: ConnectOptions) {
+  constructor(spec: ServerSpec, options: ConnectOptions, openers = openersFor(spec)) {
+    this.#openers = openers;
     this.#spec = spec;
     this.#options = options;
     this.#timeLimit = startTimeLimit(spec.startupTimeout);
@@ -40,7 +50,7 @@ class Connector {
     if (!spec.process) started = performance.now();
     const opened = launchFault
       ? { fault: launchFault }
-      : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(openersFor(spec)));
+      : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(this.#openers));
     if ('fault' in opened) {
       const fault = this.#explain(opened.fault);
       await this.#server?.stderr.settle();
@@ -137,7 +147,7 @@ class Connector {
         this.#rpc = rpc;
         return opener(rpc, spec, options, timeLimit);
       };
-    const openers = openersFor(this.#spec);
+    const openers = this.#openers;
     const ways = openers.map((opener) => over(http.transport ?? 'streamable-http', opener));
     if (!http.transport && openers.includes(initialize)) ways.push(over('sse', initialize));
     for (;;) {
@@ -173,10 +183,12 @@ class Connector {
       const code = this.#isReady && readsInput && !this.#rpc.hasFailedOnEnd && this.#server?.child.exitCode;
       const said = this.#server?.stderr.recent.trim().slice(-300);
       if (code)
-        this.#options.warn?.({
-          kind: 'other',
-          message: `The server exited with code ${code} after its last reply.${said ? ` Its stderr ends: ${said}` : ''}`,
-        });
+        this.#options.warn?.(
+          warningOf(
+            'unclean-exit',
+            `The server exited with code ${code} after its last reply.${said ? ` Its stderr ends: ${said}` : ''}`,
+          ),
+        );
     })();
     return this.#closed;
   }
@@ -205,4 +217,21 @@ export async function connect(spec: ServerSpec, options: ConnectOptions): Promis
     });
   }
   return new Connector(spec, warningOncePerDeviation(options)).run();
+}
+
+/** Starts or reaches the server only to hear how it answers `initialize` for this revision, if it gets that far. */
+export async function answerToOffer(
+  revision: string,
+  spec: ServerSpec,
+  options: ConnectOptions,
+): Promise<Exchange | undefined> {
+  let answer: Exchange | undefined;
+  const askAndLeave: Opener = async (rpc, _spec, _options, timeLimit) => {
+    answer = await offer(revision, rpc, options, timeLimit);
+    return { fault: answer.fault ?? { message: 'Only the answer was wanted.' }, isRefusal: false };
+  };
+  await new Connector(spec, options, [askAndLeave]).run().catch((error) => {
+    if (!(error instanceof ServerFailure)) throw error;
+  });
+  return answer;
 }

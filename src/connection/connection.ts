@@ -20,6 +20,7 @@ import { SideOutputLog } from './side-output.js';
 import { envelope, invitesRetry, mirroredHeaders, withMeta } from './stateless.js';
 import type { StderrLog } from './stderr-log.js';
 import { ToolCatalog } from './tool-catalog.js';
+import type { Transport } from './transport.js';
 
 const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
 const LISTEN = 'subscriptions/listen';
@@ -78,6 +79,10 @@ export class Connection {
     return this.#parts.server?.stderr;
   }
 
+  get transport(): Transport['kind'] | undefined {
+    return this.#rpc.transport?.kind;
+  }
+
   get isOpen(): boolean {
     return this.#rpc.ended === undefined;
   }
@@ -109,14 +114,22 @@ export class Connection {
   }
 
   /** Sends a whole message as written, with its own id. */
-  async sendMessage(message: JsonObject, { timeout }: RequestOptions): Promise<Exchange> {
+  async sendMessage(
+    message: JsonObject,
+    { timeout }: RequestOptions,
+    headers?: Record<string, string>,
+  ): Promise<Exchange> {
     if (message.id === undefined && String(message.method).startsWith('notifications/')) {
       await this.#rpc.post(message);
       return { reply: { result: {} }, message: {}, durationMs: 0 };
     }
     if (message.id === undefined || !this.#rpc.isSpent(message.id))
-      return this.#rpc.call(message, startTimeLimit(timeout));
-    const exchange = await this.#rpc.call({ ...message, id: `again-${this.#rpc.nextId()}` }, startTimeLimit(timeout));
+      return this.#rpc.call(message, startTimeLimit(timeout), headers);
+    const exchange = await this.#rpc.call(
+      { ...message, id: `again-${this.#rpc.nextId()}` },
+      startTimeLimit(timeout),
+      headers,
+    );
     return exchange.fault ? exchange : { ...exchange, message: { ...exchange.message, id: message.id ?? null } };
   }
 
@@ -148,6 +161,13 @@ export class Connection {
       this.#sideOutput = undefined;
       return observation.result(log !== undefined);
     };
+  }
+
+  /** Closes the stdin of the process that we started, and says whether it exits in time. `close` must still follow. */
+  async exitsOnEndOfInput(ms: number): Promise<boolean> {
+    const { server, options } = this.#parts;
+    server?.child.stdin.end();
+    return !server || happensWithin(ms, server.ended, options.signal);
   }
 
   async recentStderr(): Promise<string> {

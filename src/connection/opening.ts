@@ -21,6 +21,7 @@ import {
   namedRevisions,
   withMeta,
 } from './stateless.js';
+import { warningOf } from './warnings.js';
 
 /** `isRefusal`: the server is there and said no, so another way of opening may work. */
 export type Opened = { opening: Opening; readyAt: number } | { fault: Fault; isRefusal: boolean };
@@ -53,15 +54,22 @@ const firstOffer = (spec: ServerSpec): string =>
 export const initialize: Opener = (rpc, spec, options, timeLimit) =>
   shakeHands(firstOffer(spec), rpc, spec, options, timeLimit);
 
-async function shakeHands(offered: string, ...[rpc, spec, options, timeLimit]: Parameters<Opener>): Promise<Opened> {
-  const ask = (protocolVersion: string) => {
-    const params: JsonObject = {
-      protocolVersion,
-      capabilities: declare(options.capabilities, false),
-      clientInfo: CLIENT_INFO,
-    };
-    return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), timeLimit);
+export function offer(
+  protocolVersion: string,
+  rpc: Rpc,
+  options: ConnectOptions,
+  timeLimit: TimeLimit,
+): Promise<Exchange> {
+  const params: JsonObject = {
+    protocolVersion,
+    capabilities: declare(options.capabilities, false),
+    clientInfo: CLIENT_INFO,
   };
+  return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), timeLimit);
+}
+
+async function shakeHands(offered: string, ...[rpc, spec, options, timeLimit]: Parameters<Opener>): Promise<Opened> {
+  const ask = (protocolVersion: string) => offer(protocolVersion, rpc, options, timeLimit);
   let exchange = await ask(offered);
   const second = secondOffer(exchange, offered, spec);
   if (second) exchange = await ask(second);
@@ -75,10 +83,9 @@ async function shakeHands(offered: string, ...[rpc, spec, options, timeLimit]: P
     return { fault: { message, mend: UNPIN }, isRefusal: false };
   }
   if (!isHandshakeRevision(spoken)) {
-    options.warn?.({
-      kind: 'other',
-      message: `The server answered initialize with an unknown revision: ${preview(spoken)}`,
-    });
+    options.warn?.(
+      warningOf('unknown-revision', `The server answered initialize with an unknown revision: ${preview(spoken)}`),
+    );
   }
   const protocolVersion = isString(spoken) && isHandshakeRevision(spoken) ? spoken : HANDSHAKE_REVISIONS[0];
   rpc.revision = protocolVersion;

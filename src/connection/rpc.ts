@@ -16,6 +16,7 @@ import {
 } from './model.js';
 import { BATCHING_REVISION, STATELESS_REVISION } from './revisions.js';
 import type { Delivery, Inbox, Transport } from './transport.js';
+import { warningOf } from './warnings.js';
 
 /** How long to keep waiting for a reply after a message that looks like a garbled form of it. */
 const GRACE_MS = 1500;
@@ -110,10 +111,9 @@ export class Rpc implements Inbox {
     this.#hasJustNotified = true;
     const fail = (fault: Fault) => {
       if (!this.ended)
-        this.#options.warn?.({
-          kind: 'other',
-          message: `${message.method ?? 'An answer'} was not accepted. ${fault.message}`,
-        });
+        this.#options.warn?.(
+          warningOf('message-refused', `${message.method ?? 'An answer'} was not accepted. ${fault.message}`),
+        );
     };
     await this.#send({ message, text: stringifyJson(message), headers, sentAt: 0, isSettled: true, fail });
   }
@@ -171,7 +171,7 @@ export class Rpc implements Inbox {
         ? 'That revision has no ping, so the server must not send one.'
         : 'To ask the client something, the server must reply with "resultType": "input_required".';
     const waiting = this.#waiting();
-    if (waiting.length === 0) this.#options.warn?.({ kind: 'other', message: `${message} ${advice}` });
+    if (waiting.length === 0) this.#options.warn?.(warningOf('request-forbidden', `${message} ${advice}`));
     for (const pending of waiting) this.#cancel(pending, { message, mend: advice });
   }
 

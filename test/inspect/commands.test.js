@@ -9,15 +9,15 @@ const good = {
   title: 'Find',
   description: 'Finds',
   annotations: { readOnlyHint: true },
-  inputSchema: { type: 'object', properties: { q: { type: 'string' } } },
+  inputSchema: { type: 'object', properties: { q: { type: 'string', description: 'What to find' } } },
 };
 const offering = (offer) => project({ ...CONFIG, 'offer.json': { tools: [good], ...offer } });
 const withTool = (more) => ({ tools: [{ ...good, ...more }] });
 
-test('a sound server has no finding, and only what it declares is asked of it', async () => {
+test('a sound server has no finding, and none of its tools is called', async () => {
   const files = offering();
   expect((await files.run(0, ['validate', '--strict'])).stdout).toMatch(/costs \d+ tokens[\s\S]*0 errors, 0 warnings/);
-  expect(files.read('calls.log')).not.toMatch(/resources|prompts|call find/);
+  expect(files.read('calls.log')).not.toMatch(/call find/);
 });
 
 test.each([
@@ -45,7 +45,7 @@ test.each([
   ['tool-list-tokens', 0, withTool({ description: 'word '.repeat(11_000) })],
 ])('validate finds %s', async (id, code, offer) => {
   const { findings } = JSON.parse((await offering(offer).run(code, ['validate', '--json'])).stdout);
-  expect(findings).toEqual([
+  expect(findings.filter(({ level }) => level !== 'note')).toEqual([
     {
       id,
       level: code ? 'error' : 'warning',

@@ -12,6 +12,7 @@ const {
   overrides = {},
   banner,
 } = JSON.parse(readFileSync(process.argv[2], 'utf8'));
+const NEWEST = '2025-11-25';
 const ajv = addFormats(new Ajv2020({ strict: false }));
 const text = (value) => ({ content: [{ type: 'text', text: value }] });
 const capabilities = Object.fromEntries(
@@ -30,13 +31,21 @@ function call({ name, arguments: args }) {
 
 const methods = {
   initialize: ({ protocolVersion }) => ({
-    result: { protocolVersion, capabilities, serverInfo: { name: 'listing', version: '1' }, ...opening },
+    result: {
+      protocolVersion: protocolVersion > NEWEST ? NEWEST : protocolVersion,
+      capabilities,
+      serverInfo: { name: 'listing', version: '1' },
+      ...opening,
+    },
   }),
   ping: () => ({ result: {} }),
   'tools/list': () => ({ result: { tools } }),
   'tools/call': call,
   'resources/list': () => ({ result: { resources } }),
-  'resources/read': ({ uri }) => ({ result: { contents: [{ uri, text: `Read by process ${process.pid}` }] } }),
+  'resources/read': ({ uri }) =>
+    uri.startsWith('mcp-jest:')
+      ? { error: { code: -32002, message: 'Resource not found' } }
+      : { result: { contents: [{ uri, text: `Read by process ${process.pid}` }] } },
   'prompts/list': () => ({ result: { prompts } }),
   'prompts/get': () => ({ result: { messages: [{ role: 'user', content: { type: 'text', text: 'Hello' } }] } }),
 };

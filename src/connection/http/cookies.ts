@@ -2,7 +2,7 @@
 
 const MOST_COOKIES = 50;
 const LONGEST_COOKIE = 4096;
-const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
+export const LOOPBACK = /^(localhost|127(\.\d+){3}|\[::1\])$/;
 
 interface Cookie {
   origin: string;

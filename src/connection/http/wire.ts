@@ -1,4 +1,5 @@
 // Plain HTTP. `fetch` would do, but it gives up on a reply after five minutes and refuses some ports.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { CookieJar } from './cookies.js';
@@ -10,17 +11,31 @@ export interface WireRequest {
   signal: AbortSignal;
 }
 
+/** A request as it was sent, credentials included, and the head of its response. */
+export interface HttpExchange extends Omit<WireRequest, 'signal'> {
+  url: URL;
+  response: IncomingMessage;
+}
+
+const observers = new AsyncLocalStorage<(exchange: HttpExchange) => void>();
+
+/** Shows `observer` every exchange of the connections that `open` makes, for as long as they last. */
+export const observingHttp = <Result>(observer: (exchange: HttpExchange) => void, open: () => Result): Result =>
+  observers.run(observer, open);
+
 /** The sockets and the cookies of one connection. */
 export class Wire {
   readonly #agents = { 'http:': new http.Agent({ keepAlive: true }), 'https:': new https.Agent({ keepAlive: true }) };
   readonly #cookies = new CookieJar();
+  readonly #observer = observers.getStore();
 
   async send(url: URL, { method, headers, body, signal }: WireRequest): Promise<IncomingMessage> {
     const isSecure = url.protocol === 'https:';
     const agent = this.#agents[isSecure ? 'https:' : 'http:'];
+    const sent = this.#withCookies(url, headers);
     const response = await new Promise<IncomingMessage>((resolve, reject) => {
       signal.throwIfAborted();
-      const settings = { method, headers: this.#withCookies(url, headers), agent };
+      const settings = { method, headers: sent, agent };
       const request = (isSecure ? https : http).request(url, settings, resolve);
       // Node's own `signal` option raises an uncaught error on the socket if the response has only just ended.
       const hangUp = () => request.destroy();
@@ -29,6 +44,7 @@ export class Wire {
       request.on('error', reject).end(body);
     });
     this.#cookies.keep(url, response.headers['set-cookie']);
+    this.#observer?.({ url, method, headers: sent, body, response });
     return response;
   }
 

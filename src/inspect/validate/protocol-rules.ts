@@ -1,6 +1,11 @@
 import type { Rule } from './rule.js';
 
-/** The rules on how a server speaks. */
+const HTTP = 'basic/transports/streamable-http';
+const SENDING = ['basic/transports#sending-messages-to-the-server', `${HTTP}#sending-messages`] as const;
+const SESSIONS = 'basic/transports#session-management';
+const NEGOTIATION = 'basic/lifecycle#version-negotiation';
+
+/** The rules on how a server speaks. What the specification only advises is a note. */
 export const PROTOCOL_RULES = {
   'opening-failed': ['error', 'basic/lifecycle#initialization', 'server/discover'],
   'opening-malformed': ['error', 'basic/lifecycle#initialization', 'server/discover'],
@@ -13,4 +18,38 @@ export const PROTOCOL_RULES = {
   'unknown-id': ['error', 'basic#responses'],
   'unknown-method': ['error', 'basic#responses'],
   'unknown-tool-accepted': ['warning', 'server/tools#error-handling'],
+  'null-member': ['error', 'basic#responses'],
+  'array-envelope': ['error', 'basic#messages'],
+  'not-utf8': ['error', 'basic/transports'],
+  'content-type': ['error', ...SENDING],
+  'message-refused': ['error', ...SENDING],
+  'request-forbidden': ['error', 'basic/patterns/mrtr'],
+  'revision-refused': ['error', NEGOTIATION],
+  'id-changed': ['error', 'basic#responses'],
+  'capability-undeclared': ['error', 'server/tools#capabilities'],
+  'notification-status': ['error', ...SENDING],
+  'get-status': ['error', 'basic/transports#listening-for-messages-from-the-server'],
+  'version-header': ['error', 'basic/transports#protocol-version-header'],
+  'session-id-invalid': ['error', SESSIONS],
+  'ended-session-status': ['error', SESSIONS],
+  'missing-session-status': ['note', SESSIONS],
+  'auth-metadata': [
+    'error',
+    'basic/authorization#authorization-server-discovery',
+    'basic/authorization/authorization-server-discovery',
+  ],
+  'auth-not-oauth': ['note', 'basic/authorization#protocol-requirements'],
+  'meta-validation': ['error', 'basic#_meta'],
+  'unsupported-version': ['error', 'basic/versioning#protocol-version-negotiation'],
+  'header-mismatch': ['error', `${HTTP}#server-validation`],
+  'unknown-method-status': ['error', `${HTTP}#protocol-version-header`],
+  'cache-fields': ['error', 'server/utilities/caching'],
+  'x-mcp-header-invalid': ['error', 'server/tools#x-mcp-header'],
+  'subscription-unacknowledged': ['error', 'basic/patterns/subscriptions#acknowledgment'],
+  'unknown-resource': ['error', 'server/resources#error-handling'],
+  'unknown-resource-accepted': ['note', 'server/resources#error-handling'],
+  'server-info-missing': ['note', 'basic#_meta'],
+  'ui-resource-unreadable': ['note', 'server/resources#reading-resources'],
+  'outlives-stdin': ['note', 'basic/lifecycle#shutdown', 'basic/transports/stdio#shutdown'],
+  'unclean-exit': ['note', 'basic/lifecycle#shutdown', 'basic/transports/stdio#shutdown'],
 } as const satisfies Record<string, Rule>;

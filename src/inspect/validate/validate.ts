@@ -1,27 +1,36 @@
 import { connect } from '../../connection/connect.js';
 import type { Connection } from '../../connection/connection.js';
+import { observingHttp } from '../../connection/http/wire.js';
 import { identityOf, isDeclared, LIST_KINDS, type Lists } from '../../connection/inventory.js';
 import {
   type ConnectOptions,
-  type Exchange,
   errorOf,
   METHOD_NOT_FOUND,
   resultOf,
   ServerFailure,
   type ServerSpec,
-  type Warning,
 } from '../../connection/model.js';
 import { LIST_METHODS, type Listing, type ListKind } from '../../connection/pages.js';
 import { HANDSHAKE_REVISIONS } from '../../connection/revisions.js';
+import type { CausedWarning } from '../../connection/warnings.js';
 import { preview } from '../../json/preview.js';
-import { arrayOr, child, isObject, isString, type JsonObject } from '../../json/value.js';
+import { isObject, isString, type JsonObject } from '../../json/value.js';
+import { formatDuration } from '../../text/quantity.js';
+import { headerMismatches } from './header-annotations.js';
+import { probeAuthorization } from './probes/authorization.js';
+import { probeHttp } from './probes/http.js';
+import { HttpProber } from './probes/http-prober.js';
+import { probeMethods, STRING_ID } from './probes/methods.js';
+import { probeNegotiation } from './probes/negotiation.js';
+import { outcomeOf, type Probing } from './probes/probing.js';
+import { probeResources } from './probes/resources.js';
+import { probeStateless } from './probes/stateless.js';
 import { type Find, type Finding, toFinding } from './rules.js';
 import { cacheMismatches, itemMismatches, openingMismatches } from './shapes.js';
 import { checkTool, type TokenCost, tokenCost } from './tools.js';
 
-const NO_SUCH_METHOD = 'mcp-jest/no-such-method';
-const NO_SUCH_TOOL = 'mcp-jest-no-such-tool';
 const MOST_OF_ONE_WARNING = 5;
+const EXITS_WITHIN_MS = 2000;
 
 export interface Validation {
   protocolVersion?: string;
@@ -42,10 +51,6 @@ export interface ValidateOptions {
   maxTokens: number;
 }
 
-const outcomeOf = (exchange: Exchange) =>
-  exchange.fault?.message ??
-  (errorOf(exchange) ? `It answered with the error ${preview(errorOf(exchange), 200)}` : 'It answered with a result.');
-
 function checkItems(kind: ListKind, items: JsonObject[], connection: Connection, page: string, find: Find): void {
   const seen = new Set<string>();
   for (const item of items) {
@@ -56,6 +61,9 @@ function checkItems(kind: ListKind, items: JsonObject[], connection: Connection,
     if (!isString(item.description) || item.description.trim() === '')
       find('missing-description', place, 'It has no description, which is how a model learns what it is for.', page);
     if (kind === 'tools') checkTool(item, place, connection.opening, find);
+    if (kind === 'tools' && connection.opening.isStateless)
+      for (const mismatch of headerMismatches(item.inputSchema))
+        find('x-mcp-header-invalid', place, `${mismatch}. Clients on HTTP must drop this tool.`);
   }
 }
 
@@ -67,10 +75,24 @@ function reportFailedList(kind: ListKind, listing: Listing, page: string, find: 
   else find('list-malformed', method, outcome, page);
 }
 
+function checkCaching(method: string, pages: JsonObject[], find: Find): void {
+  const [first, ...later] = pages;
+  if (!first) return;
+  for (const mismatch of cacheMismatches(first))
+    find('list-malformed', method, `${mismatch}.`, 'server/utilities/caching');
+  for (const [index, page] of later.entries()) {
+    const mismatches = cacheMismatches(page);
+    if (mismatches.length === 0 && page.cacheScope !== first.cacheScope)
+      mismatches.push(`cacheScope must be ${preview(first.cacheScope)} as on the first page`);
+    for (const mismatch of mismatches) find('cache-fields', `${method} page ${index + 2}`, `${mismatch}.`);
+    // One bad page stands for the thousands that may follow.
+    if (mismatches.length > 0) return;
+  }
+}
+
 async function checkList(kind: ListKind, connection: Connection, timeout: number, find: Find): Promise<JsonObject[]> {
   const [method, page] = [LIST_METHODS[kind], `server/${kind.replace('Templates', 's')}`];
   const listing = await connection.list(kind, { timeout });
-  const first = listing.pages[0];
   if (kind === 'resourceTemplates' && errorOf(listing)?.code === METHOD_NOT_FOUND) return [];
   if (!resultOf(listing)) reportFailedList(kind, listing, page, find);
   const badCursor = listing.pages.find(({ nextCursor }) => nextCursor !== undefined && !isString(nextCursor));
@@ -80,8 +102,7 @@ async function checkList(kind: ListKind, connection: Connection, timeout: number
       method,
       `nextCursor must be a string or be left out, not ${preview(badCursor.nextCursor)}.`,
     );
-  for (const mismatch of first && connection.opening.isStateless ? cacheMismatches(first) : [])
-    find('list-malformed', method, `${mismatch}.`, 'server/utilities/caching');
+  if (connection.opening.isStateless) checkCaching(method, listing.pages, find);
   for (const [index, item] of listing.items.entries()) {
     for (const mismatch of itemMismatches(kind, item))
       find('list-malformed', `${method} ${kind}[${index}]`, `${mismatch}.`, page);
@@ -91,64 +112,7 @@ async function checkList(kind: ListKind, connection: Connection, timeout: number
   return items;
 }
 
-async function checkProbes(connection: Connection, lists: Lists, timeout: number, find: Find): Promise<void> {
-  const { isStateless, capabilities } = connection.opening;
-  const ask = async (method: string, params: JsonObject, judge: (exchange: Exchange) => void) => {
-    if (!connection.isOpen) return;
-    const exchange = await connection.request({ method, params }, { timeout });
-    if (connection.isOpen) judge(exchange);
-    else find('server-crashed', method, `${connection.ending} The checks after this one were not made.`);
-  };
-  if (!isStateless)
-    await ask(
-      'ping',
-      {},
-      (ping) =>
-        resultOf(ping) ??
-        find('ping-unanswered', 'ping', `It must be answered with an empty result. ${outcomeOf(ping)}`),
-    );
-  const declared = (method: string, page: string, isAnswer: (exchange: Exchange) => unknown) => (exchange: Exchange) =>
-    isAnswer(exchange) ||
-    find(
-      'capability-unanswered',
-      method,
-      `Its capability is declared, but this fails. ${outcomeOf(exchange)}`,
-      `server/utilities/${page}`,
-    );
-  if (!isStateless && 'logging' in capabilities)
-    await ask('logging/setLevel', { level: 'error' }, declared('logging/setLevel', 'logging', resultOf));
-  const prompt = lists.prompts?.find((each) => arrayOr(each.arguments).length > 0);
-  if (prompt && 'completions' in capabilities) {
-    const params = {
-      ref: { type: 'ref/prompt', name: prompt.name ?? '' },
-      argument: { name: child(child(prompt.arguments, 0), 'name') ?? '', value: '' },
-    };
-    await ask(
-      'completion/complete',
-      params,
-      declared('completion/complete', 'completion', (each) => !each.fault && errorOf(each)?.code !== METHOD_NOT_FOUND),
-    );
-  }
-  await ask(NO_SUCH_METHOD, {}, (unknown) => {
-    if (errorOf(unknown)?.code !== METHOD_NOT_FOUND)
-      find(
-        'unknown-method',
-        NO_SUCH_METHOD,
-        `An unknown method must get the error ${METHOD_NOT_FOUND}. ${outcomeOf(unknown)}`,
-      );
-  });
-  if (!lists.tools || lists.tools.some(({ name }) => name === NO_SUCH_TOOL)) return;
-  await ask('tools/call', { name: NO_SUCH_TOOL, arguments: {} }, (call) => {
-    if (!errorOf(call) && resultOf(call)?.isError !== true)
-      find(
-        'unknown-tool-accepted',
-        'tools/call',
-        `A call to a tool that does not exist should fail. ${outcomeOf(call)}`,
-      );
-  });
-}
-
-async function check(
+async function checkListings(
   connection: Connection,
   lists: Lists,
   { timeout, maxTokens }: ValidateOptions,
@@ -158,7 +122,6 @@ async function check(
     find('opening-malformed', connection.opening.isStateless ? 'server/discover' : 'initialize', `${mismatch}.`);
   for (const kind of LIST_KINDS)
     if (isDeclared(kind, connection)) lists[kind] = await checkList(kind, connection, timeout, find);
-  await checkProbes(connection, lists, timeout, find);
   const { tools } = lists;
   const cost = tools && tokenCost(tools);
   if (cost && cost.total > maxTokens) {
@@ -172,6 +135,29 @@ async function check(
   return cost;
 }
 
+async function runProbes(probing: Probing, spec: ServerSpec): Promise<void> {
+  const { connection, http, find } = probing;
+  await probeMethods(probing);
+  await probeResources(probing);
+  if (connection.isOpen && connection.opening.isStateless) await probeStateless(probing);
+  if (connection.isOpen) await probeHttp(probing);
+  if (connection.isOpen && spec.http)
+    await probeAuthorization(spec.http, connection.opening.protocolVersion, http, find);
+  if (connection.isOpen && connection.transport === 'stdio' && !(await connection.exitsOnEndOfInput(EXITS_WITHIN_MS)))
+    find(
+      'outlives-stdin',
+      'shutdown',
+      `It was still running ${formatDuration(EXITS_WITHIN_MS)} after its stdin closed. It should exit then, or it outlives a client that crashes.`,
+    );
+}
+
+function reportWarning({ kind, deviation, cause, message }: CausedWarning, place: string, find: Find): void {
+  // These two are already reported, as opening-malformed and id-changed.
+  if (cause === 'unknown-revision' || (kind === 'unknown-id' && message.includes(STRING_ID))) return;
+  const id = kind === 'other' ? (deviation ?? cause) : kind;
+  if (id) find(id, cause === 'unclean-exit' ? 'shutdown' : place, message);
+}
+
 /** Checks a server against the specification of the revision that it speaks. No real tool is called. */
 export async function validateServer(
   spec: ServerSpec,
@@ -179,24 +165,31 @@ export async function validateServer(
   validateOptions: ValidateOptions,
 ): Promise<Validation & Listed> {
   const findings: Finding[] = [];
-  const heard: Warning[] = [];
-  const warn = (warning: Warning) =>
-    heard.filter(({ kind }) => kind === warning.kind).length < MOST_OF_ONE_WARNING && heard.push(warning);
+  const heard: CausedWarning[] = [];
+  const warn = (warning: CausedWarning) => {
+    const alike = heard.filter(({ kind, cause }) => kind === warning.kind && cause === warning.cause);
+    if (alike.length < MOST_OF_ONE_WARNING) heard.push(warning);
+  };
   let revision = spec.protocolVersion ?? HANDSHAKE_REVISIONS[0];
   const find: Find = (...finding) => void findings.push(toFinding(revision, ...finding));
   let validation: Validation = { findings };
   const listed: Listed = { lists: {} };
+  const { timeout } = validateOptions;
+  const http = new HttpProber(timeout, options);
   try {
-    const connection = await connect(spec, { ...options, warn });
-    const { protocolVersion, serverInfo, result } = connection.opening;
+    const connection = await observingHttp(http.observe, () => connect(spec, { ...options, warn }));
+    const { protocolVersion, serverInfo, result, isStateless } = connection.opening;
     if (isString(result.instructions)) listed.instructions = result.instructions;
     revision = protocolVersion;
-    validation = {
-      protocolVersion,
-      serverInfo,
-      findings,
-      tokens: await check(connection, listed.lists, validateOptions, find).finally(connection.close),
-    };
+    try {
+      const tokens = await checkListings(connection, listed.lists, validateOptions, find);
+      validation = { protocolVersion, serverInfo, findings, tokens };
+      await runProbes({ connection, lists: listed.lists, timeout, find, http }, spec);
+    } finally {
+      await connection.close();
+    }
+    const hasCrashed = findings.some(({ id }) => id === 'server-crashed');
+    if (!isStateless && !hasCrashed) await probeNegotiation(connection, spec, options, find);
   } catch (error) {
     if (!(error instanceof ServerFailure)) throw error;
     find(
@@ -204,7 +197,9 @@ export async function validateServer(
       'start-up',
       [error.fault.message, error.fault.mend, error.stderr.trim().slice(-1000)].filter(Boolean).join('\n'),
     );
+    // A server that we started has been stopped by now.
+    if (spec.http && !spec.process) await probeAuthorization(spec.http, revision, http, find);
   }
-  for (const { kind, message } of heard) if (kind !== 'other') find(kind, spec.http ? 'HTTP' : 'stdout', message);
+  for (const warning of heard) reportWarning(warning, spec.http ? 'HTTP' : 'stdout', find);
   return { ...validation, ...listed };
 }
