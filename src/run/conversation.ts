@@ -4,7 +4,7 @@ import { happensWithin, pause } from '../deadline.js';
 import { evaluate, type MatchContext } from '../expect/evaluate.js';
 import { toFailures } from '../expect/failures.js';
 import { preview } from '../json/preview.js';
-import { deepEqual, type Json } from '../json/value.js';
+import { child, deepEqual, descend, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Failure } from '../results.js';
 import type { ClientScript } from '../suite/model.js';
 
@@ -39,6 +39,14 @@ interface Turn extends ConversationLog {
   matchContext(): MatchContext;
 }
 
+function withDefaults(reply: JsonObject, params: Json): JsonObject {
+  if (reply.action !== 'accept') return reply;
+  const fields = Object.entries(objectOr(descend(params, 'requestedSchema', 'properties')));
+  const defaults = fields.map(([name, schema]) => [name, child(schema, 'default')]);
+  const given = Object.fromEntries(defaults.filter(([, value]) => value !== undefined));
+  return { ...reply, content: { ...given, ...objectOr(reply.content) } };
+}
+
 /** Gives nothing when the script has no answer left. */
 async function answerFromScript(kind: Question, params: Json, turn: Turn): Promise<Reply | undefined> {
   const answers = turn.script?.[kind] ?? [];
@@ -48,7 +56,7 @@ async function answerFromScript(kind: Question, params: Json, turn: Turn): Promi
   if (!entry) return undefined;
   const verdict = entry.expect && (await evaluate(entry.expect, params, turn.matchContext()));
   if (verdict) turn.failures.push(...toFailures(verdict, ['client', kind, index]));
-  return { result: entry.reply };
+  return { result: entry.usesDefaults ? withDefaults(entry.reply, params) : entry.reply };
 }
 
 /** The client's side of a connection: it answers from the script of the test that is running. */

@@ -31,6 +31,8 @@ export type Call = ServerCall | { kind: 'run'; command: string[] | string };
 export interface ScriptedAnswer {
   expect?: Expectation;
   reply: JsonObject;
+  /** The form's defaults stand in for the fields that the reply leaves out. */
+  usesDefaults?: boolean;
 }
 
 export interface ClientScript {

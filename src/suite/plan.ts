@@ -104,6 +104,7 @@ function readClient(
             reply: isObject(reply)
               ? reply
               : { role: 'assistant', model: 'mcp-jest', content: { type: 'text', text: String(reply) } },
+            usesDefaults: child(entry, 'useDefaults') === true,
           };
         });
   const roots =

@@ -81,6 +81,23 @@ verdicts('conversations', [
       { expect: { answer: YES } },
     ),
   ],
+  ...[
+    [true, 'accept', { action: 'accept', content: { size: 2, gift: false } }],
+    [true, 'decline', { action: 'decline', content: { size: 2 } }],
+    [false, 'accept', { action: 'accept', content: { size: 2 } }],
+  ].map(([useDefaults, action, sent]) => [
+    `useDefaults ${useDefaults}, on ${action}`,
+    'passed',
+    {
+      tool: 'ask',
+      arguments: {
+        method: 'elicitation/create',
+        params: { requestedSchema: { properties: { size: { default: 1 }, gift: { default: false }, note: {} } } },
+      },
+      client: { elicitation: [{ useDefaults, reply: { action, content: { size: 2 } } }] },
+      expect: { answer: { equals: sent } },
+    },
+  ]),
   [
     'another question',
     /client.elicitation\[0\].message/,
