@@ -35,14 +35,14 @@ function testCase(suite: SuiteResult, test: TestResult): string {
   const inner: string[] = [];
   if (status === 'skipped') inner.push(element('skipped', { message: test.skipReason }));
   if (status === 'failed') {
-    const body = `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined })}`;
+    const body = `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined })}`.trimStart();
     inner.push(element(errored ? 'error' : 'failure', { message: firstFailure(test) }, text(body)));
   }
   if (test.note) inner.push(element('system-out', {}, text(test.note)));
   if (stderr) inner.push(element('system-err', {}, text(stderr)));
   return element(
     'testcase',
-    { name, classname: suiteTitle(suite), file: suite.file, line, time: seconds(test.durationMs) },
+    { name, classname: suiteTitle(suite), file: suite.file || undefined, line, time: seconds(test.durationMs) },
     children(inner),
   );
 }
@@ -50,7 +50,7 @@ function testCase(suite: SuiteResult, test: TestResult): string {
 function testSuite(suite: SuiteResult, timestamp: string): string {
   const attributes = {
     name: suiteTitle(suite),
-    file: suite.file,
+    file: suite.file || undefined,
     ...counts(suite.tests),
     time: seconds(suite.durationMs),
     timestamp,

@@ -34,7 +34,10 @@ function failureSections(report: Report): string[] {
   const sections: string[] = [];
   let length = 0;
   for (const { suite, test } of failures) {
-    const section = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}\n\n${inline(placeOf(suite, test))}\n\n${fenced(explanation(test), 'diff')}`;
+    const title = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}`;
+    const section = [title, inline(placeOf(suite, test)), fenced(explanation(test), 'diff')]
+      .filter(Boolean)
+      .join('\n\n');
     length += section.length;
     if (length > MOST_DETAIL && sections.length > 0)
       return [...sections, `… and ${failures.length - sections.length} more failed tests.`];
