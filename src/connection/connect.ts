@@ -167,8 +167,10 @@ class Connector {
     const timeoutAdvice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
+    const isRefused = !this.#endedBy && (fault.status === 401 || fault.status === 403);
+    const opening = isRefused ? 'The server refused the connection.' : `The server did not start${within}.`;
     return {
-      message: `The server did not start${within}. ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
+      message: `${opening} ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
       mend: [place, isSilent ? timeoutAdvice : advice].filter(Boolean).join('\n') || undefined,
     };
   }

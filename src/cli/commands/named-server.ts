@@ -67,6 +67,7 @@ export function namedServer(
     cwd: server && cwd !== '.' ? cwd : undefined,
     url: url && withVariables([url])[0],
     headers: headers && Object.fromEntries(headers),
+    auth: flags.login && 'login',
     protocolVersion: protocolVersion?.[0],
   };
   return { value: omit(value as JsonObject, (_, field) => field === undefined), variables };
