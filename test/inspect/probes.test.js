@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { headerMismatches } from '../../src/inspect/validate/header-annotations.ts';
+import { originRuleFor } from '../../src/inspect/validate/probes/http.ts';
 import { PROTOCOL_RULES } from '../../src/inspect/validate/protocol-rules.ts';
 import { validateServer } from '../../src/inspect/validate/validate.ts';
 import { Secrets } from '../../src/secrets.ts';
@@ -77,10 +78,10 @@ test('a correct server is clean though its streams never end, and no real tool i
 
 test.each([
   [
-    'ended-session-status get-status missing-session-status notification-status session-id-invalid version-header',
+    'ended-session-status get-status missing-session-status notification-status origin-accepted session-id-invalid version-header',
     { prefix: 'a b', statuses: { origin: 200, version: 200, noSession: 404, ended: 400, notification: 200, GET: 404 } },
   ],
-  ['message-refused', { statuses: { origin: 400, notification: 500 } }],
+  ['message-refused origin-status', { statuses: { origin: 400, notification: 500 } }],
   ['', { statuses: { GET: 405, DELETE: 405, version: 429 } }],
   [
     'array-envelope content-type not-utf8 null-member',
@@ -91,7 +92,7 @@ test.each([
   ],
   ['id-changed', { send: (response, reply) => sendJson(response, { ...reply, id: Number(reply.id) }) }],
   [
-    'capability-undeclared ping-unanswered unknown-resource-accepted ui-resource-unreadable',
+    'capability-undeclared ping-unanswered revision-echoed unknown-resource-accepted ui-resource-unreadable',
     {
       methods: {
         initialize: ({ protocolVersion }) => ({ result: { ...METHODS.initialize().result, protocolVersion } }),
@@ -117,6 +118,11 @@ test('a server that takes only one connection is not said to refuse a revision',
   let count = 0;
   const initialize = () => (count++ === 0 ? METHODS.initialize() : undefined);
   expect(await idsOf(at(await sessionServer({ methods: { initialize } })))).toEqual([]);
+});
+
+test('a foreign Origin is an error only on loopback', () => {
+  for (const host of ['localhost', '127.0.0.2', '[::1]']) expect(originRuleFor(host)).toBe('origin-accepted');
+  expect(originRuleFor('localhost.example')).toBe('origin-accepted-remote');
 });
 
 /** A server that wants the token "sesame", and is its own authorization server. */
@@ -189,8 +195,8 @@ test('servers on the official SDKs have only the findings that come from their d
     startHttp('second-sdk', 'http', 'modern'),
     startHttp('first-sdk', 'sse'),
   ]);
-  expect(await idsOf(at(stateless.url))).toEqual([]);
-  expect(await idsOf(at(older.url))).toEqual([]);
+  expect(await idsOf(at(stateless.url))).toEqual(['origin-accepted']);
+  expect(await idsOf(at(older.url))).toEqual(['origin-accepted']);
   expect(await findingsOf(started(stdio('second-sdk', 'stdio', 'modern')))).toMatchObject([
     { id: 'unsupported-version', message: expect.stringContaining('TypeScript SDK 2.x') },
   ]);

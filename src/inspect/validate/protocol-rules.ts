@@ -1,6 +1,7 @@
 import type { Rule } from './rule.js';
 
 const HTTP = 'basic/transports/streamable-http';
+const ORIGIN = ['basic/transports#security-warning', `${HTTP}#security-%26-endpoint`] as const;
 const SENDING = ['basic/transports#sending-messages-to-the-server', `${HTTP}#sending-messages`] as const;
 const SESSIONS = 'basic/transports#session-management';
 const NEGOTIATION = 'basic/lifecycle#version-negotiation';
@@ -24,6 +25,7 @@ export const PROTOCOL_RULES = {
   'content-type': ['error', ...SENDING],
   'message-refused': ['error', ...SENDING],
   'request-forbidden': ['error', 'basic/patterns/mrtr'],
+  'revision-echoed': ['error', NEGOTIATION],
   'revision-refused': ['error', NEGOTIATION],
   'id-changed': ['error', 'basic#responses'],
   'capability-undeclared': ['error', 'server/tools#capabilities'],
@@ -33,6 +35,9 @@ export const PROTOCOL_RULES = {
   'session-id-invalid': ['error', SESSIONS],
   'ended-session-status': ['error', SESSIONS],
   'missing-session-status': ['note', SESSIONS],
+  'origin-accepted': ['error', ...ORIGIN],
+  'origin-accepted-remote': ['warning', ...ORIGIN],
+  'origin-status': ['error', ...ORIGIN],
   'auth-metadata': [
     'error',
     'basic/authorization#authorization-server-discovery',

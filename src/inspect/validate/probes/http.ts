@@ -1,13 +1,18 @@
 // The rules of the HTTP transports.
 import { mediaType } from '../../../connection/http/body.js';
+import { LOOPBACK } from '../../../connection/http/cookies.js';
 import type { Request } from '../../../connection/model.js';
 import { mirroredHeaders } from '../../../connection/stateless.js';
 import { preview } from '../../../json/preview.js';
+import type { RuleId } from '../rules.js';
 import { type HeaderChanges, type HttpAnswer, isSuccess } from './http-prober.js';
 import { harmlessRequest, NO_SUCH_REVISION, type Probing, whileAlive } from './probing.js';
 
 const STREAMABLE_SINCE = '2025-03-26';
 const VERSION_HEADER_SINCE = '2025-06-18';
+const ORIGIN_403_SINCE = '2025-11-25';
+/** It is only ever the value of a header. */
+const FOREIGN_ORIGIN = 'http://foreign.example';
 /** On the older transport, the reply to a request would come on the connection's own stream. */
 const HARMLESS_NOTIFICATION: Request = { method: 'notifications/cancelled', params: { requestId: 'mcp-jest-none' } };
 
@@ -16,6 +21,25 @@ function send(probing: Probing, place: string, changes: HeaderChanges = {}): Pro
   const request = connection.transport === 'sse' ? HARMLESS_NOTIFICATION : harmlessRequest(connection);
   const usual = connection.opening.isStateless ? mirroredHeaders(request) : {};
   return whileAlive(probing, place, () => http.post(request, { ...usual, ...changes }));
+}
+
+/** A server elsewhere may mean to serve every web page, and DNS rebinding gains less there. */
+export const originRuleFor = (host: string): RuleId =>
+  LOOPBACK.test(host) || ['0.0.0.0', '[::]'].includes(host) ? 'origin-accepted' : 'origin-accepted-remote';
+
+async function probeOrigin(probing: Probing): Promise<void> {
+  const { connection, http, find } = probing;
+  const answer = await send(probing, 'Origin', { origin: FOREIGN_ORIGIN });
+  if (!answer || answer.status === 403) return;
+  const outcome = `A request with "Origin: ${FOREIGN_ORIGIN}" got HTTP ${answer.status}.`;
+  if (isSuccess(answer.status)) {
+    find(
+      originRuleFor(http.url?.hostname ?? ''),
+      'Origin',
+      `${outcome} Refuse it with 403, or a web page can reach the server through DNS rebinding. The HTTP transports of the TypeScript SDKs do not check Origin by default.`,
+    );
+  } else if (connection.opening.protocolVersion >= ORIGIN_403_SINCE)
+    find('origin-status', 'Origin', `${outcome} The refusal must have the status 403.`);
 }
 
 async function checkOpeningTraffic({ http, find }: Probing): Promise<void> {
@@ -83,6 +107,7 @@ export async function probeHttp(probing: Probing): Promise<void> {
   if (hasSessions) await checkOpeningTraffic(probing);
   // A refusal means something only if the same request is accepted without the change.
   if (!isSuccess((await send(probing, 'HTTP'))?.status)) return;
+  await probeOrigin(probing);
   if (hasSessions && opening.protocolVersion >= VERSION_HEADER_SINCE) await probeVersionHeader(probing);
   if (hasSessions && probing.http.sessionId) await probeSession(probing);
 }

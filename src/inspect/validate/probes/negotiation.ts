@@ -16,6 +16,12 @@ export async function probeNegotiation(
   const answer = await offer(NO_SUCH_REVISION);
   if (!answer) return;
   const result = resultOf(answer);
+  if (result?.protocolVersion === NO_SUCH_REVISION)
+    find(
+      'revision-echoed',
+      'initialize',
+      `It agreed to the made-up revision ${NO_SUCH_REVISION}. It must answer with a revision that it supports.`,
+    );
   if (result) return;
   // The revision is to blame only if the server still takes a new connection with one that it knows.
   const control = await offer(opening.protocolVersion);
