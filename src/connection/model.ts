@@ -1,6 +1,7 @@
 import type { Json, JsonObject } from '../json/value.js';
 import type { Secrets } from '../secrets.js';
 import type { Deviation } from './deviations.js';
+import type { HttpExchange } from './http/wire.js';
 
 export interface ProcessSpec {
   command: string;
@@ -111,6 +112,8 @@ export interface ConnectOptions {
   debug?(line: string): void;
   /** Everything that the server writes on stderr. */
   onStderr?(text: string): void;
+  /** Every HTTP request to the server, with the head of its response. */
+  onHttpExchange?(exchange: HttpExchange): void;
   /** Ends the start-up and all pending requests at once. */
   signal?: AbortSignal;
 }

@@ -73,13 +73,14 @@ export class SdkFetch {
   /** The server has answered the request for its own stream. */
   readonly streamAnswered: Promise<void>;
   readonly #options: SdkFetchOptions;
-  readonly #wire = new Wire();
+  readonly #wire: Wire;
   readonly #signIn?: TokenSource;
   #onStreamAnswered = () => {};
 
   constructor(options: SdkFetchOptions) {
     const { spec, secrets } = options;
     this.#options = options;
+    this.#wire = new Wire(options.onHttpExchange);
     this.#signIn = tokenSourceFor(spec, secrets);
     this.streamAnswered = new Promise((resolve) => {
       this.#onStreamAnswered = resolve;

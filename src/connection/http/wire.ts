@@ -1,5 +1,4 @@
 // Plain HTTP. `fetch` would do, but it gives up on a reply after five minutes and refuses some ports.
-import { AsyncLocalStorage } from 'node:async_hooks';
 import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { CookieJar } from './cookies.js';
@@ -17,17 +16,12 @@ export interface HttpExchange extends Omit<WireRequest, 'signal'> {
   response: IncomingMessage;
 }
 
-const observers = new AsyncLocalStorage<(exchange: HttpExchange) => void>();
-
-/** Shows `observer` every exchange of the connections that `open` makes, for as long as they last. */
-export const observingHttp = <Result>(observer: (exchange: HttpExchange) => void, open: () => Result): Result =>
-  observers.run(observer, open);
-
 /** The sockets and the cookies of one connection. */
 export class Wire {
   readonly #agents = { 'http:': new http.Agent({ keepAlive: true }), 'https:': new https.Agent({ keepAlive: true }) };
   readonly #cookies = new CookieJar();
-  readonly #observer = observers.getStore();
+
+  constructor(private readonly onExchange?: (exchange: HttpExchange) => void) {}
 
   async send(url: URL, { method, headers, body, signal }: WireRequest): Promise<IncomingMessage> {
     const isSecure = url.protocol === 'https:';
@@ -44,7 +38,7 @@ export class Wire {
       request.on('error', reject).end(body);
     });
     this.#cookies.keep(url, response.headers['set-cookie']);
-    this.#observer?.({ url, method, headers: sent, body, response });
+    this.onExchange?.({ url, method, headers: sent, body, response });
     return response;
   }
 

@@ -1,6 +1,5 @@
 import { connect } from '../../connection/connect.js';
 import type { Connection } from '../../connection/connection.js';
-import { observingHttp } from '../../connection/http/wire.js';
 import { identityOf, isDeclared, LIST_KINDS, type Lists } from '../../connection/inventory.js';
 import {
   type ConnectOptions,
@@ -177,7 +176,7 @@ export async function validateServer(
   const { timeout } = validateOptions;
   const http = new HttpProber(timeout, options);
   try {
-    const connection = await observingHttp(http.observe, () => connect(spec, { ...options, warn }));
+    const connection = await connect(spec, { ...options, warn, onHttpExchange: http.observe });
     const { protocolVersion, serverInfo, result, isStateless } = connection.opening;
     if (isString(result.instructions)) listed.instructions = result.instructions;
     revision = protocolVersion;
