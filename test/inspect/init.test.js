@@ -92,7 +92,9 @@ test.each([['memory'], ['filesystem', '.'], ['everything', 'stdio']])(
 test('on the stateless revision over HTTP, every command works', async () => {
   const server = ['--url', (await startHttp('second-sdk', 'http', 'modern')).url];
   const files = project();
-  for (const args of [['init'], ['--ci'], ['validate'], ['contract', '-o', 'c.json'], ['diff', 'c.json']])
+  // The SDK's transport serves any Origin unless it is told not to.
+  const validate = ['validate', '--ignore', 'origin-accepted'];
+  for (const args of [['init'], ['--ci'], validate, ['contract', '-o', 'c.json'], ['diff', 'c.json']])
     await files.run(0, [...args, ...server]);
   expect((await files.run(0, ['query', 'add', '{"a": 1, "b": 2}', ...server])).stdout).toBe('{\n  "sum": 3\n}\n');
 });

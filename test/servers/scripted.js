@@ -53,7 +53,7 @@ const listed = Object.keys(tools).map((name) => ({
 
 const methods = {
   initialize: ({ protocolVersion }) => ({
-    protocolVersion,
+    protocolVersion: protocolVersion === '2099-01-01' ? '2025-11-25' : protocolVersion,
     capabilities: { tools: {}, resources: {}, prompts: {} },
     serverInfo: { name: 'scripted', version: '1.0.0' },
   }),
