@@ -28,12 +28,15 @@ export interface Timing {
   max: number;
   /** How many calls fell in each of some equal steps from `min` to `max`. */
   histogram: number[];
+  /** With `maxErrorRate`: how many other calls ended in an error or a timeout. They are in none of these figures. */
+  errors?: number;
 }
 
 export interface BudgetResult {
   /** The key in the suite, such as `p95`, or `baseline`. */
   name: string;
-  unit: 'ms' | 'bytes' | 'tokens';
+  /** `errors` is a number of calls, for `maxErrorRate`. */
+  unit: 'ms' | 'bytes' | 'tokens' | 'errors';
   /** After `--budget-scale`. */
   limit: number;
   /** Absent when it could not be measured. */

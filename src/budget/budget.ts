@@ -1,5 +1,5 @@
 import { inside, type Located, problemAt } from '../files/source.js';
-import type { JsonObject } from '../json/value.js';
+import { isString, type Json, type JsonObject } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { BudgetResult } from '../results.js';
 import { parseDuration, parseSize } from '../text/quantity.js';
@@ -28,6 +28,8 @@ export interface Budget {
   iterations: number;
   warmup: number;
   concurrency: number;
+  /** How many of the iterations may end in an error or a timeout. Set by `maxErrorRate`. */
+  allowedErrors?: number;
 }
 
 export const once = (limits: Limits): Budget => ({ limits, iterations: 1, warmup: 0, concurrency: 1 });
@@ -44,10 +46,17 @@ export function readLimits(value: JsonObject): Limits {
   return limits;
 }
 
+/** Rounded down. `rate` is a fraction, or a text such as "1%". */
+function shareOf(calls: number, rate: Json): number {
+  const fraction = isString(rate) ? Number.parseFloat(rate) / 100 : Number(rate);
+  // In floating point, 0.29 * 100 is just below 29.
+  return Math.floor(Number((fraction * calls).toPrecision(12)));
+}
+
 export function readBudget({ value, location }: Located<JsonObject>, problems: Problem[]): Budget {
-  const { iterations, warmup = 0, concurrency = 1 } = value;
+  const { iterations, warmup = 0, concurrency = 1, maxErrorRate } = value;
   for (const key of iterations === undefined ? Object.keys(value) : []) {
-    if (key in PERCENTILES || key === 'concurrency') {
+    if (key in PERCENTILES || key === 'concurrency' || key === 'maxErrorRate') {
       problems.push(
         problemAt(
           inside(location, key),
@@ -63,5 +72,6 @@ export function readBudget({ value, location }: Located<JsonObject>, problems: P
     iterations: Number(iterations ?? 1),
     warmup: Number(warmup),
     concurrency: Number(concurrency),
+    allowedErrors: maxErrorRate === undefined ? undefined : shareOf(Number(iterations ?? 1), maxErrorRate),
   };
 }

@@ -13,7 +13,7 @@ export interface BudgetVerdict {
 }
 
 export function formatAmount(amount: number, unit: BudgetResult['unit']): string {
-  if (unit === 'tokens') return `${amount} tokens`;
+  if (unit === 'tokens' || unit === 'errors') return `${amount} ${unit}`;
   return unit === 'ms' ? formatDuration(amount) : formatSize(amount);
 }
 
@@ -96,5 +96,26 @@ export function judge(
     budgets,
     failures: budgets.filter(({ held }) => !held).map((result) => explain(result, calls, scale, whyMissing)),
     warnings: budgets.flatMap(({ name }) => warnOfFewSamples(name, calls)),
+  };
+}
+
+/** The calls that ended in an error or a timeout. */
+export interface Errors {
+  count: number;
+  first?: Failure;
+}
+
+export function judgeErrors({ count, first }: Errors, allowed: number, calls: number): BudgetVerdict {
+  const held = count <= allowed;
+  const failure = {
+    message: `maxErrorRate: ${count} of ${calls} calls ended in an error or a timeout, over the budget of ${allowed}`,
+    expected: allowed,
+    received: count,
+    mend: `The first: ${first?.message}`,
+  };
+  return {
+    budgets: [{ name: 'maxErrorRate', unit: 'errors', limit: allowed, measured: count, held }],
+    failures: held ? [] : [failure],
+    warnings: [],
   };
 }

@@ -4,6 +4,7 @@ import { stringifyJson } from '../json/stringify.js';
 import type { BudgetResult, Failure, Report, SuiteHeading, Summary, TestResult, Timing } from '../results.js';
 import { indent, printable, printableLines } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
+import { plural } from '../text/words.js';
 import { type Palette, PLAIN } from './palette.js';
 import type { Detail } from './reporter.js';
 
@@ -19,13 +20,14 @@ export const failureLine = ({ path, message }: Failure): string => printable(pat
 
 export const firstFailure = ({ failures: [first] }: TestResult): string => (first ? failureLine(first) : 'failed');
 
-export function timingLine({ count, min, p50, p95, max, histogram }: Timing): string {
+export function timingLine({ count, min, p50, p95, max, histogram, errors }: Timing): string {
   const tallest = Math.max(...histogram);
   const bars = histogram
     .map((calls) => (calls === 0 ? '·' : BARS[Math.ceil((calls / tallest) * BARS.length) - 1]))
     .join('');
   const figures = Object.entries({ min, p50, p95, max }).map(([name, ms]) => `${name} ${formatDuration(ms)}`);
-  return `${count} calls: ${figures.join(', ')}  ${bars}`;
+  const besides = errors === undefined ? '' : ` and ${plural(errors, 'error')}`;
+  return `${count} calls${besides}: ${figures.join(', ')}  ${bars}`;
 }
 
 export const budgetLine = ({ name, unit, limit, measured, tokenizer }: BudgetResult): string =>

@@ -21,8 +21,10 @@ const tools = {
   mirror: (args) => data(args),
   // The request's own text, in which no parser has rounded a number.
   wire: (_args, line) => text(line),
-  count({ counter = '' }) {
+  // With `every`, each nth call behaves as the tool that `instead` names.
+  count({ counter = '', every, instead }) {
     counters.set(counter, (counters.get(counter) ?? 0) + 1);
+    if (counters.get(counter) % every === 0) return tools[instead]({ error: { code: -32000, message: 'busy' } });
     return data({ count: counters.get(counter) });
   },
   env: ({ name }) => data({ value: process.env[name] ?? null }),

@@ -1,6 +1,6 @@
 import { compareWithBaseline, DEFAULT_MARGIN_PERCENT, FEWEST_SAMPLES } from '../../budget/baseline.js';
 import type { Budget, BudgetName, Limits } from '../../budget/budget.js';
-import { judge as judgeLimits, measureTimes } from '../../budget/judge.js';
+import { judgeErrors, judge as judgeLimits, measureTimes } from '../../budget/judge.js';
 import { whyUnmeasurable } from '../../budget/memory.js';
 import { ascending, summarise } from '../../budget/statistics.js';
 import { inside } from '../../files/source.js';
@@ -14,8 +14,8 @@ import { failed } from '../test-result.js';
 
 /** Holds a test's calls to its budget, and to the baseline. */
 export function judgeBudget(
-  { durations, amounts }: Repeats,
-  { limits, iterations }: Budget,
+  { durations, amounts, errors }: Repeats,
+  { limits, iterations, allowedErrors }: Budget,
   { test, context }: Attempt,
 ): { failures: Failure[]; warnings: string[]; performance: Performance } {
   const { suite, server, options } = context;
@@ -23,7 +23,9 @@ export function judgeBudget(
   const isRepeated = iterations > 1;
   const sorted = ascending(durations);
   const measured = { ...amounts, ...measureTimes(sorted) };
-  const verdicts = [judgeLimits(limits, measured, iterations, budgetScale, whyUnmeasurable(server.spec))];
+  const verdicts = [judgeLimits(limits, measured, sorted.length, budgetScale, whyUnmeasurable(server.spec))];
+  const countsErrors = allowedErrors !== undefined;
+  if (countsErrors) verdicts.push(judgeErrors(errors, allowedErrors, sorted.length + errors.count));
   if (baseline && isRepeated) {
     const before = baseline.get(baseline.keyOf(suite.file, test.name, server.spec.protocolVersion));
     verdicts.push(compareWithBaseline(before, sorted, baselineMargin));
@@ -36,7 +38,7 @@ export function judgeBudget(
     warnings,
     performance: {
       budgets: verdicts.flatMap(({ budgets }) => budgets),
-      timing: isRepeated ? summarise(sorted) : undefined,
+      timing: isRepeated ? { ...summarise(sorted), ...(countsErrors && { errors: errors.count }) } : undefined,
     },
   };
 }

@@ -44,6 +44,8 @@ export interface ReplyVerdict {
   fault?: Fault;
   /** The official client would refuse the result. */
   isMalformed?: boolean;
+  /** The reply is an error, and the test expects none. */
+  isUnexpectedError?: boolean;
 }
 
 export const replyChecksOf = (attempt: Attempt): ReplyChecks => ({
@@ -98,7 +100,7 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   if (shape?.failures.length) return { failures: shape.failures, warnings, views, isMalformed: true };
 
   const wrongOutcome = isCommand ? judgeExitCode(plan, views.result) : judgeOutcome(plan, views, server.otherTools);
-  if (wrongOutcome) return { failures: [wrongOutcome], warnings, views };
+  if (wrongOutcome) return { failures: [wrongOutcome], warnings, views, isUnexpectedError: !plan.expectError };
 
   // A whole response is matched as it is, without looking into its payload or its text.
   const subject = plan.call.kind === 'message' ? views.message : views;
