@@ -54,9 +54,12 @@ export interface ReporterChoice {
   file?: string;
 }
 
+/** When this process started, so that every report of a run has the same one. Windows allows no ":" in a name. */
+const timestamp = () => new Date(performance.timeOrigin).toISOString().replace(/[:.]/g, '-');
+
 export function readReporterChoice(text: string): ReporterChoice {
   const [, name = '', file] = /^([^=]*)(?:=(.*))?$/s.exec(text) ?? [];
-  return { name, file: file && resolve(file) };
+  return { name, file: file && resolve(file.replaceAll('{timestamp}', timestamp)) };
 }
 
 /** Protects reporter modules from being overwritten. It goes by their paths, since a module may fail to load. */

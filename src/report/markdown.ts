@@ -1,8 +1,12 @@
 import { spawnSync } from 'node:child_process';
-import type { Report } from '../results.js';
+import { cut } from '../json/preview.js';
+import { stringifyJson } from '../json/stringify.js';
+import { descend, objectOr } from '../json/value.js';
+import type { Report, TestResult } from '../results.js';
 import { summarise } from '../run/totals.js';
-import { printable } from '../text/printable.js';
+import { printable, printableLines } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
+import { plural } from '../text/words.js';
 import { coverageLines } from './coverage.js';
 import { escapeMarkup } from './markup.js';
 import { defuse, type Reporter } from './reporter.js';
@@ -10,7 +14,8 @@ import { strengthLines } from './strength.js';
 import { explanation, failedTests, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
 
 // A comment on a pull request holds 65,536 characters.
-const MOST_DETAIL = 50_000;
+const MOST_DETAIL = 45_000;
+const MOST_PASSED = 8000;
 
 /** A zero-width space keeps a name from mentioning anyone, and an address from becoming a link. */
 const inline = (text: string) =>
@@ -24,9 +29,42 @@ function fenced(text: string, language = ''): string {
   return `${fence}${language}\n${text}\n${fence}`;
 }
 
+function askGit(...args: string[]): string | undefined {
+  const { stdout, status } = spawnSync('git', args, { encoding: 'utf8' });
+  return status === 0 ? stdout.trim() : undefined;
+}
+
 function currentCommit(): string | undefined {
-  const { stdout, status } = spawnSync('git', ['rev-parse', 'HEAD'], { encoding: 'utf8' });
-  return (status === 0 ? stdout : (process.env.GITHUB_SHA ?? process.env.CI_COMMIT_SHA))?.trim().slice(0, 12);
+  const { GITHUB_SHA, CI_COMMIT_SHA } = process.env;
+  return (askGit('rev-parse', 'HEAD') ?? GITHUB_SHA ?? CI_COMMIT_SHA)?.slice(0, 12);
+}
+
+/** CI systems often check out a commit and no branch, and then name the branch in a variable. */
+function currentBranch(): string | undefined {
+  const { GITHUB_HEAD_REF, GITHUB_REF_NAME, CI_COMMIT_REF_NAME } = process.env;
+  return askGit('symbolic-ref', '--short', 'HEAD') || GITHUB_HEAD_REF || GITHUB_REF_NAME || CI_COMMIT_REF_NAME;
+}
+
+function argumentsBlock({ request }: TestResult): string {
+  const sent = descend(request, 'params', 'arguments');
+  if (Object.keys(objectOr(sent)).length === 0) return '';
+  return `Arguments:\n\n${fenced(printableLines(stringifyJson(objectOr(sent), 2)), 'json')}`;
+}
+
+function passedSection({ suites, summary }: Report): string {
+  if (summary.passed === 0) return '';
+  const lines: string[] = [];
+  let length = 0;
+  for (const suite of suites) {
+    for (const { name, status, note } of suite.tests) {
+      if (status !== 'passed' || length > MOST_PASSED) continue;
+      const line = `- ${inline(suiteTitle(suite))} › ${inline(cut(note ? `${name} (${note})` : name, 300))}`;
+      length += line.length;
+      lines.push(line);
+    }
+  }
+  if (lines.length < summary.passed) lines.push(`- … and ${summary.passed - lines.length} more`);
+  return `<details>\n<summary>${plural(summary.passed, 'passed test')}</summary>\n\n${lines.join('\n')}\n\n</details>`;
 }
 
 function failureSections(report: Report): string[] {
@@ -35,7 +73,7 @@ function failureSections(report: Report): string[] {
   let length = 0;
   for (const { suite, test } of failures) {
     const title = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}`;
-    const section = [title, inline(placeOf(suite, test)), fenced(explanation(test), 'diff')]
+    const section = [title, inline(placeOf(suite, test)), argumentsBlock(test), fenced(explanation(test), 'diff')]
       .filter(Boolean)
       .join('\n\n');
     length += section.length;
@@ -50,6 +88,7 @@ export function toMarkdown(report: Report): string {
   const { success, summary, suites, coverage, startedAt } = report;
   const facts = {
     Date: `${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
+    Branch: currentBranch(),
     Commit: currentCommit(),
     Tests: testCounts(summary),
     Snapshots: snapshotCounts(report),
@@ -76,6 +115,7 @@ export function toMarkdown(report: Report): string {
     section('Warnings', list(suites.flatMap(({ warnings }) => warnings).slice(0, 50))),
     section('Strength', report.strength ? fenced(strengthLines(report).join('\n')) : ''),
     section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),
+    passedSection(report),
   ];
   return defuse(`${blocks.filter(Boolean).join('\n\n')}\n`);
 }

@@ -58,7 +58,7 @@ test('github gets one annotation a failure, a summary, and no command from the s
 });
 
 test("markdown keeps a server's text inside its fences", () => {
-  const outside = files.read('out.md').replace(/^(`{3,})diff\n[\s\S]*?^\1$/gm, '');
+  const outside = files.read('out.md').replace(/^(`{3,})(diff|json)\n[\s\S]*?^\1$/gm, '');
   expect(outside).toMatch(/\*\*Date:\*\* \d{4}-[\s\S]*2 failed[\s\S]*### .* › crashes/);
   expect(outside).not.toMatch(/<script|@all|^::|```/m);
 });
