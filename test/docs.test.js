@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join, sep } from 'node:path';
+import { dirname, join, resolve, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../src/cli/flags.ts';
 import { helpFor } from '../src/cli/help.ts';
@@ -49,6 +49,14 @@ test('every suite and test in the docs loads', async () => {
   expect((await files.run(0, ['--syntax-only'], { API_TOKEN: 'example' })).stdout).toContain(
     `${examples.length} suites`,
   );
+});
+
+test('init points to the guide for agents, whose first suite passes on the bookshop', async () => {
+  const [[, , code]] = blocksIn('docs/agents.md', 'yaml');
+  const files = project({ 'shop.mcp.yaml': code });
+  const { stdout } = await files.run(0, ['init', '--', 'node', inRepo('examples/bookshop/server.js')]);
+  expect(resolve(files.dir, /should read (.*)/.exec(stdout)[1])).toBe(inRepo('docs/agents.md'));
+  expect((await files.run(0, ['shop.mcp.yaml', '--strict', '--budget-scale', '100'])).stdout).toContain('6 passed');
 });
 
 test('the command-line reference is the help', () => {

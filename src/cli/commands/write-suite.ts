@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
@@ -23,6 +24,9 @@ import { EXIT, type Session } from '../session.js';
 import { namedServer, pathFrom, refuseSecretIn } from './named-server.js';
 import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 import { PROGRAM } from './run.js';
+
+/** The command runs from a bundle in dist/. */
+const AGENT_GUIDE = fileURLToPath(new URL('../docs/agents.md', import.meta.url));
 
 const DEFAULT_TIMEOUT = 5000;
 /** The new suite is run again after each loosening, up to this often. */
@@ -75,12 +79,14 @@ function printWritten(
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`;
   const variables = namedServer(invocation, file)?.variables ?? [];
+  const guide = invocation.command === 'init' ? displayPath(AGENT_GUIDE) : undefined;
   const lines = [
     newConfig && `Wrote ${CONFIG_NAME}.`,
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
     ...describeCount(tools),
     ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
+    guide && `An agent that writes more tests should read ${guide}`,
     `Next, run: ${next}`,
   ];
   const result = {
@@ -91,6 +97,7 @@ function printWritten(
     skipped,
     tools,
     ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
+    guide,
     next,
   };
   printResult(invocation, session, result, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));
