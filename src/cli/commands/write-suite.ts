@@ -1,5 +1,4 @@
 import { dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
@@ -25,8 +24,8 @@ import { namedServer, pathFrom, refuseSecretIn } from './named-server.js';
 import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 import { PROGRAM } from './run.js';
 
-/** The command runs from a bundle in dist/. */
-const AGENT_GUIDE = fileURLToPath(new URL('../docs/agents.md', import.meta.url));
+/** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
+const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
 
 const DEFAULT_TIMEOUT = 5000;
 /** The new suite is run again after each loosening, up to this often. */
