@@ -28,6 +28,14 @@ export type ServerCall =
 /** A list of words runs with no shell, and a string in the system's. */
 export type Call = ServerCall | { kind: 'run'; command: string[] | string };
 
+/** Tool calls that one test makes in turn. The first that goes wrong fails the test. */
+export interface Sequence {
+  /** `label` starts the message of a failure. */
+  calls: { call: ServerCall; label: string; location: SourceLocation }[];
+  /** What to do when the server does not list all of the tools. */
+  toolsAdvice: string;
+}
+
 export interface ScriptedAnswer {
   expect?: Expectation;
   reply: JsonObject;
@@ -46,6 +54,8 @@ export type Capture = { name: string } & ({ selector: Selector } | { pattern: Pa
 /** The part of a test that may use variables. */
 export interface Plan {
   call: Call;
+  /** It is made in place of `call`, which is its last call. */
+  sequence?: Sequence;
   /** A function compiles it when the test runs, so that a large suite need not hold every tree. */
   expect?: Expectation | (() => Expectation);
   /** With `unjudged`, an error reply neither passes nor fails by itself: `expect` decides. */
