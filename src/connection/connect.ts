@@ -12,10 +12,12 @@ import {
   type ServerSpec,
 } from './model.js';
 import { initialize, type Opened, type Opener, offer, openersFor } from './opening.js';
+import { paced } from './pacing.js';
 import { awaitPattern, isTaken } from './readiness.js';
 import { Rpc, startTimeLimit, type TimeLimit } from './rpc.js';
 import { describeProcess, ServerProcess } from './server-process.js';
 import { stdioTransport } from './stdio.js';
+import type { Transport } from './transport.js';
 import { warningOf } from './warnings.js';
 
 const RETRY_MS = 25;
@@ -82,7 +84,7 @@ class Connector {
   }
 
   #launch(): Fault | undefined {
-    const { process: spec, http, maxReplySize } = this.#spec;
+    const { process: spec, http } = this.#spec;
     const { signal, onStderr, debug, secrets } = this.#options;
     if (signal?.aborted) return INTERRUPTED;
     if (!spec) return undefined;
@@ -95,7 +97,7 @@ class Connector {
     const server = this.#server;
     if (onStderr) server.stderr.listeners.add(onStderr);
     if (debug) server.stderr.debugLines((line) => debug(`! ${secrets.maskShown(line)}`));
-    if (!http) this.#rpc.transport = stdioTransport(server, this.#rpc, maxReplySize);
+    if (!http) this.#rpc.transport = this.#overStdio(server);
     // An HTTP server is free to log on stdout.
     else server.child.stdout.setEncoding('utf8').on('data', (text: string) => server.stderr.addBeside(text));
     // A launcher may exit with 0 during start-up and leave its HTTP server running.
@@ -103,6 +105,11 @@ class Connector {
       http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#end(fault),
     );
     return undefined;
+  }
+
+  #overStdio(server: ServerProcess): Transport {
+    const transport = stdioTransport(server, this.#rpc, this.#spec.maxReplySize);
+    return this.#spec.handshake ? paced(transport, server) : transport;
   }
 
   async #awaitReadiness(): Promise<Fault | undefined> {

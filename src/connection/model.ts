@@ -47,7 +47,10 @@ export interface ServerSpec {
   maxReplySize: number;
   /** Detected when absent. */
   protocolVersion?: string;
-  /** For a dialect whose servers rely on its handshake: the revision to offer, and the notification that follows. */
+  /**
+   * For a dialect whose servers rely on its handshake: the revision to offer, and the notification that follows.
+   * Such a server is also sent one message at a time on stdin.
+   */
   handshake?: { offers: string; notification: string };
 }
 
