@@ -110,8 +110,8 @@ export class Matching {
     this.report({ message: `missing field, expected ${preview(expected)}`, expected, isIncomparable: true, mend });
   }
 
-  unexpected(key: string, received: Json | undefined): void {
-    this.report({ path: [...this.path, key], message: 'unexpected field', received });
+  unexpected(key: string, received: Json | undefined, advice?: string): void {
+    this.report({ path: [...this.path, key], message: 'unexpected field', received, mend: advice });
   }
 
   wrongKind(kinds: readonly Kind[], expected: Json, received: Json, mend?: string): void {
@@ -260,18 +260,18 @@ export class Matching {
       else if (isResult && field.key === 'isError') this.matchAt(field.key, field.node, false);
       else this.matchMissing(group, field, [value], deadEndIn(field, value));
     }
-    if (group.isExact) this.reportUnnamedFields(fields, value);
+    if (group.isExact) this.reportUnnamedFields(fields, value, group.adviceForUnnamed);
   }
 
   /** For `exact`: each field of the value that the expectation does not name is a mismatch. */
-  reportUnnamedFields(fields: Field[], value: Json): void {
+  reportUnnamedFields(fields: Field[], value: Json, advice?: string): void {
     if (!isObject(value)) return;
     const reached = ({ key, selector }: Field) =>
       selector?.select(value, this.deadline).map(({ location }) => location[0]) ?? key;
     const named = new Set(fields.flatMap(reached));
     const isTop = value === this.views?.result || value === this.views?.payload;
     for (const key of Object.keys(value)) {
-      if (!named.has(key) && !(isTop && isBookkeeping(key, value))) this.unexpected(key, value[key]);
+      if (!named.has(key) && !(isTop && isBookkeeping(key, value))) this.unexpected(key, value[key], advice);
     }
   }
 }

@@ -18,6 +18,8 @@ export interface Group {
   fields?: Field[];
   /** Fields that are not named are failures. */
   isExact?: boolean;
+  /** Says what to write when `isExact` finds such a field. */
+  adviceForUnnamed?: string;
   /** The value is a string of JSON, and the checks see what it holds. */
   parsesJson?: boolean;
   /** A rule is read as this shape when the value has all of these fields. */

@@ -2,6 +2,9 @@ import { interruptAt } from '../deadline.js';
 
 export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 
+/** A leading `(?i)`, `(?s)` or `(?m)`, or several, which JavaScript takes only as flags. */
+export const LEADING_FLAGS = /^(?:\(\?[ims]+\))+/;
+
 const AFFORDABLE_STEPS = 1e6;
 
 /** The longest text on which the regex is certain to end quickly, whatever the text is. */
@@ -20,8 +23,11 @@ export class Pattern {
 
   /** Throws a SyntaxError when the source or the flags are bad. */
   constructor(source: string, flags = '') {
+    const inline = new Set(LEADING_FLAGS.exec(source)?.[0].match(/[ims]/g));
+    const all = flags + [...inline].filter((flag) => !flags.includes(flag)).join('');
     // Without Unicode mode, \p{L} would look for the letters "p{L}".
-    this.#regex = new RegExp(source, /\\p\{/i.test(source) && !/[uv]/.test(flags) ? `${flags}u` : flags);
+    const needsUnicode = /\\p\{/i.test(source) && !/[uv]/.test(flags);
+    this.#regex = new RegExp(source.replace(LEADING_FLAGS, ''), needsUnicode ? `${all}u` : all);
     this.#safeLength = safeLength(this.#regex);
   }
 

@@ -5,10 +5,11 @@ import { inside, problemAt, type SourceLocation } from '../../../files/source.js
 import { isObject, isString, type Json, type JsonObject, type Segment } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
 import { didYouMean, nearest } from '../../../text/suggest.js';
-import { type Predicate, regex, WITH_ARGUMENT, WITHOUT_ARGUMENT } from './patterns.js';
+import { existenceCheck } from './existence.js';
+import { isAffirmed, type Predicate, regex, WITH_ARGUMENT, WITHOUT_ARGUMENT } from './patterns.js';
 import { extract, MalformedPattern, textOf } from './values.js';
 
-const PARTIAL = 'match:partial';
+export const PARTIAL = 'match:partial';
 const ELEMENTS = 'match:arrayElements';
 const EXTRACT = 'match:extractField';
 const CROSS = 'match:crossField';
@@ -25,6 +26,16 @@ const group = (source: Json, checks: Check[], fields?: Field[], isExact?: boolea
   isForeign: true,
 });
 
+/** A field that may have any value, or be missing, without being unexpected. */
+const unchecked = (key: string): Field => ({
+  key,
+  node: group(null, [{ source: null, takesAnySubject: true, test() {} }]),
+});
+
+const ALLOW_OTHERS = `Aegis compares every field. To allow others, put the expected fields under "${PARTIAL}:".`;
+const ALLOW_OTHERS_IN_ITEMS = `Aegis compares every field of each item. To allow others, write "${ELEMENTS}: { ${PARTIAL}: { … } }".`;
+const adviceAt = (path: Segment[]) => (path.includes(ELEMENTS) ? ALLOW_OTHERS_IN_ITEMS : ALLOW_OTHERS);
+
 export class Translator {
   readonly #location: SourceLocation;
   readonly #warnings: Problem[];
@@ -33,6 +44,18 @@ export class Translator {
   constructor(location: SourceLocation, warnings: Problem[]) {
     this.#location = location;
     this.#warnings = warnings;
+  }
+
+  /** A whole response. It need not name `jsonrpc` and `id`, which the connection has already checked. */
+  response(source: Json): Node {
+    const node = this.node(source);
+    if (node.kind !== 'group' || !node.isExact) return node;
+    return {
+      ...node,
+      fields: [...(node.fields ?? []), unchecked('jsonrpc'), unchecked('id')],
+      // Beside a result this is mostly an error, which the advice to allow other fields would hide.
+      adviceForUnnamed: undefined,
+    };
   }
 
   node(source: Json, isPartial = false): Node {
@@ -65,8 +88,9 @@ export class Translator {
 
   #predicate(text: string): Predicate {
     const [, name = '', argument] = /^(\w*)(?::(.*)$)?/s.exec(text) ?? [];
-    const known =
-      WITHOUT_ARGUMENT.get(name) ?? (argument === undefined ? undefined : WITH_ARGUMENT.get(name)?.(argument));
+    const plain = WITHOUT_ARGUMENT.get(name);
+    if (plain) return isAffirmed(argument) ? plain : (value, matching) => !plain(value, matching);
+    const known = argument === undefined ? undefined : WITH_ARGUMENT.get(name)?.(argument);
     if (known) return known;
     const near =
       argument !== undefined || name === text
@@ -86,7 +110,10 @@ export class Translator {
     const text = source.slice('match:'.length);
     const isNegated = text.startsWith('not:');
     try {
-      const passes = this.#predicate(isNegated ? text.slice('not:'.length) : text);
+      const positive = isNegated ? text.slice('not:'.length) : text;
+      const existence = /^exists(?::(.*))?$/s.exec(positive);
+      if (existence) return existenceCheck(source, isAffirmed(existence[1]), isNegated);
+      const passes = this.#predicate(positive);
       const test: ValueCheck['test'] = (value, matching) => {
         if (passes(value, matching) === isNegated) matching.differs(source, source, value);
       };
@@ -110,9 +137,13 @@ export class Translator {
     }
     const path = textOf(argument);
     const node = source.value === undefined ? undefined : this.#at('value', () => this.node(source.value as Json));
+    const steps = path.match(/(?<=\[)[^\]]+|[^.[\]]+/g) ?? [];
     const test: ValueCheck['test'] = (value, matching) => {
-      if (node) matching.matchAt(path, node, extract(value, path.match(/(?<=\[)[^\]]+|[^.[\]]+/g) ?? []));
-      else matching.cannotCheck(`${EXTRACT} needs "value" beside it.`);
+      if (!node) matching.cannotCheck(`${EXTRACT} needs "value" beside it.`);
+      // A path that breaks off early must not pass for a field that is absent.
+      else if (extract(value, steps.slice(0, -1)) === undefined)
+        matching.at(path, () => matching.missing(node.source, 'The path breaks off before its last step.'));
+      else matching.matchAt(path, node, extract(value, steps));
     };
     return { source, test };
   }
@@ -130,10 +161,10 @@ export class Translator {
         node: this.#at(key, () => this.node(source[key] as Json, isPartial && !(PARTIAL in source))),
       }));
     if (![PARTIAL, ELEMENTS, EXTRACT, CROSS].some((key) => key in source)) {
-      if (!(NOT_CROSS in source)) return group(source, [], fields(), !isPartial);
+      if (!(NOT_CROSS in source))
+        return { ...group(source, [], fields(), !isPartial), adviceForUnnamed: adviceAt(this.#path) };
       // A server that echoes its input may send this key back, and it is then no unexpected field.
-      const echo = { key: NOT_CROSS, node: group(null, [{ source: null, takesAnySubject: true, test() {} }]) };
-      return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), echo], !isPartial);
+      return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), unchecked(NOT_CROSS)], !isPartial);
     }
     // Aegis looks at only some of the keys beside an operator. Its verdict stands, with a warning.
     const operators = (PARTIAL in source ? [ELEMENTS, PARTIAL] : [ELEMENTS, EXTRACT, CROSS]).filter(

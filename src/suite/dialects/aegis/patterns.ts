@@ -154,6 +154,12 @@ export const WITH_ARGUMENT = new Map<string, Build>([
   }),
 ]);
 
+/** A pattern that needs no argument may still be given `true` or `false`. Throws MalformedPattern. */
+export function isAffirmed(argument = ''): boolean {
+  if (!['', 'true', 'false'].includes(argument.trim())) throw new MalformedPattern('it takes only true or false');
+  return argument.trim() !== 'false';
+}
+
 export const WITHOUT_ARGUMENT = new Map(
   Object.entries<Predicate>({
     exists: (value) => value !== null,

@@ -4,12 +4,14 @@ import { type Limits, once } from '../../../budget/budget.js';
 import type { Matching } from '../../../expect/matching.js';
 import type { Expectation, Node } from '../../../expect/tree.js';
 import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../../files/source.js';
-import { arrayOr, child, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
+import { arrayOr, deepEqual, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
+import { LEADING_FLAGS } from '../../../text/regex.js';
 import type { Config, Loading } from '../../config.js';
 import type { Plan, Suite, Test } from '../../model.js';
 import { foreignServer, foreignSuite, foreignTest, type Kinds, readDuration, readKeys } from '../foreign.js';
 import { Translator } from './expectation.js';
+import { expectedAt, isNotification, missingEnvelope } from './request.js';
 
 const HANDSHAKE = { offers: '2025-06-18', notification: 'initialized' };
 
@@ -43,7 +45,12 @@ export function readConfig(source: Source, loading: Loading): Config {
   const warnings: Problem[] = [];
   const location = { source, path: [] };
   const value = readKeys({ value: source.value, location }, CONFIG, loading.problems, warnings);
-  return { file: source.file, server: { ...foreignServer(value, location, loading), handshake: HANDSHAKE }, warnings };
+  const readyPattern = stringOr(value.readyPattern) || undefined;
+  // The pattern is checked as a plain RegExp, which has no leading flags.
+  const plain = { ...value, readyPattern: readyPattern?.replace(LEADING_FLAGS, '') ?? null };
+  const server = foreignServer(plain, location, loading);
+  const process = server.process && { ...server.process, readyPattern };
+  return { file: source.file, server: { ...server, process, handshake: HANDSHAKE }, warnings };
 }
 
 function stderrNode({ value, location }: Located, warnings: Problem[]): Node {
@@ -79,11 +86,23 @@ function readLimits(blocks: Located[], problems: Problem[], warnings: Problem[])
   return blocks.length > 0 ? limits : undefined;
 }
 
+/** Fails a test that expects something of the reply to a notification, since that could never be checked. */
+function unanswerable(key: string): Node {
+  const test = (_value: Json, matching: Matching) =>
+    matching.cannotCheck(
+      `A notification gets no reply, so "${key}" cannot be checked.`,
+      `Remove "${key}", or give the request an "id".`,
+    );
+  return { kind: 'group', source: null, checks: [{ source: null, test }] };
+}
+
 function readTest(value: Json, location: SourceLocation, problems: Problem[], warnings: Problem[]): Test {
   const keys = readKeys({ value, location }, TEST, problems, warnings);
   const inExpect = inside(location, 'expect');
   const expect = readKeys({ value: keys.expect ?? {}, location: inExpect }, EXPECT, problems, warnings);
-  if (keys.request && !isString(child(keys.request, 'method')))
+  const { response } = expect;
+  const request = objectOr(keys.request);
+  if (keys.request && !isString(request.method) && expectedAt(response, 'error') === undefined)
     problems.push(problemAt(inside(location, 'request'), 'The request needs "method".', 'Add it.', 'key'));
   const blocks = (key: string): Located[] =>
     (
@@ -92,11 +111,15 @@ function readTest(value: Json, location: SourceLocation, problems: Problem[], wa
         [keys, location],
       ] as [JsonObject, SourceLocation][]
     ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], location: inside(at, key) }]));
+  const translator = new Translator(inside(inExpect, 'response'), warnings);
+  const nodes = response ? [translator.response(response)] : [];
+  if (isNotification(request)) {
+    if (response && !deepEqual(response, {})) nodes.push(unanswerable('response'));
+    if (blocks('performance').length > 0) nodes.push(unanswerable('performance'));
+  }
   const plan: Plan = {
-    call: { kind: 'message', message: objectOr(keys.request) },
-    expect: allOf(
-      expect.response ? [new Translator(inside(inExpect, 'response'), warnings).node(expect.response)] : [],
-    ),
+    call: { kind: 'message', message: { ...missingEnvelope(request, response), ...request } },
+    expect: allOf(nodes),
     expectError: 'unjudged',
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
