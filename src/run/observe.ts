@@ -3,9 +3,8 @@ import type { Connection } from '../connection/connection.js';
 import { type Exchange, resultOf, type SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
-import type { ServerCall } from '../suite/model.js';
+import type { Sequence, ServerCall } from '../suite/model.js';
 import type { Sighting } from '../world/model.js';
-import type { World } from '../world/world.js';
 import { type Attempt, expectationOf, matchContextOf } from './attempt.js';
 import type { ConversationLog } from './conversation.js';
 import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
@@ -14,6 +13,8 @@ import { type Repeats, repeatCall } from './repeat.js';
 export interface Observation {
   /** Of a repeated call, the last reply or the first that failed. */
   exchange: Exchange;
+  /** Of a sequence, the call at which it ended. */
+  call?: ServerCall;
   durationMs: number;
   server: ServerFacts;
   conversation: ConversationLog;
@@ -81,9 +82,29 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
   };
 }
 
-export async function observeCommand(command: string[] | string, attempt: Attempt, world: World): Promise<Observation> {
+export async function observeSequence(
+  sequence: Sequence,
+  attempt: Attempt,
+  connection: Connection,
+): Promise<Observation> {
+  const { runSequence } = await import('./sequence.js');
+  const { conversation } = attempt.context.server;
+  conversation.begin(attempt.plan.client, 1, () => matchContextOf(attempt), connection.opening.isStateless);
+  const { call, exchange } = await runSequence(sequence, attempt, connection);
+  const server = factsOf(connection, undefined);
+  return { call, exchange, durationMs: exchange.durationMs, server, conversation: conversation.end() };
+}
+
+/** A suite with no world runs its commands in the current folder. */
+async function sendCommand(command: string[] | string, { test, context }: Attempt): Promise<Exchange> {
+  if (context.stage.world) return context.stage.world.run(command, test.timeout);
+  const { runCommand } = await import('../world/command.js');
+  return runCommand(command, { cwd: process.cwd(), timeout: test.timeout, signal: context.options.signal });
+}
+
+export async function observeCommand(command: string[] | string, attempt: Attempt): Promise<Observation> {
   const server = { revision: '' };
-  const made = await makeCall(attempt, server, () => world.run(command, attempt.test.timeout));
+  const made = await makeCall(attempt, server, () => sendCommand(command, attempt));
   const stderr = String(resultOf(made.exchange)?.stderr ?? '');
   return {
     ...made,

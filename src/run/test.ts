@@ -10,11 +10,10 @@ import { requestOf } from '../suite/calls.js';
 import type { Plan, Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import type { Watch } from '../world/model.js';
-import type { World } from '../world/world.js';
 import type { Attempt } from './attempt.js';
 import type { SuiteContext } from './context.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
-import { type Observation, observeCommand, observeServer } from './observe.js';
+import { type Observation, observeCommand, observeSequence, observeServer } from './observe.js';
 import { blocked, failed, lastLines, lineOf, skipped, takeStrayErrors } from './test-result.js';
 
 /** Of the request and of the reply that a failed test shows. */
@@ -80,8 +79,9 @@ interface ReadyTest {
 }
 
 function observe(attempt: Attempt, connection: Connection | undefined): Promise<Observation> {
-  const { call } = attempt.plan;
-  if (call.kind === 'run') return observeCommand(call.command, attempt, attempt.context.stage.world as World);
+  const { call, sequence } = attempt.plan;
+  if (call.kind === 'run') return observeCommand(call.command, attempt);
+  if (sequence) return observeSequence(sequence, attempt, connection as Connection);
   return observeServer(call, attempt, connection as Connection);
 }
 
@@ -132,13 +132,13 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   }
   if (failures.length === 0) return result;
 
-  const { exchange } = observation;
+  const { exchange, call = plan.call } = observation;
   return failed(test.name, test.location, failures, {
     ...result,
     status: 'failed',
     errored: reply.fault && true,
     snapshotDiffers: verdict.snapshotDiffers,
-    request: abridge(toJson(requestOf(plan.call)) ?? null, MOST_SHOWN),
+    request: abridge(toJson(requestOf(call)) ?? null, MOST_SHOWN),
     reply: reply.fault || exchange.fault ? undefined : abridge(exchange.reply, MOST_SHOWN),
     stderr: connection && (await stderrOfTest(connection)),
   });

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { tinyglobby } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
+import { mayBeShortSpec } from './dialects/short-files.js';
 
 /** `?` keeps out a client's config, which is named just `.mcp.json`. */
 const SUITE_PATTERN = '**/?*.mcp.{json,yaml,yml}';
@@ -34,7 +35,8 @@ function patternOf(argument: string): string {
 
 function expandArgument(argument: string, problems: Problem[]): string[] {
   if (isFolder(argument)) {
-    const found = suitesBelow(resolve(argument));
+    const suites = suitesBelow(resolve(argument));
+    const found = suites.length > 0 ? suites : glob('**/*.{yaml,yml}', resolve(argument)).filter(mayBeShortSpec);
     if (found.length === 0)
       problems.push({
         file: argument,

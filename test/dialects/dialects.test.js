@@ -126,17 +126,6 @@ test('short specs', async () => {
     'spec.yaml': stringify({ name: 'Short', defaults: { tool: 'answer', timeout: 60_000 }, tests }),
   });
   expect(surprises(await files.report(['spec.yaml', ...named(scripted)]))).toEqual([]);
-  files.write({
-    'spec.yaml': stringify({
-      tests: [
-        { name: 'a', command: 'curl x' },
-        { name: 'b', steps: [] },
-      ],
-    }),
-  });
-  expect((await files.run(2, ['spec.yaml', ...named(scripted)])).stderr).toMatch(
-    /spec\.yaml:3:5: "command" makes this a shell test, which is not an MCP call[\s\S]*a browser test/,
-  );
 });
 
 test('configs of the other mcp-jest', async () => {

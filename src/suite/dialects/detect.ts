@@ -21,7 +21,7 @@ export const readers = {
   'mcp-jest-1': () => import('./legacy.js'),
 } satisfies Record<Dialect, () => Promise<Reader>>;
 
-const SHORT_RULES = [
+export const SHORT_RULES = [
   'contains',
   'not_contains',
   'matches',

@@ -120,12 +120,15 @@ export function foreignTest(
   };
 }
 
-export function foreignSuite(name: string, source: Source, config: Config | undefined, loading: Loading): Suite {
-  const {
-    server = SERVER_DEFAULTS,
-    revisions = [],
-    inputs = [],
-  } = serverFor({ ...source, value: {} }, config, loading) ?? {};
+export function foreignSuite(
+  name: string,
+  source: Source,
+  config: Config | undefined,
+  loading: Loading,
+  needsServer = true,
+): Suite {
+  const read = needsServer ? serverFor({ ...source, value: {} }, config, loading) : undefined;
+  const { server = SERVER_DEFAULTS, revisions = [undefined], inputs = [] } = read ?? {};
   const snapshots = readSnapshotSettings([], source.file, loading.problems);
   const limits = { values: {}, location: { source, path: [] } };
   return {
