@@ -60,6 +60,8 @@ export interface Plan {
   expect?: Expectation | (() => Expectation);
   /** With `unjudged`, an error reply neither passes nor fails by itself: `expect` decides. */
   expectError?: ErrorKind | 'either' | 'unjudged';
+  /** For advice, when the suite's format spells it otherwise than `"expectError": true`. */
+  howToExpectError?: string;
   stderr?: Expectation;
   notifications?: Expectation;
   client?: ClientScript;

@@ -42,6 +42,7 @@ test('commands run in the current folder with no server, and every rule sees the
   const tests = rows.map(([, command, rules], index) => ({ name: `row ${index}`, command, expect: rules }));
   const files = project({ 'user.json': { name: 'Ada', tags: ['a'] }, 'tests/api.yaml': stringify({ tests }) });
   expect((await files.report(['tests'])).statuses).toEqual(rows.map(([status]) => status));
+  expect((await files.run(1, ['tests', '--filter', 'row 9'])).stdout).toContain('add "status: error" to "expect"');
 });
 
 test('browser steps say which server they need, and other tests still run', async () => {

@@ -5,18 +5,20 @@ import { cut } from '../../json/preview.js';
 import { type JsonObject, objectOr } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import type { Plan } from '../../suite/model.js';
+import { adviceToExpectError } from './outcome.js';
 
 export function viewsOfCommand({ reply }: Answered): Views {
   const result = objectOr('result' in reply ? reply.result : undefined);
   return Views.ofText(String(result.stdout), result);
 }
 
-export function judgeExitCode({ expectError }: Plan, { exitCode, stdout, stderr }: JsonObject): Failure | undefined {
+export function judgeExitCode(plan: Plan, { exitCode, stdout, stderr }: JsonObject): Failure | undefined {
+  const { expectError } = plan;
   if (expectError === 'unjudged' || (exitCode !== 0) === (expectError !== undefined)) return undefined;
   if (expectError) return { message: 'expected the command to fail, but it exited with code 0' };
   const said = String(stderr).trim() || String(stdout).trim();
   const end = cut(said, 1000, Math.max(0, said.length - 1000));
-  const advice = 'If that is what should happen, add "expectError": true.';
+  const advice = adviceToExpectError(plan);
   return {
     message: `The command exited with code ${exitCode}.`,
     received: exitCode,

@@ -10,9 +10,12 @@ import { someOf } from '../../text/words.js';
 
 const KIND_WORDS = { protocol: 'a JSON-RPC error', tool: 'a tool error (isError: true)', either: 'an error' };
 
-function adviceForError({ call }: Plan, otherTools: string[] = []): string {
-  if (otherTools.length === 0) return 'If that is what should happen, add "expectError": true.';
-  const name = String(toolNameOf(call));
+export const adviceToExpectError = ({ howToExpectError = '"expectError": true' }: Plan): string =>
+  `If that is what should happen, add ${howToExpectError}.`;
+
+function adviceForError(plan: Plan, otherTools: string[] = []): string {
+  if (otherTools.length === 0) return adviceToExpectError(plan);
+  const name = String(toolNameOf(plan.call));
   return `The server lists no tool ${JSON.stringify(name)}. ${didYouMean(name, otherTools) ?? `It has: ${someOf(otherTools)}.`}`;
 }
 

@@ -65,6 +65,7 @@ function readTest(
   const own = readKeys({ value, location }, TEST, problems);
   const keys = { ...defaults, ...own };
   const plan = readPlan(own, defaults, location, problems);
+  plan.howToExpectError = '"status: error" to "expect"';
   const groups = Array.isArray(keys.expect)
     ? keys.expect.map((each, index) => ({ value: each, location: inside(location, 'expect', index) }))
     : [{ value: keys.expect ?? {}, location: inside(location, 'expect') }];
