@@ -4,6 +4,7 @@ import { child, descend, isObject, isString, type JsonObject, objectOr } from '.
 import {
   type ConnectOptions,
   type Exchange,
+  isNotification,
   type Opening,
   type Request,
   type RequestOptions,
@@ -119,7 +120,7 @@ export class Connection {
     { timeout }: RequestOptions,
     headers?: Record<string, string>,
   ): Promise<Exchange> {
-    if (message.id === undefined && String(message.method).startsWith('notifications/')) {
+    if (isNotification(message)) {
       await this.#rpc.post(message);
       return { reply: { result: {} }, message: {}, durationMs: 0 };
     }

@@ -158,3 +158,7 @@ export class ServerFailure extends Error {
     super(fault.message);
   }
 }
+
+/** Some suites write `initialized` without its prefix. */
+export const isNotification = ({ id, method }: JsonObject): boolean =>
+  id === undefined && (method === 'initialized' || String(method).startsWith('notifications/'));

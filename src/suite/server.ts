@@ -10,6 +10,7 @@ import { nodeCrypto } from '../libraries.js';
 import { InputError, messageOf, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { DURATION_FORMS, parseDuration, parseSize, SIZE_FORMS } from '../text/quantity.js';
+import { Pattern } from '../text/regex.js';
 import { isCredential, namesSecretHeader } from '../text/secret-names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
@@ -51,7 +52,7 @@ function oneOf<Word extends string>(key: ServerKey, value: Json, words: readonly
 
 export function checkReadyPattern(pattern: string, location: SourceLocation, problems: Problem[]): void {
   try {
-    new RegExp(pattern);
+    new Pattern(pattern);
   } catch (error) {
     problems.push(problemAt(location, `"readyPattern" is not a valid regex. ${messageOf(error)}.`));
   }

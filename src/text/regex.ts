@@ -3,7 +3,7 @@ import { interruptAt } from '../deadline.js';
 export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 
 /** A leading `(?i)`, `(?s)` or `(?m)`, or several, which JavaScript takes only as flags. */
-export const LEADING_FLAGS = /^(?:\(\?[ims]+\))+/;
+const LEADING_FLAGS = /^(?:\(\?[ims]+\))+/;
 
 const AFFORDABLE_STEPS = 1e6;
 

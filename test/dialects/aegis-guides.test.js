@@ -45,6 +45,7 @@ const ROWS = [
   ['no id on purpose', 'passed', refused({ jsonrpc: '2.0', method: 'ping' })],
   ['a notification that is logged', 'passed', notifying({ stderr: 'match:regex:(?i)HEARD' })],
   ['a notification that should be silent', /heard/, notifying({ stderr: 'toBeEmpty' })],
+  ['initialized without its prefix', 'passed', { request: { method: 'initialized' }, timeout: 5000, expect: {} }],
   ['a reply to a notification', /gets no reply/, notifying({ response: { error: ABSENT } })],
   ['the speed of a notification', /gets no reply/, notifying({ performance: { maxResponseTime: '1s' } })],
   ['a request that is cancelled', /Timed out/, { request: { method: 'withhold' }, timeout: 20, expect: {} }],

@@ -1,4 +1,5 @@
 // Aegis's guides leave `jsonrpc` and `id` out of most requests, and a server answers only those that have them.
+import { isNotification } from '../../../connection/model.js';
 import { child, isString, type Json, type JsonObject } from '../../../json/value.js';
 import { PARTIAL } from './expectation.js';
 
@@ -22,10 +23,6 @@ function expectsRefusal(request: JsonObject, response: Json | undefined): boolea
 
 const isMalformed = ({ jsonrpc = '2.0', id, method }: JsonObject) =>
   jsonrpc !== '2.0' || id === null || !isString(method);
-
-/** Aegis and its servers say `initialized` for `notifications/initialized`. */
-export const isNotification = ({ id, method }: JsonObject): boolean =>
-  id === undefined && (method === 'initialized' || String(method).startsWith('notifications/'));
 
 /** The id that the response names, or else one that no other request can have. */
 function idFor(response: Json | undefined): Json {

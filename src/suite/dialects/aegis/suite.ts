@@ -1,17 +1,17 @@
 // Files of MCP Aegis, once named MCP Conductor.
 import { basename } from 'node:path';
 import { type Limits, once } from '../../../budget/budget.js';
+import { isNotification } from '../../../connection/model.js';
 import type { Matching } from '../../../expect/matching.js';
 import type { Expectation, Node } from '../../../expect/tree.js';
 import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../../files/source.js';
 import { arrayOr, deepEqual, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
-import { LEADING_FLAGS } from '../../../text/regex.js';
 import type { Config, Loading } from '../../config.js';
 import type { Plan, Suite, Test } from '../../model.js';
 import { foreignServer, foreignSuite, foreignTest, type Kinds, readDuration, readKeys } from '../foreign.js';
 import { Translator } from './expectation.js';
-import { expectedAt, isNotification, missingEnvelope } from './request.js';
+import { expectedAt, missingEnvelope } from './request.js';
 
 const HANDSHAKE = { offers: '2025-06-18', notification: 'initialized' };
 
@@ -45,12 +45,8 @@ export function readConfig(source: Source, loading: Loading): Config {
   const warnings: Problem[] = [];
   const location = { source, path: [] };
   const value = readKeys({ value: source.value, location }, CONFIG, loading.problems, warnings);
-  const readyPattern = stringOr(value.readyPattern) || undefined;
-  // The pattern is checked as a plain RegExp, which has no leading flags.
-  const plain = { ...value, readyPattern: readyPattern?.replace(LEADING_FLAGS, '') ?? null };
-  const server = foreignServer(plain, location, loading);
-  const process = server.process && { ...server.process, readyPattern };
-  return { file: source.file, server: { ...server, process, handshake: HANDSHAKE }, warnings };
+  const server = foreignServer(value, location, loading);
+  return { file: source.file, server: { ...server, handshake: HANDSHAKE }, warnings };
 }
 
 function stderrNode({ value, location }: Located, warnings: Problem[]): Node {
