@@ -29,6 +29,7 @@ export const jiti = lazy<typeof import('jiti')>('jiti');
 export const jsonc = lazy<typeof import('jsonc-parser')>('jsonc-parser');
 export const jsonPath = bundled<typeof import('json-p3')>('json-p3');
 export const jsYaml = bundled<typeof import('js-yaml')>('js-yaml');
+export const markdown = bundled<typeof import('mdast-util-from-markdown')>('mdast-util-from-markdown');
 export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
 export const nodeOs = lazy<typeof import('node:os')>('node:os');
 export const nodeUtil = lazy<typeof import('node:util')>('node:util');

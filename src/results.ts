@@ -79,6 +79,8 @@ export interface TestResult {
   skipReason?: string;
   /** What a reader should know of a test that ran, such as that its snapshot was left out. */
   note?: string;
+  /** The verdict on this step of a Markdown spec rests on the agent of `qa --agent`, and on no check of ours. */
+  judgedBy?: 'agent';
   /** On tests with `retry`. */
   attempts?: number;
   performance?: Performance;

@@ -78,7 +78,8 @@ export const FLAGS = {
   maxErrors: { takes: 'count', number: COUNT, help: 'Show at most this many differences for a test' },
   noAnalysis: { help: 'Leave out advice on what to do next' },
 
-  output: { short: 'o', takes: 'file', help: 'Write to this file' },
+  output: { short: 'o', takes: 'file', help: 'Write to this file, or for qa to this folder' },
+  agent: { takes: 'command', help: 'Have this shell command judge the steps that have no mcp-jest block' },
   allTools: { help: 'Also call tools that are not marked read-only' },
   tool: { takes: 'name', repeats: true, help: 'Call only this tool, read-only or not; repeatable, and takes *' },
   runs: {
@@ -91,7 +92,7 @@ export const FLAGS = {
     number: { least: 0, isWhole: true },
     help: 'Make the same inputs as the run that printed this',
   },
-  timeout: { takes: 'duration', help: 'How long to wait for each call, or for a login or logout' },
+  timeout: { takes: 'duration', help: 'How long to wait for each call, a login, a logout or an agent' },
   method: { takes: 'method', help: 'Send this request instead of calling a tool' },
   params: { takes: 'json', help: 'The params of --method' },
   asTest: { help: 'Print the call as a test to paste into a suite' },
@@ -164,6 +165,13 @@ export const COMMANDS = {
     usage: 'fuzz',
     help: 'Look for inputs that break a tool',
     flags: names(`output allTools tool runs seed timeout strict ${SERVER}`),
+  },
+  qa: {
+    usage: 'qa [...specs]',
+    help: 'Run specs written in Markdown; by default each QA.md and spec/features/*.md',
+    flags: names(
+      `agent timeout output filter tag list syntaxOnly updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams budgetScale ${SERVER} ${OUTPUT}`,
+    ),
   },
   query: {
     usage: 'query [tool] [arguments]',

@@ -13,6 +13,7 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
   generate: async () => (await import('./commands/init.js')).generateCommand,
   record: async () => (await import('./commands/record.js')).recordCommand,
   fuzz: async () => (await import('./commands/fuzz.js')).fuzzCommand,
+  qa: async () => (await import('./commands/qa.js')).qaCommand,
   query: async () => (await import('./commands/query.js')).queryCommand,
   validate: async () => (await import('./commands/validate.js')).validateCommand,
   contract: async () => (await import('./commands/contract.js')).contractCommand,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { cac } from 'cac';
 import { InputError, messageOf } from '../problem.js';
 import { isFolder, suitesBelow } from '../suite/discover.js';
+import { isMarkdown } from '../suite/markdown/names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName, type Flags, longName } from './flags.js';
@@ -124,12 +125,15 @@ export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
 const NEWER_COMMANDS = new Map([
   ['record', '--output session.mcp.json'],
   ['fuzz', '--runs 100'],
+  ['qa', '--timeout 10m'],
   ['login', '--timeout 5m'],
   ['logout', '--timeout 10s'],
 ]);
 
 /** Says so when the first argument names suites as well as a command, and no flag of the command decides. */
-function suitesNamedLikeCommand({ args: [name = ''], flags }: { args: string[]; flags: string[] }): string | undefined {
+function suitesNamedLikeCommand({ args, flags }: { args: string[]; flags: string[] }): string | undefined {
+  const [name = ''] = args;
+  if (name === 'qa' && args.some(isMarkdown)) return undefined;
   const example = NEWER_COMMANDS.get(name);
   const isForRun = (flag: string) => COMMANDS.run.flags.some((each) => flag.startsWith(`--${each}=`));
   if (!example || !flags.every(isForRun) || !existsSync(name)) return undefined;

@@ -10,6 +10,7 @@ import { WorldFailure } from '../world/model.js';
 import type { Recording } from '../world/upstreams/recording.js';
 import type { RunState, SuiteContext } from './context.js';
 import { judgeSuiteBudgets } from './judge/budget.js';
+import { judgeProse } from './prose.js';
 import { Recorder } from './recorder.js';
 import { runJobs, toTestJobs } from './schedule.js';
 import type { Selected } from './select.js';
@@ -209,7 +210,7 @@ export async function runSuite(
   const { options } = state;
   const specs = [...stepsOf(suite), ...suite.tests].flatMap(({ snapshot }) => snapshot ?? []);
   const snapshots = new SnapshotStore(suite.snapshots, specs, state.snapshotCounts);
-  const setup = state.stopReason() ? NO_SETUP : await runSetup(suite, options);
+  const setup = state.stopReason() || selected.tests.length === 0 ? NO_SETUP : await runSetup(suite, options);
   const recording = await openRecording(suite, options);
 
   for (const [index, revision] of suite.revisions.entries()) {
@@ -220,6 +221,8 @@ export async function runSuite(
       await tearDown(run);
       finishSnapshots(run);
       saveRecording(run);
+      // The agent's server has a setup of its own, which could want the same port or database.
+      await judgeProse(run);
     }
     recorder.finish();
   }

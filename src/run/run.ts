@@ -5,8 +5,9 @@ import type { RunState } from './context.js';
 import { CoverageRecords } from './coverage.js';
 import { runSuite } from './lifecycle.js';
 import type { RunOptions } from './options.js';
+import { countUnjudged, inFileOrder, unjudgedErrors } from './prose.js';
 import { runJobs, toJobs } from './schedule.js';
-import type { Selection } from './select.js';
+import { type Selection, sizeOf } from './select.js';
 import { Sequencer } from './sequencer.js';
 import { ServerPool } from './server-pool.js';
 import {
@@ -36,7 +37,7 @@ async function toReport(
     ),
     // One shard sees only its own tests. The thresholds are checked when the reports are merged.
     ...(shard && shard.count > 1 ? [] : [...coverageErrors(coverage), ...strengthErrors(strength)]),
-    ...(options.strict ? strictErrors(suites) : []),
+    ...(options.strict ? [...strictErrors(suites), ...unjudgedErrors(suites)] : []),
   ];
   const durationMs = round(performance.now() - started, 1);
   const summary = summarise(suites, durationMs);
@@ -78,12 +79,12 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     const isLastSuite = event.type === 'suite-end' && results.push(event.suite) === suiteCount;
     // The other shards may have tests that run, so this is left to `merge`.
     const isPart = Number(selection.shard?.count) > 1;
-    if (isLastSuite && !isPart && !signal?.aborted) warnIfAllSkipped(results);
+    if (isLastSuite && !isPart && !signal?.aborted && countUnjudged(results) === 0) warnIfAllSkipped(results);
     emit(event);
   });
   emit({
     type: 'run-start',
-    total: selection.suites.reduce((total, { suite, tests }) => total + tests.length * suite.revisions.length, 0),
+    total: selection.suites.reduce((total, each) => total + sizeOf(each), 0),
   });
   await runJobs(toJobs(selection.suites, options), options.jobs, async ({ members }) => {
     const servers = new ServerPool(
@@ -91,8 +92,10 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
       options,
     );
     for (const member of members) {
+      const enqueue = (event: RunEvent) => sequencer.add(member, event);
+      const pass = member.suite.prose ? inFileOrder(member.suite, options.secrets, enqueue) : enqueue;
       const tell = (event: RunEvent) => {
-        sequencer.add(member, event);
+        pass(event);
         if (event.type !== 'test-end') return;
         if (event.test.status === 'failed') failed++;
         emit({ type: 'progress', done: ++done, failed });

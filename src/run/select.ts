@@ -3,7 +3,7 @@ import { displayPath } from '../files/read.js';
 import { inside, problemAt } from '../files/source.js';
 import { InputError, messageOf } from '../problem.js';
 import type { Shard } from '../results.js';
-import type { Suite, Test } from '../suite/model.js';
+import type { ProseStep, Suite, Test } from '../suite/model.js';
 import { shortHash } from '../text/hash.js';
 import { escapeRegex } from '../text/regex.js';
 import { didYouMean } from '../text/suggest.js';
@@ -23,6 +23,7 @@ export interface Selected {
   suite: Suite;
   /** In the suite's order. */
   tests: Test[];
+  prose?: ProseStep[];
   /** Those of them that are skipped because others have `only`. */
   passedOver?: Set<Test>;
 }
@@ -31,6 +32,10 @@ export interface Selection {
   suites: Selected[];
   shard?: Shard;
 }
+
+/** How many results it will have. */
+export const sizeOf = ({ suite, tests, prose = [] }: Selected): number =>
+  tests.length * suite.revisions.length + prose.length;
 
 function toRegex(filter: string, ignoresCase: boolean): RegExp {
   const [, source, flags] = /^\/(.+)\/([imsu]*)$/s.exec(filter) ?? [];
@@ -68,6 +73,7 @@ function selectIn(suite: Suite, { filter, tags = [], named }: Criteria): Selecte
   return {
     suite,
     tests,
+    prose: suite.prose?.filter(({ name }) => tags.length === 0 && (!regex || regex.test(name))),
     passedOver: focused.size > 0 ? new Set(tests.filter((test) => !focused.has(test))) : undefined,
   };
 }
@@ -88,7 +94,7 @@ function takeShard(all: Selected[], { index, count }: { index: number; count: nu
   const sized = all.map((each) => ({
     each,
     key: displayPath(each.suite.file),
-    size: each.tests.length * each.suite.revisions.length,
+    size: sizeOf(each),
   }));
   sized.sort((a, b) => b.size - a.size || (a.key < b.key ? -1 : 1));
   const loads: number[] = new Array(Math.min(count, all.length)).fill(0);
@@ -124,9 +130,9 @@ export function select(suites: Suite[], criteria: Criteria): Selection {
     () => suites.flatMap(({ tests }) => tests.flatMap((test) => test.tags)),
     'test has the tag',
   );
-  const selected = suites.map((suite) => selectIn(suite, criteria)).filter(({ tests }) => tests.length > 0);
+  const selected = suites.map((suite) => selectIn(suite, criteria)).filter((each) => sizeOf(each) > 0);
   if (selected.length === 0) {
-    const names = suites.flatMap(({ tests }) => tests.map(({ name }) => name));
+    const names = suites.flatMap(({ tests, prose = [] }) => [...tests, ...prose].map(({ name }) => name));
     const [only] = suites;
     if (names.length === 0)
       throw new InputError({

@@ -1,13 +1,16 @@
 import { basename, dirname, resolve } from 'node:path';
-import { readSource, type Source } from '../files/source.js';
+import { problemAt, readSource, type Source } from '../files/source.js';
+import { arrayOr, child, objectOr } from '../json/value.js';
 import { describeProblem, InputError, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { CONFIG_NAME, type Config, findUpwards, type Loading, serverFor } from './config.js';
 import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
 import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
-import type { Suite, Surroundings } from './model.js';
+import { isMarkdown } from './markdown/names.js';
+import { type Suite, type Surroundings, stepsOf } from './model.js';
 import { onFirstRevision, SERVER_DEFAULTS } from './server.js';
 import type { ServerOverride } from './server-keys.js';
+import { checkShape } from './shape.js';
 import { readSurroundings } from './surroundings.js';
 import { misreadNumbers } from './yaml-numbers.js';
 
@@ -18,6 +21,24 @@ export interface LoadOptions {
   dialect?: Dialect;
   /** Told of each suite that could be read, even when it or another has problems. */
   onSuite?(suite: Suite): void;
+}
+
+/** A Markdown spec, with the files that describe its server: the config, and then the spec itself. */
+export interface LoadedSpec {
+  suite: Suite;
+  sources: Source[];
+}
+
+/** With a spec as `--config`, this names the config below its front matter, in place of the nearest one. */
+export const SPEC_CONFIG_VARIABLE = 'MCP_JEST_SPEC_CONFIG';
+
+const readSpec = async (file: string) => (await import('./markdown/spec.js')).readSpec(file);
+
+function inlineSnapshotProblems(suite: Suite): Problem[] {
+  const advice = 'Use "snapshot: true" for a snapshot file, or write the value under "expect".';
+  return [...stepsOf(suite), ...suite.tests].flatMap(({ snapshot }) =>
+    snapshot?.inline ? problemAt(snapshot.location, 'A spec cannot have an inline snapshot.', advice, 'key') : [],
+  );
 }
 
 /** One loading of files, which reads each config once and gathers the problems of all. */
@@ -72,6 +93,31 @@ class Loader implements Loading {
     }
   }
 
+  async spec(file: string, hasAgent: boolean): Promise<LoadedSpec[]> {
+    try {
+      const { source, prose, warnings } = await readSpec(file);
+      const config = await this.config(dirname(source.file), 'native');
+      const hasBlocks = arrayOr(child(source.value, 'tests')).length > 0;
+      const needsAgent = hasAgent && prose.length > 0;
+      // Nothing of such a spec runs, so it may do without a server.
+      const lenient = hasBlocks || needsAgent ? config : { file, server: SERVER_DEFAULTS, ...config };
+      const suite = await (await readers.native()).readSuite(source, lenient, this);
+      // Blocks that only run commands need no server, but the agent does.
+      if (needsAgent) suite.server = serverFor(source, config, this)?.server ?? suite.server;
+      if (!hasBlocks) suite.revisions.splice(1);
+      if (config) suite.inputs.push(config.file);
+      suite.prose = prose;
+      suite.warnings.push(...warnings, ...(config?.warnings?.splice(0) ?? []));
+      this.problems.push(...inlineSnapshotProblems(suite));
+      this.#options.onSuite?.(suite);
+      return [{ suite, sources: config?.shared ? [config.shared, source] : [source] }];
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.problems.push(...error.problems);
+      return [];
+    }
+  }
+
   throwIfProblems(): void {
     if (this.problems.length === 0) return;
     const unique = [...new Map(this.problems.map((problem) => [describeProblem(problem), problem])).values()];
@@ -116,16 +162,28 @@ export async function loadSuites(inputs: (string | Source)[], options: LoadOptio
   return suites;
 }
 
-/** The server of the config and the command line, on the first of its revisions. Throws an InputError. */
-export async function loadServer(options: LoadOptions): Promise<Surroundings> {
+/** As `loadSuites`, for Markdown specs. */
+export async function loadSpecs(files: string[], options: LoadOptions, hasAgent: boolean): Promise<LoadedSpec[]> {
   const loader = new Loader(options);
-  const config = await loader.config(process.cwd(), 'native');
-  const read = serverFor(undefined, config, loader);
+  const specs: LoadedSpec[] = [];
+  for (const file of files) specs.push(...(await loader.spec(file, hasAgent)));
+  loader.throwIfProblems();
+  return specs;
+}
+
+/** The server of the config, or of a spec given as the config, and the command line, on the first of its revisions. Throws an InputError. */
+export async function loadServer(options: LoadOptions): Promise<Surroundings> {
+  const named = options.config;
+  const spec = typeof named === 'string' && isMarkdown(named) ? (await readSpec(named)).source : undefined;
+  const loader = new Loader(spec ? { ...options, config: process.env[SPEC_CONFIG_VARIABLE] } : options);
+  if (spec) await checkShape(spec, 'suite', loader.problems);
+  const config = await loader.config(spec ? dirname(spec.file) : process.cwd(), 'native');
+  const read = serverFor(spec, config, loader);
   const { surroundings } = await readSurroundings(
     {
-      sources: config?.shared ? [config.shared] : [],
+      sources: [config?.shared, spec].filter((source) => source !== undefined),
       server: read ? onFirstRevision(read) : SERVER_DEFAULTS,
-      variables: new Map(),
+      variables: new Map(Object.entries(objectOr(child(spec?.value, 'variables')))),
       hasTests: false,
     },
     { problems: loader.problems, warnings: [] },

@@ -10,6 +10,7 @@ import type { Variables } from '../json/template.js';
 import type { Json, JsonObject } from '../json/value.js';
 import type { Matchers, Setup } from '../matchers/types.js';
 import type { Problem } from '../problem.js';
+import type { TestResult } from '../results.js';
 import type { SnapshotSettings, SnapshotSpec } from '../snapshot/spec.js';
 import type { Pattern } from '../text/regex.js';
 import type { WorldChecks, WorldSpec } from '../world/world.js';
@@ -88,6 +89,21 @@ export interface Test {
   only: boolean;
 }
 
+/** A step of a Markdown spec that has no block, and so needs judgement. */
+export interface ProseStep {
+  name: string;
+  /** From 1 through the file, counting the steps with blocks too. */
+  number: number;
+  line: number;
+  /** Its Markdown, with its sub-points. */
+  text: string;
+}
+
+export interface Judgement {
+  results: TestResult[];
+  warnings: string[];
+}
+
 /** A server, and what must stand before it starts. */
 export interface Surroundings {
   /** It may still hold variables. A suite of only `run` tests has neither a process nor a URL here. */
@@ -117,6 +133,10 @@ export interface Suite extends Surroundings {
   tests: Test[];
   afterEach: Test[];
   afterAll: Test[];
+  /** Only a Markdown spec has these. */
+  prose?: ProseStep[];
+  /** Without it, `prose` is skipped. */
+  askAgent?(steps: ProseStep[]): Promise<Judgement>;
   warnings: Problem[];
   /** The other files that it was read from: the config, matchers, setup, fixtures. One may be a folder. */
   inputs: string[];

@@ -5,9 +5,11 @@ import { describeProblem } from '../../problem.js';
 import type { Report } from '../../results.js';
 import { isCi } from '../../run/options.js';
 import { run } from '../../run/run.js';
-import { type Criteria, refuseUnrelatedBaseline, type Selection, select } from '../../run/select.js';
+import { type Criteria, refuseUnrelatedBaseline, type Selected, type Selection, select } from '../../run/select.js';
+import { lineOf } from '../../run/test-result.js';
 import { isFolder } from '../../suite/discover.js';
-import { loadSuites, suiteFiles } from '../../suite/load.js';
+import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
+import { hasSpecName } from '../../suite/markdown/names.js';
 import type { Suite } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument, quoted } from '../../text/shell.js';
@@ -48,20 +50,29 @@ function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
 }
 
 /** The command that updates one snapshot, with the flags that choose the same server as this run did. */
-export function updateCommand({ flags, server }: Invocation, suite: Suite, name: string): string {
+export function updateCommand({ command, flags, server }: Invocation, suite: Suite, name: string): string {
   const kept = (['config', 'url', 'header', 'protocolVersion', 'dialect'] as const).flatMap((flag) =>
     [flags[flag] ?? []].flat().flatMap((value) => [longName(flag), value]),
   );
-  const before = commandLine([fileArgument(displayPath(suite.file)), ...kept]);
+  const before = commandLine([...(command === 'qa' ? [command] : []), fileArgument(displayPath(suite.file)), ...kept]);
   return `${PROGRAM} ${before} --update-snapshots=${quoted(name)}${server ? ` -- ${commandLine(server)}` : ''}`;
 }
 
+function listedTests({ tests, prose }: Selected): { name: string; tags: readonly string[]; skip?: string | true }[] {
+  const listed = tests.map(({ name, tags, skip, location }) => ({
+    line: prose && lineOf(location),
+    test: { name, tags, skip: skip === undefined ? undefined : skip || (true as const) },
+  }));
+  const steps = (prose ?? []).map(({ name, line }) => ({ line, test: { name, tags: [] } }));
+  return [...listed, ...steps].sort((a, b) => (a.line ?? 0) - (b.line ?? 0)).map(({ test }) => test);
+}
+
 function printSelection({ suites }: Selection, invocation: Invocation, session: Session): number {
-  const listed = suites.map(({ suite, tests }) => ({
-    name: suite.name,
-    file: displayPath(suite.file),
-    warnings: suite.warnings.map(describeProblem),
-    tests: tests.map(({ name, tags, skip }) => ({ name, tags, skip: skip === undefined ? undefined : skip || true })),
+  const listed = suites.map((selected) => ({
+    name: selected.suite.name,
+    file: displayPath(selected.suite.file),
+    warnings: selected.suite.warnings.map(describeProblem),
+    tests: listedTests(selected),
   }));
   const warnings = listed.flatMap((suite) => suite.warnings.map((warning) => `warning ${warning}`));
   const success = !invocation.flags.strict || warnings.length === 0;
@@ -82,6 +93,8 @@ export function filesOf({ args, flags }: Invocation): string[] {
   const [first = ''] = args;
   const near = /^[a-z]+$/.test(first) && !existsSync(first) ? nearest(first, Object.keys(COMMANDS)) : undefined;
   if (near && near !== 'run') throw usageError(`"${first}" is no command and no file.`, `Did you mean "${near}"?`);
+  const spec = args.find(hasSpecName);
+  if (spec) throw usageError(`${spec} is a Markdown spec.`, `Run it with: ${PROGRAM} ${commandLine(['qa', spec])}`);
   return suiteFiles(args, flags.config);
 }
 
@@ -97,7 +110,10 @@ export async function runFiles(
   invocation: Invocation,
   session: Session,
   named?: TestNamesBySuite,
+  load: (files: string[], options: LoadOptions) => Promise<Suite[]> = loadSuites,
 ): Promise<RunResult> {
+  // Specs stand apart from suites: they sweep no snapshots of others, and --failed does not rerun them.
+  const isPlainRun = invocation.command !== 'qa';
   const { flags, args } = invocation;
   const { secrets, signal, strayErrors, output } = session;
   addInputs(files);
@@ -106,7 +122,7 @@ export async function runFiles(
   const reporting = await startReporting(invocation, output);
   const onSuite = ({ inputs, server }: Suite) =>
     addInputs([...inputs, ...(server.process ? scriptsOf(server.process) : [])]);
-  const suites = await loadSuites(files, { ...loadOptionsOf(invocation, session), onSuite });
+  const suites = await load(files, { ...loadOptionsOf(invocation, session), onSuite });
   reporting.refuseOverwriting();
   const selection = select(suites, criteria);
   if (flags.list || flags.syntaxOnly) return { code: printSelection(selection, invocation, session), suites };
@@ -121,7 +137,7 @@ export async function runFiles(
     recordsUpstreams: flags.recordUpstreams,
     ci: criteria.ci,
     update: criteria.update,
-    sweepsOrphans: args.every(isFolder) && !named && !flags.shard,
+    sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     baseline,
     saveBaseline: flags.saveBaseline === undefined ? undefined : new Baseline(flags.saveBaseline, false),
@@ -130,7 +146,11 @@ export async function runFiles(
       flags.strength || flags.strengthThreshold !== undefined ? { threshold: flags.strengthThreshold } : undefined,
     debug: flags.debug && debugLine,
   });
-  rememberFailures(report, (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? []);
+  if (isPlainRun)
+    rememberFailures(
+      report,
+      (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? [],
+    );
   await reporting.finish();
   return { code: report.success ? EXIT.passed : EXIT.failed, suites, report };
 }

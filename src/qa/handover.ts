@@ -1,0 +1,67 @@
+// The private folder through which an agent reaches the server and hands back its results.
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { MARK } from '../connection/child-process.js';
+
+/** How to start `mcp-jest record` for one spec. */
+export interface RecordCommand {
+  /** The path of the command's script. */
+  program: string;
+  /** Those that name the server. */
+  args: string[];
+  env: NodeJS.ProcessEnv;
+}
+
+export interface Handover {
+  config: string;
+  results: string;
+  /** The suites that `record` has written, one for each session with a call. */
+  recordings(): string[];
+  remove(): void;
+}
+
+const open = new Set<() => void>();
+
+function removeAll(): void {
+  for (const remove of open) remove();
+}
+
+/**
+ * Clients start a server with few environment variables and in a folder of their choice, so `record` first loads this
+ * script. The variables are not in the config itself, which a model may well read.
+ */
+const restoringScript = (env: NodeJS.ProcessEnv) =>
+  `Object.assign(process.env, ${JSON.stringify({ ...env, [MARK]: undefined })});\nprocess.chdir(${JSON.stringify(process.cwd())});\n`;
+
+export function openHandover({ program, args, env }: RecordCommand): Handover {
+  const folder = mkdtempSync(join(tmpdir(), 'mcp-jest-qa-'));
+  function remove(): void {
+    open.delete(remove);
+    if (open.size === 0) process.off('exit', removeAll);
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  }
+  // A second Ctrl-C exits at once.
+  if (open.add(remove).size === 1) process.on('exit', removeAll);
+
+  const [config, script] = [join(folder, '.mcp.json'), join(folder, 'environment.cjs')];
+  const server = {
+    command: process.execPath,
+    args: ['--require', script, program, 'record', '--output', join(folder, 'calls.mcp.json'), ...args],
+    // Node.js reads this one before any script runs.
+    env: { NODE_EXTRA_CA_CERTS: env.NODE_EXTRA_CA_CERTS },
+  };
+  writeFileSync(script, restoringScript(env), { mode: 0o600 });
+  writeFileSync(config, JSON.stringify({ mcpServers: { server } }, null, 2), { mode: 0o600 });
+  const sessionOf = (name: string) => Number(/\d+/.exec(name) ?? 1);
+  return {
+    config,
+    results: join(folder, 'results.json'),
+    recordings: () =>
+      (existsSync(folder) ? readdirSync(folder) : [])
+        .filter((name) => /^calls(-\d+)?\.mcp\.json$/.test(name))
+        .sort((a, b) => sessionOf(a) - sessionOf(b))
+        .map((name) => join(folder, name)),
+    remove,
+  };
+}
