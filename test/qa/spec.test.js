@@ -114,3 +114,9 @@ test('a doubtful key and a misread number are warnings at their lines', () => {
   const { warnings } = read(`---\nisolaton: test\n---\n1. A\n${block('tool: a\narguments: { zip: 02134 }')}`);
   expect(warnings.map(({ line }) => line)).toEqual([2, 7]);
 });
+
+test('a spec may have 1,000 steps and 256 KB', () => {
+  expect(read('1. Again\n'.repeat(1000)).prose.at(-1).name).toBe('Again (1000)');
+  expect(() => read('1. Again\n'.repeat(1001))).toThrow(/more than 1000 steps/);
+  expect(() => read(`1. ${'long '.repeat(60_000)}`)).toThrow(/256 KB/);
+});

@@ -1,18 +1,23 @@
 // A Markdown spec as the source of a native suite, and the steps that are left for an agent.
 import { resolve } from 'node:path';
 import type { Code } from 'mdast';
+import { interruptAt, OutOfTime } from '../../deadline.js';
 import { displayPath, readText } from '../../files/read.js';
 import type { Source } from '../../files/source.js';
 import { descend, isObject, type JsonObject } from '../../json/value.js';
 import { InputError, type Position, type Problem } from '../../problem.js';
+import { formatDuration } from '../../text/quantity.js';
 import type { ProseStep } from '../model.js';
 import { type Fragment, Page, readFragment } from './fragment.js';
 import { type FrontMatter, readFrontMatter } from './front-matter.js';
 import { lostBlocks } from './lost-blocks.js';
 import { startOf } from './nodes.js';
-import { type OutlineStep, outlineOf } from './outline.js';
+import { type Outline, type OutlineStep, outlineOf } from './outline.js';
 
-const LARGEST_SPEC = 2 ** 20;
+const LARGEST_SPEC = 256 * 2 ** 10;
+const MOST_STEPS = 1000;
+/** Some Markdown, such as thousands of brackets that never close, takes the parser minutes. */
+const LONGEST_PARSE_MS = 10_000;
 
 export interface Spec {
   source: Source;
@@ -73,6 +78,19 @@ function locator(page: Page, front: FrontMatter, tests: BlockTest[]): Source['lo
   };
 }
 
+function outlineWithinLimits(body: string, file: string): Outline {
+  const refuse = (message: string) =>
+    new InputError({ file: displayPath(file), message, mend: 'Split it, and put long data in a code block.' });
+  try {
+    const outline = interruptAt(performance.now() + LONGEST_PARSE_MS, () => outlineOf(body));
+    if (outline.steps.length > MOST_STEPS) throw refuse(`This spec has more than ${MOST_STEPS} steps.`);
+    return outline;
+  } catch (error) {
+    if (!(error instanceof OutOfTime)) throw error;
+    throw refuse(`This Markdown could not be read within ${formatDuration(LONGEST_PARSE_MS)}.`);
+  }
+}
+
 /** Throws an InputError. */
 export function readSpec(file: string): Spec {
   const content = readText(file, LARGEST_SPEC);
@@ -80,7 +98,7 @@ export function readSpec(file: string): Spec {
   const front = readFrontMatter(page);
   // The front matter is blanked and not cut, so that offsets stay those of the file.
   const body = page.text.slice(0, front.end).replace(/[^\n]/g, ' ') + page.text.slice(front.end);
-  const outline = outlineOf(body);
+  const outline = outlineWithinLimits(body, file);
   for (const { offset, message, mend } of lostBlocks(outline, body))
     page.problems.push(page.problemAt(offset, message, mend));
   if (outline.steps.length === 0)
