@@ -25,7 +25,7 @@ export const FLAGS = {
   debug: { short: 'd', help: "Show the wire and the server's stderr, on stderr" },
   json: { short: 'j', help: 'Write JSON, and nothing else, on stdout' },
 
-  filter: { short: 'f', takes: 'text', help: 'Run tests whose names hold this text or match this /regex/' },
+  filter: { short: 'f', takes: 'text', help: 'Run tests whose names contain this text or match this /regex/' },
   tag: { takes: 'tag', repeats: true, help: 'Run tests with this tag; repeatable' },
   failed: { help: 'Run the tests that failed last time' },
   shard: { takes: 'index/count', help: 'Run one share of the suites, such as 2/4' },
@@ -69,8 +69,8 @@ export const FLAGS = {
     repeats: true,
     help: 'default, json, junit, github, markdown, html, tap or a module; repeatable',
   },
-  verbose: { short: 'v', help: 'Show more: the request and reply of a failure, every budget, every finding' },
-  timing: { short: 't', help: 'Also show start-up and suite times, and budgets that held' },
+  verbose: { short: 'v', help: 'Also show the request and reply of a failure, and every budget' },
+  timing: { short: 't', help: 'Also show start-up and suite times, and budgets that passed' },
   quiet: { short: 'q', help: 'Show only failures and the summary' },
   errorsOnly: { help: 'Show only failures, warnings and the summary' },
   groupErrors: { help: 'Explain tests that failed in the same way once' },
@@ -78,7 +78,7 @@ export const FLAGS = {
   maxErrors: { takes: 'count', number: COUNT, help: 'Show at most this many differences for a test' },
   noAnalysis: { help: 'Leave out advice on what to do next' },
 
-  output: { short: 'o', takes: 'file', help: 'Write to this file, or for qa to this folder' },
+  output: { short: 'o', takes: 'file', help: 'Write to this file' },
   agent: { takes: 'command', help: 'Have this shell command judge the steps that have no mcp-jest block' },
   allTools: { help: 'Also call tools that are not marked read-only' },
   tool: { takes: 'name', repeats: true, help: 'Call only this tool, read-only or not; repeatable, and takes *' },
@@ -92,11 +92,11 @@ export const FLAGS = {
     number: { least: 0, isWhole: true },
     help: 'Make the same inputs as the run that printed this',
   },
-  timeout: { takes: 'duration', help: 'How long to wait for each call, a login, a logout or an agent' },
+  timeout: { takes: 'duration', help: 'How long to wait for each call' },
   method: { takes: 'method', help: 'Send this request instead of calling a tool' },
   params: { takes: 'json', help: 'The params of --method' },
   asTest: { help: 'Print the call as a test to paste into a suite' },
-  ignore: { takes: 'id', repeats: true, help: 'Turn off this kind of finding, or accept this change; repeatable' },
+  ignore: { takes: 'id', repeats: true, help: 'Turn off this kind of finding; repeatable' },
   client: { takes: 'name', repeats: true, help: "Make this client's rules errors, or those of all; repeatable" },
   maxTokens: { takes: 'count', number: COUNT, help: 'Warn when the tool list costs more; 10000 by default' },
 
@@ -134,17 +134,26 @@ export type Flags = { [Name in FlagName]?: ValueOf<(typeof FLAGS)[Name]> };
 const names = (list: string) => list.split(' ') as FlagName[];
 
 const SERVER = 'config url header login protocolVersion debug json';
-const OUTPUT = 'reporter verbose timing quiet errorsOnly groupErrors concise maxErrors noAnalysis';
-const RUN =
-  'filter tag failed shard list syntaxOnly dialect watch updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams';
-const BUDGETS =
-  'budgetScale saveBaseline baseline baselineMargin coverage coverageThreshold strength strengthThreshold';
+const AEGIS = 'errorsOnly groupErrors concise maxErrors noAnalysis';
+const OUTPUT = `reporter verbose timing quiet ${AEGIS}`;
+
+/** The flags of a run by purpose, in the order of --help. */
+export const FLAG_GROUPS: [title: string, flags: FlagName[]][] = [
+  ['Choosing tests', names('filter tag failed shard list syntaxOnly dialect')],
+  ['Running', names('watch bail strict ci jobs')],
+  ['Snapshots, workspaces and recordings', names('updateSnapshots keepWorkspace recordUpstreams')],
+  ['The server', names('config url header login protocolVersion debug')],
+  ['Budgets', names('budgetScale saveBaseline baseline baselineMargin')],
+  ['How good the tests are', names('coverage coverageThreshold strength strengthThreshold')],
+  ['Output', names('reporter json verbose timing quiet version help')],
+  ['For scripts written for MCP Aegis', names(AEGIS)],
+];
 
 export const COMMANDS = {
   run: {
     usage: '[...suites]',
     help: 'Run suites: files, folders or globs; by default all *.mcp.json, .yaml and .yml',
-    flags: names(`${RUN} ${SERVER} ${BUDGETS} ${OUTPUT} version`),
+    flags: FLAG_GROUPS.flatMap(([, flags]) => flags),
   },
   init: {
     usage: 'init',
@@ -211,6 +220,22 @@ export const COMMANDS = {
 };
 
 export type CommandName = keyof typeof COMMANDS;
+
+/** Where a flag means something else than its own help says. */
+export const SPECIAL_HELP: Partial<Record<CommandName, Partial<Record<FlagName, string>>>> = {
+  qa: {
+    timeout: 'How long the agent may take for each file',
+    output: "Keep the agent's calls as suites in this folder",
+  },
+  validate: { verbose: 'Show every finding, with its source' },
+  diff: {
+    strict: 'Fail on changes that cannot be judged too',
+    ignore: 'Accept this change; repeatable',
+    verbose: 'List every place of a repeated change',
+  },
+  login: { timeout: 'How long to wait for you to sign in' },
+  logout: { timeout: 'How long to wait for the authorization server' },
+};
 
 export const longName = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 
