@@ -55,11 +55,16 @@ export const serverOf = (invocation: Invocation, session: Session): Promise<Surr
   loadServer(loadOptionsOf(invocation, session));
 
 export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Session): StandaloneOptions {
+  // A command may start the server several times, and the server then says the same each time.
+  const warned = new Set<string>();
   return {
     secrets,
     signal,
     debug: flags.debug && debugLine,
-    warn: ({ message }) => debugLine(`warning ${secrets.maskShown(message)}`),
+    warn({ message }) {
+      if (!warned.has(message)) debugLine(`warning ${secrets.maskShown(message)}`);
+      warned.add(message);
+    },
     onFailure(failure) {
       const text = explanation({ name: '', status: 'failed', durationMs: 0, failures: [failure] });
       writeStderr(`warning ${secrets.maskShown(text)}\n`);

@@ -142,6 +142,20 @@ test('a secret among the arguments becomes a variable, and the output says which
   expect(stdout + files.files().map(files.read)).not.toContain('dummy');
 });
 
+test('the advice for a tool that may write can be followed, and a warning is given once', async () => {
+  const files = project({
+    'offer.json': { tools: [{ name: 'erase', inputSchema: { type: 'object' } }] },
+    'noise.cjs': "console.log('Starting');",
+  });
+  const server = ['--', 'node', '--require', './noise.cjs', ...LISTING.args];
+  const { stdout, stderr } = await files.run(0, ['init', ...server]);
+  expect(stdout).toContain('run "mcp-jest generate" with --all-tools');
+  expect(stderr.match(/Starting/g)).toHaveLength(1);
+  expect((await files.run(0, ['generate'])).stdout).toContain('Nothing was written');
+  expect((await files.run(0, ['generate', '--all-tools'])).stdout).toContain('Called 1 of 1');
+  expect((await files.run(0, ['generate', '--all-tools'])).stdout).toContain('Nothing was written');
+});
+
 test("generate does not copy a secret from another suite's server", async () => {
   const server = stdio('listing', 'offer.json', 'postgres://app:dummyPassw0rd@db/shop');
   const files = project({

@@ -148,7 +148,7 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
       invocation,
       session,
       { version: 1, success: true, files: [], tests: 0, skipped: 0 },
-      () => 'The suites cover all that the server lists. Nothing was written.\n',
+      () => 'The suites cover all that the server lists, counting skipped tests. Nothing was written.\n',
     );
     return EXIT.passed;
   }

@@ -2,18 +2,19 @@ import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
 import { stringOr } from '../../json/value.js';
 import { CoverageRecord } from '../../run/coverage.js';
-import type { Suite } from '../../suite/model.js';
+import type { Suite, Test } from '../../suite/model.js';
 import { chooseTools, type ToolChoice } from '../choose-tools.js';
 import { type Draft, draftTests } from './drafts.js';
 import { Explorer, withheldStep } from './explore.js';
 import { type Generated, writeTests } from './finish.js';
 import { type Replay, replay, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
+import { WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
 export interface Generating extends TrialSettings {
   choice: ToolChoice;
-  /** What these have a test for, skipped or not, is left out. */
+  /** What these have a test for is left out, even if that test is skipped. */
   existing: Suite[];
   /**
    * Called between the two rounds with the tests as far as they are known, to write them. A server that reads this
@@ -22,9 +23,11 @@ export interface Generating extends TrialSettings {
   onDraft(suite: Generated): Promise<void>;
 }
 
-async function uncovered(drafts: Draft[], existing: Suite[], connection: Connection): Promise<Draft[]> {
+async function uncovered(drafts: Draft[], { existing, choice }: Generating, connection: Connection): Promise<Draft[]> {
   if (existing.length === 0) return drafts;
-  const plans = existing.flatMap(({ tests }) => tests.map(({ plan }) => plan));
+  // A test that was skipped for want of these flags must not keep them from working.
+  const counts = ({ skip }: Test) => skip !== WITHHELD.text || !(choice.allTools || choice.tool);
+  const plans = existing.flatMap(({ tests }) => tests.filter(counts).map(({ plan }) => plan));
   const record = new CoverageRecord();
   for (const { call, expectError } of plans)
     record.note(call, { isError: expectError !== undefined && expectError !== 'unjudged', isExpected: true });
@@ -51,11 +54,11 @@ async function withHelpers(steps: Step[], drafts: Draft[], helpers: Draft[], set
 }
 
 async function findSteps(trial: Trial, generating: Generating): Promise<Step[]> {
-  const { choice, existing } = generating;
+  const { choice } = generating;
   const lists = await wholeInventory(trial.connection);
   const { allowed, withheld } = chooseTools(lists.tools ?? [], choice);
   const all = draftTests(lists).filter(({ tool }) => !choice.tool || (tool && allowed.includes(tool)));
-  const wanted = await uncovered(all, existing, trial.connection);
+  const wanted = await uncovered(all, generating, trial.connection);
   const held = wanted.filter(({ tool }) => tool && withheld.includes(tool));
   const unsent = held.map((draft) => withheldStep(draft, trial));
   const drafts = wanted.filter((draft) => !held.includes(draft));

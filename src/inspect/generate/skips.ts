@@ -6,7 +6,10 @@ import { child, isObject } from '../../json/value.js';
 
 /** For the closing count: what happened to these tools, and what would help. */
 export const CAUSES = {
-  withheld: ['not marked read-only', 'Pass --all-tools, or --tool NAME.'],
+  withheld: [
+    'not marked read-only',
+    'If they are safe to call, run "mcp-jest generate" with --all-tools or --tool NAME.',
+  ],
   refused: [
     'refused the made-up arguments',
     'Edit "arguments", or give the server data with "workspace" or "upstreams".',
