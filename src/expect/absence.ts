@@ -1,5 +1,7 @@
 // Finds a field that was looked for where it could never be, so that {"present": false} does not pass by mistake.
+
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
+import { preview } from '../json/preview.js';
 import { child, isObject, isString, type Json, type JsonObject, kindOf, type Segment } from '../json/value.js';
 import { withArticle } from '../text/words.js';
 import type { Field } from './tree.js';
@@ -110,16 +112,17 @@ function asksAboutResult({ key, selector }: Field, { isPlainText }: Views): bool
   return isString(first) && RESULT_FIELDS.has(first);
 }
 
-function withoutPayload({ key }: Field, { errorKind, isPlainText }: Views): DeadEnd | undefined {
+function withoutPayload({ key }: Field, { errorKind, isPlainText, text }: Views): DeadEnd | undefined {
   if (isPlainText)
     return { reason: 'the text is not a JSON object or array', mend: 'Check it with "not" and "contains".' };
   if (errorKind === 'protocol')
     return key.startsWith('$..')
       ? undefined
       : { reason: 'the reply is an error, which has no payload', mend: 'Look inside "error", as in "$.error.data".' };
+  const shown = text ? `Its text is ${preview(text, 200)}\n` : '';
   return {
     reason: 'the reply has no payload (structuredContent, or a single text that is a JSON object or array)',
-    mend: 'Check the text under "$text", with "contains" or "not". For a field of the result itself, put it inside "$result".',
+    mend: `${shown}Check the text under "$text", with "contains" or "not". For a field of the result itself, put it inside "$result".`,
   };
 }
 
