@@ -28,12 +28,16 @@ function asSuite(language, code) {
 }
 
 test('every suite and test in the docs loads', async () => {
-  const examples = PAGES.flatMap((page) =>
-    blocksIn(page, 'jsonc?|yaml').map(([, language, code], index) => [
-      `${page.replace(/\W/g, '-')}-${index}.mcp.${language.replace('jsonc', 'json')}`,
-      asSuite(language, code),
-    ]),
-  ).filter(([, code]) => code);
+  // The recipes need packages, and have a test of their own.
+  const pages = PAGES.filter((page) => page !== 'docs/recipes.md');
+  const examples = pages
+    .flatMap((page) =>
+      blocksIn(page, 'jsonc?|yaml').map(([, language, code], index) => [
+        `${page.replace(/\W/g, '-')}-${index}.mcp.${language.replace('jsonc', 'json')}`,
+        asSuite(language, code),
+      ]),
+    )
+    .filter(([, code]) => code);
   const modules = Object.fromEntries(
     blocksIn('docs/matchers.md', 'js').flatMap(([, , code]) =>
       /^\/\/ \S+\.js/.test(code) ? [[code.split(/\s/)[1], code]] : [],
@@ -64,7 +68,7 @@ test('the command-line reference is the help', () => {
 });
 
 test('every keyword and every finding is documented', () => {
-  expect([...KEYWORDS.keys()].filter((name) => !read('docs/expectations.md').includes(`\`${name}\``))).toEqual([]);
+  expect([...KEYWORDS.keys()].filter((name) => !read('docs/keywords.md').includes(`\`${name}\``))).toEqual([]);
   expect(RULE_IDS.filter((id) => !PAGES.some((page) => read(page).includes(`\`${id}\``)))).toEqual([]);
 });
 
@@ -73,6 +77,21 @@ test('every link leads to a file, and the README to every page', () => {
     [...read(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, target]) => join(dirname(page), target));
   expect(PAGES.flatMap(linksIn).filter((target) => !existsSync(inRepo(target)))).toEqual([]);
   expect(PAGES.slice(1).filter((page) => !linksIn('README.md').includes(page))).toEqual([]);
+});
+
+test('every link to a heading finds it', () => {
+  const anchorOf = (title) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
+  const anchorsIn = (page) => [...read(page).matchAll(/^#+ (.+)/gm)].map(([, title]) => anchorOf(title));
+  const broken = PAGES.flatMap((page) =>
+    [...read(page).matchAll(/\]\((?!https?:)([^)#]*)#([^)]+)/g)]
+      .filter(([, target, anchor]) => !anchorsIn(target ? join(dirname(page), target) : page).includes(anchor))
+      .map(([link]) => `${page}: ${link}`),
+  );
+  expect(broken).toEqual([]);
 });
 
 test('imports point down the table of folders', () => {
