@@ -12,8 +12,13 @@ export interface Problem extends Partial<Position> {
   file?: string;
 }
 
-export function describeProblem({ file, line, column, message, mend }: Problem): string {
-  const place = [file, line, column].filter((part) => part !== undefined).join(':');
+/** `file:line:column`, as far as they are known. */
+export const placeOfProblem = ({ file, line, column }: Problem): string =>
+  [file, line, column].filter((part) => part !== undefined).join(':');
+
+export function describeProblem(problem: Problem): string {
+  const { message, mend } = problem;
+  const place = placeOfProblem(problem);
   return `${place ? `${place}: ` : ''}${message}${mend ? ` ${mend}` : ''}`;
 }
 

@@ -91,6 +91,7 @@ export const errorOf = (exchange: Exchange): JsonObject | undefined =>
   !exchange.fault && 'error' in exchange.reply ? exchange.reply.error : undefined;
 
 export const METHOD_NOT_FOUND = -32601;
+export const INTERNAL_ERROR = -32603;
 export const UNSUPPORTED_VERSION = -32022;
 
 export interface RequestOptions {

@@ -20,7 +20,7 @@ import { warningOf } from './warnings.js';
 
 /** How long to keep waiting for a reply after a message that looks like a garbled form of it. */
 const GRACE_MS = 1500;
-const LONGEST_DEBUG_LINE = 20_000;
+export const LONGEST_DEBUG_LINE = 20_000;
 const UNREADABLE_REQUEST: unknown[] = [-32700, -32600, UNSUPPORTED_VERSION];
 
 /** The time that all the requests of one call share. */

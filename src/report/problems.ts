@@ -1,6 +1,6 @@
 // Every load and usage error is printed in this form.
 import { cut } from '../json/preview.js';
-import type { Problem } from '../problem.js';
+import { type Problem, placeOfProblem } from '../problem.js';
 import { indent, printable, printableLines } from '../text/printable.js';
 import { plural } from '../text/words.js';
 import type { Palette } from './palette.js';
@@ -20,8 +20,8 @@ function frame({ line, column = 1, excerpt = '' }: Problem, colour: Palette): st
 }
 
 function renderProblem(problem: Problem, colour: Palette): string {
-  const { file, line, column, message, mend: advice } = problem;
-  const place = [file, line, column].filter((part) => part !== undefined).join(':');
+  const { line, message, mend: advice } = problem;
+  const place = placeOfProblem(problem);
   const details = [...(line === undefined ? [] : frame(problem, colour)), ...(advice ? [printableLines(advice)] : [])];
   const heading = `${colour.red(colour.bold('error'))} ${place && `${colour.cyan(printable(place))}: `}${printableLines(message).replaceAll('\n', '\n  ')}`;
   return [heading, ...details.map((text) => indent(text, '  '))].join('\n');

@@ -1,7 +1,12 @@
 import { expect, test } from 'vitest';
 import { chooseTools } from '../../src/inspect/choose-tools.ts';
 import { sampleArguments } from '../../src/inspect/values/sample.ts';
-import { worldValue } from '../../src/inspect/values/world-values.ts';
+import { targetOf, valueAt } from '../../src/inspect/values/world-values.ts';
+
+function worldValue(place, bounds) {
+  const target = targetOf(place);
+  return target && valueAt(target, bounds, target === 'file' ? 'example.txt' : '');
+}
 
 const inWorld = (schema, bounds = { workspace: '/w' }) =>
   sampleArguments(schema, { offer: (place) => worldValue(place, bounds) }).args;

@@ -1,5 +1,5 @@
 import { randomInt } from 'node:crypto';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { displayPath } from '../../files/read.js';
 import { fuzz, type Progress } from '../../inspect/fuzz/fuzz.js';
@@ -8,18 +8,16 @@ import { testsFor } from '../../inspect/fuzz/tests.js';
 import type { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import { InputError, messageOf } from '../../problem.js';
 import { fuzzText, progressLine } from '../../report/fuzz.js';
-import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
 import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { namedServer, refuseSecretIn } from './named-server.js';
-import { PROGRAM } from './run.js';
+import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
+import { commandToRun, OTHER_NAME, refuseExisting } from './new-suite-file.js';
 
 const DEFAULT_TIMEOUT = 5000;
 const DEFAULT_RUNS = 100;
-const OTHER_NAME = 'Name another with --output.';
 
 /** Gives the lines that say what was written. Throws an InputError. */
 function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invocation: Invocation): string[] {
@@ -33,14 +31,12 @@ function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invo
   } catch (error) {
     throw new InputError({ file, message: `The tests could not be written: ${messageOf(error)}`, mend: OTHER_NAME });
   }
-  const { config } = invocation.flags;
   // In a suite, a reply that holds a secret is a warning.
   const strict = findings.some(({ id }) => id === 'secret-leak') ? ['--strict'] : [];
-  const next = commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : []), ...strict]);
   return [
     `Wrote ${displayPath(file)}, with ${plural(writer.count, 'test')}.`,
-    ...(named?.variables ?? []).map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
-    `Next, run: ${PROGRAM} ${next}`,
+    ...(named?.variables ?? []).map(askToSet),
+    `Next, run: ${commandToRun(file, invocation, strict)}`,
   ];
 }
 
@@ -62,8 +58,7 @@ function quietOptions(invocation: Invocation, session: Session): ReturnType<type
 async function runFuzz(invocation: Invocation, session: Session): Promise<number> {
   const { output: file, strict, allTools, tool, runs = DEFAULT_RUNS, seed = randomInt(1_000_000) } = invocation.flags;
   const { output, secrets } = session;
-  if (file !== undefined && existsSync(file))
-    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend: OTHER_NAME });
+  if (file !== undefined) refuseExisting(file);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
   const onTool = (progress: Progress) => output.showStatus(() => secrets.mask(progressLine(progress, seed)));
   const surroundings = await serverOf(invocation, session);

@@ -5,7 +5,6 @@ import { readSource, sourceOfValue } from '../../files/source.js';
 import { findServer } from '../../inspect/generate/find-server.js';
 import { placeholdersIn } from '../../json/template.js';
 import { child, isObject, type Json, type JsonObject } from '../../json/value.js';
-import { InputError } from '../../problem.js';
 import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
@@ -17,12 +16,8 @@ import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
 import { carriedOver } from './carried-over.js';
 import { namedServer } from './named-server.js';
+import { refuseExisting } from './new-suite-file.js';
 import { writeSuite } from './write-suite.js';
-
-function refuseExisting(file: string, advice: string): void {
-  if (existsSync(file))
-    throw new InputError({ file, message: 'This file is there already, and is never overwritten.', mend: advice });
-}
 
 function unusedName(folder: string, number = 1): string {
   const file = displayPath(resolve(folder, `generated${number > 1 ? `-${number}` : ''}.mcp.json`));
@@ -76,7 +71,7 @@ export const initCommand = catchServerFailure(async (invocation, session) => {
 export const generateCommand = catchServerFailure(async (invocation, session) => {
   const { args, flags } = invocation;
   const file = flags.output ?? unusedName('.');
-  refuseExisting(file, 'Name another with --output.');
+  refuseExisting(file);
   const existing = await loadSuites(
     args.length > 0 ? findSuites(args) : suitesBelow(process.cwd()),
     loadOptionsOf(invocation, session),

@@ -16,6 +16,8 @@ interface Variable {
   value: string;
 }
 
+export const askToSet = ({ name, holds }: Variable): string => `Set ${name} to ${holds}, which was not written down.`;
+
 export const pathFrom = (file: string, target: string): string => relativePath(dirname(file), target) || '.';
 
 const variableFor = (name: string) => `MCP_${name.replace(/^-+/, '').toUpperCase().replace(/\W/g, '_')}`;

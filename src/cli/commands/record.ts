@@ -11,14 +11,13 @@ import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import type { JsonObject } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
 import { stageAlone } from '../../run/standalone.js';
-import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { connectOptionsOf, serverOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session, writeStderr } from '../session.js';
-import { namedServer, refuseSecretIn } from './named-server.js';
-import { PROGRAM } from './run.js';
+import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
+import { commandToRun } from './new-suite-file.js';
 
 const DEFAULT_OUTPUT = 'recorded.mcp.json';
 
@@ -58,12 +57,11 @@ function printSummary(file: string | undefined, count: number, invocation: Invoc
     debugLine('No call was recorded, so no suite was written.');
     return;
   }
-  const { config } = invocation.flags;
   const variables = namedServer(invocation, file)?.variables ?? [];
   const lines = [
     `Wrote ${displayPath(file)}, with ${plural(count, 'test')}.`,
-    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
-    `Next, run: ${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`,
+    ...variables.map(askToSet),
+    `Next, run: ${commandToRun(file, invocation)}`,
   ];
   for (const line of lines) debugLine(secrets.maskShown(line));
 }

@@ -14,15 +14,14 @@ import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
 import { loadSuites } from '../../suite/load.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
-import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { namedServer, pathFrom, refuseSecretIn } from './named-server.js';
+import { askToSet, namedServer, pathFrom, refuseSecretIn } from './named-server.js';
+import { commandToRun } from './new-suite-file.js';
 import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
-import { PROGRAM } from './run.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
 const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
@@ -72,11 +71,10 @@ function printWritten(
   invocation: Invocation,
   session: Session,
 ): void {
-  const { config } = invocation.flags;
   const { tests } = generated;
   const tools = countTools(generated);
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
-  const next = `${PROGRAM} ${commandLine([fileArgument(displayPath(file)), ...(config ? ['--config', config] : [])])}`;
+  const next = commandToRun(file, invocation);
   const variables = namedServer(invocation, file)?.variables ?? [];
   const guide = invocation.command === 'init' ? displayPath(AGENT_GUIDE) : undefined;
   const lines = [
@@ -84,7 +82,7 @@ function printWritten(
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
     ...describeCount(tools),
-    ...variables.map(({ name, holds }) => `Set ${name} to ${holds}, which was not written down.`),
+    ...variables.map(askToSet),
     guide && `An agent that writes more tests should read ${guide}`,
     `Next, run: ${next}`,
   ];

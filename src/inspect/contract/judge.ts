@@ -1,4 +1,5 @@
 // What the changes to a schema mean for those who call the tool or read its output.
+import { groupBy } from '../../group-by.js';
 import type { Json } from '../../json/value.js';
 import type { SchemaChange } from './constraints.js';
 import { Examples, rulesAt } from './examples.js';
@@ -49,8 +50,7 @@ function verdictsAt(path: string, changes: SchemaChange[], side: Side): Placed[]
 
 /** The verdicts that follow from reading the two schemas, before any value is tried. */
 export function readVerdicts(side: Side, old: Json, now: Json): Placed[] {
-  const places = new Map<string, SchemaChange[]>();
-  for (const change of compareSchemas(old, now)) places.set(change.path, [...(places.get(change.path) ?? []), change]);
+  const places = groupBy(compareSchemas(old, now), ({ path }) => path);
   return [...places].flatMap(([path, changes]) => verdictsAt(path, changes, side));
 }
 

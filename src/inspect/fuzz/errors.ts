@@ -1,11 +1,11 @@
 // Tells an unhandled exception from a refusal, by the text of an error.
+import { INTERNAL_ERROR } from '../../connection/model.js';
 import type { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
 import { child, isString, type Json, type JsonObject, mapLeaves } from '../../json/value.js';
 import { escapeRegex } from '../../text/regex.js';
 import type { Symptom } from './model.js';
 
-const INTERNAL_ERROR = -32603;
 const MOST_READ = 50_000;
 
 /** What runtimes say of a bug. ValueError, RangeError, SyntaxError and the like are left out: code refuses with them. */

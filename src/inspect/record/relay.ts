@@ -1,8 +1,15 @@
 // Stands between a client and a server until either ends, and shows a CallTracker what passes.
 import type { Readable, Writable } from 'node:stream';
 import { showUrl } from '../../connection/http/faults.js';
-import { type ConnectOptions, type Fault, type HttpSpec, ServerFailure } from '../../connection/model.js';
+import {
+  type ConnectOptions,
+  type Fault,
+  type HttpSpec,
+  INTERNAL_ERROR,
+  ServerFailure,
+} from '../../connection/model.js';
 import { isTaken } from '../../connection/readiness.js';
+import { LONGEST_DEBUG_LINE } from '../../connection/rpc.js';
 import { describeProcess, ServerProcess } from '../../connection/server-process.js';
 import { pause } from '../../deadline.js';
 import { cut } from '../../json/preview.js';
@@ -12,11 +19,9 @@ import type { CallTracker } from './calls.js';
 import { guardAgainstKill } from './guard.js';
 import { linesOf, messagesIn } from './messages.js';
 
-const INTERNAL_ERROR = -32603;
 /** A client may close our stdin and still read the replies that are due. */
 const LAST_REPLIES_MS = 5000;
 const POLL_MS = 10;
-const LONGEST_DEBUG_LINE = 20_000;
 
 export interface RelayOptions extends ConnectOptions {
   /** From the client. */

@@ -75,9 +75,3 @@ export function valueAt(target: Target, { workspace, upstream }: Bounds, inner: 
   if (target === 'url') return `${upstream ?? `https://${NO_HOST}`}/${inner}`;
   return [workspace, inner].filter(Boolean).join('/') || '.';
 }
-
-/** A harmless value for a place that takes a path or an address. For any other place there is none. */
-export function worldValue(place: Place, bounds: Bounds): string | undefined {
-  const target = targetOf(place);
-  return target && valueAt(target, bounds, target === 'file' ? 'example.txt' : '');
-}
