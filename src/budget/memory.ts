@@ -18,7 +18,7 @@ export function whyUnmeasurable({ process: started }: ServerSpec): string | unde
 }
 
 /** Reads a tree's memory in bytes: now, and at its highest since the last reset as far as the system knows that. */
-export interface Gauge {
+interface Gauge {
   read(pid: number): Promise<{ now: number; peak: number } | undefined>;
   reset(pid: number): void;
 }

@@ -9,7 +9,7 @@ import { InputError } from '../problem.js';
 import { CONFIG_NAME } from '../suite/config.js';
 import { AEGIS_CONFIG_NAMES } from '../suite/dialects/detect.js';
 
-export interface FileKind {
+interface FileKind {
   /** As a message names it: "a suite". */
   name: string;
   /** A user's own reporter might have written such a file. A built-in one never does. */

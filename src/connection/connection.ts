@@ -31,7 +31,7 @@ const UNDECLARED_LIST_MS = 2000;
 /** Over HTTP, news of a change travels on another stream than the reply. */
 const OTHER_STREAM_MS = 25;
 
-export interface ConnectionParts {
+interface ConnectionParts {
   spec: ServerSpec;
   options: ConnectOptions;
   rpc: Rpc;

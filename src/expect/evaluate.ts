@@ -30,10 +30,8 @@ export interface Verdict {
 }
 
 /** Calls `next` at once when the value is no promise, so that matching is async only when a matcher is. */
-export const andThen = <Value, Next>(
-  value: Value | Promise<Value>,
-  next: (value: Value) => Next,
-): Next | Promise<Next> => (value instanceof Promise ? value.then(next) : next(value));
+const andThen = <Value, Next>(value: Value | Promise<Value>, next: (value: Value) => Next): Next | Promise<Next> =>
+  value instanceof Promise ? value.then(next) : next(value);
 
 function walk({ root, mayNotEnd }: Expectation, subject: Subject, matching: Matching): void {
   try {

@@ -12,14 +12,14 @@ import type { Mismatch } from './tree.js';
 
 type Outcome = { returned: unknown } | { thrown: unknown } | 'pending';
 
-export interface MatcherUse {
+interface MatcherUse {
   name: string;
   matcher: RegisteredMatcher;
   options: JsonObject;
   source: Json;
 }
 
-export interface MatcherEnvironment {
+interface MatcherEnvironment {
   /** From `setup`, by matcher name. */
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;

@@ -12,7 +12,7 @@ export interface ToolChoice {
   tool?: string[];
 }
 
-export interface ChosenTools {
+interface ChosenTools {
   allowed: JsonObject[];
   /** Not marked read-only, and no flag allows them. Tools that `--tool` leaves out are in neither list. */
   withheld: JsonObject[];

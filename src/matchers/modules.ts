@@ -22,9 +22,9 @@ export class ModuleError extends Error {
   }
 }
 
-export type Exports = Record<string, unknown>;
+type Exports = Record<string, unknown>;
 
-export interface UserModule {
+interface UserModule {
   file: string;
   /** The export after `#`, or else the default one, or else all of them. */
   exported: unknown;

@@ -8,7 +8,7 @@ import { placeOf, suiteTitle } from './wording.js';
 const MOST_TESTS = 10;
 const MOST_PATHS = 4;
 
-export interface WeakTest {
+interface WeakTest {
   title: string;
   place: string;
   score: string;

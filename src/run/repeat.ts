@@ -6,7 +6,7 @@ import { plural } from '../text/words.js';
 import type { ReplyVerdict } from './judge/reply.js';
 import type { ServerHandle } from './server-handle.js';
 
-export interface Caller {
+interface Caller {
   send(): Promise<Exchange>;
   judge(exchange: Exchange): Promise<ReplyVerdict>;
 }

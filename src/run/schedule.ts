@@ -6,7 +6,7 @@ import { stepsOf, type Test } from '../suite/model.js';
 import type { RunOptions } from './options.js';
 import type { Selected } from './select.js';
 
-export interface Job {
+interface Job {
   /** Nothing else may run beside it. */
   needsQuiet: boolean;
   /** Addresses and setup modules. Jobs with one in common take turns. */
@@ -14,7 +14,7 @@ export interface Job {
 }
 
 /** Suites that run in turn on one server. Most have one. */
-export interface SuiteJob extends Job {
+interface SuiteJob extends Job {
   members: Selected[];
 }
 

@@ -12,7 +12,7 @@ import { lineOf } from './test-result.js';
 const MOST_OF_ERROR = 1000;
 
 /** The call at which a sequence ended, and what came of it. */
-export interface SequenceEnd {
+interface SequenceEnd {
   call?: ServerCall;
   exchange: Exchange;
 }

@@ -23,7 +23,7 @@ import { volatileAdvice } from './volatile.js';
 /** Which snapshots may be written. */
 export type Mode = 'none' | 'new' | 'all';
 
-export interface SnapshotRequest extends SnapshotInput {
+interface SnapshotRequest extends SnapshotInput {
   mode: Mode;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;

@@ -17,7 +17,7 @@ const KINDS: Record<string, string> = {
   headers: 'object',
 };
 
-export interface ClientEntry extends Located<JsonObject> {
+interface ClientEntry extends Located<JsonObject> {
   folder: string;
 }
 

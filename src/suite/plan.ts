@@ -35,7 +35,7 @@ export const FILLED_KEYS: TestKey[] = [
   'upstreams',
 ];
 
-export interface PlanLanguage extends Language {
+interface PlanLanguage extends Language {
   /** Set when the suite uses any key of the world. */
   world?: WorldKeys;
 }

@@ -57,7 +57,7 @@ function adviceFor(name: string, declared: string[]): string | undefined {
   return didYouMean(name, declared) ?? (name.startsWith('upstreams.') ? 'Add it to "upstreams".' : undefined);
 }
 
-export interface DeclaredNames {
+interface DeclaredNames {
   names: string[];
   /** `setup` may declare any other name. */
   hasSetup: boolean;

@@ -12,7 +12,7 @@ import { series, withArticle } from '../text/words.js';
 import { adviceForKey } from './key-advice.js';
 import { schemas } from './schemas.js';
 
-export interface ShapeError {
+interface ShapeError {
   problem: Problem;
   /** The value that does not fit. */
   path: Segment[];

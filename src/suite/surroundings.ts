@@ -38,7 +38,7 @@ async function loadSetup(written: Located | undefined, problems: Problem[]): Pro
   }
 }
 
-export interface SurroundingsInput {
+interface SurroundingsInput {
   /** The config, and then the suite. */
   sources: Source[];
   server: ServerSpec;

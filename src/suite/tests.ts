@@ -17,7 +17,7 @@ import type { WorldKeys } from './world-keys.js';
 const DEFAULT_RETRY_DELAY = 100;
 const NO_TAGS: readonly string[] = [];
 
-export interface TestContext extends Diagnostics {
+interface TestContext extends Diagnostics {
   defaults: Located<JsonObject>[];
   matchers: Matchers;
   variables: Variables;

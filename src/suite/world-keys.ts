@@ -17,7 +17,7 @@ import type { Diagnostics } from './skip.js';
 import type { TestKeys } from './test-keys.js';
 
 /** The suite's `workspace` or else the config's, and the `upstreams` of both. */
-export interface WorldLayers {
+interface WorldLayers {
   workspace?: Located;
   upstreams: Located[];
 }

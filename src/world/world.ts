@@ -36,7 +36,7 @@ export interface WorldChecks {
   upstreams?: UpstreamChecks;
 }
 
-export interface WorldOptions {
+interface WorldOptions {
   secrets: Secrets;
   signal?: AbortSignal;
   keepsWorkspace?: boolean;

@@ -44,7 +44,7 @@ export function textDecoder(onBadBytes: () => void): (chunk: Buffer) => string {
   };
 }
 
-export interface EventListeners {
+interface EventListeners {
   onEvent(event: EventSourceMessage, arrivedAt: number): void;
   onRetry(ms: number): void;
   onBadBytes(): void;

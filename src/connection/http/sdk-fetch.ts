@@ -19,7 +19,7 @@ const MOST_ERROR_BYTES = 2 ** 20;
 const EVENT_STREAM = 'text/event-stream';
 const CLOSED_EARLY = { message: 'The server closed the event stream before it replied.' };
 
-export interface SdkFetchOptions extends ConnectOptions {
+interface SdkFetchOptions extends ConnectOptions {
   spec: HttpSpec;
   inbox: Inbox;
   limit: number;
@@ -34,7 +34,7 @@ interface SdkRequest {
   headers: Record<string, string>;
 }
 
-export function tokenSourceFor({ url, auth }: HttpSpec, secrets: Secrets): TokenSource | undefined {
+function tokenSourceFor({ url, auth }: HttpSpec, secrets: Secrets): TokenSource | undefined {
   return auth === 'login' ? new StoredLogin(url, secrets) : auth && new SignIn(url, auth, secrets);
 }
 

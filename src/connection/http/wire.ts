@@ -3,7 +3,7 @@ import http, { type IncomingMessage } from 'node:http';
 import https from 'node:https';
 import { CookieJar } from './cookies.js';
 
-export interface WireRequest {
+interface WireRequest {
   method: string;
   headers: Record<string, string>;
   body?: string;

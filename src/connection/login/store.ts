@@ -20,7 +20,7 @@ const LOCK_POLL_MS = 25;
 /** Work under the lock must end sooner. An older lock was left by a process that died. */
 export const LOCK_EXPIRES_MS = 20_000;
 
-export interface Tokens {
+interface Tokens {
   accessToken: string;
   refreshToken?: string;
   /** Milliseconds since 1970. */

@@ -6,7 +6,7 @@ import { ajvFormats } from '../../libraries.js';
 import { schemaCheck } from '../values/schema-check.js';
 
 /** The new schema allows less, allows more, may do either, or differs in a way that allows the same. */
-export type Effect = 'narrower' | 'wider' | 'unknown' | 'same';
+type Effect = 'narrower' | 'wider' | 'unknown' | 'same';
 
 export type Say = (effect: Effect, message: string) => void;
 

@@ -11,7 +11,7 @@ const RANDOM_VALUES = 30;
 const MOST_SHRINK_STEPS = 500;
 
 /** Whether a broken rule, such as `a.b[0]: must be string`, is one that is looked for. */
-export type RuleTest = (rule: string) => boolean;
+type RuleTest = (rule: string) => boolean;
 
 /** `path` is a change's, in which `[]` stands for any item and `(other fields)` for any name. */
 export function rulesAt(path: string, reach: 'exactly' | 'within'): RuleTest {

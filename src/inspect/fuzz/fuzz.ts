@@ -31,14 +31,14 @@ export interface Progress {
   total: number;
 }
 
-export interface FuzzOptions extends ToolChoice {
+interface FuzzOptions extends ToolChoice {
   seed: number;
   runs: number;
   timeout: number;
   onTool(progress: Progress): void;
 }
 
-export interface FuzzResult {
+interface FuzzResult {
   report: FuzzReport;
   /** That of the first server, which is closed by now. */
   stage: Stage;

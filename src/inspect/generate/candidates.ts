@@ -19,7 +19,7 @@ export interface Candidate {
   links: { path: Segment[]; fact: KnownFact }[];
 }
 
-export interface Knowledge {
+interface Knowledge {
   facts: KnownFact[];
   bounds: Bounds;
 }

@@ -3,7 +3,7 @@ import { plural, someOf } from '../../text/words.js';
 import type { Generated } from './finish.js';
 import { CAUSES, type Cause } from './skips.js';
 
-export interface ToolCount {
+interface ToolCount {
   total: number;
   called: number;
   /** The names of the rest. */

@@ -25,7 +25,7 @@ const UUID = /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/i;
 const LABELLED = /\b([a-z_]{2,40})(?:: ?|=| #|(?<=\bid) )["'`]?([\w-]{1,200})/gi;
 
 const singular = (word: string) => word.replace(/ies$/, 'y').replace(/(?<=sh|ch)es$|(?<!s)s$/, '');
-export const nounsOf = (name: string): string[] => wordsOf(name).split(' ').map(singular);
+const nounsOf = (name: string): string[] => wordsOf(name).split(' ').map(singular);
 
 function* leavesOf(value: Json | undefined, path: Segment[]): Generator<[Segment[], string | number]> {
   if (isString(value) || typeof value === 'number') yield [path, value];

@@ -12,7 +12,7 @@ import { comesAfter } from './roles.js';
 import { WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
-export interface Generating extends TrialSettings {
+interface Generating extends TrialSettings {
   choice: ToolChoice;
   /** What these have a test for is left out, even if that test is skipped. */
   existing: Suite[];

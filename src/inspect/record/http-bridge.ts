@@ -12,7 +12,7 @@ const RETRY_MS = 25;
 /** How a server of the older SSE transport refuses a POST to its stream. */
 const NO_POST_STATUSES: unknown[] = [400, 404, 405];
 
-export interface BridgeClient {
+interface BridgeClient {
   /** One line from the server. */
   deliver(line: string): void;
   /** The server gave no reply. A message that is no request has no id. */

@@ -23,7 +23,7 @@ import { linesOf, messagesIn } from './messages.js';
 const LAST_REPLIES_MS = 5000;
 const POLL_MS = 10;
 
-export interface RelayOptions extends ConnectOptions {
+interface RelayOptions extends ConnectOptions {
   /** From the client. */
   input: Readable;
   /** To the client. */

@@ -45,7 +45,7 @@ export interface Listed {
   instructions?: string;
 }
 
-export interface ValidateOptions {
+interface ValidateOptions {
   timeout: number;
   maxTokens: number;
 }

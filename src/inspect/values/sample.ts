@@ -29,7 +29,7 @@ export interface Place {
 /** The caller's value for a place, or undefined to leave it to the schema. A `const` or an `enum` is never asked about. */
 export type Offer = (place: Place) => Json | undefined;
 
-export interface SampleOptions {
+interface SampleOptions {
   offer?: Offer;
   /** Whether to fill an optional field. One with `examples` is always filled. */
   wants?(place: Place): boolean;

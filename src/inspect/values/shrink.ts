@@ -56,7 +56,7 @@ function* smallerValues(value: Json, fixedStart: FixedStart): Generator<Json> {
   else if (value === true) yield false;
 }
 
-export interface ShrinkOptions<Value> {
+interface ShrinkOptions<Value> {
   stillFails(candidate: Value): Promise<boolean>;
   mayGoOn(): boolean;
   fixedStart: FixedStart;

@@ -4,7 +4,7 @@ import type { Dice } from './dice.js';
 
 export const LONG_STRING = 10_000;
 
-export const AWKWARD_STRINGS = [
+const AWKWARD_STRINGS = [
   '',
   ' ',
   'a',

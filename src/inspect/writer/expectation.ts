@@ -24,7 +24,7 @@ const ALWAYS_KEYWORDS = ['not', 'present', 'allOf'];
 
 const pathTo = (key: string) => (/^[A-Za-z_]\w*$/.test(key) ? `$.${key}` : `$[${JSON.stringify(key)}]`);
 
-export interface Sight {
+interface Sight {
   secrets: Secrets;
   captures: Captures;
   world?: CallWorld;

@@ -37,7 +37,7 @@ export interface ObservedCall extends Effects {
   client?: JsonObject;
 }
 
-export interface WriterOptions {
+interface WriterOptions {
   secrets: Secrets;
   world?: CallWorld;
   /** Those that the suite will have anyway (`stage.variables`). No capture takes one of their names. */

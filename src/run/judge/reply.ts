@@ -25,7 +25,7 @@ export interface ServerFacts {
   listingFault?: Fault;
 }
 
-export interface ReplyChecks {
+interface ReplyChecks {
   plan: Plan;
   expect?: Expectation;
   validateOutput: boolean;

@@ -10,7 +10,7 @@ import type { Call } from '../../suite/model.js';
 
 export const TURN_OFF = 'Set "validateOutput": false to test without it.';
 
-export interface ResultVerdict {
+interface ResultVerdict {
   failures: Failure[];
   warnings: string[];
 }

@@ -23,7 +23,7 @@ const FEWEST_CHANGES = 6;
 /** Each change is judged on the whole reply, so a large reply gets fewer. */
 const CHARACTERS_TO_JUDGE = 3_000_000;
 
-export interface WrongReply {
+interface WrongReply {
   path: string;
   change: string;
   make(): Answered;

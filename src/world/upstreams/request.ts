@@ -8,7 +8,7 @@ import { isString, type Json, type JsonObject } from '../../json/value.js';
 import { nodeCrypto } from '../../libraries.js';
 import { formatSize } from '../../text/quantity.js';
 
-export const MAX_BODY_SIZE = 16 * 2 ** 20;
+const MAX_BODY_SIZE = 16 * 2 ** 20;
 
 export type SeenRequest = {
   method: string;

@@ -23,7 +23,7 @@ export interface Miss {
   verdict: Verdict;
 }
 
-export interface Unmatched {
+interface Unmatched {
   upstream: string;
   /** With its secrets masked. */
   request: SeenRequest;

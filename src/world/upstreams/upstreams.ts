@@ -17,7 +17,7 @@ import type { UpstreamSighting } from './traffic.js';
 
 export type { UpstreamOptions, UpstreamSighting };
 
-export interface UpstreamWatch extends Watch {
+interface UpstreamWatch extends Watch {
   look(): Promise<UpstreamSighting>;
   end(): void;
 }

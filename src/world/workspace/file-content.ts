@@ -25,7 +25,7 @@ export interface FileCheck {
   keepsLineEnds: boolean;
 }
 
-export type FileContent =
+type FileContent =
   | { kind: 'text'; text: string }
   | { kind: 'missing'; advice?: string }
   /** It is there, but has no text that we can check. */
