@@ -25,6 +25,8 @@ export interface WorldVerdict {
   unexpected: Failure[];
   /** The test's own checks that failed. They count only when there was a reply. */
   failures: Failure[];
+  /** Why the server may not have replied in time. */
+  timeoutAdvice?: string;
 }
 
 /** What has happened since the test began. It holds its own data, so it can be judged again later. */

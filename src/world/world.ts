@@ -59,6 +59,7 @@ function together(sightings: Sighting[]): Sighting {
       return {
         unexpected: verdicts.flatMap(({ unexpected }) => unexpected),
         failures: verdicts.flatMap(({ failures }) => failures),
+        timeoutAdvice: verdicts.map(({ timeoutAdvice }) => timeoutAdvice).find(Boolean),
       };
     },
   };

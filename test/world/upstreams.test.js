@@ -40,10 +40,31 @@ verdicts(
       ),
     ],
     ['a reset', 'passed', requesting('/a', { expectError: true, ...own({ routes: [{ fail: 'reset' }] }) })],
-    ['a hang', /1 s|timed out|timeout/i, requesting('/a', { timeout: '1s', ...own({ routes: [{ fail: 'hang' }] }) })],
+    [
+      'a hang that the server gives up on',
+      'passed',
+      requesting({ path: '/a', waitMs: 200 }, { expectError: true, ...own({ routes: [{ fail: 'hang' }] }) }),
+    ],
+    [
+      'a hang',
+      /still waiting for GET \/a/,
+      requesting('/a', { timeout: '2s', ...own({ routes: [{ fail: 'hang' }] }) }),
+    ],
   ],
   { server: callsApi(), variables: { n: 3 }, upstreams: { api: { routes: [ada] } } },
   { 'user.json': { name: 'Grace' } },
+);
+
+verdicts(
+  'a timeout',
+  [
+    [
+      'with no hang',
+      /raise "timeout"/,
+      requesting('/a', { timeout: '500ms', ...own({ routes: [{ response: { delay: '1h' } }] }) }),
+    ],
+  ],
+  { server: callsApi(), upstreams: { api: {} } },
 );
 
 const twice = { tool: 'in-turn', arguments: { requests: [{ path: '/users/7' }, { path: '/users/7' }] } };

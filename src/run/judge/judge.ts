@@ -26,11 +26,13 @@ export interface TestVerdict {
 const NO_WORLD: WorldVerdict = { unexpected: [], failures: [] };
 
 /** An unscripted question is the cause of whatever the reply then got wrong, so it comes first. */
-function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerdict): Failure[] {
+function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerdict, world: WorldVerdict): Failure[] {
   // A call that went wrong may have ended before its questions, so unused answers then say nothing.
   if (reply.failures.length === 0) return [...conversation.failures, ...conversation.unusedAnswers];
   const stop = repeats?.stoppedAt ? [{ message: `That was ${repeats.stoppedAt}.` }] : [];
-  return [...conversation.failures, ...reply.failures, ...stop];
+  const advice = reply.fault?.unanswered && world.timeoutAdvice;
+  const ofReply = advice ? reply.failures.map((failure) => ({ ...failure, mend: advice })) : reply.failures;
+  return [...conversation.failures, ...ofReply, ...stop];
 }
 
 export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
@@ -39,12 +41,13 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
 
   const reply = repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
   const { views, warnings } = reply;
-  const { unexpected, failures: ofWorld } = world ? await world.judge(() => matchContextOf(attempt, views)) : NO_WORLD;
-  const failures = [...unexpected, ...failuresOfCall(observation, reply)];
+  const ofWorld = world ? await world.judge(() => matchContextOf(attempt, views)) : NO_WORLD;
+  const { unexpected } = ofWorld;
+  const failures = [...unexpected, ...failuresOfCall(observation, reply, ofWorld)];
   const verdict: TestVerdict = { failures, warnings: [...warnings], reply, sawUnmatchedRequest: unexpected.length > 0 };
   if (!views) return verdict;
 
-  failures.push(...ofWorld);
+  failures.push(...ofWorld.failures);
   if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
 
   if (repeats && test.budget && reply.failures.length === 0) {

@@ -86,13 +86,20 @@ export class Responder {
       this.#deciding.add(deciding);
       const decision = await deciding.finally(() => this.#deciding.delete(deciding));
       if (decision === 'reset') reset(response);
-      else if (decision !== 'hang') await send(typeof decision === 'function' ? await decision() : decision, response);
+      else if (decision === 'hang') this.#hang(arrival.seen, response);
+      else await send(typeof decision === 'function' ? await decision() : decision, response);
     } catch (error) {
       this.#giveUp(error, call);
     }
   }
 
   readonly #clean = (text: string): string => this.#options.secrets.mask(this.#options.hide(text));
+
+  #hang(request: SeenRequest, response: ServerResponse): void {
+    if (response.destroyed) return;
+    this.traffic.hanging.add(request);
+    response.once('close', () => this.traffic.hanging.delete(request));
+  }
 
   #giveUp(error: unknown, { spec, target, request, response }: Call): void {
     const isUnreachable = error instanceof ServiceError;

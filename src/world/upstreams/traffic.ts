@@ -32,6 +32,10 @@ interface Log {
 
 const newLog = (): Log => ({ requests: [], bytes: 0, hasOverflowed: false });
 
+const adviceForHang = (request: SeenRequest) =>
+  `The server was still waiting for ${titleOf(request)}, which a route with "fail": "hang" never answers.\n` +
+  `Give the server's own requests a time limit that is shorter than the test's "timeout".`;
+
 async function judgeReceived(name: string, check: UpstreamCheck, log: Log, context: MatchContext): Promise<Failure[]> {
   if (!check.received) return [];
   const path = ['upstreams', name, 'received'];
@@ -45,6 +49,8 @@ async function judgeReceived(name: string, check: UpstreamCheck, log: Log, conte
 
 export class Traffic {
   readonly checks: UpstreamChecks;
+  /** The requests that a route leaves unanswered, while the server still waits for them. */
+  readonly hanging = new Set<SeenRequest>();
   readonly #logs = new Map<string, Log>();
   readonly #uses: WeakMap<Route, number>;
   readonly #clean: (text: string) => string;
@@ -88,6 +94,8 @@ export class Traffic {
       return { name, check, log, unused: this.#unusedRoutes(name, check, log) };
     });
     const show = (request: SeenRequest) => shownRequest(request, this.#clean);
+    const [hanging] = this.hanging;
+    const timeoutAdvice = hanging && adviceForHang(show(hanging));
     return {
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));
@@ -96,7 +104,7 @@ export class Traffic {
         const failures: Failure[] = [];
         for (const { name, check, log, unused } of checks)
           failures.push(...unused, ...(await judgeReceived(name, check, log, matchContext())));
-        return { unexpected, failures };
+        return { unexpected, failures, timeoutAdvice };
       },
     };
   }
