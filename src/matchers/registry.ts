@@ -64,18 +64,18 @@ const nameClash = (name: string, entry: Entry, earlier: Entry) =>
     'Give one of them a prefix, as in {"acme": "@acme/matchers"}.',
   );
 
-/** Within one layer, two different matchers may not share a name. */
+/** Within one layer, two different matchers may not share a name. Says whether every module loaded. */
 async function addLayer(
   matchers: Map<string, RegisteredMatcher>,
   layer: Located,
   problems: Problem[],
   files: string[],
-): Promise<void> {
+): Promise<boolean> {
   const origins = new Map<string, Entry>();
+  let isComplete = true;
   for (const entry of entriesOf(layer)) {
     const loaded = await loadOrReport(entry, problems, files);
-    // The suite will not run. The stand-in keeps each use of the name from being reported as unknown.
-    if (!loaded && entry.name !== undefined) matchers.set(entry.name, { run: () => false, options: {} });
+    if (!loaded) isComplete = false;
     for (const [name, matcher] of loaded ?? []) {
       const earlier = origins.get(name);
       if (earlier && matchers.get(name)?.run !== matcher.run) problems.push(nameClash(name, entry, earlier));
@@ -83,11 +83,20 @@ async function addLayer(
       matchers.set(name, matcher);
     }
   }
+  return isComplete;
+}
+
+/** A module that did not load may hold any name. The suite will not run, so no use is also reported as unknown. */
+class IncompleteMatchers extends Map<string, RegisteredMatcher> {
+  override get(name: string): RegisteredMatcher {
+    return super.get(name) ?? { run: () => false, options: {} };
+  }
 }
 
 /** `layers` are the `matchers` of the config and of the suite; a later one wins. Adds the modules' paths to `files`. */
 export async function loadMatchers(layers: Located[], problems: Problem[], files: string[]): Promise<Matchers> {
   const matchers = new Map(matchersWith());
-  for (const layer of layers) await addLayer(matchers, layer, problems, files);
-  return matchers;
+  let isComplete = true;
+  for (const layer of layers) isComplete = (await addLayer(matchers, layer, problems, files)) && isComplete;
+  return isComplete ? matchers : new IncompleteMatchers(matchers);
 }

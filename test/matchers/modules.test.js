@@ -104,6 +104,16 @@ test.each([
   expect(stderr).toMatch(cause);
 });
 
+test.each([[['./absent.js']], [{ acme: './absent.js' }]])(
+  'a use of the missing %j is no second error',
+  async (matchers) => {
+    const tests = [on(1, { matcher: 'isOne' }), on(1, { matcher: 'acme.isOne' })];
+    const { stderr } = await project({ 'suite.json': suite(tests, { matchers }) }).run(2);
+    expect(stderr).toContain('was not found');
+    expect(stderr).not.toContain('Unknown matcher');
+  },
+);
+
 const withSetup = (body, tests) =>
   project({
     'setup.js': `module.exports = async () => { ${body} };`,
