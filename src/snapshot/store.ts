@@ -10,6 +10,7 @@ import { InputError } from '../problem.js';
 import type { Failure, SnapshotCounts } from '../results.js';
 import { diffTexts, diffValues } from '../text/diff.js';
 import { type Comparison, compare, type Storage } from './compare.js';
+import { withoutCopies } from './copies.js';
 import { removeSnapshots, SnapshotFolder } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
@@ -64,7 +65,7 @@ function explainDifference(compared: Compared, command: string): Failure[] {
       : diffValues(stored, received, 'Snapshot');
   const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
   const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
-  const failures = listFailures(mismatches);
+  const failures = listFailures(withoutCopies(mismatches));
   return [
     ...failures,
     { message: `The reply differs from ${place}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },

@@ -102,5 +102,5 @@ export function orderAdvice(stored: Json, received: Json, unordered: Selector[])
   if (!deepEqual(withoutOrder(stored), withoutOrder(received))) return undefined;
   const paths = new Set(unordered.map(({ text }) => text));
   findReordered(stored, received, [], paths);
-  return `Only the order differs. If it does not matter, add this to the test's "snapshot":\n  "unordered": ${JSON.stringify([...paths])}`;
+  return `Only the order differs. If it does not matter, give the snapshot this option:\n  "snapshot": {"unordered": ${JSON.stringify([...paths])}}`;
 }

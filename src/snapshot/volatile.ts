@@ -54,5 +54,5 @@ export function volatileAdvice(mismatches: Mismatch[]): string | undefined {
     excludes.size > 0 && `"exclude": ${JSON.stringify([...excludes])}`,
     used.size > 0 && `"replacements": ${JSON.stringify(replacements)}`,
   ];
-  return `Only timestamps or UUIDs differ. To leave them out, add this to the test's "snapshot", then update it:\n  ${options.filter(Boolean).join(', ')}`;
+  return `Only timestamps or UUIDs differ. To leave them out, give the snapshot these options, then update it:\n  "snapshot": {${options.filter(Boolean).join(', ')}}`;
 }

@@ -177,7 +177,7 @@ test('the advice for timestamps and UUIDs settles the mismatch', async () => {
   const holding = (n, snapshot) => ({ 'suite.json': suite([answering(reply(n), { name: 'a', snapshot })]) });
   const files = project(holding(1, true));
   await files.run(0);
-  const advice = JSON.parse(`{${/^ *("exclude".*)$/m.exec((await files.write(holding(2, true)).run(1)).stdout)[1]}}`);
+  const advice = JSON.parse(/^ *"snapshot": (.*)$/m.exec((await files.write(holding(2, true)).run(1)).stdout)[1]);
   expect(advice.exclude).toEqual(['rows[*].at']);
   await files.write(holding(2, advice)).run(0, ['suite.json', '-u']);
   await files.write(holding(3, advice)).run(0, ['suite.json', '--ci']);

@@ -55,7 +55,7 @@ test('the advice settles files that were written without it', async () => {
   const files = project(holding(teams([3, 1], [2])));
   await files.run(0);
   const { stdout } = await files.write(holding(teams([2], [1, 3]))).run(1);
-  const advice = JSON.parse(`{${/^ *("unordered".*)$/m.exec(stdout)[1]}}`);
+  const advice = JSON.parse(/^ *"snapshot": (.*)$/m.exec(stdout)[1]);
   expect(advice).toEqual({ unordered: BOTH });
   await files.write(holding(teams([2], [1, 3]), advice)).run(0, ['suite.json', '--ci']);
   await files.write(holding(teams([2], [1, 3]), { formats: { yaml: advice } })).run(0, ['suite.json', '--ci']);
@@ -84,7 +84,7 @@ test('whatever is reordered, the advice makes the two equal', () => {
   fc.assert(
     fc.property(value, (payload) => {
       const [stored, received] = [payload, reversed(payload)].map((structuredContent) => ({ structuredContent }));
-      const paths = JSON.parse(/"unordered": (.*)$/.exec(orderAdvice(stored, received, []))[1]).map(compileSelector);
+      const paths = JSON.parse(/"unordered": (.*)\}$/.exec(orderAdvice(stored, received, []))[1]).map(compileSelector);
       expect(sortUnordered(received, paths, Infinity)).toEqual(sortUnordered(stored, paths, Infinity));
     }),
     { seed: 1, numRuns: 500 },
