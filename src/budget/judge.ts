@@ -44,6 +44,13 @@ export function measureTimes(sorted: number[]): Limits {
 const NOISY_ADVICE =
   'A single timing is noisy. For a steadier gate use "iterations" with "p95"; on a slow machine, --budget-scale.';
 
+const SIZE_ADVICE = 'Make the tool return less, with fewer fields or in pages, or raise the budget.';
+
+function adviceFor(name: string, calls: number): string | undefined {
+  if (name === 'maxResponseSize' || name === 'maxTokens') return SIZE_ADVICE;
+  return name === 'maxDuration' && calls === 1 ? NOISY_ADVICE : undefined;
+}
+
 /** --budget-scale allows for a slow machine, so it changes only the upper limits on time. */
 const isScaled = (name: string) => UNITS[name as BudgetName] === 'ms' && name !== 'minDuration';
 
@@ -65,8 +72,7 @@ function explain(
   let message = `${name}: ${subjectOf(name, calls)} ${show(measured)}, ${side} of ${show(limit)}`;
   if (tokenizer) message += ` (counted with ${tokenizer})`;
   if (isScaled(name) && scale !== 1) message += ` (scaled by ${scale})`;
-  const isNoisy = name === 'maxDuration' && calls === 1;
-  return { message, expected: limit, received: measured, mend: isNoisy ? NOISY_ADVICE : undefined };
+  return { message, expected: limit, received: measured, mend: adviceFor(name, calls) };
 }
 
 function compareWithLimit(name: BudgetName, limit: number, measured: number | undefined): BudgetResult {

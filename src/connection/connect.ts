@@ -170,7 +170,10 @@ class Connector {
     const ending = !this.#endedBy && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
     const place = process ? `The command was: ${describeProcess(process)}${ending}` : undefined;
     const isLate = !this.#endedBy && performance.now() + RETRY_MS >= this.#timeLimit.deadline;
-    const { message, mend: advice } = this.#endedBy ?? fault;
+    const exitAdvice = this.#server?.child.exitCode
+      ? 'Run that command in that folder, and fix what stops it.'
+      : undefined;
+    const { message, mend: advice = exitAdvice } = this.#endedBy ?? fault;
     const timeoutAdvice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';

@@ -40,6 +40,15 @@ function adviceForMissing(group: Group, { key, selector }: Field, holders: (Json
   return `The path matches nothing. If that is what should happen, write {"present": false}. ${there ?? ''}`.trim();
 }
 
+function adviceForShape(keys: string[], value: Json | undefined): string {
+  const [names, keywords] = ['', '$'].map((sign) => keys.map((key) => `"${sign}${key}"`).join(', '));
+  const reading = `The rule was read as a shape, because the object has ${names} among its fields.`;
+  // The object itself can never meet a rule on items.
+  if (keys.includes('items') && Array.isArray(child(value, 'items')))
+    return `${reading} To check each item of that list, write {"items": {"$items": …}}.`;
+  return `${reading} For the rule, write ${keywords}.`;
+}
+
 /** One walk of an expectation over a value. */
 export class Matching {
   readonly path: Segment[] = [];
@@ -195,8 +204,7 @@ export class Matching {
     this.match(compile(), subject);
     const mismatch = this.mismatches[before];
     if (!mismatch) return;
-    const [names, keywords] = ['', '$'].map((sign) => keys.map((key) => `"${sign}${key}"`).join(', '));
-    mismatch.mend ??= `The rule was read as a shape, because the object has ${names} among its fields. For the rule, write ${keywords}.`;
+    mismatch.mend ??= adviceForShape(keys, this.shown(subject));
   }
 
   #equalFields(expected: JsonObject, received: JsonObject): void {

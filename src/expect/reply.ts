@@ -41,6 +41,12 @@ function wholeView(views: Views): ViewName {
 const isImpliedFalse = (key: string, views: Views) =>
   (key === 'isError' || key === '$.isError') && views.errorKind !== 'tool' && !views.result.isError;
 
+function adviceForHiddenField(key: string, { payload }: Views): string | undefined {
+  if (child(payload, key) === undefined) return undefined;
+  const name = JSON.stringify(key);
+  return `This is the result's ${name}. The payload has one too: for that, write {"$json": {${name}: …}}.`;
+}
+
 /** Returns the object in which the field was found (the result or the payload), for `exact` to check. */
 function matchField(group: Group, field: Field, views: Views, matching: Matching): Json | undefined {
   const { key, selector, node } = field;
@@ -57,7 +63,10 @@ function matchField(group: Group, field: Field, views: Views, matching: Matching
     return undefined;
   }
   matching.seen.set(key, found.value);
+  const before = matching.mismatches.length;
   matching.matchAt(key, node, found.value);
+  const mismatch = matching.mismatches[before];
+  if (mismatch && found.root === views.result && !group.isForeign) mismatch.mend ??= adviceForHiddenField(key, views);
   return found.root;
 }
 

@@ -30,10 +30,11 @@ export function timingLine({ count, min, p50, p95, max, histogram, errors }: Tim
   return `${count} calls${besides}: ${figures.join(', ')}  ${bars}`;
 }
 
-export const budgetLine = ({ name, unit, limit, measured, tokenizer }: BudgetResult): string =>
-  printable(
-    `${name} ${measured === undefined ? '?' : formatAmount(measured, unit)} of ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`,
-  );
+export function budgetLine({ name, unit, limit, measured, tokenizer }: BudgetResult): string {
+  const isCount = unit === 'tokens' || unit === 'errors';
+  const used = measured === undefined || isCount ? (measured ?? '?') : formatAmount(measured, unit);
+  return printable(`${name} ${used} of ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`);
+}
 
 function colourDiff(diff: string, colour: Palette): string {
   const paints: Record<string, (text: string) => string> = { '-': colour.green, '+': colour.red, '@': colour.yellow };

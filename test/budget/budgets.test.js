@@ -33,7 +33,11 @@ verdicts('budgets', [
     answering(text('é'), { performance: { maxResponseSize: 40 } }),
   ],
   ['tokens, within', 'passed', answering(text('<|endoftext|>'), { performance: { maxTokens: 50 } })],
-  ['tokens, over', /counted with o200k_base/, answering(text('x'.repeat(200_000)), { performance: { maxTokens: 50 } })],
+  [
+    'tokens, over',
+    /counted with o200k_base\) Make the tool return less/,
+    answering(text('x'.repeat(200_000)), { performance: { maxTokens: 50 } }),
+  ],
 ]);
 
 const { command, args } = stdio('unruly');

@@ -127,6 +127,7 @@ test.each([
     { command: 'node', args: ['-e', 'console.error("no config"); process.exit(4)'] },
     /exited with code 4[\s\S]*│ no config/,
   ],
+  [{ command: process.execPath, args: ['absent.js'] }, /exited with code 1.*Run that command in that folder/s],
   [{ ...unruly('mute'), startupTimeout: 300 }, /did not start within 300 ms. It never sent the reply to initialize/],
   [{ ...unruly(), readyPattern: 'never', startupTimeout: 300 }, /did not match the readyPattern/],
 ])('a server that does not start is explained once: %#', async (server, cause) => {

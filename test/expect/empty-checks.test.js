@@ -117,5 +117,13 @@ verdicts('present: false', [
 verdicts('advice', [
   ['a rule read as a shape', /write "\$type"/, on(json({ a: { type: 'cat' } }), { a: { type: 'object' } })],
   ['a rule read as a shape, at the top', /write "\$type"/, on(json({ type: 'cat' }), { type: 'object' })],
+  [
+    'a list named items',
+    /write \{"items": \{"\$items"/,
+    on(json({ a: { items: [{ id: 7 }] } }), { a: { items: { id: 7 } } }),
+  ],
+  ['a field that the result hides', /write \{"\$json": \{"content"/, on(json({ content: 'a' }), { content: 'a' })],
+  ['a field of the result alone', /^(?!.*The payload has one)/s, on(json({ a: 1 }), { content: 'a' })],
+  ['a result in place of an error', /remove "expectError"/, { ...on(json({ a: 1 })), expectError: true }],
   ['a path with no match', /write \{"present": false\}/, on(shop, { '$.jobs[?@.id == 2]': { length: 0 } })],
 ]);

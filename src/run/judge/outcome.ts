@@ -10,6 +10,8 @@ import { someOf } from '../../text/words.js';
 
 const KIND_WORDS = { protocol: 'a JSON-RPC error', tool: 'a tool error (isError: true)', either: 'an error' };
 
+const FIX_SERVER = 'If the call should fail, fix the server or the arguments.';
+
 export const adviceToExpectError = ({ howToExpectError = '"expectError": true' }: Plan): string =>
   `If that is what should happen, add ${howToExpectError}.`;
 
@@ -26,7 +28,10 @@ export function judgeOutcome(plan: Plan, views: Views, otherTools?: string[]): F
   if (expectError === 'unjudged' || expectError === errorKind || (expectError === 'either' && errorKind))
     return undefined;
   if (!errorKind)
-    return { message: `expected ${KIND_WORDS[expectError ?? 'either']}, got a result: ${preview(views.gist, 200)}` };
+    return {
+      message: `expected ${KIND_WORDS[expectError ?? 'either']}, got a result: ${preview(views.gist, 200)}`,
+      mend: plan.howToExpectError ? FIX_SERVER : `${FIX_SERVER} If it should succeed, remove "expectError".`,
+    };
 
   const code = child(views.error, 'code');
   const withCode = code === undefined ? '' : ` with code ${preview(code)}`;
