@@ -58,7 +58,10 @@ test('the suite passes as written, in CI too, and no tool that may write is call
   await files
     .write({ 'offer.json': { tools: [...tools, { name: 'added', inputSchema: { type: 'object' } }] } })
     .run(0, ['generate', '--all-tools']);
-  expect(testsIn(files, 'generated.mcp.json')).toMatchObject([{ tool: 'added', expect: { tool: 'added' } }]);
+  expect(testsIn(files, 'generated.mcp.json')).toMatchObject([
+    { tool: 'added', expect: { tool: 'added' } },
+    { tool: 'erase', expect: { tool: 'erase' } },
+  ]);
 });
 
 test('200 tools', async () => {
