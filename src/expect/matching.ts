@@ -274,9 +274,11 @@ export class Matching {
   /** For `exact`: each field of the value that the expectation does not name is a mismatch. */
   reportUnnamedFields(fields: Field[], value: Json, advice?: string): void {
     if (!isObject(value)) return;
-    const reached = ({ key, selector }: Field) =>
-      selector?.select(value, this.deadline).map(({ location }) => location[0]) ?? key;
-    const named = new Set(fields.flatMap(reached));
+    const named = new Set<Segment | undefined>();
+    for (const { key, selector } of fields) {
+      if (selector) for (const { location } of selector.select(value, this.deadline)) named.add(location[0]);
+      else named.add(key);
+    }
     const isTop = value === this.views?.result || value === this.views?.payload;
     for (const key of Object.keys(value)) {
       if (!named.has(key) && !(isTop && isBookkeeping(key, value))) this.unexpected(key, value[key], advice);

@@ -48,14 +48,14 @@ export function readKeys(
   }
   const fitting: JsonObject = {};
   for (const [key, field] of Object.entries(value)) {
-    const allowed = Object.hasOwn(kinds, key) ? kinds[key]?.replace('!', '').split(' ') : undefined;
+    const allowed = Object.hasOwn(kinds, key) ? kinds[key] : undefined;
     if (!allowed) unknown.push(unknownKey(key, kinds, location, unknown !== problems));
-    else if (allowed[0] === 'any' || allowed.includes(kindOf(field))) fitting[key] = field;
+    else if (allowed.startsWith('any') || allowed.includes(kindOf(field))) fitting[key] = field;
     else
       problems.push(
         problemAt(
           inside(location, key),
-          `"${key}" must be ${series(allowed.map(withArticle))}, not ${preview(field, 60)}.`,
+          `"${key}" must be ${series(allowed.replace('!', '').split(' ').map(withArticle))}, not ${preview(field, 60)}.`,
         ),
       );
   }

@@ -17,12 +17,19 @@ const NOT_CROSS = 'match:not:crossField';
 const OPERATORS = [PARTIAL, ELEMENTS, EXTRACT, CROSS, NOT_CROSS];
 const NAMES = [...WITH_ARGUMENT.keys(), ...WITHOUT_ARGUMENT.keys()];
 
-const group = (source: Json, checks: Check[], fields?: Field[], isExact?: boolean): Group => ({
+const group = (
+  source: Json,
+  checks: readonly Check[],
+  fields?: Field[],
+  isExact?: boolean,
+  advice?: string,
+): Group => ({
   kind: 'group',
   source,
   checks,
   fields,
   isExact,
+  adviceForUnnamed: advice,
   isForeign: true,
 });
 
@@ -31,6 +38,8 @@ const unchecked = (key: string): Field => ({
   key,
   node: group(null, [{ source: null, takesAnySubject: true, test() {} }]),
 });
+
+const ENVELOPE = [unchecked('jsonrpc'), unchecked('id')];
 
 const ALLOW_OTHERS = `Aegis compares every field. To allow others, put the expected fields under "${PARTIAL}:".`;
 const ALLOW_OTHERS_IN_ITEMS = `Aegis compares every field of each item. To allow others, write "${ELEMENTS}: { ${PARTIAL}: { … } }".`;
@@ -50,12 +59,8 @@ export class Translator {
   response(source: Json): Node {
     const node = this.node(source);
     if (node.kind !== 'group' || !node.isExact) return node;
-    return {
-      ...node,
-      fields: [...(node.fields ?? []), unchecked('jsonrpc'), unchecked('id')],
-      // Beside a result this is mostly an error, which the advice to allow other fields would hide.
-      adviceForUnnamed: undefined,
-    };
+    // An unnamed field here is mostly an error, which the advice to allow other fields would hide.
+    return group(source, node.checks, [...(node.fields ?? []), ...ENVELOPE], true);
   }
 
   node(source: Json, isPartial = false): Node {
@@ -161,8 +166,7 @@ export class Translator {
         node: this.#at(key, () => this.node(source[key] as Json, isPartial && !(PARTIAL in source))),
       }));
     if (![PARTIAL, ELEMENTS, EXTRACT, CROSS].some((key) => key in source)) {
-      if (!(NOT_CROSS in source))
-        return { ...group(source, [], fields(), !isPartial), adviceForUnnamed: adviceAt(this.#path) };
+      if (!(NOT_CROSS in source)) return group(source, [], fields(), !isPartial, adviceAt(this.#path));
       // A server that echoes its input may send this key back, and it is then no unexpected field.
       return group(source, [this.#operator(source, NOT_CROSS)], [...fields(), unchecked(NOT_CROSS)], !isPartial);
     }

@@ -92,6 +92,12 @@ function unanswerable(key: string): Node {
   return { kind: 'group', source: null, checks: [{ source: null, test }] };
 }
 
+/** It is translated once for its warnings, and again when its test runs: holding every tree would cost more. */
+function readResponse(response: Json, location: SourceLocation, others: Node[], warnings: Problem[]): Plan['expect'] {
+  new Translator(location, warnings).response(response);
+  return () => allOf([new Translator(location, []).response(response), ...others]) as Expectation;
+}
+
 function readTest(value: Json, location: SourceLocation, problems: Problem[], warnings: Problem[]): Test {
   const keys = readKeys({ value, location }, TEST, problems, warnings);
   const inExpect = inside(location, 'expect');
@@ -107,19 +113,19 @@ function readTest(value: Json, location: SourceLocation, problems: Problem[], wa
         [keys, location],
       ] as [JsonObject, SourceLocation][]
     ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], location: inside(at, key) }]));
-  const translator = new Translator(inside(inExpect, 'response'), warnings);
-  const nodes = response ? [translator.response(response)] : [];
+  const timings = blocks('performance');
+  const unanswered: Node[] = [];
   if (isNotification(request)) {
-    if (response && !deepEqual(response, {})) nodes.push(unanswerable('response'));
-    if (blocks('performance').length > 0) nodes.push(unanswerable('performance'));
+    if (response && !deepEqual(response, {})) unanswered.push(unanswerable('response'));
+    if (timings.length > 0) unanswered.push(unanswerable('performance'));
   }
   const plan: Plan = {
     call: { kind: 'message', message: { ...missingEnvelope(request, response), ...request } },
-    expect: allOf(nodes),
+    expect: response ? readResponse(response, inside(inExpect, 'response'), unanswered, warnings) : allOf(unanswered),
     expectError: 'unjudged',
     stderr: allOf(blocks('stderr').map((block) => stderrNode(block, warnings))),
   };
-  const limits = readLimits(blocks('performance'), problems, warnings);
+  const limits = readLimits(timings, problems, warnings);
   const test = foreignTest(String(keys.it), location, plan, keys, problems, warnings);
   test.validateOutput = false;
   test.budget = limits && once(limits);
