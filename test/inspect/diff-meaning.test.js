@@ -53,11 +53,23 @@ const pairs = fc
 const takes = (root, value) => schemaCheck(root)(value).length === 0;
 const directed = (side, pair) => (side === 'input' ? pair : pair.toReversed());
 
+const withOneOf = (schema) => JSON.parse(JSON.stringify(schema).replaceAll('"anyOf"', '"oneOf"'));
+const oneOfPairs = pairs.flatMap(([old, now]) => [
+  [withOneOf(old), withOneOf(now)],
+  [old, withOneOf(now)],
+  [withOneOf(old), now],
+]);
+
 // This uses the reading alone, since the search for examples would cover up its mistakes.
-test.each(['input', 'output'])('a compatible %s loses no sampled value', (side) => {
+test.each([
+  ['input', 'anyOf', pairs],
+  ['output', 'anyOf', pairs],
+  ['input', 'oneOf', oneOfPairs],
+  ['output', 'oneOf', oneOfPairs],
+])('a compatible %s with %s loses no sampled value', (side, _union, all) => {
   // A field that is added to a closed output is the one exception, and its note says so.
   const isSafe = ({ level, note = '' }) => level === 'compatible' && !note.includes('no other fields');
-  const compatible = pairs.filter((pair) => readVerdicts(side, ...pair).every(isSafe));
+  const compatible = all.filter((pair) => readVerdicts(side, ...pair).every(isSafe));
   expect(compatible.length).toBeGreaterThan(50);
   for (const pair of compatible) {
     const [from, to] = directed(side, pair);

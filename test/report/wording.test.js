@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { PLAIN } from '../../src/report/palette.ts';
 import { tapReporter } from '../../src/report/tap.ts';
 import { terminalReporter } from '../../src/report/terminal.ts';
-import { explanation, testCounts } from '../../src/report/wording.ts';
+import { budgetLine, explanation, testCounts } from '../../src/report/wording.ts';
 
 const AT_A = { path: 'a', message: 'wrong', mend: 'Fix it.' };
 const WHOLE = { message: 'differs', diff: '- 1\n+ 2', mend: 'Update.' };
@@ -44,4 +44,12 @@ test.each([
 ])('the terminal shows a test skipped for %j as %j', (skipReason, line) => {
   const event = { type: 'test-end', test: { name: 'a', status: 'skipped', skipReason } };
   expect(terminalReporter({}, PLAIN)(event)).toBe(line);
+});
+
+test.each([
+  [{ name: 'maxTokens', unit: 'tokens', limit: 1000, measured: 130 }, 'maxTokens 130 of 1000 tokens'],
+  [{ name: 'maxDuration', unit: 'ms', limit: 50, measured: 12 }, 'maxDuration 12 ms of 50 ms'],
+  [{ name: 'maxDuration', unit: 'ms', limit: 50 }, 'maxDuration ? of 50 ms'],
+])('the budget %j reads %s', (budget, expected) => {
+  expect(budgetLine(budget)).toBe(expected);
 });
