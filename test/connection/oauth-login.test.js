@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { expect, test } from 'vitest';
 import { browserCommand } from '../../src/connection/login/browser.ts';
@@ -111,6 +111,23 @@ test('a damaged or newer login is not quoted, and can be replaced', async () => 
   const { output } = await run(1, ['query']);
   expect([output.includes('damaged'), output.includes('t0ken')]).toEqual([true, false]);
   expect((await logIn()).code).toBe(0);
+});
+
+test.each(['utf8', 'utf16le'])(
+  'a login that an editor saved as %s with a BOM and CRLF still works',
+  async (encoding) => {
+    const { state, run } = await loggedIn();
+    const [file] = state.files();
+    writeFileSync(state.path(file), `\ufeff${state.read(file).replaceAll('\n', '\r\n')}`, encoding);
+    expect((await run(0, ['query', 'any'])).stdout).toContain('Hello');
+  },
+);
+
+test('the HTTP probes of validate carry the login, and do not show it', async () => {
+  const { run } = await loggedIn();
+  const { stdout } = await run(1, ['validate', '--json']);
+  expect(JSON.parse(stdout).findings.map(({ id }) => id)).toContain('origin-accepted');
+  expect(stdout).not.toContain('t0ken');
 });
 
 test('BROWSER is given the URL', async () => {
