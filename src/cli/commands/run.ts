@@ -15,6 +15,7 @@ import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument, quoted } from '../../text/shell.js';
 import { nearest } from '../../text/suggest.js';
 import { plural } from '../../text/words.js';
+import { tuneForLoading, tuneForRunning } from '../engine.js';
 import { COMMANDS, longName } from '../flags.js';
 import { addInputs, scriptsOf } from '../inputs.js';
 import { lastFailures, rememberFailures, type TestNamesBySuite } from '../last-failures.js';
@@ -129,6 +130,7 @@ export async function runFiles(
 
   const baseline = flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true);
   if (baseline) refuseUnrelatedBaseline(baseline, suites, criteria);
+  tuneForRunning(selection.suites.reduce((count, { tests }) => count + tests.length, 0));
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
@@ -161,5 +163,6 @@ export async function runCommand(invocation: Invocation, session: Session): Prom
   const files = named ? asked.filter((file) => file in named) : asked;
   if (files.length === 0)
     throw usageError('--failed selects no test: none failed in the last run from this folder.', 'Run without it.');
+  tuneForLoading(files);
   return (await runFiles(files, invocation, session, named)).code;
 }
