@@ -60,6 +60,7 @@ test.each([
   [hostname(), 'elsewhere'],
   [`${homedir()}/notes`, '/Users/someone/notes'],
   ['pid 4711', 'pid 5'],
+  ['https://errors.pydantic.dev/2.9/v/missing', 'https://errors.pydantic.dev/2.14/v/missing'],
   ['sk-12345678abc', 'another'],
 ])('%s is loose, and the text around it is pinned', (now, then) => {
   const pattern = new RegExp(written([{ result: text(`It is ${now}, friend`) }])[0].expect.$text.pattern);

@@ -31,6 +31,8 @@ const MOMENT = new RegExp(
 );
 const SPAN_OF_TIME = /(?<![\w.])\d+(?:\.\d+)? ?(?:[mµn]s\b|(?:second|minute|hour|day|week|month|year)s? ago\b)/g;
 const PROCESS_ID = /(?<=\b(?:p?pid|process(?: id)?)\W{1,3})\d+/gi;
+/** The Python SDK's errors about arguments end in a link that holds the installed version of pydantic. */
+const PYDANTIC_VERSION = /(?<=errors\.pydantic\.dev\/)[\d.]+/g;
 
 /** Names of numbers that change too slowly for two calls to show it. */
 const DRIFTING =
@@ -110,6 +112,7 @@ export function loosenChanging(pieces: Piece[], wasSent: (text: string) => boole
     [MOMENT, (match) => !isHistory(match) && !wasSent(match) && '.+?'],
     [SPAN_OF_TIME, () => '.+?'],
     [PROCESS_ID, () => '\\d+'],
+    [PYDANTIC_VERSION, () => '[\\d.]+'],
   ];
   return steps.reduce(
     (each, [regex, patternFor]) =>
