@@ -1,12 +1,13 @@
 // Runs the built command on two small suites, and saves what V8 compiled for that, which bin/mcp-jest.js offers it again.
-// A cache of every function would take longer to load than it saves. Another version of Node.js ignores the cache.
+// A cache of every function would take longer to load than it saves.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { Script } from 'node:vm';
+import { cacheFile } from '../bin/code-cache.js';
 
-const [filename, cache] = [resolve('dist/cli.cjs'), resolve('dist/cli.cache')];
+const filename = resolve('dist/cli.cjs');
 const results = {
   initialize: { protocolVersion: '2025-11-25', capabilities: { tools: {} } },
   'tools/list': { tools: [{ name: 'add', inputSchema: { type: 'object' } }] },
@@ -28,7 +29,7 @@ const folder = mkdtempSync(join(tmpdir(), 'mcp-jest-build-'));
 for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
 const script = new Script(readFileSync(filename, 'utf8'), { filename });
 process.on('exit', () => {
-  writeFileSync(cache, script.createCachedData());
+  writeFileSync(cacheFile, script.createCachedData());
   process.chdir(tmpdir());
   rmSync(folder, { recursive: true, force: true });
 });
