@@ -138,12 +138,17 @@ test.each([
 test('the file is exact after every save, and is left alone once someone edits it', () => {
   const files = project();
   const file = new SuiteFile(files.path('a.mcp.json'));
-  for (let size = 1; size < 6000; size += 333) {
-    const text = `${size % 4 === 0 ? '[' : ' '}${'é'.repeat(size)}]`;
-    file.save(text);
-    expect(files.read('a.mcp.json')).toBe(text);
+  const tests = [];
+  for (let count = 1; count <= 60; count++) {
+    tests.push('é'.repeat(count * 3));
+    // Now and then an earlier part grows, the last one shrinks, or the first changes without changing its size.
+    if (count % 7 === 0) tests[count - 2] += 'x';
+    if (count % 11 === 0) tests.splice(-2, 2, '', '');
+    const parts = [count % 20 === 0 ? '[' : ' ', ...tests, ']'];
+    file.save(parts);
+    expect(files.read('a.mcp.json')).toBe(parts.join(''));
   }
   files.write({ 'a.mcp.json': 'edited' });
-  file.save('next');
+  file.save(['next']);
   expect(files.files().map(files.read)).toEqual(['next', 'edited']);
 });

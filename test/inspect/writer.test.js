@@ -18,7 +18,7 @@ function written(calls, options) {
     const views = { views: result && seen(result), again: again && seen(again) };
     writer.add({ name: 'calls t', call: { tool: 't', arguments: args }, ...views, ...rest });
   }
-  expect(JSON.parse(writer.text({}))).toEqual(writer.suite({}));
+  expect(JSON.parse(writer.parts({}).join(''))).toEqual(writer.suite({}));
   return writer.suite({}).tests;
 }
 
@@ -137,7 +137,9 @@ test('whatever is said, the test loads with no warning and passes on its own rep
     writer.add({ name: `calls ${name}`, call: { tool: 'answer', arguments: { result } }, views: seen(result) });
   }
   for (const skip of odd) writer.add({ name: 'skipped', call: { tool: 'answer' }, keys: { skip } });
-  const report = await project({ 'suite.json': writer.text({ server: scripted, variables, workspace: {} }) }).report();
+  const report = await project({
+    'suite.json': writer.parts({ server: scripted, variables, workspace: {} }).join(''),
+  }).report();
   expect(report.tests.flatMap(({ failures }) => failures)).toEqual([]);
   expect(report.statuses).toEqual([...samples.map(() => 'passed'), ...odd.map(() => 'skipped')]);
   expect(report.suites[0].warnings).toEqual([]);

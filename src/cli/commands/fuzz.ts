@@ -24,7 +24,7 @@ function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invo
   if (writer.count === 0) return [`There is no error to write as a test, so ${displayPath(file)} was not written.`];
   const named = namedServer(invocation, file);
   // Each error was confirmed as the first call to a new server.
-  const text = writer.text({ ...(named && { server: named.value }), isolation: 'test' });
+  const text = writer.parts({ ...(named && { server: named.value }), isolation: 'test' }).join('');
   try {
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, text, { flag: 'wx' });

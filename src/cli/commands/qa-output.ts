@@ -82,7 +82,7 @@ export function keeperFor(
 
   function keep(recording: string): void {
     const kept = new SuiteFile(file);
-    kept.save(suiteText(`${suite.name}: the agent's calls`, keys, readSource(recording).value));
+    kept.save([suiteText(`${suite.name}: the agent's calls`, keys, readSource(recording).value)]);
     debugLine(`Wrote ${displayPath(String(kept.path))}.`);
     for (const { name, holds } of named?.variables ?? []) debugLine(`To run it, set ${name} to ${holds}.`);
   }

@@ -87,7 +87,7 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
       // A run would otherwise try the handshake first, and many servers speak both.
       const server: JsonObject = { ...named, ...(tracker.isStateless && { protocolVersion: STATELESS_REVISION }) };
       const before = file.path;
-      file.save(writer.text(Object.keys(server).length > 0 ? { server } : {}));
+      file.save(writer.parts(Object.keys(server).length > 0 ? { server } : {}));
       if (file.path !== before) debugLine(`Recording to ${displayPath(String(file.path))}.`);
     } catch (error) {
       hasFailed = true;

@@ -38,23 +38,22 @@ function stampOf(file: string): string {
 export class SuiteFile {
   /** Set by the first save. */
   path?: string;
-  #saved = Buffer.alloc(0);
+  #saved: string[] = [];
   #stamp = '';
 
   constructor(private readonly wanted: string) {}
 
   /** When someone else has changed the file since the last save, it is left to them and a new one is started. */
-  save(text: string): void {
-    const bytes = Buffer.from(text);
-    if (this.path === undefined || stampOf(this.path) !== this.#stamp) this.path = this.#create(bytes);
-    else if (!this.#patchLastPage(this.path, bytes)) writeAtomically(this.path, bytes);
-    this.#saved = bytes;
+  save(parts: string[]): void {
+    if (this.path === undefined || stampOf(this.path) !== this.#stamp) this.path = this.#create(parts.join(''));
+    else if (!this.#patchLastPage(this.path, parts)) writeAtomically(this.path, parts.join(''));
+    this.#saved = parts;
     this.#stamp = stampOf(this.path);
   }
 
-  #create(bytes: Buffer): string {
+  #create(text: string): string {
     const draft = join(dirname(this.wanted), `.mcp-jest-${process.pid}.new`);
-    writeAtomically(draft, bytes);
+    writeAtomically(draft, text);
     try {
       let number = 1;
       while (!copyAsNew(draft, numbered(this.wanted, number))) number++;
@@ -65,13 +64,17 @@ export class SuiteFile {
   }
 
   /** Most calls only add a little at the end, which spares writing a long file again. */
-  #patchLastPage(path: string, bytes: Buffer): boolean {
-    const start = Math.floor((bytes.length - 1) / PAGE) * PAGE;
-    const saved = this.#saved;
-    if (bytes.length < saved.length || !bytes.subarray(0, start).equals(saved.subarray(0, start))) return false;
+  #patchLastPage(path: string, parts: string[]): boolean {
+    const firstChanged = this.#saved.findIndex((part, index) => part !== parts[index]);
+    if (firstChanged === -1) return false;
+    const { size } = statSync(path);
+    const start = size - Buffer.byteLength(this.#saved.slice(firstChanged).join(''));
+    const bytes = Buffer.from(parts.slice(firstChanged).join(''));
+    const end = start + bytes.length;
+    if (end < size || Math.floor(start / PAGE) !== Math.floor((end - 1) / PAGE)) return false;
     const descriptor = openSync(path, 'r+');
     try {
-      return writeSync(descriptor, bytes, start, bytes.length - start, start) === bytes.length - start;
+      return writeSync(descriptor, bytes, 0, bytes.length, start) === bytes.length;
     } finally {
       closeSync(descriptor);
     }

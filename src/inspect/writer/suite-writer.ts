@@ -112,15 +112,15 @@ export class SuiteWriter {
     return { ...this.#head(head), tests: [...this.#tests] };
   }
 
-  /** The suite as the text of a JSON file. */
-  text(head: JsonObject): string {
+  /** The suite as the text of a JSON file, in parts. A test's part stays the same as others are added. */
+  parts(head: JsonObject): string[] {
     const empty = stringifyCompactly({ ...this.#head(head), tests: [] });
-    if (this.#tests.length === 0) return `${empty}\n`;
+    if (this.#tests.length === 0) return [`${empty}\n`];
     const tests = this.#tests.map((test, index) => {
-      this.#printed[index] ??= `    ${stringifyCompactly(test, '    ')}`;
+      this.#printed[index] ??= `${index > 0 ? ',' : ''}\n    ${stringifyCompactly(test, '    ')}`;
       return this.#printed[index];
     });
-    return `${empty.slice(0, -'[]\n}'.length)}[\n${tests.join(',\n')}\n  ]\n}\n`;
+    return [empty.slice(0, -']\n}'.length), ...tests, '\n  ]\n}\n'];
   }
 
   #head({ tests: _, ...head }: JsonObject): JsonObject {
