@@ -13,7 +13,10 @@ export interface TestKeys {
   locationOf(key: string): SourceLocation;
 }
 
-export const targetOf = ({ type, value }: TestKeys): string => [value[TARGET_KEYS[type]]].flat().join(' ');
+export function targetOf({ type, value }: TestKeys): string {
+  const target = value[TARGET_KEYS[type]] ?? '';
+  return Array.isArray(target) ? target.join(' ') : String(target);
+}
 
 function missingTarget(type: TestType | undefined, location: SourceLocation): Problem {
   if (type) return problemAt(location, `A ${type} test needs "${TARGET_KEYS[type]}".`, 'Add it.');

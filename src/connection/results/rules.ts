@@ -51,11 +51,11 @@ export const optional =
 
 /** Fields that it does not name are allowed. */
 export function object(fields: Record<string, Rule>): Rule {
-  const rules = Object.entries(fields);
+  const rules = Object.entries(fields).map(([key, rule]) => ({ key, rule }));
   return (value) => {
     if (!isObject(value)) return refuse('an object', value);
     let found: ResultMismatch[] | undefined;
-    for (const [key, rule] of rules) {
+    for (const { key, rule } of rules) {
       const more = rule(child(value, key));
       if (more) found = gather(found, key, more);
     }
