@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join, relative } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { afterAll, expect } from 'vitest';
 
@@ -21,6 +21,13 @@ const PLAIN_ENV = {
   GITHUB_STEP_SUMMARY: undefined,
 };
 
+/** Not `recursive: true`, which follows links on some versions of Node.js. */
+const filesIn = (folder) =>
+  readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+    if (entry.isDirectory()) return filesIn(join(folder, entry.name)).map((path) => join(entry.name, path));
+    return entry.isFile() ? [entry.name] : [];
+  });
+
 /** Each file is a string, a Buffer, or a value to be saved as JSON. */
 export function project(files = {}) {
   const dir = mkdtempSync(join(scratch, 'project-'));
@@ -36,11 +43,7 @@ export function project(files = {}) {
       return self;
     },
     read: (name) => readFileSync(self.path(name), 'utf8'),
-    files: () =>
-      readdirSync(dir, { recursive: true, withFileTypes: true })
-        .filter((entry) => entry.isFile())
-        .map((entry) => relative(dir, join(entry.parentPath, entry.name)))
-        .sort(),
+    files: () => filesIn(dir).sort(),
     /** The running command. `finished` gives its exit code and output. */
     start(args = ['suite.json'], env = {}) {
       const options = { cwd: dir, env: { ...process.env, ...PLAIN_ENV, ...env } };
