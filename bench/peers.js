@@ -7,7 +7,7 @@ const FLOOR = inRepo('bench/floor.js');
 const ROUNDS = new Map([
   [10, 21],
   [1000, 15],
-  [10_000, 7],
+  [10_000, 15],
 ]);
 
 const rows = [];
