@@ -1,5 +1,5 @@
 // Which files of a folder have changed. Contents are compared, because sizes and times miss a quick rewrite.
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readlinkSync, readSync } from 'node:fs';
 import { codeOf, messageOf } from '../../problem.js';
 import { type Entry, inTurns, walk } from './walk.js';
@@ -13,16 +13,30 @@ export interface Scan {
   error?: string;
 }
 
+/** Fills the chunk, unless the file ends first. */
+function readChunk(descriptor: number): Buffer {
+  let filled = 0;
+  while (filled < chunk.length) {
+    const size = readSync(descriptor, chunk, filled, chunk.length - filled, null);
+    if (size === 0) break;
+    filled += size;
+  }
+  return chunk.subarray(0, filled);
+}
+
+/** Each chunk is hashed in one call, which is quicker than a Hash object when most files are small. */
 function hashOf(file: string): string {
-  const hash = createHash('sha256');
   const descriptor = openSync(file, 'r');
+  let hashes = '';
   try {
-    for (let size = readSync(descriptor, chunk); size > 0; size = readSync(descriptor, chunk))
-      hash.update(chunk.subarray(0, size));
+    while (true) {
+      const bytes = readChunk(descriptor);
+      hashes += hash('sha256', bytes, 'base64');
+      if (bytes.length < chunk.length) return hashes;
+    }
   } finally {
     closeSync(descriptor);
   }
-  return hash.digest('base64');
 }
 
 function fingerprintOf(file: string, { type }: Entry): string {
