@@ -3,8 +3,8 @@ import { stringify } from 'yaml';
 import { ASSERT, alternate, inRepo, ms, node, OURS, ratio, save, server, timeOf } from './harness.js';
 import { call, numbers } from './suites.js';
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
-const CHECKED_TESTS = 10;
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 7);
+const CHECKED_TESTS = 20;
 const ISOLATED_TESTS = 20;
 
 const memoryServer = (file) => ({
