@@ -1,8 +1,9 @@
 // The private folder through which an agent reaches the server and hands back its results.
-import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MARK } from '../connection/child-process.js';
+import { temporaryFolder } from '../files/temporary.js';
 
 /** How to start `mcp-jest record` for one spec. */
 export interface RecordCommand {
@@ -21,12 +22,6 @@ export interface Handover {
   remove(): void;
 }
 
-const open = new Set<() => void>();
-
-function removeAll(): void {
-  for (const remove of open) remove();
-}
-
 /**
  * Clients start a server with few environment variables and in a folder of their choice, so `record` first loads this
  * script. The variables are not in the config itself, which a model may well read.
@@ -35,15 +30,7 @@ const restoringScript = (env: NodeJS.ProcessEnv) =>
   `Object.assign(process.env, ${JSON.stringify({ ...env, [MARK]: undefined })});\nprocess.chdir(${JSON.stringify(process.cwd())});\n`;
 
 export function openHandover({ program, args, env }: RecordCommand): Handover {
-  const folder = mkdtempSync(join(tmpdir(), 'mcp-jest-qa-'));
-  function remove(): void {
-    open.delete(remove);
-    if (open.size === 0) process.off('exit', removeAll);
-    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
-  }
-  // A second Ctrl-C exits at once.
-  if (open.add(remove).size === 1) process.on('exit', removeAll);
-
+  const { folder, remove } = temporaryFolder('mcp-jest-qa-');
   const [config, script] = [join(folder, '.mcp.json'), join(folder, 'environment.cjs')];
   const server = {
     command: process.execPath,

@@ -1,7 +1,9 @@
 // A temporary folder for a server to work in.
+
 import { chmodSync, lstatSync, mkdirSync, mkdtempSync, realpathSync, rmSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { atExit } from '../../at-exit.js';
 import { resultOf } from '../../connection/model.js';
 import type { Located } from '../../files/source.js';
 import { isString } from '../../json/value.js';
@@ -20,12 +22,6 @@ interface FillOptions {
   /** For the `prepare` commands. */
   env?: NodeJS.ProcessEnv;
   signal?: AbortSignal;
-}
-
-const toRemove = new Set<string>();
-
-function removeAll(): void {
-  for (const folder of toRemove) removeFolder(folder);
 }
 
 function succeeds(work: () => void): boolean {
@@ -66,10 +62,12 @@ function makeTemporaryFolder(): string {
 export class Workspace {
   /** Its last name is always the same, because some servers put that name in their replies. */
   readonly path: string;
+  /** Absent when the folder is to be kept. */
+  readonly #callOffRemovalAtExit?: () => void;
 
   constructor({ keeps }: { keeps: boolean }) {
     const holder = makeTemporaryFolder();
-    if (!keeps && toRemove.add(holder).size === 1) process.on('exit', removeAll);
+    if (!keeps) this.#callOffRemovalAtExit = atExit(() => removeFolder(holder));
     this.path = join(holder, 'workspace');
     mkdirSync(this.path);
   }
@@ -87,10 +85,7 @@ export class Workspace {
 
   /** A folder that cannot be removed now is tried again when we exit. */
   remove(): void {
-    const holder = dirname(this.path);
-    if (!toRemove.has(holder) || !removeFolder(holder)) return;
-    toRemove.delete(holder);
-    if (toRemove.size === 0) process.off('exit', removeAll);
+    if (this.#callOffRemovalAtExit && removeFolder(dirname(this.path))) this.#callOffRemovalAtExit();
   }
 
   #write({ path, text, location }: FileToWrite): void {
