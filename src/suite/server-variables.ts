@@ -1,4 +1,5 @@
 // `{{name}}` in the keys of `server`.
+
 import { resolve } from 'node:path';
 import type { HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
 import { problemAt, type SourceLocation } from '../files/source.js';
@@ -6,9 +7,10 @@ import { preview } from '../json/preview.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
+import { isHttpUrl, isValidHeader } from '../text/http.js';
 import { didYouMean } from '../text/suggest.js';
 import { WorldFailure } from '../world/model.js';
-import { addHeaderSecrets, isHttpUrl, isValidHeader } from './server.js';
+import { addHeaderSecrets } from './server.js';
 import type { Diagnostics } from './skip.js';
 
 const fillValues = (values: Record<string, string>, variables: Variables) =>

@@ -9,6 +9,7 @@ import { arrayOr, type Json, type JsonObject, objectOr } from '../json/value.js'
 import { nodeCrypto } from '../libraries.js';
 import { InputError, messageOf, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
+import { isHttpUrl, isValidHeader } from '../text/http.js';
 import { DURATION_FORMS, parseDuration, parseSize, SIZE_FORMS } from '../text/quantity.js';
 import { Pattern } from '../text/regex.js';
 import { isCredential, namesSecretHeader } from '../text/secret-names.js';
@@ -77,11 +78,6 @@ function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, pro
     readyPattern: ready && String(ready.value),
   };
 }
-
-export const isHttpUrl = (text: string): boolean => /^https?:\/\//i.test(text) && URL.canParse(text);
-
-export const isValidHeader = (name: string, value: string): boolean =>
-  /^[\w!#$%&'*+.^`|~-]+$/.test(name) && !/[^\t -~\u0080-\u00ff]/.test(value);
 
 export function addHeaderSecrets(headers: Record<string, string>, secrets: Secrets): void {
   for (const [name, value] of Object.entries(headers)) {

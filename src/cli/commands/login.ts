@@ -15,7 +15,7 @@ import {
 import type { HttpSpec } from '../../connection/model.js';
 import { giveUpAt } from '../../deadline.js';
 import { InputError, messageOf } from '../../problem.js';
-import { isHttpUrl } from '../../suite/server.js';
+import { isHttpUrl } from '../../text/http.js';
 import { printable } from '../../text/printable.js';
 import type { Flags } from '../flags.js';
 import { type Invocation, usageError } from '../parse.js';

@@ -1,10 +1,11 @@
 // The limits on "x-mcp-header", with which a tool asks for an argument to be copied into an HTTP header.
+
 import { formatPath } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
 import { isObject, isString, type Json, type JsonObject, objectOr, type Segment } from '../../json/value.js';
+import { isHeaderName } from '../../text/http.js';
 
 const KEY = 'x-mcp-header';
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const TYPES: Json[] = ['string', 'integer', 'boolean', 'null'];
 const HOLD_DATA = ['const', 'default', 'enum', 'examples'];
 const HOLD_NAMED_SCHEMAS = [
@@ -30,7 +31,7 @@ function* annotatedUnder(keyword: string, value: Json, path: Segment[]): Generat
 }
 
 function whyInvalid({ [KEY]: name, type = [] }: JsonObject, path: Segment[], taken: Set<string>): string | undefined {
-  if (!isString(name) || !TOKEN.test(name)) return `must be a header's name, not ${preview(name)}`;
+  if (!isString(name) || !isHeaderName(name)) return `must be a header's name, not ${preview(name)}`;
   if (taken.has(name.toLowerCase())) return `repeats the name ${preview(name)}, whose case does not count`;
   taken.add(name.toLowerCase());
   if (path.length === 0 || path.some((key, index) => index % 2 === 0 && key !== 'properties'))

@@ -1,9 +1,11 @@
 // What an upstream sends back.
+
 import { readFile } from 'node:fs/promises';
 import type { ServerResponse } from 'node:http';
 import { extname } from 'node:path';
 import { stringifyJson } from '../../json/stringify.js';
 import type { Json } from '../../json/value.js';
+import { isHeaderName, isHeaderValue } from '../../text/http.js';
 
 /** They describe the bytes on the wire, so only the sender of those bytes can set them. */
 export const FRAMING_HEADERS = ['content-length', 'transfer-encoding'];
@@ -38,8 +40,8 @@ export interface Answer {
 }
 
 export function whyNotHeader(name: string, value: string): string | undefined {
-  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return `${JSON.stringify(name)} cannot be the name of a header.`;
-  if (/[^\t -~\x80-\xff]/.test(value)) return `The header "${name}" has a line break, or a character beyond Latin-1.`;
+  if (!isHeaderName(name)) return `${JSON.stringify(name)} cannot be the name of a header.`;
+  if (!isHeaderValue(value)) return `The header "${name}" has a line break, or a character beyond Latin-1.`;
   return undefined;
 }
 

@@ -1,7 +1,8 @@
 // An HTTP request as routes and `received` see it.
+
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { decompressed } from '../../connection/http/compression.js';
+import { readBody as readUpTo } from '../../connection/http/body.js';
 import { groupBy } from '../../group-by.js';
 import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { isString, type Json, type JsonObject } from '../../json/value.js';
@@ -28,14 +29,10 @@ export interface Arrival {
 
 /** The body of a request or a response, decompressed. Throws when it is too large or cannot be read. */
 export async function readBody(message: IncomingMessage): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of decompressed(message)) {
-    size += chunk.length;
-    if (size > MAX_BODY_SIZE) throw new RangeError(`its body is larger than the limit of ${formatSize(MAX_BODY_SIZE)}`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  const bytes = await readUpTo(message, MAX_BODY_SIZE);
+  if (bytes.length > MAX_BODY_SIZE)
+    throw new RangeError(`its body is larger than the limit of ${formatSize(MAX_BODY_SIZE)}`);
+  return bytes;
 }
 
 /** A name that comes more than once gets a list. */

@@ -1,8 +1,10 @@
 // Reads the `upstreams` key of a config, a suite and a test.
+
 import type { Expectation } from '../../expect/tree.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
 import { fillText } from '../../json/template.js';
 import { arrayOr, child, isString, type Json, objectOr } from '../../json/value.js';
+import { isHttpUrl } from '../../text/http.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import type { KeyReader } from '../model.js';
@@ -35,8 +37,7 @@ function fieldOf({ value, location }: Located, key: string): Located | undefined
 function whyNotBaseUrl(text: string): [message: string, advice: string] | undefined {
   if (text.includes('${'))
     return ['"url" does not take environment variables.', 'Write the address, or a {{variable}} that "setup" gives.'];
-  if (!/^https?:\/\//i.test(text) || !URL.canParse(text))
-    return ['"url" must be an http or https address.', 'Write it as in "https://api.example.com".'];
+  if (!isHttpUrl(text)) return ['"url" must be an http or https address.', 'Write it as in "https://api.example.com".'];
   const { username, password, search, hash } = new URL(text);
   if (!(username || password || search || hash)) return undefined;
   return [
