@@ -34,6 +34,16 @@ export class InputError extends Error {
   }
 }
 
+/** Gives nothing when `read` throws an InputError. */
+export function unlessBadInput<Value>(read: () => Value): Value | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 // No instanceof here: an error may come from another realm, such as a vm context or Jest's sandbox.
 function errorField(error: unknown, field: string): unknown {
   return typeof error === 'object' && error !== null ? Reflect.get(error, field) : undefined;

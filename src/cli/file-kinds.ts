@@ -1,11 +1,12 @@
 // What a file is, told from its name and content, so that a report is not written over a user's work.
+
 import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
 import { plainFileAt, realPath } from '../files/identity.js';
 import { readText, type TextFile } from '../files/read.js';
 import { parseSource } from '../files/source.js';
 import { arrayOr, isObject, type JsonObject, objectOr } from '../json/value.js';
-import { InputError } from '../problem.js';
+import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME } from '../suite/config.js';
 import { AEGIS_CONFIG_NAMES } from '../suite/dialects/detect.js';
 
@@ -36,15 +37,6 @@ export function isReport(file: string): boolean {
     return false;
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
-
-export function unlessBadInput<Value>(read: () => Value): Value | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
   }
 }
 

@@ -1,12 +1,14 @@
 // The files that this command reads or keeps, which no report may replace. A process runs one command.
+
 import { basename, dirname, resolve } from 'node:path';
 import type { ProcessSpec } from '../connection/model.js';
 import { identityOf, plainFileAt } from '../files/identity.js';
 import { readText } from '../files/read.js';
+import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME, findUpwards } from '../suite/config.js';
 import { findSuites, isFolder } from '../suite/discover.js';
 import { escapeRegex } from '../text/regex.js';
-import { isReport, unlessBadInput } from './file-kinds.js';
+import { isReport } from './file-kinds.js';
 import type { Invocation } from './parse.js';
 
 const inputs = new Set<string>();

@@ -1,4 +1,5 @@
 // What diff shows on a terminal.
+import { groupBy } from '../group-by.js';
 import type { Change } from '../inspect/contract/diff.js';
 import { preview } from '../json/preview.js';
 import { indent, printable } from '../text/printable.js';
@@ -34,9 +35,10 @@ function entry(change: Change, colour: Palette): string {
 function folded(changes: Change[], colour: Palette): string[] {
   const kindOf = ({ path, message }: Change) =>
     path?.endsWith('(other fields)') ? `other fields: ${message}` : message;
-  const alike = new Map<string, Change[]>();
-  for (const change of changes.filter(({ message }) => !message.startsWith('was added')))
-    alike.set(kindOf(change), [...(alike.get(kindOf(change)) ?? []), change]);
+  const alike = groupBy(
+    changes.filter(({ message }) => !message.startsWith('was added')),
+    kindOf,
+  );
   const common = new Map([...alike].filter(([, group]) => group.length > MOST_ALIKE));
   return [
     ...changes.filter((change) => !common.has(kindOf(change))).map((change) => entry(change, colour)),

@@ -1,4 +1,5 @@
 // What validate shows on a terminal.
+import { groupBy } from '../group-by.js';
 import type { ClientVerdict } from '../inspect/validate/clients.js';
 import type { Review } from '../inspect/validate/review.js';
 import type { Level } from '../inspect/validate/rule.js';
@@ -18,14 +19,8 @@ const COLOURS = { error: 'red', warning: 'yellow', note: 'cyan' } as const;
 type Kind = [Finding, ...Finding[]];
 
 export function byKind(findings: Finding[]): Kind[] {
-  const kinds = new Map<string, Kind>();
-  for (const finding of findings) {
-    const key = `${finding.id} ${finding.level} ${finding.specification}`;
-    const kind = kinds.get(key);
-    if (kind) kind.push(finding);
-    else kinds.set(key, [finding]);
-  }
-  return [...kinds.values()];
+  const kinds = groupBy(findings, ({ id, level, specification }) => `${id} ${level} ${specification}`);
+  return [...kinds.values()] as Kind[];
 }
 
 /** The first finding on one line, and how many follow. */

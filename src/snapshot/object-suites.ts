@@ -1,11 +1,12 @@
 // A suite that is given to runSuite as an object is in no file, so the command cannot see which snapshots it uses.
 // This module keeps the command from taking them for obsolete.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { readSource, type Source } from '../files/source.js';
 import { child, deepEqual } from '../json/value.js';
 import { tinyglobby } from '../libraries.js';
-import { InputError } from '../problem.js';
+import { unlessBadInput } from '../problem.js';
 import type { SnapshotSettings } from './spec.js';
 
 /** The file that an object stands for, when runSuite is given none. */
@@ -15,12 +16,8 @@ export const DEFAULT_FILE = 'suite.json';
 export const isDiscoverable = (file: string): boolean => /.\.mcp\.(json|ya?ml)$/.test(basename(file));
 
 function hasTestsOfItsFile({ file, value }: Source): boolean {
-  try {
-    return deepEqual(child(readSource(file).value, 'tests'), child(value, 'tests'));
-  } catch (error) {
-    if (error instanceof InputError) return false;
-    throw error;
-  }
+  const inFile = unlessBadInput(() => readSource(file));
+  return inFile !== undefined && deepEqual(child(inFile.value, 'tests'), child(value, 'tests'));
 }
 
 /** Where the command would sweep the usual folder, an object gets a folder of its own for new snapshots. */

@@ -14,7 +14,7 @@ import {
 } from '../../connection/login/store.js';
 import type { HttpSpec } from '../../connection/model.js';
 import { giveUpAt } from '../../deadline.js';
-import { InputError, messageOf } from '../../problem.js';
+import { messageOf, unlessBadInput } from '../../problem.js';
 import { isHttpUrl } from '../../text/http.js';
 import { printable } from '../../text/printable.js';
 import type { Flags } from '../flags.js';
@@ -38,12 +38,7 @@ async function httpServerOf(invocation: Invocation, session: Session): Promise<H
 
 /** A damaged login must not stand in the way of replacing or removing it. */
 function readableLogin(url: string, { secrets }: Session): Login | undefined {
-  try {
-    return readLogin(url, secrets);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
+  return unlessBadInput(() => readLogin(url, secrets));
 }
 
 function registrationOf(flags: Flags, last?: Login): Pick<LoginOptions, 'client' | 'clientMetadataUrl' | 'port'> {

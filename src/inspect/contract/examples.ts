@@ -1,6 +1,8 @@
 // Looks for values that one schema takes and another refuses.
+
 import { stringifyJson } from '../../json/stringify.js';
 import { isObject, type Json } from '../../json/value.js';
+import { escapeRegex } from '../../text/regex.js';
 import { boundaries } from '../values/boundaries.js';
 import { randomValid } from '../values/random.js';
 import { type SchemaCheck, schemaCheck } from '../values/schema-check.js';
@@ -19,7 +21,7 @@ export function rulesAt(path: string, reach: 'exactly' | 'within'): RuleTest {
   const source = path
     .replace(/ ?\(field names\)$/, '')
     .split(/ ?\(other fields\)/)
-    .map((part) => part.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&').replaceAll('\\[\\]', '\\[\\d+\\]'))
+    .map((part) => escapeRegex(part).replaceAll('\\[\\]', '\\[\\d+\\]'))
     .join('\\.?[^.:]+');
   const pattern = new RegExp(`^\\.?${source}${reach === 'exactly' ? ':' : '[:.[]'}`);
   return (rule) => pattern.test(rule.replace(/\["([^"]*)"\]/g, '.$1'));

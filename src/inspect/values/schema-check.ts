@@ -1,7 +1,6 @@
 // The one judge of whether a made-up value meets its schema.
-import { evaluate, type Verdict } from '../../expect/evaluate.js';
+import { describeMismatch, evaluate, type Verdict } from '../../expect/evaluate.js';
 import { compileSchema } from '../../expect/json-schema.js';
-import { formatPath } from '../../json/path.js';
 import type { Json } from '../../json/value.js';
 
 const CHECKS_WITHIN_MS = 1000;
@@ -17,6 +16,6 @@ export function schemaCheck(schema: Json): SchemaCheck {
     const context = { deadline: performance.now() + CHECKS_WITHIN_MS, matchers: new Map() };
     const { mismatches, isBroken } = evaluate({ root, mayNotEnd: false }, value, context) as Verdict;
     if (isBroken) return undefined;
-    return mismatches.map(({ path, message }) => (path.length > 0 ? `${formatPath(path)}: ${message}` : message));
+    return mismatches.map(describeMismatch);
   };
 }

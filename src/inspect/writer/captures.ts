@@ -1,8 +1,9 @@
 // The generated values that replies have held. One becomes a capture when a later call sends it back.
+
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import type { Variables } from '../../json/template.js';
-import { child, isObject, isString, type Json, type Segment } from '../../json/value.js';
+import { descend, isObject, isString, type Json, type Segment } from '../../json/value.js';
 import { escapeRegex } from '../../text/regex.js';
 import { namesSecret } from '../../text/secret-names.js';
 import { isChangingNumber, isGeneratedId, looksGenerated, namesId, TOKEN, UUID } from './changing.js';
@@ -156,7 +157,7 @@ export class Captures {
     for (const [path, value] of leaves(root)) {
       if (++count > MOST_LEAVES) return;
       const key = path.findLast(isString) ?? '';
-      const second = path.reduce(child, secondRoot);
+      const second = descend(secondRoot, ...path);
       const changes = again ? second !== undefined && second !== value : seemsGenerated(key, value);
       const selector = changes && (view === '$json' || key === 'uri') && selectorFor(view, path, views);
       if (selector) this.#remember({ value, key, capture: (name) => addCapture(name, selector) }, second);

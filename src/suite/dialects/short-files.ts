@@ -1,9 +1,10 @@
 // Tells short specs from the other YAML in a folder. It errs towards a spec, whose mistakes loading then reports.
+
 import { readFileSync } from 'node:fs';
 import { readText } from '../../files/read.js';
-import { readSource, type Source } from '../../files/source.js';
+import { readSource } from '../../files/source.js';
 import { child, type Json, type JsonObject, objectOr } from '../../json/value.js';
-import { InputError } from '../../problem.js';
+import { unlessBadInput } from '../../problem.js';
 import { nearest } from '../../text/suggest.js';
 import { SHORT_RULES } from './detect.js';
 
@@ -39,17 +40,8 @@ function looseText(file: string): string {
   }
 }
 
-function tryToRead(file: string): Source | undefined {
-  try {
-    return readSource(file);
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
-}
-
 export function mayBeShortSpec(file: string): boolean {
-  const source = tryToRead(file);
+  const source = unlessBadInput(() => readSource(file));
   if (source) return isLikeSpec(source.value);
   try {
     return isLikeSpecText(looseText(file));

@@ -1,6 +1,7 @@
 // Reads the routes that a suite or a test has written.
-import { statSync } from 'node:fs';
+
 import type { Expectation } from '../../expect/tree.js';
+import { plainFileAt } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
 import { inside, type Located, problemAt, resolveFrom, type SourceLocation } from '../../files/source.js';
 import { asText, fill, fillText } from '../../json/template.js';
@@ -34,18 +35,10 @@ function readHeaders(written: JsonObject, location: SourceLocation, reader: KeyR
   return Object.fromEntries(headers);
 }
 
-function isFile(file: string): boolean {
-  try {
-    return statSync(file).isFile();
-  } catch {
-    return false;
-  }
-}
-
 function readFileName(written: string, location: SourceLocation, reader: KeyReader): string | undefined {
   if (reader.isPending(written)) return undefined;
   const file = resolveFrom(location, fillText(written, reader.variables));
-  if (!isFile(file)) {
+  if (!plainFileAt(file)) {
     const advice = 'Check the path. It starts at the folder of the file that names it.';
     reader.problems.push(problemAt(location, `There is no file ${displayPath(file)}.`, advice));
   }
