@@ -103,6 +103,13 @@ export interface RequestOptions {
 
 export type ClientCapability = 'elicitation' | 'sampling' | 'roots';
 
+/** What a server may ask of a client, with the capability that each request needs. */
+export const CLIENT_METHODS = new Map<string, ClientCapability>([
+  ['elicitation/create', 'elicitation'],
+  ['sampling/createMessage', 'sampling'],
+  ['roots/list', 'roots'],
+]);
+
 export interface ConnectOptions {
   /** Learns the tokens that the connection obtains, and masks what `debug` is given. */
   secrets: Secrets;

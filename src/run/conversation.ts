@@ -1,5 +1,11 @@
 import type { Connection } from '../connection/connection.js';
-import { type ClientCapability, METHOD_NOT_FOUND, type Reply, type Request } from '../connection/model.js';
+import {
+  CLIENT_METHODS,
+  type ClientCapability,
+  METHOD_NOT_FOUND,
+  type Reply,
+  type Request,
+} from '../connection/model.js';
 import { happensWithin, pause } from '../deadline.js';
 import { evaluate, type MatchContext } from '../expect/evaluate.js';
 import { toFailures } from '../expect/failures.js';
@@ -7,12 +13,6 @@ import { preview } from '../json/preview.js';
 import { child, deepEqual, descend, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Failure } from '../results.js';
 import type { ClientScript } from '../suite/model.js';
-
-const KINDS = new Map<string, ClientCapability>([
-  ['elicitation/create', 'elicitation'],
-  ['sampling/createMessage', 'sampling'],
-  ['roots/list', 'roots'],
-]);
 
 /** How long a server gets to ask for roots before the test goes on without that. */
 const ASKS_FOR_ROOTS_MS = 100;
@@ -73,7 +73,7 @@ export class Conversation {
     scripts: ClientScript[],
     private readonly warn: (message: string) => void,
   ) {
-    this.capabilities = [...KINDS.values()].filter((kind) => scripts.some((script) => script[kind]));
+    this.capabilities = [...CLIENT_METHODS.values()].filter((kind) => scripts.some((script) => script[kind]));
     this.#roots = scripts.find(({ roots }) => roots)?.roots;
   }
 
@@ -122,7 +122,7 @@ export class Conversation {
   }
 
   answer = async ({ method, params = {} }: Request): Promise<Reply> => {
-    const kind = KINDS.get(method);
+    const kind = CLIENT_METHODS.get(method);
     const turn = this.#turn;
     const reply = kind === 'roots' ? this.#giveRoots() : kind && turn && (await answerFromScript(kind, params, turn));
     if (reply) return reply;

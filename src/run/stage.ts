@@ -20,6 +20,10 @@ export interface Stage {
   close(): Promise<Failure[]>;
 }
 
+/** The only variables that are put into a made-up input. Any other name in braces is the server's own text. */
+export const worldVariables = ({ variables }: Stage): Variables =>
+  new Map([...variables].filter(([name]) => name === 'workspace' || name.startsWith('upstreams.')));
+
 /** The one recording that all the stages of a suite share. */
 export async function openRecording({ world }: Surroundings, options: StageOptions): Promise<Recording | undefined> {
   if (!world) return undefined;

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sampleArguments } from '../../src/inspect/values/sample.ts';
 
-const sample = (schema) => sampleArguments({ properties: { x: schema }, required: ['x'] }).args.x;
+const sample = (schema) => sampleArguments({ properties: { x: schema }, required: ['x'] }).x;
 
 test.each([
   [{}, 'example'],

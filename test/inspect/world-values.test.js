@@ -9,7 +9,7 @@ function worldValue(place, bounds) {
 }
 
 const inWorld = (schema, bounds = { workspace: '/w' }) =>
-  sampleArguments(schema, { offer: (place) => worldValue(place, bounds) }).args;
+  sampleArguments(schema, { offer: (place) => worldValue(place, bounds) });
 
 test.each([
   ['path', {}, '/w'],

@@ -5,7 +5,14 @@ import { describeProblem } from '../../problem.js';
 import type { Report } from '../../results.js';
 import { isCi } from '../../run/options.js';
 import { run } from '../../run/run.js';
-import { type Criteria, refuseUnrelatedBaseline, type Selected, type Selection, select } from '../../run/select.js';
+import {
+  type Criteria,
+  refuseUnrelatedBaseline,
+  type Selected,
+  type Selection,
+  select,
+  sizeOf,
+} from '../../run/select.js';
 import { lineOf } from '../../run/test-result.js';
 import { isFolder } from '../../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
@@ -130,7 +137,7 @@ export async function runFiles(
 
   const baseline = flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true);
   if (baseline) refuseUnrelatedBaseline(baseline, suites, criteria);
-  tuneForRunning(selection.suites.reduce((count, { tests }) => count + tests.length, 0));
+  tuneForRunning(selection.suites.reduce((count, each) => count + sizeOf(each), 0));
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },

@@ -1,24 +1,18 @@
 // Looks for inputs that break a server's tools.
+
 import { identityOf, wholeInventory } from '../../connection/inventory.js';
 import { ServerFailure } from '../../connection/model.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type JsonObject, objectOr } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
 import type { Stage } from '../../run/stage.js';
+import { worldVariables } from '../../run/stage.js';
 import type { StandaloneOptions } from '../../run/standalone.js';
 import type { Surroundings } from '../../suite/model.js';
 import { someOf } from '../../text/words.js';
 import { chooseTools, isReadOnly, type ToolChoice } from '../choose-tools.js';
 import { type SchemaCheck, schemaCheck } from '../values/schema-check.js';
-import {
-  boundaryInputs,
-  fixedStartIn,
-  type Places,
-  placesForWriting,
-  placesIn,
-  randomInputs,
-  worldVariables,
-} from './inputs.js';
+import { boundaryInputs, fixedStartIn, type Places, placesForWriting, placesIn, randomInputs } from './inputs.js';
 import type { Subject } from './investigate.js';
 import type { FuzzReport, ToolSummary } from './model.js';
 import { Target } from './target.js';

@@ -1,7 +1,6 @@
 // The inputs for one tool: its boundaries, then random valid ones.
 import { readdirSync } from 'node:fs';
 import { stringifySorted } from '../../json/stringify.js';
-import type { Variables } from '../../json/template.js';
 import { isObject, type Json, type JsonObject } from '../../json/value.js';
 import type { Stage } from '../../run/stage.js';
 import { boundaries } from '../values/boundaries.js';
@@ -24,10 +23,6 @@ export interface Input {
 }
 
 export type Places = Omit<ValueSource, 'root'>;
-
-/** The only variables that are put into an input. Any other name in braces is the schema's own text. */
-export const worldVariables = ({ variables }: Stage): Variables =>
-  new Map([...variables].filter(([name]) => name === 'workspace' || name.startsWith('upstreams.')));
 
 /** Paths and addresses are written as variables, since each new server has a new world. */
 export function placesIn({ world, variables }: Stage): Places {

@@ -1,4 +1,5 @@
 // The server under test: it makes one call, says what was wrong with it, and starts again when it must.
+
 import { type Fault, METHOD_NOT_FOUND } from '../../connection/model.js';
 import type { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
@@ -6,12 +7,12 @@ import { fill } from '../../json/template.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { judgeReply, type ReplyVerdict } from '../../run/judge/reply.js';
+import { worldVariables } from '../../run/stage.js';
 import { connectAlone, type StagedConnection, type StandaloneOptions } from '../../run/standalone.js';
 import { sendCall, toolCall } from '../../suite/calls.js';
 import type { Surroundings } from '../../suite/model.js';
 import { formatDuration } from '../../text/quantity.js';
 import { causeIn, exceptionLine, internalError, needsClient } from './errors.js';
-import { worldVariables } from './inputs.js';
 import type { FindingId, Symptom } from './model.js';
 
 const JUDGES_WITHIN_MS = 10_000;

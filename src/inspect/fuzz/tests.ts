@@ -1,10 +1,11 @@
 // The errors that a fuzz run found, as tests that fail until the server is fixed.
+
 import { fill } from '../../json/template.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Stage } from '../../run/stage.js';
+import { worldVariables } from '../../run/stage.js';
 import type { Secrets } from '../../secrets.js';
 import { SuiteWriter } from '../writer/suite-writer.js';
-import { worldVariables } from './inputs.js';
 import type { Finding, FindingId } from './model.js';
 
 const PROMISES: Partial<Record<FindingId, string>> = {

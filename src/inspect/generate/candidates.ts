@@ -66,7 +66,7 @@ class Chooser {
       return value;
     };
     const wants = (place: Place) => this.#mustFill(place) || (fillsOptional && this.#knowsValueFor(place));
-    return { args: sampleArguments(this.draft.schema, { offer, wants }).args, links };
+    return { args: sampleArguments(this.draft.schema, { offer, wants }), links };
   }
 
   /** Left out, it would send the server to a real host, or to the folder that it was started in. */

@@ -1,10 +1,12 @@
 // One server in one fresh world, and what each call to it does.
+
 import type { Connection } from '../../connection/connection.js';
 import { type Exchange, METHOD_NOT_FOUND } from '../../connection/model.js';
 import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import { judgeReply } from '../../run/judge/reply.js';
+import { worldVariables } from '../../run/stage.js';
 import { connectAlone, type StagedConnection, type StandaloneOptions } from '../../run/standalone.js';
 import { promptCall, resourceCall, sendCall, toolCall } from '../../suite/calls.js';
 import type { ServerCall, Surroundings } from '../../suite/model.js';
@@ -73,14 +75,8 @@ export class Trial {
 
   /** Arguments of another trial, with this one's paths and addresses. */
   adopt(args: JsonObject, from: World | undefined): JsonObject {
-    const all = [...this.variables];
-    const ofWorld = new Map(all.filter(([name]) => name === 'workspace' || name.startsWith('upstreams.')));
-    return objectOr(
-      fill(
-        mapStrings(args, (text) => from?.hide(text) ?? text),
-        ofWorld,
-      ),
-    );
+    const written = mapStrings(args, (text) => from?.hide(text) ?? text);
+    return objectOr(fill(written, worldVariables(this.staged.stage)));
   }
 
   async call(draft: Draft, args: JsonObject): Promise<Outcome> {

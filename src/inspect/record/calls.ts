@@ -1,6 +1,8 @@
 // Follows the messages between a client and a server, and tells of each call once it has its final reply.
+
 import { toReply } from '../../connection/incoming.js';
 import type { Reply } from '../../connection/model.js';
+import { CLIENT_METHODS } from '../../connection/model.js';
 import { RESERVED } from '../../connection/revisions.js';
 import { stringifySorted } from '../../json/stringify.js';
 import {
@@ -13,12 +15,6 @@ import {
   type JsonObject,
   objectOr,
 } from '../../json/value.js';
-
-const QUESTIONS = new Map([
-  ['elicitation/create', 'elicitation'],
-  ['sampling/createMessage', 'sampling'],
-  ['roots/list', 'roots'],
-]);
 
 export interface FinishedCall {
   /** As the keys of a test. */
@@ -68,7 +64,7 @@ const roundTripKey = (call: JsonObject, state: Json = null) => stringifySorted([
 
 function noteQuestions({ questions }: OpenCall, inputRequests: Json | undefined): void {
   for (const [key, request] of Object.entries(objectOr(inputRequests))) {
-    const kind = QUESTIONS.get(String(child(request, 'method')));
+    const kind = CLIENT_METHODS.get(String(child(request, 'method')));
     if (kind && !questions.some((each) => each.key === key)) questions.push({ kind, key });
   }
 }
@@ -161,7 +157,7 @@ export class CallTracker {
 
   /** On stdio, nothing but a task's id says which call a question belongs to, so it is taken to be the newest. */
   #takeQuestion(id: Json, method: string, params: Json | undefined): void {
-    const kind = QUESTIONS.get(method);
+    const kind = CLIENT_METHODS.get(method);
     if (!kind) return;
     const question = { kind };
     this.#asked.set(id, question);

@@ -195,15 +195,9 @@ class Sampler {
   }
 }
 
-export function sampleArguments(
-  inputSchema: Json = {},
-  options: SampleOptions = {},
-): { args: JsonObject; required: string[] } {
+export function sampleArguments(inputSchema: Json = {}, options: SampleOptions = {}): JsonObject {
   const sampler = new Sampler(inputSchema, options);
   const top = { name: '', path: [], schema: flatten(inputSchema) };
   const example = child(top.schema.examples, 0);
-  return {
-    args: isObject(example) ? objectOr(sampler.revise(top, example)) : sampler.object(top),
-    required: arrayOr(top.schema.required).map(String),
-  };
+  return isObject(example) ? objectOr(sampler.revise(top, example)) : sampler.object(top);
 }

@@ -52,7 +52,7 @@ export function plainLeaf(shape: JsonObject, { name }: Slot, source: ValueSource
     const target = targetOf(place);
     return target && plainAddress(target, source);
   };
-  const { args } = sampleArguments({ properties: { [name]: shape }, required: [name] }, { offer });
+  const args = sampleArguments({ properties: { [name]: shape }, required: [name] }, { offer });
   return child(args, name) ?? null;
 }
 
