@@ -1,11 +1,12 @@
 // The credentials that pass through an upstream. The suite may know nothing of them, as with a token from a login.
+import { tryParseJson } from '../../json/parse.js';
 import { isObject, isString, type Json, mapFields, mapStrings } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { MASK, Secrets } from '../../secrets.js';
 import { withoutScheme } from '../../text/credentials.js';
 import { isCredential, isDistinctive, namesSecretHeader } from '../../text/secret-names.js';
 import type { Answer } from './answer.js';
-import type { SeenRequest } from './request.js';
+import { parseForm, type SeenRequest } from './request.js';
 
 /** Narrower than the names of secret variables, because an API's own data often has a "key" or a "token". */
 const SECRET_FIELD =
@@ -14,7 +15,7 @@ const SECRET_FIELD =
 /** Cookies and headers such as x-remaining-tokens also hold short, everyday values. */
 const SHORTEST_IN_HEADER = 16;
 
-export function* secretFieldsIn(value: Json | undefined): Generator<string> {
+function* secretFieldsIn(value: Json | undefined): Generator<string> {
   if (Array.isArray(value)) for (const item of value) yield* secretFieldsIn(item);
   if (!isObject(value)) return;
   for (const [name, field] of Object.entries(value)) {
@@ -32,13 +33,19 @@ function secretsInHeader(name: string, value: string): string[] {
   return pairs.map((pair) => pair.slice(pair.indexOf('=') + 1).trim()).filter(isLong);
 }
 
-export const secretHeadersIn = (headers: Answer['headers']): string[] =>
+const secretHeadersIn = (headers: Answer['headers']): string[] =>
   Object.entries(headers).flatMap(([name, values]) => [values].flat().flatMap((value) => secretsInHeader(name, value)));
 
 export const secretsInRequest = ({ headers, query, body }: SeenRequest): string[] => [
   ...secretHeadersIn(headers),
   ...secretFieldsIn([query, body]),
 ];
+
+export function secretsInAnswer({ headers, json, text = '' }: Answer): string[] {
+  const isForm = String(headers['content-type']).includes('x-www-form-urlencoded');
+  const body = json ?? (isForm ? parseForm(text) : tryParseJson(text));
+  return [...secretHeadersIn(headers), ...secretFieldsIn(body)];
+}
 
 function secretsOf(values: string[]): Secrets {
   const secrets = new Secrets();

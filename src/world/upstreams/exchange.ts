@@ -1,10 +1,9 @@
 // One request and its answer, to and from the form in which a recording holds them.
 import type { Variables } from '../../json/template.js';
-import { isString, type Json, type JsonObject, mapStrings, omit } from '../../json/value.js';
-import type { Secrets } from '../../secrets.js';
+import { isString, type Json, type JsonObject, mapStrings } from '../../json/value.js';
 import type { Answer } from './answer.js';
 import type { SeenRequest } from './request.js';
-import { conceal, escapePlaceholders, replaceAddress, restorePlaceholders } from './stored-text.js';
+import { escapePlaceholders, replaceAddress, restorePlaceholders } from './stored-text.js';
 
 export type StoredRequest = { method: string; path: string; query?: JsonObject; body?: Json };
 export type StoredResponse = Pick<Answer, 'status' | 'json' | 'text' | 'base64'> & { headers?: Answer['headers'] };
@@ -16,9 +15,6 @@ export interface Service {
   url: string;
   hide(text: string): string;
 }
-
-/** Cookies are credentials, and a date would change the file on every recording. */
-const UNSAVED_HEADERS = ['set-cookie', 'set-cookie2', 'date'];
 
 function changeTexts<Value extends JsonObject>(value: Value, change: (text: string) => string): Value {
   const { base64, ...rest } = value;
@@ -52,17 +48,4 @@ export const restoreResponse = (response: StoredResponse, variables: Variables):
   ...changeTexts(response, (text) => restorePlaceholders(text, variables)),
 });
 
-export function withoutSecrets({ request, response }: Exchange, secrets: Secrets): Exchange {
-  const { status, headers = {}, base64, ...body } = response;
-  const saved = omit(headers, (name) => UNSAVED_HEADERS.includes(name)) as Answer['headers'];
-  const maskBytes = (encoded: string) =>
-    Buffer.from(secrets.mask(Buffer.from(encoded, 'base64').toString('latin1')), 'latin1').toString('base64');
-  return {
-    request: conceal(request, secrets),
-    response: {
-      status,
-      ...conceal({ headers: saved, ...body }, secrets),
-      ...(base64 !== undefined && { base64: maskBytes(base64) }),
-    },
-  };
-}
+export { withoutSecrets } from './without-secrets.js';

@@ -1,8 +1,7 @@
 // Answers the requests that no written route takes: from the recording, or from the real service while recording.
-import { tryParseJson } from '../../json/parse.js';
 import { messageOf } from '../../problem.js';
 import type { Answer } from './answer.js';
-import { secretFieldsIn, secretHeadersIn, secretsInRequest } from './credentials.js';
+import { secretsInAnswer, secretsInRequest } from './credentials.js';
 import {
   type Exchange,
   restoreResponse,
@@ -13,17 +12,11 @@ import {
 } from './exchange.js';
 import type { UpstreamOptions } from './options.js';
 import type { Take } from './recording.js';
-import { type Arrival, parseForm, type SeenRequest } from './request.js';
+import type { Arrival, SeenRequest } from './request.js';
 import { fits } from './stored-text.js';
 
 /** The real service gave no answer. */
 export class ServiceError extends Error {}
-
-function secretsInAnswer({ headers, json, text = '' }: Answer): string[] {
-  const isForm = String(headers['content-type']).includes('x-www-form-urlencoded');
-  const body = json ?? (isForm ? parseForm(text) : tryParseJson(text));
-  return [...secretHeadersIn(headers), ...secretFieldsIn(body)];
-}
 
 /** The recording as one test, or the time outside tests, sees it. */
 export class Tape {
