@@ -2,8 +2,9 @@
 import type { Variables } from '../../json/template.js';
 import { isString, type Json, type JsonObject, mapStrings } from '../../json/value.js';
 import type { Answer } from './answer.js';
+import { replaceAddress } from './links.js';
 import type { SeenRequest } from './request.js';
-import { escapePlaceholders, replaceAddress, restorePlaceholders } from './stored-text.js';
+import { escapePlaceholders, restorePlaceholders } from './stored-text.js';
 
 export type StoredRequest = { method: string; path: string; query?: JsonObject; body?: Json };
 export type StoredResponse = Pick<Answer, 'status' | 'json' | 'text' | 'base64'> & { headers?: Answer['headers'] };

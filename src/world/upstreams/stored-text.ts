@@ -16,13 +16,6 @@ export function restorePlaceholders(text: string, variables: Variables): string 
   });
 }
 
-/** Replaces the address, but not a longer host, port or path that starts like it. */
-export function replaceAddress(text: string, address: string, placeholder: string): string {
-  const [first = '', ...rest] = text.split(address);
-  const goesOn = (after: string) => /^([\w~%-]|[.:]\w)/.test(after);
-  return first + rest.map((after) => (goesOn(after) ? address : placeholder) + after).join('');
-}
-
 function concealText(text: string, { mask }: Secrets): string {
   if (mask(text) === text) return text;
   // Stars that the text already has are data. The last pass is for a secret that has such stars in it.
