@@ -3,6 +3,7 @@ import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import type { Deviation } from './deviations.js';
 import { showUrl } from './http/faults.js';
+import { reachDirectly } from './http/proxy.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -95,6 +96,7 @@ class Connector {
       throw error;
     }
     const server = this.#server;
+    if (http) reachDirectly(http.url);
     if (onStderr) server.stderr.listeners.add(onStderr);
     if (debug) server.stderr.debugLines((line) => debug(`! ${secrets.maskShown(line)}`));
     if (!http) this.#rpc.transport = this.#overStdio(server);

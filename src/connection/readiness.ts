@@ -1,5 +1,6 @@
 import { connect } from 'node:net';
 import { giveUpAt } from '../deadline.js';
+import { hostOf, isLoopback, portOf } from '../text/http.js';
 import { Pattern } from '../text/regex.js';
 import type { Fault } from './model.js';
 import type { TimeLimit } from './rpc.js';
@@ -39,13 +40,10 @@ export async function awaitPattern(
 
 /** Whether something on this machine already listens where the server that we are about to start should. */
 export async function isTaken(url: string): Promise<boolean> {
-  const { hostname, port, protocol } = new URL(url);
-  if (!/^(localhost|127(\.\d+){3}|0\.0\.0\.0|\[::1?\])$/.test(hostname)) return false;
+  const address = new URL(url);
+  if (!isLoopback(address)) return false;
   return new Promise((resolve) => {
-    const socket = connect({
-      host: hostname.replace(/[[\]]/g, ''),
-      port: Number(port || (protocol === 'https:' ? 443 : 80)),
-    });
+    const socket = connect({ host: hostOf(address), port: portOf(address) });
     socket.on('error', () => resolve(false));
     socket.on('connect', () => {
       socket.destroy();

@@ -3,6 +3,7 @@ import { cut } from '../../json/preview.js';
 import { causeOf, codeOf, messageOf } from '../../problem.js';
 import { commandLine } from '../../text/shell.js';
 import type { Fault, HttpSpec } from '../model.js';
+import { ProxyError, proxyAdvice, proxyFor, showProxy } from './proxy.js';
 
 /** An error that is worded for the user already. */
 export class FaultError extends Error {
@@ -53,9 +54,12 @@ function adviceFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec:
 export function statusFault(response: IncomingMessage, body: string, url: URL, spec: HttpSpec): Fault {
   const { statusCode, statusMessage } = response;
   const start = cut(body.trim().replace(/\s+/g, ' '), 300);
+  // Without a tunnel, a proxy's own error page looks like the server's.
+  const proxy = url.protocol === 'http:' ? proxyFor(url) : undefined;
+  const asked = proxy ? `${showUrl(url)}, through ${showProxy(proxy)},` : showUrl(url);
   return {
-    message: `${showUrl(url)} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,
-    mend: adviceFor(response, url, spec),
+    message: `${asked} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,
+    mend: adviceFor(response, url, spec) ?? (proxy && proxyAdvice(proxy, url)),
     status: statusCode,
     isUnreachable: statusCode === 502 || statusCode === 503,
   };
@@ -75,6 +79,8 @@ export function oauthFault(error: unknown, refusal: Fault): Fault {
 
 export function transferFault(error: unknown, url: string | URL): Fault {
   if (error instanceof FaultError) return error.fault;
+  if (error instanceof ProxyError)
+    return { message: `The connection to ${showUrl(url)} failed: ${error.message}.`, mend: error.advice };
   const cause = messageOf(error) || String(codeOf(error));
   const advice = /certificate/i.test(cause)
     ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'

@@ -135,7 +135,9 @@ export class SdkFetch {
     const { delivery } = tracked;
     const body = method === 'POST' ? delivery?.text : undefined;
     tracked.fault = undefined;
-    if (delivery && body) delivery.sentAt = performance.now();
+    const onWrite = () => {
+      if (delivery && body) delivery.sentAt = performance.now();
+    };
     const headers = {
       'user-agent': 'mcp-jest',
       ...(token && { authorization: `Bearer ${token}` }),
@@ -143,7 +145,7 @@ export class SdkFetch {
       ...delivery?.headers,
       ...spec.headers,
     };
-    const response = await this.#wire.send(url, { method, headers, body, signal: tracked.stop.signal });
+    const response = await this.#wire.send(url, { method, headers, body, signal: tracked.stop.signal, onWrite });
     const status = response.statusCode ?? 0;
     debug?.(secrets.mask(`· ${method} ${url.pathname}: ${status} ${mediaType(response)}`));
     if (status >= 300) return this.#takeFailure(tracked, request, response);

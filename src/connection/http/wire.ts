@@ -1,49 +1,37 @@
-// Plain HTTP. `fetch` would do, but it gives up on a reply after five minutes and refuses some ports.
-import http, { type IncomingMessage } from 'node:http';
-import https from 'node:https';
+import type { IncomingMessage } from 'node:http';
 import { CookieJar } from './cookies.js';
+import { type Outgoing, Sockets } from './sockets.js';
 
-interface WireRequest {
-  method: string;
+interface WireRequest extends Outgoing {
   headers: Record<string, string>;
   body?: string;
   signal: AbortSignal;
 }
 
 /** A request as it was sent, credentials included, and the head of its response. */
-export interface HttpExchange extends Omit<WireRequest, 'signal'> {
+export interface HttpExchange extends Pick<WireRequest, 'method' | 'headers' | 'body'> {
   url: URL;
   response: IncomingMessage;
 }
 
 /** The sockets and the cookies of one connection. */
 export class Wire {
-  readonly #agents = { 'http:': new http.Agent({ keepAlive: true }), 'https:': new https.Agent({ keepAlive: true }) };
+  readonly #sockets = new Sockets();
   readonly #cookies = new CookieJar();
 
   constructor(private readonly onExchange?: (exchange: HttpExchange) => void) {}
 
-  async send(url: URL, { method, headers, body, signal }: WireRequest): Promise<IncomingMessage> {
-    const isSecure = url.protocol === 'https:';
-    const agent = this.#agents[isSecure ? 'https:' : 'http:'];
+  async send(url: URL, request: WireRequest): Promise<IncomingMessage> {
+    const { method, headers, body } = request;
     const sent = this.#withCookies(url, headers);
-    const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      signal.throwIfAborted();
-      const settings = { method, headers: sent, agent };
-      const request = (isSecure ? https : http).request(url, settings, resolve);
-      // Node's own `signal` option raises an uncaught error on the socket if the response has only just ended.
-      const hangUp = () => request.destroy();
-      signal.addEventListener('abort', hangUp);
-      request.on('close', () => signal.removeEventListener('abort', hangUp));
-      request.on('error', reject).end(body);
-    });
+    const response = await this.#sockets.send(url, { ...request, headers: sent });
     this.#cookies.keep(url, response.headers['set-cookie']);
     this.onExchange?.({ url, method, headers: sent, body, response });
     return response;
   }
 
   close(): void {
-    for (const agent of Object.values(this.#agents)) agent.destroy();
+    this.#sockets.close();
   }
 
   #withCookies(url: URL, headers: Record<string, string>): Record<string, string> {

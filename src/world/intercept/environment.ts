@@ -1,6 +1,6 @@
 // The variables that make a program use the proxy and trust its authority.
 import { preloadPath } from '../../libraries.js';
-import { hostOf } from './address.js';
+import { hostOf } from '../../text/http.js';
 
 const PROXY_VARIABLES = ['HTTP_PROXY', 'HTTPS_PROXY', 'ALL_PROXY'];
 
