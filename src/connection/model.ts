@@ -10,8 +10,8 @@ export interface ProcessSpec {
   cwd: string;
   /** Set when the folder uses variables, and so is known only when the server starts. */
   cwdAsWritten?: { folder: string; path: string };
-  /** Laid over the runner's own. */
-  env: Record<string, string>;
+  /** Laid over the runner's own. A variable that is undefined here is not inherited. */
+  env: NodeJS.ProcessEnv;
   /** A regex. Nothing is sent until stderr matches it. */
   readyPattern?: string;
 }

@@ -52,7 +52,8 @@ export async function openStage(
   try {
     const { process, ...rest } = fillServer(surroundings.server, variables, secrets);
     const withSetup = { ...process?.env, ...env };
-    const server = { ...rest, process: process && { ...process, env: world?.withProxy(withSetup) ?? withSetup } };
+    const started = process && { ...process, env: world?.serverEnvironment(withSetup, process.cwd) ?? withSetup };
+    const server = { ...rest, process: started };
     return { server, variables, world, close };
   } catch (error) {
     await close();

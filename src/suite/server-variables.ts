@@ -13,8 +13,8 @@ import { WorldFailure } from '../world/model.js';
 import { addHeaderSecrets } from './server.js';
 import type { Diagnostics } from './skip.js';
 
-const fillValues = (values: Record<string, string>, variables: Variables) =>
-  Object.fromEntries(Object.entries(values).map(([name, value]) => [name, fillText(value, variables)]));
+const fillValues = (values: NodeJS.Dict<string>, variables: Variables) =>
+  Object.fromEntries(Object.entries(values).map(([name, value = '']) => [name, fillText(value, variables)]));
 
 function fillProcess(spec: ProcessSpec, variables: Variables, secrets: Secrets): ProcessSpec {
   const args = spec.args.map((word) => fillText(word, variables));
@@ -40,7 +40,7 @@ function fillHttp(spec: HttpSpec, variables: Variables, secrets: Secrets): HttpS
 
 const variablesIn = ({ process, http }: ServerSpec) =>
   placeholdersIn([
-    process ? [process.args, Object.values(process.env), process.cwdAsWritten?.path ?? ''] : [],
+    process ? [process.args, Object.values(process.env).map(String), process.cwdAsWritten?.path ?? ''] : [],
     http ? [http.url, Object.values(http.headers)] : [],
   ]);
 

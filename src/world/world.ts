@@ -13,6 +13,7 @@ import { placeholderWriter } from './placeholders.js';
 import { Recording } from './upstreams/recording.js';
 import type { UpstreamChecks, UpstreamSpec } from './upstreams/spec.js';
 import { Upstreams } from './upstreams/upstreams.js';
+import { commandConfinement, serverConfinement } from './workspace/environment.js';
 import { type FileChecks, watchFiles } from './workspace/file-checks.js';
 import type { WorkspaceSpec } from './workspace/spec.js';
 import { Workspace } from './workspace/workspace.js';
@@ -99,16 +100,25 @@ export class World {
   }
 
   /** The environment with what interception needs. */
-  withProxy(env: Record<string, string>): Record<string, string> {
+  #withProxy(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
     const { NODE_OPTIONS: preload, ...proxy } = this.upstreams?.env ?? {};
     if (preload === undefined) return { ...env, ...proxy };
     const own = env.NODE_OPTIONS ?? process.env.NODE_OPTIONS;
     return { ...env, ...proxy, NODE_OPTIONS: own ? `${own} ${preload}` : preload };
   }
 
+  /** What to lay over our own environment for a server that starts in `cwd`. `env` is what the suite sets. */
+  serverEnvironment(env: NodeJS.ProcessEnv, cwd: string): NodeJS.ProcessEnv {
+    return { ...(this.workspace && serverConfinement(this.workspace.path, cwd)), ...this.#withProxy(env) };
+  }
+
+  get #commandEnvironment(): NodeJS.ProcessEnv {
+    return { ...(this.workspace && commandConfinement(this.workspace.path)), ...this.#withProxy(this.options.env) };
+  }
+
   run(command: string[] | string, timeout: number): Promise<Exchange> {
-    const { env, signal } = this.options;
-    return runCommand(command, { cwd: this.folder, env: this.withProxy(env), timeout, signal });
+    const { signal } = this.options;
+    return runCommand(command, { cwd: this.folder, env: this.#commandEnvironment, timeout, signal });
   }
 
   /** `label` names the test or step in the recording. */
@@ -135,7 +145,7 @@ export class World {
   /** The folder and the ports come first, since files and routes may mention them. */
   async #start(): Promise<void> {
     const { spec, variables } = this;
-    const { secrets, signal, recording, matchContext, keepsWorkspace = false, env } = this.options;
+    const { secrets, signal, recording, matchContext, keepsWorkspace = false } = this.options;
     if (spec.workspace) {
       this.workspace = new Workspace({ keeps: keepsWorkspace });
       variables.set('workspace', this.workspace.path);
@@ -150,6 +160,6 @@ export class World {
 
     const { workspace, upstreams } = spec.resolve(variables);
     this.upstreams?.setRoutes(upstreams);
-    if (workspace) await this.workspace?.fill(workspace, { env: this.withProxy(env), signal });
+    if (workspace) await this.workspace?.fill(workspace, { env: this.#commandEnvironment, signal });
   }
 }
