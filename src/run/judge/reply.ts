@@ -99,7 +99,9 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   ].filter((warning) => warning !== undefined);
   if (shape?.failures.length) return { failures: shape.failures, warnings, views, isMalformed: true };
 
-  const wrongOutcome = isCommand ? judgeExitCode(plan, views.result) : judgeOutcome(plan, views, server.otherTools);
+  const wrongOutcome = isCommand
+    ? judgeExitCode(plan, views.result, checks.expect)
+    : judgeOutcome(plan, views, server.otherTools);
   if (wrongOutcome) return { failures: [wrongOutcome], warnings, views, isUnexpectedError: !plan.expectError };
 
   // A whole response is matched as it is, without looking into its payload or its text.
