@@ -1,14 +1,15 @@
 // What a file is, told from its name and content, so that a report is not written over a user's work.
 
-import { closeSync, openSync, readSync } from 'node:fs';
 import { basename, dirname } from 'node:path';
-import { plainFileAt, realPath } from '../files/identity.js';
+import { realPath } from '../files/identity.js';
 import { readText, type TextFile } from '../files/read.js';
 import { parseSource } from '../files/source.js';
 import { arrayOr, isObject, type JsonObject, objectOr } from '../json/value.js';
 import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME } from '../suite/config.js';
 import { AEGIS_CONFIG_NAMES } from '../suite/dialects/detect.js';
+import { hasSpecName, isMarkdown } from '../suite/markdown/names.js';
+import { isReplaceable } from './earlier-reports.js';
 
 interface FileKind {
   /** As a message names it: "a suite". */
@@ -19,31 +20,17 @@ interface FileKind {
 
 export const SOURCE_CODE = /\.([cm]?[jt]sx?|py|go|rs|rb|java|kt|cs|php|swift|exs?|sh|c|cpp|h)$/;
 
-const REPORT_START =
-  /^(\{\s*"version": 1,\s*"success"|<\?xml.*\s*<testsuites|<!doctype html>[\s\S]*<title>mcp-jest:|TAP version|# mcp-jest: )/;
 const SUITE_KEYS = ['$schema', 'server', 'matchers', 'setup', 'defaults', 'variables', 'beforeAll'];
 const CALL_KEYS = ['tool', 'resource', 'prompt', 'list', 'method', 'request', 'command', 'steps', 'expect'];
-const TELLING_KEY = /\b(tests|servers?|mcpServers|command|baselineVersion|contractVersion)["']?\s*:/;
-
-/** Whether a built-in reporter wrote it. Only the start is read, as a report can be large. */
-export function isReport(file: string): boolean {
-  if (!plainFileAt(file)) return false;
-  let descriptor: number | undefined;
-  try {
-    descriptor = openSync(file, 'r');
-    const start = Buffer.alloc(1024);
-    return REPORT_START.test(start.toString('utf8', 0, readSync(descriptor, start)));
-  } catch {
-    return false;
-  } finally {
-    if (descriptor !== undefined) closeSync(descriptor);
-  }
-}
+/** Front matter that describes a server, or a block of tests. */
+const SPEC_PART = /^---\r?\n(.*\r?\n)*?(server|workspace|upstreams):|^\s*(```|~~~)mcp-jest\s/m;
+const TELLING_KEY = /\b(tests|servers?|mcpServers|command|baselineVersion|contractVersion|recordingVersion)["']?\s*:/;
 
 function kindOfValue(value: JsonObject): FileKind | undefined {
   const { tests, server } = value;
   if ('baselineVersion' in value) return { name: 'a baseline' };
   if ('contractVersion' in value) return { name: 'a contract' };
+  if ('recordingVersion' in value) return { name: 'a recording' };
   if ('mcpServers' in value || isObject(value.servers) || isObject(objectOr(value.mcp).servers))
     return { name: "a client's config", isGuess: true };
   const makesCalls = arrayOr(tests)
@@ -57,6 +44,7 @@ function kindOfValue(value: JsonObject): FileKind | undefined {
 
 function kindOfContent(file: string, content: TextFile): FileKind | undefined {
   const { text } = content;
+  if (isMarkdown(file) && SPEC_PART.test(text)) return { name: 'a Markdown spec' };
   if (text.startsWith('#!')) return { name: 'a script', isGuess: true };
   if (/^(\s*#.*\n)*\s*(export )?[A-Z_][A-Z\d_]* *=/.test(text.slice(0, 4096).replace(/\s*[\r\n]\s*/g, '\n')))
     return { name: 'an envFile', isGuess: true };
@@ -74,7 +62,8 @@ export function kindOf(file: string): FileKind | undefined {
   const isNamed = (pattern: RegExp) => paths.some((path) => pattern.test(basename(path)));
   if (paths.some((path) => [CONFIG_NAME, ...AEGIS_CONFIG_NAMES].includes(basename(path)))) return { name: 'a config' };
   if (paths.some((path) => dirname(path).endsWith('.snap'))) return { name: 'a snapshot' };
-  if (!plainFileAt(file)?.size || isReport(file)) return undefined;
+  if (isReplaceable(file)) return undefined;
+  if (paths.some(hasSpecName)) return { name: 'a Markdown spec' };
   if (isNamed(/.\.mcp\.(json|ya?ml)$/)) return { name: 'a suite' };
   const content = unlessBadInput(() => readText(file));
   const kind = content && kindOfContent(file, content);

@@ -2,13 +2,15 @@
 
 import { basename, dirname, resolve } from 'node:path';
 import type { ProcessSpec } from '../connection/model.js';
-import { identityOf, plainFileAt } from '../files/identity.js';
+import { identityOf, isWithin, plainFileAt, realPath } from '../files/identity.js';
 import { readText } from '../files/read.js';
+import { readSource } from '../files/source.js';
+import { child, stringOr } from '../json/value.js';
 import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME, findUpwards } from '../suite/config.js';
 import { findSuites, isFolder } from '../suite/discover.js';
 import { escapeRegex } from '../text/regex.js';
-import { isReport } from './file-kinds.js';
+import { isReport } from './earlier-reports.js';
 import type { Invocation } from './parse.js';
 
 const inputs = new Set<string>();
@@ -22,16 +24,41 @@ export function isInput(file: string): boolean {
   return [...inputs].some((input) => identityOf(input) === identity);
 }
 
-/** Whether a suite or a config names the file. That is all there is to go by when they cannot be parsed. */
-export function isMentioned(file: string): boolean {
-  const name = new RegExp(String.raw`["'/\\\s[=]${escapeRegex(basename(file))}(["'\s#,\]}]|$)`);
-  const suites = [...inputs].filter((input) => /\.(jsonc?|ya?ml)$/.test(input) && !isReport(input));
+/** The suites among the inputs, and the configs that they may use. */
+function suitesAndConfigs(more: string[] = []): string[] {
+  const suites = [...inputs, ...more].filter((input) => /\.(jsonc?|ya?ml)$/.test(input) && !isReport(input));
   const configs = [process.cwd(), ...new Set(suites.map(dirname))].flatMap(
     (folder) => findUpwards(folder, [CONFIG_NAME]) ?? [],
   );
-  return [...new Set([...suites, ...configs])].some((each) =>
-    name.test(unlessBadInput(() => readText(each).text) ?? ''),
-  );
+  return [...new Set([...suites, ...configs])];
+}
+
+/** The folder that the file's workspace is copied from. The file need not be a valid suite. */
+function fixtureOf(file: string): string[] {
+  const workspace = child(unlessBadInput(() => readSource(file, []))?.value, 'workspace');
+  const from = stringOr(workspace) ?? stringOr(child(workspace, 'from'));
+  return from === undefined ? [] : [resolve(dirname(file), from)];
+}
+
+/** For a command that failed before it had loaded its suites. `args` are its paths. */
+export function addFixturesOf(args: string[]): void {
+  const folders = ['.', ...args.filter(isFolder)];
+  const found = folders.flatMap((folder) => unlessBadInput(() => findSuites([folder])) ?? []);
+  addInputs(suitesAndConfigs(found).flatMap(fixtureOf));
+}
+
+/** Whether it is a file that a workspace is made from. A copy of the whole project holds its reports too, so that does not count. */
+export function isFixture(file: string): boolean {
+  if (!plainFileAt(file)) return false;
+  const path = realPath(file);
+  const folders = [...inputs].filter(isFolder).map((folder) => realPath(folder));
+  return folders.some((folder) => isWithin(folder, path) && !isWithin(folder, process.cwd()));
+}
+
+/** Whether a suite or a config names the file. That is all there is to go by when they cannot be parsed. */
+export function isMentioned(file: string): boolean {
+  const name = new RegExp(String.raw`["'/\\\s[=]${escapeRegex(basename(file))}(["'\s#,\]}]|$)`);
+  return suitesAndConfigs().some((each) => name.test(unlessBadInput(() => readText(each).text) ?? ''));
 }
 
 /** The files that a server's command names, such as its script. */

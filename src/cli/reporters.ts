@@ -9,9 +9,10 @@ import type { Palette } from '../report/palette.js';
 import type { Reporter } from '../report/reporter.js';
 import { terminalReporter } from '../report/terminal.js';
 import { didYouMean } from '../text/suggest.js';
+import { isReplaceable } from './earlier-reports.js';
 import { kindOf } from './file-kinds.js';
 import type { Flags } from './flags.js';
-import { addInputs, isInput } from './inputs.js';
+import { addInputs, isFixture, isInput } from './inputs.js';
 import { usageError } from './parse.js';
 
 /** Other text on the same stream would spoil these. */
@@ -66,17 +67,27 @@ export function readReporterChoice(text: string): ReporterChoice {
 export const addReporterModules = (wanted: ReporterChoice[]): void =>
   addInputs(wanted.flatMap(({ name }) => (BUILT_IN.has(name) || !existsSync(name) ? [] : name)));
 
+/** Why this reporter may not replace the file. A user's own reporter can write anything, so its earlier reports cannot be told. */
+export function reasonToKeep(name: string, file: string): string | undefined {
+  const isBuiltIn = BUILT_IN.has(name);
+  const kind = kindOf(file);
+  if (kind && (!kind.isGuess || isBuiltIn)) return `which ${kind.isGuess ? 'looks like' : 'is'} ${kind.name}`;
+  if (isReplaceable(file)) return undefined;
+  if (isFixture(file)) return 'which a workspace is made from';
+  return isBuiltIn ? 'which is not an earlier report' : undefined;
+}
+
 /** Throws an InputError when a report would take the place of an input, of another report, or of a user's work. */
 export function refuseOverwriting(wanted: ReporterChoice[]): void {
   const taken = new Set<string>();
   for (const { name, file } of wanted) {
     if (!file) continue;
-    const refuse = (why: string) =>
-      usageError(`The ${name} report would overwrite ${displayPath(file)}, ${why}.`, 'Name another file.');
-    if (isInput(file) || taken.has(identityOf(file))) throw refuse('which this command also reads or writes');
-    const kind = kindOf(file);
-    if (kind && (!kind.isGuess || BUILT_IN.has(name)))
-      throw refuse(`which ${kind.isGuess ? 'looks like' : 'is'} ${kind.name}`);
+    const refuse = (why: string, advice: string) =>
+      usageError(`The ${name} report would overwrite ${displayPath(file)}, ${why}.`, advice);
+    if (isInput(file) || taken.has(identityOf(file)))
+      throw refuse('which this command also reads or writes', 'Name another file.');
+    const reason = reasonToKeep(name, file);
+    if (reason) throw refuse(reason, 'Name another file, or delete this one if you do not need it.');
     taken.add(identityOf(file));
   }
 }

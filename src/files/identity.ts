@@ -1,5 +1,5 @@
 import { readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 
 const MOST_LINKS = 40;
 
@@ -27,6 +27,9 @@ export function realPath(path: string, linksLeft = MOST_LINKS): string {
     return join(folder, basename(path));
   }
 }
+
+/** Whether the path is that folder or lies below it. Both are absolute. */
+export const isWithin = (folder: string, path: string): boolean => join(path, sep).startsWith(join(folder, sep));
 
 /** Equal for all the spellings of one file, and for links to it. */
 export function identityOf(path: string): string {

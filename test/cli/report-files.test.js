@@ -21,6 +21,11 @@ describe('a report never overwrites', () => {
     'matchers.cjs': 'module.exports = {};',
     'server.py': 'print(1)',
     'settings.txt': '# note\nKEY=1\n',
+    'QA.md': '# mcp-jest: the plan\n\n1. A step\n',
+    'README.md': 'It prints:\n```\nTests:     1 passed, 1 total\nTime:      3 ms\n```\n',
+    'users.json': [{ id: 1 }],
+    'logo.png': Buffer.from([0x89, 0x50, 0, 0xff]),
+    '__recordings__/other.json.recording.json': { recordingVersion: 1, tests: {} },
   };
 
   test.each(Object.keys(FILES))('%s, which the run does not use', async (name) => {
@@ -28,6 +33,7 @@ describe('a report never overwrites', () => {
     const before = files.read(name);
     expect((await files.run(2, ['suite.json', '--reporter', `json=${name}`])).stderr).toMatch(/would overwrite/);
     await files.run(2, ['gone/*.json', '--reporter', `json=${name}`]);
+    await files.run(2, ['suite.json', '--bad', '--reporter', `jsno=${name}`]);
     expect(files.read(name)).toBe(before);
   });
 
@@ -40,6 +46,23 @@ describe('a report never overwrites', () => {
       expect(files.read(name)).toBe('a=1');
     }
   });
+
+  test.each(['fixtures/deep/a.txt', 'QA.md', 'plan.md', 'tape.json'])(
+    "%s, with a user's own reporter",
+    async (name) => {
+      const files = project({
+        'a.mcp.json': { workspace: { from: './fixtures' }, tests: [{ run: 'exit 0' }] },
+        'own.cjs': 'module.exports = () => "x";',
+        'fixtures/deep/a.txt': 'a',
+        'QA.md': '1. A step\n',
+        'plan.md': '```mcp-jest\ntool: a\n```\n',
+        'tape.json': { recordingVersion: 1, tests: {} },
+      });
+      const before = files.read(name);
+      for (const flags of [[], ['--bad']]) await files.run(2, [...flags, '--reporter', `./own.cjs=${name}`]);
+      expect(files.read(name)).toBe(before);
+    },
+  );
 
   test('a baseline that is yet to be saved, under any spelling', async () => {
     const files = project({ 'suite.json': passing });
@@ -79,6 +102,19 @@ test('every kind of report replaces an earlier one', async () => {
   await files.write({ 'suite.json': suite([{ name: 'later', tool: 'answer', expect: 'no' }]) });
   await files.run(1, ['suite.json', ...args]);
   for (let index = 0; index < 8; index++) expect(files.read(`out/${index}`)).toContain('later');
+});
+
+test.each([
+  ['an empty file', '\n'],
+  ['a report with sorted keys', '{"errors": [], "success": true, "suites": [], "version": 1}'],
+  ['a report that PowerShell saved', Buffer.from(`\ufeff${GREEN}`, 'utf16le')],
+  ["another tool's JUnit report", '<testsuite name="a"/>'],
+  ['the note of a failed reporter', 'mcp-jest failed.\nwhy\n'],
+  ["the summary of GitHub's step", '## Build\n', { GITHUB_STEP_SUMMARY: 'out' }],
+])('a report replaces %s', async (_, out, env) => {
+  const files = project({ 'suite.json': passing, out });
+  await files.run(0, ['suite.json', '--reporter', 'markdown=out'], env);
+  expect(files.read('out')).toMatch(/^# mcp-jest: passed/);
 });
 
 describe('no earlier green report survives', () => {
