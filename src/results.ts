@@ -105,6 +105,23 @@ export interface KeptWorkspace {
   test?: string;
 }
 
+export interface UnsavedTest {
+  name: string;
+  /** Such as "it failed". */
+  reason: string;
+  /** It had exchanges from an earlier recording, and still has them. */
+  keptOld: boolean;
+}
+
+/** What `--record-upstreams` did. The steps of a whole suite are named "beforeAll" and "afterAll". */
+export interface RecordingOutcome {
+  file: string;
+  recorded: string[];
+  unsaved: UnsavedTest[];
+  /** No longer in the suite. */
+  dropped: string[];
+}
+
 export interface SuiteResult extends SuiteHeading {
   durationMs: number;
   /** From spawn to ready. */
@@ -114,6 +131,7 @@ export interface SuiteResult extends SuiteHeading {
   obsoleteSnapshots?: string[];
   /** With `--keep-workspace`. */
   keptWorkspaces?: KeptWorkspace[];
+  recording?: RecordingOutcome;
   tests: TestResult[];
 }
 

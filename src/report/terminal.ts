@@ -1,8 +1,8 @@
 import { groupBy } from '../group-by.js';
-import type { Report, SuiteHeading, SuiteResult, TestResult } from '../results.js';
+import type { RecordingOutcome, Report, SuiteHeading, SuiteResult, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
-import { plural } from '../text/words.js';
+import { plural, someOf } from '../text/words.js';
 import { coverageLines } from './coverage.js';
 import type { Palette } from './palette.js';
 import type { Detail, Reporter } from './reporter.js';
@@ -50,12 +50,29 @@ function skipNotes({ tests }: SuiteResult, colour: Palette): string[] {
   });
 }
 
+function recordingNotes({ file, recorded, unsaved, dropped }: RecordingOutcome, colour: Palette): string[] {
+  const note = (word: string, text: string) => `${colour.cyan(word)} ${printable(text)}`;
+  const names = (list: string[]) => someOf(list.map((name) => JSON.stringify(name)));
+  const groups = [...groupBy(unsaved, ({ reason, keptOld }) => `${keptOld} ${reason}`).values()];
+  return [
+    ...(recorded.length > 0 || unsaved.length === 0
+      ? [note('recorded', `${names(recorded) || 'no test'} in ${file}`)]
+      : []),
+    ...groups.map((group) => {
+      const text = `${names(group.map(({ name }) => name))} (${group[0]?.reason})`;
+      return group[0]?.keptOld ? note('kept', `the old exchanges of ${text}`) : note('not recorded', text);
+    }),
+    ...(dropped.length > 0 ? [note('dropped', `the exchanges of ${names(dropped)} (no longer in the suite)`)] : []),
+  ];
+}
+
 function suiteNotes(suite: SuiteResult, { timing, quiet, errorsOnly }: Detail, colour: Palette): string[] {
   const blocked = suite.tests.filter((test) => test.blocked);
   const cause = printable(blocked[0]?.failures[0]?.message ?? '');
   const notes = blocked.length > 0 ? [`${colour.red('✗')} ${plural(blocked.length, 'more test')}. ${cause}`] : [];
   for (const { path, test } of suite.keptWorkspaces ?? [])
     notes.push(`${colour.cyan('kept')} ${printable(test === undefined ? path : `${path} (${test})`)}`);
+  if (suite.recording) notes.push(...recordingNotes(suite.recording, colour));
   if (quiet) return notes;
   if (!errorsOnly) notes.unshift(...skipNotes(suite, colour));
   for (const warning of suite.warnings) notes.push(`${colour.yellow('warning')} ${printable(warning)}`);

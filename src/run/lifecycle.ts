@@ -12,13 +12,14 @@ import type { RunState, SuiteContext } from './context.js';
 import { judgeSuiteBudgets } from './judge/budget.js';
 import { judgeProse } from './prose.js';
 import { Recorder } from './recorder.js';
+import { Scenes } from './scenes.js';
 import { runJobs, toTestJobs } from './schedule.js';
 import type { Selected } from './select.js';
 import { Sequencer } from './sequencer.js';
 import { ServerPool } from './server-pool.js';
 import { NO_SETUP, runSetup, type SetupOutcome } from './setup.js';
 import { openRecording, openStage, type Stage } from './stage.js';
-import { labelsOf, runSteps, runWithSteps } from './steps.js';
+import { runSteps, runWithSteps } from './steps.js';
 import { runTest } from './test.js';
 import { blocked, failed, skipped, takeStrayErrors } from './test-result.js';
 
@@ -28,6 +29,8 @@ interface SuiteRun extends Selected {
   setup: SetupOutcome;
   snapshots: SnapshotStore;
   recording?: Recording;
+  /** Set with `recording`. */
+  scenes?: Scenes;
   revision: string | undefined;
   recorder: Recorder;
   /** What has failed for the whole suite, so that no further test can run. */
@@ -57,8 +60,13 @@ async function runTests(tests: Test[], context: SuiteContext, run: SuiteRun, rep
   const hasSteps = run.suite.beforeEach.length + run.suite.afterEach.length > 0;
   for (const test of tests) {
     const skip = reasonToSkip(test, run);
-    if (skip !== undefined) report(await runTest({ ...test, skip }, context));
-    else report(await (hasSteps ? runWithSteps : runTest)(test, context));
+    if (skip !== undefined) {
+      report(await runTest({ ...test, skip }, context));
+      continue;
+    }
+    const result = await (hasSteps ? runWithSteps : runTest)(test, context);
+    run.scenes?.note(test, result.status);
+    report(result);
   }
 }
 
@@ -73,6 +81,7 @@ function keepHighest(run: SuiteRun, figures: Limits): void {
 async function runStepsAndTests(tests: Test[], context: SuiteContext, run: SuiteRun, report: Report): Promise<void> {
   const { server, coverage, options } = context;
   const [failedStep] = await runSteps('beforeAll', context);
+  run.scenes?.note('beforeAll', failedStep ? 'failed' : 'passed');
   if (failedStep) {
     report({ ...failedStep, name: `beforeAll: ${failedStep.name}` });
     reportNotRun(tests, run, report, `the step ${JSON.stringify(failedStep.name)} of beforeAll failed`);
@@ -80,7 +89,9 @@ async function runStepsAndTests(tests: Test[], context: SuiteContext, run: Suite
   if (options.signal?.aborted) return;
 
   if (coverage) await coverage.takeInventory(await server.open('coverage'));
-  for (const step of await runSteps('afterAll', context)) report({ ...step, name: `afterAll: ${step.name}` });
+  const failedSteps = await runSteps('afterAll', context);
+  run.scenes?.note('afterAll', failedSteps.length > 0 ? 'failed' : 'passed');
+  for (const step of failedSteps) report({ ...step, name: `afterAll: ${step.name}` });
   keepHighest(run, { maxStartup: server.startupMs, maxRss: await server.peakMemory() });
   if (server.failure) run.obstacle = 'the server did not start';
 }
@@ -191,9 +202,13 @@ function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void 
   }
 }
 
-function saveRecording({ suite, recording, recorder }: SuiteRun): void {
+/** Saves what was recorded, or warns of the writes that a replay let pass. */
+function finishRecording({ suite, recording, scenes, recorder }: SuiteRun): void {
+  const replayed = suite.world?.upstreams.filter(({ url }) => url).map(({ name }) => name) ?? [];
+  if (!recording || !scenes || replayed.length === 0) return;
   try {
-    recording?.save(labelsOf(suite));
+    if (recording.records) recorder.result.recording = recording.save(scenes.list());
+    else for (const warning of recording.warnings(scenes.list(), replayed)) recorder.warn(warning);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     recorder.add(failed('writing the recording', topOf(suite), [{ message: error.message }], { errored: true }));
@@ -212,15 +227,16 @@ export async function runSuite(
   const snapshots = new SnapshotStore(suite.snapshots, specs, state.snapshotCounts);
   const setup = state.stopReason() || selected.tests.length === 0 ? NO_SETUP : await runSetup(suite, options);
   const recording = await openRecording(suite, options);
+  const scenes = recording && new Scenes(suite, options.signal);
 
   for (const [index, revision] of suite.revisions.entries()) {
     const recorder = new Recorder(suite, revision, options, emit);
-    const run: SuiteRun = { ...selected, state, setup, snapshots, recording, revision, recorder };
+    const run: SuiteRun = { ...selected, state, setup, snapshots, recording, scenes, revision, recorder };
     await runOnRevision(run, servers);
     if (index === suite.revisions.length - 1) {
       await tearDown(run);
       finishSnapshots(run);
-      saveRecording(run);
+      finishRecording(run);
       // The agent's server has a setup of its own, which could want the same port or database.
       await judgeProse(run);
     }

@@ -12,12 +12,15 @@ function labelOf(suite: Suite, list: StepList, step: Test, test?: Test): string 
   return `${test ? `${test.name} › ` : ''}${list}: ${step.name}${earlier > 0 ? ` #${earlier + 1}` : ''}`;
 }
 
-/** The labels of all of a suite's tests and steps. */
-export function labelsOf(suite: Suite): string[] {
-  const inList = (list: StepList, test?: Test) => suite[list].map((step) => labelOf(suite, list, step, test));
-  const around = (test: Test) => [...inList('beforeEach', test), test.name, ...inList('afterEach', test)];
-  return [...inList('beforeAll'), ...suite.tests.flatMap(around), ...inList('afterAll')];
-}
+export const labelsIn = (suite: Suite, list: StepList, test?: Test): string[] =>
+  suite[list].map((step) => labelOf(suite, list, step, test));
+
+/** The labels of a test and of the steps around it. */
+export const labelsAround = (suite: Suite, test: Test): string[] => [
+  ...labelsIn(suite, 'beforeEach', test),
+  test.name,
+  ...labelsIn(suite, 'afterEach', test),
+];
 
 /** Gives the results of the steps that failed. Steps that prepare stop at the first, and those that clean up go on. */
 export async function runSteps(list: StepList, context: SuiteContext, test?: Test): Promise<TestResult[]> {

@@ -11,6 +11,8 @@ const HEADINGS = {
   SuiteHeading: 'Suite',
   SuiteResult: 'Suite',
   KeptWorkspace: 'Kept workspace',
+  RecordingOutcome: 'Recording',
+  UnsavedTest: 'Unsaved test',
   TestResult: 'Test',
   Failure: 'Failure',
   Performance: 'Performance',

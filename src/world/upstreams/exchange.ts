@@ -6,7 +6,7 @@ import { replaceAddress } from './links.js';
 import type { SeenRequest } from './request.js';
 import { escapePlaceholders, restorePlaceholders } from './stored-text.js';
 
-export type StoredRequest = { method: string; path: string; query?: JsonObject; body?: Json };
+export type StoredRequest = { method: string; path: string; query?: JsonObject; headers?: JsonObject; body?: Json };
 export type StoredResponse = Pick<Answer, 'status' | 'json' | 'text' | 'base64'> & { headers?: Answer['headers'] };
 export type Exchange = { request: StoredRequest; response: StoredResponse };
 

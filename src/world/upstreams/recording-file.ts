@@ -37,7 +37,13 @@ const areHeaders = (value: Json) =>
 
 const FILE: Shape = { recordingVersion: () => true, outsideTests: optional(isObject), tests: isObject };
 const EXCHANGE: Shape = { request: isObject, response: isObject };
-const REQUEST: Shape = { method: isString, path: isString, query: optional(isObject), body: () => true };
+const REQUEST: Shape = {
+  method: isString,
+  path: isString,
+  query: optional(isObject),
+  headers: optional(isObject),
+  body: () => true,
+};
 const RESPONSE: Shape = {
   status: (value) => Number.isInteger(value) && Number(value) >= 200 && Number(value) <= 999,
   headers: optional(areHeaders),

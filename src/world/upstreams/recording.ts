@@ -1,38 +1,19 @@
 // A suite's recording: what is replayed, and what --record-upstreams adds to it.
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { displayPath } from '../../files/read.js';
 import { groupBy } from '../../group-by.js';
-import { stringifySorted } from '../../json/stringify.js';
+import type { RecordingOutcome } from '../../results.js';
 import type { Secrets } from '../../secrets.js';
-import { type Exchange, type StoredRequest, type StoredResponse, withoutSecrets } from './exchange.js';
+import { type Exchange, withoutSecrets } from './exchange.js';
 import { type Exchanges, type Recorded, readRecorded, writeRecorded } from './recording-file.js';
+import { replayWarnings } from './replay-warnings.js';
+import { rerecord } from './rerecord.js';
+import type { Scene, Take } from './takes.js';
+import { withVariedHeaders } from './vary.js';
 
 export const recordingFileOf = (suiteFile: string): string =>
   join(dirname(suiteFile), '__recordings__', `${basename(suiteFile)}.recording.json`);
-
-/** What was sent to the real services during one run of a test. Without a label, it was sent outside any test. */
-export interface Take {
-  label?: string;
-  /** In the order of the requests. One that is still waiting has no response. */
-  sent: { upstream: string; request: StoredRequest; response?: StoredResponse }[];
-  hasEnded: boolean;
-  /** A real service could not be reached, so what was recorded before is worth more. */
-  hasFailed: boolean;
-}
-
-/**
- * A test may run several times, as once for each protocol revision. A later run adds only the requests that the
- * earlier ones did not make.
- */
-function merge(runs: Exchanges[]): Exchanges {
-  const merged: Exchanges = new Map();
-  for (const [upstream, exchanges] of runs.flatMap((run) => [...run])) {
-    const earlier = merged.get(upstream) ?? [];
-    const known = new Set(earlier.map(({ request }) => stringifySorted(request)));
-    merged.set(upstream, [...earlier, ...exchanges.filter(({ request }) => !known.has(stringifySorted(request)))]);
-  }
-  return merged;
-}
 
 export class Recording {
   readonly file: string;
@@ -54,38 +35,44 @@ export class Recording {
   }
 
   newTake(label?: string): Take {
-    const take = { label, sent: [], hasEnded: false, hasFailed: false };
-    if (this.records) this.#takes.push(take);
+    const take: Take = { label, sent: [], hasEnded: false, played: new Set(), asked: new Set(), routed: new Set() };
+    this.#takes.push(take);
     return take;
   }
 
-  /** Tests that did not run keep what they had, unless `knownLabels` lacks them. Throws an InputError. */
-  save(knownLabels?: string[]): void {
-    const takes = this.#takes.filter(({ hasEnded, hasFailed }) => hasEnded && !hasFailed);
-    if (!takes.some(({ sent }) => sent.some(({ response }) => response))) return;
-    const stored = this.read();
-    const takesOf = groupBy(takes, ({ label }) => label);
-    const runsOf = (label?: string) => (takesOf.get(label) ?? []).map((take) => this.#exchangesOf(take));
-    const tests: Recorded['tests'] = new Map();
-    for (const label of knownLabels ?? new Set([...stored.tests.keys(), ...takesOf.keys()])) {
-      if (label === undefined) continue;
-      const exchanges = takesOf.has(label) ? merge(runsOf(label)) : stored.tests.get(this.keyOf(label));
-      if (exchanges) tests.set(this.keyOf(label), exchanges);
-    }
-    const isAllNew = knownLabels?.every((label) => takesOf.has(label)) && takesOf.has(undefined);
-    const outsideTests = merge([...runsOf(undefined), ...(isAllNew ? [] : [stored.outsideTests])]);
-    writeRecorded(this.file, { outsideTests, tests });
+  /** Gives nothing when no exchange was made or kept. Throws an InputError. */
+  save(scenes: Scene[]): RecordingOutcome | undefined {
+    // A file that could not be read has stopped the suite before any take.
+    if (!this.#stored) return undefined;
+    const takesOf = groupBy(
+      this.#takes.filter(({ hasEnded }) => hasEnded),
+      ({ label }) => label,
+    );
+    const { content, outcome } = rerecord({
+      stored: this.#stored,
+      scenes,
+      runsOf: (label) => (takesOf.get(label) ?? []).map((take) => this.#exchangesOf(take)),
+      lacksAnswer: (label) => (takesOf.get(label) ?? []).some(({ sent }) => sent.some(({ response }) => !response)),
+      keyOf: this.keyOf,
+    });
+    if (content) writeRecorded(this.file, content);
+    return content || outcome.unsaved.length > 0 ? { file: displayPath(this.file), ...outcome } : undefined;
+  }
+
+  /** After a replay, the writes that differ from the recorded ones. `upstreams` are those that have a `url`. */
+  warnings(scenes: Scene[], upstreams: string[]): string[] {
+    if (!this.#stored) return [];
+    return replayWarnings({ stored: this.#stored, takes: this.#takes, scenes, upstreams, keyOf: this.keyOf });
   }
 
   /** What the file calls a test. */
-  keyOf(label: string): string {
-    return this.#secrets.mask(label);
-  }
+  readonly keyOf = (label: string): string => this.#secrets.mask(label);
 
   /** Secrets are masked only now, because a token may be known as one only from a later request. */
   #exchangesOf({ sent }: Take): Exchanges {
     const answered = sent.filter((each): each is Exchange & { upstream: string } => each.response !== undefined);
     const lists = [...groupBy(answered, ({ upstream }) => upstream)];
-    return new Map(lists.map(([name, list]) => [name, list.map((each) => withoutSecrets(each, this.#secrets))]));
+    const toSaved = (list: Exchange[]) => withVariedHeaders(list).map((each) => withoutSecrets(each, this.#secrets));
+    return new Map(lists.map(([name, list]) => [name, toSaved(list)]));
   }
 }

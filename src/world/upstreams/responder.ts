@@ -6,12 +6,12 @@ import { codeOf, messageOf } from '../../problem.js';
 import type { Failure } from '../../results.js';
 import { type Answer, reset, send } from './answer.js';
 import { shownRequest, withoutCredentials } from './credentials.js';
-import { type Service, storeRequest } from './exchange.js';
+import type { Service } from './exchange.js';
 import type { UpstreamOptions } from './options.js';
 import { type Arrival, pathOf, readArrival, type SeenRequest } from './request.js';
 import { placeOf, type Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
-import { ServiceError, Tape } from './tape.js';
+import { comparableRequest, ServiceError, Tape } from './tape.js';
 import { Traffic } from './traffic.js';
 import { explainUnmatched, type Miss, pathOfUpstream, titleOf } from './unmatched.js';
 
@@ -128,6 +128,7 @@ export class Responder {
       const uses = this.#uses.get(route) ?? 0;
       if (verdict.mismatches.length === 0 && uses < route.times) {
         this.#uses.set(route, uses + 1);
+        if (call.spec.url) this.tape.passOver(arrival.seen, name);
         return route.action;
       }
       misses.push({ route, verdict });
@@ -143,7 +144,7 @@ export class Responder {
     const service = this.#serviceOf(spec);
     if (!service) return undefined;
     if (!this.#options.recording.records) {
-      const stored = this.tape.replay(arrival.seen, service);
+      const stored = this.tape.replay(arrival.seen, service, spec.ignore);
       return stored && this.tape.restore(stored, spec.name, address);
     }
     return async () => {
@@ -167,7 +168,8 @@ export class Responder {
     const recorded = service && {
       file: this.#options.recording.file,
       exchanges: this.tape.exchangesWith(spec.name),
-      request: storeRequest(seen, service),
+      request: comparableRequest(seen, service),
+      ignore: spec.ignore,
     };
     const failure = explainUnmatched({ upstream: spec.name, request, misses, recorded });
     for (const masked of withoutCredentials([failure], [seen])) this.report(masked);

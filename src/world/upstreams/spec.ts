@@ -2,12 +2,14 @@
 
 import type { Expectation } from '../../expect/tree.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
+import type { Selector } from '../../json/path.js';
 import { fillText } from '../../json/template.js';
 import { arrayOr, child, isString, type Json, objectOr } from '../../json/value.js';
 import { isHttpUrl } from '../../text/http.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import type { KeyReader } from '../model.js';
+import { readIgnore } from './ignore.js';
 import { checkRequestFields } from './request-fields.js';
 import { type Route, readRoutes } from './routes.js';
 
@@ -17,6 +19,8 @@ export interface UpstreamSpec {
   /** The real service, with no slash at the end. It may still hold a variable that has no value yet. */
   url?: string;
   intercepts: boolean;
+  /** The places in a request that replay does not compare. */
+  ignore: Selector[];
   /** The files that its routes answer with. */
   inputs: string[];
 }
@@ -68,12 +72,18 @@ function readUpstream(name: string, layers: Located[], reader: KeyReader): Upstr
     const advice = 'Add the address that the server calls, as in "url": "https://api.example.com".';
     reader.problems.push(problemAt(intercept.location, '"intercept" needs "url" beside it.', advice));
   }
+  const [ignored] = all('ignore');
+  if (ignored && !url) {
+    const advice = 'It applies to recordings. A route compares only what its "request" names.';
+    reader.problems.push(problemAt(ignored.location, '"ignore" needs "url" beside it.', advice, 'key'));
+  }
   const routes = all('routes').flatMap((written) => readRoutes(written, reader));
   return {
     name,
     routes,
     url: url && readUrl(url, intercepts, reader),
     intercepts,
+    ignore: all('ignore').flatMap((written) => readIgnore(written, reader.problems)),
     inputs: filesOf(routes),
   };
 }

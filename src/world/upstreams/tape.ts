@@ -1,4 +1,5 @@
 // Answers the requests that no written route takes: from the recording, or from the real service while recording.
+import type { Selector } from '../../json/path.js';
 import { messageOf } from '../../problem.js';
 import type { Answer } from './answer.js';
 import { secretsInAnswer, secretsInRequest } from './credentials.js';
@@ -6,24 +7,35 @@ import {
   type Exchange,
   restoreResponse,
   type Service,
+  type StoredRequest,
   type StoredResponse,
   storeRequest,
   storeResponse,
 } from './exchange.js';
+import { compared } from './ignore.js';
 import type { UpstreamOptions } from './options.js';
-import type { Take } from './recording.js';
 import type { Arrival, SeenRequest } from './request.js';
 import { fits } from './stored-text.js';
+import type { Take } from './takes.js';
+import { comparableHeaders } from './vary.js';
 
 /** The real service gave no answer. */
 export class ServiceError extends Error {}
+
+/** The request with each header that an answer could vary on. */
+export const comparableRequest = (seen: SeenRequest, service: Service): StoredRequest => ({
+  ...storeRequest(seen, service),
+  headers: comparableHeaders(seen.headers, service.hide),
+});
+
+/** A route is often written for a path that holds a random id or the time. */
+const withoutIds = (path: string) => path.replace(/(?<=\/)(?=[^/]*\d)[^/]{8,}/g, '');
 
 /** The recording as one test, or the time outside tests, sees it. */
 export class Tape {
   readonly #options: UpstreamOptions;
   readonly #take: Take;
   readonly #earlierKeys: ReadonlySet<string>;
-  readonly #played = new Set<Exchange>();
 
   /** `earlierKeys` name the tests that this server has already been through. */
   constructor(label: string | undefined, earlierKeys: ReadonlySet<string>, options: UpstreamOptions) {
@@ -45,26 +57,37 @@ export class Tape {
   }
 
   /** Equal requests get their answers in order, and then the last one again. */
-  replay(seen: SeenRequest, service: Service): StoredResponse | undefined {
-    const request = storeRequest(seen, service);
-    const masked = this.#options.secrets.maskValue(request);
-    const isSame = (exchange: Exchange) => fits(exchange.request, request) || fits(exchange.request, masked);
+  replay(seen: SeenRequest, service: Service, ignore: Selector[]): StoredResponse | undefined {
+    const { played, asked } = this.#take;
+    const request = comparableRequest(seen, service);
+    const forms = [request, this.#options.secrets.maskValue(request)];
+    const isSame = ({ request: stored }: Exchange) =>
+      stored.method === request.method && forms.some((form) => fits(...compared(stored, form, ignore)));
     const own = this.exchangesWith(service.name).filter(isSame);
-    const exchange =
-      own.find((each) => !this.#played.has(each)) ?? own.at(-1) ?? this.#borrowable(service.name).find(isSame);
-    if (exchange) this.#played.add(exchange);
-    return exchange?.response;
+    const exchange = own.find((each) => !played.has(each)) ?? own.at(-1) ?? this.#borrowable(service.name).find(isSame);
+    if (!exchange) return undefined;
+    played.add(exchange);
+    for (const each of [exchange, ...own]) asked.add(each);
+    return exchange.response;
+  }
+
+  /** A written route took the request, so a recorded one like it is not missing. */
+  passOver({ method, path }: SeenRequest, upstream: string): void {
+    for (const exchange of this.exchangesWith(upstream)) {
+      const { request } = exchange;
+      const isAlike = fits(request.path, path) || withoutIds(request.path) === withoutIds(path);
+      if (request.method === method && isAlike) this.#take.routed.add(exchange);
+    }
   }
 
   /** Throws a ServiceError. */
   async record(arrival: Arrival, service: Service, signal: AbortSignal): Promise<StoredResponse> {
     const { secrets } = this.#options;
-    const entry: Take['sent'][number] = { upstream: service.name, request: storeRequest(arrival.seen, service) };
+    const entry: Take['sent'][number] = { upstream: service.name, request: comparableRequest(arrival.seen, service) };
     this.#take.sent.push(entry);
     for (const secret of secretsInRequest(arrival.seen)) secrets.add(secret);
     const { forward } = await import('./forward.js');
     const answer = await forward(arrival, service.url, signal).catch((error) => {
-      this.#take.hasFailed ||= !signal.aborted;
       throw new ServiceError(messageOf(error) || 'the connection failed');
     });
     for (const secret of secretsInAnswer(answer)) secrets.add(secret);

@@ -3,12 +3,13 @@ import { describeMismatch, differences, type Verdict } from '../../expect/evalua
 import { toFailures } from '../../expect/failures.js';
 import type { Mismatch } from '../../expect/tree.js';
 import { displayPath } from '../../files/read.js';
-import { formatPath } from '../../json/path.js';
+import { formatPath, type Selector } from '../../json/path.js';
 import { abridge, cut, firstDifference, preview } from '../../json/preview.js';
 import { isString, objectOr, omit } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { plural } from '../../text/words.js';
 import type { Exchange, StoredRequest } from './exchange.js';
+import { compared, ignorePathOf } from './ignore.js';
 import type { SeenRequest } from './request.js';
 import { placeOf, type Route } from './routes.js';
 import { fits } from './stored-text.js';
@@ -29,11 +30,12 @@ interface Unmatched {
   request: SeenRequest;
   misses: Miss[];
   /** Set when the upstream has a `url`. */
-  recorded?: { file: string; exchanges: Exchange[]; request: StoredRequest };
+  recorded?: { file: string; exchanges: Exchange[]; request: StoredRequest; ignore: Selector[] };
 }
 
 interface Candidate {
   title: string;
+  isRecorded?: boolean;
   verdict: Verdict;
 }
 
@@ -64,12 +66,17 @@ function candidateOf({ route, verdict }: Miss): Candidate {
   return { title, verdict };
 }
 
-function recordedCandidates({ exchanges, request }: NonNullable<Unmatched['recorded']>): Candidate[] {
+function recordedCandidates({ exchanges, request, ignore }: NonNullable<Unmatched['recorded']>): Candidate[] {
   return exchanges.map((exchange) => {
-    const mismatches = differences(exchange.request, request).filter(
+    const [stored, seen] = compared(exchange.request, request, ignore);
+    const mismatches = differences(stored, seen).filter(
       ({ expected, received }) => expected === undefined || !fits(expected, received),
     );
-    return { title: 'The nearest recorded request differs:', verdict: { mismatches, isBroken: false, seen: request } };
+    return {
+      title: 'The nearest recorded request differs:',
+      isRecorded: true,
+      verdict: { mismatches, isBroken: false, seen },
+    };
   });
 }
 
@@ -96,6 +103,16 @@ function describeRequest({ query, body }: SeenRequest): string[] {
   ];
 }
 
+/** Only when the request would match without a few single values. */
+function suggestIgnoring({ isRecorded, verdict: { mismatches } }: Candidate, upstream: string): string[] {
+  const paths = mismatches.map(({ path }) => ignorePathOf(path));
+  if (!isRecorded || paths.length === 0 || paths.length > MOST_DIFFERENCES || paths.includes(undefined)) return [];
+  return [
+    `If that changes on every run, as a time or a random id does, add this beside the "url" of ${upstream}:`,
+    `  "ignore": [${paths.map((path) => JSON.stringify(path)).join(', ')}]`,
+  ];
+}
+
 function describeFix({ request: { method, path }, recorded }: Unmatched): string[] {
   const pathRule = path.includes('***')
     ? `{ "startsWith": ${preview(path.split('***')[0], MOST_SHOWN)} }`
@@ -112,7 +129,8 @@ function describeFix({ request: { method, path }, recorded }: Unmatched): string
 export function explainUnmatched(unmatched: Unmatched): Failure {
   const { upstream, request, misses, recorded } = unmatched;
   const nearest = nearestOf([...misses.map(candidateOf), ...(recorded ? recordedCandidates(recorded) : [])]);
-  const lines = [...describeRequest(request), ...(nearest ? describeNearest(nearest) : []), ...describeFix(unmatched)];
+  const ofNearest = nearest ? [...describeNearest(nearest), ...suggestIgnoring(nearest, upstream)] : [];
+  const lines = [...describeRequest(request), ...ofNearest, ...describeFix(unmatched)];
   return {
     path: pathOfUpstream(upstream),
     message: `${recorded ? 'no route or recording' : 'no route'} matches ${titleOf(request)}`,
