@@ -25,6 +25,7 @@ export function readExpectation(
 export const keyReaderFor = (language: Language, diagnostics: Diagnostics): KeyReader => ({
   variables: language.variables,
   problems: diagnostics.problems,
+  warnings: diagnostics.warnings,
   isPending: (text) => [...placeholdersIn(text)].some((name) => language.isPending?.(name)),
   expectation: (source, location) => readExpectation(source, () => location, language, diagnostics),
 });

@@ -16,6 +16,7 @@ import { checkShape } from './shape.js';
 import { layersOf, readSurroundings } from './surroundings.js';
 import { typeOf } from './test-types.js';
 import { TestReader } from './tests.js';
+import { unusedWorkspace } from './unused-workspace.js';
 
 const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
 
@@ -34,9 +35,11 @@ function addWarnings(suite: Suite, warnings: Problem[]): void {
   suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
 }
 
+const writtenTests = (suite: JsonObject) => TEST_LISTS.flatMap((list) => arrayOr(suite[list]) as JsonObject[]);
+
 /** What the tests and steps need, from a first look that also takes in their defaults. */
 function needsOf(suite: JsonObject, defaults: JsonObject[]): { needsServer: boolean; needsWorld: boolean } {
-  const tests = TEST_LISTS.flatMap((list) => arrayOr(suite[list]) as JsonObject[]);
+  const tests = writtenTests(suite);
   const defaultType = defaults.map(typeOf).findLast(Boolean);
   const isCommand = (test: JsonObject) => (typeOf(test) ?? defaultType) === 'run';
   const usesWorld = ({ run, files, changedFiles, upstreams }: JsonObject) =>
@@ -110,6 +113,12 @@ export async function readSuite(source: Source, config: Config | undefined, load
     warnings: [],
     inputs: [...(read?.inputs ?? []), ...inputs],
   };
+  const workspace = layersOf('workspace', sources).at(-1);
+  if (workspace?.value) {
+    const written = [...writtenTests(value), ...defaults.map((layer) => layer.value)];
+    const upstreams = layersOf('upstreams', sources).map((layer) => layer.value);
+    warnings.push(...unusedWorkspace(suite, workspace, written, upstreams));
+  }
   addWarnings(suite, warnings);
   // Which names are declared is known only when `setup` has returned.
   if (setup)

@@ -38,7 +38,7 @@ function fillHttp(spec: HttpSpec, variables: Variables, secrets: Secrets): HttpS
   return { ...spec, url, headers };
 }
 
-const variablesIn = ({ process, http }: ServerSpec) =>
+export const variablesIn = ({ process, http }: ServerSpec): Set<string> =>
   placeholdersIn([
     process ? [process.args, Object.values(process.env).map(String), process.cwdAsWritten?.path ?? ''] : [],
     http ? [http.url, Object.values(http.headers)] : [],

@@ -44,7 +44,7 @@ function readChecks({ value, locationOf }: TestKeys, parts: WorldParts, reader: 
   if (!files && !changedFiles && !upstreams) return undefined;
   const names = parts.upstreams.map(({ name }) => name);
   return {
-    files: (files || changedFiles) && readFileChecks({ files, changedFiles }, parts.workspace !== undefined, reader),
+    files: (files || changedFiles) && readFileChecks({ files, changedFiles }, parts.workspace, reader),
     upstreams: upstreams && readUpstreamChecks(upstreams, names, reader),
   };
 }

@@ -16,6 +16,7 @@ export interface KeyReader {
   /** Whether the text holds a variable that gets its value only as the suite runs. */
   isPending(text: string): boolean;
   problems: Problem[];
+  warnings: Problem[];
   /** Compiles it with the variables put in. Its mistakes go to `problems`. */
   expectation(source: Json, location: SourceLocation): Expectation;
 }

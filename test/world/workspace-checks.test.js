@@ -8,7 +8,7 @@ import { keyReader, matchContext, said, written } from './workspace-support.js';
 async function failuresOf(folder, keys, act = () => {}) {
   const reader = keyReader();
   const located = Object.fromEntries(Object.entries(keys).map(([key, value]) => [key, written(value)]));
-  const watch = await watchFiles(readFileChecks(located, true, reader), folder.dir);
+  const watch = await watchFiles(readFileChecks(located, { files: [] }, reader), folder.dir);
   expect(reader.problems).toEqual([]);
   act();
   return (await (await watch.look()).judge(matchContext)).failures;

@@ -19,6 +19,7 @@ export function keyReader(known = {}, pending = []) {
     variables,
     isPending: (text) => [...placeholdersIn(text)].some((name) => pending.includes(name)),
     problems: [],
+    warnings: [],
     expectation: (source) => compileExpectation(source, { matchers, variables }, refuse),
   };
 }
