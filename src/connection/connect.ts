@@ -3,7 +3,7 @@ import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import type { Deviation } from './deviations.js';
 import { showUrl } from './http/faults.js';
-import { reachDirectly } from './http/proxy.js';
+import { proxyAdvice, proxyFor, reachDirectly, showProxy } from './http/proxy.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -23,6 +23,14 @@ import { warningOf } from './warnings.js';
 
 const RETRY_MS = 25;
 const INTERRUPTED = { message: 'The run was interrupted.' };
+
+function silenceAdvice(http?: HttpSpec): string {
+  const advice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
+  if (!http) return advice;
+  const url = new URL(http.url);
+  const proxy = proxyFor(url);
+  return proxy ? `${advice}\nIt was asked through ${showProxy(proxy)}. ${proxyAdvice(proxy, url)}` : advice;
+}
 
 /** Starts or reaches a server and opens the protocol. It owns the process and the transport until they are closed. */
 class Connector {
@@ -176,14 +184,13 @@ class Connector {
       ? 'Run that command in that folder, and fix what stops it.'
       : undefined;
     const { message, mend: advice = exitAdvice } = this.#endedBy ?? fault;
-    const timeoutAdvice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
     const isRefused = !this.#endedBy && (fault.status === 401 || fault.status === 403);
     const opening = isRefused ? 'The server refused the connection.' : `The server did not start${within}.`;
     return {
       message: `${opening} ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
-      mend: [place, isSilent ? timeoutAdvice : advice].filter(Boolean).join('\n') || undefined,
+      mend: [place, isSilent ? silenceAdvice(http) : advice].filter(Boolean).join('\n') || undefined,
     };
   }
 

@@ -1,5 +1,6 @@
 // The workspace and the upstreams of one server, from their start to their end.
 import { dirname } from 'node:path';
+import { exemptingUpstreams, reachDirectly } from '../connection/http/proxy.js';
 import type { Exchange } from '../connection/model.js';
 import type { MatchContext } from '../expect/evaluate.js';
 import type { Variables } from '../json/template.js';
@@ -99,10 +100,10 @@ export class World {
     return this.workspace?.path ?? dirname(this.spec.file);
   }
 
-  /** The environment with what interception needs. */
+  /** The environment with what a program needs to reach the upstreams. */
   #withProxy(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
     const { NODE_OPTIONS: preload, ...proxy } = this.upstreams?.env ?? {};
-    if (preload === undefined) return { ...env, ...proxy };
+    if (preload === undefined) return { ...env, ...(this.upstreams && exemptingUpstreams({ ...process.env, ...env })) };
     const own = env.NODE_OPTIONS ?? process.env.NODE_OPTIONS;
     return { ...env, ...proxy, NODE_OPTIONS: own ? `${own} ${preload}` : preload };
   }
@@ -154,7 +155,10 @@ export class World {
       const hide = (text: string) => this.hide(text);
       const options = { secrets, matchContext, recording, hide, variables: () => variables };
       this.upstreams = await Upstreams.start(spec.upstreams, options);
-      for (const [name, address] of this.upstreams.addresses) variables.set(`upstreams.${name}`, address);
+      for (const [name, address] of this.upstreams.addresses) {
+        variables.set(`upstreams.${name}`, address);
+        reachDirectly(address);
+      }
     }
     this.hide = placeholderWriter(this.workspace?.path, this.upstreams?.addresses ?? new Map());
 

@@ -22,11 +22,31 @@ function ownAgent(url) {
   return new OwnAgent({ keepAlive: true });
 }
 
+async function fetchText(url, init) {
+  const response = await fetch(url, init);
+  return response.ok ? response.text() : Promise.reject(response);
+}
+
+/** Fetches after the program has chosen a global dispatcher. */
+const withDispatcher = (choose) => async (url) => {
+  const undici = await import('undici');
+  undici.setGlobalDispatcher(choose(undici));
+  return fetchText(url);
+};
+
 const clients = {
-  fetch: async (url) => (await fetch(url)).text(),
+  'a new global dispatcher': withDispatcher(({ Agent }) => new Agent()),
+  'a composed dispatcher': withDispatcher(({ getGlobalDispatcher, interceptors }) =>
+    getGlobalDispatcher().compose(interceptors.retry({ maxRetries: 0 })),
+  ),
+  'a dispatcher for one request': async (url) => fetchText(url, { dispatcher: new (await import('undici')).Agent() }),
+  fetch: (url) => fetchText(url),
   'http and https': (url) => get(url),
   'an agent of its own': (url) => get(url, ownAgent(url)),
-  'the undici package': async (url) => (await (await import('undici')).request(url)).body.text(),
+  'the undici package': async (url) => {
+    const { statusCode, body } = await (await import('undici')).request(url);
+    return statusCode === 200 ? body.text() : Promise.reject(statusCode);
+  },
 };
 
 const [client, ...urls] = process.argv.slice(2);

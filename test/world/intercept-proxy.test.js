@@ -69,6 +69,9 @@ describe.for([
   ['http and https', withNode('http and https')],
   ['an agent of its own', withNode('an agent of its own')],
   ['the undici package', withNode('the undici package')],
+  ['a new global dispatcher', withNode('a new global dispatcher')],
+  ['a composed dispatcher', withNode('a composed dispatcher')],
+  ['a dispatcher for one request', withNode('a dispatcher for one request')],
   ['curl', withCurl, 'curl'],
   ['urllib with strict checking', (proxy, urls) => proxy.run('python3', '-c', PYTHON, ...urls), 'python3'],
 ])('%s', ([, get, program]) => {

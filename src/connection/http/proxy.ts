@@ -27,6 +27,16 @@ export function reachDirectly(address: string): void {
   if (isLoopback(url)) ownPorts.add(portOf(url));
 }
 
+/** What a program needs in its environment to reach our upstreams without the proxy that it would inherit. */
+export function exemptingUpstreams(env: NodeJS.ProcessEnv): Record<string, string> {
+  if (!Object.keys(env).some((name) => /^(https?|all)_proxy$/i.test(name) && env[name])) return {};
+  const withUpstreams = (list?: string) => (list === '*' ? list : [list, '127.0.0.1'].filter(Boolean).join(','));
+  return {
+    NO_PROXY: withUpstreams(env.NO_PROXY || env.no_proxy),
+    no_proxy: withUpstreams(env.no_proxy || env.NO_PROXY),
+  };
+}
+
 const familyOf = (address: string) => (isIP(address) === 6 ? 'ipv6' : 'ipv4');
 
 /** `range` is written as 10.0.0.0/8 or as 10.0.0.1-10.0.0.9. */
