@@ -18,6 +18,7 @@ import { plural, series, someOf, withArticle } from '../text/words.js';
 import { type DeadEnd, deadEndIn } from './absence.js';
 import { clashOf } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
+import { mistypedParent } from './mistyped-parent.js';
 import { isBookkeeping, matchReply } from './reply.js';
 import type { Check, Field, Group, Mismatch, Node, Subject, ValueCheck } from './tree.js';
 import { Views } from './views.js';
@@ -178,10 +179,12 @@ export class Matching {
   }
 
   /** Matches a field that was not found, and helps with its name. `holders` are where it was looked for. */
-  matchMissing(group: Group, field: Field, holders: (Json | undefined)[], deadEnd: DeadEnd | undefined): void {
+  matchMissing(group: Group, field: Field, holders: (Json | undefined)[], wrongPlace: DeadEnd | undefined): void {
     const { key, node } = field;
     const found = this.trial(() => this.matchAt(key, node, undefined));
     const [first] = found;
+    const mayHideTypo = !group.isForeign && !first?.isIncomparable;
+    const deadEnd = wrongPlace ?? (mayHideTypo ? mistypedParent(field, holders, this.deadline) : undefined);
     // An expectation that needs the field fails anyway, and then a near name or keyword is the better advice.
     if (deadEnd && !group.isForeign && !(first?.isIncomparable && hasBetterAdvice(group, field, holders))) {
       const message = first?.message ?? 'this checks nothing';
