@@ -9,6 +9,9 @@ import { type Document, instructionsFor } from './instructions.js';
 import { readResults } from './results-file.js';
 import { toJudgement, unjudged } from './verdicts.js';
 
+const NEVER_CONNECTED =
+  'The agent passed steps without connecting to the server. Have it use the config in MCP_JEST_QA_CONFIG, and check that the server starts.';
+
 export interface Assignment {
   file: string;
   documents: Document[];
@@ -37,6 +40,8 @@ export async function askAgent(steps: ProseStep[], assignment: Assignment): Prom
     const input = instructionsFor(documents, steps, handover);
     const outcome = await runAgent({ command, cwd: dirname(file), env, input, timeout, signal });
     const { results, warnings } = judgementOf(steps, outcome, handover.results, secrets);
+    if (!handover.hasConnected() && results.some(({ status }) => status === 'passed'))
+      warnings.unshift(NEVER_CONNECTED);
     // Only the agent's whole time is known, so each step gets an equal share.
     const durationMs = round((performance.now() - started) / steps.length, 1);
     return {

@@ -5,6 +5,9 @@ import { join } from 'node:path';
 import { MARK } from '../connection/child-process.js';
 import { temporaryFolder } from '../files/temporary.js';
 
+/** Names the file that `record` makes once the server has answered the agent. */
+export const CONNECTED_VARIABLE = 'MCP_JEST_QA_CONNECTED';
+
 /** How to start `mcp-jest record` for one spec. */
 export interface RecordCommand {
   /** The path of the command's script. */
@@ -19,6 +22,8 @@ export interface Handover {
   results: string;
   /** The suites that `record` has written, one for each session with a call. */
   recordings(): string[];
+  /** Whether the server has answered the agent. */
+  hasConnected(): boolean;
   remove(): void;
 }
 
@@ -38,7 +43,8 @@ export function openHandover({ program, args, env }: RecordCommand): Handover {
     // Node.js reads this one before any script runs.
     env: { NODE_EXTRA_CA_CERTS: env.NODE_EXTRA_CA_CERTS },
   };
-  writeFileSync(script, restoringScript(env), { mode: 0o600 });
+  const connected = join(folder, 'connected');
+  writeFileSync(script, restoringScript({ ...env, [CONNECTED_VARIABLE]: connected }), { mode: 0o600 });
   writeFileSync(config, JSON.stringify({ mcpServers: { server } }, null, 2), { mode: 0o600 });
   const sessionOf = (name: string) => Number(/\d+/.exec(name) ?? 1);
   return {
@@ -49,6 +55,7 @@ export function openHandover({ program, args, env }: RecordCommand): Handover {
         .filter((name) => /^calls(-\d+)?\.mcp\.json$/.test(name))
         .sort((a, b) => sessionOf(a) - sessionOf(b))
         .map((name) => join(folder, name)),
+    hasConnected: () => existsSync(connected),
     remove,
   };
 }

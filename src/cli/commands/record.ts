@@ -1,4 +1,4 @@
-import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { accessSync, constants, existsSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { Writable } from 'node:stream';
 import { STATELESS_REVISION } from '../../connection/revisions.js';
@@ -10,6 +10,7 @@ import { SuiteFile } from '../../inspect/record/suite-file.js';
 import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import type { JsonObject } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
+import { CONNECTED_VARIABLE } from '../../qa/handover.js';
 import { stageAlone } from '../../run/standalone.js';
 import { plural } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
@@ -94,6 +95,8 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
       debugLine(`warning A call could not be recorded: ${secrets.maskShown(messageOf(error))}`);
     }
   });
+  const connected = process.env[CONNECTED_VARIABLE];
+  if (connected) tracker.onConnected = () => writeFileSync(connected, '');
   const onStderr = (text: string) => writeStderr(secrets.mask(text));
   try {
     await relay(stage, tracker, { ...options, signal, onStderr, input: process.stdin, output });

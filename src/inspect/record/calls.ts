@@ -95,6 +95,9 @@ export class CallTracker {
   #rootsBetweenCalls?: Question;
   #writtenRoots?: Json;
 
+  /** Called once, when the server first takes a request of the client's. */
+  onConnected?: () => void;
+
   constructor(private readonly onCall: (call: FinishedCall) => void) {}
 
   /** A subscription is never answered, so it does not count. */
@@ -121,7 +124,12 @@ export class CallTracker {
     const pending = this.#pending.get(id);
     this.#pending.delete(id);
     const reply = toReply(message);
-    if (!pending?.open || 'fault' in reply) return;
+    if (!pending || 'fault' in reply) return;
+    if (pending.open || 'result' in reply) {
+      this.onConnected?.();
+      this.onConnected = undefined;
+    }
+    if (!pending.open) return;
     if (pending.method.startsWith('tasks/')) this.#takeTaskReply(pending, pending.open, reply);
     else this.#takeReply(pending.open, reply);
   }
