@@ -22,6 +22,7 @@ import { envelope, invitesRetry, mirroredHeaders, withMeta } from './stateless.j
 import type { StderrLog } from './stderr-log.js';
 import { ToolCatalog } from './tool-catalog.js';
 import type { Transport } from './transport.js';
+import { refuseUnaskedTask, refuseUndeclaredTask } from './unwanted-task.js';
 
 const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
 const LISTEN = 'subscriptions/listen';
@@ -98,9 +99,10 @@ export class Connection {
     if (this.opening.isStateless) return this.#requestStateless(request, options);
     // A level that the suite has set is not overridden.
     this.#hasAskedForLogs ||= request.method === 'logging/setLevel';
-    return options.wantsNotifications
+    const sent = options.wantsNotifications
       ? this.#requestWithNotifications(request, options)
       : this.#send(request, startTimeLimit(options.timeout));
+    return request.method === 'tools/call' ? sent.then((exchange) => refuseUnaskedTask(request, exchange)) : sent;
   }
 
   /** As `request`, but a tool that runs only as a task is run as one. */
@@ -259,7 +261,8 @@ export class Connection {
       : request;
     const exchange = await completeInput(asking, context);
     const result = resultOf(exchange);
-    if (result?.resultType === 'task') return awaitStatelessTask(result, exchange.durationMs, context);
+    if (result?.resultType === 'task')
+      return refuseUndeclaredTask(request, exchange) ?? awaitStatelessTask(result, exchange.durationMs, context);
     if ((result?.resultType ?? 'complete') === 'complete') return exchange;
     return {
       fault: { message: `The reply is malformed: its resultType is ${preview(result?.resultType)}.` },

@@ -124,6 +124,8 @@ export class Conversation {
   answer = async ({ method, params = {} }: Request): Promise<Reply> => {
     const kind = CLIENT_METHODS.get(method);
     const turn = this.#turn;
+    if (kind && child(params, 'task'))
+      this.warn(`The server asked to run ${method} as a task, but the client declared no tasks. Leave out "task".`);
     const reply = kind === 'roots' ? this.#giveRoots() : kind && turn && (await answerFromScript(kind, params, turn));
     if (reply) return reply;
 

@@ -13,7 +13,7 @@ import type { Call } from '../suite/model.js';
 import { commandLine } from '../text/shell.js';
 
 /** Whether a URI is one that the template stands for, by the SDK's own reading of templates. */
-async function templateMatcher(): Promise<(template: string, uri: string) => boolean> {
+export async function templateMatcher(): Promise<(template: string, uri: string) => boolean> {
   const { UriTemplate } = await import('@modelcontextprotocol/sdk/shared/uriTemplate.js');
   return (template, uri) => {
     try {

@@ -1,6 +1,6 @@
 // The first half of an attempt: make the call, and write down what happened.
 import type { Connection } from '../connection/connection.js';
-import { type Exchange, resultOf, type SideOutput } from '../connection/model.js';
+import { type Exchange, errorOf, resultOf, type SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
 import type { Sequence, ServerCall } from '../suite/model.js';
@@ -22,6 +22,8 @@ export interface Observation {
   sideOutput?: SideOutput;
   /** Set when the test has a budget. */
   repeats?: Repeats;
+  /** Set when an optional error came from something that the server does not list. */
+  unlisted?: string;
   /** What happened to files and upstreams. */
   world?: Sighting;
 }
@@ -72,7 +74,7 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
   const { exchange, durationMs, repeats } = await makeCall(attempt, server, () =>
     sendCall(call, connection, server.tool, options),
   );
-  return {
+  const observation: Observation = {
     exchange,
     durationMs,
     repeats,
@@ -80,6 +82,11 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
     conversation: conversation.end(),
     sideOutput: endWatching && (await endWatching()),
   };
+  if (plan.expectError === 'unjudged' && !server.tool && (errorOf(exchange) || resultOf(exchange)?.isError)) {
+    const { unlistedWarning } = await import('./unlisted.js');
+    observation.unlisted = await unlistedWarning(call, connection, test.timeout);
+  }
+  return observation;
 }
 
 export async function observeSequence(

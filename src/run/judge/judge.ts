@@ -47,6 +47,7 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
   const verdict: TestVerdict = { failures, warnings: [...warnings], reply, sawUnmatchedRequest: unexpected.length > 0 };
   if (!views) return verdict;
 
+  if (observation.unlisted) verdict.warnings.push(observation.unlisted);
   failures.push(...ofWorld.failures);
   if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
 

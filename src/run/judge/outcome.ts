@@ -48,7 +48,7 @@ export function judgeOutcome(plan: Plan, views: Views, otherTools?: string[]): F
 
 /** A mistyped tool name gives an error too, which a test that expects one would accept. */
 export function typoWarning({ call, expectError }: Plan, views: Views, otherTools?: string[]): string | undefined {
-  if (!otherTools || !expectError || !views.errorKind) return undefined;
+  if (!otherTools || !expectError || expectError === 'unjudged' || !views.errorKind) return undefined;
   const name = String(toolNameOf(call));
   const near = nearest(name, otherTools);
   return near && `It expects an error from "${name}", which the server does not list. Did you mean "${near}"?`;
