@@ -16,11 +16,15 @@ function markOf(findings: Finding[], colour: Palette): string {
   return findings.some(({ level }) => level === 'error') ? colour.red('✗') : colour.yellow('!');
 }
 
-function findingLines({ id, level, message, arguments: args, valid }: Finding, colour: Palette): string[] {
+function findingLines(
+  { id, level, message, arguments: args, omitsArguments, valid }: Finding,
+  colour: Palette,
+): string[] {
   const paint = level === 'error' ? colour.red : colour.yellow;
   const lines = [`${paint(level)} ${colour.bold(id)}: ${printable(message)}`];
   if (valid === undefined) return lines;
-  return [...lines, `  ${valid ? 'valid' : 'invalid'} input: ${printable(preview(args, LONGEST_ARGUMENTS))}`];
+  const input = omitsArguments ? 'a call with no "arguments"' : printable(preview(args, LONGEST_ARGUMENTS));
+  return [...lines, `  ${valid ? 'valid' : 'invalid'} input: ${input}`];
 }
 
 function toolLines({ name, calls, accepted, notes = [] }: ToolSummary, all: Finding[], colour: Palette): string[] {

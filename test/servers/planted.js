@@ -65,6 +65,7 @@ const tools = {
     run: ({ verbose }) => bug(verbose === true, () => text(`The key is ${SHOP_API_KEY}`)),
   },
   worn_out: { inputSchema: object({}), run: () => (++visits % 4 === 0 ? process.exit(5) : ok) },
+  careless: { inputSchema: object({}), run: (args) => bug(args === undefined, () => failure(-32603, 'No arguments')) },
   lax: { inputSchema: object({ id: string }), run: () => ok },
   fine_quoting: {
     inputSchema: object({ kind: { enum: ['TypeError: x is not a function', 'ok'] } }),
@@ -119,8 +120,9 @@ const methods = {
   }),
   'tools/list': () => ({ tools: listed }),
   'tools/call'({ name, arguments: args }) {
-    if (LOG) appendFileSync(LOG, `${JSON.stringify({ name, args, pid: process.pid, cwd: process.cwd() })}\n`);
-    return tools[name].run(args);
+    if (LOG)
+      appendFileSync(LOG, `${JSON.stringify({ name, args: args ?? {}, pid: process.pid, cwd: process.cwd() })}\n`);
+    return tools[name].run(name === 'careless' ? args : (args ?? {}));
   },
 };
 

@@ -12,7 +12,15 @@ import type { Surroundings } from '../../suite/model.js';
 import { someOf } from '../../text/words.js';
 import { chooseTools, isReadOnly, type ToolChoice } from '../choose-tools.js';
 import { type SchemaCheck, schemaCheck } from '../values/schema-check.js';
-import { boundaryInputs, fixedStartIn, type Places, placesForWriting, placesIn, randomInputs } from './inputs.js';
+import {
+  boundaryInputs,
+  fixedStartIn,
+  NO_ARGUMENTS,
+  type Places,
+  placesForWriting,
+  placesIn,
+  randomInputs,
+} from './inputs.js';
 import type { Subject } from './investigate.js';
 import type { FuzzReport, ToolSummary } from './model.js';
 import { Target } from './target.js';
@@ -89,6 +97,7 @@ async function fuzzTool(tool: JsonObject, position: Omit<Progress, 'tool'>, camp
   const run = new ToolRun(name, subjectFor(tool, check, places, campaign));
   function* inputs() {
     yield* boundaryInputs({ root, ...places }, check);
+    yield { args: NO_ARGUMENTS, broken: check(NO_ARGUMENTS) ?? [] };
     const before = run.summary.calls;
     // Each tool has its own dice, so --tool does not change its inputs.
     yield* randomInputs({ root, ...places }, check, `${options.seed} ${name}`, options.runs);

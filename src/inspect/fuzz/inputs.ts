@@ -16,6 +16,9 @@ const MOST_NAMES = 20;
 /** Without a workspace, this keeps a tool that writes away from the user's own files. */
 const SCRATCH_FOLDER = 'mcp-jest-fuzz';
 
+/** Stands for a call with no `arguments`, which the protocol allows. It is told from `{}` by its identity. */
+export const NO_ARGUMENTS: JsonObject = Object.freeze({});
+
 export interface Input {
   args: JsonObject;
   /** The rules of the schema that it breaks. */

@@ -28,6 +28,8 @@ export interface Finding extends Omit<Symptom, 'cause'> {
   tool: string;
   /** The workspace and the upstreams are written as their variables. */
   arguments: JsonObject;
+  /** The call had no `arguments` at all. */
+  omitsArguments?: true;
   /** The arguments meet the tool's inputSchema. */
   valid?: boolean;
   /** It happened again as the first call to a new server. Absent when the finding is not about one call. */

@@ -10,9 +10,10 @@ import { judgeReply, type ReplyVerdict } from '../../run/judge/reply.js';
 import { worldVariables } from '../../run/stage.js';
 import { connectAlone, type StagedConnection, type StandaloneOptions } from '../../run/standalone.js';
 import { sendCall, toolCall } from '../../suite/calls.js';
-import type { Surroundings } from '../../suite/model.js';
+import type { ServerCall, Surroundings } from '../../suite/model.js';
 import { formatDuration } from '../../text/quantity.js';
 import { causeIn, exceptionLine, internalError, needsClient } from './errors.js';
+import { NO_ARGUMENTS } from './inputs.js';
 import type { FindingId, Symptom } from './model.js';
 
 const JUDGES_WITHIN_MS = 10_000;
@@ -85,7 +86,8 @@ export class Target {
     const running = await this.open();
     const { connection, stage } = running;
     const args = fill(written, worldVariables(stage)) as JsonObject;
-    const call = toolCall(String(tool.name), args);
+    const name = String(tool.name);
+    const call: ServerCall = written === NO_ARGUMENTS ? { kind: 'tool', params: { name } } : toolCall(name, args);
     const matchContext = () => ({
       deadline: performance.now() + JUDGES_WITHIN_MS,
       matchers: this.surroundings.matchers,

@@ -23,12 +23,22 @@ const keysFor = ({ id, expect }: Finding, timeout: number): JsonObject => ({
   ...(id === 'hang' && { timeout }),
 });
 
+/** A test with `tool` always sends `arguments`, so a call without them is written as a raw request. */
+const callFor = ({ tool, arguments: args, omitsArguments }: Finding, stage: Stage): JsonObject =>
+  omitsArguments
+    ? { method: 'tools/call', params: { name: tool } }
+    : { tool, arguments: fill(args, worldVariables(stage)) };
+
+/** The shape of a raw request's result is not checked, so that test would pass before the fix. */
+const canBeTested = ({ id, level, confirmed, omitsArguments }: Finding) =>
+  level === 'error' && confirmed && !(omitsArguments && id === 'malformed-reply');
+
 export function testsFor(findings: Finding[], stage: Stage, secrets: Secrets, timeout: number): SuiteWriter {
   const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });
-  for (const finding of findings.filter(({ level, confirmed }) => level === 'error' && confirmed))
+  for (const finding of findings.filter(canBeTested))
     writer.add({
       name: `${finding.tool} ${PROMISES[finding.id]}`,
-      call: { tool: finding.tool, arguments: fill(finding.arguments, worldVariables(stage)) },
+      call: callFor(finding, stage),
       keys: keysFor(finding, timeout),
     });
   return writer;

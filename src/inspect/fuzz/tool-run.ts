@@ -2,7 +2,7 @@
 import { cut } from '../../json/preview.js';
 import { deepEqual } from '../../json/value.js';
 import { plural } from '../../text/words.js';
-import type { Input } from './inputs.js';
+import { type Input, NO_ARGUMENTS } from './inputs.js';
 import { type Evidence, investigate, type Subject } from './investigate.js';
 import { type Finding, type FindingId, LEVELS, type Symptom, type ToolSummary } from './model.js';
 import type { Lack, Outcome } from './target.js';
@@ -20,6 +20,7 @@ const LACKS: Record<Lack, string> = {
   route: 'Some calls made an upstream request that no route matches. Add routes to test what follows it.',
 };
 const SLOW = 'Some calls were slow, but not stuck. Raise --timeout to wait for them.';
+const NEEDS_ARGUMENTS = 'It accepts {}, but refuses a call with no "arguments", which clients may send.';
 const UNCONFIRMED = 'It did not happen again on a new server, so it needs earlier calls, or comes by chance.';
 
 export class ToolRun {
@@ -30,6 +31,7 @@ export class ToolRun {
   readonly #counts = new Map<FindingId, number>();
   #investigations = 0;
   #firstRefusal?: string;
+  #acceptsEmpty = false;
 
   constructor(
     name: string,
@@ -69,6 +71,9 @@ export class ToolRun {
   async #try({ args, broken }: Input): Promise<void> {
     const outcome = await this.subject.call(args);
     this.#count(outcome, broken.length === 0);
+    if (args === NO_ARGUMENTS && this.#acceptsEmpty && !outcome.isAccepted && outcome.symptoms.length === 0)
+      this.note(NEEDS_ARGUMENTS);
+    this.#acceptsEmpty ||= outcome.isAccepted && broken.length === 0 && deepEqual(args, {});
     for (const symptom of outcome.symptoms) {
       this.#counts.set(symptom.id, (this.#counts.get(symptom.id) ?? 0) + 1);
       await this.#lookInto({ args, symptom });
@@ -112,6 +117,7 @@ export class ToolRun {
       level: confirmed || id === 'secret-leak' ? LEVELS[id] : 'warning',
       tool: this.summary.name,
       arguments: args,
+      ...(args === NO_ARGUMENTS && { omitsArguments: true as const }),
       message,
       valid: this.subject.check(args)?.length === 0,
       confirmed,
