@@ -39,6 +39,7 @@ export const tinyglobby = lazy<typeof import('tinyglobby')>('tinyglobby');
 export const tokenizer = bundled<typeof import('gpt-tokenizer/encoding/o200k_base')>(
   'gpt-tokenizer/encoding/o200k_base',
 );
+export const toml = bundled<typeof import('smol-toml')>('smol-toml');
 export const undici = bundled<typeof import('undici')>('undici');
 export const x509 = bundled<typeof import('@peculiar/x509')>('@peculiar/x509');
 export const yaml = bundled<typeof import('yaml')>('yaml');

@@ -11,6 +11,8 @@ export const MASK = '***';
 const CONNECTION_NAME = /(DSN|CONNECTION_?STRING|CONN_?STR|URL|URI|HEADERS)$/i;
 /** A line from the body of a PEM key. The "-----BEGIN" line is the same in every key, and so is no leak. */
 const KEY_LINE = /^[\w+/=]{32,}$/;
+/** Such as `${input:api-token}`. An error must be able to name it. One with a default may hold a secret. */
+const UNFILLED_REFERENCE = /^\$\{\w+(:\w[^{}:]*)?\}$/;
 
 interface Secret extends Sought {
   /** What a warning calls it. One that is only masked out of caution has none. */
@@ -93,6 +95,7 @@ export class Secrets {
     // A variable's name is no secret. Its value is added when it is put in.
     if (secret.length < SHORTEST || /\{\{[\w.-]+\}\}/.test(secret)) return;
     const token = withoutScheme(secret);
+    if (UNFILLED_REFERENCE.test(token)) return;
     this.#remember({ value: secret, name: isDistinctive(token) ? name : undefined });
     if (token !== secret) this.add(token, name);
     // Each line is masked on its own too, because a diff shows a long text a line at a time.

@@ -1,12 +1,15 @@
-// A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code.
+// A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code, Gemini CLI, Codex.
 import { basename, dirname } from 'node:path';
 import { inside, type Located, problemAt, readSource, type SourceLocation } from '../files/source.js';
-import { descend, isObject, type JsonObject, objectOr } from '../json/value.js';
+import { child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { InputError } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 import { someOf } from '../text/words.js';
+import { headersFromVariables, isToml, readToml, startupTimeoutOf } from './codex-config.js';
+import type { Scope } from './environment.js';
 
 const PLACES = [['mcpServers'], ['servers'], ['mcp', 'servers']];
+const CODEX_PLACES = [['mcp_servers']];
 const KINDS: Record<string, string> = {
   command: 'string',
   args: 'array',
@@ -17,26 +20,44 @@ const KINDS: Record<string, string> = {
   headers: 'object',
 };
 
-interface ClientEntry extends Located<JsonObject> {
+const ADDRESS_KEYS = ['command', 'url', 'httpUrl'];
+
+export interface ClientEntry extends Located<JsonObject> {
   folder: string;
+  /** The client expands no variable in it. */
+  isLiteral?: boolean;
+  /** The client expands `$NAME`, with no braces, too. */
+  hasBareVariables?: boolean;
+  /** The client's own variables. */
+  variables?: Scope['env'];
+  /** Headers that depend on which variables are set. They go over the written ones. Throws an InputError. */
+  headersFor?(env: Scope['env']): JsonObject;
 }
+
+const isServer = (entry: Json) => ADDRESS_KEYS.some((key) => isString(child(entry, key)));
 
 export function clientServers(file: string): Located<JsonObject> {
-  const source = readSource(file);
-  const path = PLACES.find((place) => isObject(descend(source.value, ...place)));
-  if (!path)
-    throw new InputError(
-      problemAt(
-        { source, path: [] },
-        'This file has no "mcpServers" and no "servers".',
-        'Name an .mcp.json, Claude Desktop or VS Code config in "from".',
-      ),
-    );
-  return { value: objectOr(descend(source.value, ...path)), location: { source, path } };
+  const isCodex = isToml(file);
+  const source = isCodex ? readToml(file) : readSource(file);
+  const path = (isCodex ? CODEX_PLACES : PLACES).find((place) => isObject(descend(source.value, ...place)));
+  if (path) return { value: objectOr(descend(source.value, ...path)), location: { source, path } };
+  // A plugin's .mcp.json may have its servers at the top.
+  const location = { source, path: [] };
+  const unwrapped = Object.entries(objectOr(source.value)).filter(([, entry]) => isServer(entry));
+  if (!isCodex && unwrapped.length > 0) return { value: Object.fromEntries(unwrapped), location };
+  throw new InputError(
+    problemAt(
+      location,
+      isCodex ? 'This file has no [mcp_servers.NAME] table.' : 'This file has no "mcpServers" and no "servers".',
+      'Name an .mcp.json, or a config of Claude Desktop, VS Code, Gemini CLI or Codex, in "from".',
+    ),
+  );
 }
 
-function chooseServer(names: string[], name: string | undefined, file: string, asked: SourceLocation): string {
-  const chosen = name ?? (names.length === 1 ? names[0] : undefined);
+function chooseServer(servers: JsonObject, name: string | undefined, file: string, asked: SourceLocation): string {
+  const names = Object.keys(servers);
+  const enabled = names.length > 1 ? names.filter((each) => child(servers[each], 'enabled') !== false) : names;
+  const chosen = name ?? (enabled.length === 1 ? enabled[0] : undefined);
   if (chosen !== undefined && names.includes(chosen)) return chosen;
   const message =
     name === undefined
@@ -47,20 +68,46 @@ function chooseServer(names: string[], name: string | undefined, file: string, a
   );
 }
 
+/** `spelling` has the client's names for those of our keys that it names otherwise. */
+function readKeys({ value: entry, location }: Located<JsonObject>, spelling: Record<string, string> = {}): JsonObject {
+  const value: JsonObject = {};
+  for (const [key, kind] of Object.entries(KINDS)) {
+    const written = spelling[key] ?? key;
+    const field = entry[written] ?? undefined;
+    if (field === undefined) continue;
+    if ((Array.isArray(field) ? 'array' : typeof field) !== kind)
+      throw new InputError(problemAt(inside(location, written), `"${written}" must be of the type ${kind}.`));
+    value[key] = field;
+  }
+  return value;
+}
+
+function readJsonKeys(entry: Located<JsonObject>): JsonObject {
+  const { type, command, httpUrl } = entry.value;
+  if (!httpUrl || command) return { ...(type === 'sse' && { transport: 'sse' }), ...readKeys(entry) };
+  // Gemini CLI ignores the keys of a process beside its "httpUrl".
+  const { args: _args, cwd: _cwd, env: _env, ...value } = readKeys(entry, { url: 'httpUrl' });
+  return value;
+}
+
 /** Throws an InputError. `asked` is where the suite names the file. */
 export function readClientEntry(file: string, name: string | undefined, asked: SourceLocation): ClientEntry {
   const servers = clientServers(file);
-  const chosen = chooseServer(Object.keys(servers.value), name, file, asked);
-  const entry = objectOr(servers.value[chosen]);
+  const chosen = chooseServer(servers.value, name, file, asked);
   const location = inside(servers.location, chosen);
-  const value: JsonObject = entry.type === 'sse' ? { transport: 'sse' } : {};
-  for (const [key, kind] of Object.entries(KINDS)) {
-    const field = entry[key] ?? undefined;
-    if (field === undefined) continue;
-    if ((Array.isArray(field) ? 'array' : typeof field) !== kind)
-      throw new InputError(problemAt(inside(location, key), `"${key}" must be of the type ${kind}.`));
-    value[key] = field;
+  const entry = { value: objectOr(servers.value[chosen]), location };
+  const parent = basename(dirname(file));
+  const folder = /^\.(vscode|cursor|gemini|codex)$/.test(parent) ? dirname(dirname(file)) : dirname(file);
+  if (isToml(file)) {
+    const value = { ...readKeys(entry, { headers: 'http_headers' }), ...startupTimeoutOf(entry.value) };
+    return { value, location, folder, isLiteral: true, headersFor: (env) => headersFromVariables(entry, env) };
   }
-  const folder = /^\.(vscode|cursor)$/.test(basename(dirname(file))) ? dirname(dirname(file)) : dirname(file);
-  return { value, location, folder };
+  const isExtension = basename(file) === 'gemini-extension.json';
+  return {
+    value: readJsonKeys(entry),
+    location,
+    folder,
+    hasBareVariables: isExtension || parent === '.gemini' || parent === 'gemini-cli' || 'httpUrl' in entry.value,
+    variables: isExtension ? { extensionPath: folder, workspacePath: process.cwd() } : undefined,
+  };
 }

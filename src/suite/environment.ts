@@ -1,6 +1,7 @@
 import { problemAt, type SourceLocation } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
+import { isToml } from './codex-config.js';
 import { type EditorVariables, whyUnresolved } from './editor-variables.js';
 
 /** Where the values of variables come from. */
@@ -26,10 +27,13 @@ interface Listener {
 function unsetProblem(name: string, whole: string, { env }: Scope, location: SourceLocation): Problem {
   const why = whole.startsWith('${env:') ? undefined : whyUnresolved(name, whole);
   if (why) return problemAt(location, why.message, why.mend);
+  const advice = isToml(location.source.file)
+    ? `Set it, or write the header itself in the suite's "server".`
+    : `Set it, or give a default: ${whole.slice(0, -1)}:-value}.`;
   return problemAt(
     location,
     `The environment variable ${name} is not set.`,
-    didYouMean(name, Object.keys(env)) ?? `Set it, or give a default: ${whole.slice(0, -1)}:-value}.`,
+    didYouMean(name, Object.keys(env)) ?? advice,
   );
 }
 
@@ -41,6 +45,17 @@ function lookUp(name: string, { env, editor }: Scope, problems: Problem[]): stri
     problems.push(...error.problems);
     return undefined;
   }
+}
+
+/**
+ * Writes Gemini CLI's `$NAME` as `${NAME}`. Gemini leaves an unset name as it is, which suits a "$" in a password or in
+ * a shell's script. So an unset name gets braces, and then an error, only where it can be nothing but a variable.
+ */
+export function withBraces(text: string, { env }: Scope, isArgument: boolean): string {
+  const plainVariable = isArgument ? /^(--?[\w-]+=)?\$[A-Z_][A-Z\d_]*$/ : /(^|[ =])\$[A-Z_][A-Z\d_]*($|\/)/;
+  return text.replace(/\$\{[^}]*\}|\$([A-Za-z_]\w*)/g, (whole, name?: string) =>
+    name && (Object.hasOwn(env, name) || plainVariable.test(text)) ? `\${${name}}` : whole,
+  );
 }
 
 /** Expands `${VAR}`, `${VAR:-default}` and an editor's variables. `within` are the settings being expanded. */

@@ -7,10 +7,10 @@ import { nodeOs } from '../libraries.js';
 import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { namesSecret } from '../text/secret-names.js';
-import { readClientEntry } from './client-config.js';
+import { type ClientEntry, readClientEntry } from './client-config.js';
 import { EditorVariables } from './editor-variables.js';
 import { readEnvFile } from './env-file.js';
-import { expand, type Scope } from './environment.js';
+import { expand, type Scope, withBraces } from './environment.js';
 
 /** What the command line says of the server. */
 export interface ServerOverride {
@@ -24,8 +24,9 @@ export interface ServerOverride {
 interface Layer extends Located<JsonObject> {
   /** Where its relative paths start. */
   folder: string;
-  /** A shell has expanded it already. */
+  /** A shell has expanded it already, or its client expands nothing. */
   isLiteral?: boolean;
+  hasBareVariables?: boolean;
 }
 
 export interface ServerKey extends Located {
@@ -96,9 +97,10 @@ export class ServerKeys {
     );
     const from = this.get('from');
     const name = this.get('name');
-    if (from) {
-      const entry = readClientEntry(this.#path(from), name && String(name.value), (name ?? from).location);
+    const entry = from && readClientEntry(this.#path(from), name && String(name.value), (name ?? from).location);
+    if (entry) {
       this.#layers.unshift(entry);
+      if (entry.variables) this.#scope.env = { ...process.env, ...entry.variables };
       this.#scope.editor = new EditorVariables(entry.location.source.value, entry.folder, this.inputs);
     } else if (name)
       problems.push(
@@ -109,11 +111,8 @@ export class ServerKeys {
           'key',
         ),
       );
-    const envFile = this.get('envFile');
-    if (!envFile) return;
-    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.location, problems));
-    this.#scope.env = { ...process.env, ...this.fileEnv };
-    secrets.addNamed(this.fileEnv);
+    this.#readEnvFile();
+    if (entry) this.#addHeadersOf(entry);
   }
 
   get(key: string): ServerKey | undefined {
@@ -121,9 +120,14 @@ export class ServerKeys {
     const top = layers.at(-1);
     if (!top) return undefined;
     const read = (layer: Layer, value: Json) =>
-      layer.isLiteral ? value : this.#expand(value, inside(layer.location, key), key);
+      layer.isLiteral ? value : this.#expand(value, inside(layer.location, key), key, layer);
+    const fold = (name: string) => (key === 'headers' ? name.toLowerCase() : name);
     const isOverridden = (name: string, index: number) =>
-      layers.slice(index + 1).some(({ value }) => Object.hasOwn(value[key] as JsonObject, name));
+      layers.slice(index + 1).some(({ value }) =>
+        Object.keys(value[key] as JsonObject)
+          .map(fold)
+          .includes(fold(name)),
+      );
     const value = MERGED_KEYS.includes(key)
       ? Object.assign(
           {},
@@ -138,6 +142,20 @@ export class ServerKeys {
     return { value, location: inside(top.location, key), folder: top.folder };
   }
 
+  #readEnvFile(): void {
+    const envFile = this.get('envFile');
+    if (!envFile) return;
+    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.location, this.#problems));
+    this.#scope.env = { ...this.#scope.env, ...this.fileEnv };
+    this.#secrets.addNamed(this.fileEnv);
+  }
+
+  /** They go just above the client's own entry, so the suite's headers still win. */
+  #addHeadersOf({ headersFor, location, folder }: ClientEntry): void {
+    const headers = headersFor?.(this.#scope.env) ?? {};
+    if (Object.keys(headers).length > 0) this.#layers.splice(1, 0, { value: { headers }, location, folder });
+  }
+
   #path({ value, folder }: ServerKey): string {
     const path = resolve(
       folder,
@@ -147,13 +165,16 @@ export class ServerKeys {
     return path;
   }
 
-  #expand(value: Json, location: SourceLocation, key: string): Json {
-    if (Array.isArray(value)) return value.map((item, index) => this.#expand(item, inside(location, index), key));
-    if (isObject(value)) return mapFields(value, (field, name) => this.#expand(field, inside(location, name), key));
+  #expand(value: Json, location: SourceLocation, key: string, layer: Layer): Json {
+    if (Array.isArray(value))
+      return value.map((item, index) => this.#expand(item, inside(location, index), key, layer));
+    if (isObject(value))
+      return mapFields(value, (field, name) => this.#expand(field, inside(location, name), key, layer));
     if (typeof value !== 'string') return value;
     const onValue = (name: string, found: string) => {
       if (key === 'headers' || namesSecret(name) || namesSecret(String(location.path.at(-1)))) this.#secrets.add(found);
     };
-    return expand(value, this.#scope, location, { problems: this.#problems, onValue });
+    const text = layer.hasBareVariables ? withBraces(value, this.#scope, key === 'args') : value;
+    return expand(text, this.#scope, location, { problems: this.#problems, onValue });
   }
 }

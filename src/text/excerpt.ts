@@ -16,7 +16,7 @@ const SETTINGS_KEY = /^(env|headers)$/;
 const FLOW_MAP = /\s*\{(?:\$\{[^{}]*\}|"[^"\r\n]*"|[^{}]){0,4096}/y;
 const ENV_LINE = /^[ \t]*(?:#[ \t]*)?(?:export +)?[\w.-]+[ \t]*=/;
 const PRIVATE_KEY = /(?<=PRIVATE KEY-----)[\w\s+/=\\]{16,16384}/g;
-const REFERENCE = /(\$\{[\w:]*\}|\{\{[\w.]*\}\})/;
+const REFERENCE = /(\$\{\w*(?::\w[\w.-]*)?\}|\{\{[\w.]*\}\})/;
 
 /** Stars in place of the text. The length stays, so that a column still points to the right place. */
 export const starred = (text: string): string => text.replace(/[^\r\n\ufffd]/g, '*');
