@@ -129,10 +129,18 @@ export interface SuiteResult extends SuiteHeading {
   warnings: string[];
   /** Files of snapshots that no test owns. */
   obsoleteSnapshots?: string[];
+  /** Folders with such files that were left alone, because a script may use them. */
+  keptSnapshots?: KeptSnapshots[];
   /** With `--keep-workspace`. */
   keptWorkspaces?: KeptWorkspace[];
   recording?: RecordingOutcome;
   tests: TestResult[];
+}
+
+export interface KeptSnapshots {
+  folder: string;
+  /** It calls `runSuite` with an object. */
+  script: string;
 }
 
 export interface Summary {

@@ -45,6 +45,7 @@ const REPORT = {
     durationMs: number,
     warnings: listOf(text),
     obsoleteSnapshots: optional(listOf(text)),
+    keptSnapshots: optional(listOf(fields('folder script', text))),
     tests: listOf({
       name: text,
       status: { $enum: ['passed', 'failed', 'skipped'] },

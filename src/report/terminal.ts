@@ -66,6 +66,16 @@ function recordingNotes({ file, recorded, unsaved, dropped }: RecordingOutcome, 
   ];
 }
 
+function snapshotNotes({ obsoleteSnapshots = [], keptSnapshots = [] }: SuiteResult, colour: Palette): string[] {
+  const kept = keptSnapshots.map(
+    ({ folder, script }) => `unused snapshots in ${folder}, because ${script} may use them through runSuite`,
+  );
+  return [
+    ...obsoleteSnapshots.map((file) => `${colour.yellow('obsolete')} ${printable(file)}`),
+    ...kept.map((note) => `${colour.cyan('kept')} ${printable(note)}`),
+  ];
+}
+
 function suiteNotes(suite: SuiteResult, { timing, quiet, errorsOnly }: Detail, colour: Palette): string[] {
   const blocked = suite.tests.filter((test) => test.blocked);
   const cause = printable(blocked[0]?.failures[0]?.message ?? '');
@@ -76,7 +86,7 @@ function suiteNotes(suite: SuiteResult, { timing, quiet, errorsOnly }: Detail, c
   if (quiet) return notes;
   if (!errorsOnly) notes.unshift(...skipNotes(suite, colour));
   for (const warning of suite.warnings) notes.push(`${colour.yellow('warning')} ${printable(warning)}`);
-  for (const file of suite.obsoleteSnapshots ?? []) notes.push(`${colour.yellow('obsolete')} ${printable(file)}`);
+  notes.push(...snapshotNotes(suite, colour));
   const startup = suite.startupMs === undefined ? '' : `server ready in ${formatDuration(suite.startupMs)}, `;
   return timing ? [...notes, colour.dim(`${startup}suite done in ${formatDuration(suite.durationMs)}`)] : notes;
 }

@@ -12,8 +12,8 @@ export interface RunState {
   options: RunOptions;
   snapshotCounts: SnapshotCounts;
   coverage?: CoverageRecords;
-  /** Snapshots of deleted suites that some suite has reported already. */
-  sweptFiles: Set<string>;
+  /** The snapshot folders of deleted suites that some suite has reported already. */
+  sweptFolders: Set<string>;
   /** Why no further test starts. */
   stopReason(): string | undefined;
 }

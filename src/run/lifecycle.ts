@@ -187,14 +187,16 @@ async function tearDown({ suite, setup, state, recorder }: SuiteRun): Promise<vo
 
 /** Writes the inline snapshots, and lists or removes the files that no test owns. */
 function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void {
-  const { options, sweptFiles } = state;
+  const { options, sweptFolders } = state;
   try {
     snapshots.flush();
     const beside = options.sweepsOrphans ? orphansBeside(suite.snapshots.folder, suite.file) : [];
-    const orphans = beside.filter((file) => !sweptFiles.has(file));
-    for (const file of orphans) sweptFiles.add(file);
+    const orphans = beside.filter(({ folder }) => !sweptFolders.has(folder));
+    for (const { folder } of orphans) sweptFolders.add(folder);
     const isInFile = topOf(suite).source.content !== undefined;
-    const obsolete = isInFile && !state.stopReason() ? snapshots.sweep(orphans, options.update === true) : [];
+    if (!isInFile || state.stopReason()) return;
+    const { obsolete, kept } = snapshots.sweep(orphans, options.update === true);
+    if (kept.length > 0) recorder.result.keptSnapshots = kept;
     if (obsolete.length > 0) recorder.result.obsoleteSnapshots = obsolete;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

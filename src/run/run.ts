@@ -67,7 +67,7 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     options,
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
     coverage: options.coverage && new CoverageRecords(),
-    sweptFiles: new Set(),
+    sweptFolders: new Set(),
     stopReason() {
       if (signal?.aborted) return 'interrupted';
       return bail && failed > 0 ? '--bail' : undefined;

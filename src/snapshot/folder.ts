@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { fileStems } from './file-names.js';
-import { isDiscoverable, isUsedByScript } from './object-suites.js';
+import { isDiscoverable } from './object-suites.js';
 import { EXTENSIONS, type Part, type SnapshotSpec } from './spec.js';
 
 const stemOf = (name: string) => name.slice(0, -extname(name).length).normalize();
@@ -60,14 +60,23 @@ export class SnapshotFolder {
   }
 }
 
+/** Snapshots of one folder that no test of `suiteFile` owns. */
+export interface Unowned {
+  suiteFile: string;
+  folder: string;
+  files: string[];
+}
+
 /** The snapshots of suites that stood beside this one and are gone. */
-export function orphansBeside(folder: string, suiteFile: string): string[] {
+export function orphansBeside(folder: string, suiteFile: string): Unowned[] {
   const root = dirname(folder);
   const entries = statSync(root, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(root) : [];
-  const isDeleted = (file: string) => isDiscoverable(file) && !existsSync(file) && !isUsedByScript(file);
-  return entries
-    .filter((name) => name.endsWith('.snap') && isDeleted(join(dirname(suiteFile), name.slice(0, -'.snap'.length))))
-    .flatMap((name) => snapshotFilesIn(join(root, name)).map((file) => join(root, name, file)));
+  return entries.flatMap((name) => {
+    const owner = join(dirname(suiteFile), name.slice(0, -'.snap'.length));
+    if (!name.endsWith('.snap') || !isDiscoverable(owner) || existsSync(owner)) return [];
+    const files = snapshotFilesIn(join(root, name)).map((file) => join(root, name, file));
+    return { suiteFile: owner, folder: join(root, name), files };
+  });
 }
 
 export function removeSnapshots(files: string[]): void {

@@ -3,10 +3,12 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { isWithin } from '../files/identity.js';
 import { readSource, type Source } from '../files/source.js';
 import { child, deepEqual } from '../json/value.js';
-import { tinyglobby } from '../libraries.js';
+import { nodeOs, tinyglobby } from '../libraries.js';
 import { unlessBadInput } from '../problem.js';
+import { findUpwards } from '../suite/config.js';
 import type { SnapshotSettings } from './spec.js';
 
 /** The file that an object stands for, when runSuite is given none. */
@@ -26,46 +28,67 @@ export function settingsForObject(settings: SnapshotSettings, source: Source): S
   return wouldBeSwept ? { ...settings, objectFolder: settings.folder.replace(/\.snap$/, '.object.snap') } : settings;
 }
 
-/** A call whose first argument is not a quoted path. */
-const OBJECT_CALL = /\brunSuite\s*\(\s*[^\s'"`]/;
+/** A call whose first argument is not a quoted path, or an import under another name, whose calls we cannot follow. */
+const OBJECT_CALL = /\brunSuite(\s*\(\s*[^\s'"`]|\s+as\s|\s*:\s*\w+\s*[,}])/;
 const COMPUTED_NAME = /[}'"`]\.mcp\.(json|ya?ml)['"`]/;
+/** A comment must follow a space or punctuation, so that a URL, a glob or a regex is not taken for one. */
+const STRING_OR_COMMENT =
+  /("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|`(?:\\[\s\S]|[^`\\])*`)|(?<![^\s;,(){}])(?:\/\/.*|\/\*[\s\S]*?\*\/)/g;
 
-function readOrEmpty(file: string): string {
+interface Script {
+  file: string;
+  /** Its text without comments. */
+  code: string;
+}
+
+function readScript(file: string): Script[] {
   try {
-    return readFileSync(file, 'utf8');
+    const text = readFileSync(file, 'utf8');
+    const code = text.includes('runSuite') ? text.replace(STRING_OR_COMMENT, (_, string) => string ?? ' ') : '';
+    return OBJECT_CALL.test(code) ? [{ file: resolve(file), code }] : [];
   } catch {
-    return '';
+    return [];
   }
 }
 
-const scriptsByFolder = new Map<string, string[]>();
+const scriptsByFolder = new Map<string, Script[]>();
 
-/** The text of each script that may call runSuite with an object. A large project is searched once. */
-function scriptsBelow(cwd: string): string[] {
+/** Each script that may call runSuite with an object. A large project is searched once. */
+function scriptsBelow(cwd: string): Script[] {
   const scripts =
     scriptsByFolder.get(cwd) ??
     tinyglobby()
       .globSync('**/*.{js,cjs,mjs,jsx,ts,cts,mts,tsx}', {
         cwd,
         absolute: true,
+        dot: true,
         followSymbolicLinks: false,
-        ignore: ['**/node_modules/**'],
+        ignore: ['**/node_modules/**', '**/.git/**'],
       })
-      .map(readOrEmpty)
-      .filter((text) => OBJECT_CALL.test(text));
+      .sort()
+      .flatMap(readScript);
   scriptsByFolder.set(cwd, scripts);
   return scripts;
 }
 
+/** The repository or else the package that holds the folder. A home folder may be either, and is too large to search. */
+function projectOf(folder: string): string {
+  const tops = ['.git', 'package.json'].flatMap((name) => findUpwards(folder, [name]) ?? []).map(dirname);
+  return tops.find((top) => !isWithin(top, nodeOs().homedir())) ?? folder;
+}
+
+function standsFor(suiteFile: string, { file, code }: Script): boolean {
+  const [folder, name] = [dirname(suiteFile), basename(suiteFile)];
+  // With no `file`, an object stands for the default one in the folder that its script is run from.
+  if (name === DEFAULT_FILE && (folder === process.cwd() || isWithin(folder, file))) return true;
+  return /\bfile\b/.test(code) && (code.includes(name) || COMPUTED_NAME.test(code));
+}
+
 /**
- * Whether a script of the project seems to run an object that stands for this file. The first release put an object's
- * snapshots in the file's own folder with nothing to mark them, so the script is the only evidence of their owner.
+ * A script that seems to run an object that stands for this file. The first release put an object's snapshots in the
+ * file's own folder with nothing to mark them, so the script is the only evidence of their owner.
  */
-export function isUsedByScript(suiteFile: string): boolean {
-  const folder = dirname(suiteFile);
-  const scripts = scriptsBelow(folder.startsWith(process.cwd()) ? process.cwd() : folder);
-  if (suiteFile === resolve(DEFAULT_FILE)) return scripts.length > 0;
-  return scripts.some(
-    (text) => /\bfile\b/.test(text) && (text.includes(basename(suiteFile)) || COMPUTED_NAME.test(text)),
-  );
+export function scriptUsing(suiteFile: string): string | undefined {
+  const places = new Set([projectOf(dirname(suiteFile)), process.cwd()]);
+  return [...places].flatMap(scriptsBelow).find((script) => standsFor(suiteFile, script))?.file;
 }

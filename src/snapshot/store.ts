@@ -7,14 +7,14 @@ import { writeAtomically } from '../files/write.js';
 import { preview } from '../json/preview.js';
 import { isString, type Json } from '../json/value.js';
 import { InputError } from '../problem.js';
-import type { Failure, SnapshotCounts } from '../results.js';
+import type { Failure, KeptSnapshots, SnapshotCounts } from '../results.js';
 import { diffTexts, diffValues } from '../text/diff.js';
 import { type Comparison, compare, type Storage } from './compare.js';
 import { withoutCopies } from './copies.js';
-import { removeSnapshots, SnapshotFolder } from './folder.js';
+import { removeSnapshots, SnapshotFolder, type Unowned } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
-import { isUsedByScript } from './object-suites.js';
+import { scriptUsing } from './object-suites.js';
 import { probeFor, type SnapshotProbe } from './probe.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
@@ -102,7 +102,7 @@ function explainError(error: unknown, { views }: SnapshotInput): Failure {
 export class SnapshotStore {
   readonly #folder: SnapshotFolder;
   readonly #objectFolder?: SnapshotFolder;
-  readonly #suiteFile: string;
+  readonly #settings: SnapshotSettings;
   readonly #counts: SnapshotCounts;
   readonly #passed = new Set<SnapshotSpec>();
   readonly #inline = new Map<SnapshotSpec, InlineUpdate>();
@@ -110,7 +110,7 @@ export class SnapshotStore {
   constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts) {
     this.#folder = new SnapshotFolder(settings.folder, specs);
     if (settings.objectFolder) this.#objectFolder = new SnapshotFolder(settings.objectFolder, specs);
-    this.#suiteFile = settings.suiteFile;
+    this.#settings = settings;
     this.#counts = counts;
   }
 
@@ -169,13 +169,22 @@ export class SnapshotStore {
     if (spec) writeInline(spec.location.source, [...this.#inline.values()]);
   }
 
-  /** Removes the files that no test owns, or else lists them. */
-  sweep(orphans: string[], removes: boolean): string[] {
-    const unowned = this.#folder.obsolete(this.#passed);
-    const obsolete = unowned.length > 0 && isUsedByScript(this.#suiteFile) ? orphans : [...unowned, ...orphans];
+  /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */
+  sweep(orphans: Unowned[], removes: boolean): { obsolete: string[]; kept: KeptSnapshots[] } {
+    const { suiteFile, folder } = this.#settings;
+    const own = { suiteFile, folder, files: this.#folder.obsolete(this.#passed) };
+    const found = [own, ...orphans]
+      .filter(({ files }) => files.length > 0)
+      .map((each) => ({ ...each, script: scriptUsing(each.suiteFile) }));
+    const obsolete = found.flatMap(({ files, script }) => (script ? [] : files));
     if (removes) removeSnapshots(obsolete);
     this.#counts[removes ? 'removed' : 'obsolete'] += obsolete.length;
-    return removes ? [] : obsolete.map(displayPath);
+    return {
+      obsolete: removes ? [] : obsolete.map(displayPath),
+      kept: found.flatMap((each) =>
+        each.script ? { folder: displayPath(each.folder), script: displayPath(each.script) } : [],
+      ),
+    };
   }
 
   /** An object's snapshot that is in the usual folder already stays there. */

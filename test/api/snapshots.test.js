@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { runSuite } from '../../src/index.ts';
 import { inRepo, project } from '../support/project.js';
 import { answering, suite, text } from '../support/suites.js';
@@ -44,6 +44,48 @@ runSuite(${JSON.stringify(holding('api'))}, ${JSON.stringify({ file, ci: true })
     expect(execFileSync(process.execPath, ['test/api.cjs'], { cwd: files.dir, encoding: 'utf8' })).toContain('true');
   },
 );
+
+describe('a folder that a script may use', () => {
+  const CALL = "await runSuite(object, { file: 'gone.mcp.json' });";
+  const FOLDER = 'app-tests/__snapshots__/gone.mcp.json.snap';
+
+  function update(scripts, cwd, path) {
+    const files = project({
+      'package.json': {},
+      'app/keep': '',
+      'app-tests/a.mcp.json': { tests: [{ run: 'exit 0' }] },
+      [`${FOLDER}/x.json`]: {},
+      ...scripts,
+    });
+    const options = {
+      cwd: files.path(cwd),
+      encoding: 'utf8',
+      env: { ...process.env, CI: '', NO_COLOR: '1', XDG_CACHE_HOME: files.dir },
+    };
+    const output = execFileSync(process.execPath, [inRepo('bin/mcp-jest.js'), '--strict', path, '-u'], options);
+    return { output, isKept: files.files().includes(`${FOLDER}/x.json`) };
+  }
+
+  test.each([
+    ['app-tests/t.mjs', 'app', '../app-tests'],
+    ['scripts/t.mjs', 'app-tests', '.'],
+    ['.ci/t.mjs', '.', '.'],
+  ])('is kept for %s when the command runs in %s, and the run says so', (script, cwd, path) => {
+    const { output, isKept } = update({ [script]: CALL }, cwd, path);
+    expect(isKept).toBe(true);
+    expect(output).toMatch(/kept unused snapshots in \S*gone\.mcp\.json\.snap, because \S*t\.mjs may use them/);
+  });
+
+  test.each([
+    [`// ${CALL}`, false],
+    [`/**\n * Don't ${CALL}\n */`, false],
+    ["runSuite(/* the file */ 'gone.mcp.json', { file });", false],
+    [`glob('a /*'); fetch('http://a'); ${CALL} /* end */`, true],
+    ["import { runSuite as go } from 'mcp-jest'; go(object, { file: 'gone.mcp.json' });", true],
+  ])('with the script %j, is kept: %s', (script, isKept) => {
+    expect(update({ 't.mjs': script }, '.', '.').isKept).toBe(isKept);
+  });
+});
 
 test('the suggested update command does not let a file name pass for a flag', async () => {
   const files = project({

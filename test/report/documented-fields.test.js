@@ -10,6 +10,7 @@ const HEADINGS = {
   SnapshotCounts: 'Snapshot counts',
   SuiteHeading: 'Suite',
   SuiteResult: 'Suite',
+  KeptSnapshots: 'Kept snapshots',
   KeptWorkspace: 'Kept workspace',
   RecordingOutcome: 'Recording',
   UnsavedTest: 'Unsaved test',
