@@ -1,9 +1,9 @@
 // Whether a recorded request changes something at the service. A POST does, unless it shows that it only reads.
-import { arrayOr, child, isString, type Json, objectOr, stringOr } from '../../json/value.js';
+import { child, isString, type Json, objectOr, stringOr } from '../../json/value.js';
 import type { Exchange } from './exchange.js';
 
 const READING_METHODS = ['GET', 'HEAD', 'OPTIONS', 'TRACE', 'QUERY', 'SEARCH', 'PROPFIND', 'REPORT'];
-const READING_VERB = /^(batch ?)?(get|list|m?search|query|find|lookup|describe|read|fetch|count|scan)\b/;
+const READING_VERB = /^(batch ?)?(get|list|m?search|query|find|lookup|describe|read|fetch|count)\b/;
 const WRITING_WORD = /\b(create|update|delete|remove|replace|modify|set|add|save|write)\b/;
 const SIGN_IN_PATH =
   /\/(log[-_]?in|sign[-_]?in|auth|authenticate|authorize|(access[-_]?)?token|access_tokens|(auth|oauth2?|token)\/(refresh|tokens))$|^(\/api|\/v\d+)*\/sessions?$/i;
@@ -33,33 +33,42 @@ function operationsIn(document: string): string[] | undefined {
   return outside.join('').split('}');
 }
 
-/** Whether a GraphQL or JSON-RPC call only reads. Nothing when the body is neither. */
+/** Whether a GraphQL, JSON-RPC or "Action=" call only reads. Nothing when the body is none of these. */
 function callReads(body: Json | undefined): boolean | undefined {
   const method = child(body, 'method');
   if (child(body, 'jsonrpc') && isString(method)) return namesReading(method.split(/[./]/).at(-1) ?? '');
-  const operations = operationsIn(stringOr(child(body, 'query')) ?? stringOr(body) ?? '');
-  if (!operations) return undefined;
+  const action = child(body, 'Action');
+  if (isString(action)) return namesReading(action);
   const chosen = stringOr(child(body, 'operationName'));
+  const operations = operationsIn(stringOr(child(body, 'query')) ?? stringOr(body) ?? '');
+  // A persisted query is sent by its name and hash, without its text.
+  if (!operations) return chosen === undefined ? undefined : namesReading(chosen);
   return !operations.some((text) => {
     const [kind, name] = text.match(/\w+/g) ?? [];
     return kind === 'mutation' && (!chosen || name === chosen);
   });
 }
 
+/** An answer with an id is something that was made, such as a user, even when a token comes with it. */
+function givesToken(answer: Json | undefined): boolean {
+  const fields = objectOr(answer);
+  const names = Object.keys(fields);
+  if (names.some((name) => name === 'token' || TOKEN_FIELD.test(name))) return !names.includes('id');
+  return names.length === 1 ? givesToken(Object.values(fields)[0]) : 'data' in fields && givesToken(fields.data);
+}
+
 /** A server asks for a token in whichever test comes first, and keeps it. */
 function signsIn({ request: { path, body }, response: { json } }: Exchange): boolean {
-  if (child(body, 'grant_type') !== undefined || SIGN_IN_PATH.test(path.replace(/\/$/, ''))) return true;
-  const fields = Object.keys(objectOr(json));
-  // An answer with an id is something that was made, such as a user, even when a token comes with it.
-  return !fields.includes('id') && fields.some((name) => name === 'token' || TOKEN_FIELD.test(name));
+  return child(body, 'grant_type') !== undefined || SIGN_IN_PATH.test(path.replace(/\/$/, '')) || givesToken(json);
 }
 
 export function writes(exchange: Exchange): boolean {
   const { method, path, body } = exchange.request;
   if (method !== 'POST') return !READING_METHODS.includes(method);
   if (signsIn(exchange)) return false;
-  const calls = (Array.isArray(body) ? arrayOr(body) : [body]).map(callReads);
+  const calls = (Array.isArray(body) ? body : [body]).map(callReads);
   if (calls.length > 0 && !calls.includes(undefined)) return calls.includes(false);
   const lastName = path.split(/[/:.]/).findLast(Boolean) ?? '';
-  return !namesReading(lastName);
+  // A path that ends in "read" marks something as read.
+  return lastName === 'read' || !namesReading(lastName);
 }
