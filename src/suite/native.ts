@@ -16,6 +16,7 @@ import { checkShape } from './shape.js';
 import { layersOf, readSurroundings } from './surroundings.js';
 import { typeOf } from './test-types.js';
 import { TestReader } from './tests.js';
+import { unusedUpstreams } from './unused-upstreams.js';
 import { unusedWorkspace } from './unused-workspace.js';
 
 const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
@@ -113,9 +114,10 @@ export async function readSuite(source: Source, config: Config | undefined, load
     warnings: [],
     inputs: [...(read?.inputs ?? []), ...inputs],
   };
+  const written = [...writtenTests(value), ...defaults.map((layer) => layer.value)];
+  if (suite.world?.upstreams.length) warnings.push(...unusedUpstreams(suite, sources, written));
   const workspace = layersOf('workspace', sources).at(-1);
   if (workspace?.value) {
-    const written = [...writtenTests(value), ...defaults.map((layer) => layer.value)];
     const upstreams = layersOf('upstreams', sources).map((layer) => layer.value);
     warnings.push(...unusedWorkspace(suite, workspace, written, upstreams));
   }

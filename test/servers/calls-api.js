@@ -22,7 +22,10 @@ async function request(options) {
     redirect: options.redirect ?? 'manual',
     signal: waitMs && AbortSignal.timeout(waitMs),
   });
-  const bytes = Buffer.from(await response.arrayBuffer());
+  // With readsOnce, the rest of the body is left unread, and its connection open.
+  const bytes = Buffer.from(
+    options.readsOnce ? (await response.body.getReader().read()).value : await response.arrayBuffer(),
+  );
   const isJson = bytes.length > 0 && /json/.test(response.headers.get('content-type'));
   const body = isJson ? JSON.parse(bytes) : bytes.toString(options.encoding);
   if (follow) return request({ url: body[follow] });

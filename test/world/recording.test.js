@@ -118,7 +118,10 @@ describe('a recording', () => {
     expect(recordingVersion).toBe(1);
     expect(tests.link.api[0]).toMatchObject({
       request: { method: 'GET', path: '/list' },
-      response: { status: 200, json: { next: '{{upstreams.api}}/named/next', other: `${url}0/x` } },
+      response: {
+        status: 200,
+        json: { next: '{{upstreams.api}}/named/next', other: '{{upstreams.api}}/__origin__/v10/x' },
+      },
     });
   });
 

@@ -63,13 +63,22 @@ function pause(ms: number, response: ServerResponse): Promise<void> {
   });
 }
 
+/** The reply to HEAD has no body, and tells the length of the one that GET would bring. */
+function lengthForHead({ status, headers, json, text, file, base64 }: Answer, bytes: Buffer) {
+  const hasBody = [json, text, file, base64].some((body) => body !== undefined) && status !== 204 && status !== 304;
+  return headers['content-length'] ?? (hasBody ? bytes.length : undefined);
+}
+
 export async function send(answer: Answer, response: ServerResponse): Promise<void> {
   const { bytes, type } = await bodyOf(answer);
   if (answer.delay) await pause(answer.delay, response);
   if (response.destroyed) return;
   response.statusCode = answer.status;
   if (type) response.setHeader('content-type', type);
-  for (const [name, value] of Object.entries(answer.headers)) response.setHeader(name, value);
+  for (const [name, value] of Object.entries(answer.headers))
+    if (name !== 'content-length') response.setHeader(name, value);
+  const length = response.req.method === 'HEAD' ? lengthForHead(answer, bytes) : undefined;
+  if (length !== undefined) response.setHeader('content-length', length);
   response.end(bytes);
 }
 

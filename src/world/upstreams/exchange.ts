@@ -1,8 +1,8 @@
 // One request and its answer, to and from the form in which a recording holds them.
 import type { Variables } from '../../json/template.js';
-import { isString, type Json, type JsonObject, mapStrings } from '../../json/value.js';
+import { type Json, type JsonObject, mapStrings } from '../../json/value.js';
 import type { Answer } from './answer.js';
-import { replaceAddress } from './links.js';
+import { type Destination, linkReader, linksInBytes, linkWriter, replaceAddress } from './links.js';
 import type { SeenRequest } from './request.js';
 import { escapePlaceholders, restorePlaceholders } from './stored-text.js';
 
@@ -22,26 +22,26 @@ function changeTexts<Value extends JsonObject>(value: Value, change: (text: stri
   return { ...(mapStrings(rest, change, change) as Value), ...(base64 !== undefined && { base64 }) };
 }
 
-function toStored<Value extends JsonObject>(value: Value, { name, url, hide }: Service): Value {
-  return changeTexts(value, (text) => hide(replaceAddress(escapePlaceholders(text), url, `{{upstreams.${name}}}`)));
-}
+const toStored = <Value extends JsonObject>(value: Value, { hide }: Service, writeLinks: (text: string) => string) =>
+  changeTexts(value, (text) => hide(writeLinks(escapePlaceholders(text))));
 
 export function storeRequest({ method, path, query, body }: SeenRequest, service: Service): StoredRequest {
   const hasQuery = Object.keys(query).length > 0;
-  return toStored({ method, path, ...(hasQuery && { query }), ...(body !== '' && { body }) }, service);
-}
-
-/** A redirect to "/v1/users" must still lead to the upstream, whose address stands for a `url` that ends in "/v1". */
-function withWholeLocation(headers: Answer['headers'], url: string): Answer['headers'] {
-  const { location } = headers;
-  if (!isString(location) || !/^\/(?!\/)/.test(location)) return headers;
-  const whole = new URL(url).origin + location;
-  return whole.startsWith(`${url}/`) ? { ...headers, location: whole } : headers;
+  const request = { method, path, ...(hasQuery && { query }), ...(body !== '' && { body }) };
+  return toStored(request, service, (text) => replaceAddress(text, service.url, `{{upstreams.${service.name}}}`));
 }
 
 /** It still has its secrets and cookies, which the server needs while it talks to the real service. */
 export function storeResponse({ file: _, delay: __, ...answer }: Answer, service: Service): StoredResponse {
-  return toStored({ ...answer, headers: withWholeLocation(answer.headers, service.url) }, service);
+  return toStored(answer, service, linkWriter(service));
+}
+
+/** Text that is not UTF-8 is stored as it came, so its links are found only now. */
+export function withLinksTo(destination: Destination, stored: StoredResponse): StoredResponse {
+  const response = changeTexts(stored, linkReader(destination));
+  const isText = /^text\/|[/+](xml|json)\b/i.test(String(response.headers?.['content-type']));
+  if (response.base64 === undefined || !isText) return response;
+  return { ...response, base64: linksInBytes(destination)(Buffer.from(response.base64, 'base64')).toString('base64') };
 }
 
 export const restoreResponse = (response: StoredResponse, variables: Variables): Answer => ({

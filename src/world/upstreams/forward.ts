@@ -1,10 +1,13 @@
 // Passes a request on to the real service. Only --record-upstreams loads this file.
 import { isUtf8 } from 'node:buffer';
-import { request as httpRequest, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import type { IncomingMessage } from 'node:http';
+import { decompressed } from '../../connection/http/compression.js';
+import { sendAlone } from '../../connection/http/sockets.js';
 import { parseWithoutLoss } from '../../json/parse.js';
 import { type Answer, FRAMING_HEADERS } from './answer.js';
-import { type Arrival, readBody } from './request.js';
+import { realTarget, withWholeLinks } from './links.js';
+import type { Relay } from './relay.js';
+import { type Arrival, checkBodySize } from './request.js';
 
 /** They belong to one connection, or to a compression that has been undone. */
 const NOT_PASSED_ON = new Set([
@@ -30,24 +33,39 @@ function readableBody(bytes: Buffer, type = ''): Pick<Answer, 'json' | 'text' | 
   return json === undefined ? { text } : { json };
 }
 
+/** What has come when the body ends, or when the server stops reading a stream. */
+async function readAnswerBody(response: IncomingMessage, relay: Relay): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  try {
+    for await (const chunk of decompressed(response)) {
+      size += chunk.length;
+      checkBodySize(size);
+      chunks.push(chunk);
+      relay.write(chunk);
+    }
+  } catch (error) {
+    if (!relay.signal.aborted || !relay.hasBegun) throw error;
+  }
+  return Buffer.concat(chunks);
+}
+
 /** A redirect is an answer like any other, and is not followed. */
-export async function forward({ seen, target, bytes }: Arrival, url: string, signal: AbortSignal): Promise<Answer> {
-  const { origin, protocol, pathname } = new URL(url);
-  const request = protocol === 'https:' ? httpsRequest : httpRequest;
+export async function forward({ seen, target, bytes }: Arrival, url: string, relay: Relay): Promise<Answer> {
+  const { origin } = new URL(url);
   const options = {
     method: seen.method,
     // The path is kept apart from the origin, so that nothing in it can name another host.
-    path: pathname.replace(/\/$/, '') + target,
+    path: realTarget(target, url),
     headers: { ...passedOn(seen.headers), ...(bytes.length > 0 && { 'content-length': bytes.length }) },
-    agent: false,
-    signal,
+    body: bytes,
+    signal: relay.signal,
   };
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    request(origin, options, resolve).on('error', reject).end(bytes);
-  });
-  return {
-    status: response.statusCode ?? 200,
-    headers: passedOn(response.headers),
-    ...readableBody(await readBody(response), response.headers['content-type']),
-  };
+  const response = await sendAlone(new URL(origin), options);
+  const { 'content-length': length, 'content-type': type } = response.headers;
+  const status = response.statusCode ?? 200;
+  const headers = withWholeLinks(passedOn(response.headers), origin + options.path, url);
+  if (seen.method === 'HEAD' && length) headers['content-length'] = length;
+  if (length === undefined && seen.method !== 'HEAD') relay.offer({ status, headers });
+  return { status, headers, ...readableBody(await readAnswerBody(response, relay), type) };
 }

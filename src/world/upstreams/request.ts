@@ -8,6 +8,7 @@ import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { isString, type Json, type JsonObject } from '../../json/value.js';
 import { nodeCrypto } from '../../libraries.js';
 import { formatSize } from '../../text/quantity.js';
+import { withFixedBoundaries } from './multipart.js';
 
 const MAX_BODY_SIZE = 16 * 2 ** 20;
 
@@ -21,17 +22,22 @@ export type SeenRequest = {
 
 export interface Arrival {
   seen: SeenRequest;
+  /** The same, with fixed multipart boundaries in place of the sender's random ones. Recordings hold this form. */
+  steady: SeenRequest;
   /** The path and the query as they were sent, without the base path of `url`. */
   target: string;
   /** The body, decompressed. */
   bytes: Buffer;
 }
 
-/** The body of a request or a response, decompressed. Throws when it is too large or cannot be read. */
-export async function readBody(message: IncomingMessage): Promise<Buffer> {
+export function checkBodySize(size: number): void {
+  if (size > MAX_BODY_SIZE) throw new RangeError(`its body is larger than the limit of ${formatSize(MAX_BODY_SIZE)}`);
+}
+
+/** The body, decompressed. Throws when it is too large or cannot be read. */
+async function readBody(message: IncomingMessage): Promise<Buffer> {
   const bytes = await readUpTo(message, MAX_BODY_SIZE);
-  if (bytes.length > MAX_BODY_SIZE)
-    throw new RangeError(`its body is larger than the limit of ${formatSize(MAX_BODY_SIZE)}`);
+  checkBodySize(bytes.length);
   return bytes;
 }
 
@@ -84,5 +90,9 @@ export async function readArrival(request: IncomingMessage, target: string): Pro
   const path = pathOf(target);
   const body = await parseBody(bytes, headers['content-type'] ?? '');
   const query = parseForm(target.slice(path.length));
-  return { seen: { method: request.method ?? 'GET', path, query, headers, body }, target, bytes };
+  // The address alone stands for `url` as it is written, and routes see it as "/".
+  const seen = { method: request.method ?? 'GET', path: path || '/', query, headers, body };
+  const fixed = withFixedBoundaries(bytes, headers['content-type'] ?? '');
+  const steady = fixed ? { ...seen, body: await parseBody(fixed.bytes, fixed.type) } : seen;
+  return { seen, steady, target, bytes };
 }

@@ -7,7 +7,9 @@ import type { Failure } from '../../results.js';
 import { type Answer, reset, send } from './answer.js';
 import { shownRequest, withoutCredentials } from './credentials.js';
 import type { Service } from './exchange.js';
+import type { Destination } from './links.js';
 import type { UpstreamOptions } from './options.js';
+import { Relay } from './relay.js';
 import { type Arrival, pathOf, readArrival, type SeenRequest } from './request.js';
 import { placeOf, type Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
@@ -23,6 +25,8 @@ export interface Call {
   target: string;
   request: IncomingMessage;
   response: ServerResponse;
+  /** Called when an answer links to an address outside the base path of `url`. */
+  onLinkOutside(): void;
 }
 
 interface Setting {
@@ -33,8 +37,8 @@ interface Setting {
   earlierKeys: ReadonlySet<string>;
 }
 
-/** What to do with a request. A function asks the real service, which may take long. */
-type Decision = Route['action'] | (() => Promise<Answer>);
+/** What to do with a request. A function passes on the real service's answer, which may take long. */
+type Decision = Route['action'] | (() => Promise<void>);
 
 const refusal = (status: number, message: string): Answer => ({
   status,
@@ -79,15 +83,14 @@ export class Responder {
     const { request, response } = call;
     try {
       const arrival = await readArrival(request, call.target);
-      // The address alone stands for `url` as it is written, and routes see it as "/".
-      arrival.seen.path ||= '/';
       this.traffic.addRequest(call.spec.name, arrival);
       const deciding = this.#decide(arrival, call);
       this.#deciding.add(deciding);
       const decision = await deciding.finally(() => this.#deciding.delete(deciding));
       if (decision === 'reset') reset(response);
       else if (decision === 'hang') this.#hang(arrival.seen, response);
-      else await send(typeof decision === 'function' ? await decision() : decision, response);
+      else if (typeof decision === 'function') await decision();
+      else await send(decision, response);
     } catch (error) {
       this.#giveUp(error, call);
     }
@@ -133,26 +136,33 @@ export class Responder {
       }
       misses.push({ route, verdict });
     }
-    return this.#fromTape(arrival, call) ?? this.#refuseUnmatched(arrival.seen, call.spec, misses);
+    return this.#fromTape(arrival, call) ?? this.#refuseUnmatched(arrival.steady, call.spec, misses);
   }
 
   #serviceOf({ name, url }: UpstreamSpec): Service | undefined {
     return url === undefined ? undefined : { name, url, hide: (text) => this.#options.hide(text) };
   }
 
-  #fromTape(arrival: Arrival, { spec, address, response }: Call): Decision | undefined {
+  #fromTape(arrival: Arrival, { spec, address, response, onLinkOutside }: Call): Decision | undefined {
     const service = this.#serviceOf(spec);
     if (!service) return undefined;
-    if (!this.#options.recording.records) {
-      const stored = this.tape.replay(arrival.seen, service, spec.ignore);
-      return stored && this.tape.restore(stored, spec.name, address);
-    }
-    return async () => {
-      const abandoned = new AbortController();
-      response.once('close', () => abandoned.abort());
-      if (response.destroyed) abandoned.abort();
-      return this.tape.restore(await this.tape.record(arrival, service, abandoned.signal), spec.name, address);
-    };
+    const destination = { ...service, address, onOutside: onLinkOutside };
+    if (this.#options.recording.records) return () => this.#record(arrival, service, destination, response);
+    const replay = (request: SeenRequest) => this.tape.replay(request, service, spec.ignore);
+    // Older recordings hold a multipart body with the boundary that it was sent with.
+    const stored = replay(arrival.steady) ?? (arrival.steady === arrival.seen ? undefined : replay(arrival.seen));
+    return stored && this.tape.restore(stored, destination);
+  }
+
+  async #record(arrival: Arrival, service: Service, destination: Destination, response: ServerResponse): Promise<void> {
+    const relay = new Relay(response, destination);
+    this.traffic.forwarded.set(arrival.seen, service.name);
+    const stored = await this.tape.record(arrival, service, relay).finally(() => {
+      relay.stop();
+      this.traffic.forwarded.delete(arrival.seen);
+    });
+    if (relay.hasBegun) response.end();
+    else await send(this.tape.restore(stored, destination), response);
   }
 
   #refuseBroken({ route, verdict }: Miss, upstream: string, seen: SeenRequest): Answer {

@@ -5,7 +5,7 @@ import { plainFileAt } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
 import { inside, type Located, problemAt, resolveFrom, type SourceLocation } from '../../files/source.js';
 import { asText, fill, fillText } from '../../json/template.js';
-import { arrayOr, isObject, isString, type JsonObject, objectOr } from '../../json/value.js';
+import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { parseDuration } from '../../text/quantity.js';
 import { series } from '../../text/words.js';
 import type { KeyReader } from '../model.js';
@@ -22,17 +22,39 @@ export interface Route {
   times: number;
 }
 
-function readHeaders(written: JsonObject, location: SourceLocation, reader: KeyReader): Answer['headers'] {
-  const headers = Object.entries(written).map(([key, value]) => {
-    const [name, text] = [key.toLowerCase(), fillText(asText(value), reader.variables)];
+function whyNotFraming(
+  name: string,
+  texts: string[],
+  takesHead: boolean,
+): [message: string, advice: string] | undefined {
+  if (!FRAMING_HEADERS.includes(name)) return undefined;
+  const message = `The upstream sets "${name}" itself.`;
+  if (name !== 'content-length') return [message, 'Remove this header.'];
+  if (!takesHead) return [message, 'Remove this header, or give the route "request": { "method": "HEAD" }.'];
+  return /^\d+$/.test(texts.join()) ? undefined : ['"content-length" is a number of bytes.', 'Write it as in 2048.'];
+}
+
+function readHeaders({ value, location }: Located, takesHead: boolean, reader: KeyReader): Answer['headers'] {
+  const headers = new Map<string, string[]>();
+  for (const [key, written] of Object.entries(objectOr(value))) {
+    const name = key.toLowerCase();
+    const texts = (Array.isArray(written) ? written : [written]).map((each) =>
+      fillText(asText(each), reader.variables),
+    );
     const complain = (message: string, advice: string) =>
       reader.problems.push(problemAt(inside(location, key), message, advice, 'key'));
-    const why = whyNotHeader(name, text);
+    const why = whyNotHeader(name, texts.join());
+    const framing = whyNotFraming(name, reader.isPending(texts.join()) ? ['0'] : texts, takesHead);
     if (why) complain(why, 'Write it as in "retry-after": "2", and percent-encode other characters.');
-    else if (FRAMING_HEADERS.includes(name)) complain(`The upstream sets "${name}" itself.`, 'Remove this header.');
-    return [name, text];
-  });
+    else if (framing) complain(...framing);
+    headers.set(name, texts);
+  }
   return Object.fromEntries(headers);
+}
+
+function namesHead(request: Json | undefined, reader: KeyReader): boolean {
+  const method = asText(objectOr(request).method ?? '');
+  return reader.isPending(method) || /\bHEAD\b/i.test(fillText(method, reader.variables));
 }
 
 function readFileName(written: string, location: SourceLocation, reader: KeyReader): string | undefined {
@@ -45,7 +67,8 @@ function readFileName(written: string, location: SourceLocation, reader: KeyRead
   return file;
 }
 
-function readAnswer(response: JsonObject, location: SourceLocation, reader: KeyReader): Answer {
+function readAnswer(route: JsonObject, location: SourceLocation, reader: KeyReader): Answer {
+  const response = objectOr(route.response);
   const { status = 200, headers, json, text, file, delay } = response;
   const bodies = BODY_KEYS.filter((key) => response[key] !== undefined);
   if (bodies.length > 1) {
@@ -55,7 +78,11 @@ function readAnswer(response: JsonObject, location: SourceLocation, reader: KeyR
   }
   return {
     status: Number(status),
-    headers: readHeaders(objectOr(headers), inside(location, 'headers'), reader),
+    headers: readHeaders(
+      { value: headers ?? {}, location: inside(location, 'headers') },
+      namesHead(route.request, reader),
+      reader,
+    ),
     json: json === undefined ? undefined : fill(json, reader.variables),
     text: isString(text) ? fillText(text, reader.variables) : undefined,
     file: isString(file) ? readFileName(file, inside(location, 'file'), reader) : undefined,
@@ -68,7 +95,7 @@ function readRequest(written: Located, reader: KeyReader): Expectation {
     const advice = 'Write it as in { "method": "GET", "path": "/users/7" }.';
     reader.problems.push(problemAt(written.location, '"request" must be an object.', advice));
   }
-  checkRequestFields(written, reader.problems);
+  checkRequestFields(written, 'request', reader);
   return reader.expectation(written.value, written.location);
 }
 
@@ -87,8 +114,7 @@ function readRoute(route: JsonObject, location: SourceLocation, reader: KeyReade
       request === undefined
         ? undefined
         : readRequest({ value: request, location: inside(location, 'request') }, reader),
-    action:
-      fail === 'reset' || fail === 'hang' ? fail : readAnswer(objectOr(response), inside(location, 'response'), reader),
+    action: fail === 'reset' || fail === 'hang' ? fail : readAnswer(route, inside(location, 'response'), reader),
     times: times === undefined ? Infinity : Number(times),
   };
 }

@@ -4,7 +4,7 @@ import type { Expectation } from '../../expect/tree.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
 import type { Selector } from '../../json/path.js';
 import { fillText } from '../../json/template.js';
-import { arrayOr, child, isString, type Json, objectOr } from '../../json/value.js';
+import { child, isString, type Json, objectOr } from '../../json/value.js';
 import { isHttpUrl } from '../../text/http.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
@@ -100,8 +100,7 @@ export function readUpstreams(layers: Located[], reader: KeyReader): UpstreamSpe
 }
 
 function readReceived({ value, location }: Located, reader: KeyReader): Expectation {
-  for (const [index, item] of arrayOr(value).entries())
-    checkRequestFields({ value: item, location: inside(location, index) }, reader.problems);
+  checkRequestFields({ value, location }, 'requests', reader);
   return reader.expectation(value, location);
 }
 

@@ -11,9 +11,12 @@ import {
   type StoredResponse,
   storeRequest,
   storeResponse,
+  withLinksTo,
 } from './exchange.js';
 import { compared } from './ignore.js';
+import type { Destination } from './links.js';
 import type { UpstreamOptions } from './options.js';
+import type { Relay } from './relay.js';
 import type { Arrival, SeenRequest } from './request.js';
 import { fits } from './stored-text.js';
 import type { Take } from './takes.js';
@@ -81,13 +84,13 @@ export class Tape {
   }
 
   /** Throws a ServiceError. */
-  async record(arrival: Arrival, service: Service, signal: AbortSignal): Promise<StoredResponse> {
+  async record(arrival: Arrival, service: Service, relay: Relay): Promise<StoredResponse> {
     const { secrets } = this.#options;
-    const entry: Take['sent'][number] = { upstream: service.name, request: comparableRequest(arrival.seen, service) };
+    const entry: Take['sent'][number] = { upstream: service.name, request: comparableRequest(arrival.steady, service) };
     this.#take.sent.push(entry);
     for (const secret of secretsInRequest(arrival.seen)) secrets.add(secret);
     const { forward } = await import('./forward.js');
-    const answer = await forward(arrival, service.url, signal).catch((error) => {
+    const answer = await forward(arrival, service.url, relay).catch((error) => {
       throw new ServiceError(messageOf(error) || 'the connection failed');
     });
     for (const secret of secretsInAnswer(answer)) secrets.add(secret);
@@ -95,9 +98,8 @@ export class Tape {
     return entry.response;
   }
 
-  /** `address` is where the server thinks that the service is, so that links in the answer lead back here. */
-  restore(response: StoredResponse, upstream: string, address: string): Answer {
-    return restoreResponse(response, new Map([...this.#options.variables(), [`upstreams.${upstream}`, address]]));
+  restore(response: StoredResponse, destination: Destination): Answer {
+    return restoreResponse(withLinksTo(destination, response), this.#options.variables());
   }
 
   /**

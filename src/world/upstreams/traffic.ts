@@ -12,7 +12,7 @@ import { shownRequest, withoutCredentials } from './credentials.js';
 import type { Arrival, SeenRequest } from './request.js';
 import { placeOf, type Route } from './routes.js';
 import type { UpstreamCheck, UpstreamChecks } from './spec.js';
-import { titleOf } from './unmatched.js';
+import { pathOfUpstream, titleOf } from './unmatched.js';
 
 const MOST_REQUESTS = 10_000;
 const MOST_BYTES = 64 * 2 ** 20;
@@ -36,6 +36,10 @@ const adviceForHang = (request: SeenRequest) =>
   `The server was still waiting for ${titleOf(request)}, which a route with "fail": "hang" never answers.\n` +
   `Give the server's own requests a time limit that is shorter than the test's "timeout".`;
 
+const adviceForForwarded = (request: SeenRequest, upstream: string) =>
+  `The real service of ${pathOfUpstream(upstream)} had not finished its answer to ${titleOf(request)}.\n` +
+  'If it is slow, raise "timeout". If it is a stream that never ends, the server must stop reading it, or write a route for it.';
+
 async function judgeReceived(name: string, check: UpstreamCheck, log: Log, context: MatchContext): Promise<Failure[]> {
   if (!check.received) return [];
   const path = ['upstreams', name, 'received'];
@@ -51,6 +55,8 @@ export class Traffic {
   readonly checks: UpstreamChecks;
   /** The requests that a route leaves unanswered, while the server still waits for them. */
   readonly hanging = new Set<SeenRequest>();
+  /** The requests that the real service is still answering, with the name of their upstream. */
+  readonly forwarded = new Map<SeenRequest, string>();
   readonly #logs = new Map<string, Log>();
   readonly #uses: WeakMap<Route, number>;
   readonly #clean: (text: string) => string;
@@ -95,7 +101,10 @@ export class Traffic {
     });
     const show = (request: SeenRequest) => shownRequest(request, this.#clean);
     const [hanging] = this.hanging;
-    const timeoutAdvice = hanging && adviceForHang(show(hanging));
+    const [forwarded] = this.forwarded;
+    const timeoutAdvice = hanging
+      ? adviceForHang(show(hanging))
+      : forwarded && adviceForForwarded(show(forwarded[0]), forwarded[1]);
     return {
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));

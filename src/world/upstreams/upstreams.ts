@@ -6,11 +6,12 @@ import { groupBy } from '../../group-by.js';
 import { describeProblem, InputError } from '../../problem.js';
 import type { Failure } from '../../results.js';
 import { type Watch, WorldFailure } from '../model.js';
+import { basePathOf, ORIGIN_PATH } from './links.js';
 import type { UpstreamOptions } from './options.js';
 import type { Recording } from './recording.js';
 import { HOW_TO_REPLACE } from './recording-file.js';
 import { pathOf } from './request.js';
-import { Responder } from './responder.js';
+import { type Call, Responder } from './responder.js';
 import type { Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
 import type { UpstreamSighting } from './traffic.js';
@@ -21,8 +22,6 @@ interface UpstreamWatch extends Watch {
   look(): Promise<UpstreamSighting>;
   end(): void;
 }
-
-const basePathOf = ({ url = '' }: UpstreamSpec) => new URL(url).pathname.replace(/\/$/, '');
 
 /** A damaged recording stops the suite before anything is sent, so that recording never writes over it. */
 function checkRecording(recording: Recording): void {
@@ -51,6 +50,9 @@ export class Upstreams {
   readonly #servers: Server[] = [];
   readonly #uses = new WeakMap<Route, number>();
   readonly #earlierKeys = new Set<string>();
+  /** The upstreams whose answers have led out of their base path. They also take the rest of their origin. */
+  readonly #linkedOutside = new Set<string>();
+  readonly #responding = new Set<Promise<void>>();
   readonly #idle: Responder;
   #running: Responder[] = [];
   #closeProxy?: () => Promise<void>;
@@ -108,6 +110,8 @@ export class Upstreams {
       return done;
     });
     await Promise.all([...closed, this.#closeProxy?.()]);
+    // A stream that was still open joins the recording only now.
+    await Promise.all(this.#responding);
     this.#idle.tape.end();
     return this.#idle.traffic.takeUntold().map(outsideTests);
   }
@@ -124,11 +128,18 @@ export class Upstreams {
     return this.#specs.get(name) as UpstreamSpec;
   }
 
+  #respond(name: string, call: Omit<Call, 'spec' | 'onLinkOutside'>): void {
+    const onLinkOutside = () => this.#linkedOutside.add(name);
+    const responding = this.#current.respond({ ...call, spec: this.#spec(name), onLinkOutside });
+    this.#responding.add(responding);
+    void responding.then(() => this.#responding.delete(responding));
+  }
+
   async #listen(name: string): Promise<void> {
     // An idle connection stays open: closing it could race with the server's next request on it.
     const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 }, (request, response) => {
       const address = this.addresses.get(name) as string;
-      void this.#current.respond({ spec: this.#spec(name), address, target: request.url ?? '/', request, response });
+      this.#respond(name, { address, target: request.url ?? '/', request, response });
     });
     this.#servers.push(server);
     await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -138,7 +149,7 @@ export class Upstreams {
   async #intercept(specs: UpstreamSpec[]): Promise<void> {
     if (specs.length === 0) return;
     const { startProxy } = await import('../intercept/proxy.js');
-    const longestFirst = specs.toSorted((a, b) => basePathOf(b).length - basePathOf(a).length);
+    const longestFirst = specs.toSorted((a, b) => basePathOf(b.url).length - basePathOf(a.url).length);
     const targets = [...groupBy(longestFirst, ({ url = '' }) => new URL(url).origin)].map(([origin, sharing]) => ({
       origin,
       handle: (request: IncomingMessage, response: ServerResponse) =>
@@ -152,14 +163,15 @@ export class Upstreams {
   /** Routes see the path after the base path of `url`, as they do when the server calls the upstream's own address. */
   #handleIntercepted(origin: string, specs: UpstreamSpec[], request: IncomingMessage, response: ServerResponse): void {
     const whole = request.url ?? '/';
-    const found = specs.find((spec) => `${pathOf(whole)}/`.startsWith(`${basePathOf(spec)}/`));
+    const within = specs.find((spec) => `${pathOf(whole)}/`.startsWith(`${basePathOf(spec.url)}/`));
+    const found = within ?? specs.find(({ name }) => this.#linkedOutside.has(name));
     if (!found) {
       this.#refuse(origin + pathOf(whole));
       response.writeHead(501).end();
       return;
     }
-    const target = whole.slice(basePathOf(found).length);
-    void this.#current.respond({ spec: this.#spec(found.name), address: found.url ?? '', target, request, response });
+    const target = within ? whole.slice(basePathOf(found.url).length) : ORIGIN_PATH + whole;
+    this.#respond(found.name, { address: found.url ?? '', target, request, response });
   }
 
   #refuse(target: string): void {
