@@ -109,6 +109,11 @@ export const FLAGS = {
     number: { least: 1, most: 65_535, isWhole: true },
     help: 'Await the redirect on this port; by default any free one',
   },
+  redirectHost: {
+    takes: 'host',
+    choices: ['127.0.0.1', 'localhost'],
+    help: "The redirect's host: 127.0.0.1 (the default) or localhost",
+  },
   noBrowser: { help: 'Only print the URL' },
 
   version: { help: 'Print the version' },
@@ -205,7 +210,9 @@ export const COMMANDS = {
   login: {
     usage: 'login',
     help: 'Sign in to a server through a browser, and store the tokens',
-    flags: names('scope clientId clientSecret clientMetadataUrl port noBrowser timeout config url header json'),
+    flags: names(
+      'scope clientId clientSecret clientMetadataUrl port redirectHost noBrowser timeout config url header json',
+    ),
   },
   logout: {
     usage: 'logout',

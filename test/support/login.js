@@ -5,14 +5,28 @@ import { project } from './project.js';
 import { eventually, listen } from './servers.js';
 import { suite, text } from './suites.js';
 
-/** `answer` changes the query of the redirect. Each refresh token works once. */
+/**
+ * `answer` changes the query of the redirect, and `issued` the reply with the tokens. `quirk` sees each request to
+ * either server first, and may answer it with a status, a body and headers. Each refresh token works once.
+ */
 export async function signInServer({
   metadata,
   answer,
+  issued,
+  quirk,
+  resourceMetadata,
   lifetime = 3600,
   metadataPath = 'oauth-authorization-server',
 } = {}) {
   const seen = { grants: [], registered: [], revoked: [], bearers: [], access: new Set(), refresh: new Set() };
+  const requests = [];
+  function isAnsweredByQuirk({ url: target, headers }, response, body) {
+    const request = { path: target.split('?')[0], form: new URLSearchParams(body), headers };
+    requests.push(request);
+    const [status, reply, replyHeaders] = quirk?.(request, { url, issuer }) || [];
+    if (status) response.writeHead(status, replyHeaders).end(typeof reply === 'string' ? reply : JSON.stringify(reply));
+    return Boolean(status);
+  }
   function authorize(query, response) {
     seen.asked = Object.fromEntries(query);
     const fields = { code: 'the-code', state: query.get('state'), iss: issuer, ...answer };
@@ -25,7 +39,10 @@ export async function signInServer({
     const challenge = createHash('sha256')
       .update(form.get('code_verifier') ?? '')
       .digest('base64url');
-    const isGranted = challenge === seen.asked.code_challenge || seen.refresh.delete(form.get('refresh_token'));
+    const isGranted =
+      form.get('grant_type') === 'client_credentials' ||
+      challenge === seen.asked?.code_challenge ||
+      seen.refresh.delete(form.get('refresh_token'));
     if (!isGranted || form.get('resource') !== url) return sendJson(response, { error: 'invalid_grant' }, 400);
     const [access_token, refresh_token] = [`acce55-t0ken-${number}`, `refre5h-t0ken-${number}`];
     seen.access.add(access_token);
@@ -35,6 +52,7 @@ export async function signInServer({
       refresh_token,
       token_type: 'Bearer',
       expires_in: number === 1 ? lifetime : 3600,
+      ...issued,
     });
   }
   const describe = () => ({
@@ -44,12 +62,14 @@ export async function signInServer({
     ),
     jwks_uri: `${issuer}/keys`,
     response_types_supported: ['code'],
+    code_challenge_methods_supported: ['S256'],
     subject_types_supported: [],
     id_token_signing_alg_values_supported: [],
     authorization_response_iss_parameter_supported: true,
     ...metadata,
   });
   const issuer = await listen((request, response, body) => {
+    if (isAnsweredByQuirk(request, response, body)) return;
     const { pathname, searchParams } = new URL(request.url, issuer);
     const form = new URLSearchParams(body);
     const routes = {
@@ -64,9 +84,10 @@ export async function signInServer({
   });
   const serve = mcp(({ headers }) => text(`Hello, ${headers.authorization}`));
   const origin = await listen((request, response, body) => {
+    if (isAnsweredByQuirk(request, response, body)) return;
     const refuse = (status, params) => response.writeHead(status, { 'www-authenticate': `Bearer ${params}` }).end();
     if (request.url.includes('.well-known'))
-      return sendJson(response, { resource: url, authorization_servers: [issuer] });
+      return sendJson(response, { resource: url, authorization_servers: [issuer], ...resourceMetadata });
     const token = request.headers.authorization?.slice('Bearer '.length);
     if (token) seen.bearers.push(token);
     if (!seen.access.has(token)) return refuse(401, 'scope="read"');
@@ -75,7 +96,7 @@ export async function signInServer({
     serve(request, response, body);
   });
   const url = `${origin}/mcp`;
-  return { url, seen };
+  return { url, seen, sentTo: (path) => requests.filter((request) => request.path === path) };
 }
 
 /** A project whose config names the server, and a state folder outside it. */

@@ -1,18 +1,12 @@
 import { existsSync } from 'node:fs';
 import { isHttpsUrl } from '@modelcontextprotocol/sdk/client/auth.js';
-import { showUrl, withCause } from '../../connection/http/faults.js';
+import { oauthReason, showUrl } from '../../connection/http/faults.js';
 import { openBrowser } from '../../connection/login/browser.js';
 import { type LoginOptions, logIn } from '../../connection/login/log-in.js';
 import { revoke } from '../../connection/login/revoke.js';
-import {
-  addClientSecret,
-  type Login,
-  loginFile,
-  readLogin,
-  removeLogin,
-  withLoginLock,
-} from '../../connection/login/store.js';
+import { type Login, loginFile, readLogin, removeLogin, withLoginLock } from '../../connection/login/store.js';
 import type { HttpSpec } from '../../connection/model.js';
+import { addClientSecret } from '../../connection/oauth/client.js';
 import { giveUpAt } from '../../deadline.js';
 import { messageOf, unlessBadInput } from '../../problem.js';
 import { isHttpUrl } from '../../text/http.js';
@@ -41,8 +35,12 @@ function readableLogin(url: string, { secrets }: Session): Login | undefined {
   return unlessBadInput(() => readLogin(url, secrets));
 }
 
-function registrationOf(flags: Flags, last?: Login): Pick<LoginOptions, 'client' | 'clientMetadataUrl' | 'port'> {
+function registrationOf(
+  flags: Flags,
+  last?: Login,
+): Pick<LoginOptions, 'client' | 'clientMetadataUrl' | 'host' | 'port'> {
   const { clientId, clientSecret = process.env.MCP_JEST_CLIENT_SECRET || undefined, clientMetadataUrl, port } = flags;
+  const host = flags.redirectHost;
   if (flags.clientSecret && !clientId) throw usageError('--client-secret needs --client-id.', 'Give both.');
   if (clientId && clientMetadataUrl)
     throw usageError('--client-id and --client-metadata-url both name the client.', 'Give one of them.');
@@ -51,10 +49,10 @@ function registrationOf(flags: Flags, last?: Login): Pick<LoginOptions, 'client'
       '--client-metadata-url must be an https URL with a path.',
       'Write it as https://app.example/client.json.',
     );
-  if (clientId) return { client: { client_id: clientId, client_secret: clientSecret }, port };
-  if (clientMetadataUrl || !last?.given) return { clientMetadataUrl, port };
-  // The client is marked with its issuer, so the SDK shows it to no other.
-  return { client: last.client, port: port ?? last.given.port };
+  if (clientId) return { client: { client_id: clientId, client_secret: clientSecret }, host, port };
+  if (clientMetadataUrl || !last?.given) return { clientMetadataUrl, host, port };
+  // The client is marked with its issuer, so it is shown to no other.
+  return { client: last.client, host: host ?? last.given.host, port: port ?? last.given.port };
 }
 
 const tell = ({ secrets }: Session, line: string) => writeStderr(`${printable(secrets.mask(line))}\n`);
@@ -78,7 +76,7 @@ export const loginCommand = catchServerFailure(async (invocation, session) => {
       writeStderr(`To log in, open this URL in a browser:\n\n  ${printable(url)}\n\n`);
       if (!flags.noBrowser) openBrowser(url, (error) => tell(session, `No browser was opened (${messageOf(error)}).`));
     },
-    onWrongState: () => tell(session, 'warning An answer with the wrong "state" was refused. Still waiting.'),
+    onWarning: (message) => tell(session, `warning ${message}`),
   });
   const file = loginFile(spec.url);
   const lines = [
@@ -104,7 +102,7 @@ export const logoutCommand: Command = async (invocation, session) => {
   const login = removed ? await withLoginLock(url, take) : undefined;
   const revocation = login ? revoke(login, session.signal) : Promise.resolve(false);
   const revoked = await giveUpAt(performance.now() + timeout, revocation).catch((error) => {
-    const reason = withCause(error) || 'no answer in time';
+    const reason = oauthReason(error) || 'no answer in time';
     tell(session, `warning The tokens are removed here, but the authorization server did not revoke them (${reason}).`);
     return false;
   });

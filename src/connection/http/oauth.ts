@@ -1,19 +1,14 @@
-import {
-  auth,
-  extractWWWAuthenticateParams,
-  type OAuthClientProvider,
-  type OAuthDiscoveryState,
-} from '@modelcontextprotocol/sdk/client/auth.js';
 import { createPrivateKeyJwtAuth } from '@modelcontextprotocol/sdk/client/auth-extensions.js';
-import type { OAuthClientInformationMixed } from '@modelcontextprotocol/sdk/shared/auth.js';
-import type { FetchLike } from '@modelcontextprotocol/sdk/shared/transport.js';
 import { preview } from '../../json/preview.js';
 import { nodeCrypto } from '../../libraries.js';
 import type { Secrets } from '../../secrets.js';
-import { addClientSecret } from '../login/store.js';
 import type { ClientCredentials } from '../model.js';
+import { challengeIn, splitScopes } from '../oauth/challenge.js';
+import { addClientSecret, type Client, type Proof } from '../oauth/client.js';
+import { discoverProvider, endpointOf, isSameIssuer, type Provider } from '../oauth/metadata.js';
+import { mayBeAboutScope, requestTokens } from '../oauth/tokens.js';
 
-/** For one request: a first token, and two with more scopes. */
+/** For one request: a first token, and two with other scopes. */
 const MOST_TOKENS = 3;
 
 const CURVE_ALGORITHMS: Record<string, string> = {
@@ -33,67 +28,44 @@ export interface TokenSource {
   renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean>;
 }
 
-export const fetchUntil =
-  (signal: AbortSignal): FetchLike =>
-  (target, init) =>
-    fetch(target, { ...init, signal });
-
-function needsBrowser(): never {
-  throw new Error('it wants a sign-in through a browser, which needs "auth": "login"');
-}
-
-export const splitScopes = (scope = ''): string[] => scope.split(' ').filter(Boolean);
-
-/** URL libraries add a final slash to an origin, so the same issuer is often written both ways. */
-const withoutFinalSlash = (url: string): string => url.replace(/\/$/, '');
-
-/** RFC 8414, section 3.3. This runs before the secret is sent to the token endpoint that the metadata names. */
-export function checkIssuer({
-  authorizationServerUrl: asked,
-  authorizationServerMetadata: metadata,
-}: OAuthDiscoveryState): void {
-  if (!metadata || withoutFinalSlash(metadata.issuer) === withoutFinalSlash(asked)) return;
-  throw new Error(
-    `the metadata of ${preview(asked, 200)} names another issuer, ${preview(metadata.issuer, 200)}, so no credentials were sent; the two must be identical`,
-  );
-}
-
-/** The SDK wants metadata that a server with only client credentials may rightly leave out. */
-async function fetchForOAuth(target: string | URL, init?: RequestInit): Promise<Response> {
-  const response = await fetch(target, init);
-  if (!response.ok || !String(target).includes('/.well-known/oauth-authorization-server')) return response;
-  const metadata = (await response.json()) as { token_endpoint?: string };
-  return Response.json({ authorization_endpoint: metadata.token_endpoint, response_types_supported: [], ...metadata });
-}
-
 /** RFC 7523: the client proves who it is with a JWT that it signs, in place of a secret. */
-function signingWith({
-  clientId,
-  privateKey,
-  algorithm,
-}: ClientCredentials): OAuthClientProvider['addClientAuthentication'] {
+async function signedProof(credentials: ClientCredentials, provider: Provider): Promise<Proof | undefined> {
+  const { clientId, privateKey, algorithm } = credentials;
   if (!privateKey) return undefined;
   const key = nodeCrypto().createPrivateKey(privateKey).export({ format: 'jwk' });
   const alg = algorithm ?? CURVE_ALGORITHMS[key.crv ?? ''] ?? 'RS256';
-  return createPrivateKeyJwtAuth({ issuer: clientId, subject: clientId, privateKey: key, alg });
+  const audience = provider.metadata?.issuer ?? endpointOf(provider, 'token');
+  const sign = createPrivateKeyJwtAuth({ issuer: clientId, subject: clientId, privateKey: key, alg, audience });
+  const form = new URLSearchParams();
+  await sign(new Headers(), form, audience);
+  return { form: Object.fromEntries(form) };
 }
 
 /**
- * The access token of one connection. The SDK finds the authorization server and fetches tokens. Its transports are not
- * left to decide when: they drop the scope that a 401 names, and ask for ever if a stream refuses every token.
+ * The access token of one connection, from the client credentials grant. The SDK's transports are not left to sign in:
+ * they drop the scope that a 401 names, and ask for ever if a stream refuses every token.
  */
 export class SignIn implements TokenSource {
   token?: string;
   readonly #serverUrl: string;
-  readonly #provider: OAuthClientProvider;
+  readonly #credentials: ClientCredentials;
+  readonly #secrets: Secrets;
+  readonly #client: Client;
+  /** Those that the suite or a refusal has named. */
   readonly #scopes: Set<string>;
-  #metadataUrl?: URL;
+  /** Those in the server's metadata, when nobody named one for the first token. They are dropped if they do not work. */
+  #offeredScopes?: string[];
+  #metadataUrl?: string;
   #lastRenewal: Promise<unknown> = Promise.resolve();
 
   constructor(serverUrl: string, credentials: ClientCredentials, secrets: Secrets) {
+    const { clientId, clientSecret, issuer, scope } = credentials;
     this.#serverUrl = serverUrl;
-    this.#scopes = new Set(splitScopes(credentials.scope));
-    this.#provider = this.#providerFor(credentials, secrets);
+    this.#credentials = credentials;
+    this.#secrets = secrets;
+    this.#client = { client_id: clientId, client_secret: clientSecret, issuer };
+    this.#scopes = new Set(splitScopes(scope));
+    addClientSecret(this.#client, secrets);
   }
 
   async currentToken(): Promise<string | undefined> {
@@ -108,21 +80,17 @@ export class SignIn implements TokenSource {
   }
 
   async #renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean> {
-    const { scope, error, resourceMetadataUrl } = extractWWWAuthenticateParams(refusal);
+    const { scope, error, resourceMetadata } = challengeIn(refusal);
     if (tries > MOST_TOKENS || (refusal.status === 403 && error !== 'insufficient_scope')) return false;
     if (this.token !== sentToken) return true;
     const lacksFreshToken = refusal.status === 401 && tries === 1;
     const missing = splitScopes(scope).filter((name) => !this.#scopes.has(name));
-    if (!lacksFreshToken && missing.length === 0) return false;
+    if (!lacksFreshToken && missing.length === 0 && !this.#dropOfferedScopes()) return false;
     // The scope that the suite gives is widened only when the server refuses a fresh token that has it.
     if (!lacksFreshToken || this.#scopes.size === 0) for (const name of missing) this.#scopes.add(name);
-    this.#metadataUrl = resourceMetadataUrl ?? this.#metadataUrl;
+    this.#metadataUrl = resourceMetadata ?? this.#metadataUrl;
     try {
-      await auth(this.#provider, {
-        serverUrl: this.#serverUrl,
-        resourceMetadataUrl: this.#metadataUrl,
-        fetchFn: fetchForOAuth,
-      });
+      await this.#signIn();
     } catch (failure) {
       // A scope that was not granted must not spoil the renewals of later tests.
       for (const name of missing) this.#scopes.delete(name);
@@ -131,34 +99,35 @@ export class SignIn implements TokenSource {
     return true;
   }
 
-  /** The SDK's own provider would print, and keep the tokens from `secrets`. */
-  #providerFor(credentials: ClientCredentials, secrets: Secrets): OAuthClientProvider {
-    const { clientId, clientSecret, issuer } = credentials;
-    let client: OAuthClientInformationMixed = { client_id: clientId, client_secret: clientSecret, issuer };
-    addClientSecret(client, secrets);
-    return {
-      redirectUrl: undefined,
-      clientMetadata: { redirect_uris: [], grant_types: ['client_credentials'] },
-      clientInformation: () => client,
-      saveClientInformation(bound) {
-        client = bound;
-      },
-      addClientAuthentication: signingWith(credentials),
-      saveDiscoveryState: checkIssuer,
-      // This grant has no refresh: each token is asked for anew.
-      tokens: () => undefined,
-      saveTokens: (issued) => {
-        for (const token of [issued.access_token, issued.refresh_token, issued.id_token])
-          if (token) secrets.add(token, 'an OAuth token');
-        this.token = issued.access_token;
-      },
-      prepareTokenRequest: () => {
-        const scope = [...this.#scopes].join(' ');
-        return new URLSearchParams({ grant_type: 'client_credentials', ...(scope && { scope }) });
-      },
-      redirectToAuthorization: needsBrowser,
-      saveCodeVerifier: needsBrowser,
-      codeVerifier: needsBrowser,
-    };
+  /** Says whether there were any. */
+  #dropOfferedScopes(): boolean {
+    const hadSome = Boolean(this.#offeredScopes?.length);
+    this.#offeredScopes = [];
+    return hadSome;
+  }
+
+  async #signIn(): Promise<void> {
+    const provider = await discoverProvider(this.#serverUrl, this.#metadataUrl);
+    const { issuer = provider.issuer } = this.#client;
+    if (!isSameIssuer(issuer, provider.issuer))
+      throw new Error(
+        `the server names the authorization server ${preview(provider.issuer, 200)}, but the credentials are for the "issuer" ${preview(issuer, 200)}, so they were not sent`,
+      );
+    this.#offeredScopes ??= this.#scopes.size === 0 ? provider.offeredScopes : [];
+    try {
+      this.token = await this.#fetchToken(provider, this.#offeredScopes);
+    } catch (error) {
+      if (this.#offeredScopes.length === 0 || !mayBeAboutScope(error)) throw error;
+      this.token = await this.#fetchToken(provider, []);
+      this.#offeredScopes = [];
+    }
+    this.#client.issuer = issuer;
+  }
+
+  async #fetchToken(provider: Provider, offeredScopes: string[]): Promise<string> {
+    const scope = [...new Set([...offeredScopes, ...this.#scopes])].join(' ');
+    const proof = await signedProof(this.#credentials, provider);
+    const request = { provider, client: this.#client, secrets: this.#secrets, proof };
+    return (await requestTokens(request, { grant_type: 'client_credentials', scope })).accessToken;
   }
 }

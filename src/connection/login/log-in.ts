@@ -1,46 +1,45 @@
-// The authorization code flow with PKCE. The SDK registers the client, makes the URL and redeems the code.
-import { auth, type OAuthClientProvider } from '@modelcontextprotocol/sdk/client/auth.js';
-import type { OAuthClientInformationMixed, OAuthTokens } from '@modelcontextprotocol/sdk/shared/auth.js';
+// The authorization code flow with PKCE.
+import { startAuthorization } from '@modelcontextprotocol/sdk/client/auth.js';
 import { giveUpAt, OutOfTime } from '../../deadline.js';
 import { preview } from '../../json/preview.js';
 import { nodeCrypto } from '../../libraries.js';
 import { InputError } from '../../problem.js';
 import type { Secrets } from '../../secrets.js';
 import { formatDuration } from '../../text/quantity.js';
-import { FaultError, loginAddress, oauthReason, showUrl } from '../http/faults.js';
-import { fetchUntil, splitScopes } from '../http/oauth.js';
+import { FaultError, oauthReason, showUrl } from '../http/faults.js';
 import { type Fault, type HttpSpec, ServerFailure } from '../model.js';
-import { type Discovery, discover } from './discover.js';
-import { listenForRedirect, type Redirect } from './redirect.js';
-import { addClientSecret, addLoginSecrets, type Login, saveLogin, tokensOf, withLoginLock } from './store.js';
+import { splitScopes } from '../oauth/challenge.js';
+import { addClientSecret } from '../oauth/client.js';
+import { endpointOf, type Provider } from '../oauth/metadata.js';
+import { redeemCode } from '../oauth/tokens.js';
+import { discover } from './discover.js';
+import { listenForRedirect, type Redirect, type RedirectAddress } from './redirect.js';
+import { type GivenClient, givenClient, registerClient } from './register.js';
+import { type Login, saveLogin, withLoginLock } from './store.js';
 
-export interface LoginOptions {
+export interface LoginOptions extends GivenClient, RedirectAddress {
   secrets: Secrets;
   signal: AbortSignal;
   /** Milliseconds, for the whole login. */
   timeout: number;
-  /** Registered beforehand. */
-  client?: OAuthClientInformationMixed;
-  clientMetadataUrl?: string;
   scope?: string;
-  port?: number;
   /** Given the http(s) URL at which the user signs in. */
   onUrl(url: string): void;
-  onWrongState(): void;
+  onWarning(message: string): void;
 }
 
 /** Many servers give a refresh token only for `offline_access`. Alone, it would replace their default scopes. */
-function scopeToAsk({ scope, authorizationServerMetadata: metadata }: Discovery, given?: string): string | undefined {
-  const scopes = new Set(splitScopes(given ?? scope));
+function scopeToAsk({ metadata }: Provider, wanted: string): string | undefined {
+  const scopes = new Set(splitScopes(wanted));
   if (scopes.size > 0 && metadata?.scopes_supported?.includes('offline_access')) scopes.add('offline_access');
   return [...scopes].join(' ') || undefined;
 }
 
 /** RFC 9207: `iss` is compared as it is written, and before anything else in the answer is believed. */
-function codeIn(answer: URLSearchParams, discovery: Discovery): string {
-  const issuer = discovery.authorizationServerMetadata?.issuer ?? new URL(discovery.authorizationServerUrl).origin;
+function codeIn(answer: URLSearchParams, { issuer: address, metadata }: Provider): string {
+  const issuer = metadata?.issuer ?? new URL(address).origin;
   const [iss, error, code] = ['iss', 'error', 'code'].map((name) => answer.get(name));
-  if (iss === null && discovery.promisesIss)
+  if (iss === null && metadata?.authorization_response_iss_parameter_supported)
     throw new Error('the answer has no "iss", though the metadata of the authorization server promises one');
   if (iss !== null && iss !== issuer)
     throw new Error(`the answer's "iss" is ${preview(iss, 200)}, not the issuer ${preview(issuer, 200)}`);
@@ -49,76 +48,52 @@ function codeIn(answer: URLSearchParams, discovery: Discovery): string {
   return code;
 }
 
-function checkRegistration({ authorizationServerMetadata: metadata }: Discovery, options: LoginOptions): void {
-  const takesUrl = metadata?.client_id_metadata_document_supported;
-  if (!metadata || metadata.registration_endpoint || options.client || (takesUrl && options.clientMetadataUrl)) return;
-  throw new FaultError({
-    message: `The authorization server ${preview(metadata.issuer, 200)} does not let clients register themselves.`,
-    mend: `Register one there with the redirect http://127.0.0.1:PORT/callback, and give --client-id and --port.${takesUrl ? ' Or give --client-metadata-url.' : ''}`,
-  });
+/** MCP has clients refuse a provider that does not announce PKCE. Many support it all the same, so that is a warning. */
+function checkFlow({ issuer, metadata }: Provider, { onWarning }: LoginOptions): void {
+  const name = preview(issuer, 200);
+  const { code_challenge_methods_supported: methods, response_types_supported: types } = metadata ?? {};
+  if (types && !types.includes('code'))
+    throw new Error(`the metadata of ${name} has no "code" in "response_types_supported"`);
+  if (methods && !methods.includes('S256'))
+    throw new Error(`the metadata of ${name} has no "S256" in "code_challenge_methods_supported", which PKCE needs`);
+  if (!metadata)
+    onWarning(
+      `No metadata was found for the authorization server ${name}, so it may not support PKCE. Trying /authorize, /token and /register there.`,
+    );
+  else if (!methods)
+    onWarning(
+      `The metadata of ${name} offers no PKCE, so clients that follow the MCP specification will refuse to log in. It should list "S256" in "code_challenge_methods_supported". This login sends PKCE anyway.`,
+    );
 }
 
 async function authorize(spec: HttpSpec, redirect: Redirect, state: string, options: LoginOptions): Promise<Login> {
-  const { secrets, clientMetadataUrl, port } = options;
-  const fetchFn = fetchUntil(options.signal);
-  const discovery = await discover(spec, fetchFn);
-  checkRegistration(discovery, options);
-  let { client } = options;
-  let verifier = '';
-  let issued: OAuthTokens | undefined;
-  const provider: OAuthClientProvider = {
+  const { secrets, signal, host, port } = options;
+  const { provider, scope: named } = await discover(spec, signal);
+  const { issuer, resource } = provider;
+  const page = endpointOf(provider, 'authorization');
+  checkFlow(provider, options);
+  const scope = scopeToAsk(provider, options.scope ?? named);
+  const given = givenClient(provider, options);
+  const client = given ?? (await registerClient(provider, redirect.url, scope, signal));
+  addClientSecret(client, secrets);
+  const { authorizationUrl, codeVerifier } = await startAuthorization(issuer, {
+    metadata: {
+      issuer,
+      authorization_endpoint: page,
+      token_endpoint: endpointOf(provider, 'token'),
+      response_types_supported: ['code'],
+    },
+    clientInformation: client,
     redirectUrl: redirect.url,
-    clientMetadataUrl,
-    clientMetadata: {
-      client_name: 'mcp-jest',
-      redirect_uris: [redirect.url],
-      grant_types: ['authorization_code', 'refresh_token'],
-      response_types: ['code'],
-      token_endpoint_auth_method: authMethodFor(discovery),
-      // OpenID servers allow a loopback redirect only to this type. The SDK sends the field, but has no type for it.
-      ...{ application_type: 'native' },
-    },
-    state: () => state,
-    discoveryState: () => discovery,
-    clientInformation: () => client,
-    saveClientInformation(registered) {
-      addClientSecret(registered, secrets);
-      client = registered;
-    },
-    tokens: () => undefined,
-    saveTokens(tokens) {
-      issued = tokens;
-    },
-    codeVerifier: () => verifier,
-    saveCodeVerifier(made) {
-      verifier = made;
-    },
-    redirectToAuthorization({ protocol, href }) {
-      if (!/^https?:$/.test(protocol)) throw new Error(`the authorization endpoint is a ${protocol} URL, not HTTP`);
-      options.onUrl(href);
-    },
-  };
-  const request = { serverUrl: loginAddress(spec.url), scope: scopeToAsk(discovery, options.scope), fetchFn };
-  await auth(provider, request);
-  const authorizationCode = codeIn(await redirect.answer, discovery);
-  await auth(provider, { ...request, authorizationCode });
-  if (!issued || !client) throw new Error('the authorization server gave no token');
-  const isGiven = [options.client?.client_id, clientMetadataUrl].includes(client.client_id);
-  return {
-    ...tokensOf(issued),
-    issuer: discovery.authorizationServerUrl,
-    metadata: discovery.authorizationServerMetadata,
-    resource: discovery.resourceMetadata?.resource,
-    scope: issued.scope ?? request.scope,
-    client,
-    given: isGiven ? { port } : undefined,
-  };
-}
-
-/** A program on the user's machine needs no secret, but some servers register only clients that have one. */
-function authMethodFor({ authorizationServerMetadata: metadata }: Discovery): string {
-  const supported = metadata?.token_endpoint_auth_methods_supported;
-  return ['none', 'client_secret_basic', 'client_secret_post'].find((method) => supported?.includes(method)) ?? 'none';
+    scope,
+    state,
+    resource,
+  });
+  options.onUrl(authorizationUrl.href);
+  const code = codeIn(await redirect.answer, provider);
+  const fields = { code, code_verifier: codeVerifier, redirect_uri: redirect.url };
+  const issued = await redeemCode({ provider, client, secrets, signal }, fields);
+  return { ...issued, ...provider, scope: issued.scope ?? scope, client, given: given && { host, port } };
 }
 
 function explain(error: unknown, url: string, { signal, timeout }: LoginOptions): Fault {
@@ -136,10 +111,11 @@ function explain(error: unknown, url: string, { signal, timeout }: LoginOptions)
 export async function logIn(spec: HttpSpec, options: LoginOptions): Promise<Login> {
   const { secrets, signal, timeout } = options;
   const state = nodeCrypto().randomBytes(24).toString('base64url');
-  const redirect = await listenForRedirect(options.port ?? 0, state, options.onWrongState);
+  const redirect = await listenForRedirect(options, state, () =>
+    options.onWarning('An answer with the wrong "state" was refused. Still waiting.'),
+  );
   try {
     const login = await giveUpAt(performance.now() + timeout, authorize(spec, redirect, state, options), signal);
-    addLoginSecrets(login, secrets);
     await withLoginLock(spec.url, () => saveLogin(spec.url, login));
     await redirect.close(200, `mcp-jest is logged in to ${showUrl(spec.url)}. You can close this page.`);
     return login;

@@ -1,11 +1,6 @@
 // The tokens of each login, in a file that only the user can read. Each server has its own, so logins never collide.
 import { chmodSync, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
-import type {
-  AuthorizationServerMetadata,
-  OAuthClientInformationMixed,
-  OAuthTokens,
-} from '@modelcontextprotocol/sdk/shared/auth.js';
 import { pause } from '../../deadline.js';
 import { readText } from '../../files/read.js';
 import { tryParseJson } from '../../json/parse.js';
@@ -14,43 +9,24 @@ import { nodeCrypto, nodeOs } from '../../libraries.js';
 import { codeOf, InputError, messageOf } from '../../problem.js';
 import type { Secrets } from '../../secrets.js';
 import { loginAddress, loginCommand, showUrl } from '../http/faults.js';
+import { addClientSecret, type Client } from '../oauth/client.js';
+import type { Provider } from '../oauth/metadata.js';
+import type { Tokens } from '../oauth/tokens.js';
+import type { RedirectAddress } from './redirect.js';
 
 const VERSION = 1;
 const LOCK_POLL_MS = 25;
 /** Work under the lock must end sooner. An older lock was left by a process that died. */
 export const LOCK_EXPIRES_MS = 20_000;
 
-interface Tokens {
-  accessToken: string;
-  refreshToken?: string;
-  /** Milliseconds since 1970. */
-  expiresAt?: number;
+/** The provider is as it was found at login. The refresh token goes to no other. */
+export interface Login extends Tokens, Provider {
+  client: Client;
+  /** Present when the user gave the client, which the next login then uses again with the same redirect. */
+  given?: RedirectAddress;
 }
 
-export interface Login extends Tokens {
-  /** The authorization server, as it was found at login. The refresh token goes to no other. */
-  issuer: string;
-  metadata?: AuthorizationServerMetadata;
-  resource?: string;
-  scope?: string;
-  client: OAuthClientInformationMixed;
-  /** Present when the user gave the client, which the next login then uses again. */
-  given?: { port?: number };
-}
-
-export const tokensOf = ({ access_token, refresh_token, expires_in }: OAuthTokens): Tokens => ({
-  accessToken: access_token,
-  refreshToken: refresh_token,
-  expiresAt: expires_in ? Date.now() + expires_in * 1000 : undefined,
-});
-
-export function addClientSecret({ client_id, client_secret }: OAuthClientInformationMixed, secrets: Secrets): void {
-  if (!client_secret) return;
-  for (const secret of [client_secret, Buffer.from(`${client_id}:${client_secret}`).toString('base64')])
-    secrets.add(secret, 'the OAuth client secret');
-}
-
-export function addLoginSecrets({ accessToken, refreshToken, client }: Login, secrets: Secrets): void {
+function addLoginSecrets({ accessToken, refreshToken, client }: Login, secrets: Secrets): void {
   for (const token of [accessToken, refreshToken]) if (token) secrets.add(token, 'an OAuth token');
   addClientSecret(client, secrets);
 }

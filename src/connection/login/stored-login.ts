@@ -1,17 +1,10 @@
-import { extractWWWAuthenticateParams, refreshAuthorization } from '@modelcontextprotocol/sdk/client/auth.js';
 import { InputError } from '../../problem.js';
 import type { Secrets } from '../../secrets.js';
 import { FaultError, loginCommand, oauthReason, showUrl } from '../http/faults.js';
-import { fetchUntil, splitScopes, type TokenSource } from '../http/oauth.js';
-import {
-  addLoginSecrets,
-  LOCK_EXPIRES_MS,
-  type Login,
-  readLogin,
-  saveLogin,
-  tokensOf,
-  withLoginLock,
-} from './store.js';
+import type { TokenSource } from '../http/oauth.js';
+import { challengeIn, splitScopes } from '../oauth/challenge.js';
+import { isDeadGrant, refreshTokens } from '../oauth/tokens.js';
+import { LOCK_EXPIRES_MS, type Login, readLogin, saveLogin, withLoginLock } from './store.js';
 
 const REFRESH_MS = LOCK_EXPIRES_MS - 5000;
 
@@ -39,7 +32,7 @@ export class StoredLogin implements TokenSource {
   }
 
   async renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean> {
-    const { scope, error } = extractWWWAuthenticateParams(refusal);
+    const { scope, error } = challengeIn(refusal);
     if (error === 'insufficient_scope') throw this.#lacksScope(scope);
     if (refusal.status !== 401) return false;
     if (tries >= MOST_TRIES || (tries > 1 && sentToken === this.#refreshed))
@@ -80,17 +73,15 @@ export class StoredLogin implements TokenSource {
   }
 
   async #refresh(login: Login): Promise<Login> {
-    const { issuer, metadata, client, refreshToken, resource } = login;
+    const { client, refreshToken, scope } = login;
     if (!refreshToken) throw this.#needsLogin(`The login to ${showUrl(this.#url)} has expired, or was withdrawn.`);
-    const fetchFn = fetchUntil(AbortSignal.timeout(REFRESH_MS));
-    const request = { metadata, clientInformation: client, refreshToken, resource, fetchFn };
-    const issued = await refreshAuthorization(issuer, request).catch((error) => {
+    const request = { provider: login, client, secrets: this.#secrets, signal: AbortSignal.timeout(REFRESH_MS) };
+    const issued = await refreshTokens(request, refreshToken, scope).catch((error) => {
       // This refresh token will never work, so the other suites need not try it.
-      if (error?.errorCode === 'invalid_grant') saveLogin(this.#url, { ...login, refreshToken: undefined });
+      if (isDeadGrant(error)) saveLogin(this.#url, { ...login, refreshToken: undefined });
       throw this.#needsLogin(`The login to ${showUrl(this.#url)} could not be refreshed (${oauthReason(error)}).`);
     });
-    const renewed = { ...login, ...tokensOf(issued), scope: issued.scope ?? login.scope };
-    addLoginSecrets(renewed, this.#secrets);
+    const renewed = { ...login, ...issued };
     saveLogin(this.#url, renewed);
     this.#refreshed = renewed.accessToken;
     return renewed;

@@ -1,6 +1,9 @@
 // Whether a 401 tells a client where to sign in.
 import { showUrl } from '../../../connection/http/faults.js';
 import type { HttpSpec } from '../../../connection/model.js';
+import { readChallenge } from '../../../connection/oauth/challenge.js';
+import { coversServer, wellKnownAddresses } from '../../../connection/oauth/metadata.js';
+import { preview } from '../../../json/preview.js';
 import { arrayOr, child, isString } from '../../../json/value.js';
 import type { Find } from '../rules.js';
 import { type HttpProber, isSuccess } from './http-prober.js';
@@ -8,7 +11,13 @@ import { NO_SUCH_METHOD } from './probing.js';
 
 const METADATA_SINCE = '2025-06-18';
 const WELL_KNOWN_SINCE = '2025-11-25';
-const WELL_KNOWN = '/.well-known/oauth-protected-resource';
+
+/** Why a client cannot use the metadata. */
+interface Flaw {
+  reason: string;
+  /** The metadata is whole, but is for this resource. */
+  otherResource?: string;
+}
 
 /** The 401 that the connection met, or else the one that a request without credentials gets. */
 async function challengeOf(spec: HttpSpec, http: HttpProber): Promise<HttpProber['challenge']> {
@@ -21,32 +30,42 @@ async function challengeOf(spec: HttpSpec, http: HttpProber): Promise<HttpProber
   return answer?.status === 401 ? { header: answer.headers['www-authenticate'] } : undefined;
 }
 
-async function whyNoMetadata(url: URL, http: HttpProber): Promise<string | undefined> {
+async function flawAt(url: URL, server: URL, http: HttpProber): Promise<Flaw | undefined> {
   const answer = await http.getPublic(url);
-  if (!answer) return `${showUrl(url)} did not answer.`;
+  if (!answer) return { reason: `${showUrl(url)} did not answer.` };
   // A redirect may leave the server under test, so it is neither followed nor blamed.
   if (answer.headers.location) return undefined;
-  if (!isSuccess(answer.status)) return `${showUrl(url)} answered HTTP ${answer.status}.`;
-  const isWhole =
-    isString(child(answer.body, 'resource')) && arrayOr(child(answer.body, 'authorization_servers')).some(isString);
-  return isWhole
-    ? undefined
-    : `${showUrl(url)} must be JSON with "resource" and at least one of "authorization_servers".`;
+  if (!isSuccess(answer.status)) return { reason: `${showUrl(url)} answered HTTP ${answer.status}.` };
+  const resource = child(answer.body, 'resource');
+  if (!isString(resource) || !arrayOr(child(answer.body, 'authorization_servers')).some(isString))
+    return { reason: `${showUrl(url)} must be JSON with "resource" and at least one of "authorization_servers".` };
+  if (coversServer(resource, server)) return undefined;
+  return {
+    reason: `${showUrl(url)} is for another resource, ${preview(resource, 200)}, so clients refuse it. Its "resource" must be the URL that they connect to, here ${showUrl(server)}.`,
+    otherResource: resource,
+  };
 }
 
-async function whyNamedIsBad(named: string, server: URL, http: HttpProber): Promise<string | undefined> {
-  if (!URL.canParse(named)) return 'Its resource_metadata is not an absolute URL.';
+async function flawOfNamed(named: string, server: URL, http: HttpProber): Promise<Flaw | undefined> {
+  if (!URL.canParse(named)) return { reason: 'Its resource_metadata is not an absolute URL.' };
   const url = new URL(named);
   // Probes go to the server under test and nowhere else.
-  return url.origin === server.origin ? whyNoMetadata(url, http) : undefined;
+  return url.origin === server.origin ? flawAt(url, server, http) : undefined;
 }
 
-async function whyNoFallback(server: URL, revision: string, http: HttpProber): Promise<string | undefined> {
+async function flawOfWellKnown(server: URL, revision: string, http: HttpProber): Promise<Flaw | undefined> {
   const unnamed = 'It has no resource_metadata in WWW-Authenticate';
-  if (revision < WELL_KNOWN_SINCE) return `${unnamed}.`;
-  const atPath = await whyNoMetadata(new URL(WELL_KNOWN + server.pathname.replace(/\/$/, ''), server), http);
-  const atRoot = atPath && (await whyNoMetadata(new URL(WELL_KNOWN, server), http));
-  return atRoot && `${unnamed}, and ${atRoot}`;
+  if (revision < WELL_KNOWN_SINCE) return { reason: `${unnamed}.` };
+  // The query is left out, since it may hold a key.
+  const [pathUrl, rootUrl] = wellKnownAddresses(new URL(showUrl(server)));
+  const atPath = await flawAt(pathUrl, server, http);
+  // A client stops at the first metadata that it finds.
+  if (!atPath || atPath.otherResource) return atPath;
+  const atRoot = await flawAt(rootUrl, server, http);
+  if (!atRoot) return undefined;
+  // The root may rightly describe a neighbour, which is no sign that this server uses OAuth.
+  const isNeighbour = atRoot.otherResource?.startsWith(`${server.origin}/`);
+  return { reason: `${unnamed}, and ${atRoot.reason}`, otherResource: isNeighbour ? undefined : atRoot.otherResource };
 }
 
 export async function probeAuthorization(
@@ -58,14 +77,12 @@ export async function probeAuthorization(
   const challenge = revision >= METADATA_SINCE && (await challengeOf(spec, http));
   if (!challenge) return;
   const server = new URL(spec.url);
-  const [, quoted, bare] = /\bresource_metadata\s*=\s*(?:"([^"]*)"|([^\s,]+))/i.exec(challenge.header ?? '') ?? [];
-  const named = quoted ?? bare;
-  const reason = await (named === undefined
-    ? whyNoFallback(server, revision, http)
-    : whyNamedIsBad(named, server, http));
-  if (!reason) return;
+  const named = readChallenge(challenge.header).resourceMetadata;
+  const flaw = await (named === undefined ? flawOfWellKnown(server, revision, http) : flawOfNamed(named, server, http));
+  if (!flaw) return;
+  const { reason, otherResource } = flaw;
   // OAuth is only advised, so its rules do not bind a server that takes a fixed key.
-  if (named === undefined && !spec.auth)
+  if (named === undefined && !spec.auth && !otherResource)
     find(
       'auth-not-oauth',
       'HTTP 401',
