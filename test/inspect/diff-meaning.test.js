@@ -7,7 +7,7 @@ import { schemaCheck } from '../../src/inspect/values/schema-check.ts';
 const some = (fields) => fc.record(fields, { requiredKeys: ['type'], noNullPrototype: true });
 const [is, oneOf] = [fc.constant, fc.constantFrom];
 const { schema } = fc.letrec((tie) => ({
-  schema: fc.oneof({ maxDepth: 2 }, tie('leaf'), tie('object'), tie('array'), tie('union')),
+  schema: fc.oneof({ maxDepth: 2 }, tie('leaf'), tie('object'), tie('array'), tie('union'), tie('tuple'), tie('both')),
   leaf: fc.oneof(
     some({ type: oneOf('string', ['string', 'null']), minLength: oneOf(0, 1, 2), maxLength: oneOf(3, 5) }),
     some({ type: oneOf('integer', 'number'), minimum: oneOf(-2, 0, 0.5), exclusiveMaximum: oneOf(4, 9) }),
@@ -15,6 +15,19 @@ const { schema } = fc.letrec((tie) => ({
     oneOf({ type: 'boolean' }, { type: 'null' }),
   ),
   array: some({ type: is('array'), items: tie('schema'), minItems: oneOf(0, 1), maxItems: oneOf(2, 3) }),
+  tuple: fc.record(
+    {
+      type: is('array'),
+      prefixItems: fc.array(tie('leaf'), { minLength: 1, maxLength: 2 }),
+      items: fc.oneof(is(false), tie('leaf')),
+      maxItems: oneOf(1, 2, 3),
+    },
+    { requiredKeys: ['type', 'prefixItems'], noNullPrototype: true },
+  ),
+  both: fc
+    .oneof(...['object', 'leaf', 'tuple', 'union'].map((kind) => fc.tuple(tie(kind), tie(kind))))
+    .map((allOf) => ({ allOf }))
+    .filter((both) => randomValid(both, 0) !== undefined),
   union: fc.array(tie('schema'), { minLength: 1, maxLength: 3 }).map((anyOf) => ({ anyOf })),
   object: fc
     .tuple(
@@ -36,6 +49,7 @@ function edited(old, other, [step, ...steps]) {
   if (step === 0) return { anyOf: [{ anyOf: [other] }, old] };
   if (old.items) return { ...old, items: edited(old.items, other, steps) };
   if (old.anyOf) return { anyOf: [edited(old.anyOf[0], other, steps), ...old.anyOf.slice(1)] };
+  if (old.allOf) return { allOf: [old.allOf[1], edited(old.allOf[0], other, steps)] };
   if (!name) return other;
   const { [name]: field, ...rest } = old.properties;
   if (step === 1) return { ...old, properties: rest, required: old.required.filter((each) => each !== name) };
@@ -60,26 +74,87 @@ const oneOfPairs = pairs.flatMap(([old, now]) => [
   [withOneOf(old), now],
 ]);
 
+/** The schema with `change` made to each schema in it, innermost first. */
+function rewritten(schema, change) {
+  if (typeof schema !== 'object') return schema;
+  const inner = (each) => rewritten(each, change);
+  const copy = { ...schema };
+  for (const key of ['allOf', 'anyOf', 'oneOf', 'prefixItems']) if (copy[key]) copy[key] = copy[key].map(inner);
+  if (copy.items) copy.items = inner(copy.items);
+  if (copy.properties)
+    copy.properties = Object.fromEntries(Object.entries(copy.properties).map(([name, each]) => [name, inner(each)]));
+  return change(copy);
+}
+
+function withRefs(root) {
+  const $defs = {};
+  const p = rewritten(root.properties.p, (schema) => {
+    const name = `d${Object.keys($defs).length}`;
+    $defs[name] = schema;
+    return { $ref: `#/$defs/${name}` };
+  });
+  return { ...tool(p), $defs };
+}
+
+const reversed = (root) =>
+  rewritten(root, (schema) => {
+    const key = ['allOf', 'anyOf', 'oneOf'].find((each) => schema[each]);
+    return key ? { ...schema, [key]: schema[key].toReversed() } : schema;
+  });
+const inParts = (root) =>
+  rewritten(root, ({ type, required, ...rest }) => ({
+    allOf: [rest, type ? { type } : {}, required ? { required } : {}],
+  }));
+const refPairs = pairs.map(([old, now], index) => [index % 3 ? withRefs(old) : inParts(old), withRefs(now)]);
+
+test.each([
+  ['$ref', withRefs],
+  ['its lists in reverse', reversed],
+  ['its keywords spread over an allOf', inParts],
+  ['all three', (root) => withRefs(reversed(tool(inParts(root.properties.p))))],
+])(
+  'a schema written with %s is compatible, either way and on either side',
+  (_form, rewrite) => {
+    for (const root of pairs.flatMap(([old]) => [old, withOneOf(old)]))
+      for (const side of ['input', 'output'])
+        for (const pair of [
+          [root, rewrite(root)],
+          [rewrite(root), root],
+        ])
+          expect(
+            readVerdicts(side, ...pair).filter(({ level }) => level !== 'compatible'),
+            JSON.stringify(pair),
+          ).toEqual([]);
+  },
+  60_000,
+);
+
 // This uses the reading alone, since the search for examples would cover up its mistakes.
 test.each([
   ['input', 'anyOf', pairs],
   ['output', 'anyOf', pairs],
   ['input', 'oneOf', oneOfPairs],
   ['output', 'oneOf', oneOfPairs],
-])('a compatible %s with %s loses no sampled value', (side, _union, all) => {
-  // A field that is added to a closed output is the one exception, and its note says so.
-  const isSafe = ({ level, note = '' }) => level === 'compatible' && !note.includes('no other fields');
-  const compatible = all.filter((pair) => readVerdicts(side, ...pair).every(isSafe));
-  expect(compatible.length).toBeGreaterThan(50);
-  for (const pair of compatible) {
-    const [from, to] = directed(side, pair);
-    const values = Array.from({ length: 25 }, (_, seed) => randomValid(from, `test ${seed}`));
-    expect(
-      values.filter((value) => value && !takes(to, value)),
-      JSON.stringify(pair),
-    ).toEqual([]);
-  }
-});
+  ['input', '$ref and allOf', refPairs],
+  ['output', '$ref and allOf', refPairs],
+])(
+  'a compatible %s with %s loses no sampled value',
+  (side, _union, all) => {
+    // A field that is added to a closed output is the one exception, and its note says so.
+    const isSafe = ({ level, note = '' }) => level === 'compatible' && !note.includes('no other fields');
+    const compatible = all.filter((pair) => readVerdicts(side, ...pair).every(isSafe));
+    expect(compatible.length).toBeGreaterThan(50);
+    for (const pair of compatible) {
+      const [from, to] = directed(side, pair);
+      const values = Array.from({ length: 25 }, (_, seed) => randomValid(from, `test ${seed}`));
+      expect(
+        values.filter((value) => value && !takes(to, value)),
+        JSON.stringify(pair),
+      ).toEqual([]);
+    }
+  },
+  60_000,
+);
 
 test.each(['input', 'output'])(
   'a breaking %s nearly always has an example, and each is true',
@@ -140,7 +215,7 @@ test('a field that moved into a nested anyOf is not called removed', async () =>
   expect(verdicts.filter(({ message }) => /removed/.test(message))).toMatchObject([{ path: 'input p.c' }]);
 });
 
-test('a refused value is found where reading the parts one by one sees no harm', async () => {
+test('a field that two parts of an allOf disagree about is lost', async () => {
   const [old, now] = [{}, { a: integer }].map((more) => ({ allOf: [open({ a: text }), open(more)] }));
   expect(await judgeSchemas('input', old, now)).toContainEqual(
     expect.objectContaining({ level: 'breaking', example: { a: '' } }),

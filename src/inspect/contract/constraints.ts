@@ -21,9 +21,33 @@ export interface SchemaChange {
 }
 
 /** Keywords that only tell people about a value. */
-export const WORDS = ['description', 'title', 'default', 'examples', 'example', 'deprecated', '$comment'];
+export const WORDS = [
+  'description',
+  'title',
+  'default',
+  'examples',
+  'example',
+  'deprecated',
+  '$comment',
+  'readOnly',
+  'writeOnly',
+  'externalDocs',
+];
 /** Keywords that matter only through a `$ref`. */
 export const UNSEEN = ['$defs', 'definitions', '$id'];
+
+/** Formats that refuse nothing. zod writes the last three beside a `pattern` that says it all. */
+const HINT_FORMATS = [
+  'password',
+  'binary',
+  'path',
+  'textarea',
+  'float',
+  'double',
+  'starts_with',
+  'ends_with',
+  'includes',
+];
 
 const ALL_TYPES = ['string', 'number', 'boolean', 'null', 'array', 'object'];
 const COUNTED = { string: 'Length', array: 'Items', object: 'Properties' };
@@ -167,6 +191,19 @@ function compareNumberLimits(before: JsonObject, after: JsonObject, say: Say): v
     if (before[name] === true || after[name] === true) compareKeyword(name, before, after, say);
 }
 
+/** The schema without a format that refuses none of its values. */
+function withoutHint(schema: JsonObject): JsonObject {
+  const [format, types] = [String(schema.format), typesOf(schema)];
+  const isHint = HINT_FORMATS.includes(format) || (format === 'int64' && !types.includes('number'));
+  return isHint ? omit(schema, (key) => key === 'format') : schema;
+}
+
+function compareFormats(before: JsonObject, after: JsonObject, say: Say): void {
+  const [old, now] = [withoutHint(before), withoutHint(after)];
+  if (old.format === now.format) compareKeyword('format', before, after, (_effect, message) => say('same', message));
+  else compareKeyword('format', old, now, say);
+}
+
 /** A limit counts only for a type that both schemas allow: `maxLength` says nothing about a number. */
 function compareLimits(before: JsonObject, after: JsonObject, say: Say): void {
   const shares = (type: string) => bothAllow(before, after, type);
@@ -175,9 +212,10 @@ function compareLimits(before: JsonObject, after: JsonObject, say: Say): void {
     compareBound([`min${name}`], 1, before, after, say);
     compareBound([`max${name}`], -1, before, after, say);
   }
-  if (shares('string')) compareKeyword('pattern', before, after, say);
-  if (shares('string') || shares('integer')) compareKeyword('format', before, after, say);
-  if (shares('array')) compareKeyword('uniqueItems', before, after, say);
+  if (shares('string')) compareKeyword('pattern', withoutHint(before), withoutHint(after), say);
+  if (shares('string') || shares('integer')) compareFormats(before, after, say);
+  const mayRepeat = [before, after].every(({ maxItems }) => Number(maxItems ?? Infinity) > 1);
+  if (shares('array') && mayRepeat) compareKeyword('uniqueItems', before, after, say);
 }
 
 /** Every value that the schema may allow, if there are few. */

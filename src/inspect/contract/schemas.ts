@@ -1,8 +1,7 @@
 // Whether one JSON Schema allows more or less than another, place by place.
 import { preview } from '../../json/preview.js';
-import { followRef, inlined } from '../../json/schema-refs.js';
+import { followRef } from '../../json/schema-refs.js';
 import { arrayOr, child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
-import { fitsPattern } from '../values/sample.js';
 import {
   bothAllow,
   CONSTRAINTS,
@@ -12,7 +11,8 @@ import {
   UNSEEN,
   WORDS,
 } from './constraints.js';
-import { compareUnions, UNIONS } from './unions.js';
+import { conditionsOf, folded, groupOf, isIndivisible, itemAt, unnamedField } from './fold.js';
+import { compareUnions, hasUnionInParts, UNION_KEYWORDS } from './unions.js';
 
 const MOST_COMPARISONS = 200_000;
 const JUDGED = [
@@ -30,11 +30,11 @@ const JUDGED = [
 
 const only = (schema: JsonObject, key: string) => omit(schema, (each) => each !== key);
 
-/** What a field must meet when `properties` does not name it. */
-function unnamedField(schema: JsonObject, name: string): Json {
-  const matched = Object.entries(objectOr(schema.patternProperties)).find(([pattern]) => fitsPattern(pattern, name));
-  return matched?.[1] ?? schema.additionalProperties ?? schema.unevaluatedProperties ?? true;
-}
+/** What folding left in `allOf`, each with the name of its group of keywords. */
+const unjoined = ({ allOf }: JsonObject): [string, JsonObject][] =>
+  arrayOr(allOf)
+    .map(objectOr)
+    .flatMap((part) => (isIndivisible(part) ? [['allOf', part]] : conditionsOf(part)));
 
 /** Changes to descriptions and the like, which do not alter what is allowed. */
 function wordingChanges(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
@@ -59,10 +59,10 @@ class Comparison {
   ) {}
 
   compare(old: Json, now: Json, path: string): SchemaChange[] {
-    if (this.#isSame(old, now) || this.#open.some(([a, b]) => a === old && b === now)) return [];
+    if (this.#isSame(old, now) || this.#open.some(([a, b]) => deepEqual(a, old) && deepEqual(b, now))) return [];
     if (this.#left-- < 0 || this.#open.length > 200)
       return [{ path, effect: 'unknown', message: 'the schemas are too large to compare from here on' }];
-    const [before, after] = [inlined(old, this.oldRoot), inlined(now, this.newRoot)];
+    const [before, after] = [folded(old, this.oldRoot), folded(now, this.newRoot)];
     if (before === false && after === false) return [];
     if (before === false || after === false)
       return [
@@ -73,7 +73,10 @@ class Comparison {
         },
       ];
     this.#open.push([old, now]);
-    const changes = this.#compareObjects(objectOr(before), objectOr(after), path);
+    const changes =
+      'allOf' in before || 'allOf' in after
+        ? this.#compareUnjoined(before, after, path)
+        : this.#compareObjects(before, after, path);
     this.#open.pop();
     return changes;
   }
@@ -98,22 +101,17 @@ class Comparison {
   #compareObjects(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
     const changes = wordingChanges(before, after, path);
     const say: Say = (effect, message) => changes.push({ path, effect, message });
-    const hasSameUnions = UNIONS.every((key) => this.#isSame(only(before, key), only(after, key)));
-    if (!hasSameUnions) {
-      const [old, now] = [
-        { schema: before, root: this.oldRoot },
-        { schema: after, root: this.newRoot },
-      ];
-      return [...changes, ...compareUnions(old, now, path, (a, b) => this.compare(a, b, path))];
-    }
+    const hasSameUnions = UNION_KEYWORDS.every((key) => this.#isSame(only(before, key), only(after, key)));
+    if (!hasSameUnions) return [...changes, ...this.#compareUnions(before, after, path)];
     const unjudged = [...new Set([...Object.keys(before), ...Object.keys(after)])].filter(
       (key) => !JUDGED.includes(key) && !this.#isSame(only(before, key), only(after, key)),
     );
-    const isOpaque =
-      unjudged.some((key) => key === '$ref' || key === 'allOf') &&
-      ['$ref', 'allOf'].some((key) => key in before !== key in after);
-    changes.push(...unjudged.flatMap((key) => this.#compareOtherKeyword(key, before, after, path)));
-    if (isOpaque) return changes;
+    for (const key of unjudged) {
+      const message = key === '$ref' ? 'what its $ref points at may have changed' : `"${key}" changed`;
+      say(key.startsWith('x-') ? 'same' : 'unknown', message);
+    }
+    // A $ref that cannot be followed may hold all that the other schema spells out.
+    if ('$ref' in before !== '$ref' in after) return changes;
     compareConstraints(before, after, say);
     return [
       ...changes,
@@ -122,22 +120,46 @@ class Comparison {
     ];
   }
 
-  #compareOtherKeyword(key: string, before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
-    const parts = this.#partsOf(key, before, after);
-    if (parts) return parts.flatMap(([old, now]) => this.compare(old, now, path));
-    const message = key === '$ref' ? 'what its $ref points at may have changed' : `"${key}" changed`;
-    return [{ path, effect: key.startsWith('x-') ? 'same' : 'unknown', message }];
+  #compareUnions(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const old = { schema: before, root: this.oldRoot };
+    const now = { schema: after, root: this.newRoot };
+    return compareUnions(old, now, path, (a, b) => this.compare(a, b, path));
   }
 
-  /** A value must meet all parts of an `allOf`, and what a `$ref` points at, so each can be compared by itself. */
-  #partsOf(key: string, before: JsonObject, after: JsonObject): [Json, Json][] | undefined {
-    if (key !== 'allOf' && key !== '$ref') return undefined;
-    const parts = (schema: JsonObject, root: Json) =>
-      key === 'allOf' ? arrayOr(schema.allOf) : [followRef(schema.$ref, root) ?? []].flat();
-    const [old, now] = [parts(before, this.oldRoot), parts(after, this.newRoot)];
-    return old.length > 0 && old.length === now.length
-      ? old.map((part, index) => [part, now[index] as Json])
-      : undefined;
+  /** A value must meet every condition, so those of one kind can be compared by themselves, in any order. */
+  #compareUnjoined(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
+    const groups = new Set([before, after].flatMap(unjoined).map(([group]) => group));
+    const rest = (schema: JsonObject) => omit(schema, (key) => key === 'allOf' || groups.has(groupOf(key)));
+    const partsOf = (schema: JsonObject, group: string) =>
+      [...unjoined(schema), ...conditionsOf(omit(schema, (key) => key === 'allOf'))].flatMap(([name, part]) =>
+        name === group ? [part] : [],
+      );
+    const cannotPair = partsOf(before, 'allOf').length !== partsOf(after, 'allOf').length;
+    // These keywords see into the parts, so a part that allows more can make the whole allow less.
+    const seesParts = [before, after].some(isIndivisible) && !this.#isSame(before.allOf, after.allOf);
+    if (cannotPair || seesParts) return [{ path, effect: 'unknown', message: '"allOf" changed' }];
+    const changes = [
+      ...this.#compareObjects(rest(before), rest(after), path),
+      ...[...groups].flatMap((group) => this.#compareParts(partsOf(before, group), partsOf(after, group), path)),
+    ];
+    if (![before, after].some(hasUnionInParts) || changes.every(({ effect }) => effect === 'same')) return changes;
+    // One union may rule out the very alternative that another gained or lost, so their combinations are compared.
+    return [...wordingChanges(before, after, path), ...this.#compareUnions(before, after, path)];
+  }
+
+  #compareParts(old: Json[], now: Json[], path: string): SchemaChange[] {
+    const changes: SchemaChange[] = [];
+    const [gone, added]: [Json[], Json[]] = [[], [...now]];
+    for (const part of old) {
+      const row = added.map((each) => this.compare(part, each, path));
+      const twin = row.findIndex((found) => found.every(({ effect }) => effect === 'same'));
+      if (twin < 0) gone.push(part);
+      else added.splice(twin, 1);
+      changes.push(...(row[twin] ?? []));
+    }
+    for (let index = 0; index < Math.max(gone.length, added.length); index++)
+      changes.push(...this.compare(gone[index] ?? true, added[index] ?? true, path));
+    return changes;
   }
 
   #compareFields(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
@@ -197,14 +219,12 @@ class Comparison {
   }
 
   #compareItems(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
-    const [old = [], now = []] = [before, after].map(({ prefixItems, items }) => arrayOr(prefixItems ?? items));
-    const [oldRest = true, newRest = true] = [before, after].map(({ items, additionalItems }) =>
-      Array.isArray(items) ? additionalItems : items,
-    );
-    const positions = Array.from({ length: Math.max(old.length, now.length) }, (_, index) =>
-      this.compare(old[index] ?? oldRest, now[index] ?? newRest, `${path}[${index}]`),
-    );
-    return [...positions.flat(), ...this.compare(oldRest, newRest, `${path}[]`)];
+    const named = Math.max(arrayOr(before.prefixItems).length, arrayOr(after.prefixItems).length);
+    // Past the lower maxItems, one of the two allows no item. That is told as a change of the limit.
+    const reach = Math.min(Number(before.maxItems ?? Infinity), Number(after.maxItems ?? Infinity));
+    return Array.from({ length: Math.min(named + 1, reach) }, (_, index) =>
+      this.compare(itemAt(before, index), itemAt(after, index), `${path}[${index < named ? index : ''}]`),
+    ).flat();
   }
 }
 

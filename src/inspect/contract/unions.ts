@@ -1,22 +1,23 @@
 // Compares two schemas of which at least one is an `anyOf` or a `oneOf`, alternative by alternative.
 import { preview } from '../../json/preview.js';
-import { inlined } from '../../json/schema-refs.js';
-import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
-import { allowsType, type SchemaChange, typesOf, UNSEEN, valuesOf, WORDS } from './constraints.js';
+import { arrayOr, child, isString, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
+import { type SchemaChange, typesOf, UNSEEN, valuesOf, WORDS } from './constraints.js';
+import { fieldOf, folded } from './fold.js';
+import { areApart, differInTag, type Rooted, sharedTypes, tagsOf } from './overlap.js';
 
-export const UNIONS = ['anyOf', 'oneOf'];
+const UNIONS = ['anyOf', 'oneOf'];
+export const UNION_KEYWORDS = [...UNIONS, 'discriminator'];
 const DEEPEST = 8;
+const MOST_COMBINATIONS = 256;
 
-interface Rooted {
-  schema: JsonObject;
-  root: Json;
+interface Union {
+  members: JsonObject[];
+  /** The positions of two members of a `oneOf` that one value may fit. Such a value is refused. */
+  collisions: [number, number][];
 }
 
-/** The changes between one alternative and each on the other side. There is a gap where they share no type. */
+/** The changes between one alternative and each on the other side. There is a gap where types or tags differ. */
 type Row = (SchemaChange[] | undefined)[];
-
-const overlap = (a: JsonObject, b: JsonObject) =>
-  typesOf(a).some((type) => allowsType(typesOf(b), type)) || typesOf(b).some((type) => allowsType(typesOf(a), type));
 
 /** One alternative for each listed value, or else for each type. */
 function split(schema: JsonObject): JsonObject[] {
@@ -26,31 +27,59 @@ function split(schema: JsonObject): JsonObject[] {
   return typesOf(schema).map((type) => ({ ...omit(schema, (key) => key === 'nullable'), type }));
 }
 
-/** The alternatives that a schema allows, each with the keywords beside the union folded in. Nothing when they clash. */
-function alternatives({ schema, root }: Rooted, depth = 0): JsonObject[] | undefined {
-  if (depth > DEEPEST) return undefined;
-  const key = UNIONS.find((each) => Array.isArray(schema[each]));
-  const rest = omit(schema, (each) => [key, '$schema', ...WORDS, ...UNSEEN].includes(each));
-  if (!key) return split(rest);
-  const found: JsonObject[] = [];
-  for (const written of arrayOr(schema[key]).filter((each) => each !== false)) {
-    const branch = objectOr(inlined(written, root));
-    if (Object.keys(rest).some((each) => each in branch && !deepEqual(branch[each], rest[each]))) return undefined;
-    const inner = alternatives({ schema: { ...rest, ...branch }, root }, depth + 1);
-    if (!inner) return undefined;
-    found.push(...inner.map((each) => ({ ...omit(branch, (word) => !WORDS.includes(word)), ...each })));
-  }
-  return found;
+const unionKey = (schema: JsonObject) => UNIONS.find((key) => Array.isArray(schema[key]));
+
+/** The unions that folding left in `allOf`, because a schema holds only one of each kind. */
+const unionsInParts = ({ allOf }: JsonObject) =>
+  arrayOr(allOf)
+    .map(objectOr)
+    .filter((part) => unionKey(part) && Object.keys(part).length === 1);
+
+export const hasUnionInParts = (schema: JsonObject): boolean => unionsInParts(schema).length > 0;
+
+/** The schema with one union from its `allOf` moved up. Nothing when they combine in too many ways. */
+function withUnionOnTop(schema: JsonObject): JsonObject | undefined {
+  const parts = unionsInParts(schema);
+  const [first] = parts;
+  if (!first || unionKey(schema)) return schema;
+  const combinations = parts.reduce((total, part) => total * arrayOr(part.anyOf ?? part.oneOf).length, 1);
+  if (combinations > MOST_COMBINATIONS) return undefined;
+  return { ...schema, ...first, allOf: arrayOr(schema.allOf).filter((part) => part !== first) };
 }
 
-/** They have different constants, themselves or in a field that both require. */
-function areApart(a: JsonObject, b: JsonObject): boolean {
-  const differ = (x: Json | undefined, y: Json | undefined) =>
-    isObject(x) && isObject(y) && 'const' in x && 'const' in y && !deepEqual(x.const, y.const);
-  return (
-    differ(a, b) ||
-    arrayOr(a.required).some((name) => differ(child(a.properties, String(name)), child(b.properties, String(name))))
-  );
+const isImpossible = (member: JsonObject, root: Json) =>
+  member.type === 'object' && arrayOr(member.required).some((name) => !folded(fieldOf(member, String(name)), root));
+
+/** Adds the members of one branch. Those of a `oneOf` may collide with the members of earlier branches. */
+function addBranch(union: Union, branch: Union, isOneOf: boolean, root: Json): void {
+  const start = union.members.length;
+  for (const [a, b] of branch.collisions) union.collisions.push([start + a, start + b]);
+  for (const [a, rival] of (isOneOf ? union.members : []).entries())
+    for (const [b, member] of branch.members.entries())
+      if (!areApart(rival, member, root)) union.collisions.push([a, start + b]);
+  union.members.push(...branch.members);
+}
+
+/** The alternatives that a schema allows, each with the keywords beside the union folded in. Nothing when too large. */
+function alternatives({ schema: given, root }: Rooted, depth = 0): Union | undefined {
+  const schema = withUnionOnTop(given);
+  if (!schema || depth > DEEPEST) return undefined;
+  const key = unionKey(schema);
+  const rest = omit(schema, (each) => [key, 'discriminator', '$schema', ...WORDS, ...UNSEEN].includes(each));
+  if (!key) return { members: split(rest).filter((member) => !isImpossible(member, root)), collisions: [] };
+  // A server picks the member by this field, so it needs it even where each member gives it a default.
+  const tag = child(schema.discriminator, 'propertyName');
+  if (isString(tag)) rest.required = [...arrayOr(rest.required), tag];
+  const union: Union = { members: [], collisions: [] };
+  for (const written of arrayOr(schema[key])) {
+    const branch = folded({ ...rest, allOf: [...arrayOr(rest.allOf), written] }, root);
+    if (!branch) continue;
+    const inner = alternatives({ schema: branch, root }, depth + 1);
+    if (!inner) return undefined;
+    const members = inner.members.map((member) => ({ ...omit(branch, (word) => !WORDS.includes(word)), ...member }));
+    addBranch(union, { ...inner, members }, key === 'oneOf', root);
+  }
+  return union;
 }
 
 const count = (changes: SchemaChange[], effect: SchemaChange['effect']) =>
@@ -87,6 +116,32 @@ function against(index: number, rows: Row[], harm: 'narrower' | 'wider'): Schema
   return changes.filter((change) => told.includes(change.effect) && !hasMoved(change, row));
 }
 
+/** Names a member by its tag where it has one, since the start of its schema looks like that of any other. */
+function describe(member: JsonObject, tags: Map<string, Json[]>): string {
+  const [tag] = [...tags].sort(([, a], [, b]) => a.length - b.length);
+  return tag ? `with ${tag[0]} ${tag[1].map((value) => preview(value)).join(' or ')}` : preview(member);
+}
+
+/** Whether both have the same members, in any order, and the same ones collide. */
+function collideAlike(old: Union, now: Union, rows: Row[]): boolean {
+  const isSame = (changes: Row[number]) => changes?.every(({ effect }) => effect === 'same');
+  const twinOfNew = now.members.map((_, index) => rows.findIndex((row) => isSame(row[index])));
+  const twinOfOld = rows.map((row) => twinOfNew[row.findIndex(isSame)] ?? -1);
+  const summary = ({ collisions }: Union, twins: number[]) =>
+    [
+      ...twins,
+      ...collisions.map((pair) =>
+        pair
+          .map((index) => twins[index])
+          .sort()
+          .join('+'),
+      ),
+    ]
+      .sort()
+      .join();
+  return !twinOfNew.includes(-1) && summary(old, twinOfOld) === summary(now, twinOfNew);
+}
+
 export function compareUnions(
   before: Rooted,
   after: Rooted,
@@ -95,23 +150,25 @@ export function compareUnions(
 ): SchemaChange[] {
   const [old, now] = [alternatives(before), alternatives(after)];
   if (!old || !now) return [{ path, effect: 'unknown', message: 'its alternatives changed' }];
-  const rows = old.map((a) => now.map((b) => (overlap(a, b) ? compare(a, b) : undefined)));
-  const columns = now.map((_, index) => rows.map((row) => row[index]));
-  const side = (branches: JsonObject[], table: Row[], effect: 'narrower' | 'wider', verb: string) =>
-    branches.flatMap(
-      (branch, index): SchemaChange[] =>
-        against(index, table, effect) ?? [{ path, effect, message: `the alternative ${preview(branch)} was ${verb}` }],
+  const tagged = ({ members }: Union, root: Json) =>
+    members.map((schema) => ({ schema, tags: tagsOf({ schema, root }) }));
+  const [olds, news] = [tagged(old, before.root), tagged(now, after.root)];
+  const rows = olds.map((a) =>
+    news.map((b) =>
+      sharedTypes(a.schema, b.schema).length === 0 || differInTag(a.tags, b.tags)
+        ? undefined
+        : compare(a.schema, b.schema),
+    ),
+  );
+  const columns = news.map((_, index) => rows.map((row) => row[index]));
+  const side = (members: typeof olds, table: Row[], effect: 'narrower' | 'wider', verb: string) =>
+    members.flatMap(
+      ({ schema, tags }, index): SchemaChange[] =>
+        against(index, table, effect) ?? [
+          { path, effect, message: `the alternative ${describe(schema, tags)} was ${verb}` },
+        ],
     );
-  const changes = [...side(old, rows, 'narrower', 'removed'), ...side(now, columns, 'wider', 'added')];
-  // Under oneOf a value must fit exactly one, so an alternative that overlaps another takes values away.
-  const mayCollide = (branches: JsonObject[]) =>
-    branches.some((a, index) => branches.slice(0, index).some((b) => overlap(a, b) && !areApart(a, b)));
-  const isSubtle = (after.schema.oneOf && mayCollide(now)) || (before.schema.oneOf && mayCollide(old));
-  const hasChanged =
-    changes.some(({ effect }) => effect !== 'same') ||
-    'oneOf' in before.schema !== 'oneOf' in after.schema ||
-    old.length !== now.length;
-  return isSubtle && hasChanged
-    ? [...changes, { path, effect: 'unknown', message: 'its oneOf changed, and the alternatives may overlap' }]
-    : changes;
+  const changes = [...side(olds, rows, 'narrower', 'removed'), ...side(news, columns, 'wider', 'added')];
+  if (old.collisions.length + now.collisions.length === 0 || collideAlike(old, now, rows)) return changes;
+  return [...changes, { path, effect: 'unknown', message: 'its oneOf changed, and the alternatives may overlap' }];
 }
