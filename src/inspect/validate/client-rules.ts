@@ -14,7 +14,7 @@ import {
 } from '../../json/value.js';
 import { ajvDraft7 } from '../../libraries.js';
 import { messageOf } from '../../problem.js';
-import { metaSchemaMismatch } from './meta-schemas.js';
+import { coercedDraft07Mismatch, metaSchemaMismatch } from './meta-schemas.js';
 import { booleanProperty } from './schemas.js';
 
 export const CLIENTS = [
@@ -57,15 +57,25 @@ const COMBINATORS = ['oneOf', 'anyOf', 'allOf'];
 const WHOLE_LIST = 'refuse the whole list because of';
 const VSCODE_SOURCE =
   'https://github.com/microsoft/vscode-copilot-chat/blob/main/src/extension/tools/common/toolSchemaNormalizer.ts';
+const UNSEEN_BY_VSCODE = [
+  '$defs',
+  'definitions',
+  'prefixItems',
+  'additionalItems',
+  'unevaluatedItems',
+  'unevaluatedProperties',
+  'propertyNames',
+  'dependentSchemas',
+];
 const GEMINI_FIELDS_SOURCE = 'https://github.com/taylorwilsdon/google_workspace_mcp/issues/1099';
 
 const hasType = (schema: JsonObject, type: string) => [schema.type].flat().includes(type);
 
 /** A check of every schema within one of a tool's two, which names the first that breaks the rule. */
 const anywhereIn =
-  (field: string, breaks: (found: Subschema) => boolean, complaint: string): ToolCheck =>
+  (field: string, breaks: (found: Subschema, all: Subschema[]) => boolean, complaint: string): ToolCheck =>
   (tool) => {
-    const [first, ...others] = subschemas(tool[field]).filter(breaks);
+    const [first, ...others] = subschemas(tool[field]).filter((found, _, all) => breaks(found, all));
     const more = others.length > 0 ? ` (and ${others.length} more in this tool)` : '';
     return first && `${formatPath([field, ...first.path])} ${complaint}${more}.`;
   };
@@ -87,6 +97,12 @@ const lacksType = ({ schema, under }: Subschema) =>
 
 const requiresUndefined = ({ schema }: Subschema) =>
   arrayOr(schema.required).some((name) => isString(name) && child(schema.properties, name) === undefined);
+
+/** VS Code looks for arrays only under the keywords that it knows. */
+const isSeenByVscode = ({ path }: Subschema, all: Subschema[]) =>
+  !all.some(
+    (outer) => UNSEEN_BY_VSCODE.includes(outer.under ?? '') && outer.path.every((step, index) => step === path[index]),
+  );
 
 /** Compiles as the official client does when it lists tools: as draft-07, with patterns in Unicode mode. */
 function whyOfficialClientCannotCompile({ outputSchema }: JsonObject): string | undefined {
@@ -137,6 +153,13 @@ export const CLIENT_RULES = {
     ofServer: ({ tools }) =>
       tools.length > MOST_OPENAI_TOOLS && `It has ${tools.length} tools, and one request takes ${MOST_OPENAI_TOOLS}.`,
   },
+  'anthropic-tool-name': {
+    client: 'anthropic',
+    source: 'https://github.com/home-assistant/core/issues/147760',
+    date: '2025-06-29',
+    ofTool: ({ name }) =>
+      !/^[\w-]{1,128}$/.test(String(name)) && 'A name must be 1 to 128 letters, digits, "_" and "-".',
+  },
   'anthropic-root-combinator': {
     client: 'anthropic',
     source: 'https://github.com/makenotion/notion-mcp-server/issues/341',
@@ -145,8 +168,8 @@ export const CLIENT_RULES = {
   },
   'anthropic-argument-name': {
     client: 'anthropic',
-    source: 'https://github.com/freee/freee-mcp/issues/35',
-    date: '2025-08-21',
+    source: 'https://github.com/anthropics/claude-code/issues/79418',
+    date: '2026-07-20',
     ofTool({ inputSchema }) {
       const name = Object.keys(objectOr(child(inputSchema, 'properties'))).find((key) => !/^[\w.-]{1,64}$/.test(key));
       return (
@@ -197,13 +220,22 @@ export const CLIENT_RULES = {
   },
   'gemini-enum': {
     client: 'gemini',
-    source: 'https://github.com/router-for-me/CLIProxyAPI/issues/1260',
-    date: '2026-01-27',
+    source: 'https://github.com/decolua/9router/pull/380',
+    date: '2026-03-21',
     ofTool: anywhereIn(
       'inputSchema',
       ({ schema }) => 'enum' in schema && !hasType(schema, 'string'),
       'has "enum" without "type": "string"',
     ),
+  },
+  'vscode-draft': {
+    client: 'vscode',
+    source: VSCODE_SOURCE,
+    date: '2026-12',
+    ofTool({ inputSchema = {} }) {
+      const mismatch = coercedDraft07Mismatch(inputSchema);
+      return mismatch && `Its inputSchema is not valid as draft-07: ${mismatch}.`;
+    },
   },
   'vscode-array-items': {
     client: 'vscode',
@@ -211,7 +243,7 @@ export const CLIENT_RULES = {
     date: '2026-12',
     ofTool: anywhereIn(
       'inputSchema',
-      ({ schema }) => schema.type === 'array' && !schema.items,
+      (found, all) => found.schema.type === 'array' && !found.schema.items && isSeenByVscode(found, all),
       'is an array with no "items"',
     ),
   },
@@ -220,7 +252,7 @@ export const CLIENT_RULES = {
     effect: 'drop part of the schema of',
     source: VSCODE_SOURCE,
     date: '2026-12',
-    ofTool: atRoot([...COMBINATORS, 'not', 'if']),
+    ofTool: atRoot([...COMBINATORS, 'not', 'if', 'then', 'else']),
   },
   'cursor-name-length': {
     client: 'cursor',

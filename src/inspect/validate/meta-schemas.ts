@@ -57,7 +57,26 @@ const metaSchemas = new Map<Draft, ValidateFunction>();
 export function metaSchemaMismatch(schema: Json, draft: Draft): string | undefined {
   const validate = metaSchemas.get(draft) ?? compileMetaSchema(draft);
   metaSchemas.set(draft, validate);
-  validate(asDoubles(schema));
+  return mismatchWith(validate, schema);
+}
+
+let coercingDraft07: ValidateFunction | undefined;
+
+/** The same for ajv's own draft-07 with `coerceTypes`, under which "5" will do for a number. */
+export function coercedDraft07Mismatch(schema: Json): string | undefined {
+  if (!coercingDraft07) {
+    const Dialect = ajvClassFor('draft-07');
+    const ajv = new Dialect({ strict: false, validateFormats: false, coerceTypes: true });
+    // ajv never coerces under a meta-schema of its own, so this is a copy.
+    const own = ajv.getSchema(String(ajv.defaultMeta()))?.schema as JsonObject;
+    coercingDraft07 = ajv.compile(omit(own, (keyword) => keyword === '$id'));
+  }
+  return mismatchWith(coercingDraft07, schema);
+}
+
+function mismatchWith(validate: ValidateFunction, schema: Json): string | undefined {
+  // Coercion changes what it is given.
+  validate(structuredClone(asDoubles(schema)));
   // Each branch of an `anyOf` has an error. The deepest is the one that came nearest to matching.
   const [error] = (validate.errors ?? []).toSorted((a, b) => b.instancePath.length - a.instancePath.length);
   if (!error) return undefined;
