@@ -7,6 +7,9 @@ import type { DeadEnd } from './absence.js';
 import type { Field } from './tree.js';
 
 const MOST_NAMES = 200;
+const LONG_NAME = 10;
+/** These are close to the protocol's own fields, such as "content" and "_meta", and are seldom typos. */
+const EVERYDAY_NAMES = new Set(['error', 'errors', 'context', 'consent', 'meta']);
 const QUOTED = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"/g;
 const NAMED_STEP = /^(?:\.\.?([^.[*]+)|(?:\.\.)?\[\s*(?:'([^'\\]*)'|"([^"\\]*)")\s*\])$/;
 
@@ -85,13 +88,21 @@ function areRelated(a: string, b: string): boolean {
   return first === second || stem(a) === stem(b);
 }
 
+/** Two wrong letters in a short name often make another word, as "comment" is to "content". One slip, or a swap, is a typo. */
+function isSlip(name: string, other: string): boolean {
+  const [a = [], b = []] = [name, other].map((each) => [...each.toLowerCase().replace(/[-_ ]/g, '')]);
+  if (a.length >= LONG_NAME) return true;
+  for (const end of [0, -1])
+    while (a.length > 0 && a.at(end) === b.at(end)) for (const letters of [a, b]) letters.splice(end, 1);
+  return Math.max(a.length, b.length) <= 1 || (a.length === 2 && a.join() === b.reverse().join());
+}
+
 function intendedName({ name, canHold }: Parent, holders: JsonObject[]): string | undefined {
-  // A reply that went well has no "error", whatever else it has.
-  if (name === 'error' || holders.some((holder) => Object.hasOwn(holder, name))) return undefined;
+  if (EVERYDAY_NAMES.has(name) || holders.some((holder) => Object.hasOwn(holder, name))) return undefined;
   const names = new Set(holders.flatMap((holder) => Object.keys(holder).filter((key) => canHold(holder[key]))));
   return nearest(
     name,
-    [...names].slice(0, MOST_NAMES).filter((other) => !areRelated(name, other)),
+    [...names].slice(0, MOST_NAMES).filter((other) => !areRelated(name, other) && isSlip(name, other)),
   );
 }
 

@@ -4,7 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } from '../files/source.js';
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
-import type { Problem } from '../problem.js';
+import { InputError, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets.js';
 import { namesSecret } from '../text/secret-names.js';
 import { type ClientEntry, readClientEntry } from './client-config.js';
@@ -112,7 +112,12 @@ export class ServerKeys {
         ),
       );
     this.#readEnvFile();
-    if (entry) this.#addHeadersOf(entry);
+    if (!entry) return;
+    this.#addHeadersOf(entry);
+    if (this.#layers.every(({ value }) => value.command === undefined && value.url === undefined)) {
+      const message = `The server ${JSON.stringify(entry.location.path.at(-1))} has no "command" and no "url".`;
+      throw new InputError(problemAt(entry.location, message, 'Add one of them.', 'key'));
+    }
   }
 
   get(key: string): ServerKey | undefined {

@@ -69,6 +69,7 @@ http_headers = { X-Shelf = "novels", X-Room = "hall" }\nenv_http_headers = { X-S
 
 test.each([
   ['[mcp_servers.a]\nKEY = hunter2222', /config\.toml:2:\d+: This is not valid TOML/],
+  ['[mcp_servers.a]\nargs = []', /"a" has no "command"/],
   ['model = "m"', /no \[mcp_servers\.NAME\] table/],
   ['[mcp_servers.a]\nurl = "http://127.0.0.1:1"\nhttp_headers = 1', /"http_headers" must be/],
   ['[mcp_servers.a]\nurl = "http://127.0.0.1:1"\nbearer_token_env_var = "hunter2222-x"', /must be the name of/],
