@@ -1,9 +1,11 @@
 import { isObject, isString, type Json, mapStrings } from './json/value.js';
 import type { Problem } from './problem.js';
+import { asBytes, Base64Search, encodeLike } from './text/base64.js';
 import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './text/credentials.js';
+import { credentialsInData } from './text/data-credentials.js';
 import { starred } from './text/excerpt.js';
-import { Search, SHORTEST, type Sought } from './text/search.js';
-import { isCredential, isDistinctive, namesSecret, SHORTEST_GUESSED } from './text/secret-names.js';
+import { placesOf, Search, SHORTEST, type Sought } from './text/search.js';
+import { isCredential, isDistinctive, namesOrdinaryData, namesSecret, SHORTEST_GUESSED } from './text/secret-names.js';
 import { joinSpans, replaceSpans, type Span } from './text/spans.js';
 
 export const MASK = '***';
@@ -17,7 +19,12 @@ const UNFILLED_REFERENCE = /^\$\{\w+(:\w[^{}:]*)?\}$/;
 interface Secret extends Sought {
   /** What a warning calls it. One that is only masked out of caution has none. */
   name?: string;
+  /** Such as the id in PROJECT_KEY. It is masked out of caution, but a recording needs it as it is. */
+  isOrdinary?: boolean;
 }
+
+/** Gives what takes the place of a secret. */
+type Replace = (secret: string) => string;
 
 const maskSpans = (text: string, spans: Span[]) => replaceSpans(text, spans, () => MASK);
 
@@ -44,8 +51,17 @@ function findInTexts(value: Json, find: (text: string) => Secret | undefined): S
 /** The values that no output and no snapshot may hold. */
 export class Secrets {
   readonly #known = new Map<string, Secret>();
+  /** Those that were seen in passing, such as a session's cookie. See `maskKnown`. */
+  readonly #noticed = new Set<string>();
   /** Built on first use, and again after a secret is added. */
-  #searches: { all?: Search<Secret>; named?: Search<Secret>; halfMasked?: Search<Sought> } = {};
+  #searches: {
+    all?: Search<Secret>;
+    known?: Search<Secret>;
+    named?: Search<Secret>;
+    credentials?: Search<Secret>;
+    halfMasked?: Search<Sought>;
+    encoded?: Base64Search;
+  } = {};
   #hasNamed = false;
 
   /** Starts with the variables whose names say that they are secret: a server inherits them and may echo them. */
@@ -70,8 +86,7 @@ export class Secrets {
     const { username, password, searchParams } = new URL(text);
     if (password) this.#addPassword(percentDecoded(username), percentDecoded(password), shortest);
     for (const [name, value] of searchParams) {
-      if (namesSecret(name) && value.length >= shortest)
-        this.add(value, isCredential(name, value) ? `the URL parameter ${name}` : undefined);
+      if (namesSecret(name) && value.length >= shortest) this.#addByName(name, value, `the URL parameter ${name}`);
     }
   }
 
@@ -103,16 +118,59 @@ export class Secrets {
       if (line !== secret && line.length >= SHORTEST_GUESSED) this.add(line, KEY_LINE.test(line) ? name : undefined);
   }
 
-  mask = (text: string): string => {
+  /** Masks these credentials from now on. They give no warning. */
+  notice(credentials: string[]): void {
+    const { size } = this.#noticed;
+    for (const credential of credentials) this.#noticed.add(credential);
+    if (this.#noticed.size > size) this.#searches = {};
+  }
+
+  /** These secrets, and the credentials that the data shows by their form or their name. */
+  including(data: Json | undefined): Secrets {
+    const found = credentialsInData(data);
+    if (found.length === 0) return this;
+    const wider = new Secrets();
+    for (const secret of this.#known.values()) wider.#remember(secret);
+    wider.notice([...this.#noticed, ...found]);
+    return wider;
+  }
+
+  /**
+   * Leaves what was only noticed, and what is in Base64. A snapshot masks those after its own replacements, because
+   * stored snapshots rely on the replacements to find them.
+   */
+  maskKnown = (text: string): string => {
     if (this.#known.size === 0) return text;
-    const masked = maskSpans(text, this.#spansIn(text));
+    this.#searches.known ??= new Search([...this.#known.values()]);
+    const masked = maskSpans(text, this.#spansIn(text, this.#searches.known));
     return masked.includes(MASK) ? maskSpans(masked, this.#halfMaskedIn(masked)) : masked;
   };
+
+  mask = (text: string): string => {
+    if (this.#isEmpty) return text;
+    const known = this.maskKnown(text);
+    const masked = this.#noticed.size === 0 ? known : maskSpans(known, this.#spansIn(known));
+    return this.#splitEncoded(masked, MASK);
+  };
+
+  /** Leaves ordinary data that `mask` hides out of caution. `gap` goes between the pieces of Base64 around a secret. */
+  replaceCredentials(text: string, replace: Replace, gap?: string): string {
+    if (this.#isEmpty) return text;
+    this.#searches.credentials ??= new Search(this.#credentials);
+    const replaced = replaceSpans(text, this.#searches.credentials.spansIn(text), replace);
+    if (gap !== undefined) return this.#splitEncoded(replaced, gap);
+    return this.#encoded.replace(replaced, (bytes, encoded) =>
+      encodeLike(
+        encoded,
+        replaceSpans(bytes, this.#spansInBytes(bytes), (part) => replace(Buffer.from(part, 'latin1').toString())),
+      ),
+    );
+  }
 
   /** As `mask`, for text that we have shortened: a cut at "…" may have left part of a secret. */
   maskShown = (text: string): string => {
     const masked = this.mask(text);
-    if (this.#known.size === 0 || !masked.includes('…')) return masked;
+    if (this.#isEmpty || !masked.includes('…')) return masked;
     return masked
       .split('…')
       .map((piece, index, { length }) => maskSpans(piece, this.#all.spansAtCuts(piece, index > 0, index < length - 1)))
@@ -120,7 +178,7 @@ export class Secrets {
   };
 
   maskValue<Value extends Json>(value: Value, mask = this.mask): Value {
-    return this.#known.size === 0
+    return this.#isEmpty
       ? value
       : (mapStrings(value, mask, (key) => (key.length < SHORTEST_GUESSED ? key : mask(key))) as Value);
   }
@@ -149,16 +207,24 @@ export class Secrets {
     for (const secret of [password, basicCredentials]) if (secret.length >= shortest) this.add(secret, name);
   }
 
+  #addByName(name: string, value: string, label: string): void {
+    const known = this.#known.get(value);
+    if (known?.isOrdinary && namesOrdinaryData(name)) return;
+    this.add(value, isCredential(name, value) ? label : undefined);
+    const added = this.#known.get(value);
+    if (!known && added && namesOrdinaryData(name)) added.isOrdinary = true;
+  }
+
   #addVariable(name: string, value: string): void {
     if (namesSecret(name) && (value.length >= SHORTEST_GUESSED || this.#known.has(value)))
-      this.add(value, isCredential(name, value) ? name : undefined);
+      this.#addByName(name, value, name);
     if (value.includes('://')) this.addFromUrl(value, SHORTEST_GUESSED);
   }
 
   #addFound(text: string, { start, end, name, label }: Credential, previous?: string): void {
     const value = text.slice(start, end);
     if (isDistinctive(value)) {
-      this.add(value, isCredential(name, value) ? label : undefined);
+      this.#addByName(name, value, label);
       if (text.includes('://')) this.addFromUrl(text, SHORTEST_GUESSED);
       return;
     }
@@ -170,19 +236,59 @@ export class Secrets {
   #remember(secret: Secret): void {
     const key = `${secret.before ?? ''}${secret.value}${secret.after ?? ''}`;
     const known = this.#known.get(key);
-    if (known && !known.before && (known.name || !secret.name)) return;
+    if (known && !known.before && !known.isOrdinary && (known.name || !secret.name)) return;
     this.#known.set(key, secret);
     this.#hasNamed ||= secret.name !== undefined;
     this.#searches = {};
   }
 
   get #all(): Search<Secret> {
-    this.#searches.all ??= new Search([...this.#known.values()]);
+    this.#searches.all ??= new Search(this.#secrets);
     return this.#searches.all;
   }
 
-  #spansIn(text: string): Span[] {
-    return joinSpans(this.#all.spansIn(text)).map(({ start, end }) => {
+  get #isEmpty(): boolean {
+    return this.#known.size === 0 && this.#noticed.size === 0;
+  }
+
+  get #secrets(): Secret[] {
+    return [...this.#known.values(), ...Array.from(this.#noticed, (value) => ({ value }))];
+  }
+
+  get #credentials(): Secret[] {
+    return this.#secrets.filter(({ isOrdinary }) => !isOrdinary);
+  }
+
+  /** The secrets that no Base64 would hold by chance. */
+  get #distinctive(): string[] {
+    return this.#credentials.flatMap(({ value, before }) =>
+      !before && value.length >= SHORTEST_GUESSED && isDistinctive(value) ? value : [],
+    );
+  }
+
+  get #encoded(): Base64Search {
+    this.#searches.encoded ??= new Base64Search(this.#distinctive);
+    return this.#searches.encoded;
+  }
+
+  #spansInBytes(bytes: string): Span[] {
+    const spansOf = (value: string) =>
+      Array.from(placesOf(value, bytes), (start) => ({ start, end: start + value.length }));
+    return joinSpans(this.#distinctive.map(asBytes).flatMap(spansOf));
+  }
+
+  /** What is around a secret is encoded on its own, so that it comes out the same for a secret of any length. */
+  #splitEncoded(text: string, gap: string): string {
+    return this.#encoded.replace(text, (bytes) => {
+      const spans = this.#spansInBytes(bytes);
+      return [0, ...spans.map(({ end }) => end)]
+        .map((from, index) => Buffer.from(bytes.slice(from, spans[index]?.start), 'latin1').toString('base64url'))
+        .join(gap);
+    });
+  }
+
+  #spansIn(text: string, search = this.#all): Span[] {
+    return joinSpans(search.spansIn(text)).map(({ start, end }) => {
       // Stored snapshots have "\***" where the only escape is that of a secret's first "/".
       const keepsBackslash = text.startsWith('\\/', start) && this.#known.has(text.slice(start + 1, end));
       return { start: keepsBackslash ? start + 1 : start, end };

@@ -8,8 +8,10 @@ export function maskResult(result: TestResult, secrets: Secrets): TestResult {
   if (result.note) result.note = secrets.mask(result.note);
   for (const miss of result.strength?.missed ?? []) miss.path = secrets.mask(miss.path);
   if (result.status === 'passed') return result;
+  const quoted = result.failures.flatMap(({ expected, received }) => [expected, received]);
+  const all = secrets.including([result.request, result.reply, result.stderr, ...quoted].map((each) => each ?? null));
   const mask = <Value extends Json | undefined>(value: Value) =>
-    value === undefined ? value : secrets.maskValue(value, secrets.maskShown);
+    value === undefined ? value : all.maskValue(value, all.maskShown);
   return {
     ...result,
     failures: result.failures.map(({ path, message, expected, received, diff, mend }) => ({

@@ -1,7 +1,14 @@
 // Compares one part of a snapshot with a reply, after redacting and sorting both in the same way.
 import { interruptAt } from '../deadline.js';
 import { child, deepEqual, type Json, mapStrings, objectOr } from '../json/value.js';
-import { type HtmlCutter, inlineView, redactedData, redactedText, type SnapshotInput } from './formats.js';
+import {
+  type HtmlCutter,
+  inlineView,
+  redactedData,
+  redactedText,
+  type SnapshotInput,
+  withoutCredentials,
+} from './formats.js';
 import { NothingIncluded } from './redact.js';
 import { holdsData, type Part } from './spec.js';
 import { shortErrorForm, storedForm, unfold } from './unfold.js';
@@ -54,9 +61,9 @@ function redactedDocument(part: Part, input: SnapshotInput, cut?: HtmlCutter): J
 }
 
 /** Masks the stored snapshot as the reply is masked, because a word in it may be a secret in this environment. */
-function readMasked(storage: Storage, received: Json, { secrets }: SnapshotInput): Json | undefined {
+function readMasked(storage: Storage, received: Json, input: SnapshotInput): Json | undefined {
   const stored = 'read' in storage ? storage.read(received) : storage.expected && unfold(storage.expected);
-  return stored === undefined ? undefined : secrets.maskValue(stored);
+  return stored === undefined ? undefined : withoutCredentials(stored, input);
 }
 
 function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: HtmlCutter): Comparison {

@@ -35,9 +35,13 @@ export interface SnapshotInput {
 /** Takes out of a text what the `html` format beside this one excludes. */
 export type HtmlCutter = (text: string) => string;
 
+/** The last step for a reply, and the only one for a stored snapshot, which may be older than a rule for masking. */
+export const withoutCredentials = <Value extends Json>(value: Value, { secrets }: SnapshotInput): Value =>
+  secrets.including(value).maskValue(value);
+
 function maskedText({ views, secrets }: SnapshotInput, cut?: HtmlCutter): string | undefined {
   if (views.text === undefined) return undefined;
-  const text = secrets.mask(views.text);
+  const text = secrets.maskKnown(views.text);
   return cut ? cut(text) : text;
 }
 
@@ -46,8 +50,8 @@ export function redactedData(form: JsonObject, part: Part, input: SnapshotInput,
   const { views, secrets, deadline } = input;
   const text = part.include.length > 0 ? maskedText(input, cut) : undefined;
   // Masked after unfolding, where a secret has lost the escapes of its JSON text.
-  const masked = secrets.maskValue(unfold(form));
-  return redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline);
+  const masked = secrets.maskValue(unfold(form), secrets.maskKnown);
+  return withoutCredentials(redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline), input);
 }
 
 export async function redactedText(part: Part, input: SnapshotInput, cut?: HtmlCutter): Promise<string | undefined> {
@@ -61,7 +65,7 @@ export async function redactedText(part: Part, input: SnapshotInput, cut?: HtmlC
       part.prettify,
     );
   }
-  return replaceInText(text, part.replacements, input.deadline);
+  return withoutCredentials(replaceInText(text, part.replacements, input.deadline), input);
 }
 
 /** The payload that an inline snapshot may hold in place of the whole document. */
@@ -81,7 +85,9 @@ export function inlineView(expected: Json | undefined, document: Json, part: Par
     isObject(value) && Object.keys(value).some((key) => child(document, key) !== undefined);
   if (payload !== undefined) return namesResult(expected) || namesResult(payload) ? document : payload;
   const text = isString(expected) ? maskedText(input) : undefined;
-  return text === undefined ? document : replaceInText(text, part.replacements, input.deadline);
+  return text === undefined
+    ? document
+    : withoutCredentials(replaceInText(text, part.replacements, input.deadline), input);
 }
 
 export function serialise(value: Json, { format, prettify, sortKeys }: Part): string {

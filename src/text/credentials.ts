@@ -9,6 +9,9 @@ export interface Credential extends Span {
   label: string;
 }
 
+/** How the tokens of well-known services start, as a pattern. */
+export const TOKEN_START = String.raw`gh[pousr]_|github_pat_|glpat-|xox[abprs]-|[sr]k_(?:live|test)_|sk-(?:proj-|ant-)?|AIza|A[KS]IA|ya29\.|npm_|hf_`;
+
 /** Each pattern ends with the credential, which is its only group. */
 const FORMS: [name: string, label: string, pattern: RegExp][] = [
   [
@@ -24,6 +27,11 @@ const FORMS: [name: string, label: string, pattern: RegExp][] = [
     'token',
     'an access token',
     /(?<![\w./-])((?:gh[pousr]_|github_pat_|glpat-|xox[abp]-|[sr]k_(?:live|test)_|sk-(?=[\w-]{0,64}\d)|AIza)[\w-]{16,}|eyJ[\w-]{8,}\.eyJ[\w-]{8,}\.[\w-]*)/g,
+  ],
+  [
+    'token',
+    'an access token',
+    /(?<![\w.-])(A[KS]IA[A-Z\d]{16}\b|ya29\.[\w.-]{20,}[\w-]|(?:npm_|hf_|gh[pousr]_)[A-Za-z\d]{34,}|xox[rs]-[\w-]{16,})/g,
   ],
 ];
 
@@ -83,7 +91,7 @@ function namedIn(text: string, isArgument: boolean): Credential[] {
   return found;
 }
 
-function formsIn(text: string): Credential[] {
+export function formsIn(text: string): Credential[] {
   return FORMS.flatMap(([name, label, pattern]) =>
     Array.from(text.matchAll(pattern)).flatMap(({ index, 0: whole, 1: value = '' }) => {
       const end = index + whole.length;
@@ -94,7 +102,7 @@ function formsIn(text: string): Credential[] {
 
 export function credentialsIn(text: string, isArgument = false): Credential[] {
   // Most arguments are a word, a flag or a path. They need not wait for the patterns above to be compiled.
-  if (!/[\s:=,]|(^|[^\w./-])(gh._|github_|glpat|xox|[sr]k[_-]|AIza|eyJ)/.test(text)) return [];
+  if (!/[\s:=,]|(^|[^\w./-])(gh._|github_|glpat|xox|[sr]k[_-]|AIza|eyJ|A[KS]IA|ya29|npm_|hf_)/.test(text)) return [];
   return joinSpans([...namedIn(text, isArgument), ...formsIn(text)]);
 }
 

@@ -35,7 +35,7 @@ function spellingsOf({ value, before = '', after = '' }: Sought): string[] {
   return [...values].map((each) => withSpaces(before + each + after)).filter(({ length }) => length >= SHORTEST);
 }
 
-function* placesOf(needle: string, text: string, from = 0, step = needle.length): Generator<number> {
+export function* placesOf(needle: string, text: string, from = 0, step = needle.length): Generator<number> {
   for (let at = text.indexOf(needle, from); at >= 0; at = text.indexOf(needle, at + step)) yield at;
 }
 

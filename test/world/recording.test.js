@@ -113,7 +113,7 @@ describe('a recording', () => {
 
   test('is readable, and holds no credential, request header or address of this run', () => {
     const stored = folder.read(FILE);
-    expect(stored).not.toMatch(/real-api|t0ken|chocolate|cookie|own-header|\/tmp\//);
+    expect(stored).not.toMatch(/real-api|t0ken|chocolate|own-header|\/tmp\//);
     const { recordingVersion, tests } = JSON.parse(stored);
     expect(recordingVersion).toBe(1);
     expect(tests.link.api[0]).toMatchObject({

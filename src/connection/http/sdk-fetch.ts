@@ -4,6 +4,7 @@ import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { preview } from '../../json/preview.js';
 import { child, deepEqual, descend } from '../../json/value.js';
 import type { Secrets } from '../../secrets.js';
+import { credentialsInData } from '../../text/data-credentials.js';
 import { quote } from '../incoming.js';
 import { StoredLogin } from '../login/stored-login.js';
 import { type ConnectOptions, type Fault, type HttpSpec, UNSUPPORTED_VERSION } from '../model.js';
@@ -80,7 +81,12 @@ export class SdkFetch {
   constructor(options: SdkFetchOptions) {
     const { spec, secrets } = options;
     this.#options = options;
-    this.#wire = new Wire(options.onHttpExchange);
+    this.#wire = new Wire((exchange) => {
+      // The reply that sets a session's cookie may already hold it.
+      const cookies = { cookie: exchange.headers.cookie ?? exchange.headers.Cookie ?? '' };
+      secrets.notice(credentialsInData({ ...cookies, 'set-cookie': exchange.response.headers['set-cookie'] ?? [] }));
+      options.onHttpExchange?.(exchange);
+    });
     this.#signIn = tokenSourceFor(spec, secrets);
     this.streamAnswered = new Promise((resolve) => {
       this.#onStreamAnswered = resolve;

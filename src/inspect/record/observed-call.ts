@@ -3,6 +3,7 @@ import { Views } from '../../expect/views.js';
 import { isObject, isString, type Json, type JsonObject } from '../../json/value.js';
 import type { Secrets } from '../../secrets.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
+import { credentialsInData } from '../../text/data-credentials.js';
 import { isCredential, isDistinctive, suggestsSecret } from '../../text/secret-names.js';
 import type { ObservedCall } from '../writer/suite-writer.js';
 import type { FinishedCall } from './calls.js';
@@ -18,7 +19,10 @@ export function learnSecrets(value: Json, secrets: Secrets, key = ''): void {
   else if (!isString(value)) return;
   // A bare "key" is far more often that of a map.
   else if (key !== 'key' && suggestsSecret(key) && isCredential(key, value) && isDistinctive(value)) secrets.add(value);
-  else if (value.includes('://')) secrets.addFromUrl(value);
+  else {
+    if (value.includes('://')) secrets.addFromUrl(value);
+    secrets.notice(credentialsInData({ [key]: value }));
+  }
 }
 
 function nameOf({ tool, prompt, resource }: JsonObject): string {

@@ -5,6 +5,7 @@ import { stringifyCompactly } from '../../json/stringify.js';
 import type { Variables } from '../../json/template.js';
 import { isObject, isString, type Json, type JsonObject, mapFields, objectOr } from '../../json/value.js';
 import { MASK, type Secrets } from '../../secrets.js';
+import { credentialsInData } from '../../text/data-credentials.js';
 import { Captures } from './captures.js';
 import { Expectations } from './expectation.js';
 import { type CallWorld, type Piece, withWorld } from './pieces.js';
@@ -78,6 +79,9 @@ export class SuiteWriter {
     const { secrets } = this.#options;
     const sent = objectOr(this.#asSent({ ...observed.call, ...(client && { client }) }, '', world));
     const masked = secrets.maskValue(sent);
+    // A value that the call made up is no secret, even when it comes back as a "password".
+    const inReplies = credentialsInData([views?.result ?? null, views?.error ?? null, again?.result ?? null]);
+    secrets.notice(inReplies.filter((value) => !this.#captures.wasSent(value)));
     const second = again && { world: againWorld };
     const expectations = new Expectations({ secrets, captures: this.#captures, world, second });
     const expect = views && !keys.snapshot ? expectations.ofReply(views, again ?? views) : undefined;

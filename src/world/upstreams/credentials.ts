@@ -1,50 +1,58 @@
 // The credentials that pass through an upstream. The suite may know nothing of them, as with a token from a login.
-import { tryParseJson } from '../../json/parse.js';
-import { isObject, isString, type Json, mapFields, mapStrings } from '../../json/value.js';
+import { type Json, mapFields, mapStrings } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { MASK, Secrets } from '../../secrets.js';
 import { withoutScheme } from '../../text/credentials.js';
+import { credentialsInData, credentialsInQuery } from '../../text/data-credentials.js';
 import { isCredential, isDistinctive, namesSecretHeader } from '../../text/secret-names.js';
 import type { Answer } from './answer.js';
-import { parseForm, type SeenRequest } from './request.js';
+import type { Exchange, StoredRequest, StoredResponse } from './exchange.js';
+import type { SeenRequest } from './request.js';
+import { standInsIn } from './stand-ins.js';
 
-/** Narrower than the names of secret variables, because an API's own data often has a "key" or a "token". */
-const SECRET_FIELD =
-  /^((access|refresh|id|auth|session|api)[-_]?token|(client|api)[-_]?secret|(api|secret|private)[-_]?key|password)$/i;
-
-/** Cookies and headers such as x-remaining-tokens also hold short, everyday values. */
+/** Headers such as x-remaining-tokens also hold short, everyday values. */
 const SHORTEST_IN_HEADER = 16;
 
-function* secretFieldsIn(value: Json | undefined): Generator<string> {
-  if (Array.isArray(value)) for (const item of value) yield* secretFieldsIn(item);
-  if (!isObject(value)) return;
-  for (const [name, field] of Object.entries(value)) {
-    if (!isString(field)) yield* secretFieldsIn(field);
-    else if (SECRET_FIELD.test(name) && isDistinctive(field)) yield field;
-  }
-}
-
 function secretsInHeader(name: string, value: string): string[] {
-  const isLong = (text: string) => text.length >= SHORTEST_IN_HEADER;
   if (/authorization|api-?key/.test(name)) return isDistinctive(withoutScheme(value)) ? [value] : [];
-  if (!name.endsWith('cookie'))
-    return namesSecretHeader(name) && isCredential(name, value) ? [value].filter(isLong) : [];
-  const pairs = value.split(';', name === 'cookie' ? undefined : 1);
-  return pairs.map((pair) => pair.slice(pair.indexOf('=') + 1).trim()).filter(isLong);
+  const isSecret = !name.includes('cookie') && namesSecretHeader(name) && isCredential(name, value);
+  return isSecret && value.length >= SHORTEST_IN_HEADER ? [value] : [];
 }
 
-const secretHeadersIn = (headers: Answer['headers']): string[] =>
-  Object.entries(headers).flatMap(([name, values]) => [values].flat().flatMap((value) => secretsInHeader(name, value)));
-
-export const secretsInRequest = ({ headers, query, body }: SeenRequest): string[] => [
-  ...secretHeadersIn(headers),
-  ...secretFieldsIn([query, body]),
+const secretsInHeaders = (headers: Answer['headers']): string[] => [
+  ...Object.entries(headers).flatMap(([name, values]) =>
+    [values].flat().flatMap((each) => secretsInHeader(name, each)),
+  ),
+  ...credentialsInData(headers),
 ];
 
-export function secretsInAnswer({ headers, json, text = '' }: Answer): string[] {
-  const isForm = String(headers['content-type']).includes('x-www-form-urlencoded');
-  const body = json ?? (isForm ? parseForm(text) : tryParseJson(text));
-  return [...secretHeadersIn(headers), ...secretFieldsIn(body)];
+export const secretsInRequest = ({ path, headers, query, body }: SeenRequest): string[] => [
+  ...secretsInHeaders(headers),
+  ...credentialsInQuery(query),
+  ...credentialsInData([path, body]),
+];
+
+export function secretsInAnswer({ headers, json, text, base64 = '' }: Answer): string[] {
+  const body = json ?? text ?? Buffer.from(base64, 'base64').toString('latin1');
+  return [...secretsInHeaders(headers), ...credentialsInData(body)];
+}
+
+/** Masks on replay what was masked while recording, so that both give the same snapshot. */
+export function maskAsRecorded(
+  request: SeenRequest,
+  { base64 = '', ...answer }: StoredResponse,
+  secrets: Secrets,
+): void {
+  secrets.notice(secretsInRequest(request).map(withoutScheme));
+  for (const standIn of standInsIn([answer, base64])) secrets.add(standIn);
+}
+
+/** Of recorded requests that differ only in their stand-ins, those with the ones that the server sent back. */
+export function withSameStandIns(exchanges: Exchange[], request: StoredRequest): Exchange[] {
+  if (exchanges.length < 2) return exchanges;
+  const sent = standInsIn(request).sort().join();
+  const same = exchanges.filter((exchange) => standInsIn(exchange.request).sort().join() === sent);
+  return sent !== '' && same.length > 0 ? same : exchanges;
 }
 
 function secretsOf(values: string[]): Secrets {

@@ -48,5 +48,3 @@ export const restoreResponse = (response: StoredResponse, variables: Variables):
   headers: {},
   ...changeTexts(response, (text) => restorePlaceholders(text, variables)),
 });
-
-export { withoutSecrets } from './without-secrets.js';

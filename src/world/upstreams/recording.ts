@@ -5,12 +5,13 @@ import { displayPath } from '../../files/read.js';
 import { groupBy } from '../../group-by.js';
 import type { RecordingOutcome } from '../../results.js';
 import type { Secrets } from '../../secrets.js';
-import { type Exchange, withoutSecrets } from './exchange.js';
+import type { Exchange } from './exchange.js';
 import { type Exchanges, type Recorded, readRecorded, writeRecorded } from './recording-file.js';
 import { replayWarnings } from './replay-warnings.js';
 import { rerecord } from './rerecord.js';
 import type { Scene, Take } from './takes.js';
 import { withVariedHeaders } from './vary.js';
+import { Concealer } from './without-secrets.js';
 
 export const recordingFileOf = (suiteFile: string): string =>
   join(dirname(suiteFile), '__recordings__', `${basename(suiteFile)}.recording.json`);
@@ -19,6 +20,7 @@ export class Recording {
   readonly file: string;
   readonly records: boolean;
   readonly #secrets: Secrets;
+  readonly #concealer: Concealer;
   readonly #takes: Take[] = [];
   #stored?: Recorded;
 
@@ -26,6 +28,7 @@ export class Recording {
     this.file = recordingFileOf(suiteFile);
     this.records = records;
     this.#secrets = secrets;
+    this.#concealer = new Concealer(secrets);
   }
 
   /** What the file holds, or nothing when there is none. Throws an InputError. */
@@ -66,13 +69,14 @@ export class Recording {
   }
 
   /** What the file calls a test. */
-  readonly keyOf = (label: string): string => this.#secrets.mask(label);
+  readonly keyOf = (label: string): string => this.#secrets.maskKnown(label);
 
   /** Secrets are masked only now, because a token may be known as one only from a later request. */
-  #exchangesOf({ sent }: Take): Exchanges {
+  #exchangesOf({ label, sent }: Take): Exchanges {
+    const withoutSecrets = this.#concealer.forTest(label);
     const answered = sent.filter((each): each is Exchange & { upstream: string } => each.response !== undefined);
     const lists = [...groupBy(answered, ({ upstream }) => upstream)];
-    const toSaved = (list: Exchange[]) => withVariedHeaders(list).map((each) => withoutSecrets(each, this.#secrets));
+    const toSaved = (list: Exchange[]) => withVariedHeaders(list).map(withoutSecrets);
     return new Map(lists.map(([name, list]) => [name, toSaved(list)]));
   }
 }

@@ -1,10 +1,11 @@
 // Text in a recording. What differs from run to run is stored as {{workspace}}, {{upstreams.NAME}} or {{secret}}.
 // The same characters in the data get a backslash, as in {{\secret}}, so that data never becomes a placeholder.
 import { asText, type Variables } from '../../json/template.js';
-import { child, isObject, isString, type Json, mapLeaves } from '../../json/value.js';
-import { MASK, type Secrets } from '../../secrets.js';
+import { child, isObject, isString, type Json } from '../../json/value.js';
+import { MASK } from '../../secrets.js';
+import { hasStandIn, STAND_IN } from './stand-ins.js';
 
-const SECRET = '{{secret}}';
+export const SECRET = '{{secret}}';
 const PLACEHOLDER = /\{\{(\\*(?:secret|workspace|upstreams\.[\w-]+))\}\}/g;
 
 export const escapePlaceholders = (text: string): string => text.replace(PLACEHOLDER, '{{\\$1}}');
@@ -16,24 +17,9 @@ export function restorePlaceholders(text: string, variables: Variables): string 
   });
 }
 
-function concealText(text: string, { mask }: Secrets): string {
-  if (mask(text) === text) return text;
-  // Stars that the text already has are data. The last pass is for a secret that has such stars in it.
-  const pieces = text.split(MASK).map((piece) => mask(piece).replaceAll(MASK, SECRET));
-  return mask(pieces.join(MASK));
-}
-
-export function conceal<Value extends Json>(value: Value, secrets: Secrets): Value {
-  const inLeaf = (leaf: Json) => {
-    if (isString(leaf)) return concealText(leaf, secrets);
-    const isSecretNumber = leaf !== null && typeof leaf !== 'boolean' && secrets.mask(String(leaf)) === MASK;
-    return isSecretNumber ? SECRET : leaf;
-  };
-  return secrets.maskValue(mapLeaves(value, inLeaf) as Value);
-}
-
 function fitsText(stored: string, text: string): boolean {
-  const [first = '', ...middle] = stored.split(SECRET);
+  const open = hasStandIn(stored) ? stored.replace(STAND_IN, SECRET) : stored;
+  const [first = '', ...middle] = open.split(SECRET);
   const last = middle.pop();
   if (last === undefined) return stored === text;
   if (!text.startsWith(first)) return false;
@@ -46,7 +32,7 @@ function fitsText(stored: string, text: string): boolean {
   return text.slice(from).endsWith(last);
 }
 
-/** Whether the values are equal, but for what stands where the stored one has a secret. */
+/** Whether the values are equal, but for what stands where the stored one has a secret or a stand-in. */
 export function fits(stored: Json, value: Json | undefined): boolean {
   if (stored === SECRET) return value !== undefined && typeof value !== 'object';
   if (isString(stored)) return isString(value) && fitsText(stored, value);

@@ -2,7 +2,7 @@
 import type { Selector } from '../../json/path.js';
 import { messageOf } from '../../problem.js';
 import type { Answer } from './answer.js';
-import { secretsInAnswer, secretsInRequest } from './credentials.js';
+import { maskAsRecorded, secretsInAnswer, secretsInRequest, withSameStandIns } from './credentials.js';
 import {
   type Exchange,
   restoreResponse,
@@ -66,10 +66,11 @@ export class Tape {
     const forms = [request, this.#options.secrets.maskValue(request)];
     const isSame = ({ request: stored }: Exchange) =>
       stored.method === request.method && forms.some((form) => fits(...compared(stored, form, ignore)));
-    const own = this.exchangesWith(service.name).filter(isSame);
+    const own = withSameStandIns(this.exchangesWith(service.name).filter(isSame), request);
     const exchange = own.find((each) => !played.has(each)) ?? own.at(-1) ?? this.#borrowable(service.name).find(isSame);
     if (!exchange) return undefined;
     played.add(exchange);
+    maskAsRecorded(seen, exchange.response, this.#options.secrets);
     for (const each of [exchange, ...own]) asked.add(each);
     return exchange.response;
   }
