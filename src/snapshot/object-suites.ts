@@ -3,12 +3,12 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { findUpwards } from '../files/find-upwards.js';
 import { isWithin } from '../files/identity.js';
 import { readSource, type Source } from '../files/source.js';
 import { child, deepEqual } from '../json/value.js';
 import { nodeOs, tinyglobby } from '../libraries.js';
 import { unlessBadInput } from '../problem.js';
-import { findUpwards } from '../suite/config.js';
 import type { SnapshotSettings } from './spec.js';
 
 /** The file that an object stands for, when runSuite is given none. */

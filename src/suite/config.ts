@@ -1,5 +1,3 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
 import type { ServerSpec } from '../connection/model.js';
 import { type Located, problemAt, type Source } from '../files/source.js';
 import { child, isObject, type JsonObject, objectOr } from '../json/value.js';
@@ -27,12 +25,6 @@ export interface Config {
   /** A server that another tool's config describes in its own terms. */
   server?: ServerSpec;
   warnings?: Problem[];
-}
-
-/** The first of these files in the folder or above it. */
-export function findUpwards(folder: string, names: string[]): string | undefined {
-  const found = names.map((name) => join(folder, name)).find(existsSync);
-  return found ?? (dirname(folder) === folder ? undefined : findUpwards(dirname(folder), names));
 }
 
 /** The server of a suite, or with no suite that of the config and the command line. */

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { findUpwards } from '../../files/find-upwards.js';
 import { displayPath } from '../../files/read.js';
 import { readSource, sourceOfValue } from '../../files/source.js';
 import { findServer } from '../../inspect/generate/find-server.js';
 import { placeholdersIn } from '../../json/template.js';
 import { child, isObject, type Json, type JsonObject } from '../../json/value.js';
-import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
+import { CONFIG_NAME } from '../../suite/config.js';
 import { findSuites, suitesBelow } from '../../suite/discover.js';
 import { loadServer, loadSuites } from '../../suite/load.js';
 import type { Suite, Surroundings } from '../../suite/model.js';

@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { ServerFailure } from '../../connection/model.js';
+import { findUpwards } from '../../files/find-upwards.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
 import { countTools, describeCount } from '../../inspect/generate/count.js';
@@ -10,7 +11,7 @@ import { stringifyCompactly } from '../../json/stringify.js';
 import { deepEqual, isString, type JsonObject, objectOr } from '../../json/value.js';
 import type { TestResult } from '../../results.js';
 import { run } from '../../run/run.js';
-import { CONFIG_NAME, findUpwards } from '../../suite/config.js';
+import { CONFIG_NAME } from '../../suite/config.js';
 import { loadSuites } from '../../suite/load.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
