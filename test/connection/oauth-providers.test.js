@@ -94,7 +94,7 @@ test.each([
   expect([stderr, stderr.includes('open this URL')]).toEqual([expect.stringContaining(reason), false]);
 });
 
-test.each([undefined, []])('PKCE methods of %j give a warning, and PKCE is still sent', async (methods) => {
+test.each([[undefined], [[]]])('PKCE methods of %j give a warning, and PKCE is still sent', async (methods) => {
   const { seen, output } = await loggedIn({ metadata: { code_challenge_methods_supported: methods } });
   expect([output, seen.asked.code_challenge_method]).toEqual([expect.stringMatching(/warning .* no PKCE/), 'S256']);
 });
