@@ -29,8 +29,8 @@ function pydanticUnion(kinds, tag = (kind) => ({ ...text, const: kind })) {
   const model = (kind) => ({
     type: 'object',
     title: kind,
-    properties: { kind: tag(kind), [kind]: text },
-    required: 'default' in tag(kind) ? [kind] : ['kind', kind],
+    properties: { kind: tag(kind), [kind]: integer },
+    required: 'default' in tag(kind) ? [] : ['kind', kind],
   });
   const byKind = (make) => Object.fromEntries(kinds.map((kind) => [kind, make(kind)]));
   return {

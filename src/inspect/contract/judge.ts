@@ -4,6 +4,7 @@ import type { Json } from '../../json/value.js';
 import type { SchemaChange } from './constraints.js';
 import { Examples, rulesAt } from './examples.js';
 import { compareSchemas } from './schemas.js';
+import { withTagsRequired } from './unions.js';
 
 export const LEVELS = ['breaking', 'unknown', 'compatible'] as const;
 
@@ -84,7 +85,8 @@ function examplesFor(side: Side, old: Json, now: Json): Examples | undefined {
   }
 }
 
-export async function judgeSchemas(side: Side, old: Json, now: Json): Promise<Verdict[]> {
+export async function judgeSchemas(side: Side, before: Json, after: Json): Promise<Verdict[]> {
+  const [old, now] = [withTagsRequired(before), withTagsRequired(after)];
   const read = readVerdicts(side, old, now);
   const examples = examplesFor(side, old, now);
   const verdicts = examples ? await tryValues(read, examples) : read;

@@ -1,5 +1,6 @@
 // Compares two schemas of which at least one is an `anyOf` or a `oneOf`, alternative by alternative.
 import { preview } from '../../json/preview.js';
+import { subschemas } from '../../json/subschemas.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
 import { type SchemaChange, typesOf, UNSEEN, valuesOf, WORDS } from './constraints.js';
 import { fieldOf, folded } from './fold.js';
@@ -28,6 +29,16 @@ function split(schema: JsonObject): JsonObject[] {
 }
 
 const unionKey = (schema: JsonObject) => UNIONS.find((key) => Array.isArray(schema[key]));
+
+/** A server picks the member by the field that `discriminator` names, so it needs that field even if it has a default. */
+export function withTagsRequired(root: Json): Json {
+  const copy = structuredClone(root);
+  for (const { schema } of subschemas(copy)) {
+    const [tag, required] = [child(schema.discriminator, 'propertyName'), arrayOr(schema.required)];
+    if (unionKey(schema) && isString(tag) && !required.includes(tag)) schema.required = [...required, tag];
+  }
+  return copy;
+}
 
 /** The unions that folding left in `allOf`, because a schema holds only one of each kind. */
 const unionsInParts = ({ allOf }: JsonObject) =>
@@ -67,9 +78,6 @@ function alternatives({ schema: given, root }: Rooted, depth = 0): Union | undef
   const key = unionKey(schema);
   const rest = omit(schema, (each) => [key, 'discriminator', '$schema', ...WORDS, ...UNSEEN].includes(each));
   if (!key) return { members: split(rest).filter((member) => !isImpossible(member, root)), collisions: [] };
-  // A server picks the member by this field, so it needs it even where each member gives it a default.
-  const tag = child(schema.discriminator, 'propertyName');
-  if (isString(tag)) rest.required = [...arrayOr(rest.required), tag];
   const union: Union = { members: [], collisions: [] };
   for (const written of arrayOr(schema[key])) {
     const branch = folded({ ...rest, allOf: [...arrayOr(rest.allOf), written] }, root);
