@@ -1,7 +1,7 @@
 // Finds known strings inside Base64 and base64url, wherever in the encoded bytes they start.
 
 /** A line of 60 characters or more may go on in the next, as in MIME, also when the break is written as in JSON. */
-const ENCODED = /[\w+/-]{8,}(?:(?<=[\w+/-]{60})(?:\r?\n|(?:\\r)?\\n)[\w+/-]+)*={0,2}/g;
+const ENCODED = /[\w+/-]+(?:(?<=[\w+/-]{60})(?:\r?\n|(?:\\r)?\\n)[\w+/-]+)*={0,2}/g;
 const BREAK = /\r?\n|(?:\\r)?\\n/g;
 
 /** One character for each byte, so that any bytes come back unchanged. */

@@ -46,6 +46,11 @@ describe('a secret in Base64', () => {
     }
   });
 
+  test('is masked at the end of a large file', () => {
+    const encoded = btoa('x'.repeat(6e6) + VALUE);
+    expect(new Secrets({ API_KEY: VALUE }).mask(encoded).slice(-7)).toBe('eHh4***');
+  });
+
   test('is masked across a line break, and other Base64 stays', () => {
     const { mask } = new Secrets({ API_KEY: VALUE });
     const wrapped = (text) => btoa('x'.repeat(40) + text).replace(/.{60}/g, '$&\n');
