@@ -21,7 +21,11 @@ const DEFAULT_RUNS = 100;
 
 /** Gives the lines that say what was written. Throws an InputError. */
 function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invocation: Invocation): string[] {
-  if (writer.count === 0) return [`There is no error to write as a test, so ${displayPath(file)} was not written.`];
+  if (writer.count === 0) {
+    const hasError = findings.some(({ level }) => level === 'error');
+    const cause = hasError ? 'No test can repeat these errors' : 'There is no error to write as a test';
+    return [`${cause}, so ${displayPath(file)} was not written.`];
+  }
   const named = namedServer(invocation, file);
   // Each error was confirmed as the first call to a new server.
   const text = writer.parts({ ...(named && { server: named.value }), isolation: 'test' }).join('');
