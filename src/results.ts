@@ -45,9 +45,35 @@ export interface BudgetResult {
   tokenizer?: string;
 }
 
+/** One thing about this server, and the same about the one that `--against` names. */
+export interface BothSides<Value> {
+  here: Value;
+  other: Value;
+}
+
+/** How the times of a test compare with those of the other server. Above 1, this server is the slower. */
+export interface Against {
+  verdict: 'slower' | 'notSlower' | 'undecided';
+  /** The median, over the pairs, of this server's time divided by the other's. */
+  ratio: number;
+  /** The ends of the ratio's 99% confidence interval. */
+  low: number;
+  high: number;
+  pairs: number;
+  /** The largest ratio that is allowed, such as 1.1. */
+  limit: number;
+  medianMs: BothSides<number>;
+  /** Of one reply, as compact JSON. */
+  bytes: BothSides<number>;
+  tokens: BothSides<number>;
+}
+
 export interface Performance {
   budgets: BudgetResult[];
   timing?: Timing;
+  against?: Against;
+  /** Why `--against` has no figures for this test. */
+  notCompared?: string;
 }
 
 /** How many small changes to its reply would have failed a test. */
@@ -134,6 +160,8 @@ export interface SuiteResult extends SuiteHeading {
   /** With `--keep-workspace`. */
   keptWorkspaces?: KeptWorkspace[];
   recording?: RecordingOutcome;
+  /** With `--against`: each server's command and folder, or its URL. */
+  servers?: BothSides<string>;
   tests: TestResult[];
 }
 
@@ -209,6 +237,8 @@ export interface Report {
   errors: string[];
   interrupted?: true;
   budgetScale?: number;
+  /** The folder or URL that `--against` named. */
+  against?: string;
   shard?: Shard;
   coverage?: Coverage;
   strength?: Strength;
