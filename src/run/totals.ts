@@ -40,6 +40,16 @@ export function strengthErrors(strength: Strength | undefined): string[] {
   return [`Strength is ${strength.percent}%, below the threshold of ${strength.threshold}%.`];
 }
 
+/** A run with `--against` must not pass without having compared anything. A failed test explains itself. */
+export function againstErrors(suites: SuiteResult[], against: string | undefined): string[] {
+  const tests = suites.flatMap((suite) => suite.tests);
+  if (against === undefined || tests.some(({ status, performance }) => status === 'failed' || performance?.against))
+    return [];
+  return [
+    `No test was compared with ${against}. Give "performance: { iterations: 50 }" to a test that both servers can answer.`,
+  ];
+}
+
 const ALL_SKIPPED =
   'Every test of this run was skipped, so nothing was checked. Remove a "skip", or select other tests.';
 
