@@ -2,7 +2,7 @@ import type { Report, SuiteResult, TestResult } from '../results.js';
 import { printableLines } from '../text/printable.js';
 import { escapeMarkup } from './markup.js';
 import type { Reporter } from './reporter.js';
-import { explanation, firstFailure, placeOf, suiteTitle } from './wording.js';
+import { explanation, firstFailure, placeOf, suiteTitle, testNotes } from './wording.js';
 
 type Attributes = Record<string, string | number | undefined>;
 
@@ -38,7 +38,8 @@ function testCase(suite: SuiteResult, test: TestResult): string {
     const body = `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined })}`.trimStart();
     inner.push(element(errored ? 'error' : 'failure', { message: firstFailure(test) }, text(body)));
   }
-  if (test.note) inner.push(element('system-out', {}, text(test.note)));
+  const notes = testNotes(test).join('\n');
+  if (notes) inner.push(element('system-out', {}, text(notes)));
   if (stderr) inner.push(element('system-err', {}, text(stderr)));
   return element(
     'testcase',

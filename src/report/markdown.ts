@@ -7,6 +7,7 @@ import { summarise } from '../run/totals.js';
 import { printable, printableLines } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural } from '../text/words.js';
+import { COLUMNS, comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
 import { escapeMarkup } from './markup.js';
 import { defuse, type Reporter } from './reporter.js';
@@ -16,6 +17,10 @@ import { explanation, failedTests, placeOf, runNotes, snapshotCounts, suiteTitle
 // A comment on a pull request holds 65,536 characters.
 const MOST_DETAIL = 45_000;
 const MOST_PASSED = 8000;
+// The comparison takes its room from the detail of the failures.
+const MOST_COMPARED = 20_000;
+const MOST_LISTED = 4000;
+const LONGEST_LINE = 500;
 
 /** A zero-width space keeps a name from mentioning anyone, and an address from becoming a link. */
 const inline = (text: string) =>
@@ -67,7 +72,47 @@ function passedSection({ suites, summary }: Report): string {
   return `<details>\n<summary>${plural(summary.passed, 'passed test')}</summary>\n\n${lines.join('\n')}\n\n</details>`;
 }
 
-function failureSections(report: Report): string[] {
+function linesThatFit(lines: string[], room: number): string[] {
+  let length = 0;
+  return lines.filter((line) => {
+    length += line.length + 1;
+    return length <= room;
+  });
+}
+
+function shortList(items: string[]): string {
+  const lines = linesThatFit(
+    items.map((item) => `- ${inline(cut(item, LONGEST_LINE))}`),
+    MOST_LISTED,
+  );
+  if (lines.length < items.length) lines.push(`- … and ${items.length - lines.length} more lines`);
+  return lines.join('\n');
+}
+
+const tableRow = (cells: string[]) => `| ${cells.join(' | ')} |`;
+
+function comparisonSection(report: Report): string {
+  if (report.against === undefined) return '';
+  const { counts, rows, notCompared } = comparisonOf(report);
+  const shown = linesThatFit(
+    rows.map(({ cells }) => tableRow(cells.map(inline))),
+    MOST_COMPARED,
+  );
+  const head = [tableRow(COLUMNS), '| --- | ---: | ---: | --- | --- | ---: | ---: | ---: |'];
+  const hidden = rows.length - shown.length;
+  return [
+    `## Compared with ${inline(report.against)}`,
+    `Tests: ${counts}.`,
+    shown.length > 0 && [...head, ...shown].join('\n'),
+    hidden > 0 && `… and ${plural(hidden, 'more compared test')}. The HTML and JSON reports have them all.`,
+    shortList(serverLines(report)),
+    notCompared.length > 0 && `Not compared:\n\n${shortList(notCompared)}`,
+  ]
+    .filter(Boolean)
+    .join('\n\n');
+}
+
+function failureSections(report: Report, room: number): string[] {
   const failures = failedTests(report);
   const sections: string[] = [];
   let length = 0;
@@ -77,7 +122,7 @@ function failureSections(report: Report): string[] {
       .filter(Boolean)
       .join('\n\n');
     length += section.length;
-    if (length > MOST_DETAIL && sections.length > 0)
+    if (length > room && sections.length > 0)
       return [...sections, `… and ${failures.length - sections.length} more failed tests.`];
     sections.push(section);
   }
@@ -102,16 +147,19 @@ export function toMarkdown(report: Report): string {
   });
   const list = (items: string[]) => items.map((item) => `- ${inline(item)}`).join('\n');
   const section = (title: string, body: string) => body && `## ${title}\n\n${body}`;
+  const comparison = comparisonSection(report);
   const blocks = [
     `# mcp-jest: ${success ? 'passed' : 'failed'}`,
     Object.entries(facts)
       .flatMap(([label, fact]) => (fact ? `- **${label}:** ${inline(fact)}` : []))
       .join('\n'),
     [...runNotes(report), ...report.errors].map(inline).join('\n\n'),
+    comparison,
+    comparison && '## Suites',
     ['| Suite | File | Passed | Failed | Skipped | Time |', '| --- | --- | ---: | ---: | ---: | ---: |', ...rows].join(
       '\n',
     ),
-    section('Failures', failureSections(report).join('\n\n')),
+    section('Failures', failureSections(report, MOST_DETAIL - comparison.length).join('\n\n')),
     section('Warnings', list(suites.flatMap(({ warnings }) => warnings).slice(0, 50))),
     section('Strength', report.strength ? fenced(strengthLines(report).join('\n')) : ''),
     section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),

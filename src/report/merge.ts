@@ -4,6 +4,7 @@ import { problemAt, readSource } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
 import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
 import {
+  againstErrors,
   coverageErrors,
   strengthErrors,
   strictErrors,
@@ -20,6 +21,7 @@ const optional = (rule: unknown) => ({ $oneOf: [rule, { $present: false }] });
 const listOf = (item: unknown) => ({ $items: item });
 const fields = (names: string, rule: unknown) => Object.fromEntries(names.split(' ').map((name) => [name, rule]));
 const called = { name: text, called: flag };
+const bothSides = (rule: unknown) => fields('here other', rule);
 
 /** What the reporters rely on, in our own expectation language. */
 const REPORT = {
@@ -30,6 +32,7 @@ const REPORT = {
   snapshots: fields('matched written updated removed obsolete', number),
   errors: listOf(text),
   budgetScale: optional(number),
+  against: optional(text),
   shard: optional({ index: { $min: 1 }, count: { $min: 1, $max: 10_000 }, fingerprint: text }),
   strength: optional({ percent: number, threshold: optional(number) }),
   coverage: optional({
@@ -46,6 +49,7 @@ const REPORT = {
     warnings: listOf(text),
     obsoleteSnapshots: optional(listOf(text)),
     keptSnapshots: optional(listOf(fields('folder script', text))),
+    servers: optional(bothSides(text)),
     tests: listOf({
       name: text,
       status: { $enum: ['passed', 'failed', 'skipped'] },
@@ -57,6 +61,12 @@ const REPORT = {
       performance: optional({
         budgets: listOf({ name: text, limit: number }),
         timing: optional({ ...fields('count min p50 p95 max', number), histogram: listOf(number) }),
+        against: optional({
+          verdict: { $enum: ['slower', 'notSlower', 'undecided'] },
+          ...fields('ratio low high pairs limit', number),
+          ...fields('medianMs bytes tokens', bothSides(number)),
+        }),
+        notCompared: optional(text),
       }),
     }),
   }),
@@ -116,6 +126,21 @@ function checkShards(reports: Report[], files: string[]): Problem[] {
     : problems;
 }
 
+/** One table must not mix comparisons with different servers, nor stand for shards that compared nothing. */
+function checkAgainst(reports: Report[], files: string[]): Problem[] {
+  const expected = reports[0]?.against;
+  const how = (against?: string) => (against === undefined ? 'without --against' : `with --against ${against}`);
+  return reports.flatMap(({ against }, index) =>
+    against === expected
+      ? []
+      : {
+          file: displayPath(files[index] ?? ''),
+          message: `This report was made ${how(against)}, but ${displayPath(files[0] ?? '')} was made ${how(expected)}.`,
+          mend: 'Run every shard with the same --against.',
+        },
+  );
+}
+
 function joinItems<Item extends ItemCoverage>(
   items: Item[],
   join: (a: Item, b: Item) => Partial<Item> = () => ({}),
@@ -168,7 +193,11 @@ function checkMeasured(reports: Report[], thresholds: Thresholds): Problem[] {
 /** Throws an InputError when a file is no report, or a shard is missing or repeated. */
 export function mergeReports(files: string[], thresholds: Thresholds = {}): Report {
   const reports = files.map(readReport);
-  const problems = [...checkShards(reports, files), ...checkMeasured(reports, thresholds)];
+  const problems = [
+    ...checkShards(reports, files),
+    ...checkAgainst(reports, files),
+    ...checkMeasured(reports, thresholds),
+  ];
   const covered = reports.flatMap(({ coverage }) => coverage ?? []);
   if (problems.length > 0) throw new InputError(problems);
 
@@ -181,11 +210,12 @@ export function mergeReports(files: string[], thresholds: Thresholds = {}): Repo
       : undefined;
   const measured = reports.find(({ strength }) => strength)?.strength;
   const strength = measured && toStrength(suites, thresholds.strength ?? measured.threshold);
-  const { shard } = reports[0] ?? {};
+  const { shard, against } = reports[0] ?? {};
   const hasWarned = Number(shard?.count) > 1 && warnIfAllSkipped(suites);
   const errors = [
     ...new Set([
       ...reports.flatMap((report) => report.errors),
+      ...againstErrors(suites, against),
       ...coverageErrors(coverage),
       ...strengthErrors(strength),
       ...(hasWarned && shard?.strict ? strictErrors(suites) : []),
@@ -208,6 +238,7 @@ export function mergeReports(files: string[], thresholds: Thresholds = {}): Repo
     errors,
     interrupted: reports.find(({ interrupted }) => interrupted)?.interrupted,
     budgetScale: reports.find(({ budgetScale }) => budgetScale)?.budgetScale,
+    against,
     coverage,
     strength,
     suites,

@@ -1,7 +1,7 @@
 import type { Report, SuiteHeading, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { defuse, type Reporter } from './reporter.js';
-import { explanation, firstFailure, placeOf, suiteTitle } from './wording.js';
+import { explanation, firstFailure, placeOf, suiteTitle, testNotes } from './wording.js';
 
 const description = (text: string) => printable(text).replace(/[\\#]/g, '\\$&');
 
@@ -13,7 +13,8 @@ function diagnostics(suite: SuiteHeading, test: TestResult): string {
 function testPoint(number: number, suite: SuiteHeading, test: TestResult): string {
   const point = `${number} - ${description(`${suiteTitle(suite)} › ${test.name}`)}`;
   if (test.status === 'failed') return defuse(`not ok ${point}\n${diagnostics(suite, test)}`);
-  if (test.note) return defuse(`ok ${point}\n# ${printable(test.note)}\n`);
+  const comments = testNotes(test).map((note) => `# ${printable(note)}\n`);
+  if (comments.length > 0) return defuse(`ok ${point}\n${comments.join('')}`);
   const directive = test.status === 'skipped' ? ` # SKIP ${description(test.skipReason ?? '')}`.trimEnd() : '';
   return `ok ${point}${directive}\n`;
 }

@@ -1,8 +1,10 @@
+import { describeAgainst } from '../budget/against-words.js';
 import { groupBy } from '../group-by.js';
 import type { RecordingOutcome, Report, SuiteHeading, SuiteResult, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural, someOf } from '../text/words.js';
+import { comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
 import type { Palette } from './palette.js';
 import type { Detail, Reporter } from './reporter.js';
@@ -27,13 +29,19 @@ function testLine(test: TestResult, { verbose, timing }: Detail, colour: Palette
   const name = printable(test.name);
   if (status === 'skipped')
     return `  ${colour.yellow('○')} ${colour.dim(`${name} (skipped${skipReason ? `: ${printable(skipReason)}` : ''})`)}\n`;
-  let note = formatDuration(test.durationMs);
-  if (attempts !== undefined) note += `, ${plural(attempts, 'attempt')}`;
-  if (performance?.timing) note += `, ${timingLine(performance.timing)}`;
-  if (test.note) note += `, ${printable(test.note)}`;
-  if (performance && (verbose || timing))
-    note += performance.budgets.map((budget) => `, ${budgetLine(budget)}`).join('');
-  return `  ${status === 'passed' ? colour.green('✓') : colour.red('✗')} ${name} ${colour.dim(`(${note})`)}\n`;
+  const against = performance?.against;
+  const isDetailed = verbose || timing;
+  const showsTimes = !against || isDetailed;
+  const notes = [
+    showsTimes && formatDuration(test.durationMs),
+    attempts !== undefined && plural(attempts, 'attempt'),
+    showsTimes && performance?.timing && timingLine(performance.timing),
+    test.note && printable(test.note),
+    ...(performance && isDetailed ? performance.budgets.map(budgetLine) : []),
+  ].filter(Boolean);
+  const figures = against ? `   ${describeAgainst(against)}` : '';
+  const note = notes.length > 0 ? ` ${colour.dim(`(${notes.join(', ')})`)}` : '';
+  return `  ${status === 'passed' ? colour.green('✓') : colour.red('✗')} ${name}${figures}${note}\n`;
 }
 
 const hasLongSkipReason = ({ skipReason = '' }: TestResult) => skipReason.length > LONGEST_SKIP_REASON;
@@ -115,6 +123,7 @@ function summary(report: Report, colour: Palette): string {
   const rows = {
     Tests: testCounts(report.summary, colour),
     Snapshots: snapshotCounts(report) + (snapshots.obsolete > 0 ? ' (-u removes the obsolete)' : ''),
+    Compared: report.against && comparisonOf(report).counts,
     Coverage: coverage && `${coverage.percent}%`,
     Strength: report.strength && `${report.strength.percent}%`,
     Time: formatDuration(report.summary.durationMs),
@@ -139,8 +148,10 @@ function hasOwnLine(test: TestResult, { quiet, errorsOnly }: Detail): boolean {
 
 function ending(report: Report, detail: Detail, colour: Palette): string {
   const section = (title: string, lines: string[]) => `${colour.bold(title)}\n${indent(lines.join('\n'), '  ')}\n`;
+  const servers = serverLines(report).map(printable);
   return [
     ...failureBlocks(report, detail, colour),
+    ...(servers.length > 0 ? [section('Servers', servers)] : []),
     ...(report.coverage ? [section('Coverage', coverageLines(report.coverage))] : []),
     ...(report.strength ? [section('Strength', strengthLines(report))] : []),
     summary(report, colour),

@@ -1,4 +1,5 @@
 // The words that all reporters share. Whatever comes out of here is printable.
+import { describeAgainst } from '../budget/against-words.js';
 import { formatAmount } from '../budget/judge.js';
 import { stringifyJson } from '../json/stringify.js';
 import type { BudgetResult, Failure, Report, SuiteHeading, Summary, TestResult, Timing } from '../results.js';
@@ -35,6 +36,16 @@ export function budgetLine({ name, unit, limit, measured, tokenizer }: BudgetRes
   const used = measured === undefined || isCount ? (measured ?? '?') : formatAmount(measured, unit);
   return printable(`${name} ${used} of ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`);
 }
+
+/** The figures of `--against`, unless a failure of the test already gives them. */
+function againstLine({ performance, failures }: TestResult): string | undefined {
+  const line = performance?.against && describeAgainst(performance.against);
+  return line && !failures.some(({ message }) => message.includes(line)) ? line : undefined;
+}
+
+/** What a report says beside a test's verdict. A failed test has its figures in its explanation. */
+export const testNotes = (test: TestResult): string[] =>
+  [test.status === 'failed' ? undefined : againstLine(test), test.note].flatMap((note) => note || []);
 
 function colourDiff(diff: string, colour: Palette): string {
   const paints: Record<string, (text: string) => string> = { '-': colour.green, '+': colour.red, '@': colour.yellow };
@@ -73,6 +84,8 @@ function failureLines(failures: Failure[], detail: Detail, colour: Palette): str
 export function explanation(test: TestResult, detail: Detail = {}, colour = PLAIN): string {
   const { concise, verbose } = detail;
   const lines = failureLines(test.failures, detail, colour);
+  const figures = againstLine(test);
+  if (figures) lines.push(figures);
   if (test.performance?.timing) lines.push(timingLine(test.performance.timing));
   if (Number(test.attempts) > 1) lines.push(`That was the last of ${test.attempts} attempts.`);
   for (const [label, value] of verbose ? Object.entries({ Request: test.request, Reply: test.reply }) : []) {

@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { mergeReports, replay } from '../../report/merge.js';
+import { againstErrors } from '../../run/totals.js';
 import { findSuites } from '../../suite/discover.js';
 import type { Invocation } from '../parse.js';
 import { startReporting } from '../reporting.js';
@@ -13,5 +14,6 @@ export async function mergeCommand(invocation: Invocation, { output }: Session):
   const reporting = await startReporting(invocation, output);
   for (const event of replay(report)) reporting.emit(event);
   await reporting.finish();
+  if (againstErrors(report.suites, report.against).length > 0) return EXIT.badInput;
   return report.success ? EXIT.passed : EXIT.failed;
 }

@@ -4,10 +4,20 @@ import { nodeCrypto } from '../../libraries.js';
 import type { Coverage, ItemCoverage, Report, SuiteResult, TestResult } from '../../results.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { formatDuration } from '../../text/quantity.js';
+import { COLUMNS, comparisonOf, serverLines } from '../comparison.js';
 import { escapeMarkup } from '../markup.js';
 import type { Reporter } from '../reporter.js';
 import { weakestTests } from '../strength.js';
-import { budgetLine, explanation, placeOf, runNotes, snapshotCounts, suiteTitle, timingLine } from '../wording.js';
+import {
+  budgetLine,
+  explanation,
+  placeOf,
+  runNotes,
+  snapshotCounts,
+  suiteTitle,
+  testNotes,
+  timingLine,
+} from '../wording.js';
 import type { Bar, PageData, Row } from './data.js';
 
 const MOST_BARS = 20;
@@ -33,7 +43,7 @@ function toRow(suite: SuiteResult, test: TestResult): Row {
       request: pretty(test.request),
       reply: pretty(test.reply),
     };
-  const notes = [skipReason, test.note, performance?.timing && timingLine(performance.timing)];
+  const notes = [skipReason, ...testNotes(test), performance?.timing && timingLine(performance.timing)];
   return { ...row, note: printable(notes.filter(Boolean).join(', ')) || undefined };
 }
 
@@ -80,6 +90,18 @@ function coverageSection({ percent, servers }: Coverage): string {
     return `<table><caption>${text(server)}</caption><thead><tr><th>Kind<th>Name<th>Called<th>Arguments never sent<th>Error tested<tbody>${rows.join('')}</table>`;
   });
   return `<section id="coverage"><h2>Coverage: ${percent}%</h2>${tables.join('')}</section>`;
+}
+
+function comparisonSection(report: Report): string {
+  if (report.against === undefined) return '';
+  const { counts, rows, notCompared } = comparisonOf(report);
+  const body = rows.map(
+    ({ verdict, cells }) => `<tr class="${verdict}">${cells.map((cell) => `<td>${text(cell)}`).join('')}`,
+  );
+  const table = `<div class="scrolls" role="region" aria-label="Compared tests" tabindex="0"><table><thead><tr>${COLUMNS.map((name) => `<th>${name}`).join('')}<tbody>${body.join('')}</table></div>`;
+  const list = (items: string[]) => `<ul>${items.map((item) => `<li>${text(item)}`).join('')}</ul>`;
+  return `<section id="comparison"><h2>Compared with ${text(report.against)}</h2><p>Tests: ${counts}.</p>${rows.length > 0 ? table : ''}
+${list(serverLines(report))}${notCompared.length > 0 ? `<h3>Not compared</h3>${list(notCompared)}` : ''}</section>`;
 }
 
 function strengthSection(report: Report): string {
@@ -132,7 +154,7 @@ function toHtml(report: Report): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <title>mcp-jest: ${summary.failed} failed, ${summary.passed} passed</title><link rel="icon" href="data:,"><style>${PAGE_STYLE}</style>
 ${header(report)}
-<main><section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
+<main>${comparisonSection(report)}<section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
 <input type="search" aria-label="Search" placeholder="Search (press /)"></div>
 <ul id="rows"></ul><p id="count" role="status"></p><button type="button" id="more" hidden>Show more</button><noscript>The list of tests needs JavaScript.</noscript></section>
 <section id="latency"><h2>Latency</h2><p>A dashed line marks the budget. The scale is logarithmic.</p><div id="chart"></div></section>
