@@ -17,6 +17,7 @@ const HEADINGS = {
   TestResult: 'Test',
   Failure: 'Failure',
   Performance: 'Performance',
+  BothSides: 'Both sides',
   BudgetResult: 'Budget',
   Timing: 'Timing',
   Strength: 'Strength',
