@@ -2,6 +2,7 @@ import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import type { Deviation } from './deviations.js';
+import { FREE_PORT_FORM, takesFreePort } from './free-port.js';
 import { showUrl } from './http/faults.js';
 import { proxyAdvice, proxyFor, reachDirectly, showProxy } from './http/proxy.js';
 import {
@@ -53,7 +54,7 @@ class Connector {
     options.signal?.addEventListener('abort', this.#interrupt);
   }
 
-  async run(): Promise<Connection> {
+  async run(port?: number): Promise<Connection> {
     const [spec, options] = [this.#spec, this.#options];
     let started = performance.now();
     const launchFault = this.#launch() ?? (await this.#awaitReadiness());
@@ -79,6 +80,7 @@ class Connector {
       opening: opened.opening,
       server: this.#server,
       startupMs,
+      port,
       close,
     });
     await connection.subscribe();
@@ -228,16 +230,21 @@ function warningOncePerDeviation(options: ConnectOptions): ConnectOptions {
   };
 }
 
+async function open(spec: ServerSpec, options: ConnectOptions, openers?: Opener[]): Promise<Connection> {
+  const start = (filled: ServerSpec, port?: number) => new Connector(filled, options, openers).run(port);
+  return takesFreePort(spec) ? (await import('./port-choice.js')).startOnFreePort(spec, start) : start(spec);
+}
+
 /** Starts or reaches the server, and opens the protocol. Throws a ServerFailure. */
 export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
-  if (spec.process && spec.http && (await isTaken(spec.http.url))) {
+  if (spec.process && spec.http && !takesFreePort(spec) && (await isTaken(spec.http.url))) {
     const message = `The server was not started: something already listens at ${showUrl(spec.http.url)}, and the tests would reach that.`;
     throw new ServerFailure({
       message,
-      mend: 'Stop it, use another port, or remove "command" to test what is running.',
+      mend: `Stop it, or remove "command" to test what is running. Or give each start a free port: ${FREE_PORT_FORM}`,
     });
   }
-  return new Connector(spec, warningOncePerDeviation(options)).run();
+  return open(spec, warningOncePerDeviation(options));
 }
 
 /** Starts or reaches the server only to hear how it answers `initialize` for this revision, if it gets that far. */
@@ -251,7 +258,7 @@ export async function answerToOffer(
     answer = await offer(revision, rpc, options, timeLimit);
     return { fault: answer.fault ?? { message: 'Only the answer was wanted.' }, isRefusal: false };
   };
-  await new Connector(spec, options, [askAndLeave]).run().catch((error) => {
+  await open(spec, options, [askAndLeave]).catch((error) => {
     if (!(error instanceof ServerFailure)) throw error;
   });
   return answer;

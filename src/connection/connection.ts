@@ -39,6 +39,7 @@ interface ConnectionParts {
   opening: Opening;
   server?: ServerProcess;
   startupMs: number;
+  port?: number;
   close(): Promise<void>;
 }
 
@@ -69,6 +70,16 @@ export class Connection {
       if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.(objectOr(notification.params));
       else this.#sideOutput?.addNotification(notification);
     };
+  }
+
+  /** With its `{{port}}` put in. */
+  get spec(): ServerSpec {
+    return this.#parts.spec;
+  }
+
+  /** What `{{port}}` stands for, if this start was given a free port. */
+  get port(): number | undefined {
+    return this.#parts.port;
   }
 
   /** Of the process that we started. */

@@ -1,10 +1,11 @@
 import { hasTimeLimit } from '../budget/budget.js';
-import type { ServerSpec } from '../connection/model.js';
+import { PORT_VARIABLE, takesFreePort } from '../connection/free-port.js';
 import { groupBy } from '../group-by.js';
 import { nodeOs } from '../libraries.js';
-import { stepsOf, type Test } from '../suite/model.js';
+import { type Suite, stepsOf, type Test } from '../suite/model.js';
 import type { RunOptions } from './options.js';
 import type { Selected } from './select.js';
+import type { SetupOutcome } from './setup.js';
 
 interface Job {
   /** Nothing else may run beside it. */
@@ -27,26 +28,32 @@ function isTimed({ suite, tests }: Selected, { baseline, saveBaseline }: RunOpti
   );
 }
 
-function addressOf({ http }: ServerSpec): string[] {
-  if (!http) return [];
+/** `mayDeclarePort` is whether `setup` can give `port` a fixed value. */
+function addressOf({ server, variables }: Suite, mayDeclarePort: boolean): string[] {
+  const { http } = server;
+  if (!http || (takesFreePort(server) && !variables.has(PORT_VARIABLE) && !mayDeclarePort)) return [];
   if (!URL.canParse(http.url)) return [http.url];
   const { hostname, port } = new URL(http.url);
   return [`${hostname.replace(/^(127\.0\.0\.1|\[::1\]|0\.0\.0\.0)$/, 'localhost')}:${port}`];
 }
 
 /** A setup module that runs twice at once would often want the same port or database. */
-const resourcesOf = ({ suite: { server, setup } }: Selected) => [...addressOf(server), ...(setup ? [setup.file] : [])];
+const resourcesOf = ({ suite }: Selected) =>
+  suite.setup ? [...addressOf(suite, true), suite.setup.file] : addressOf(suite, false);
 
 /** An isolated suite fills the job slots with its own tests. */
 const runsAlone = (selected: Selected, options: RunOptions) =>
   isTimed(selected, options) || (selected.suite.isIsolated === true && selected.tests.length > 1);
 
 /** One job for each test of an isolated suite. */
-export const toTestJobs = ({ suite, tests }: Selected, options: RunOptions): (Job & { test: Test })[] =>
+export const toTestJobs = (
+  { suite, tests, setup }: Selected & { setup: SetupOutcome },
+  options: RunOptions,
+): (Job & { test: Test })[] =>
   tests.map((test) => ({
     test,
     needsQuiet: isTimed({ suite, tests: [test] }, options),
-    resources: addressOf(suite.server),
+    resources: addressOf(suite, PORT_VARIABLE in setup.variables),
   }));
 
 export function toJobs(suites: Selected[], options: RunOptions): SuiteJob[] {

@@ -1,6 +1,7 @@
 // `{{name}}` in the keys of `server`.
 
 import { resolve } from 'node:path';
+import { fillPort, PORT_VARIABLE } from '../connection/free-port.js';
 import type { HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
 import { problemAt, type SourceLocation } from '../files/source.js';
 import { preview } from '../json/preview.js';
@@ -25,13 +26,15 @@ function fillProcess(spec: ProcessSpec, variables: Variables, secrets: Secrets):
   return { ...spec, args, env, cwd: written ? resolve(written.folder, fillText(written.path, variables)) : spec.cwd };
 }
 
-function fillHttp(spec: HttpSpec, variables: Variables, secrets: Secrets): HttpSpec {
+function fillHttp(spec: HttpSpec, isStarted: boolean, variables: Variables, secrets: Secrets): HttpSpec {
   const url = fillText(spec.url, variables);
   const headers = fillValues(spec.headers, variables);
-  secrets.addFromUrl(url);
+  // Any port shows whether the rest of the URL is sound.
+  const whole = isStarted ? fillPort(url, 1) : url;
+  secrets.addFromUrl(whole);
   addHeaderSecrets(headers, secrets);
   const mend = 'Check the variables that it uses.';
-  if (!isHttpUrl(url))
+  if (!isHttpUrl(whole))
     throw new WorldFailure({ message: `The server's url ${preview(url)} is not an HTTP URL.`, mend });
   const [bad] = Object.entries(headers).find(([name, value]) => !isValidHeader(name, value)) ?? [];
   if (bad) throw new WorldFailure({ message: `The header "${bad}" holds a character that HTTP does not allow.`, mend });
@@ -50,7 +53,7 @@ export function fillServer(spec: ServerSpec, variables: Variables, secrets: Secr
   return {
     ...spec,
     process: spec.process && fillProcess(spec.process, variables, secrets),
-    http: spec.http && fillHttp(spec.http, variables, secrets),
+    http: spec.http && fillHttp(spec.http, spec.process !== undefined, variables, secrets),
   };
 }
 
@@ -66,10 +69,18 @@ interface DeclaredNames {
   hasWorld: boolean;
 }
 
+function portWithoutCommand(location: SourceLocation | undefined): Problem {
+  const message =
+    '{{port}} in the URL is a free port for a server that mcp-jest starts, but there is no command to start.';
+  const mend =
+    'Add "command" to "server", or "-- node server.js" to the command line. For a server that is running, write its port.';
+  return location ? problemAt(location, message, mend, 'key') : { message, mend };
+}
+
 /** Other braces are the server's own, and stay text. */
 export function checkServerVariables(
   spec: ServerSpec,
-  location: SourceLocation,
+  location: SourceLocation | undefined,
   { names, hasSetup, hasWorld }: DeclaredNames,
   { problems, warnings }: Diagnostics,
 ): void {
@@ -77,7 +88,11 @@ export function checkServerVariables(
   const neededInUrl = isHttpUrl(url) ? new Set() : placeholdersIn(url);
   const isDeclared = (name: string) =>
     names.includes(name) || (hasSetup && !(hasWorld && name.startsWith('upstreams.')));
-  for (const name of [...variablesIn(spec)].filter((each) => !isDeclared(each))) {
+  const undeclared = new Set([...variablesIn(spec)].filter((each) => !isDeclared(each)));
+  const needsFreePort = placeholdersIn(url).has(PORT_VARIABLE) && undeclared.delete(PORT_VARIABLE);
+  if (needsFreePort && !spec.process) problems.push(portWithoutCommand(location));
+  if (!location) return;
+  for (const name of undeclared) {
     const advice = adviceFor(name, names);
     const message = `{{${name}}} in "server" names no variable.`;
     const report = (list: Problem[]) =>

@@ -70,7 +70,7 @@ export async function readSurroundings(
 
   const written = layersOf('server', sources).at(-1);
   const names = [...variables.keys(), ...(worldKeys?.names ?? [])];
-  if (written) checkServerVariables(server, written.location, { names, hasSetup, hasWorld }, diagnostics);
+  checkServerVariables(server, written?.location, { names, hasSetup, hasWorld }, diagnostics);
   return {
     surroundings: { server, matchers, setup, variables, world: worldKeys?.spec },
     worldKeys,

@@ -1,5 +1,6 @@
 // Stands between a client and a server until either ends, and shows a CallTracker what passes.
 import type { Readable, Writable } from 'node:stream';
+import { FREE_PORT_FORM, takesFreePort } from '../../connection/free-port.js';
 import { showUrl } from '../../connection/http/faults.js';
 import {
   type ConnectOptions,
@@ -7,11 +8,13 @@ import {
   type HttpSpec,
   INTERNAL_ERROR,
   ServerFailure,
+  type ServerSpec,
 } from '../../connection/model.js';
+import { startOnFreePort } from '../../connection/port-choice.js';
 import { isTaken } from '../../connection/readiness.js';
 import { LONGEST_DEBUG_LINE } from '../../connection/rpc.js';
 import { describeProcess, ServerProcess } from '../../connection/server-process.js';
-import { pause } from '../../deadline.js';
+import { happensWithin, pause } from '../../deadline.js';
 import { cut } from '../../json/preview.js';
 import { stringifyJson } from '../../json/stringify.js';
 import type { Stage } from '../../run/stage.js';
@@ -35,24 +38,23 @@ class Relay {
   readonly #ended = new AbortController();
   #fault?: Fault;
   #server?: ServerProcess;
+  #spec: ServerSpec;
+  #callOffGuard = () => {};
   #closeHttp?: () => Promise<void>;
 
   constructor(
     private readonly stage: Stage,
     private readonly tracker: CallTracker,
     private readonly options: RelayOptions,
-  ) {}
+  ) {
+    this.#spec = stage.server;
+  }
 
   async run(): Promise<void> {
-    const { process: spec, http } = this.stage.server;
     const { signal, input, output } = this.options;
-    if (spec && http && (await isTaken(http.url)))
-      throw new ServerFailure({
-        message: `The server was not started: something already listens at ${showUrl(http.url)}.`,
-        mend: 'Stop it, use another port, or remove "command" to record what is running.',
-      });
-    this.#server = spec && new ServerProcess(spec);
-    const callOffGuard = guardAgainstKill(this.#server?.child.pid, this.stage.world?.workspace?.path);
+    if (takesFreePort(this.#spec)) await startOnFreePort(this.#spec, (filled) => this.#launchAndAwait(filled));
+    else await this.#launch(this.#spec);
+    const { http } = this.#spec;
     try {
       if (this.#server) this.#watch(this.#server);
       if (http) await this.#overHttp(http);
@@ -66,10 +68,49 @@ class Relay {
     } finally {
       this.#ended.abort();
       await this.#closeHttp?.();
-      await this.#server?.stop(!http && !signal.aborted);
-      callOffGuard();
+      await this.#stopServer();
     }
     if (this.#fault) throw new ServerFailure(this.#fault);
+  }
+
+  async #launch(spec: ServerSpec): Promise<void> {
+    const { process, http } = spec;
+    const { onStderr = () => {} } = this.options;
+    if (process && http && !takesFreePort(this.stage.server) && (await isTaken(http.url)))
+      throw new ServerFailure({
+        message: `The server was not started: something already listens at ${showUrl(http.url)}.`,
+        mend: `Stop it, or remove "command" to record what is running. Or give each start a free port: ${FREE_PORT_FORM}`,
+      });
+    this.#spec = spec;
+    this.#server = process && new ServerProcess(process);
+    this.#callOffGuard = guardAgainstKill(this.#server?.child.pid, this.stage.world?.workspace?.path);
+    this.#server?.stderr.listeners.add(onStderr);
+    if (http) this.#server?.child.stdout.setEncoding('utf8').on('data', onStderr);
+  }
+
+  /** A lost port can be replaced only before the client's first message goes on. */
+  async #launchAndAwait(spec: ServerSpec): Promise<{ pid?: number; close(): Promise<void> }> {
+    await this.#launch(spec);
+    const server = this.#server as ServerProcess;
+    const deadline = performance.now() + spec.startupTimeout;
+    while (performance.now() < deadline && !this.options.signal.aborted && !(await isTaken(spec.http?.url ?? ''))) {
+      if (server.child.exitCode === 0) await pause(POLL_MS);
+      else if ((await happensWithin(POLL_MS, server.ended)) && server.child.exitCode !== 0) {
+        await this.#stopServer();
+        throw new ServerFailure(this.#withCommand(await server.ended), server.stderr.recent);
+      }
+    }
+    return { pid: server.child.pid, close: () => this.#stopServer() };
+  }
+
+  async #stopServer(): Promise<void> {
+    await this.#server?.stop(!this.#spec.http && !this.options.signal.aborted);
+    this.#callOffGuard();
+  }
+
+  #withCommand(fault: Fault): Fault {
+    const { process } = this.#spec;
+    return { ...fault, mend: fault.mend ?? (process && `The command was: ${describeProcess(process)}`) };
   }
 
   #end = (fault: Fault): void => {
@@ -80,14 +121,10 @@ class Relay {
   };
 
   #watch(server: ServerProcess): void {
-    const { process: spec, http } = this.stage.server;
-    const { onStderr = () => {} } = this.options;
-    server.stderr.listeners.add(onStderr);
-    if (http) server.child.stdout.setEncoding('utf8').on('data', onStderr);
     void server.ended.then((fault) => {
       // A launcher may exit with 0 and leave its HTTP server running.
-      if (http && server.child.exitCode === 0) return;
-      this.#end({ ...fault, mend: fault.mend ?? (spec && `The command was: ${describeProcess(spec)}`) });
+      if (this.#spec.http && server.child.exitCode === 0) return;
+      this.#end(this.#withCommand(fault));
     });
   }
 
@@ -123,7 +160,7 @@ class Relay {
   async #overHttp(http: HttpSpec): Promise<void> {
     const { HttpBridge } = await import('./http-bridge.js');
     const { input, output, warn, secrets } = this.options;
-    const bridge = new HttpBridge({ ...this.stage.server, http }, this.options, {
+    const bridge = new HttpBridge({ ...this.#spec, http }, this.options, {
       deliver: (line) => {
         this.#look('fromServer', line);
         output.write(`${line}\n`);

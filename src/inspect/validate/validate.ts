@@ -183,7 +183,7 @@ export async function validateServer(
     try {
       const tokens = await checkListings(connection, listed.lists, validateOptions, find);
       validation = { protocolVersion, serverInfo, findings, tokens };
-      await runProbes({ connection, lists: listed.lists, timeout, find, http }, spec);
+      await runProbes({ connection, lists: listed.lists, timeout, find, http }, connection.spec);
     } finally {
       await connection.close();
     }

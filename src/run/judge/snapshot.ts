@@ -1,3 +1,4 @@
+import { hidePort } from '../../connection/free-port.js';
 import type { Views } from '../../expect/views.js';
 import { mapStrings } from '../../json/value.js';
 import type { SnapshotInput } from '../../snapshot/formats.js';
@@ -18,8 +19,11 @@ function modeOf(updates: boolean, { isLast, context }: Attempt): Mode {
   return context.options.ci ? 'none' : 'new';
 }
 
-const hidden = (views: Views, { context }: Attempt) =>
-  context.stage.world ? views.mapText(context.stage.world.hide) : views;
+function hidden(views: Views, { context }: Attempt): Views {
+  const { world } = context.stage;
+  const port = context.server.ready?.port;
+  return world || port ? views.mapText((text) => hidePort(world?.hide(text) ?? text, port)) : views;
+}
 
 function inputOf(views: Views, attempt: Attempt): SnapshotInput {
   const { variables, world } = attempt.context.stage;
