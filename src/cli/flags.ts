@@ -204,7 +204,7 @@ export const COMMANDS = {
   },
   diff: {
     usage: 'diff <old> [new]',
-    help: 'Compare a contract with another, or with the server',
+    help: 'Compare a contract, checkout or URL with the server, or two contracts',
     flags: names(`strict ignore verbose reporter ${SERVER}`),
   },
   login: {

@@ -1,6 +1,7 @@
 // What diff shows on a terminal.
 import { groupBy } from '../group-by.js';
 import type { Change } from '../inspect/contract/diff.js';
+import type { TokenChange } from '../inspect/contract/tokens.js';
 import { preview } from '../json/preview.js';
 import { indent, printable } from '../text/printable.js';
 import { commandLine } from '../text/shell.js';
@@ -26,6 +27,19 @@ export function detailsOf({ level, path, example, note, id, accepted }: Change):
 export const unusedIgnoreText = (id: string): string =>
   `${ignoreFlag(id)} matches no change. Check its spelling, or remove it.`;
 
+export function tokensText({ old, new: now, change }: TokenChange): string {
+  if (change === 0) return `The tool list costs ${now} tokens, as before`;
+  return `The tool list costs ${now} tokens, ${Math.abs(change)} ${change > 0 ? 'more' : 'fewer'} than the ${old} before`;
+}
+
+export interface Comparison {
+  changes: Change[];
+  unusedIgnores: string[];
+  tokens: TokenChange;
+  /** When both sides are running servers: the command and folder, or the URL, of each. */
+  servers?: { old: string; new: string };
+}
+
 function entry(change: Change, colour: Palette): string {
   const details = detailsOf(change).map((line) => `  ${colour.dim(printable(line))}`);
   return [printable(`${placeOf(change)}: ${change.message}`), ...details].join('\n');
@@ -47,7 +61,7 @@ function folded(changes: Change[], colour: Palette): string[] {
 }
 
 export function changesText(
-  { changes, unusedIgnores }: { changes: Change[]; unusedIgnores: string[] },
+  { changes, unusedIgnores, tokens, servers }: Comparison,
   colour: Palette,
   isVerbose: boolean,
 ): string {
@@ -59,12 +73,14 @@ export function changesText(
   const counts = `${at('breaking').length} breaking, ${at('unknown').length} not judged, ${at('compatible').length} compatible`;
   const summary = accepted.length > 0 ? `${counts}, ${accepted.length} accepted.` : `${counts}.`;
   const blocks = [
+    servers && colour.dim(`Old: ${printable(servers.old)}\nNew: ${printable(servers.new)}`),
     section(colour.red('Breaking'), entries(at('breaking'))),
     section(colour.yellow('Cannot be judged: check these yourself'), entries(at('unknown'))),
     section(colour.yellow('Compatible, but worth a look'), entries(at('compatible').filter(({ note }) => note))),
     section(colour.green('Compatible'), isVerbose ? entries(plain) : folded(plain, colour)),
     section('Accepted with --ignore', entries(accepted)),
     unusedIgnores.map((id) => colour.yellow(printable(unusedIgnoreText(id)))).join('\n'),
+    (changes.length > 0 || servers) && `${tokensText(tokens)}.`,
     changes.length > 0 ? summary : 'The contract has not changed.',
   ];
   return `${blocks.filter(Boolean).join('\n\n')}\n`;

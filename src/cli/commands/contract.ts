@@ -1,26 +1,31 @@
-import { statSync } from 'node:fs';
-import { type Lists, wholeInventory } from '../../connection/inventory.js';
+import { existsSync, statSync } from 'node:fs';
+import { LIST_KINDS } from '../../connection/inventory.js';
 import { writeAtomically } from '../../files/write.js';
 import { type Change, diffContracts } from '../../inspect/contract/diff.js';
-import { type Contract, contractText, readContract, toContract } from '../../inspect/contract/file.js';
-import { type JsonObject, mapStrings } from '../../json/value.js';
+import { type Contract, contractText, readContract } from '../../inspect/contract/file.js';
+import { tokenChange } from '../../inspect/contract/tokens.js';
 import { InputError } from '../../problem.js';
-import { changesText, detailsOf, placeOf, unusedIgnoreText } from '../../report/changes.js';
+import {
+  type Comparison,
+  changesText,
+  detailsOf,
+  placeOf,
+  tokensText,
+  unusedIgnoreText,
+} from '../../report/changes.js';
+import { findOther } from '../../run/against/other.js';
+import { isHttpUrl } from '../../text/http.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Check, checkingCommand } from '../check-reports.js';
 import { type Invocation, usageError } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
-import { withConnection } from '../server-flags.js';
+import { serverOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
+import { bothContracts, liveContract } from './live-contract.js';
 
-async function liveContract(invocation: Invocation, session: Session): Promise<Contract> {
-  const lists = await withConnection(invocation, session, async (connection, { world }) => {
-    const found = await wholeInventory(connection);
-    // A description may mention the workspace or an upstream, which differ on every run.
-    return world ? (mapStrings(found as JsonObject, world.hide) as Lists) : found;
-  });
-  return session.secrets.maskValue(toContract(lists));
+async function ownContract(invocation: Invocation, session: Session): Promise<Contract> {
+  return (await liveContract(await serverOf(invocation, session), invocation, session)).contract;
 }
 
 function refuseToReplaceOther(file: string): void {
@@ -39,11 +44,11 @@ function refuseToReplaceOther(file: string): void {
 export const contractCommand = catchServerFailure(async (invocation, session) => {
   const { output: file } = invocation.flags;
   if (file !== undefined) refuseToReplaceOther(file);
-  const contract = await liveContract(invocation, session);
+  const contract = await ownContract(invocation, session);
   if (file === undefined) session.output.write(printableLines(contractText(contract)));
   else {
     writeAtomically(file, contractText(contract));
-    const counts = Object.entries(contract).map(([kind, items]) => [kind, items.length] as const);
+    const counts = LIST_KINDS.map((kind) => [kind, contract[kind].length] as const);
     const words = counts.map(([kind, count]) => plural(count, kind.slice(0, -1).replace('T', ' t')));
     printResult(
       invocation,
@@ -65,30 +70,60 @@ function toCheck(change: Change, isStrict: boolean): Check {
   return { name, failures: [{ message: `${verdict}: ${message}`, mend: detailsOf(change).join('\n') }] };
 }
 
-export const diffCommand = checkingCommand(async (invocation, session) => {
+/** A path that does not exist is taken for a file if it has the extension of one. */
+function namesServer(given: string): boolean {
+  if (isHttpUrl(given)) return true;
+  return existsSync(given) ? statSync(given).isDirectory() : !/\.(json\w?|ya?ml)$/i.test(given);
+}
+
+async function contractsToCompare(
+  invocation: Invocation,
+  session: Session,
+): Promise<{ old: Contract; now: Contract; servers?: Comparison['servers'] }> {
   const {
-    args: [oldFile = '', newFile],
+    args: [first = '', newFile],
     flags,
     server,
   } = invocation;
   if (newFile !== undefined && (server || flags.url))
     throw usageError('diff was given both a new contract and a server.', 'Name one of them.');
+  if (newFile === undefined && namesServer(first)) {
+    const { old, now } = await bothContracts(
+      findOther(first),
+      await serverOf(invocation, session),
+      invocation,
+      session,
+    );
+    return { old: old.contract, now: now.contract, servers: { old: old.server, new: now.server } };
+  }
+  if (isHttpUrl(first) || (existsSync(first) && namesServer(first)))
+    throw usageError(
+      'A folder or a URL is compared with this server, and not with a file.',
+      'Leave out the second name.',
+    );
   // The live contract is masked, so a saved one must be too, or each secret in it would show as a change.
   const masked = (file: string) => session.secrets.maskValue(readContract(file));
-  const found = await diffContracts(
-    masked(oldFile),
-    newFile === undefined ? await liveContract(invocation, session) : masked(newFile),
-  );
+  const old = masked(first);
+  return { old, now: newFile === undefined ? await ownContract(invocation, session) : masked(newFile) };
+}
+
+export const diffCommand = checkingCommand(async (invocation, session) => {
+  const { args, flags } = invocation;
+  const { old, now, servers } = await contractsToCompare(invocation, session);
+  const found = await diffContracts(old, now);
+  const tokens = tokenChange(old, now);
   const ignored = new Set(flags.ignore);
   const changes = found.map((change): Change => (ignored.has(change.id) ? { ...change, accepted: true } : change));
   const unusedIgnores = [...ignored].filter((id) => !changes.some((change) => change.id === id));
   const checks = changes.map((change) => toCheck(change, Boolean(flags.strict)));
   const worthALook = changes.filter(({ level, note, accepted }) => !accepted && (note || level === 'unknown'));
+  if (tokens.change !== 0) checks.push({ name: tokensText(tokens), failures: [] });
+  const result = { changes, unusedIgnores, tokens, servers };
   return {
-    result: { changes, unusedIgnores },
-    text: () => changesText({ changes, unusedIgnores }, session.output.colour, Boolean(flags.verbose)),
+    result,
+    text: () => changesText(result, session.output.colour, Boolean(flags.verbose)),
     name: 'Contract changes',
-    file: oldFile,
+    file: servers ? undefined : args[0],
     checks: checks.length > 0 ? checks : [{ name: 'The contract has not changed', failures: [] }],
     warnings: [
       ...worthALook.map((change) => `${placeOf(change)}: ${change.message}. ${change.note ?? 'Check this yourself.'}`),

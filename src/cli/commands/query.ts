@@ -5,6 +5,7 @@ import { LIST_METHODS } from '../../connection/pages.js';
 import { checkExchange, describeResultMismatch } from '../../connection/results/check.js';
 import type { ResultMismatch } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
+import { callWorldOf } from '../../inspect/writer/pieces.js';
 import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import { parseJson } from '../../json/parse.js';
 import { fill } from '../../json/template.js';
@@ -116,7 +117,7 @@ async function showCall(
   const views = new Views(exchange.reply);
   const hint = views.errorKind && unlistedToolHint(String(call.tool), connection.tools.names);
   if (asTest && !hint) {
-    const writer = new SuiteWriter({ secrets: session.secrets, world: stage.world, variables: stage.variables });
+    const writer = new SuiteWriter({ secrets: session.secrets, world: callWorldOf(stage), variables: stage.variables });
     writer.add({ name: String(call.name), call: filled, views });
     // The user wrote the call as a test has it, variables included.
     const test = { ...objectOr(descend(writer.suite({}), 'tests', 0)), ...call };

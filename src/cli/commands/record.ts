@@ -7,6 +7,7 @@ import { CallTracker } from '../../inspect/record/calls.js';
 import { learnSecrets, observedCall } from '../../inspect/record/observed-call.js';
 import { relay } from '../../inspect/record/relay.js';
 import { SuiteFile } from '../../inspect/record/suite-file.js';
+import { callWorldOf } from '../../inspect/writer/pieces.js';
 import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import type { JsonObject } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
@@ -77,7 +78,7 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
   refuseSecretIn(named, session);
   const options = connectOptionsOf(invocation, session);
   const stage = await stageAlone(surroundings, options);
-  const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });
+  const writer = new SuiteWriter({ secrets, world: callWorldOf(stage), variables: stage.variables });
   const file = new SuiteFile(resolve(wanted));
   let hasFailed = false;
   const tracker = new CallTracker((finished) => {

@@ -17,6 +17,7 @@ export interface Change extends Verdict {
 /** `key` names the part of the item that changed, where no path does. */
 type Found = Verdict & { key?: string };
 
+const SHOWN_ALIKE = 30;
 const FOR_PEOPLE = ['description', 'title', 'icons', 'name', 'size', 'annotations', '_meta'];
 
 /** The value that a hint has when it is left out. It is the cautious one, so a change to it withdraws a guarantee. */
@@ -100,9 +101,22 @@ function placed(noun: string, name: string, { level, key, ...rest }: Found): Cha
   return { level, item: `${noun} ${JSON.stringify(name)}`, ...rest, id: [noun, name, part ?? []].flat().join(':') };
 }
 
+function instructionChanges({ instructions: old }: Contract, { instructions: now }: Contract): Change[] {
+  if (old === undefined || now === undefined || old === now) return [];
+  const change = { level: 'compatible', item: 'instructions', id: 'instructions' } as const;
+  if (old === null) return [{ ...change, message: `were added: ${preview(now)}` }];
+  if (now === null) return [{ ...change, message: 'were removed' }];
+  // Instructions are long, so they are shown from the word where they start to differ.
+  let same = 0;
+  while (old[same] === now[same]) same++;
+  const start = Math.max(old.lastIndexOf(' ', same - 1), old.lastIndexOf('\n', same - 1)) + 1;
+  const rest = (text: string) => preview(same > SHOWN_ALIKE && start > 0 ? `…${text.slice(start)}` : text);
+  return [{ ...change, message: `changed from ${rest(old)} to ${rest(now)}` }];
+}
+
 /** The gravest first. */
 export async function diffContracts(old: Contract, now: Contract): Promise<Change[]> {
-  const changes: Change[] = [];
+  const changes = instructionChanges(old, now);
   for (const kind of LIST_KINDS) {
     const byName = (contract: Contract) => new Map(contract[kind].map((item) => [identityOf(kind, item), item]));
     const [before, after] = [byName(old), byName(now)];

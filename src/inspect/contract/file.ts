@@ -2,20 +2,23 @@ import { identityOf, LIST_KINDS, type Lists } from '../../connection/inventory.j
 import { problemAt, readSource } from '../../files/source.js';
 import { preview } from '../../json/preview.js';
 import { stringifySorted } from '../../json/stringify.js';
-import { child, isObject, type JsonObject } from '../../json/value.js';
+import { child, isObject, isString, type JsonObject } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 
 const VERSION = 1;
 
-export type Contract = Required<Lists>;
+export type Contract = Required<Lists> & {
+  /** Null when the server has none. Absent from older files, which do not say. */
+  instructions?: string | null;
+};
 
-export function toContract(lists: Lists): Contract {
+export function toContract({ instructions, ...lists }: Partial<Contract>): Contract {
   const sorted = LIST_KINDS.map((kind) => {
     const order = (a: JsonObject, b: JsonObject) =>
       Number(identityOf(kind, a) > identityOf(kind, b)) - Number(identityOf(kind, a) < identityOf(kind, b));
     return [kind, (lists[kind] ?? []).toSorted(order)];
   });
-  return Object.fromEntries(sorted);
+  return { ...Object.fromEntries(sorted), ...(instructions !== undefined && { instructions }) };
 }
 
 /** Sorted throughout, with no date and no server version: the text changes only when the contract does. */
@@ -41,5 +44,8 @@ export function readContract(file: string): Contract {
     if (!Array.isArray(items) || !items.every(isObject))
       throw refuse([kind], `"${kind}" must be a list of objects.`, 'Save the contract again.');
   }
-  return toContract(source.value as Lists);
+  const instructions = child(source.value, 'instructions') ?? null;
+  if (instructions !== null && !isString(instructions))
+    throw refuse(['instructions'], '"instructions" must be a string or null.', 'Save the contract again.');
+  return toContract(source.value as Partial<Contract>);
 }

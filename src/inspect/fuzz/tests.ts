@@ -5,6 +5,7 @@ import type { JsonObject } from '../../json/value.js';
 import type { Stage } from '../../run/stage.js';
 import { worldVariables } from '../../run/stage.js';
 import type { Secrets } from '../../secrets.js';
+import { callWorldOf } from '../writer/pieces.js';
 import { SuiteWriter } from '../writer/suite-writer.js';
 import type { Finding, FindingId } from './model.js';
 
@@ -34,7 +35,7 @@ const canBeTested = ({ id, level, confirmed, omitsArguments }: Finding) =>
   level === 'error' && confirmed && !(omitsArguments && id === 'malformed-reply');
 
 export function testsFor(findings: Finding[], stage: Stage, secrets: Secrets, timeout: number): SuiteWriter {
-  const writer = new SuiteWriter({ secrets, world: stage.world, variables: stage.variables });
+  const writer = new SuiteWriter({ secrets, world: callWorldOf(stage), variables: stage.variables });
   for (const finding of findings.filter(canBeTested))
     writer.add({
       name: `${finding.tool} ${PROMISES[finding.id]}`,

@@ -1,5 +1,7 @@
 // A text taken apart into what stays the same, what a variable stands for, and what may change.
+import { takesFreePort } from '../../connection/free-port.js';
 import { fillText } from '../../json/template.js';
+import type { Stage } from '../../run/stage.js';
 import type { World } from '../../world/world.js';
 
 export type Piece =
@@ -8,7 +10,14 @@ export type Piece =
   | { kind: 'loose'; text: string; pattern: string };
 
 /** What the writer needs of the world in which a call was made. */
-export type CallWorld = Pick<World, 'hide' | 'variables'>;
+export type CallWorld = Pick<World, 'hide' | 'variables'> & { hasFreePort?: boolean };
+
+export function callWorldOf({ world, server }: Stage): CallWorld | undefined {
+  if (!takesFreePort(server)) return world;
+  return { hide: world?.hide ?? String, variables: world?.variables ?? new Map(), hasFreePort: true };
+}
+
+const LOOPBACK_PORT = /(?<=(?:localhost|127\.0\.0\.1|0\.0\.0\.0|\[::1?\])(?::|%3A))\d+/gi;
 
 export const ANY_TEXT = '[\\s\\S]*';
 
@@ -58,5 +67,8 @@ export function withWorld(text: string, world: CallWorld | undefined, mustBeExac
       return refine([literal(hidden)], /\{\{[^{}]+\}\}(\/\.\.)?/g, (match) => loose(match, '.+?'));
     return refine([literal(hidden)], /\{\{[^{}]+\}\}/g, (match) => variable(match, match.slice(2, -2)));
   });
+  // The next start of the server has another port.
+  if (mustBeExact && world.hasFreePort)
+    return refine(joinLiterals(pieces), LOOPBACK_PORT, (port) => loose(port, '\\d+'));
   return joinLiterals(pieces);
 }
