@@ -94,7 +94,7 @@ const CASES = [
   ['openai-array-items vscode-array-items', withArgument({ type: 'object', properties: { $defs: { type: 'array' } } })],
   ['vscode-draft', withArgument({ type: 'string', enum: ['a', 'a'] })],
   ['anthropic-draft vscode-draft', withArgument({ type: 'string', required: true })],
-  ['anthropic-draft', withArgument(over5)],
+  ['anthropic-draft vscode-draft', withArgument(over5)],
   ['vscode-root-combinator', [tool({ inputSchema: taking(string, { else: {} }) })]],
   ['openai-array-items vscode-array-items', withArgument({ anyOf: [{ type: 'array' }] })],
   ['openai-properties', [tool({ inputSchema: { type: 'object' } })]],

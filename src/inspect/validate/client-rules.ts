@@ -14,7 +14,7 @@ import {
 } from '../../json/value.js';
 import { ajvDraft7 } from '../../libraries.js';
 import { messageOf } from '../../problem.js';
-import { coercedDraft07Mismatch, metaSchemaMismatch } from './meta-schemas.js';
+import { ajvDraft07Mismatch, metaSchemaMismatch } from './meta-schemas.js';
 import { booleanProperty } from './schemas.js';
 
 export const CLIENTS = [
@@ -233,7 +233,7 @@ export const CLIENT_RULES = {
     source: VSCODE_SOURCE,
     date: '2026-12',
     ofTool({ inputSchema = {} }) {
-      const mismatch = coercedDraft07Mismatch(inputSchema);
+      const mismatch = ajvDraft07Mismatch(inputSchema);
       return mismatch && `Its inputSchema is not valid as draft-07: ${mismatch}.`;
     },
   },

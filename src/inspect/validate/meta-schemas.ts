@@ -40,11 +40,15 @@ function draft04From(draft07: JsonObject): JsonObject {
   };
 }
 
-function compileMetaSchema(draft: Draft): ValidateFunction {
+function ownMetaSchema(draft: Draft) {
   const Dialect = ajvClassFor(draft);
   // Formats are left out, because `regex` would hold a pattern to JavaScript's syntax, which is only advised.
   const ajv = new Dialect({ strict: false, validateFormats: false, ownProperties: true });
-  const own = ajv.getSchema(String(ajv.defaultMeta())) as ValidateFunction;
+  return { ajv, own: ajv.getSchema(String(ajv.defaultMeta())) as ValidateFunction };
+}
+
+function compileMetaSchema(draft: Draft): ValidateFunction {
+  const { ajv, own } = ownMetaSchema(draft);
   if (!draft.startsWith('draft-')) return own;
   const draft07 = { ...(own.schema as JsonObject), $id: `https://mcp-jest.invalid/${draft}` };
   if (draft === 'draft-04') return ajv.compile(draft04From(draft07));
@@ -52,6 +56,7 @@ function compileMetaSchema(draft: Draft): ValidateFunction {
 }
 
 const metaSchemas = new Map<Draft, ValidateFunction>();
+let ajvDraft07: ValidateFunction | undefined;
 
 /** Where and how the schema breaks the draft's meta-schema, if it does. */
 export function metaSchemaMismatch(schema: Json, draft: Draft): string | undefined {
@@ -60,23 +65,14 @@ export function metaSchemaMismatch(schema: Json, draft: Draft): string | undefin
   return mismatchWith(validate, schema);
 }
 
-let coercingDraft07: ValidateFunction | undefined;
-
-/** The same for ajv's own draft-07 with `coerceTypes`, under which "5" will do for a number. */
-export function coercedDraft07Mismatch(schema: Json): string | undefined {
-  if (!coercingDraft07) {
-    const Dialect = ajvClassFor('draft-07');
-    const ajv = new Dialect({ strict: false, validateFormats: false, coerceTypes: true });
-    // ajv never coerces under a meta-schema of its own, so this is a copy.
-    const own = ajv.getSchema(String(ajv.defaultMeta()))?.schema as JsonObject;
-    coercingDraft07 = ajv.compile(omit(own, (keyword) => keyword === '$id'));
-  }
-  return mismatchWith(coercingDraft07, schema);
+/** The same for ajv's own draft-07, which also refuses an empty or repeating `enum`. */
+export function ajvDraft07Mismatch(schema: Json): string | undefined {
+  ajvDraft07 ??= ownMetaSchema('draft-07').own;
+  return mismatchWith(ajvDraft07, schema);
 }
 
 function mismatchWith(validate: ValidateFunction, schema: Json): string | undefined {
-  // Coercion changes what it is given.
-  validate(structuredClone(asDoubles(schema)));
+  validate(asDoubles(schema));
   // Each branch of an `anyOf` has an error. The deepest is the one that came nearest to matching.
   const [error] = (validate.errors ?? []).toSorted((a, b) => b.instancePath.length - a.instancePath.length);
   if (!error) return undefined;
