@@ -130,7 +130,7 @@ test('NO_PROXY is followed, and a server that we start needs none', async () => 
 });
 
 test('login, refresh and logout go through the proxy', async () => {
-  const { url, seen } = await signInServer({ lifetime: 1 });
+  const { url, seen } = await signInServer({ lifetime: 0.001 });
   const proxy = await startProxy();
   const user = userOf(url);
 
