@@ -35,8 +35,8 @@ export interface Timing {
 export interface BudgetResult {
   /** The key in the suite, such as `p95`, or `baseline`. */
   name: string;
-  /** `errors` is a number of calls, for `maxErrorRate`. */
-  unit: 'ms' | 'bytes' | 'tokens' | 'errors';
+  /** `errors` is a number of calls, for `maxErrorRate`. A limit in `calls/s` is a minimum. */
+  unit: 'ms' | 'bytes' | 'tokens' | 'errors' | 'calls/s';
   /** After `--budget-scale`. */
   limit: number;
   /** Absent when it could not be measured. */

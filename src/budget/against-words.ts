@@ -6,7 +6,8 @@ import { plural } from '../text/words.js';
 /** 1.31 is "31%", and 0.96 is "-4%". */
 export const percentChange = (ratio: number): string => `${Math.round((ratio - 1) * 100)}%`;
 
-export const intervalOf = ({ low, high }: Against): string => `${percentChange(low)} to ${percentChange(high)}`;
+export const intervalOf = ({ low, high }: Pick<Against, 'low' | 'high'>): string =>
+  `${percentChange(low)} to ${percentChange(high)}`;
 
 /** A test that passes is called faster or slower only when its whole interval says so. */
 export function describeChange({ verdict, ratio, low, high }: Against): string {

@@ -10,9 +10,11 @@ import type { BudgetVerdict } from './judge.js';
 import { ascending, percentile, rankScore } from './statistics.js';
 
 export const DEFAULT_MARGIN_PERCENT = 25;
+/** Times from one run need less room than times from two. */
+export const AGAINST_MARGIN_PERCENT = 10;
 
 /** The round trip through a pipe alone differs by nearly this much from one run to the next. */
-const LEAST_MARGIN_MS = 0.1;
+export const LEAST_MARGIN_MS = 0.1;
 /** A rank score this high comes by chance once in a thousand runs (one-sided p < 0.001). */
 const SIGNIFICANT_SCORE = 3.09;
 /** With fewer on each side, no result could be significant. */
@@ -96,7 +98,7 @@ export function compareWithBaseline(
     message: `baseline: the median of ${formatDuration(measured)} is ${slower} (margin ${marginPercent}%, p < 0.001)`,
     expected: result.limit,
     received: round(measured, 3),
-    mend: 'If that is intended, save a new one: --save-baseline without --baseline.',
+    mend: 'If that is intended, save a new one: --save-baseline without --baseline.\nA saved time also measures the machine. On a busy one, compare with the base branch in the same run: --against FOLDER.',
   };
   return {
     budgets: [{ ...result, measured: round(measured, 3), held }],

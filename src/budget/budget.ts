@@ -1,8 +1,8 @@
 import { inside, type Located, problemAt } from '../files/source.js';
-import { isString, type Json, type JsonObject } from '../json/value.js';
+import { child, isString, type Json, type JsonObject } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { BudgetResult } from '../results.js';
-import { parseDuration, parseSize } from '../text/quantity.js';
+import { parseDuration, parseRate, parseSize } from '../text/quantity.js';
 
 export const PERCENTILES = { p50: 50, p90: 90, p95: 95, p99: 99 } as const;
 
@@ -16,6 +16,7 @@ export const UNITS = {
   maxMemory: 'bytes',
   maxResponseSize: 'bytes',
   maxTokens: 'tokens',
+  minThroughput: 'calls/s',
   maxStartup: 'ms',
   maxRss: 'bytes',
 } as const satisfies Record<string, BudgetResult['unit']>;
@@ -35,13 +36,18 @@ export interface Budget {
 export const once = (limits: Limits): Budget => ({ limits, iterations: 1, warmup: 0, concurrency: 1 });
 
 export const hasTimeLimit = (limits: Limits): boolean =>
-  Object.keys(limits).some((name) => UNITS[name as BudgetName] === 'ms');
+  Object.keys(limits).some((name) => UNITS[name as BudgetName] === 'ms' || name === 'minThroughput');
 
-/** The suite's schema has already checked that each value is a duration or a size. */
+/** `test` is as a suite writes it. */
+export const hasIterations = (test: JsonObject): boolean => child(test.performance, 'iterations') !== undefined;
+
+const PARSERS = { ms: parseDuration, bytes: parseSize, tokens: parseSize, 'calls/s': parseRate };
+
+/** The suite's schema has already checked that each value is a duration, a size or a rate. */
 export function readLimits(value: JsonObject): Limits {
   const limits: Limits = {};
   for (const name of Object.keys(value) as BudgetName[]) {
-    if (name in UNITS) limits[name] = UNITS[name] === 'ms' ? parseDuration(value[name]) : parseSize(value[name]);
+    if (name in UNITS) limits[name] = PARSERS[UNITS[name]](value[name]);
   }
   return limits;
 }
@@ -56,7 +62,7 @@ function shareOf(calls: number, rate: Json): number {
 export function readBudget({ value, location }: Located<JsonObject>, problems: Problem[]): Budget {
   const { iterations, warmup = 0, concurrency = 1, maxErrorRate } = value;
   for (const key of iterations === undefined ? Object.keys(value) : []) {
-    if (key in PERCENTILES || key === 'concurrency' || key === 'maxErrorRate') {
+    if (key in PERCENTILES || ['concurrency', 'maxErrorRate', 'minThroughput'].includes(key)) {
       problems.push(
         problemAt(
           inside(location, key),

@@ -14,6 +14,7 @@ export interface BudgetVerdict {
 
 export function formatAmount(amount: number, unit: BudgetResult['unit']): string {
   if (unit === 'tokens' || unit === 'errors') return `${amount} ${unit}`;
+  if (unit === 'calls/s') return `${Number(amount.toPrecision(3))} calls/s`;
   return unit === 'ms' ? formatDuration(amount) : formatSize(amount);
 }
 
@@ -23,6 +24,7 @@ const SUBJECTS: Partial<Record<BudgetName, string>> = {
   maxMemory: "the server's memory rose by",
   maxResponseSize: 'the result is',
   maxTokens: 'the result is',
+  minThroughput: 'the server answered',
   maxStartup: 'the server was ready after',
   maxRss: "the server's memory peaked at",
 };
@@ -44,15 +46,24 @@ export function measureTimes(sorted: number[]): Limits {
 const NOISY_ADVICE =
   'A single timing is noisy. For a steadier gate use "iterations" with "p95"; on a slow machine, --budget-scale.';
 
+const BUSY_ADVICE =
+  'A fixed limit also measures the machine. On a busy one, compare with the base branch in the same run: --against FOLDER.';
+
 const SIZE_ADVICE = 'Make the tool return less, with fewer fields or in pages, or raise the budget.';
 
 function adviceFor(name: string, calls: number): string | undefined {
   if (name === 'maxResponseSize' || name === 'maxTokens') return SIZE_ADVICE;
-  return name === 'maxDuration' && calls === 1 ? NOISY_ADVICE : undefined;
+  if (name === 'maxDuration' && calls === 1) return NOISY_ADVICE;
+  return name in PERCENTILES || name === 'maxDuration' || name === 'minThroughput' ? BUSY_ADVICE : undefined;
 }
 
-/** --budget-scale allows for a slow machine, so it changes only the upper limits on time. */
-const isScaled = (name: string) => UNITS[name as BudgetName] === 'ms' && name !== 'minDuration';
+const isMinimum = (name: string) => name === 'minDuration' || name === 'minThroughput';
+
+/** --budget-scale allows for a slow machine, so it changes only the limits that ask for speed. */
+function scaleOf(name: string, scale: number): number {
+  if (name === 'minThroughput') return 1 / scale;
+  return UNITS[name as BudgetName] === 'ms' && name !== 'minDuration' ? scale : 1;
+}
 
 function subjectOf(name: string, calls: number): string {
   if (name === 'maxDuration' && calls > 1) return `the slowest of ${calls} calls took`;
@@ -68,15 +79,15 @@ function explain(
   if (measured === undefined) return { message: `${name} cannot be measured: ${whyMissing}.` };
   const roundAlike = formatAmount(measured, unit) === formatAmount(limit, unit);
   const show = (amount: number) => (roundAlike ? `${amount} ${unit}` : formatAmount(amount, unit));
-  const side = name === 'minDuration' ? 'under the minimum' : 'over the budget';
+  const side = isMinimum(name) ? 'under the minimum' : 'over the budget';
   let message = `${name}: ${subjectOf(name, calls)} ${show(measured)}, ${side} of ${show(limit)}`;
   if (tokenizer) message += ` (counted with ${tokenizer})`;
-  if (isScaled(name) && scale !== 1) message += ` (scaled by ${scale})`;
+  if (scaleOf(name, scale) !== 1) message += ` (scaled by ${scale})`;
   return { message, expected: limit, received: measured, mend: adviceFor(name, calls) };
 }
 
 function compareWithLimit(name: BudgetName, limit: number, measured: number | undefined): BudgetResult {
-  const held = measured !== undefined && (name === 'minDuration' ? measured >= limit : measured <= limit);
+  const held = measured !== undefined && (isMinimum(name) ? measured >= limit : measured <= limit);
   const result: BudgetResult = { name, unit: UNITS[name], limit, measured: measured && round(measured, 3), held };
   if (name === 'maxTokens') result.tokenizer = TOKENIZER;
   return result;
@@ -96,7 +107,7 @@ export function judge(
   whyMissing = 'the system did not tell',
 ): BudgetVerdict {
   const budgets = (Object.entries(limits) as [BudgetName, number][]).map(([name, limit]) =>
-    compareWithLimit(name, isScaled(name) ? limit * scale : limit, measurements[name]),
+    compareWithLimit(name, limit * scaleOf(name, scale), measurements[name]),
   );
   return {
     budgets,

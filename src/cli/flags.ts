@@ -1,5 +1,5 @@
 // Every command and flag, once. Parsing and --help come from here, and a test holds docs/cli.md to it.
-import { DEFAULT_MARGIN_PERCENT } from '../budget/baseline.js';
+import { AGAINST_MARGIN_PERCENT, DEFAULT_MARGIN_PERCENT } from '../budget/baseline.js';
 import { DIALECTS } from '../suite/dialects/detect.js';
 
 export interface Flag {
@@ -51,13 +51,17 @@ export const FLAGS = {
 
   keepWorkspace: { help: 'Keep each workspace afterwards, and print where it is' },
   recordUpstreams: { help: 'Pass requests that no route matches to the real service, and save them' },
+  against: {
+    takes: 'folder|url',
+    help: 'Fail repeated tests that are slower than in this other checkout, or at this URL',
+  },
   budgetScale: { takes: 'factor', number: { least: 0.001 }, help: 'Multiply time budgets, for a slow machine' },
   saveBaseline: { takes: 'file', help: 'Keep the samples of repeated tests in this file' },
   baseline: { takes: 'file', help: 'Fail repeated tests that are slower than in this file' },
   baselineMargin: {
     takes: 'percent',
     number: { least: 0 },
-    help: `How much slower than the baseline is allowed; ${DEFAULT_MARGIN_PERCENT} by default`,
+    help: `How much slower is allowed; ${AGAINST_MARGIN_PERCENT} with --against, ${DEFAULT_MARGIN_PERCENT} with --baseline`,
   },
   coverage: { help: 'List the tools, resources and prompts that no test called' },
   coverageThreshold: { takes: 'percent', number: { least: 0, most: 100 }, help: 'Fail when coverage is below this' },
@@ -148,7 +152,7 @@ export const FLAG_GROUPS: [title: string, flags: FlagName[]][] = [
   ['Running', names('watch bail strict ci jobs')],
   ['Snapshots, workspaces and recordings', names('updateSnapshots keepWorkspace recordUpstreams')],
   ['The server', names('config url header login protocolVersion debug')],
-  ['Budgets', names('budgetScale saveBaseline baseline baselineMargin')],
+  ['Budgets', names('against budgetScale saveBaseline baseline baselineMargin')],
   ['How good the tests are', names('coverage coverageThreshold strength strengthThreshold')],
   ['Output', names('reporter json verbose timing quiet version help')],
   ['For scripts written for MCP Aegis', names(AEGIS)],

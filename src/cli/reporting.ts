@@ -3,6 +3,7 @@ import { InputError, messageOf, type Problem } from '../problem.js';
 import { PLAIN } from '../report/palette.js';
 import { defuse, type Reporter } from '../report/reporter.js';
 import type { RunEvent } from '../results.js';
+import { printable } from '../text/printable.js';
 import { addNamedInputs } from './inputs.js';
 import type { Output } from './output.js';
 import type { Invocation } from './parse.js';
@@ -60,13 +61,13 @@ class Channel {
   };
 }
 
-function progressLine(output: Output): (event: RunEvent) => void {
+function progressLine(output: Output, activity: () => string | undefined): (event: RunEvent) => void {
   let [started, total, done, failed] = [0, 0, 0, 0];
   const status = () => {
-    const ms = performance.now() - started;
+    const [ms, doing] = [performance.now() - started, activity()];
     return ms < PROGRESS_AFTER_MS
       ? ''
-      : `  ${Math.min(done, total)} of ${total} tests${failed > 0 ? `, ${failed} failed` : ''}, ${Math.floor(ms / 1000)} s`;
+      : `  ${Math.min(done, total)} of ${total} tests${failed > 0 ? `, ${failed} failed` : ''}, ${Math.floor(ms / 1000)} s${doing ? `; ${printable(doing)}` : ''}`;
   };
   return (event) => {
     if (event.type === 'progress') ({ done, failed } = event);
@@ -78,6 +79,8 @@ function progressLine(output: Output): (event: RunEvent) => void {
 
 export interface Reporting {
   emit(event: RunEvent): void;
+  /** Adds the text to the progress line of a terminal, until it is called with nothing. */
+  showActivity(text?: string): void;
   /** Writes the files. Throws an InputError when a reporter has failed. */
   finish(): Promise<void>;
   /** Throws an InputError when a report would overwrite an input that has come to be known since the start. */
@@ -100,7 +103,8 @@ export async function startReporting(
   }
   refuseOverwriting(all);
   const isLive = output.isTerminal && !flags.debug && all.some(({ name, file }) => !file && name === 'default');
-  const progress = isLive ? progressLine(output) : undefined;
+  let activity: string | undefined;
+  const progress = isLive ? progressLine(output, () => activity) : undefined;
   // Events of quick tests go to the reporters in batches, which is faster than reporting between every two calls.
   const waiting: RunEvent[] = [];
   let timer: NodeJS.Timeout | undefined;
@@ -115,6 +119,9 @@ export async function startReporting(
       waiting.push(event);
       if (waiting.length >= BATCH_SIZE || (event.type !== 'test-end' && event.type !== 'progress')) tell();
       else timer ??= setTimeout(tell, BATCH_MS);
+    },
+    showActivity(text) {
+      activity = text;
     },
     refuseOverwriting: () => refuseOverwriting(all),
     async finish() {

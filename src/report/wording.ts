@@ -34,7 +34,8 @@ export function timingLine({ count, min, p50, p95, max, histogram, errors }: Tim
 export function budgetLine({ name, unit, limit, measured, tokenizer }: BudgetResult): string {
   const isCount = unit === 'tokens' || unit === 'errors';
   const used = measured === undefined || isCount ? (measured ?? '?') : formatAmount(measured, unit);
-  return printable(`${name} ${used} of ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`);
+  const relation = unit === 'calls/s' ? 'for a minimum of' : 'of';
+  return printable(`${name} ${used} ${relation} ${formatAmount(limit, unit)}${tokenizer ? ` (${tokenizer})` : ''}`);
 }
 
 /** The figures of `--against`, unless a failure of the test already gives them. */

@@ -2,6 +2,7 @@ import type { MatchContext } from '../expect/evaluate.js';
 import type { Expectation } from '../expect/tree.js';
 import type { Views } from '../expect/views.js';
 import type { Plan, Test } from '../suite/model.js';
+import type { PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
 
 /** One try at a test. `observe` makes its call, and `judge` gives its verdict. */
@@ -9,6 +10,8 @@ export interface Attempt {
   test: Test;
   /** The test's plan, with its variables put in. */
   plan: Plan;
+  /** Set when the test uses `{{iteration}}`. */
+  planOfCall?: PlanOfCall;
   context: SuiteContext;
   /** No retry can follow. */
   isLast: boolean;

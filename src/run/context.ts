@@ -1,9 +1,11 @@
 import type { Json } from '../json/value.js';
-import type { SnapshotCounts } from '../results.js';
+import type { Failure, Performance, SnapshotCounts, TestResult } from '../results.js';
 import type { SnapshotStore } from '../snapshot/store.js';
-import type { Suite } from '../suite/model.js';
+import type { Suite, Test } from '../suite/model.js';
+import type { SendBatch } from './batch.js';
 import type { CoverageRecord, CoverageRecords } from './coverage.js';
 import type { RunOptions } from './options.js';
+import type { Calls } from './repeat.js';
 import type { ServerHandle } from './server-handle.js';
 import type { Stage } from './stage.js';
 
@@ -16,6 +18,19 @@ export interface RunState {
   sweptFolders: Set<string>;
   /** Why no further test starts. */
   stopReason(): string | undefined;
+}
+
+/** What `--against` found for one test. */
+export interface Compared extends Pick<Performance, 'against' | 'notCompared'> {
+  failures: Failure[];
+  warnings: string[];
+}
+
+/** Makes the calls of a test with a budget in its own way. */
+export interface Driver {
+  makeCalls?(send: SendBatch): Promise<Calls>;
+  /** Runs once all else has been observed, so that its calls are in none of the test's other checks. */
+  compare?(): Promise<Compared | undefined>;
 }
 
 /** What the tests that run on one server share. */
@@ -33,4 +48,7 @@ export interface SuiteContext {
   /** False for steps. */
   measuresStrength: boolean;
   warn(message: string): void;
+  /** With `--against`, it runs each test on the other server too. */
+  runOnBoth?(test: Test, context: SuiteContext, label: string): Promise<TestResult>;
+  driver?: Driver;
 }

@@ -4,7 +4,7 @@ import { InputError } from '../problem.js';
 import type { RunEvent, TestResult } from '../results.js';
 import { orphansBeside } from '../snapshot/folder.js';
 import { SnapshotStore } from '../snapshot/store.js';
-import { type Suite, stepsOf, type Test } from '../suite/model.js';
+import { isComparable, type Suite, stepsOf, type Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import { WorldFailure } from '../world/model.js';
 import type { Recording } from '../world/upstreams/recording.js';
@@ -21,7 +21,7 @@ import { NO_SETUP, runSetup, type SetupOutcome } from './setup.js';
 import { openRecording, openStage, type Stage } from './stage.js';
 import { runSteps, runWithSteps } from './steps.js';
 import { runTest } from './test.js';
-import { blocked, failed, skipped, takeStrayErrors } from './test-result.js';
+import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
 /** One suite on one revision. */
 interface SuiteRun extends Selected {
@@ -35,6 +35,8 @@ interface SuiteRun extends Selected {
   recorder: Recorder;
   /** What has failed for the whole suite, so that no further test can run. */
   obstacle?: string;
+  /** The server that `--against` names did not start. */
+  hasOtherFailed?: boolean;
   /** The highest figures of its servers. Set once tests have run to their end. */
   measured?: Limits;
 }
@@ -119,7 +121,25 @@ async function runOnServer(
     measuresStrength: state.options.strength !== undefined,
     warn: recorder.warn,
   };
-  await runStepsAndTests(tests, context, run, report);
+  const { against } = state.options;
+  const willRun = (test: Test) => isComparable(test) && reasonToSkip(test, run) === undefined;
+  if (!against || !tests.some(willRun)) return runStepsAndTests(tests, context, run, report);
+
+  const { Comparison } = await import('./against/comparison.js');
+  const comparison = await Comparison.open(context, setup, against.other);
+  recorder.result.servers ??= comparison.servers;
+  try {
+    await runStepsAndTests(tests, { ...context, runOnBoth: comparison.runOnBoth }, run, report);
+  } finally {
+    await comparison.close();
+  }
+  const { failure } = comparison;
+  // Isolated tests all meet the same failure.
+  if (!failure || run.hasOtherFailed || state.options.signal?.aborted) return;
+  run.hasOtherFailed = true;
+  report(
+    failed('the other server', topOf(suite), [failure.fault], { errored: true, stderr: lastLines(failure.stderr) }),
+  );
 }
 
 async function tryToOpenStage(run: SuiteRun, report: Report): Promise<Stage | undefined> {

@@ -3,12 +3,14 @@ import type { Connection } from '../connection/connection.js';
 import { type Exchange, errorOf, resultOf, type SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
-import type { Sequence, ServerCall } from '../suite/model.js';
+import type { Call, CommandCall, Sequence, ServerCall } from '../suite/model.js';
 import type { Sighting } from '../world/model.js';
 import { type Attempt, expectationOf, matchContextOf } from './attempt.js';
+import { batchSender, type PlannedCall } from './batch.js';
+import type { Compared } from './context.js';
 import type { ConversationLog } from './conversation.js';
 import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
-import { type Repeats, repeatCall } from './repeat.js';
+import { type Calls, type Repeats, repeatCall } from './repeat.js';
 
 export interface Observation {
   /** Of a repeated call, the last reply or the first that failed. */
@@ -22,6 +24,8 @@ export interface Observation {
   sideOutput?: SideOutput;
   /** Set when the test has a budget. */
   repeats?: Repeats;
+  /** Set when `--against` compares the test. */
+  compared?: Compared;
   /** Set when an optional error came from something that the server does not list. */
   unlisted?: string;
   /** What happened to files and upstreams. */
@@ -37,19 +41,37 @@ function factsOf({ opening, tools }: Connection, lookup: ToolLookup | undefined)
   };
 }
 
+type Send = (call: Call) => Promise<Exchange>;
+
+function planCall(number: number, attempt: Attempt, server: ServerFacts, send: Send): PlannedCall {
+  const plan = attempt.planOfCall?.(number);
+  const own = plan && !Array.isArray(plan) ? { ...attempt, plan, expect: undefined } : attempt;
+  const [fault] = Array.isArray(plan) ? plan : [];
+  return {
+    send: fault ? async () => ({ fault, durationMs: 0 }) : () => send(own.plan.call),
+    judge: (exchange) => judgeReply(exchange, server, replyChecksOf(own)),
+  };
+}
+
+/** The other checks of a test that counts its calls go by the call whose reply stands for all of them. */
+function keepPlanOf({ number }: Repeats, attempt: Attempt): void {
+  const plan = attempt.planOfCall?.(number);
+  if (!plan || Array.isArray(plan)) return;
+  attempt.plan = plan;
+  attempt.expect = undefined;
+}
+
 /** Makes the call once, or as often as its budget says. */
-async function makeCall(
-  attempt: Attempt,
-  server: ServerFacts,
-  send: () => Promise<Exchange>,
-): Promise<Pick<Observation, 'exchange' | 'durationMs' | 'repeats'>> {
-  const { budget } = attempt.test;
+async function makeCall(attempt: Attempt, server: ServerFacts, send: Send): Promise<Calls> {
+  const { test, context } = attempt;
+  const { budget } = test;
   if (budget) {
-    const judge = (reply: Exchange) => judgeReply(reply, server, replyChecksOf(attempt));
-    const repeats = await repeatCall(budget, { send, judge }, attempt.context.server);
-    return { exchange: repeats.exchange, durationMs: repeats.durationMs, repeats };
+    const sendBatch = batchSender((number) => planCall(number, attempt, server, send), budget.concurrency);
+    const calls = await (context.driver?.makeCalls?.(sendBatch) ?? repeatCall(budget, sendBatch, context.server));
+    if (calls.repeats) keepPlanOf(calls.repeats, attempt);
+    return calls;
   }
-  const pending = send();
+  const pending = send(attempt.plan.call);
   // Compiling now costs no time, since the server is working anyway.
   expectationOf(attempt);
   const exchange = await pending;
@@ -71,8 +93,8 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
   const calls = test.budget ? test.budget.warmup + test.budget.iterations : 1;
   conversation.begin(plan.client, calls, () => matchContextOf(attempt), opening.isStateless);
 
-  const { exchange, durationMs, repeats } = await makeCall(attempt, server, () =>
-    sendCall(call, connection, server.tool, options),
+  const { exchange, durationMs, repeats } = await makeCall(attempt, server, (planned) =>
+    sendCall(planned as ServerCall, connection, server.tool, options),
   );
   const observation: Observation = {
     exchange,
@@ -103,15 +125,15 @@ export async function observeSequence(
 }
 
 /** A suite with no world runs its commands in the current folder. */
-async function sendCommand(command: string[] | string, { test, context }: Attempt): Promise<Exchange> {
+async function sendCommand({ command }: CommandCall, { test, context }: Attempt): Promise<Exchange> {
   if (context.stage.world) return context.stage.world.run(command, test.timeout);
   const { runCommand } = await import('../world/command.js');
   return runCommand(command, { cwd: process.cwd(), timeout: test.timeout, signal: context.options.signal });
 }
 
-export async function observeCommand(command: string[] | string, attempt: Attempt): Promise<Observation> {
+export async function observeCommand(attempt: Attempt): Promise<Observation> {
   const server = { revision: '' };
-  const made = await makeCall(attempt, server, () => sendCommand(command, attempt));
+  const made = await makeCall(attempt, server, (planned) => sendCommand(planned as CommandCall, attempt));
   const stderr = String(resultOf(made.exchange)?.stderr ?? '');
   return {
     ...made,

@@ -2,6 +2,7 @@ import type { Baseline } from '../budget/baseline.js';
 import type { RunEvent } from '../results.js';
 import type { Secrets } from '../secrets.js';
 import type { Suite } from '../suite/model.js';
+import type { Other } from './against/other.js';
 
 export interface RunOptions {
   secrets: Secrets;
@@ -22,6 +23,10 @@ export interface RunOptions {
   baseline?: Baseline;
   baselineMargin?: number;
   saveBaseline?: Baseline;
+  /** `name` is what reports call the folder or URL. */
+  against?: { name: string; other: Other };
+  /** Says what a long test is doing, until it is called with nothing. */
+  showActivity?(text?: string): void;
   coverage?: { threshold?: number };
   strength?: { threshold?: number };
   debug?(line: string): void;

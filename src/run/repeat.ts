@@ -3,67 +3,62 @@ import type { Budget, Limits } from '../budget/budget.js';
 import { type Errors, weigh } from '../budget/judge.js';
 import type { Exchange } from '../connection/model.js';
 import { plural } from '../text/words.js';
+import type { SendBatch, Sent } from './batch.js';
 import type { ReplyVerdict } from './judge/reply.js';
 import type { ServerHandle } from './server-handle.js';
 
-interface Caller {
-  send(): Promise<Exchange>;
-  judge(exchange: Exchange): Promise<ReplyVerdict>;
-}
-
 export interface Repeats {
-  /** The last reply that passed, or the first that failed. */
-  exchange: Exchange;
+  /** Of the call whose reply stands for all of them. */
+  number: number;
   /** Of that reply, with the warnings of all of them. */
   verdict: ReplyVerdict;
   /** Which call failed, when there were several. */
   stoppedAt?: string;
-  durationMs: number;
   /** Of each call after the warm-up. */
   durations: number[];
-  /** The largest size, token count and rise in memory. */
+  /** The largest size, token count and rise in memory, and the calls in a second. */
   amounts: Limits;
   /** Those that `maxErrorRate` counts. They have no part in the durations and amounts. */
   errors: Errors;
 }
 
-async function sendBatch(count: number, concurrency: number, { send }: Caller): Promise<Exchange[]> {
-  const batch: Exchange[] = [];
-  let left = count;
-  const work = async () => {
-    while (left-- > 0) {
-      const exchange = await send();
-      batch.push(exchange);
-      if (exchange.fault) left = 0;
-    }
-  };
-  await Promise.all(Array.from({ length: Math.min(concurrency, count) }, work));
-  return batch;
+export interface Calls {
+  /** Of a repeated call, the last reply that passed, or the first that failed. */
+  exchange: Exchange;
+  durationMs: number;
+  repeats?: Repeats;
 }
 
-/** Makes the calls until `goesOn` refuses a reply, and gives the number of that call. */
-async function makeCalls(
-  count: number,
-  concurrency: number,
-  caller: Caller,
-  goesOn: (exchange: Exchange) => Promise<boolean>,
-): Promise<number | undefined> {
+interface Stretch {
+  first: number;
+  count: number;
+  /** Tells whether the calls go on. */
+  take(sent: Sent): Promise<boolean>;
+}
+
+/** Makes the calls until `take` refuses a reply. Gives the time for which calls were pending. */
+async function makeCalls({ first, count, take }: Stretch, concurrency: number, send: SendBatch): Promise<number> {
   // Judging one reply while others are pending would add to their time, so replies are judged a batch at a time.
   const batchSize = concurrency === 1 ? 1 : Math.max(1000, 10 * concurrency);
+  let elapsedMs = 0;
   for (let done = 0; done < count; ) {
-    for (const exchange of await sendBatch(Math.min(batchSize, count - done), concurrency, caller)) {
-      done++;
-      if (!(await goesOn(exchange))) return done;
-    }
+    const batch = await send(first + done, Math.min(batchSize, count - done));
+    elapsedMs += batch.elapsedMs;
+    done += batch.sent.length;
+    for (const sent of batch.sent) if (!(await take(sent))) return elapsedMs;
   }
-  return undefined;
+  return elapsedMs;
 }
 
 /** What `maxErrorRate` allows. A crash, a malformed reply and a wrong result are never allowed. */
 const isErrorOrTimeout = ({ isUnexpectedError, fault }: ReplyVerdict) =>
   Boolean(isUnexpectedError || fault?.unanswered || fault?.status);
 
+export const failsItsTest = (verdict: ReplyVerdict, { allowedErrors }: Budget): boolean =>
+  verdict.failures.length > 0 && !(allowedErrors !== undefined && isErrorOrTimeout(verdict));
+
 interface Judged {
+  number: number;
   exchange: Exchange;
   verdict: ReplyVerdict;
 }
@@ -75,25 +70,22 @@ class Tally {
   readonly amounts: Limits = {};
   readonly errors: Errors = { count: 0 };
   summedMs = 0;
+  elapsedMs = 0;
   /** The reply that ended the calls. */
   wrong?: Judged;
   lastPassed?: Judged;
   lastError?: Judged;
 
-  constructor(
-    private readonly budget: Budget,
-    private readonly caller: Caller,
-  ) {}
+  constructor(private readonly budget: Budget) {}
 
-  /** Tells whether the calls go on. */
-  addWarmup = async (exchange: Exchange): Promise<boolean> => {
-    await this.#judge(exchange);
+  addWarmup = async (sent: Sent): Promise<boolean> => {
+    await this.#judge(sent);
     return !this.wrong;
   };
 
-  /** Tells whether the calls go on. */
-  addMeasured = async (exchange: Exchange): Promise<boolean> => {
-    const judged = await this.#judge(exchange);
+  addMeasured = async (sent: Sent): Promise<boolean> => {
+    const { exchange } = sent;
+    const judged = await this.#judge(sent);
     if (this.wrong) return false;
     const [failure] = judged.verdict.failures;
     if (failure) {
@@ -109,48 +101,45 @@ class Tally {
     return true;
   };
 
-  async #judge(exchange: Exchange): Promise<Judged> {
-    const verdict = await this.caller.judge(exchange);
+  async #judge({ number, exchange, judge }: Sent): Promise<Judged> {
+    const judged = { number, exchange, verdict: await judge(exchange) };
     this.summedMs += exchange.durationMs;
-    for (const warning of verdict.warnings) this.warnings.add(warning);
-    const isAllowed = this.budget.allowedErrors !== undefined && isErrorOrTimeout(verdict);
-    if (verdict.failures.length > 0 && !isAllowed) this.wrong = { exchange, verdict };
-    return { exchange, verdict };
+    for (const warning of judged.verdict.warnings) this.warnings.add(warning);
+    if (failsItsTest(judged.verdict, this.budget)) this.wrong = judged;
+    return judged;
   }
 }
 
-/** Makes all the calls, and says which one stands for a failure. */
-async function callAll(
-  budget: Budget,
-  caller: Caller,
-  server: ServerHandle,
-  tally: Tally,
-): Promise<string | undefined> {
+/** Makes all the calls. */
+async function callAll(budget: Budget, send: SendBatch, server: ServerHandle, tally: Tally): Promise<void> {
   const { limits, warmup, iterations, concurrency } = budget;
-  const lastWarmup = await makeCalls(warmup, concurrency, caller, tally.addWarmup);
-  if (tally.wrong) return `warm-up call ${lastWarmup} of ${warmup}`;
+  tally.elapsedMs = await makeCalls({ first: 1, count: warmup, take: tally.addWarmup }, concurrency, send);
+  if (tally.wrong) return;
 
   const endMemorySpan = limits.maxMemory === undefined ? undefined : await server.markMemory();
-  const lastCall = await makeCalls(iterations, concurrency, caller, tally.addMeasured);
+  const ms = await makeCalls({ first: warmup + 1, count: iterations, take: tally.addMeasured }, concurrency, send);
+  tally.elapsedMs += ms;
   tally.amounts.maxMemory = await endMemorySpan?.();
-  if (tally.wrong) return iterations > 1 ? `call ${lastCall} of ${iterations}` : undefined;
-  if (tally.lastPassed) return undefined;
-  return `the last of ${plural(tally.errors.count, 'call')}, which all ended in an error or a timeout`;
+  tally.amounts.minThroughput = (1000 * tally.durations.length) / ms;
 }
 
-export async function repeatCall(budget: Budget, caller: Caller, server: ServerHandle): Promise<Repeats> {
-  const started = performance.now();
-  const tally = new Tally(budget, caller);
-  const stoppedAt = await callAll(budget, caller, server, tally);
-  const { exchange, verdict } = (tally.wrong ?? tally.lastPassed ?? tally.lastError) as Judged;
-  const { warnings, durations, amounts, errors, summedMs } = tally;
+/** Which call stands for a failure. */
+function whereStopped({ wrong, lastPassed, errors }: Tally, { warmup, iterations }: Budget): string | undefined {
+  if (wrong && wrong.number <= warmup) return `warm-up call ${wrong.number} of ${warmup}`;
+  if (wrong) return iterations > 1 ? `call ${wrong.number - warmup} of ${iterations}` : undefined;
+  if (lastPassed) return undefined;
+  return `the last of ${plural(errors.count, 'call')}, which all ended in an error or a timeout`;
+}
+
+export async function repeatCall(budget: Budget, send: SendBatch, server: ServerHandle): Promise<Calls> {
+  const tally = new Tally(budget);
+  await callAll(budget, send, server, tally);
+  const { number, exchange, verdict } = (tally.wrong ?? tally.lastPassed ?? tally.lastError) as Judged;
+  const { warnings, durations, amounts, errors, summedMs, elapsedMs } = tally;
+  const stoppedAt = whereStopped(tally, budget);
   return {
     exchange,
-    verdict: { ...verdict, warnings: [...warnings] },
-    stoppedAt,
-    durationMs: budget.concurrency > 1 ? performance.now() - started : summedMs,
-    durations,
-    amounts,
-    errors,
+    durationMs: budget.concurrency > 1 ? elapsedMs : summedMs,
+    repeats: { number, verdict: { ...verdict, warnings: [...warnings] }, stoppedAt, durations, amounts, errors },
   };
 }

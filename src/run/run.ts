@@ -11,6 +11,7 @@ import { type Selection, sizeOf } from './select.js';
 import { Sequencer } from './sequencer.js';
 import { ServerPool } from './server-pool.js';
 import {
+  againstErrors,
   coverageErrors,
   strengthErrors,
   strictErrors,
@@ -31,12 +32,19 @@ async function toReport(
   const servers = await Promise.all(records.map(([server, record]) => record.summarise(options.secrets.mask(server))));
   const coverage = options.coverage && toCoverage(servers, options.coverage.threshold);
   const strength = options.strength && toStrength(suites, options.strength.threshold);
+  const against = options.against?.name;
   const errors = [
     ...records.flatMap(([, { fault }]) =>
       fault ? [options.secrets.maskShown(`Coverage cannot be measured: ${fault}`)] : [],
     ),
     // One shard sees only its own tests. The thresholds are checked when the reports are merged.
-    ...(shard && shard.count > 1 ? [] : [...coverageErrors(coverage), ...strengthErrors(strength)]),
+    ...(shard && shard.count > 1
+      ? []
+      : [
+          ...coverageErrors(coverage),
+          ...strengthErrors(strength),
+          ...(options.signal?.aborted ? [] : againstErrors(suites, against)),
+        ]),
     ...(options.strict ? [...strictErrors(suites), ...unjudgedErrors(suites)] : []),
   ];
   const durationMs = round(performance.now() - started, 1);
@@ -51,6 +59,7 @@ async function toReport(
     errors,
     interrupted,
     budgetScale: options.budgetScale,
+    against,
     shard: shard && { ...shard, strict: options.strict || undefined },
     coverage,
     strength,

@@ -19,8 +19,8 @@ interface SuiteJob extends Job {
   members: Selected[];
 }
 
-function isTimed({ suite, tests }: Selected, { baseline, saveBaseline }: RunOptions): boolean {
-  const isSampled = baseline !== undefined || saveBaseline !== undefined;
+function isTimed({ suite, tests }: Selected, { baseline, saveBaseline, against }: RunOptions): boolean {
+  const isSampled = Boolean(baseline || saveBaseline || against);
   const budgets = [...stepsOf(suite), ...tests].map(({ budget }) => budget);
   return (
     hasTimeLimit(suite.limits.values) ||

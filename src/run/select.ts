@@ -3,7 +3,7 @@ import { displayPath } from '../files/read.js';
 import { inside, problemAt } from '../files/source.js';
 import { InputError, messageOf } from '../problem.js';
 import type { Shard } from '../results.js';
-import type { ProseStep, Suite, Test } from '../suite/model.js';
+import { isRepeated, type ProseStep, type Suite, type Test } from '../suite/model.js';
 import { shortHash } from '../text/hash.js';
 import { escapeRegex } from '../text/regex.js';
 import { didYouMean } from '../text/suggest.js';
@@ -161,8 +161,8 @@ export function select(suites: Suite[], criteria: Criteria): Selection {
  * knows, so each shard judges the whole selection. Throws an InputError.
  */
 export function refuseUnrelatedBaseline(baseline: Baseline, suites: Suite[], criteria: Criteria): void {
-  const isKnown = ({ file, revisions }: Suite, { name, budget }: Test) =>
-    Number(budget?.iterations) > 1 && revisions.some((revision) => baseline.get(baseline.keyOf(file, name, revision)));
+  const isKnown = ({ file, revisions }: Suite, test: Test) =>
+    isRepeated(test) && revisions.some((revision) => baseline.get(baseline.keyOf(file, test.name, revision)));
   if (suites.some((suite) => selectIn(suite, criteria).tests.some((test) => isKnown(suite, test)))) return;
   throw new InputError({
     file: displayPath(baseline.file),

@@ -3,14 +3,14 @@ import type { Connection } from '../connection/connection.js';
 import { pause } from '../deadline.js';
 import { abridge } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
-import { InputError } from '../problem.js';
-import type { Failure, TestResult } from '../results.js';
+import type { TestResult } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
 import { requestOf } from '../suite/calls.js';
 import type { Plan, Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import type { Watch } from '../world/model.js';
 import type { Attempt } from './attempt.js';
+import { fillPlan, numberedPlans, type PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
 import { type Observation, observeCommand, observeSequence, observeServer } from './observe.js';
@@ -36,17 +36,8 @@ function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables
   return snapshot && !hasOtherCheck ? unmetCondition(snapshot) : undefined;
 }
 
-function fillPlan(test: Test, { variables }: SuiteContext): Plan | Failure[] {
-  try {
-    return test.replan?.(variables) ?? test.plan;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    return error.problems.map(({ message, mend }) => ({ message: `With its variables put in: ${message}`, mend }));
-  }
-}
-
 /** What an attempt adds to the run, whether or not another follows. */
-function keepRecords({ test, plan, context }: Attempt, { repeats }: Observation, verdict: TestVerdict): void {
+function keepRecords({ test, plan, context }: Attempt, { repeats, compared }: Observation, verdict: TestVerdict): void {
   const { suite, server, options, coverage } = context;
   const { reply, performance } = verdict;
   for (const warning of verdict.warnings) context.warn(`${JSON.stringify(test.name)}: ${warning}`);
@@ -55,7 +46,7 @@ function keepRecords({ test, plan, context }: Attempt, { repeats }: Observation,
     coverage?.note(plan.call, { isError, isExpected: plan.expectError !== undefined });
   }
   // Samples that failed would make the next run pass.
-  if (repeats && performance?.timing && performance.budgets.every(({ held }) => held)) {
+  if (repeats && performance?.timing && performance.budgets.every(({ held }) => held) && !compared?.failures.length) {
     const { saveBaseline } = options;
     saveBaseline?.set(saveBaseline.keyOf(suite.file, test.name, server.spec.protocolVersion), repeats.durations);
   }
@@ -74,25 +65,28 @@ interface Outcome {
 interface ReadyTest {
   test: Test;
   plan: Plan;
+  planOfCall?: PlanOfCall;
   connection?: Connection;
   watch?: Watch;
 }
 
 function observe(attempt: Attempt, connection: Connection | undefined): Promise<Observation> {
   const { call, sequence } = attempt.plan;
-  if (call.kind === 'run') return observeCommand(call.command, attempt);
+  if (call.kind === 'run') return observeCommand(attempt);
   if (sequence) return observeSequence(sequence, attempt, connection as Connection);
   return observeServer(call, attempt, connection as Connection);
 }
 
-async function tryUntilPassed({ test, plan, connection, watch }: ReadyTest, context: SuiteContext): Promise<Outcome> {
+async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<Outcome> {
+  const { test, plan, planOfCall, connection, watch } = ready;
   const { attempts: most = 1, delay = 0 } = test.retry ?? {};
   const { signal } = context.options;
   const started = performance.now();
   for (let attempts = 1; ; attempts++) {
-    const attempt: Attempt = { test, plan, context, isLast: attempts >= most };
+    const attempt: Attempt = { test, plan, planOfCall, context, isLast: attempts >= most };
     const observation = await observe(attempt, connection);
     if (watch) observation.world = await watch.look();
+    if (context.driver?.compare) observation.compared = await context.driver.compare();
     const verdict = await judge(observation, attempt);
     keepRecords(attempt, observation, verdict);
     if (connection && verdict.reply.fault?.unanswered) await context.server.noteTimeout();
@@ -114,7 +108,7 @@ async function stderrOfTest({ stderr, isOpen }: Connection): Promise<string | un
 }
 
 async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestResult> {
-  const { test, plan, connection, watch } = ready;
+  const { test, connection, watch } = ready;
   await connection?.stderr?.mark();
   const { attempt, observation, verdict, attempts, durationMs } = await tryUntilPassed(ready, context);
   watch?.end?.();
@@ -132,7 +126,7 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   }
   if (failures.length === 0) return result;
 
-  const { exchange, call = plan.call } = observation;
+  const { exchange, call = attempt.plan.call } = observation;
   return failed(test.name, test.location, failures, {
     ...result,
     status: 'failed',
@@ -154,7 +148,8 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   const needsServer = test.plan.call.kind !== 'run';
   if (needsServer && server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
   const skipReason = reasonToSkip(test, context);
-  const plan = skipReason === undefined ? fillPlan(test, context) : [];
+  const planOfCall = numberedPlans(test, variables);
+  const plan = skipReason === undefined ? (planOfCall?.(1) ?? fillPlan(test, variables)) : [];
   // An older value under the same name must not stand in for one that this test fails to capture.
   for (const { name } of test.plan.captures ?? []) variables.delete(name);
   if (skipReason !== undefined) return skipped(test.name, skipReason);
@@ -163,12 +158,13 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
   if (needsServer && !connection) return failedToStart(test, context);
   const watch = stage.world && (await stage.world.watch(label, plan.world));
-  return runPlan({ test, plan, connection, watch }, context);
+  return runPlan({ test, plan, planOfCall, connection, watch }, context);
 }
 
 /** `label` names it in a recording of upstreams. */
 export async function runTest(test: Test, context: SuiteContext, label = test.name): Promise<TestResult> {
-  const { options } = context;
+  const { options, runOnBoth } = context;
+  if (runOnBoth) return runOnBoth(test, { ...context, runOnBoth: undefined }, label);
   const result = await skipOrRun(test, context, label);
   if (result.status === 'failed' && options.signal?.aborted) return skipped(test.name, 'interrupted');
   if (!options.strayErrors?.length) return result;

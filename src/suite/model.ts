@@ -17,6 +17,9 @@ import type { WorldChecks, WorldSpec } from '../world/world.js';
 
 export const DEFAULT_TIMEOUT = 30_000;
 
+/** The variable that counts the calls of a test with `iterations`. */
+export const ITERATION = 'iteration';
+
 export type ServerCall =
   | { kind: 'tool'; params: JsonObject }
   | { kind: 'list'; list: ListKind }
@@ -27,7 +30,9 @@ export type ServerCall =
   | { kind: 'message'; message: JsonObject };
 
 /** A list of words runs with no shell, and a string in the system's. */
-export type Call = ServerCall | { kind: 'run'; command: string[] | string };
+export type CommandCall = { kind: 'run'; command: string[] | string };
+
+export type Call = ServerCall | CommandCall;
 
 /** Tool calls that one test makes in turn. The first that goes wrong fails the test. */
 export interface Sequence {
@@ -76,6 +81,8 @@ export interface Test {
   plan: Plan;
   /** Set when the plan needs values that come only as the suite runs. Throws an InputError. */
   replan?(variables: Variables): Plan;
+  /** It uses `{{iteration}}`, so each call has a plan of its own. */
+  countsCalls?: boolean;
   /** The earlier tests or steps whose captures it uses, by the variable's name. */
   needs?: Map<string, Test>;
   timeout: number;
@@ -143,6 +150,11 @@ export interface Suite extends Surroundings {
   /** The other files that it was read from: the config, matchers, setup, fixtures. One may be a folder. */
   inputs: string[];
 }
+
+export const isRepeated = ({ budget }: Test): boolean => Number(budget?.iterations) > 1;
+
+/** Whether `--against` can time it on two servers. */
+export const isComparable = (test: Test): boolean => isRepeated(test) && test.plan.call.kind !== 'run';
 
 export const stepsOf = ({ beforeAll, beforeEach, afterEach, afterAll }: Suite): Test[] => [
   ...beforeAll,

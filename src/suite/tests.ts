@@ -1,4 +1,4 @@
-import { readBudget } from '../budget/budget.js';
+import { hasIterations, readBudget } from '../budget/budget.js';
 import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
@@ -6,7 +6,7 @@ import type { Matchers } from '../matchers/types.js';
 import { InputError, type Problem } from '../problem.js';
 import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snapshot/spec.js';
 import { parseDuration } from '../text/quantity.js';
-import { DEFAULT_TIMEOUT, type Test } from './model.js';
+import { DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
 import { MOST_PROBLEMS } from './shape.js';
 import { type Diagnostics, readSkip } from './skip.js';
@@ -182,10 +182,11 @@ export class TestReader {
   /** The names in braces whose values may come only as the suite runs. */
   #lateNames(value: JsonObject, row: JsonObject = {}): string[] | undefined {
     const { hasSetup, world } = this.#context;
-    if (!hasSetup && !world && this.#capturers.size === 0) return undefined;
-    const late = variablesUsedBy(value).filter(
-      (name) => !Object.hasOwn(row, name) && (hasSetup || this.#capturers.has(name) || world?.names.includes(name)),
-    );
+    const isRepeated = hasIterations(value);
+    if (!hasSetup && !world && !isRepeated && this.#capturers.size === 0) return undefined;
+    const isLate = (name: string) =>
+      hasSetup || this.#capturers.has(name) || world?.names.includes(name) || (isRepeated && name === ITERATION);
+    const late = variablesUsedBy(value).filter((name) => !Object.hasOwn(row, name) && isLate(name));
     return late.length > 0 ? late : undefined;
   }
 
@@ -193,6 +194,7 @@ export class TestReader {
   #defer(test: Test, keys: TestKeys, late: string[], isStep: boolean, row: JsonObject = {}): void {
     const { matchers, world } = this.#context;
     test.needs = this.#capturersOf(late, test, isStep);
+    test.countsCalls = hasIterations(keys.value) && late.includes(ITERATION);
     test.replan = (known) => {
       const problems: Problem[] = [];
       const plan = readPlan(keys, { matchers, world, variables: withRow(known, row) }, { problems, warnings: [] });

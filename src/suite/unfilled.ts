@@ -1,10 +1,13 @@
 // Warnings about text that looks like a variable, and would be sent or compared as it is written.
+
+import { hasIterations } from '../budget/budget.js';
 import { howToPassIn, notExpanded, referencesIn } from '../expect/environment-references.js';
 import { inside, problemAt } from '../files/source.js';
 import { fill, mentions, type Variables } from '../json/template.js';
 import { arrayOr, child, isObject, isString, type Json, objectOr, type Segment } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { nearest } from '../text/suggest.js';
+import { ITERATION } from './model.js';
 import { FILLED_KEYS } from './plan.js';
 import type { TestKeys } from './test-keys.js';
 
@@ -43,7 +46,8 @@ function adviceFor({ text, name }: Braces, known: Set<string>, captured: Set<str
 
 function mistypedIn({ value, locationOf }: TestKeys, known: Set<string>, captured: Set<string>): Problem[] {
   const rowNames = arrayOr(value.each).flatMap((row) => Object.keys(objectOr(row)));
-  const names = rowNames.length > 0 ? new Set([...known, ...rowNames]) : known;
+  const ownNames = hasIterations(value) ? [...rowNames, ITERATION] : rowNames;
+  const names = ownNames.length > 0 ? new Set([...known, ...ownNames]) : known;
   if (names.size + captured.size === 0) return [];
   return FILLED_KEYS.flatMap((key) =>
     bracesIn(value[key], []).flatMap((braces) => {

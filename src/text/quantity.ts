@@ -19,6 +19,13 @@ export const parseDuration = (value: unknown): number | undefined =>
 export const parseSize = (value: unknown): number | undefined =>
   parseQuantity(value, (name) => SIZE_UNITS.get(name.toLowerCase()));
 
+/** How many in a second, from a number or a text such as "200/s" or "30/m". */
+export function parseRate(value: unknown): number | undefined {
+  const [amount, unit = 's'] = String(value).split('/');
+  const ms = DURATION_UNITS.get(unit.trim());
+  return ms && (1000 * Number(amount)) / ms;
+}
+
 export const round = (value: number, places: number): number => Math.round(value * 10 ** places) / 10 ** places;
 
 export function formatDuration(ms: number): string {

@@ -14,6 +14,7 @@ import {
   sizeOf,
 } from '../../run/select.js';
 import { lineOf } from '../../run/test-result.js';
+import { againstErrors } from '../../run/totals.js';
 import { isFolder } from '../../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
 import { hasSpecName } from '../../suite/markdown/names.js';
@@ -44,8 +45,8 @@ function readShard(text: string): Criteria['shard'] {
 
 function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
   const { filter, tag, shard, updateSnapshots, ci } = flags;
-  if (flags.baselineMargin !== undefined && !flags.baseline)
-    throw usageError('--baseline-margin does nothing without --baseline.');
+  if (flags.baselineMargin !== undefined && !flags.baseline && flags.against === undefined)
+    throw usageError('--baseline-margin does nothing without --baseline or --against.');
   const update = updateSnapshots?.includes(true) || (updateSnapshots as string[] | undefined);
   return {
     filter,
@@ -137,6 +138,10 @@ export async function runFiles(
 
   const baseline = flags.baseline === undefined ? undefined : new Baseline(flags.baseline, true);
   if (baseline) refuseUnrelatedBaseline(baseline, suites, criteria);
+  const against =
+    flags.against === undefined
+      ? undefined
+      : (await import('../../run/against/prepare.js')).prepareAgainst(flags.against, suites, criteria, secrets);
   tuneForRunning(selection.suites.reduce((count, each) => count + sizeOf(each), 0));
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
   const report = await run(selection, {
@@ -149,6 +154,8 @@ export async function runFiles(
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     baseline,
+    against,
+    showActivity: reporting.showActivity,
     saveBaseline: flags.saveBaseline === undefined ? undefined : new Baseline(flags.saveBaseline, false),
     coverage: flags.coverage || threshold !== undefined ? { threshold } : undefined,
     strength:
@@ -161,7 +168,9 @@ export async function runFiles(
       (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? [],
     );
   await reporting.finish();
-  return { code: report.success ? EXIT.passed : EXIT.failed, suites, report };
+  if (report.success) return { code: EXIT.passed, suites, report };
+  const comparedNothing = againstErrors(report.suites, report.against).some((each) => report.errors.includes(each));
+  return { code: comparedNothing ? EXIT.badInput : EXIT.failed, suites, report };
 }
 
 export async function runCommand(invocation: Invocation, session: Session): Promise<number> {

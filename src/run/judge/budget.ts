@@ -8,15 +8,17 @@ import type { Failure, Performance, TestResult } from '../../results.js';
 import type { Suite } from '../../suite/model.js';
 import { round } from '../../text/quantity.js';
 import type { Attempt } from '../attempt.js';
+import type { Compared } from '../context.js';
 import type { RunOptions } from '../options.js';
 import type { Repeats } from '../repeat.js';
 import { failed } from '../test-result.js';
 
-/** Holds a test's calls to its budget, and to the baseline. */
+/** Holds a test's calls to its budget, to the baseline, and to the other server. */
 export function judgeBudget(
   { durations, amounts, errors }: Repeats,
   { limits, iterations, allowedErrors }: Budget,
   { test, context }: Attempt,
+  compared?: Compared,
 ): { failures: Failure[]; warnings: string[]; performance: Performance } {
   const { suite, server, options } = context;
   const { baseline, saveBaseline, baselineMargin = DEFAULT_MARGIN_PERCENT, budgetScale = 1 } = options;
@@ -30,6 +32,7 @@ export function judgeBudget(
     const before = baseline.get(baseline.keyOf(suite.file, test.name, server.spec.protocolVersion));
     verdicts.push(compareWithBaseline(before, sorted, baselineMargin));
   }
+  if (compared) verdicts.push({ ...compared, budgets: [] });
   const warnings = verdicts.flatMap((each) => each.warnings);
   if (saveBaseline && isRepeated && iterations < FEWEST_SAMPLES)
     warnings.unshift(`a baseline needs at least ${FEWEST_SAMPLES} iterations.`);
@@ -39,6 +42,8 @@ export function judgeBudget(
     performance: {
       budgets: verdicts.flatMap(({ budgets }) => budgets),
       timing: isRepeated ? { ...summarise(sorted), ...(countsErrors && { errors: errors.count }) } : undefined,
+      against: compared?.against,
+      notCompared: compared?.notCompared,
     },
   };
 }

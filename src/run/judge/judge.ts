@@ -36,7 +36,7 @@ function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerd
 }
 
 export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
-  const { exchange, server, sideOutput, repeats, world } = observation;
+  const { exchange, server, sideOutput, repeats, compared, world } = observation;
   const { test, plan } = attempt;
 
   const reply = repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
@@ -52,10 +52,11 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
   if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
 
   if (repeats && test.budget && reply.failures.length === 0) {
-    const budget = judgeBudget(repeats, test.budget, attempt);
+    const budget = judgeBudget(repeats, test.budget, attempt, compared);
     failures.push(...budget.failures);
     verdict.warnings.push(...budget.warnings);
     verdict.performance = budget.performance;
+    verdict.note = compared?.notCompared && `not compared: ${compared.notCompared}`;
   }
 
   if (plan.captures && (!views.errorKind || plan.expectError)) {
@@ -67,7 +68,12 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
   // A reply that failed another check must not be stored.
   if (!test.snapshot || failures.length > 0) return verdict;
   const snapshot = await judgeSnapshot(test.snapshot, views, attempt);
-  return { ...verdict, failures: snapshot.failures, note: snapshot.note, snapshotDiffers: snapshot.differs };
+  return {
+    ...verdict,
+    failures: snapshot.failures,
+    note: snapshot.note ?? verdict.note,
+    snapshotDiffers: snapshot.differs,
+  };
 }
 
 const mayBeBrief = (fault: Fault) => Boolean(fault.unanswered || fault.status || fault.isUnreachable);
