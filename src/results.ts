@@ -89,6 +89,27 @@ export interface Strength {
   threshold?: number;
 }
 
+/** One way in which a change showed. The values are short previews, and one is absent where there was none. */
+export interface ChangeExample {
+  before?: string;
+  after?: string;
+  /** How many places changed in just this way. */
+  places: number;
+  /** The first test that had it. */
+  test: string;
+}
+
+/** A path in snapshots, and what happened there. */
+export interface SnapshotChange {
+  /** As `--accept` takes it: `rows[*].weight`, or for lines of text a path and a short id, such as `text#3fa9c1`. */
+  path: string;
+  change: 'added' | 'removed' | 'changed';
+  places: number;
+  snapshots: number;
+  /** The most common way first. Any others are rare ones that stand out from it. */
+  examples: ChangeExample[];
+}
+
 export interface TestResult {
   name: string;
   status: Status;
@@ -102,6 +123,8 @@ export interface TestResult {
   blocked?: true;
   /** One of the failures is a snapshot that an update would settle. */
   snapshotDiffers?: true;
+  /** How its stored snapshot differs. */
+  snapshotChanges?: SnapshotChange[];
   skipReason?: string;
   /** What a reader should know of a test that ran, such as that its snapshot was left out. */
   note?: string;
@@ -233,6 +256,8 @@ export interface Report {
   startedAt: string;
   summary: Summary;
   snapshots: SnapshotCounts;
+  /** The changes of all the snapshots that differ, the rarest first. Absent when there are none. */
+  snapshotChanges?: SnapshotChange[];
   /** Why the run failed apart from its tests, such as coverage below the threshold. */
   errors: string[];
   interrupted?: true;
