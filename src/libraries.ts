@@ -22,6 +22,7 @@ export const ajv2019 = lazy<typeof import('ajv/dist/2019.js')>('ajv/dist/2019.js
 export const ajv2020 = lazy<typeof import('ajv/dist/2020.js')>('ajv/dist/2020.js');
 export const ajvFormats = lazy<typeof import('ajv-formats/dist/formats.js')>('ajv-formats/dist/formats.js');
 export const crossSpawn = lazy<typeof import('cross-spawn')>('cross-spawn');
+export const diffSequences = lazy<typeof import('@jest/diff-sequences')>('@jest/diff-sequences');
 export const dotenv = lazy<typeof import('dotenv')>('dotenv');
 export const fastCheck = bundled<typeof import('fast-check')>('fast-check');
 export const jestDiff = lazy<typeof import('jest-diff')>('jest-diff');

@@ -40,6 +40,7 @@ export const FLAGS = {
     repeats: true,
     help: 'Rewrite the snapshots that differ, or only the named one',
   },
+  accept: { takes: 'path', repeats: true, help: 'Store the snapshot changes at or below this path; repeatable' },
   ci: { help: 'Write no snapshot and refuse "only"; the default when CI is set' },
   bail: { help: 'Stop at the first failure' },
   strict: { help: 'Fail on warnings too' },
@@ -150,7 +151,7 @@ const OUTPUT = `reporter verbose timing quiet ${AEGIS}`;
 export const FLAG_GROUPS: [title: string, flags: FlagName[]][] = [
   ['Choosing tests', names('filter tag failed shard list syntaxOnly dialect')],
   ['Running', names('watch bail strict ci jobs')],
-  ['Snapshots, workspaces and recordings', names('updateSnapshots keepWorkspace recordUpstreams')],
+  ['Snapshots, workspaces and recordings', names('updateSnapshots accept keepWorkspace recordUpstreams')],
   ['The server', names('config url header login protocolVersion debug')],
   ['Budgets', names('against budgetScale saveBaseline baseline baselineMargin')],
   ['How good the tests are', names('coverage coverageThreshold strength strengthThreshold')],
@@ -188,7 +189,7 @@ export const COMMANDS = {
     usage: 'qa [...specs]',
     help: 'Run specs written in Markdown; by default each QA.md and spec/features/*.md',
     flags: names(
-      `agent timeout output filter tag list syntaxOnly updateSnapshots ci bail strict jobs keepWorkspace recordUpstreams budgetScale ${SERVER} ${OUTPUT}`,
+      `agent timeout output filter tag list syntaxOnly updateSnapshots accept ci bail strict jobs keepWorkspace recordUpstreams budgetScale ${SERVER} ${OUTPUT}`,
     ),
   },
   query: {

@@ -1,5 +1,6 @@
 import type { Json } from '../json/value.js';
 import type { Failure, Performance, SnapshotCounts, TestResult } from '../results.js';
+import type { Acceptance } from '../snapshot/acceptance.js';
 import type { SnapshotStore } from '../snapshot/store.js';
 import type { Suite, Test } from '../suite/model.js';
 import type { SendBatch } from './batch.js';
@@ -13,6 +14,8 @@ import type { Stage } from './stage.js';
 export interface RunState {
   options: RunOptions;
   snapshotCounts: SnapshotCounts;
+  /** Set with `--accept`. */
+  acceptance?: Acceptance;
   coverage?: CoverageRecords;
   /** The snapshot folders of deleted suites that some suite has reported already. */
   sweptFolders: Set<string>;

@@ -22,6 +22,10 @@ export function maskResult(result: TestResult, secrets: Secrets): TestResult {
       diff: mask(diff),
       mend: mask(mend),
     })),
+    snapshotChanges: result.snapshotChanges?.map((change) => ({
+      ...change,
+      examples: change.examples.map((example) => ({ ...example, test: result.name })),
+    })),
     skipReason: mask(result.skipReason),
     request: mask(result.request),
     reply: mask(result.reply),

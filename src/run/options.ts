@@ -1,6 +1,7 @@
 import type { Baseline } from '../budget/baseline.js';
 import type { RunEvent } from '../results.js';
 import type { Secrets } from '../secrets.js';
+import type { PendingSnapshot } from '../snapshot/pending.js';
 import type { Suite } from '../suite/model.js';
 import type { Other } from './against/other.js';
 
@@ -11,6 +12,10 @@ export interface RunOptions {
   ci: boolean;
   /** All snapshots, or those with these test or snapshot names. */
   update?: true | string[];
+  /** The paths of the snapshot changes to store. */
+  accept?: string[];
+  /** Is told of each snapshot that is all that failed its test, once for each revision. */
+  onSnapshotDiffers?(snapshot: PendingSnapshot): void;
   /** Whole folders were run, so snapshots of suites that are gone are obsolete too. */
   sweepsOrphans?: boolean;
   updateCommand(suite: Suite, name: string): string;

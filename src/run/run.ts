@@ -1,4 +1,4 @@
-import { messageOf } from '../problem.js';
+import { InputError, messageOf } from '../problem.js';
 import type { Report, RunEvent, SuiteResult } from '../results.js';
 import { round } from '../text/quantity.js';
 import type { RunState } from './context.js';
@@ -15,11 +15,26 @@ import {
   coverageErrors,
   strengthErrors,
   strictErrors,
+  sumChanges,
   summarise,
   toCoverage,
   toStrength,
   warnIfAllSkipped,
 } from './totals.js';
+
+/** Gives the errors that kept --accept from writing. */
+function writeAccepted({ acceptance, snapshotCounts, options }: RunState): string[] {
+  if (!acceptance) return [];
+  let errors: string[];
+  try {
+    errors = options.signal?.aborted ? ['The run was interrupted, so --accept wrote nothing.'] : acceptance.finish();
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    errors = [error.message];
+  }
+  if (errors.length > 0) Object.assign(snapshotCounts, { written: 0, updated: 0 });
+  return errors.map(options.secrets.maskShown);
+}
 
 async function toReport(
   suites: SuiteResult[],
@@ -34,6 +49,7 @@ async function toReport(
   const strength = options.strength && toStrength(suites, options.strength.threshold);
   const against = options.against?.name;
   const errors = [
+    ...writeAccepted(state),
     ...records.flatMap(([, { fault }]) =>
       fault ? [options.secrets.maskShown(`Coverage cannot be measured: ${fault}`)] : [],
     ),
@@ -56,6 +72,7 @@ async function toReport(
     startedAt: new Date(Date.now() - durationMs).toISOString(),
     summary,
     snapshots: snapshotCounts,
+    snapshotChanges: sumChanges(suites),
     errors,
     interrupted,
     budgetScale: options.budgetScale,
@@ -75,6 +92,7 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
   const state: RunState = {
     options,
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
+    acceptance: options.accept && new (await import('../snapshot/acceptance.js')).Acceptance(options.accept),
     coverage: options.coverage && new CoverageRecords(),
     sweptFolders: new Set(),
     stopReason() {

@@ -107,6 +107,10 @@ async function stderrOfTest({ stderr, isOpen }: Connection): Promise<string | un
   return stderr && lastLines(isOpen ? stderr.sinceMark : stderr.recent);
 }
 
+function offerForReview({ snapshot }: TestVerdict, { options: { onSnapshotDiffers } }: SuiteContext): void {
+  if (onSnapshotDiffers) for (const pending of snapshot?.pending?.() ?? []) onSnapshotDiffers(pending);
+}
+
 async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestResult> {
   const { test, connection, watch } = ready;
   await connection?.stderr?.mark();
@@ -126,12 +130,14 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   }
   if (failures.length === 0) return result;
 
+  offerForReview(verdict, context);
   const { exchange, call = attempt.plan.call } = observation;
   return failed(test.name, test.location, failures, {
     ...result,
     status: 'failed',
     errored: reply.fault && true,
-    snapshotDiffers: verdict.snapshotDiffers,
+    snapshotDiffers: verdict.snapshot?.differs,
+    snapshotChanges: verdict.snapshot?.changes,
     request: abridge(toJson(requestOf(call)) ?? null, MOST_SHOWN),
     reply: reply.fault || exchange.fault ? undefined : abridge(exchange.reply, MOST_SHOWN),
     stderr: connection && (await stderrOfTest(connection)),

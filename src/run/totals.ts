@@ -1,5 +1,7 @@
 // The totals of a report, for a run and for merged shards alike.
-import type { Coverage, Report, ServerCoverage, Strength, SuiteResult, Summary } from '../results.js';
+import type { Coverage, Report, ServerCoverage, SnapshotChange, Strength, SuiteResult, Summary } from '../results.js';
+import { addUpChanges } from '../snapshot/change-summary.js';
+import { idOfChange } from '../snapshot/changes.js';
 import { plural } from '../text/words.js';
 
 export function summarise(suites: SuiteResult[], durationMs: number): Summary {
@@ -9,6 +11,15 @@ export function summarise(suites: SuiteResult[], durationMs: number): Summary {
     for (const { status } of tests) summary[status]++;
   }
   return summary;
+}
+
+/** A snapshot that differs on several revisions counts once. Gives nothing when none differs. */
+export function sumChanges(suites: SuiteResult[]): SnapshotChange[] | undefined {
+  const changes = new Map<string, SnapshotChange>();
+  for (const { file, tests } of suites)
+    for (const { name, snapshotChanges } of tests)
+      for (const change of snapshotChanges ?? []) changes.set(JSON.stringify([file, name, idOfChange(change)]), change);
+  return changes.size > 0 ? addUpChanges([...changes.values()]) : undefined;
 }
 
 /** Rounded down, so that 79.99 is never shown as 80. Nothing measured is 0, which meets no threshold. */

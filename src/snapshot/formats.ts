@@ -90,7 +90,10 @@ export function inlineView(expected: Json | undefined, document: Json, part: Par
     : withoutCredentials(replaceInText(text, part.replacements, input.deadline), input);
 }
 
-export function serialise(value: Json, { format, prettify, sortKeys }: Part): string {
+export function serialise(
+  value: Json,
+  { format, prettify, sortKeys }: Pick<Part, 'format' | 'prettify' | 'sortKeys'>,
+): string {
   if (!holdsData(format)) return `${value}\n`;
   const json = `${(sortKeys ? stringifySorted : stringifyJson)(value, prettify ? 2 : 0)}\n`;
   if (format === 'json') return json;

@@ -1,31 +1,29 @@
 import { existsSync } from 'node:fs';
-import { OutOfTime } from '../deadline.js';
-import { differences } from '../expect/evaluate.js';
-import { listFailures } from '../expect/failures.js';
 import { displayPath } from '../files/read.js';
 import { writeAtomically } from '../files/write.js';
-import { preview } from '../json/preview.js';
-import { isString, type Json } from '../json/value.js';
-import { InputError } from '../problem.js';
-import type { Failure, KeptSnapshots, SnapshotCounts } from '../results.js';
-import { diffTexts, diffValues } from '../text/diff.js';
-import { type Comparison, compare, type Storage } from './compare.js';
-import { withoutCopies } from './copies.js';
+import { deepEqual, type Json } from '../json/value.js';
+import type { Failure, KeptSnapshots, SnapshotChange, SnapshotCounts } from '../results.js';
+import type { Acceptance } from './acceptance.js';
+import { addUpChanges, summariseChanges } from './change-summary.js';
+import { acceptChanges, findChanges } from './changes.js';
+import { compare, type Storage } from './compare.js';
+import { type Compared, explainDifference, explainError } from './explain.js';
 import { removeSnapshots, SnapshotFolder, type Unowned } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
 import { scriptUsing } from './object-suites.js';
+import { contentOf, type PendingSnapshot, testAround } from './pending.js';
 import { probeFor, type SnapshotProbe } from './probe.js';
-import { NothingIncluded } from './redact.js';
-import { holdsData, type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
-import { NoArrayFound, orderAdvice } from './unordered.js';
-import { volatileAdvice } from './volatile.js';
+import { type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
 
 /** Which snapshots may be written. */
 export type Mode = 'none' | 'new' | 'all';
 
 interface SnapshotRequest extends SnapshotInput {
+  testName: string;
   mode: Mode;
+  /** No retry can follow. Only then does --accept take changes. */
+  isLast?: boolean;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;
   /** The command line that would update this snapshot. */
@@ -38,65 +36,12 @@ export interface SnapshotVerdict {
   note?: string;
   /** The test failed in a way that updating the snapshot would fix. */
   differs?: true;
-}
-
-interface Compared extends Comparison {
-  part: Part;
-  file?: string;
+  changes?: SnapshotChange[];
+  /** For a review. Absent when the snapshot has passed on another revision, so that it must stay as it is. */
+  pending?(): PendingSnapshot[];
 }
 
 const OUTDATED_NOTE = 'its snapshot holds only "error"; run with -u to store the rest of the reply';
-
-function explainDifference(compared: Compared, command: string): Failure[] {
-  const { part, file, stored, shown: received = compared.received } = compared;
-  const place = file ? displayPath(file) : 'the inline snapshot';
-  if (stored === undefined) {
-    return [
-      {
-        message: `The snapshot ${file ? place : '"expected"'} is missing, and none is written in CI.`,
-        mend: `Write it on your machine and commit it:\n  ${command}`,
-      },
-    ];
-  }
-  const mismatches = differences(stored, received);
-  const diff =
-    !holdsData(part.format) && isString(stored) && isString(received)
-      ? diffTexts(stored, received, 'Snapshot')
-      : diffValues(stored, received, 'Snapshot');
-  const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
-  const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
-  const failures = listFailures(withoutCopies(mismatches));
-  return [
-    ...failures,
-    { message: `The reply differs from ${place}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
-  ];
-}
-
-function explainError(error: unknown, { views }: SnapshotInput): Failure {
-  if (error instanceof OutOfTime)
-    return {
-      message: "A pattern of the snapshot did not finish within the test's timeout.",
-      mend: 'Nested repeats such as (a+)+ can backtrack without end.',
-    };
-  if (error instanceof NothingIncluded) {
-    return {
-      message: `The snapshot's include ${JSON.stringify(error.message)} finds nothing.`,
-      mend: `The reply is ${preview(views.payload ?? views.result, 300)}`,
-    };
-  }
-  if (error instanceof NoArrayFound) {
-    return {
-      message: `The snapshot's unordered ${JSON.stringify(error.message)} finds no array.`,
-      mend: `Name an array that is left after "include" and "exclude". The reply is ${preview(views.payload ?? views.result, 300)}`,
-    };
-  }
-  if (error instanceof InputError)
-    return {
-      message: error.message,
-      mend: 'The file was left as it is. Fix it, or delete it to take the snapshot again.',
-    };
-  throw error;
-}
 
 /** The snapshots of one suite, over all the revisions that it runs on. */
 export class SnapshotStore {
@@ -106,8 +51,12 @@ export class SnapshotStore {
   readonly #counts: SnapshotCounts;
   readonly #passed = new Set<SnapshotSpec>();
   readonly #inline = new Map<SnapshotSpec, InlineUpdate>();
+  readonly #acceptance?: Acceptance;
+  /** What --accept will write when the run ends. A later revision is compared with it. */
+  readonly #unwritten = new Map<string, Json>();
 
-  constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts) {
+  constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts, acceptance?: Acceptance) {
+    this.#acceptance = acceptance;
     this.#folder = new SnapshotFolder(settings.folder, specs);
     if (settings.objectFolder) this.#objectFolder = new SnapshotFolder(settings.objectFolder, specs);
     this.#settings = settings;
@@ -135,16 +84,12 @@ export class SnapshotStore {
         if (compared.outcome === 'outdated' && !upgrades) note = OUTDATED_NOTE;
         else if (compared.outcome !== 'same') changed.push(compared);
       }
-      const refused = changed.filter(
-        ({ stored, outcome }) =>
-          outcome === 'different' && (mode === 'none' || (mode === 'new' && stored !== undefined)),
-      );
-      if (refused.length > 0)
-        return {
-          failures: refused.flatMap((each) => explainDifference(each, request.updateCommand())),
-          differs: true,
-        };
-      for (const each of changed) this.#write(spec, each);
+      const isRefused = ({ stored, outcome }: Compared) =>
+        outcome === 'different' && (mode === 'none' || (mode === 'new' && stored !== undefined));
+      const left = changed.flatMap((each) => this.#acceptSome(spec, each, request));
+      const refused = left.filter(isRefused);
+      if (refused.length > 0) return this.#refuse(spec, refused, request);
+      for (const each of left) this.#write(spec, each, request);
       this.#counts.matched += spec.parts.length - changed.length;
       this.#passed.add(spec);
       return { failures: [], note };
@@ -166,7 +111,7 @@ export class SnapshotStore {
   /** Writes the inline snapshots, all at once. Throws an InputError. */
   flush(): void {
     const [spec] = this.#inline.keys();
-    if (spec) writeInline(spec.location.source, [...this.#inline.values()]);
+    if (spec && !this.#acceptance) writeInline(spec.location.source, [...this.#inline.values()]);
   }
 
   /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */
@@ -198,7 +143,7 @@ export class SnapshotStore {
     if (spec.inline)
       return { storage: { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline.expected } };
     const file = this.#fileOf(spec, part);
-    let stored: Json | undefined;
+    let stored = this.#unwritten.get(file);
     const read = (received: Json) => {
       stored ??= existsSync(file) ? readStored(file, part, received) : undefined;
       return stored;
@@ -212,9 +157,45 @@ export class SnapshotStore {
     return comparison && { ...comparison, part, file };
   }
 
-  #write(spec: SnapshotSpec, { part, file, stored, received }: Compared): void {
-    if (file) writeAtomically(file, serialise(received, part));
-    else this.#inline.set(spec, { path: spec.location.path, value: received });
+  /** Takes the changes that --accept names. Gives what still differs. */
+  #acceptSome(spec: SnapshotSpec, compared: Compared, request: SnapshotRequest): Compared[] {
+    const { stored, received, outcome } = compared;
+    const mayAccept = request.isLast && outcome === 'different' && !this.#passed.has(spec);
+    if (!this.#acceptance || !mayAccept || stored === undefined) return [compared];
+    const accepted = acceptChanges(stored, received, this.#acceptance.isAccepted);
+    if (deepEqual(accepted, stored)) return [compared];
+    this.#write(spec, { ...compared, received: accepted }, request);
+    return deepEqual(accepted, received) ? [] : [{ ...compared, stored: accepted, shown: undefined }];
+  }
+
+  #refuse(spec: SnapshotSpec, refused: Compared[], request: SnapshotRequest): SnapshotVerdict {
+    const changes = refused.flatMap(({ stored, received }) =>
+      stored === undefined ? [] : summariseChanges(findChanges(stored, received), request.testName),
+    );
+    return {
+      failures: refused.flatMap((each) => explainDifference(each, request.updateCommand())),
+      differs: true,
+      changes: changes.length > 0 ? addUpChanges(changes) : undefined,
+      pending: this.#passed.has(spec) ? undefined : () => refused.map((each) => this.#pending(spec, each, request)),
+    };
+  }
+
+  #pending({ location }: SnapshotSpec, compared: Compared, { testName }: SnapshotRequest): PendingSnapshot {
+    const { part, file, stored, received } = compared;
+    const { format, prettify, sortKeys } = part;
+    const place = file
+      ? { file, found: contentOf(file) }
+      : { file: location.source.file, inline: location.path, found: testAround(location.source.value, location.path) };
+    const { suiteFile } = this.#settings;
+    return { suiteFile, test: testName, ...place, form: { format, prettify, sortKeys }, stored, received };
+  }
+
+  #write(spec: SnapshotSpec, compared: Compared, request: SnapshotRequest): void {
+    const { part, file, stored, received } = compared;
+    this.#acceptance?.writeLater(this.#pending(spec, compared, request));
+    if (!file) this.#inline.set(spec, { path: spec.location.path, value: received });
+    else if (this.#acceptance) this.#unwritten.set(file, received);
+    else writeAtomically(file, serialise(received, part));
     this.#counts[stored === undefined ? 'written' : 'updated']++;
   }
 }

@@ -47,6 +47,11 @@ function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
   const { filter, tag, shard, updateSnapshots, ci } = flags;
   if (flags.baselineMargin !== undefined && !flags.baseline && flags.against === undefined)
     throw usageError('--baseline-margin does nothing without --baseline or --against.');
+  if (flags.accept && (updateSnapshots || flags.watch))
+    throw usageError(
+      `--accept cannot be used with ${updateSnapshots ? '-u, which takes every change' : '--watch, which would take later changes unseen'}.`,
+      'Leave one of them out.',
+    );
   const update = updateSnapshots?.includes(true) || (updateSnapshots as string[] | undefined);
   return {
     filter,
@@ -113,6 +118,13 @@ export interface RunResult {
   report?: Report;
 }
 
+/** That --against has nothing to compare, or --accept nothing to take, is known only after the run. */
+function exitCodeOf({ success, errors, suites, against }: Report): number {
+  if (success) return EXIT.passed;
+  const isAboutFlag = (error: string) => error.startsWith('--accept') || againstErrors(suites, against).includes(error);
+  return errors.some(isAboutFlag) ? EXIT.badInput : EXIT.failed;
+}
+
 /** Loads, selects, runs and reports. With `named`, only those tests. */
 export async function runFiles(
   files: string[],
@@ -151,6 +163,7 @@ export async function runFiles(
     recordsUpstreams: flags.recordUpstreams,
     ci: criteria.ci,
     update: criteria.update,
+    accept: flags.accept,
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     baseline,
@@ -168,9 +181,7 @@ export async function runFiles(
       (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? [],
     );
   await reporting.finish();
-  if (report.success) return { code: EXIT.passed, suites, report };
-  const comparedNothing = againstErrors(report.suites, report.against).some((each) => report.errors.includes(each));
-  return { code: comparedNothing ? EXIT.badInput : EXIT.failed, suites, report };
+  return { code: exitCodeOf(report), suites, report };
 }
 
 export async function runCommand(invocation: Invocation, session: Session): Promise<number> {

@@ -2,6 +2,7 @@
 import type { Fault } from '../../connection/model.js';
 import type { Json } from '../../json/value.js';
 import type { Failure, Performance } from '../../results.js';
+import type { SnapshotVerdict } from '../../snapshot/store.js';
 import type { WorldVerdict } from '../../world/model.js';
 import { type Attempt, matchContextOf } from '../attempt.js';
 import type { Observation } from '../observe.js';
@@ -20,7 +21,7 @@ export interface TestVerdict {
   captured?: Map<string, Json>;
   performance?: Performance;
   note?: string;
-  snapshotDiffers?: true;
+  snapshot?: SnapshotVerdict;
 }
 
 const NO_WORLD: WorldVerdict = { unexpected: [], failures: [] };
@@ -72,7 +73,7 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
     ...verdict,
     failures: snapshot.failures,
     note: snapshot.note ?? verdict.note,
-    snapshotDiffers: snapshot.differs,
+    snapshot,
   };
 }
 

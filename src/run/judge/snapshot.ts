@@ -45,7 +45,9 @@ export async function judgeSnapshot(snapshot: SnapshotSpec, views: Views, attemp
   const updates = isUpdating(snapshot, attempt);
   return snapshots.check(snapshot, {
     ...inputOf(views, attempt),
+    testName: attempt.test.name,
     mode: modeOf(updates, attempt),
+    isLast: attempt.isLast,
     isUpdating: updates,
     updateCommand: () => options.updateCommand(suite, attempt.test.name),
   });

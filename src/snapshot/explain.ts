@@ -1,0 +1,73 @@
+// Why a snapshot failed its test.
+import { OutOfTime } from '../deadline.js';
+import { differences } from '../expect/evaluate.js';
+import { listFailures } from '../expect/failures.js';
+import { displayPath } from '../files/read.js';
+import { preview } from '../json/preview.js';
+import { isString } from '../json/value.js';
+import { InputError } from '../problem.js';
+import type { Failure } from '../results.js';
+import { diffTexts, diffValues } from '../text/diff.js';
+import type { Comparison } from './compare.js';
+import { withoutCopies } from './copies.js';
+import type { SnapshotInput } from './formats.js';
+import { NothingIncluded } from './redact.js';
+import { holdsData, type Part } from './spec.js';
+import { NoArrayFound, orderAdvice } from './unordered.js';
+import { volatileAdvice } from './volatile.js';
+
+export interface Compared extends Comparison {
+  part: Part;
+  file?: string;
+}
+
+export function explainDifference(compared: Compared, command: string): Failure[] {
+  const { part, file, stored, shown: received = compared.received } = compared;
+  const place = file ? displayPath(file) : 'the inline snapshot';
+  if (stored === undefined) {
+    return [
+      {
+        message: `The snapshot ${file ? place : '"expected"'} is missing, and none is written in CI.`,
+        mend: `Write it on your machine and commit it:\n  ${command}`,
+      },
+    ];
+  }
+  const mismatches = differences(stored, received);
+  const diff =
+    !holdsData(part.format) && isString(stored) && isString(received)
+      ? diffTexts(stored, received, 'Snapshot')
+      : diffValues(stored, received, 'Snapshot');
+  const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
+  const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
+  const failures = listFailures(withoutCopies(mismatches));
+  return [
+    ...failures,
+    { message: `The reply differs from ${place}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
+  ];
+}
+
+export function explainError(error: unknown, { views }: SnapshotInput): Failure {
+  if (error instanceof OutOfTime)
+    return {
+      message: "A pattern of the snapshot did not finish within the test's timeout.",
+      mend: 'Nested repeats such as (a+)+ can backtrack without end.',
+    };
+  if (error instanceof NothingIncluded) {
+    return {
+      message: `The snapshot's include ${JSON.stringify(error.message)} finds nothing.`,
+      mend: `The reply is ${preview(views.payload ?? views.result, 300)}`,
+    };
+  }
+  if (error instanceof NoArrayFound) {
+    return {
+      message: `The snapshot's unordered ${JSON.stringify(error.message)} finds no array.`,
+      mend: `Name an array that is left after "include" and "exclude". The reply is ${preview(views.payload ?? views.result, 300)}`,
+    };
+  }
+  if (error instanceof InputError)
+    return {
+      message: error.message,
+      mend: 'The file was left as it is. Fix it, or delete it to take the snapshot again.',
+    };
+  throw error;
+}
