@@ -248,6 +248,18 @@ export interface Shard {
   strict?: true;
 }
 
+/** The command line of a run, in parts that are quoted for a shell, with its secrets masked. */
+export interface RunCommand {
+  /** Such as `npx mcp-jest`. */
+  program: string;
+  /** Files, folders and globs. Empty when the run named none. */
+  suites: string[];
+  /** Those that chose the server and the tests, apart from `--shard`. */
+  flags: string;
+  /** What followed `--`. */
+  server?: string;
+}
+
 export interface Report {
   version: 1;
   /** Whether the command exits with 0. */
@@ -258,6 +270,8 @@ export interface Report {
   snapshots: SnapshotCounts;
   /** The changes of all the snapshots that differ, the rarest first. Absent when there are none. */
   snapshotChanges?: SnapshotChange[];
+  /** With `snapshotChanges`: how to run the same tests again. */
+  command?: RunCommand;
   /** Why the run failed apart from its tests, such as coverage below the threshold. */
   errors: string[];
   interrupted?: true;

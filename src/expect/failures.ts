@@ -9,6 +9,8 @@ import { howToPassIn, notExpanded, referencesIn } from './environment-references
 import type { Verdict } from './evaluate.js';
 import type { Mismatch } from './tree.js';
 
+export const MORE_DIFFERENCES = '… and more differences';
+
 const MOST_FAILURES = 20;
 const MOST_KEPT = 2000;
 const MOST_CONTEXT = 80;
@@ -79,7 +81,7 @@ export function listFailures(mismatches: Mismatch[], prefix: Segment[] = []): Fa
       mend: [...moreLines, ...advice].join('\n') || undefined,
     };
   });
-  return mismatches.length > MOST_FAILURES ? [...failures, { message: '… and more differences' }] : failures;
+  return mismatches.length > MOST_FAILURES ? [...failures, { message: MORE_DIFFERENCES }] : failures;
 }
 
 function namesMatcher(rule: Json | undefined): boolean {

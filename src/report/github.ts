@@ -2,9 +2,12 @@ import { appendFileSync } from 'node:fs';
 import { relativePath } from '../files/read.js';
 import type { Report } from '../results.js';
 import { printable } from '../text/printable.js';
+import { type FailedTest, groupAlike } from './alike.js';
 import { toMarkdown } from './markdown.js';
 import { defuse, type Reporter } from './reporter.js';
-import { explanation, failedTests, suiteTitle, testCounts } from './wording.js';
+import { CHANGES_TITLE, changeLines, ownChangeLines } from './snapshot-changes.js';
+import { suggestionLines } from './snapshot-commands.js';
+import { explanation, suiteTitle, testCounts } from './wording.js';
 
 const escapeData = (text: string) => defuse(text).replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string) => escapeData(printable(text)).replace(/[:,]/g, encodeURIComponent);
@@ -19,14 +22,30 @@ function annotation(level: string, properties: Record<string, string | number | 
 /** GitHub wants paths from the repository's root, wherever the step runs. */
 const inRepository = (file: string) => (file ? relativePath(process.env.GITHUB_WORKSPACE ?? '.', file) : undefined);
 
+function changesAnnotation(report: Report): string[] {
+  if (!report.snapshotChanges?.length) return [];
+  const lines = [...changeLines(report.snapshotChanges), '', ...suggestionLines(report)];
+  return [annotation('error', { title: CHANGES_TITLE }, lines.join('\n'))];
+}
+
+const testAnnotation = ({ suite, test }: FailedTest, message: string) =>
+  annotation(
+    'error',
+    { file: inRepository(suite.file), line: test.line, title: `${suiteTitle(suite)} › ${test.name}` },
+    message,
+  );
+
 function annotations(report: Report): string[] {
+  const groups = groupAlike(report);
+  // GitHub shows only the first few errors of a step, so the tests that repeat another come last.
   return [
-    ...failedTests(report).map(({ suite, test }) =>
-      annotation(
-        'error',
-        { file: inRepository(suite.file), line: test.line, title: `${suiteTitle(suite)} › ${test.name}` },
-        explanation(test),
-      ),
+    ...changesAnnotation(report),
+    ...groups.map(({ first }) => testAnnotation(first, explanation(first.test, { namesChanges: true }))),
+    ...groups.flatMap(({ first, others }) =>
+      others.map((other) => {
+        const heading = `The snapshot changed in the same ways as that of "${printable(first.test.name)}":`;
+        return testAnnotation(other, [heading, ...ownChangeLines(other.test.snapshotChanges ?? [])].join('\n'));
+      }),
     ),
     ...report.suites.flatMap(({ file, warnings }) =>
       warnings.map((warning) =>

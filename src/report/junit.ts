@@ -35,7 +35,8 @@ function testCase(suite: SuiteResult, test: TestResult): string {
   const inner: string[] = [];
   if (status === 'skipped') inner.push(element('skipped', { message: test.skipReason }));
   if (status === 'failed') {
-    const body = `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined })}`.trimStart();
+    const body =
+      `${placeOf(suite, test)}\n${explanation({ ...test, stderr: undefined }, { namesChanges: true })}`.trimStart();
     inner.push(element(errored ? 'error' : 'failure', { message: firstFailure(test) }, text(body)));
   }
   const notes = testNotes(test).join('\n');

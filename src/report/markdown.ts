@@ -7,18 +7,22 @@ import { summarise } from '../run/totals.js';
 import { printable, printableLines } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural } from '../text/words.js';
+import { type AlikeTests, groupAlike, otherLines, othersHeading } from './alike.js';
 import { COLUMNS, comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
 import { escapeMarkup } from './markup.js';
 import { defuse, type Reporter } from './reporter.js';
+import { CHANGES_TITLE, changeLines } from './snapshot-changes.js';
+import { suggestionLines } from './snapshot-commands.js';
 import { strengthLines } from './strength.js';
-import { explanation, failedTests, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
+import { explanation, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
 
 // A comment on a pull request holds 65,536 characters.
 const MOST_DETAIL = 45_000;
 const MOST_PASSED = 8000;
-// The comparison takes its room from the detail of the failures.
+// The comparison and the snapshot changes take their room from the detail of the failures.
 const MOST_COMPARED = 20_000;
+const MOST_CHANGES = 20_000;
 const MOST_LISTED = 4000;
 const LONGEST_LINE = 500;
 
@@ -112,18 +116,43 @@ function comparisonSection(report: Report): string {
     .join('\n\n');
 }
 
+/** Every change is named. When they are very many, only the rarest keep their counts and examples. */
+function changesSection(report: Report): string {
+  const { snapshotChanges: changes = [] } = report;
+  if (changes.length === 0) return '';
+  const fitting = linesThatFit(
+    changes.map((each) => changeLines([each]).join('\n')),
+    MOST_CHANGES,
+  ).length;
+  const named = changes.slice(fitting).map(({ change, path }) => printable(`${change} ${path}`));
+  const lines = [...changeLines(changes.slice(0, fitting)), ...named];
+  return [`## ${CHANGES_TITLE}`, fenced(lines.join('\n')), fenced(suggestionLines(report).join('\n'))].join('\n\n');
+}
+
+const othersBlock = (group: AlikeTests) =>
+  group.others.length > 0 && `${othersHeading(group)}\n\n${shortList(otherLines(group))}`;
+
 function failureSections(report: Report, room: number): string[] {
-  const failures = failedTests(report);
+  const groups = groupAlike(report);
   const sections: string[] = [];
   let length = 0;
-  for (const { suite, test } of failures) {
+  for (const group of groups) {
+    const { suite, test } = group.first;
     const title = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}`;
-    const section = [title, inline(placeOf(suite, test)), argumentsBlock(test), fenced(explanation(test), 'diff')]
+    const section = [
+      title,
+      inline(placeOf(suite, test)),
+      argumentsBlock(test),
+      fenced(explanation(test), 'diff'),
+      othersBlock(group),
+    ]
       .filter(Boolean)
       .join('\n\n');
     length += section.length;
-    if (length > room && sections.length > 0)
-      return [...sections, `… and ${failures.length - sections.length} more failed tests.`];
+    if (length > room && sections.length > 0) {
+      const left = groups.slice(sections.length).reduce((count, { others }) => count + 1 + others.length, 0);
+      return [...sections, `… and ${left} more failed tests.`];
+    }
     sections.push(section);
   }
   return sections;
@@ -148,18 +177,20 @@ export function toMarkdown(report: Report): string {
   const list = (items: string[]) => items.map((item) => `- ${inline(item)}`).join('\n');
   const section = (title: string, body: string) => body && `## ${title}\n\n${body}`;
   const comparison = comparisonSection(report);
+  const changes = changesSection(report);
   const blocks = [
     `# mcp-jest: ${success ? 'passed' : 'failed'}`,
     Object.entries(facts)
       .flatMap(([label, fact]) => (fact ? `- **${label}:** ${inline(fact)}` : []))
       .join('\n'),
     [...runNotes(report), ...report.errors].map(inline).join('\n\n'),
+    changes,
     comparison,
-    comparison && '## Suites',
+    (changes || comparison) && '## Suites',
     ['| Suite | File | Passed | Failed | Skipped | Time |', '| --- | --- | ---: | ---: | ---: | ---: |', ...rows].join(
       '\n',
     ),
-    section('Failures', failureSections(report, MOST_DETAIL - comparison.length).join('\n\n')),
+    section('Failures', failureSections(report, MOST_DETAIL - comparison.length - changes.length).join('\n\n')),
     section('Warnings', list(suites.flatMap(({ warnings }) => warnings).slice(0, 50))),
     section('Strength', report.strength ? fenced(strengthLines(report).join('\n')) : ''),
     section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),

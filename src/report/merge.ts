@@ -2,12 +2,21 @@ import { describeMismatch, evaluateValue, type Verdict } from '../expect/evaluat
 import { displayPath } from '../files/read.js';
 import { problemAt, readSource } from '../files/source.js';
 import { InputError, type Problem } from '../problem.js';
-import type { ItemCoverage, Report, RunEvent, ServerCoverage, SnapshotCounts, ToolCoverage } from '../results.js';
+import type {
+  ItemCoverage,
+  Report,
+  RunCommand,
+  RunEvent,
+  ServerCoverage,
+  SnapshotCounts,
+  ToolCoverage,
+} from '../results.js';
 import {
   againstErrors,
   coverageErrors,
   strengthErrors,
   strictErrors,
+  sumChanges,
   summarise,
   toCoverage,
   toStrength,
@@ -22,6 +31,14 @@ const listOf = (item: unknown) => ({ $items: item });
 const fields = (names: string, rule: unknown) => Object.fromEntries(names.split(' ').map((name) => [name, rule]));
 const called = { name: text, called: flag };
 const bothSides = (rule: unknown) => fields('here other', rule);
+const changes = optional(
+  listOf({
+    path: text,
+    change: { $enum: ['added', 'removed', 'changed'] },
+    ...fields('places snapshots', { $type: 'integer', $min: 1 }),
+    examples: listOf({ ...fields('before after', optional(text)), places: { $type: 'integer', $min: 1 }, test: text }),
+  }),
+);
 
 /** What the reporters rely on, in our own expectation language. */
 const REPORT = {
@@ -30,6 +47,8 @@ const REPORT = {
   startedAt: text,
   summary: { durationMs: number },
   snapshots: fields('matched written updated removed obsolete', number),
+  snapshotChanges: changes,
+  command: optional({ ...fields('program flags', text), suites: listOf(text), server: optional(text) }),
   errors: listOf(text),
   budgetScale: optional(number),
   against: optional(text),
@@ -56,6 +75,7 @@ const REPORT = {
       durationMs: number,
       ...fields('line attempts', optional(number)),
       ...fields('stderr skipReason note', optional(text)),
+      snapshotChanges: changes,
       failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
       strength: optional({ ...fields('noticed total', number), missed: listOf(fields('path change', text)) }),
       performance: optional({
@@ -174,6 +194,17 @@ function joinServers(all: ServerCoverage[]): ServerCoverage[] {
   });
 }
 
+/** One command for the suites of all the reports. There is none when they were run in different ways. */
+function joinCommands(reports: Report[]): RunCommand | undefined {
+  const commands = reports.filter(({ snapshotChanges }) => snapshotChanges).map(({ command }) => command);
+  const [first] = commands;
+  const ways = new Set(
+    commands.map((each) => JSON.stringify([each?.program, each?.flags, each?.server, !each?.suites.length])),
+  );
+  if (!first || ways.size > 1) return undefined;
+  return { ...first, suites: [...new Set(commands.flatMap((each) => each?.suites ?? []))] };
+}
+
 interface Thresholds {
   coverage?: number;
   strength?: number;
@@ -235,6 +266,8 @@ export function mergeReports(files: string[], thresholds: Thresholds = {}): Repo
       removed: sum('removed'),
       obsolete: sum('obsolete'),
     },
+    snapshotChanges: sumChanges(suites),
+    command: joinCommands(reports),
     errors,
     interrupted: reports.find(({ interrupted }) => interrupted)?.interrupted,
     budgetScale: reports.find(({ budgetScale }) => budgetScale)?.budgetScale,

@@ -13,6 +13,8 @@ export interface Detail {
   concise?: boolean;
   maxErrors?: number;
   noAnalysis?: boolean;
+  /** The report has no summary of snapshot changes beside its failures, so each failure names its own. */
+  namesChanges?: boolean;
 }
 
 /** GitHub's runner obeys lines that start with "::", and "##[" anywhere. No text of a server may look like that. */

@@ -6,7 +6,7 @@ import { explanation, firstFailure, placeOf, suiteTitle, testNotes } from './wor
 const description = (text: string) => printable(text).replace(/[\\#]/g, '\\$&');
 
 function diagnostics(suite: SuiteHeading, test: TestResult): string {
-  const details = `details: |2\n${explanation(test).replace(/^/gm, '  ')}`;
+  const details = `details: |2\n${explanation(test, { namesChanges: true }).replace(/^/gm, '  ')}`;
   return `${indent(['---', `message: ${JSON.stringify(firstFailure(test))}`, `at: ${JSON.stringify(placeOf(suite, test))}`, details, '...'].join('\n'), '  ')}\n`;
 }
 

@@ -4,10 +4,13 @@ import type { RecordingOutcome, Report, SuiteHeading, SuiteResult, TestResult } 
 import { indent, printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural, someOf } from '../text/words.js';
+import { type AlikeTests, groupAlike, otherLines, othersHeading } from './alike.js';
 import { comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
 import type { Palette } from './palette.js';
 import type { Detail, Reporter } from './reporter.js';
+import { CHANGES_TITLE, changeLines } from './snapshot-changes.js';
+import { suggestionLines } from './snapshot-commands.js';
 import { strengthLines } from './strength.js';
 import {
   budgetLine,
@@ -111,11 +114,43 @@ export function failureBlock(
   return `${headings.join('\n')}\n\n${failures[0] ? indent(explanation(failures[0].test, detail, colour), '    ') : ''}\n`;
 }
 
+const section = (title: string, lines: string[], colour: Palette) =>
+  `${colour.bold(title)}\n${indent(lines.join('\n'), '  ')}\n`;
+
+function othersBlock(group: AlikeTests, colour: Palette): string {
+  if (group.others.length === 0) return '';
+  return `\n    ${othersHeading(group)}\n${otherLines(group)
+    .map((line) => `      ${colour.red('●')} ${line}\n`)
+    .join('')}`;
+}
+
 function failureBlocks(report: Report, detail: Detail, colour: Palette): string[] {
-  const groups = groupBy(failedTests(report), (each) =>
-    detail.groupErrors ? each.test.failures.map(failureLine).join('\n') : each,
+  // With --verbose, each test has a request and a reply of its own to show.
+  const alike = detail.verbose ? failedTests(report).map((first) => ({ first, others: [] })) : groupAlike(report);
+  const groups = groupBy<AlikeTests, unknown>(alike, ({ first }) =>
+    detail.groupErrors && !first.test.snapshotChanges ? first.test.failures.map(failureLine).join('\n') : first,
   );
-  return [...groups.values()].map((group) => failureBlock(group, detail, colour));
+  return [...groups.values()].map(
+    (group) =>
+      failureBlock(
+        group.map(({ first }) => first),
+        detail,
+        colour,
+      ) + group.map((each) => othersBlock(each, colour)).join(''),
+  );
+}
+
+function changesSections(report: Report, { noAnalysis }: Detail, colour: Palette): string[] {
+  if (!report.snapshotChanges?.length) return [];
+  const changes = section(CHANGES_TITLE, changeLines(report.snapshotChanges, colour), colour);
+  return noAnalysis
+    ? [changes]
+    : [
+        changes,
+        `${suggestionLines(report)
+          .map((line) => colour.cyan(line))
+          .join('\n')}\n`,
+      ];
 }
 
 function summary(report: Report, colour: Palette): string {
@@ -147,13 +182,13 @@ function hasOwnLine(test: TestResult, { quiet, errorsOnly }: Detail): boolean {
 }
 
 function ending(report: Report, detail: Detail, colour: Palette): string {
-  const section = (title: string, lines: string[]) => `${colour.bold(title)}\n${indent(lines.join('\n'), '  ')}\n`;
   const servers = serverLines(report).map(printable);
   return [
     ...failureBlocks(report, detail, colour),
-    ...(servers.length > 0 ? [section('Servers', servers)] : []),
-    ...(report.coverage ? [section('Coverage', coverageLines(report.coverage))] : []),
-    ...(report.strength ? [section('Strength', strengthLines(report))] : []),
+    ...(servers.length > 0 ? [section('Servers', servers, colour)] : []),
+    ...(report.coverage ? [section('Coverage', coverageLines(report.coverage), colour)] : []),
+    ...(report.strength ? [section('Strength', strengthLines(report), colour)] : []),
+    ...changesSections(report, detail, colour),
     summary(report, colour),
   ].join('\n');
 }

@@ -1,6 +1,7 @@
 // The words that all reporters share. Whatever comes out of here is printable.
 import { describeAgainst } from '../budget/against-words.js';
 import { formatAmount } from '../budget/judge.js';
+import { MORE_DIFFERENCES } from '../expect/failures.js';
 import { stringifyJson } from '../json/stringify.js';
 import type { BudgetResult, Failure, Report, SuiteHeading, Summary, TestResult, Timing } from '../results.js';
 import { indent, printable, printableLines } from '../text/printable.js';
@@ -8,8 +9,12 @@ import { formatDuration } from '../text/quantity.js';
 import { plural } from '../text/words.js';
 import { type Palette, PLAIN } from './palette.js';
 import type { Detail } from './reporter.js';
+import { ownChangeLines } from './snapshot-changes.js';
 
 const BARS = '▁▂▃▄▅▆▇█';
+/** A snapshot that differs in more places than this is explained change by change, not place by place. */
+const MOST_PLACES = 5;
+const MOST_REPEATING_DIFF_LINES = 24;
 
 export const suiteTitle = ({ name, protocolVersion }: SuiteHeading): string =>
   printable(protocolVersion ? `${name} [${protocolVersion}]` : name);
@@ -81,10 +86,34 @@ function failureLines(failures: Failure[], detail: Detail, colour: Palette): str
   return lines;
 }
 
+/** Whether a failure of a snapshot is about one place in it, and not about the whole. */
+export const isOneDifference = ({ expected, received, message }: Failure): boolean =>
+  expected !== undefined || received !== undefined || message === MORE_DIFFERENCES;
+
+function withShortDiff(failure: Failure): Failure {
+  const lines = failure.diff?.split('\n') ?? [];
+  if (lines.length <= MOST_REPEATING_DIFF_LINES) return failure;
+  return {
+    ...failure,
+    diff: [...lines.slice(0, MOST_REPEATING_DIFF_LINES), '  … cut; every change is named above'].join('\n'),
+  };
+}
+
+/** A change that repeats in many places gets one line, so that it cannot push a rare one out. */
+function differenceLines({ failures, snapshotChanges = [] }: TestResult, detail: Detail, colour: Palette): string[] {
+  const isLong = failures.filter(isOneDifference).length > MOST_PLACES;
+  if (snapshotChanges.length === 0 || !(isLong || detail.namesChanges)) return failureLines(failures, detail, colour);
+  const changes = ownChangeLines(snapshotChanges, colour);
+  if (!isLong || detail.verbose) return [...changes, ...failureLines(failures, detail, colour)];
+  const rest = failures.filter((each) => !isOneDifference(each));
+  const repeats = snapshotChanges.some(({ places }) => places > MOST_PLACES);
+  return [...changes, ...failureLines(repeats ? rest.map(withShortDiff) : rest, detail, colour)];
+}
+
 /** Why a test failed: each difference, the diff, what to do next, and what the server said meanwhile. */
 export function explanation(test: TestResult, detail: Detail = {}, colour = PLAIN): string {
   const { concise, verbose } = detail;
-  const lines = failureLines(test.failures, detail, colour);
+  const lines = differenceLines(test, detail, colour);
   const figures = againstLine(test);
   if (figures) lines.push(figures);
   if (test.performance?.timing) lines.push(timingLine(test.performance.timing));

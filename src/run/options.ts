@@ -1,5 +1,5 @@
 import type { Baseline } from '../budget/baseline.js';
-import type { RunEvent } from '../results.js';
+import type { RunCommand, RunEvent } from '../results.js';
 import type { Secrets } from '../secrets.js';
 import type { PendingSnapshot } from '../snapshot/pending.js';
 import type { Suite } from '../suite/model.js';
@@ -19,6 +19,8 @@ export interface RunOptions {
   /** Whole folders were run, so snapshots of suites that are gone are obsolete too. */
   sweepsOrphans?: boolean;
   updateCommand(suite: Suite, name: string): string;
+  /** It is asked for at the end, when all the secrets are known. */
+  command?(): RunCommand;
   bail?: boolean;
   strict?: boolean;
   jobs?: number;

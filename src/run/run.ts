@@ -73,6 +73,7 @@ async function toReport(
     summary,
     snapshots: snapshotCounts,
     snapshotChanges: sumChanges(suites),
+    command: suites.some(({ tests }) => tests.some((test) => test.snapshotChanges)) ? options.command?.() : undefined,
     errors,
     interrupted,
     budgetScale: options.budgetScale,

@@ -15,3 +15,7 @@ export const commandLine = (words: readonly string[]): string =>
 
 /** A file's name as an argument that is never taken for a flag. */
 export const fileArgument = (file: string): string => (file.startsWith('-') ? `./${file}` : file);
+
+/** A flag with its value, which is joined to it when it could be taken for another flag. */
+export const flagWords = (flag: string, value: string): string[] =>
+  value.startsWith('-') ? [`${flag}=${value}`] : [flag, value];

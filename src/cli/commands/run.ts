@@ -24,12 +24,13 @@ import { commandLine, fileArgument, quoted } from '../../text/shell.js';
 import { nearest } from '../../text/suggest.js';
 import { plural } from '../../text/words.js';
 import { tuneForLoading, tuneForRunning } from '../engine.js';
-import { COMMANDS, longName } from '../flags.js';
+import { COMMANDS } from '../flags.js';
 import { addInputs, scriptsOf } from '../inputs.js';
 import { lastFailures, rememberFailures, type TestNamesBySuite } from '../last-failures.js';
 import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { startReporting } from '../reporting.js';
+import { commandOf, serverFlagWords } from '../run-command.js';
 import { loadOptionsOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 
@@ -65,9 +66,7 @@ function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
 
 /** The command that updates one snapshot, with the flags that choose the same server as this run did. */
 export function updateCommand({ command, flags, server }: Invocation, suite: Suite, name: string): string {
-  const kept = (['config', 'url', 'header', 'protocolVersion', 'dialect'] as const).flatMap((flag) =>
-    [flags[flag] ?? []].flat().flatMap((value) => [longName(flag), value]),
-  );
+  const kept = serverFlagWords(flags);
   const before = commandLine([...(command === 'qa' ? [command] : []), fileArgument(displayPath(suite.file)), ...kept]);
   return `${PROGRAM} ${before} --update-snapshots=${quoted(name)}${server ? ` -- ${commandLine(server)}` : ''}`;
 }
@@ -166,6 +165,7 @@ export async function runFiles(
     accept: flags.accept,
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
+    command: () => commandOf(PROGRAM, invocation, secrets, flags.watch && files),
     baseline,
     against,
     showActivity: reporting.showActivity,

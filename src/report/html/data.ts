@@ -8,6 +8,8 @@ export interface Row {
   ms: number;
   time: string;
   note?: string;
+  /** Its snapshot changed in the same ways as that of an earlier row. */
+  isRepeat?: boolean;
   explanation?: string;
   request?: string;
   reply?: string;

@@ -38,7 +38,7 @@ function renderRow(row: Row, index: number): HTMLElement {
   ];
   if (row.status !== 'failed') return make('li', '', make('div', 'row', ...cells));
   const details = make('details', '', make('summary', 'row', ...cells), ...explanationOf(row));
-  details.toggleAttribute('open', index < OPEN_AT_FIRST);
+  details.toggleAttribute('open', index < OPEN_AT_FIRST && !row.isRepeat);
   return make('li', '', details);
 }
 
@@ -93,6 +93,6 @@ document.addEventListener('keydown', (event) => {
   search.focus();
 });
 
-rows.sort((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status));
+rows.sort((a, b) => ORDER.indexOf(a.status) - ORDER.indexOf(b.status) || Number(!!a.isRepeat) - Number(!!b.isRepeat));
 refresh();
 renderChart(bars);

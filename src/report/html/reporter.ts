@@ -4,9 +4,12 @@ import { nodeCrypto } from '../../libraries.js';
 import type { Coverage, ItemCoverage, Report, SuiteResult, TestResult } from '../../results.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { formatDuration } from '../../text/quantity.js';
+import { groupAlike } from '../alike.js';
 import { COLUMNS, comparisonOf, serverLines } from '../comparison.js';
 import { escapeMarkup } from '../markup.js';
 import type { Reporter } from '../reporter.js';
+import { CHANGES_TITLE, changeRows } from '../snapshot-changes.js';
+import { suggestionsFor } from '../snapshot-commands.js';
 import { weakestTests } from '../strength.js';
 import {
   budgetLine,
@@ -26,7 +29,8 @@ const MOST_WEAK_TESTS = 100;
 const text = (value: string) => escapeMarkup(printable(value));
 const pretty = (value: Json | undefined) => (value === undefined ? undefined : printableLines(stringifyJson(value, 2)));
 
-function toRow(suite: SuiteResult, test: TestResult): Row {
+/** `model` is an earlier test whose snapshot changed in the same ways. */
+function toRow(suite: SuiteResult, test: TestResult, model?: TestResult): Row {
   const { status, durationMs, skipReason, performance } = test;
   const row = {
     suite: suiteTitle(suite),
@@ -38,7 +42,8 @@ function toRow(suite: SuiteResult, test: TestResult): Row {
   if (status === 'failed')
     return {
       ...row,
-      note: placeOf(suite, test),
+      note: `${model ? `changed like ${printable(model.name)}, ` : ''}${placeOf(suite, test)}`,
+      isRepeat: model && true,
       explanation: explanation(test),
       request: pretty(test.request),
       reply: pretty(test.reply),
@@ -104,6 +109,18 @@ function comparisonSection(report: Report): string {
 ${list(serverLines(report))}${notCompared.length > 0 ? `<h3>Not compared</h3>${list(notCompared)}` : ''}</section>`;
 }
 
+function changesSection(report: Report): string {
+  if (!report.snapshotChanges?.length) return '';
+  const rows = changeRows(report.snapshotChanges).map(
+    ({ change, path, extent, values, test, isOdd }) =>
+      `<tr${isOdd ? ' class="odd"' : ''}><td>${text(change)}<td><code>${text(path)}</code><td>${extent}<td><code>${text(values)}</code><td>${text(test)}`,
+  );
+  const suggestions = suggestionsFor(report).map(
+    (each) => `<dt>${each.label}<dd>${each.isCommand ? `<code>${text(each.text)}</code>` : text(each.text)}`,
+  );
+  return `<section id="changes"><h2>${CHANGES_TITLE}</h2><div class="scrolls" role="region" aria-label="Snapshot changes" tabindex="0"><table><thead><tr><th>Change<th>Path<th>Where<th>Example<th>From the test<tbody>${rows.join('')}</table></div><dl>${suggestions.join('')}</dl></section>`;
+}
+
 function strengthSection(report: Report): string {
   if (!report.strength) return '';
   const rows = weakestTests(report)
@@ -135,8 +152,11 @@ ${warnings.length > 0 ? `<details><summary>Warnings (${warnings.length})</summar
 
 function toHtml(report: Report): string {
   const { summary, suites, coverage } = report;
+  const models = new Map(
+    groupAlike(report).flatMap(({ first, others }) => others.map(({ test }) => [test, first.test] as const)),
+  );
   const data: PageData = {
-    rows: suites.flatMap((suite) => suite.tests.map((test) => toRow(suite, test))),
+    rows: suites.flatMap((suite) => suite.tests.map((test) => toRow(suite, test, models.get(test)))),
     bars: toBars(suites.flatMap(({ tests }) => tests)),
   };
   const filters = Object.entries({
@@ -154,7 +174,7 @@ function toHtml(report: Report): string {
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
 <title>mcp-jest: ${summary.failed} failed, ${summary.passed} passed</title><link rel="icon" href="data:,"><style>${PAGE_STYLE}</style>
 ${header(report)}
-<main>${comparisonSection(report)}<section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
+<main>${changesSection(report)}${comparisonSection(report)}<section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
 <input type="search" aria-label="Search" placeholder="Search (press /)"></div>
 <ul id="rows"></ul><p id="count" role="status"></p><button type="button" id="more" hidden>Show more</button><noscript>The list of tests needs JavaScript.</noscript></section>
 <section id="latency"><h2>Latency</h2><p>A dashed line marks the budget. The scale is logarithmic.</p><div id="chart"></div></section>

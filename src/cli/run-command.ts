@@ -1,0 +1,47 @@
+// The command line of this run, from which reports make the commands that they suggest.
+import { displayPath } from '../files/read.js';
+import type { RunCommand } from '../results.js';
+import type { Secrets } from '../secrets.js';
+import { commandLine, fileArgument, flagWords } from '../text/shell.js';
+import { type FlagName, type Flags, longName } from './flags.js';
+import type { Invocation } from './parse.js';
+
+/** Without these, a test would reach another server, or fail before its snapshot is compared. */
+const FOR_THE_SERVER: FlagName[] = [
+  'config',
+  'url',
+  'header',
+  'login',
+  'protocolVersion',
+  'dialect',
+  'timeout',
+  'budgetScale',
+];
+const FOR_THE_TESTS: FlagName[] = ['filter', 'tag', 'failed'];
+
+function wordsOf(flags: Flags, names: FlagName[]): string[] {
+  return names.flatMap((name) =>
+    [flags[name] ?? []]
+      .flat()
+      .flatMap((value) => (value === true ? longName(name) : flagWords(longName(name), String(value)))),
+  );
+}
+
+export const serverFlagWords = (flags: Flags): string[] => wordsOf(flags, FOR_THE_SERVER);
+
+/** `files` take the place of the arguments when something else chose the suites, as watch mode does. */
+export function commandOf(
+  program: string,
+  { command, args, flags, server }: Invocation,
+  secrets: Secrets,
+  files?: string[],
+): RunCommand {
+  // Quoting can break up a secret, and some secrets are known only by the word before them.
+  const masked = (words: string[]) => secrets.maskShown(commandLine(words.map((word) => secrets.maskShown(word))));
+  return {
+    program: command === 'qa' ? `${program} qa` : program,
+    suites: (files?.map((file) => displayPath(file)) ?? args).map((path) => masked([fileArgument(path)])),
+    flags: masked([...serverFlagWords(flags), ...wordsOf(flags, FOR_THE_TESTS)]),
+    server: server && masked(server),
+  };
+}
