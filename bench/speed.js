@@ -1,7 +1,7 @@
 // npm run bench: every part, or those that are named, as in `npm run bench -- peers`.
 import { machine } from './harness.js';
 
-const PARTS = ['peers', 'scale', 'world', 'record', 'fuzz'];
+const PARTS = ['peers', 'scale', 'changes', 'world', 'record', 'fuzz'];
 
 const asked = process.argv.slice(2);
 console.log(machine);
