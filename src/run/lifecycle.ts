@@ -215,7 +215,10 @@ function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void 
     for (const { folder } of orphans) sweptFolders.add(folder);
     const isInFile = topOf(suite).source.content !== undefined;
     if (!isInFile || state.stopReason()) return;
-    const { obsolete, kept } = snapshots.sweep(orphans, options.update === true);
+    const awaitsSnapshot = ({ snapshot, skip }: Test) =>
+      skip === undefined && snapshot && snapshots.isMissing(snapshot);
+    const removes = options.update === true && !suite.tests.some(awaitsSnapshot);
+    const { obsolete, kept } = snapshots.sweep(orphans, removes);
     if (kept.length > 0) recorder.result.keptSnapshots = kept;
     if (obsolete.length > 0) recorder.result.obsoleteSnapshots = obsolete;
   } catch (error) {

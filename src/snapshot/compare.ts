@@ -1,6 +1,7 @@
 // Compares one part of a snapshot with a reply, after redacting and sorting both in the same way.
 import { interruptAt } from '../deadline.js';
-import { child, deepEqual, type Json, mapStrings, objectOr } from '../json/value.js';
+import { stringifyJson } from '../json/stringify.js';
+import { child, deepEqual, isString, type Json, type JsonObject, mapStrings, objectOr } from '../json/value.js';
 import {
   type HtmlCutter,
   inlineView,
@@ -9,7 +10,9 @@ import {
   type SnapshotInput,
   withoutCredentials,
 } from './formats.js';
-import { NothingIncluded } from './redact.js';
+import { fromLines } from './lines.js';
+import { NothingIncluded, replaceInText, roundStored } from './redact.js';
+import { rootsOf, rootWriter } from './root.js';
 import { holdsData, type Part } from './spec.js';
 import { shortErrorForm, storedForm, unfold } from './unfold.js';
 import { requireArrays, sortUnordered } from './unordered.js';
@@ -38,11 +41,26 @@ function withWatchdog(part: Part, deadline: number, work: () => Json): Json {
   return isRisky ? interruptAt(deadline, work) : work();
 }
 
+/**
+ * Writes `{{root}}` into a reply and a stored snapshot alike. It comes after the replacements, which may be written for
+ * the path itself. One that changes a part of the path, such as its digits, must not hide it from this step.
+ */
+function withRoot<Value extends Json>(value: Value, part: Part, { deadline }: SnapshotInput): Value {
+  const roots = rootsOf(part.suiteFile);
+  const replaced = roots.map((root) => replaceInText(root, part.replacements, deadline));
+  const write = rootWriter([...roots, ...replaced]);
+  return mapStrings(value, write, write) as Value;
+}
+
+function redactedForm(form: JsonObject, part: Part, input: SnapshotInput, cut?: HtmlCutter): Json {
+  return withWatchdog(part, input.deadline, () => withRoot(redactedData(form, part, input, cut), part, input));
+}
+
 /** The redacted short form of a tool error, unless the reply is something else or `include` finds nothing there. */
 function redactedShortError(part: Part, input: SnapshotInput, cut?: HtmlCutter): Json | undefined {
   if (input.views.errorKind !== 'tool') return undefined;
   try {
-    return withWatchdog(part, input.deadline, () => redactedData(shortErrorForm(input.views), part, input, cut));
+    return redactedForm(shortErrorForm(input.views), part, input, cut);
   } catch (error) {
     if (error instanceof NothingIncluded) return undefined;
     throw error;
@@ -51,7 +69,7 @@ function redactedShortError(part: Part, input: SnapshotInput, cut?: HtmlCutter):
 
 function redactedDocument(part: Part, input: SnapshotInput, cut?: HtmlCutter): Json {
   try {
-    return withWatchdog(part, input.deadline, () => redactedData(storedForm(input.views), part, input, cut));
+    return redactedForm(storedForm(input.views), part, input, cut);
   } catch (error) {
     // An `include` that was written for the short form of an error keeps working.
     const short = error instanceof NothingIncluded ? redactedShortError(part, input, cut) : undefined;
@@ -61,22 +79,32 @@ function redactedDocument(part: Part, input: SnapshotInput, cut?: HtmlCutter): J
 }
 
 /** Masks the stored snapshot as the reply is masked, because a word in it may be a secret in this environment. */
-function readMasked(storage: Storage, received: Json, input: SnapshotInput): Json | undefined {
+function readMasked(part: Part, storage: Storage, received: Json, input: SnapshotInput): Json | undefined {
   const stored = 'read' in storage ? storage.read(received) : storage.expected && unfold(storage.expected);
-  return stored === undefined ? undefined : withoutCredentials(stored, input);
+  return stored === undefined ? undefined : withRoot(withoutCredentials(stored, input), part, input);
+}
+
+/** The same storage, with each `$lines` read as the text that it stands for. */
+function joiningLines(storage: Storage): Storage {
+  const joined = (stored: Json | undefined) => stored && fromLines(stored);
+  return 'read' in storage
+    ? { read: (received) => joined(storage.read(received)) }
+    : { expected: joined(storage.expected) };
 }
 
 function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: HtmlCutter): Comparison {
   const sort = (value: Json) => sortUnordered(value, part.unordered, input.deadline);
   const document = redactedDocument(part, input, cut);
   requireArrays(document, part.unordered, input.deadline);
-  const received = 'read' in storage ? sort(document) : inlineView(storage.expected, sort(document), part, input);
-  const written = readMasked(storage, received, input);
+  const view = 'read' in storage ? sort(document) : inlineView(storage.expected, sort(document), part, input);
+  const received = isString(view) ? withRoot(view, part, input) : view;
+  const written = readMasked(part, storage, received, input);
   if (written === undefined) return { stored: undefined, received, outcome: 'different' };
   if (deepEqual(written, received)) return { stored: written, received, outcome: 'same' };
 
-  // The file may be older than its `unordered`, or still hold the HTML that is now cut.
-  const stored = sort(cut ? mapStrings(written, cut) : written);
+  // The file may be older than its `unordered` or `round`, or still hold the HTML that is now cut.
+  const rounded = roundStored(written, part, 'expected' in storage, input.deadline);
+  const stored = sort(cut ? mapStrings(rounded, cut) : rounded);
   const matches = (before: Json, now: Json | undefined) => now !== undefined && deepEqual(sort(before), sort(now));
   if (deepEqual(stored, received) || (cut && matches(written, redactedDocument(part, input))))
     return { stored, received, outcome: 'same' };
@@ -87,24 +115,38 @@ function compareData(part: Part, storage: Storage, input: SnapshotInput, cut?: H
   return { stored, received, outcome: 'different', shown: isStoredShort && short ? sort(short) : undefined };
 }
 
+function compareJson(part: Part, storage: Storage, input: SnapshotInput, cut?: HtmlCutter): Comparison {
+  const comparison = compareData(part, joiningLines(storage), input, cut);
+  if (comparison.outcome !== 'different' || !stringifyJson(comparison.received).includes('$lines"')) return comparison;
+  // An earlier release stored a reply's own `$lines` as it was.
+  const literal = compareData(part, storage, input, cut);
+  return literal.outcome === 'different' ? comparison : literal;
+}
+
+async function textOf(part: Part, input: SnapshotInput, cut?: HtmlCutter): Promise<string | undefined> {
+  const text = await redactedText(part, input, cut);
+  return text && withRoot(text, part, input);
+}
+
 async function compareText(
   part: Part,
   storage: Storage,
   input: SnapshotInput,
   cut?: HtmlCutter,
 ): Promise<Comparison | undefined> {
-  const received = await redactedText(part, input, cut);
+  const received = await textOf(part, input, cut);
   if (received === undefined) return undefined;
-  const written = readMasked(storage, received, input);
+  const written = readMasked(part, storage, received, input);
   if (written === undefined) return { stored: undefined, received, outcome: 'different' };
   // The file may still hold the HTML that is now cut.
   const stored = cut ? mapStrings(written, cut) : written;
-  const isSame = written === received || stored === received || (cut && written === (await redactedText(part, input)));
+  const isSame = written === received || stored === received || (cut && written === (await textOf(part, input)));
   return { stored, received, outcome: isSame ? 'same' : 'different' };
 }
 
 /** Gives nothing when the format holds text and the reply has none. */
 export async function compare(part: Part, storage: Storage, input: SnapshotInput): Promise<Comparison | undefined> {
   const cut = await htmlCutter(part);
+  if (part.format === 'json') return compareJson(part, storage, input, cut);
   return holdsData(part.format) ? compareData(part, storage, input, cut) : compareText(part, storage, input, cut);
 }

@@ -19,15 +19,19 @@ import { volatileAdvice } from './volatile.js';
 export interface Compared extends Comparison {
   part: Part;
   file?: string;
+  /** The file that the snapshot had before a rename. `stored` is its content, unless that matches the reply. */
+  predecessor?: string;
 }
 
 export function explainDifference(compared: Compared, command: string): Failure[] {
-  const { part, file, stored, shown: received = compared.received } = compared;
+  const { part, file, predecessor, stored, shown: received = compared.received } = compared;
   const place = file ? displayPath(file) : 'the inline snapshot';
+  const before = predecessor && displayPath(predecessor);
   if (stored === undefined) {
+    const rename = before ? ` It seems to be renamed from ${before}, which matches.` : '';
     return [
       {
-        message: `The snapshot ${file ? place : '"expected"'} is missing, and none is written in CI.`,
+        message: `The snapshot ${file ? place : '"expected"'} is missing, and none is written in CI.${rename}`,
         mend: `Write it on your machine and commit it:\n  ${command}`,
       },
     ];
@@ -39,10 +43,11 @@ export function explainDifference(compared: Compared, command: string): Failure[
       : diffValues(stored, received, 'Snapshot');
   const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
   const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
+  const source = before ? `${before}, which seems to be this snapshot before a rename` : place;
   const failures = listFailures(withoutCopies(mismatches));
   return [
     ...failures,
-    { message: `The reply differs from ${place}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
+    { message: `The reply differs from ${source}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
   ];
 }
 

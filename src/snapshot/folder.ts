@@ -22,15 +22,17 @@ export class SnapshotFolder {
   readonly #folder: string;
   readonly #specs: SnapshotSpec[];
   readonly #names: string[];
+  readonly #existing: Set<string>;
   readonly #stems: Map<string, string>;
 
   constructor(folder: string, specs: SnapshotSpec[]) {
     this.#folder = folder;
     this.#specs = specs;
     this.#names = snapshotFilesIn(folder);
+    this.#existing = new Set(this.#names.map(stemOf));
     this.#stems = fileStems(
       specs.filter(({ inline }) => !inline).map(({ name }) => name),
-      new Set(this.#names.map(stemOf)),
+      this.#existing,
     );
   }
 
@@ -38,12 +40,22 @@ export class SnapshotFolder {
     return join(this.#folder, `${this.#stems.get(name)}.${EXTENSIONS[format]}`);
   }
 
+  /** The file of each snapshot, whether or not it is there. */
+  owned(): string[] {
+    return this.#specs
+      .filter(({ inline }) => !inline)
+      .flatMap((spec) => spec.parts.map((part) => this.fileOf(spec, part)));
+  }
+
+  /** Whether the snapshot had a file, in any format, when the run began. */
+  hasFileOf({ name }: SnapshotSpec): boolean {
+    return this.#existing.has(this.#stems.get(name) ?? name);
+  }
+
   /** Files that no test owns. A test that has not passed keeps its files in any format. */
   obsolete(passed: ReadonlySet<SnapshotSpec>): string[] {
     if (this.#names.length === 0) return [];
-    const owned = this.#specs
-      .filter(({ inline }) => !inline)
-      .flatMap((spec) => spec.parts.map((part) => this.fileOf(spec, part)));
+    const owned = this.owned();
     const byFolded = new Map(owned.map((file) => [file.normalize().toLowerCase(), file]));
     const kept = new Set(
       this.#specs.filter((spec) => !passed.has(spec)).map(({ name }) => this.#stems.get(name) ?? name),
@@ -67,17 +79,28 @@ export interface Unowned {
   files: string[];
 }
 
-/** The snapshots of suites that stood beside this one and are gone. */
-export function orphansBeside(folder: string, suiteFile: string): Unowned[] {
+type SuiteFolder = Omit<Unowned, 'files'>;
+
+/** The folders of snapshots beside this one, each with the suite that it is named after. */
+export function foldersBeside(folder: string, suiteFile: string): SuiteFolder[] {
   const root = dirname(folder);
   const entries = statSync(root, { throwIfNoEntry: false })?.isDirectory() ? readdirSync(root) : [];
-  return entries.flatMap((name) => {
-    const owner = join(dirname(suiteFile), name.slice(0, -'.snap'.length));
-    if (!name.endsWith('.snap') || !isDiscoverable(owner) || existsSync(owner)) return [];
-    const files = snapshotFilesIn(join(root, name)).map((file) => join(root, name, file));
-    return { suiteFile: owner, folder: join(root, name), files };
-  });
+  return entries
+    .filter((name) => name.endsWith('.snap'))
+    .map((name) => ({ suiteFile: join(dirname(suiteFile), name.slice(0, -'.snap'.length)), folder: join(root, name) }));
 }
+
+export const unownedIn = ({ suiteFile, folder }: SuiteFolder): Unowned => ({
+  suiteFile,
+  folder,
+  files: snapshotFilesIn(folder).map((name) => join(folder, name)),
+});
+
+/** The snapshots of suites that stood beside this one and are gone. */
+export const orphansBeside = (folder: string, suiteFile: string): Unowned[] =>
+  foldersBeside(folder, suiteFile)
+    .filter((each) => isDiscoverable(each.suiteFile) && !existsSync(each.suiteFile))
+    .map(unownedIn);
 
 export function removeSnapshots(files: string[]): void {
   for (const file of files) rmSync(file, { force: true });

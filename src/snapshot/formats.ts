@@ -18,6 +18,7 @@ import {
 } from '../json/value.js';
 import { yaml } from '../libraries.js';
 import type { Secrets } from '../secrets.js';
+import { toLines } from './lines.js';
 import { payloadIn, redact, replaceInText } from './redact.js';
 import { holdsData, type Part } from './spec.js';
 import { hasErrorField, unfold } from './unfold.js';
@@ -95,11 +96,12 @@ export function serialise(
   { format, prettify, sortKeys }: Pick<Part, 'format' | 'prettify' | 'sortKeys'>,
 ): string {
   if (!holdsData(format)) return `${value}\n`;
-  const json = `${(sortKeys ? stringifySorted : stringifyJson)(value, prettify ? 2 : 0)}\n`;
-  if (format === 'json') return json;
+  const asJson = (data: Json) => `${(sortKeys ? stringifySorted : stringifyJson)(data, prettify ? 2 : 0)}\n`;
+  // YAML has its own way to write several lines.
+  if (format === 'json') return asJson(toLines(value));
   const text = yaml().stringify(value, { sortMapEntries: sortKeys, lineWidth: 0, aliasDuplicateObjects: false });
   // The few texts that two YAML libraries read differently are safe as JSON, which is YAML too.
-  return deepEqual(yamlSyntax.parse(text).value, value) ? text : json;
+  return deepEqual(yamlSyntax.parse(text).value, value) ? text : asJson(value);
 }
 
 /** What the file holds. Throws an InputError when it does not parse. */

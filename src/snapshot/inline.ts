@@ -6,6 +6,7 @@ import { InputError } from '../problem.js';
 import { applyEdits } from './edits.js';
 import { jsonEditor } from './inline-json.js';
 import { yamlEditor } from './inline-yaml.js';
+import { toLines } from './lines.js';
 
 export interface InlineUpdate {
   /** Of the test's `snapshot`. */
@@ -33,8 +34,9 @@ export function writeInline({ file, format, content }: Source, updates: InlineUp
   const edits = updates.flatMap(({ path, value }) => {
     const snapshot = descend(wanted, ...path) as JsonObject;
     const old = snapshot.expected;
-    setField(snapshot, 'expected', value);
-    return editsFor(path, old, value);
+    const stored = toLines(value, old);
+    setField(snapshot, 'expected', stored);
+    return editsFor(path, old, stored);
   });
   const edited = { ...content, text: applyEdits(content.text, edits) };
   if (!readsAs(file, edited, wanted))

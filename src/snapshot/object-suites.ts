@@ -25,7 +25,8 @@ function hasTestsOfItsFile({ file, value }: Source): boolean {
 /** Where the command would sweep the usual folder, an object gets a folder of its own for new snapshots. */
 export function settingsForObject(settings: SnapshotSettings, source: Source): SnapshotSettings {
   const wouldBeSwept = existsSync(source.file) ? !hasTestsOfItsFile(source) : isDiscoverable(source.file);
-  return wouldBeSwept ? { ...settings, objectFolder: settings.folder.replace(/\.snap$/, '.object.snap') } : settings;
+  const objectFolder = wouldBeSwept ? settings.folder.replace(/\.snap$/, '.object.snap') : undefined;
+  return { ...settings, isObject: true, objectFolder };
 }
 
 /** A call whose first argument is not a quoted path, or an import under another name, whose calls we cannot follow. */

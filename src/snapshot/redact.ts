@@ -132,6 +132,35 @@ function replaceInLeaves(value: Json, rule: Replacement, deadline: number): Json
   return replaced === String(value) ? value : replaced;
 }
 
+function rounded(value: Json, places: number): Json {
+  // Adding 0 makes 0 of -0, which a small negative number rounds to.
+  if (typeof value === 'number') return Number(value.toFixed(places)) + 0;
+  if (Array.isArray(value)) return value.map((item) => rounded(item, places));
+  if (!isObject(value)) return value;
+  const isLongDecimal = isString(value.$number) && Object.keys(value).length === 1;
+  if (isLongDecimal && Number.isFinite(Number(value.$number))) return rounded(Number(value.$number), places);
+  return mapFields(value, (field) => rounded(field, places));
+}
+
+/** Changes `document`. */
+function roundAt(document: Json, selector: Selector, places: number, deadline: number): Json {
+  if (selector.text === '$') return rounded(document, places);
+  for (const [holder, key] of placesOf(selector, document, deadline))
+    setField(holder, key, rounded(child(holder, key) as Json, places));
+  return document;
+}
+
+/** A copy of a stored snapshot with its numbers rounded, because it may be older than a `round`. */
+export function roundStored(stored: Json, { replacements }: Redaction, isInline: boolean, deadline: number): Json {
+  const rules = replacements.filter((rule) => 'round' in rule);
+  if (rules.length === 0) return stored;
+  const roundAll = (document: Json) =>
+    rules.reduce((each, { selector, round }) => roundAt(each, selector, round, deadline), document);
+  const result = roundAll(structuredClone(stored));
+  // An inline snapshot may be the payload alone, which a path can also name from the top of the result.
+  return isInline ? (child(roundAll({ structuredContent: result }), 'structuredContent') as Json) : result;
+}
+
 /** Changes `unfolded`. `text` is what `$text` names. Throws NothingIncluded, or OutOfTime. */
 export function redact(
   unfolded: Json,
@@ -144,6 +173,7 @@ export function redact(
   exclude(document, redaction.exclude, deadline);
   for (const rule of redaction.replacements) {
     if ('pattern' in rule) document = replaceInLeaves(document, rule, deadline);
+    else if ('round' in rule) document = roundAt(document, rule.selector, rule.round, deadline);
     else
       for (const [holder, key] of placesOf(rule.selector, document, deadline))
         setField(holder, key, structuredClone(rule.replacement));

@@ -13,7 +13,11 @@ export type Format = keyof typeof EXTENSIONS;
 
 export const holdsData = (format: Format): boolean => format === 'json' || format === 'yaml';
 
-export type Replacement = ({ pattern: Pattern; replacement: string } | { selector: Selector; replacement: Json }) & {
+export type Replacement = (
+  | { pattern: Pattern; replacement: string }
+  | { selector: Selector; replacement: Json }
+  | { selector: Selector; round: number }
+) & {
   /** Set when its pattern or path uses variables. */
   withVariables?(variables: Variables): Replacement[];
 };
@@ -33,12 +37,18 @@ export interface Part extends Redaction {
   unordered: Selector[];
   /** What the `html` format beside this one drops. */
   htmlExcludes: string[];
+  /** Its project's folder is stored as `{{root}}`. */
+  suiteFile: string;
 }
 
 export interface SnapshotSettings {
   /** The suite's own folder of snapshots. */
   folder: string;
+  /** The `snapshotDir` that holds `folder`. */
+  root: string;
   suiteFile: string;
+  /** The suite is in no file. */
+  isObject?: true;
   /** Set when the suite is an object whose new snapshots must stay out of `folder`. */
   objectFolder?: string;
   updates: boolean;
@@ -69,24 +79,27 @@ export function readSelector(text: string, location: SourceLocation, problems: P
   }
 }
 
-function readReplacement(
-  { pattern, path, flags, replacement = '' }: JsonObject,
-  location: SourceLocation,
-  problems: Problem[],
-): Replacement[] {
-  if (isString(pattern) === isString(path) || (flags !== undefined && !isString(pattern))) {
-    problems.push(
-      problemAt(
-        location,
-        'A replacement needs either "pattern" or "path".',
-        'Write {"pattern", "replacement", "flags"} or {"path", "replacement"}.',
-      ),
-    );
+function mistakeInReplacement({ pattern, path, flags, replacement, round }: JsonObject): string | undefined {
+  if (isString(pattern) === isString(path) || (flags !== undefined && !isString(pattern)))
+    return 'A replacement needs either "pattern" or "path".';
+  if (round !== undefined && !isString(path)) return '"round" needs a "path", not a "pattern".';
+  if (round !== undefined && replacement !== undefined)
+    return 'A replacement cannot have both "replacement" and "round".';
+  return round === undefined && replacement === undefined ? '"replacement" is missing.' : undefined;
+}
+
+function readReplacement(written: JsonObject, location: SourceLocation, problems: Problem[]): Replacement[] {
+  const { pattern, path, flags, round, replacement = '' } = written;
+  const mistake = mistakeInReplacement(written);
+  if (mistake) {
+    const forms = 'Write {"pattern", "replacement", "flags"}, {"path", "replacement"} or {"path", "round"}.';
+    problems.push(problemAt(location, mistake, forms));
     return [];
   }
   if (isString(path)) {
     const selector = readSelector(path, inside(location, 'path'), problems);
-    return selector ? [{ selector, replacement }] : [];
+    if (!selector) return [];
+    return [round === undefined ? { selector, replacement } : { selector, round: Number(round) }];
   }
   try {
     return [
@@ -143,6 +156,7 @@ function withOptions(
     replacements: [...part.replacements, ...replacements],
     unordered: [...part.unordered, ...readSelectors(written, 'unordered', problems)],
     htmlExcludes: part.htmlExcludes,
+    suiteFile: part.suiteFile,
   };
 }
 
@@ -163,6 +177,7 @@ export function readSnapshotSettings(
     replacements: [],
     unordered: [],
     htmlExcludes: [],
+    suiteFile,
   };
   for (const layer of layers) {
     const { snapshotDir, updateSnapshots } = layer.value;
@@ -173,7 +188,7 @@ export function readSnapshotSettings(
   const steps = relative(dirname(root), dirname(suiteFile))
     .split(sep)
     .map((step) => (step === '..' ? '__parent__' : step.replace(':', '')));
-  return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), suiteFile, updates, defaults };
+  return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), root, suiteFile, updates, defaults };
 }
 
 function readParts(written: Located<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {

@@ -14,7 +14,8 @@ import { type InlineUpdate, writeInline } from './inline.js';
 import { scriptUsing } from './object-suites.js';
 import { contentOf, type PendingSnapshot, testAround } from './pending.js';
 import { probeFor, type SnapshotProbe } from './probe.js';
-import { type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
+import type { Renames } from './renames.js';
+import { type Part, type SnapshotSettings, type SnapshotSpec, unmetCondition, withVariables } from './spec.js';
 
 /** Which snapshots may be written. */
 export type Mode = 'none' | 'new' | 'all';
@@ -54,6 +55,7 @@ export class SnapshotStore {
   readonly #acceptance?: Acceptance;
   /** What --accept will write when the run ends. A later revision is compared with it. */
   readonly #unwritten = new Map<string, Json>();
+  #renames?: Renames;
 
   constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts, acceptance?: Acceptance) {
     this.#acceptance = acceptance;
@@ -92,6 +94,8 @@ export class SnapshotStore {
       for (const each of left) this.#write(spec, each, request);
       this.#counts.matched += spec.parts.length - changed.length;
       this.#passed.add(spec);
+      const predecessor = changed.find((each) => each.predecessor)?.predecessor;
+      if (predecessor) note = `its snapshot was renamed from ${displayPath(predecessor)}`;
       return { failures: [], note };
     } catch (error) {
       return { failures: [explainError(error, request)] };
@@ -112,6 +116,11 @@ export class SnapshotStore {
   flush(): void {
     const [spec] = this.#inline.keys();
     if (spec && !this.#acceptance) writeInline(spec.location.source, [...this.#inline.values()]);
+  }
+
+  /** Whether it has no file yet, so that an obsolete one may still turn out to be its predecessor. */
+  isMissing(spec: SnapshotSpec): boolean {
+    return !spec.inline && !unmetCondition(spec) && !this.#passed.has(spec) && !this.#folder.hasFileOf(spec);
   }
 
   /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */
@@ -143,18 +152,36 @@ export class SnapshotStore {
     if (spec.inline)
       return { storage: { expected: this.#inline.has(spec) ? this.#inline.get(spec)?.value : spec.inline.expected } };
     const file = this.#fileOf(spec, part);
+    return { file, storage: this.#storageIn(file, part) };
+  }
+
+  #storageIn(file: string, part: Part): Storage {
     let stored = this.#unwritten.get(file);
     const read = (received: Json) => {
       stored ??= existsSync(file) ? readStored(file, part, received) : undefined;
       return stored;
     };
-    return { file, storage: { read } };
+    return { read };
   }
 
   async #compare(spec: SnapshotSpec, part: Part, input: SnapshotInput): Promise<Compared | undefined> {
     const { file, storage } = this.#storageOf(spec, part);
-    const comparison = await compare(withVariables(part, input.variables), storage, input);
-    return comparison && { ...comparison, part, file };
+    const filled = withVariables(part, input.variables);
+    const comparison = await compare(filled, storage, input);
+    if (!comparison) return undefined;
+    const isMissing = file !== undefined && comparison.stored === undefined;
+    const predecessor = isMissing ? await this.#predecessorOf(spec, part, file, comparison.received) : undefined;
+    const earlier = predecessor ? await compare(filled, this.#storageIn(predecessor, part), input) : undefined;
+    // When the predecessor matches, the snapshot is written as any missing one is.
+    return { ...(earlier?.outcome === 'different' ? earlier : comparison), part, file, predecessor };
+  }
+
+  async #predecessorOf(spec: SnapshotSpec, part: Part, file: string, received: Json): Promise<string | undefined> {
+    // Several objects may share a folder, so no file there is known to be obsolete.
+    if (this.#settings.isObject) return undefined;
+    const { Renames } = await import('./renames.js');
+    this.#renames ??= new Renames(this.#settings, this.#folder);
+    return this.#renames.predecessorOf(spec, part, file, received);
   }
 
   /** Takes the changes that --accept names. Gives what still differs. */

@@ -1,6 +1,8 @@
 import type { Mismatch } from '../expect/tree.js';
+import { isNumeric } from '../json/number.js';
 import { formatPath } from '../json/path.js';
-import { isString, type Json, type Segment } from '../json/value.js';
+import { isString, type Segment } from '../json/value.js';
+import { randomIdPatterns } from './random-ids.js';
 
 const VOLATILE = [
   {
@@ -8,7 +10,7 @@ const VOLATILE = [
     replacement: 'TIMESTAMP',
   },
   { pattern: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}', replacement: 'UUID' },
-  { pattern: '\\b1\\d{9}(\\d{3})?(\\.\\d+)?\\b', replacement: 'EPOCH' },
+  { pattern: '\\b1\\d{9}(\\d{3}){0,3}(\\.\\d+)?\\b', replacement: 'EPOCH' },
   { pattern: '\\b\\d\\d?:\\d\\d(:\\d\\d)?(\\s[AP]M)?', replacement: 'TIME' },
 ];
 
@@ -16,15 +18,24 @@ type Rule = (typeof VOLATILE)[number];
 
 const apply = (text: string, { pattern, replacement }: Rule) => text.replace(new RegExp(pattern, 'g'), replacement);
 
+const ID = 'ID';
+
+/** A checksum looks random too, but it changes only when what it stands for does. */
+const isChecksum = (path: Segment[]) => /sha\d*$|hash|digest|checksum|md5|etag/i.test(String(path.at(-1)));
+
 /** The rules that make the two equal, if any do. */
-function rulesThatEqualise(expected: Json | undefined, received: Json | undefined): Rule[] | undefined {
-  if (typeof expected !== typeof received || (!isString(expected) && typeof expected !== 'number')) return undefined;
-  const settles = (rules: Rule[]) => rules.reduce(apply, String(expected)) === rules.reduce(apply, String(received));
-  if (!settles(VOLATILE)) return undefined;
-  return VOLATILE.reduceRight((rules, rule) => {
+function rulesThatEqualise({ path, expected, received }: Mismatch): Rule[] | undefined {
+  if (typeof expected !== typeof received || (!isString(expected) && !isNumeric(expected))) return undefined;
+  const after = (rules: Rule[]) =>
+    [rules.reduce(apply, String(expected)), rules.reduce(apply, String(received))] as const;
+  const settles = (rules: Rule[]) => new Set(after(rules)).size === 1;
+  const ids = isChecksum(path) ? [] : randomIdPatterns(...after(VOLATILE));
+  const all = [...VOLATILE, ...ids.map((pattern) => ({ pattern, replacement: ID }))];
+  if (!settles(all)) return undefined;
+  return all.reduceRight((rules, rule) => {
     const fewer = rules.filter((each) => each !== rule);
     return settles(fewer) ? fewer : rules;
-  }, VOLATILE);
+  }, all);
 }
 
 export function excludeFor(path: Segment[]): string {
@@ -37,22 +48,28 @@ export function excludeFor(path: Segment[]): string {
   return `$${inPayload.map((key) => (isString(key) ? step(key) : '[*]')).join('')}`;
 }
 
-/** The options that would settle the mismatches, when all of them are in what looks like a timestamp or a UUID. */
+/** The options that would settle the mismatches, when all of them are in what looks like a time or a random id. */
 export function volatileAdvice(mismatches: Mismatch[]): string | undefined {
   const excludes = new Set<string>();
-  const used = new Set<Rule>();
-  for (const { path, expected, received } of mismatches) {
-    const rules = rulesThatEqualise(expected, received);
+  const used = new Map<string, Rule>();
+  let hasIds = false;
+  for (const mismatch of mismatches) {
+    const { path, received } = mismatch;
+    const rules = rulesThatEqualise(mismatch);
     if (!rules) return undefined;
+    hasIds ||= rules.some(({ replacement }) => replacement === ID);
     const key = path.at(-1);
     const isWhole = rules.some((rule) => apply(String(received), rule) === rule.replacement);
     if (isWhole && isString(key) && key !== 'text') excludes.add(excludeFor(path));
-    else for (const rule of rules) used.add(rule);
+    else for (const rule of rules) used.set(rule.pattern, rule);
   }
-  const replacements = VOLATILE.filter((rule) => used.has(rule));
+  const replacements = [
+    ...VOLATILE.filter(({ pattern }) => used.has(pattern)),
+    ...[...used.values()].filter(({ replacement }) => replacement === ID),
+  ];
   const options = [
     excludes.size > 0 && `"exclude": ${JSON.stringify([...excludes])}`,
     used.size > 0 && `"replacements": ${JSON.stringify(replacements)}`,
   ];
-  return `Only timestamps or UUIDs differ. To leave them out, give the snapshot these options, then update it:\n  "snapshot": {${options.filter(Boolean).join(', ')}}`;
+  return `Only timestamps or ${hasIds ? 'random ids' : 'UUIDs'} differ. To leave them out, give the snapshot these options, then update it:\n  "snapshot": {${options.filter(Boolean).join(', ')}}`;
 }

@@ -1,18 +1,7 @@
 // Paths and ports change with every run. In what is stored, they are written as the variables that stand for them.
 import { dirname } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { escapedForms, pathForms } from '../files/path-forms.js';
 import { escapeRegex } from '../text/regex.js';
-
-/** As it is, inside JSON text (where PHP also escapes slashes), and inside a URL. */
-function escapedForms(text: string): string[] {
-  const inJson = JSON.stringify(text).slice(1, -1);
-  return [text, inJson, inJson.replaceAll('/', '\\/'), encodeURIComponent(text)];
-}
-
-function pathForms(path: string): string[] {
-  const inFileUrl = pathToFileURL(path).pathname;
-  return [...escapedForms(path), path.replaceAll('\\', '/'), inFileUrl];
-}
 
 function addressForms(address: string): string[] {
   const forms = [address, address.replace('127.0.0.1', 'localhost')];
