@@ -6,6 +6,7 @@ import { isMarkdown } from '../suite/markdown/names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
 import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName, type Flags, longName } from './flags.js';
+import { adviceForJestFlag } from './jest-flags.js';
 
 export interface Invocation {
   command: CommandName;
@@ -33,10 +34,22 @@ const findFlag = (word: string): FlagName | undefined =>
       word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? TEXT_MARK}`,
   );
 
-function flagNamed(word: string): FlagName {
+/** `next` is the word that may be its value. */
+function flagNamed(word: string, next: string | undefined): FlagName {
   const name = findFlag(word);
-  if (!name) throw usageError(`Unknown flag ${word}.`, didYouMean(word, NAMES.map(longName)));
-  return name;
+  if (name) return name;
+  const value = next?.startsWith('-') ? undefined : next;
+  throw usageError(`Unknown flag ${word}.`, adviceForJestFlag(word, value) ?? didYouMean(word, NAMES.map(longName)));
+}
+
+const mayNameSuites = (word: string) =>
+  word.startsWith('-') || word in COMMANDS || existsSync(word) || /[/*?[{]|\.(json|ya?ml|md)$/.test(word);
+
+/** In Jest, -t takes the name of a test. Here it is a switch, so the name would be taken for a file. */
+function refuseTestName(attached: string | undefined, next: string | undefined): void {
+  const name = attached ?? (next === undefined || mayNameSuites(next) ? undefined : next);
+  if (name === undefined) return;
+  throw usageError(`-t is short for --timing, and does not choose tests by name.`, adviceForJestFlag('-t', name));
 }
 
 const takeValue = ({ takes, isOptional }: Flag, queue: string[]): string | undefined =>
@@ -58,7 +71,8 @@ function normalise(words: string[]): { flags: string[]; args: string[] } {
     if (spelled === undefined) found.args.push(word);
     else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
     else {
-      const name = flagNamed(spelled);
+      if (spelled === '-t') refuseTestName(attached, queue[0]);
+      const name = flagNamed(spelled, attached ?? queue[0]);
       const value = attached ?? takeValue(FLAGS[name], queue);
       checkValue(name, value);
       found.flags.push(`--${name}=${TEXT_MARK}${value ?? ''}`);
@@ -135,7 +149,9 @@ function suitesNamedLikeCommand({ args, flags }: { args: string[]; flags: string
   const [name = ''] = args;
   if (name === 'qa' && args.some(isMarkdown)) return undefined;
   const example = NEWER_COMMANDS.get(name);
-  const isForRun = (flag: string) => COMMANDS.run.flags.some((each) => flag.startsWith(`--${each}=`));
+  // --timeout chose the command before a run took it too.
+  const isForRun = (flag: string) =>
+    COMMANDS.run.flags.some((each) => each !== 'timeout' && flag.startsWith(`--${each}=`));
   if (!example || !flags.every(isForRun) || !existsSync(name)) return undefined;
   if (isFolder(name) && suitesBelow(name).length === 0) return undefined;
   return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: mcp-jest ${name} ${example}`;

@@ -2,6 +2,18 @@ import { interruptAt } from '../deadline.js';
 
 export const escapeRegex = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|/]/g, '\\$&');
 
+/** The parts of a text such as "/^a/i", if JavaScript would read it as a regex. */
+export function readRegexLiteral(text: string): { source: string; flags: string } | undefined {
+  const [, source, flags = ''] = /^\/((?:\\.|\[(?:\\.|[^\]\\])*\]|[^/\\[])+)\/([gimsuy]*)$/.exec(text) ?? [];
+  if (source === undefined) return undefined;
+  try {
+    new RegExp(source, flags);
+    return { source, flags };
+  } catch {
+    return undefined;
+  }
+}
+
 /** A leading `(?i)`, `(?s)` or `(?m)`, or several, which JavaScript takes only as flags. */
 const LEADING_FLAGS = /^(?:\(\?[ims]+\))+/;
 
