@@ -41,6 +41,7 @@ export const FLAGS = {
     help: 'Rewrite the snapshots that differ, or only the named one',
   },
   accept: { takes: 'path', repeats: true, help: 'Store the snapshot changes at or below this path; repeatable' },
+  review: { help: 'Show each snapshot change, and ask whether to store it' },
   ci: { help: 'Write no snapshot and refuse "only"; the default when CI is set' },
   bail: { help: 'Stop at the first failure' },
   strict: { help: 'Fail on warnings too' },
@@ -151,7 +152,7 @@ const OUTPUT = `reporter verbose timing quiet ${AEGIS}`;
 export const FLAG_GROUPS: [title: string, flags: FlagName[]][] = [
   ['Choosing tests', names('filter tag failed shard list syntaxOnly dialect')],
   ['Running', names('watch bail strict ci jobs')],
-  ['Snapshots, workspaces and recordings', names('updateSnapshots accept keepWorkspace recordUpstreams')],
+  ['Snapshots, workspaces and recordings', names('updateSnapshots accept review keepWorkspace recordUpstreams')],
   ['The server', names('config url header login protocolVersion debug')],
   ['Budgets', names('against budgetScale saveBaseline baseline baselineMargin')],
   ['How good the tests are', names('coverage coverageThreshold strength strengthThreshold')],
@@ -189,7 +190,7 @@ export const COMMANDS = {
     usage: 'qa [...specs]',
     help: 'Run specs written in Markdown; by default each QA.md and spec/features/*.md',
     flags: names(
-      `agent timeout output filter tag list syntaxOnly updateSnapshots accept ci bail strict jobs keepWorkspace recordUpstreams budgetScale ${SERVER} ${OUTPUT}`,
+      `agent timeout output filter tag list syntaxOnly updateSnapshots accept review ci bail strict jobs keepWorkspace recordUpstreams budgetScale ${SERVER} ${OUTPUT}`,
     ),
   },
   query: {

@@ -26,9 +26,12 @@ const LOADERS: Record<CommandName, (invocation: Invocation) => Promise<Command>>
 async function perform(invocation: Invocation, session: Session): Promise<number> {
   const { command, flags, notice } = invocation;
   if (notice) writeStderr(`${notice}\n`);
-  if (!flags.help && !flags.version) return (await LOADERS[command](invocation))(invocation, session);
-  session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
-  return EXIT.passed;
+  if (flags.help || flags.version) {
+    session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
+    return EXIT.passed;
+  }
+  if (flags.review) (await import('./review/command.js')).checkReview(flags);
+  return (await LOADERS[command](invocation))(invocation, session);
 }
 
 void inSession(async (session) => {

@@ -16,7 +16,7 @@ import { addInputs, isFixture, isInput } from './inputs.js';
 import { usageError } from './parse.js';
 
 /** Other text on the same stream would spoil these. */
-const DOCUMENTS = ['json', 'junit', 'html', 'tap'];
+export const DOCUMENTS = ['json', 'junit', 'html', 'tap'];
 
 export const BUILT_IN = new Map<string, (flags: Flags, colour: Palette) => Promise<Reporter>>([
   ['default', async (flags, colour) => terminalReporter(flags, colour)],

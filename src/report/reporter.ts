@@ -13,6 +13,8 @@ export interface Detail {
   concise?: boolean;
   maxErrors?: number;
   noAnalysis?: boolean;
+  /** A review follows, so no command is suggested for the snapshot changes. */
+  review?: boolean;
   /** The report has no summary of snapshot changes beside its failures, so each failure names its own. */
   namesChanges?: boolean;
 }

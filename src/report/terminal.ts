@@ -140,10 +140,10 @@ function failureBlocks(report: Report, detail: Detail, colour: Palette): string[
   );
 }
 
-function changesSections(report: Report, { noAnalysis }: Detail, colour: Palette): string[] {
+function changesSections(report: Report, { noAnalysis, review }: Detail, colour: Palette): string[] {
   if (!report.snapshotChanges?.length) return [];
   const changes = section(CHANGES_TITLE, changeLines(report.snapshotChanges, colour), colour);
-  return noAnalysis
+  return noAnalysis || review
     ? [changes]
     : [
         changes,

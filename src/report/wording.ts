@@ -53,7 +53,7 @@ function againstLine({ performance, failures }: TestResult): string | undefined 
 export const testNotes = (test: TestResult): string[] =>
   [test.status === 'failed' ? undefined : againstLine(test), test.note].flatMap((note) => note || []);
 
-function colourDiff(diff: string, colour: Palette): string {
+export function colourDiff(diff: string, colour: Palette): string {
   const paints: Record<string, (text: string) => string> = { '-': colour.green, '+': colour.red, '@': colour.yellow };
   return printableLines(diff).replace(/^.+$/gm, (line) => (paints[line[0] ?? ''] ?? colour.dim)(line));
 }

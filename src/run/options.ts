@@ -14,6 +14,8 @@ export interface RunOptions {
   update?: true | string[];
   /** The paths of the snapshot changes to store. */
   accept?: string[];
+  /** The user will be asked about the snapshots afterwards, so the run writes none. */
+  isReviewing?: boolean;
   /** Is told of each snapshot that is all that failed its test, once for each revision. */
   onSnapshotDiffers?(snapshot: PendingSnapshot): void;
   /** Whole folders were run, so snapshots of suites that are gone are obsolete too. */

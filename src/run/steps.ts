@@ -48,6 +48,10 @@ const failuresOfStep = (list: StepList, { name, failures }: TestResult) => [
   ...failures,
 ];
 
+/** Whether `failuresOfStep` has added to this test's failures. */
+export const failedInStep = ({ failures }: TestResult): boolean =>
+  failures.some(({ message }) => /^The step ".*" of \w+Each failed:$/s.test(message));
+
 /** A step that fails, fails its test. */
 export async function runWithSteps(test: Test, context: SuiteContext): Promise<TestResult> {
   const { server, options } = context;

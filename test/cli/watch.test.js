@@ -41,7 +41,7 @@ test('a change reruns what it affects, with fresh matchers and a fresh server', 
   expect((await quit()).code).toBe(1);
 });
 
-test('i reviews snapshots one by one, u updates all, and its own writes start no run', async () => {
+test('i reviews the changes, u updates all, and its own writes start no run', async () => {
   const holding = (words) => ({
     'a.mcp.json': suite([
       answering(text(words), { name: 'x', snapshot: true }),
@@ -51,11 +51,28 @@ test('i reviews snapshots one by one, u updates all, and its own writes start no
   const files = project(holding('old'));
   const { after, quit } = await watching(files);
   await after(holding('new'));
-  expect(await after('i')).toMatch(/› x[\s\S]*Snapshot 1 of 2/);
+  expect(await after('i')).toMatch(/Change 1 of 1 ──\n.*2 places in 2 snapshots/);
+  expect(await after('o')).toMatch(/Snapshot 1 of 2/);
   await after('u');
-  expect(ran(await after('s', /accepted/)).slice(-2)).toEqual(['✓ x', '✗ y']);
+  expect(await after('s')).toMatch(/1 snapshot stored\.\n1 test still fails: y/);
   expect(await after('u')).toMatch(/1 updated/);
   // Had the inline update started a run, its output would come before the answer to this key.
   expect(await after('f')).toMatch(/^\nNo test has failed/);
   expect((await quit()).code).toBe(0);
+});
+
+test('i stores the reply that was shown, and starts no run', async () => {
+  const print = "console.log(Math.random()); require('fs').appendFileSync('calls.log', 'x')";
+  const run = [process.execPath, '-e', print];
+  const files = project({ 'a.mcp.json': suite([{ name: 'x', run, snapshot: { inline: true } }]) });
+  await files.run(0, []);
+  const { first, after, quit } = await watching(files);
+  const [, shown] = /\+ .*(0\.\d+)/.exec(first);
+  expect(await after('i')).toContain(shown);
+  expect(await after('a')).toMatch(/1 snapshot stored\. Nothing is left failing/);
+  await new Promise((resolve) => setTimeout(resolve, 500));
+  expect(await after('i')).toMatch(/^\nNothing to review/);
+  expect((await quit()).code).toBe(0);
+  expect(files.read('a.mcp.json')).toContain(shown);
+  expect(files.read('calls.log')).toBe('xx');
 });

@@ -44,10 +44,11 @@ export function project(files = {}) {
     },
     read: (name) => readFileSync(self.path(name), 'utf8'),
     files: () => filesIn(dir).sort(),
-    /** The running command. `finished` gives its exit code and output. */
-    start(args = ['suite.json'], env = {}) {
+    /** The running command. `finished` gives its exit code and output. `wrap` may put another command around it. */
+    start(args = ['suite.json'], env = {}, wrap = (words) => words) {
       const options = { cwd: dir, env: { ...process.env, ...PLAIN_ENV, ...env } };
-      const child = spawn(process.execPath, [inRepo('bin/mcp-jest.js'), ...args], options);
+      const [program, ...words] = wrap([process.execPath, inRepo('bin/mcp-jest.js'), ...args]);
+      const child = spawn(program, words, options);
       const seen = { stdout: '', stderr: '' };
       for (const name of ['stdout', 'stderr']) {
         child[name].setEncoding('utf8').on('data', (chunk) => {

@@ -15,6 +15,7 @@ import {
 } from '../../run/select.js';
 import { lineOf } from '../../run/test-result.js';
 import { againstErrors } from '../../run/totals.js';
+import type { PendingSnapshot } from '../../snapshot/pending.js';
 import { isFolder } from '../../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
 import { hasSpecName } from '../../suite/markdown/names.js';
@@ -115,6 +116,8 @@ export interface RunResult {
   code: number;
   suites: Suite[];
   report?: Report;
+  /** With --watch: the snapshots that its review may store. */
+  pending?: PendingSnapshot[];
 }
 
 /** That --against has nothing to compare, or --accept nothing to take, is known only after the run. */
@@ -122,6 +125,25 @@ function exitCodeOf({ success, errors, suites, against }: Report): number {
   if (success) return EXIT.passed;
   const isAboutFlag = (error: string) => error.startsWith('--accept') || againstErrors(suites, against).includes(error);
   return errors.some(isAboutFlag) ? EXIT.badInput : EXIT.failed;
+}
+
+/** Only a review needs the replies, so other runs keep none. Names are masked as they are in the report. */
+function collectorFor(differing: PendingSnapshot[], { flags }: Invocation, { secrets }: Session) {
+  if (!flags.review && !flags.watch) return undefined;
+  return (snapshot: PendingSnapshot) => differing.push({ ...snapshot, test: secrets.mask(snapshot.test) });
+}
+
+async function conclude(
+  report: Report,
+  differing: PendingSnapshot[],
+  { flags }: Invocation,
+  session: Session,
+): Promise<Pick<RunResult, 'code' | 'pending'>> {
+  const code = exitCodeOf(report);
+  if (code !== EXIT.failed || report.interrupted) return { code };
+  if (flags.watch) return { code, pending: (await import('../review/standing.js')).reviewable(differing, report) };
+  if (!flags.review) return { code };
+  return { code: await (await import('../review/command.js')).reviewRun(report, differing, session) };
 }
 
 /** Loads, selects, runs and reports. With `named`, only those tests. */
@@ -155,6 +177,7 @@ export async function runFiles(
       : (await import('../../run/against/prepare.js')).prepareAgainst(flags.against, suites, criteria, secrets);
   tuneForRunning(selection.suites.reduce((count, each) => count + sizeOf(each), 0));
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
+  const differing: PendingSnapshot[] = [];
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
     emit: reporting.emit,
@@ -163,6 +186,8 @@ export async function runFiles(
     ci: criteria.ci,
     update: criteria.update,
     accept: flags.accept,
+    isReviewing: flags.review,
+    onSnapshotDiffers: collectorFor(differing, invocation, session),
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     command: () => commandOf(PROGRAM, invocation, secrets, flags.watch && files),
@@ -181,7 +206,7 @@ export async function runFiles(
       (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? [],
     );
   await reporting.finish();
-  return { code: exitCodeOf(report), suites, report };
+  return { ...(await conclude(report, differing, invocation, session)), suites, report };
 }
 
 export async function runCommand(invocation: Invocation, session: Session): Promise<number> {

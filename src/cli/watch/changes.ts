@@ -39,8 +39,13 @@ export class Changes {
 
   learn({ dependencies, written }: RunOutcome): void {
     for (const each of dependencies) this.#dependencies.set(each.suite, each);
-    this.#written = { ...this.#written, ...written };
+    this.noteWritten(written);
     this.#watch(dependencies.flatMap(({ inputs, folders }) => [...folders, ...inputs]));
+  }
+
+  /** These writes start no run. */
+  noteWritten(written: RunOutcome['written']): void {
+    this.#written = { ...this.#written, ...written };
   }
 
   /** The suites among these that the changes since the last call affect. */

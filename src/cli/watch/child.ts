@@ -1,14 +1,12 @@
 // One run of --watch.
 import { once } from 'node:events';
-import { statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { writtenFiles } from '../../files/write.js';
 import type { Suite } from '../../suite/model.js';
 import { type RunResult, runFiles } from '../commands/run.js';
 import { reportFailure } from '../failure-reports.js';
 import { scriptsOf } from '../inputs.js';
 import { EXIT, type Session } from '../session.js';
-import type { Dependencies, RunOutcome, RunRequest } from './protocol.js';
+import { type Dependencies, type RunOutcome, type RunRequest, takeWritten } from './protocol.js';
 
 function dependenciesOf({ file, inputs, world, server: { process: started } }: Suite): Dependencies {
   const scripts = started ? scriptsOf(started) : [];
@@ -31,7 +29,7 @@ export async function runForWatcher(session: Session): Promise<number> {
     await reportFailure(error, invocation, session);
     throw error;
   } finally {
-    const { code, report, suites } = result;
+    const { code, report, suites, pending = [] } = result;
     const outcome: RunOutcome = {
       code,
       dependencies: suites.map(dependenciesOf),
@@ -39,12 +37,11 @@ export async function runForWatcher(session: Session): Promise<number> {
         ...report,
         suites: report.suites.map((suite) => ({
           ...suite,
-          tests: suite.tests.filter(({ status }) => status === 'failed'),
+          tests: suite.tests.filter(({ status }) => status !== 'passed'),
         })),
       },
-      written: Object.fromEntries(
-        [...writtenFiles].map((file) => [file, statSync(file, { throwIfNoEntry: false })?.mtimeMs]),
-      ),
+      pending,
+      written: takeWritten(),
     };
     await new Promise((sent) => process.send?.(outcome, undefined, undefined, sent));
   }

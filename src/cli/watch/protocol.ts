@@ -1,5 +1,8 @@
 // Each run of --watch is a process of its own, so that it has fresh matcher modules. These pass between the two.
+import { statSync } from 'node:fs';
+import { writtenFiles } from '../../files/write.js';
 import type { Report } from '../../results.js';
+import type { PendingSnapshot } from '../../snapshot/pending.js';
 import type { TestNamesBySuite } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
 
@@ -20,10 +23,18 @@ export interface Dependencies {
 export interface RunOutcome {
   code: number;
   dependencies: Dependencies[];
-  /** With only the failed tests. */
+  /** Without the tests that passed. */
   report?: Report;
+  pending: PendingSnapshot[];
   /** Paths, with the times at which the run last changed them. */
   written: Record<string, number | undefined>;
+}
+
+/** What this process has written since the last call. */
+export function takeWritten(): RunOutcome['written'] {
+  const files = [...writtenFiles];
+  writtenFiles.clear();
+  return Object.fromEntries(files.map((file) => [file, statSync(file, { throwIfNoEntry: false })?.mtimeMs]));
 }
 
 /** The only argument of such a process. */

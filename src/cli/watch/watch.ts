@@ -3,16 +3,20 @@ import { resolve } from 'node:path';
 import { pause } from '../../deadline.js';
 import { InputError, messageOf } from '../../problem.js';
 import { renderProblems } from '../../report/problems.js';
-import { failureBlock } from '../../report/terminal.js';
+import { defuse } from '../../report/reporter.js';
 import { failedTests } from '../../report/wording.js';
-import { plural } from '../../text/words.js';
+import type { Report } from '../../results.js';
+import type { PendingSnapshot } from '../../snapshot/pending.js';
 import { filesOf } from '../commands/run.js';
 import type { Flags } from '../flags.js';
 import { lastFailures, type TestNamesBySuite } from '../last-failures.js';
 import type { Invocation } from '../parse.js';
+import { reviewSnapshots } from '../review/review.js';
+import { closingLines } from '../review/screens.js';
+import { passes, settledBy, standingAfter, toAsk } from '../review/standing.js';
 import { EXIT, type Session, writeStderr } from '../session.js';
 import { Changes } from './changes.js';
-import { type RunOutcome, type RunRequest, WATCHED_RUN } from './protocol.js';
+import { type RunOutcome, type RunRequest, takeWritten, WATCHED_RUN } from './protocol.js';
 
 /** An editor's save is often several changes, and news of a change takes a moment. */
 const QUIET_MS = 120;
@@ -34,9 +38,13 @@ class Watch {
   #wake = () => {};
   #child?: ChildProcess;
   #isRunning = false;
+  #isReviewing = false;
   #hasQuit = false;
   #code: number = EXIT.passed;
   #failures: Failed = [];
+  /** The snapshots that differed in each suite's latest run, with the replies that it got. */
+  #pending: PendingSnapshot[] = [];
+  #lastReport?: Report;
 
   constructor(
     private readonly invocation: Invocation,
@@ -62,7 +70,7 @@ class Watch {
       const affected = key === undefined ? this.#changes.takeAffected(this.#files()) : [];
       if (key !== undefined) await this.#act(key);
       else if (affected.length > 0) await this.#runOnce(affected);
-      else await this.#sleep(QUIET_MS);
+      else await this.#sleep();
     }
     stdin.setRawMode?.(false);
     await this.#changes.close();
@@ -80,6 +88,7 @@ class Watch {
   }
 
   #press(text: string): void {
+    if (this.#isReviewing) return;
     for (const key of text.replace(/\r?\n$/, (end) => (process.stdin.isTTY || text === end ? '\r' : ''))) {
       // In raw mode, Ctrl-C and Ctrl-D come as keys.
       if (key === '\x03') process.emit('SIGINT');
@@ -95,12 +104,12 @@ class Watch {
     this.#wake();
   }
 
-  /** Waits for a key, or for a change to a file and then `quietMs` more. */
-  async #sleep(quietMs: number): Promise<void> {
+  /** Waits for a key, or for a change to a file and then for a quiet moment. */
+  async #sleep(): Promise<void> {
     await new Promise<void>((wake) => {
       this.#wake = wake;
     });
-    if (this.#keys.length === 0) await pause(quietMs);
+    if (this.#keys.length === 0) await pause(QUIET_MS);
   }
 
   #say(text: string): void {
@@ -127,36 +136,26 @@ class Watch {
     }
   }
 
-  /** Other keys are dropped. Gives nothing when the watch ends first. */
-  async #nextKeyAmong(wanted: string[]): Promise<string | undefined> {
-    while (!this.#hasQuit) {
-      const key = this.#keys.shift();
-      if (key === undefined) await this.#sleep(0);
-      else if (wanted.includes(key)) return key;
-    }
-    return undefined;
-  }
-
+  /** No run follows. It would get other replies than the ones that were shown. */
   async #review(): Promise<void> {
-    const { colour, isTerminal } = this.session.output;
-    const differing = this.#failures.filter(({ test }) => test.snapshotDiffers);
-    const accepted: Failed = [];
-    for (const [index, each] of differing.entries()) {
-      this.#say(`${isTerminal ? CLEAR_SCREEN : ''}${failureBlock([each], { noAnalysis: true }, colour)}`);
-      this.#say(
-        `Snapshot ${index + 1} of ${differing.length}. ${colour.dim('Keys: u accept, s reject, q stop reviewing.')}`,
-      );
-      const key = await this.#nextKeyAmong(['u', 's', 'q']);
-      if (key === 'u') accepted.push(each);
-      if (key !== 'u' && key !== 's') break;
-    }
-    if (accepted.length === 0)
-      return this.#prompt(differing.length > 0 ? 'No snapshot was changed.' : 'No snapshot differs.');
-    // A suite at a time, as two suites may each have a test of the same name.
-    for (const [file, names] of Object.entries(namesBySuite(accepted)))
-      await this.#spawn([file], { [file]: names }, { updateSnapshots: names });
-    await this.#runOnce(Object.keys(namesBySuite(differing)));
-    this.#say(`${plural(accepted.length, 'snapshot')} accepted.`);
+    const { output, signal } = this.session;
+    const asked = toAsk(this.#pending);
+    if (asked.length === 0) return this.#prompt('Nothing to review: no test failed only because of its snapshot.');
+    const say = (text: string) => this.#say(defuse(text));
+    const onWrite = () => this.#changes.noteWritten(takeWritten());
+    this.#isReviewing = true;
+    const written = await reviewSnapshots(asked, { say, colour: output.colour, signal, onWrite });
+    this.#isReviewing = false;
+    this.#keys.length = 0;
+
+    const isSettled = settledBy(this.#pending);
+    this.#failures = this.#failures.filter(({ suite, test }) => !isSettled(suite.file, test.name));
+    const last = this.#lastReport && standingAfter(this.#lastReport, this.#pending);
+    if (last && passes(last)) this.#code = EXIT.passed;
+    const failing = this.#failures.map(({ test }) => test.name);
+    const errors = last?.errors ?? ['The last run could not load its suites.'];
+    say(`\n${closingLines(written, { failing, errors }, output.colour)}`);
+    this.#prompt();
   }
 
   async #runOnce(files: string[], named?: TestNamesBySuite, flags?: Flags): Promise<void> {
@@ -183,6 +182,8 @@ class Watch {
       if (!outcome.report) this.#changes.forget(files);
       this.#changes.learn(outcome);
       this.#code = outcome.code;
+      this.#lastReport = outcome.report;
+      this.#pending = [...this.#pending.filter(({ suiteFile }) => !files.includes(suiteFile)), ...outcome.pending];
       this.#failures = [
         ...this.#failures.filter(({ suite }) => !files.includes(resolve(suite.file))),
         ...(outcome.report ? failedTests(outcome.report) : []),

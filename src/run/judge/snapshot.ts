@@ -8,15 +8,15 @@ import type { Mode, SnapshotVerdict } from '../../snapshot/store.js';
 import { type Attempt, matchContextOf } from '../attempt.js';
 
 function isUpdating(snapshot: SnapshotSpec, { test, context }: Attempt): boolean {
-  const { update, ci } = context.options;
+  const { update, ci, isReviewing } = context.options;
   if (update === true || update?.includes(test.name) || update?.includes(snapshot.name)) return true;
-  return !ci && context.suite.snapshots.updates;
+  return !ci && !isReviewing && context.suite.snapshots.updates;
 }
 
 function modeOf(updates: boolean, { isLast, context }: Attempt): Mode {
   // While attempts are left, a later reply may still match what is stored.
   if (updates) return isLast ? 'all' : 'new';
-  return context.options.ci ? 'none' : 'new';
+  return context.options.ci || context.options.isReviewing ? 'none' : 'new';
 }
 
 function hidden(views: Views, { context }: Attempt): Views {
