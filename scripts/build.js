@@ -1,12 +1,13 @@
 // Builds dist/: the suite's validators from its JSON Schema, then the bundles, the types and the licence notices.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
 import standalone from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 import { bundledLibraries } from './libraries.js';
 import { noticesFor } from './notices.js';
+import { suiteType } from './suite-type.js';
 
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
@@ -82,10 +83,12 @@ async function writeCommand() {
   });
 }
 
+const LIBRARY = { entryPoints: ['src/index.ts'], inject: ['src/api/real-clock.ts'] };
+
 const writeEsmEntry = () =>
   bundle({
     ...FOR_NODE,
-    entryPoints: ['src/index.ts'],
+    ...LIBRARY,
     format: 'esm',
     splitting: true,
     outdir: 'dist',
@@ -95,7 +98,7 @@ const writeEsmEntry = () =>
 
 /** For Jest, whose own loader can neither import nor require ESM. */
 const writeCommonJsEntry = () =>
-  bundle({ ...AS_COMMONJS, entryPoints: ['src/index.ts'], outdir: 'dist', external: dependenciesBut('parse5') });
+  bundle({ ...AS_COMMONJS, ...LIBRARY, outdir: 'dist', external: dependenciesBut('parse5') });
 
 /** Servers under interception load it with `--require`. */
 const writePreload = () => bundle({ ...AS_COMMONJS, entryPoints: ['src/world/intercept/preload.ts'], outdir: 'dist' });
@@ -115,6 +118,8 @@ async function writeTypes() {
   const tsc = spawn(process.execPath, ['node_modules/typescript/bin/tsc', ...flags], { stdio: 'inherit' });
   const [code] = await once(tsc, 'exit');
   if (code !== 0) throw new Error('tsc failed.');
+  writeFileSync('dist/types/suite.d.ts', await suiteType());
+  appendFileSync('dist/types/src/index.d.ts', "export type { Suite } from '../suite.js';\n");
   writeFileSync('dist/types/package.json', '{ "type": "commonjs" }\n');
   writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
 }

@@ -1,4 +1,5 @@
 // The public API. All of it stays as it is in later releases, so it is kept small.
+// The build adds the type `Suite`, which it makes from the schema.
 export { type CallOptions, type Client, connect, createClient } from './api/client.js';
 export { assertMatch, type MatchOptions, match, matchAsync, testMatcher } from './api/match.js';
 export { type RunSuiteOptions, runSuite } from './api/run-suite.js';

@@ -1,6 +1,7 @@
 // npx vitest run examples/api/vitest.test.js
+import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { runSuite } from 'mcp-jest';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 
 test('a suite file passes', async () => {
   const report = await runSuite('examples/expectations.mcp.json');
@@ -20,4 +21,16 @@ test('a suite can be an object', async () => {
     ],
   });
   expect(report.suites[0].tests[0].failures).toMatchObject([{ path: 'title', received: 'Emma' }]);
+});
+
+test('a server can run in this process, with your mocks', async () => {
+  const countBooks = vi.fn(() => 3);
+  function createServer() {
+    const server = new McpServer({ name: 'shop', version: '1.0.0' });
+    server.registerTool('stock', {}, () => ({ content: [{ type: 'text', text: `${countBooks()} books` }] }));
+    return server;
+  }
+  const report = await runSuite({ tests: [{ tool: 'stock', expect: '3 books' }] }, { server: createServer });
+  expect(report.success).toBe(true);
+  expect(countBooks).toHaveBeenCalledOnce();
 });

@@ -2,18 +2,16 @@ import type { CallToolResult, GetPromptResult, ReadResourceResult, Tool } from '
 import type { Connection } from '../connection/connection.js';
 import { type Answered, type Exchange, ServerFailure } from '../connection/model.js';
 import { MOST_STDERR } from '../connection/side-output.js';
-import { sourceOfValue } from '../files/source.js';
 import { toJson } from '../json/stringify.js';
 import { fill } from '../json/template.js';
-import { type JsonObject, objectOr } from '../json/value.js';
+import { objectOr } from '../json/value.js';
 import { explanation } from '../report/wording.js';
 import type { Failure } from '../results.js';
 import { connectAlone, type StagedConnection } from '../run/standalone.js';
 import { Secrets } from '../secrets.js';
-import { loadServer } from '../suite/load.js';
 import { DEFAULT_TIMEOUT, type Surroundings } from '../suite/model.js';
 import { clientResults } from './match.js';
-import type { ServerConfig } from './server-config.js';
+import { loadTarget, type Target } from './target.js';
 
 export interface CallOptions {
   /** Milliseconds; 30,000 by default. */
@@ -33,7 +31,7 @@ export interface Client {
   request(method: string, params?: object, options?: CallOptions): Promise<Record<string, unknown>>;
   /** Sends a whole JSON-RPC message as written, and resolves to the whole response, an error too. */
   sendMessage(message: object, options?: CallOptions): Promise<Record<string, unknown>>;
-  /** What the server has written since it started, or since the last clearing. */
+  /** What the server has written since it started, or since the last clearing. Throws for a server in this process. */
   getStderr(): string;
   clearStderr(): void;
   /** The same as `clearStderr`: replies are paired by id, so nothing else is held back. */
@@ -121,25 +119,23 @@ function clientFor(surroundings: Surroundings, secrets: Secrets): Client {
     request: (method, params, options) => request(`request ${method}`, method, params, options),
     sendMessage: async (message, options) =>
       (await exchange((each, settings) => each.sendMessage(objectOr(toJson(message)), settings), options)).message,
-    getStderr: () => stderr,
+    getStderr() {
+      const { inProcess, http } = surroundings.server;
+      if (!inProcess && !http?.carrier) return stderr;
+      throw new Error('The server runs in this process, and has no stderr of its own. Spy on console.error instead.');
+    },
     clearStderr,
     clearAllBuffers: clearStderr,
   };
 }
 
 /** A client that is not yet connected, for a server, a config file, or by default the nearest config. */
-export async function createClient(server?: ServerConfig | string): Promise<Client> {
+export async function createClient(server?: Target): Promise<Client> {
   const secrets = new Secrets(process.env);
-  const value: JsonObject = objectOr(toJson(server));
-  // A "name" with no "from" marks a config of MCP Aegis.
-  const config =
-    typeof server === 'object'
-      ? sourceOfValue('(server)', value.name && !value.from ? value : { server: value })
-      : server;
-  return clientFor(await loadServer({ secrets, config }), secrets);
+  return clientFor(await loadTarget(server, secrets), secrets);
 }
 
-export async function connect(server?: ServerConfig | string): Promise<Client> {
+export async function connect(server?: Target): Promise<Client> {
   const client = await createClient(server);
   await client.connect();
   return client;

@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import type { StartInProcess } from '../connection/model.js';
 import { displayPath } from '../files/read.js';
 import { sourceOfValue } from '../files/source.js';
 import { strictJson, toJson } from '../json/stringify.js';
@@ -13,12 +14,15 @@ import { findSuites } from '../suite/discover.js';
 import { loadSuites } from '../suite/load.js';
 import { commandLine, fileArgument, quoted } from '../text/shell.js';
 import { didYouMean } from '../text/suggest.js';
+import type { InProcessServer } from './server-config.js';
 
 export interface RunSuiteOptions {
   config?: string;
   /** In place of the suite's server: its command and arguments, or its URL. */
   command?: string[];
   url?: string;
+  /** In place of the suite's server: makes one in this process. It is called for each start. */
+  server?(): InProcessServer | PromiseLike<InProcessServer>;
   filter?: string;
   tags?: string[];
   /** All snapshots, or those with these names. */
@@ -37,9 +41,21 @@ export interface RunSuiteOptions {
 }
 
 const OPTION_NAMES =
-  'config command url filter tags updateSnapshots ci bail strict budgetScale coverage strength file signal onEvent'.split(
+  'config command url server filter tags updateSnapshots ci bail strict budgetScale coverage strength file signal onEvent'.split(
     ' ',
   );
+
+async function starterIn({ server, command, url }: RunSuiteOptions): Promise<StartInProcess | undefined> {
+  if (server === undefined) return undefined;
+  if (typeof server !== 'function') {
+    const mend = 'Write { server: () => createServer() }, so that each start gets a new one.';
+    throw new InputError({ message: '"server" must be a function that makes a server.', mend });
+  }
+  if (command !== undefined || url !== undefined)
+    throw new InputError({ message: '"server" cannot be used with "command" or "url".', mend: 'Keep one of them.' });
+  const { newEachTime, starterFor } = await import('./in-process/start.js');
+  return starterFor(newEachTime(server));
+}
 
 /**
  * Runs a file, a folder, a glob or a suite written as an object, and resolves to the JSON report, also when tests fail.
@@ -65,17 +81,20 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
   } = options;
   if (command !== undefined && !Array.isArray(command))
     throw new InputError({ message: '"command" must be an array, such as ["node", "server.js"].' });
+  const inProcess = await starterIn(options);
   const update = options.updateSnapshots || undefined;
   const secrets = new Secrets(process.env);
   const inputs =
     typeof suite === 'string' ? findSuites([suite]) : [sourceOfValue(resolve(file), strictJson(suite, 'suite'))];
-  const suites = await loadSuites(inputs, { secrets, config, override: { command, url } });
+  const suites = await loadSuites(inputs, { secrets, config, override: { command, url, inProcess } });
   const [input] = inputs;
   if (typeof input === 'object') for (const each of suites) each.snapshots = settingsForObject(each.snapshots, input);
   // A listener that throws must not leave a server running, so its error waits for the end.
   const thrown: unknown[] = [];
   const report = await run(select(suites, { filter, tags, ci, update }), {
     ...{ secrets, ci, update, bail, strict, budgetScale, signal },
+    // Servers in one process share their modules and mocks, so they take turns.
+    jobs: inProcess && 1,
     coverage: options.coverage ? {} : undefined,
     strength: options.strength ? {} : undefined,
     updateCommand: (each, name) =>

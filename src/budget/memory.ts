@@ -9,7 +9,9 @@ const SAMPLE_MS = 10;
 const REMOTE_LAUNCHERS = ['docker', 'podman', 'nerdctl', 'kubectl', 'ssh', 'wsl'];
 
 /** Why this server's memory is out of reach. */
-export function whyUnmeasurable({ process: started }: ServerSpec): string | undefined {
+export function whyUnmeasurable({ process: started, inProcess }: ServerSpec): string | undefined {
+  if (inProcess)
+    return 'the server runs in this process, and shares its memory with the tests. Start it with "command"';
   if (!started) return 'the server is remote. Add "command" to "server", so that it runs here';
   const program = basename(started.command).replace(/\.exe$/i, '');
   return REMOTE_LAUNCHERS.includes(program)

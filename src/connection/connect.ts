@@ -25,7 +25,9 @@ import { warningOf } from './warnings.js';
 const RETRY_MS = 25;
 const INTERRUPTED = { message: 'The run was interrupted.' };
 
-function silenceAdvice(http?: HttpSpec): string {
+function silenceAdvice({ http, inProcess }: ServerSpec): string {
+  if (inProcess || http?.carrier)
+    return 'If it needs longer, raise "startupTimeout". If it waits for a fake timer, advance that.';
   const advice = `Check that it speaks MCP ${http ? `at ${showUrl(http.url)}` : 'on stdin and stdout'}, or raise "startupTimeout".`;
   if (!http) return advice;
   const url = new URL(http.url);
@@ -57,9 +59,9 @@ class Connector {
   async run(port?: number): Promise<Connection> {
     const [spec, options] = [this.#spec, this.#options];
     let started = performance.now();
-    const launchFault = this.#launch() ?? (await this.#awaitReadiness());
+    const launchFault = this.#launch() ?? (await (spec.inProcess ? this.#startInProcess() : this.#awaitReadiness()));
     const http = spec.http && !launchFault ? await import('./http/transport.js') : undefined;
-    if (!spec.process) started = performance.now();
+    if (!spec.process && !spec.inProcess) started = performance.now();
     const opened = launchFault
       ? { fault: launchFault }
       : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(this.#openers));
@@ -119,6 +121,18 @@ class Connector {
     return undefined;
   }
 
+  async #startInProcess(): Promise<Fault | undefined> {
+    const [spec, rpc] = [this.#spec, this.#rpc];
+    rpc.sharesThread = true;
+    try {
+      rpc.transport = await spec.inProcess?.start(spec, rpc, this.#timeLimit.deadline, this.#options);
+      return undefined;
+    } catch (error) {
+      if (error instanceof ServerFailure) return error.fault;
+      throw error;
+    }
+  }
+
   #overStdio(server: ServerProcess): Transport {
     const transport = stdioTransport(server, this.#rpc, this.#spec.maxReplySize);
     return this.#spec.handshake ? paced(transport, server) : transport;
@@ -163,6 +177,7 @@ class Connector {
         const rpc = new Rpc(options);
         rpc.transport = new HttpTransport(kind, http, rpc, spec.maxReplySize, options);
         rpc.ended = this.#endedBy;
+        rpc.sharesThread = http.carrier !== undefined;
         this.#rpc = rpc;
         return opener(rpc, spec, options, timeLimit);
       };
@@ -178,7 +193,7 @@ class Connector {
   }
 
   #explain(fault: Fault): Fault {
-    const { startupTimeout, process, http } = this.#spec;
+    const { startupTimeout, process } = this.#spec;
     const ending = !this.#endedBy && this.#server?.child.exitCode === 0 ? '. It exited with code 0.' : '';
     const place = process ? `The command was: ${describeProcess(process)}${ending}` : undefined;
     const isLate = !this.#endedBy && performance.now() + RETRY_MS >= this.#timeLimit.deadline;
@@ -192,7 +207,7 @@ class Connector {
     const opening = isRefused ? 'The server refused the connection.' : `The server did not start${within}.`;
     return {
       message: `${opening} ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
-      mend: [place, isSilent ? silenceAdvice(http) : advice].filter(Boolean).join('\n') || undefined,
+      mend: [place, isSilent ? silenceAdvice(this.#spec) : advice].filter(Boolean).join('\n') || undefined,
     };
   }
 

@@ -173,7 +173,7 @@ export class Connection {
       await log?.settle();
       log?.listeners.delete(observation.addStderr);
       this.#sideOutput = undefined;
-      return observation.result(log !== undefined);
+      return { ...observation.result(log !== undefined), isInProcess: this.transport === 'in-process' };
     };
   }
 

@@ -1,7 +1,8 @@
 import type { Json, JsonObject } from '../json/value.js';
 import type { Secrets } from '../secrets.js';
 import type { Deviation } from './deviations.js';
-import type { HttpExchange } from './http/wire.js';
+import type { Carrier, HttpExchange } from './http/wire.js';
+import type { Inbox, Transport } from './transport.js';
 
 export interface ProcessSpec {
   command: string;
@@ -36,12 +37,24 @@ export interface HttpSpec {
   transport?: 'streamable-http' | 'sse';
   /** `login` uses the tokens that the login command stored. */
   auth?: ClientCredentials | 'login';
+  /** For a handler in this process: makes what one connection uses in place of sockets. */
+  carrier?(): Carrier;
 }
 
-/** Plain data. With both `process` and `http`, the process is started and then reached at the URL. */
+/** Makes a server in this process, and connects it to the inbox. Throws a ServerFailure. */
+export type StartInProcess = (
+  spec: ServerSpec,
+  inbox: Inbox,
+  deadline: number,
+  options: ConnectOptions,
+) => Promise<Transport>;
+
+/** With both `process` and `http`, the process is started and then reached at the URL. */
 export interface ServerSpec {
   process?: ProcessSpec;
   http?: HttpSpec;
+  /** In place of both. `env` is what the suite would have given a process. */
+  inProcess?: { start: StartInProcess; env: NodeJS.ProcessEnv };
   startupTimeout: number;
   /** Bytes. */
   maxReplySize: number;
@@ -149,6 +162,8 @@ export interface Opening {
 export interface SideOutput {
   /** Absent when we did not start the server. */
   stderr?: string;
+  /** The server runs in this process, and so has no stderr of its own. */
+  isInProcess?: boolean;
   /** Each is `{method, params}`. */
   notifications: JsonObject[];
   /** What came in a flood past the limit, so that it is not whole. */

@@ -62,6 +62,8 @@ export class Rpc implements Inbox {
   revision?: string;
   /** On the stateless revision, a server may not start a request. */
   refusesRequests = false;
+  /** A server on this thread can keep our timer from running, so a late reply may come before the timeout does. */
+  sharesThread = false;
   readonly #options: ConnectOptions;
   readonly #pending = new Map<Json | undefined, Pending>();
   readonly #abandoned = new Set<Json | undefined>();
@@ -223,6 +225,10 @@ export class Rpc implements Inbox {
       return;
     }
     this.#hasJustNotified = false;
+    if (this.sharesThread && arrivedAt > pending.timeLimit.deadline) {
+      this.#abandon(pending, timedOut(`the reply to ${pending.message.method}`, pending.timeLimit));
+      return;
+    }
     const reply = toReply(message);
     if (message.error === null && 'result' in reply) this.noteDeviation('null-member', '"error": null beside a result');
     if (message.result === null && 'error' in reply)

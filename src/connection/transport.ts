@@ -30,7 +30,7 @@ export interface Inbox {
 }
 
 export interface Transport {
-  readonly kind: 'stdio' | 'streamable-http' | 'sse';
+  readonly kind: 'stdio' | 'streamable-http' | 'sse' | 'in-process';
   /** A promise says when the server has taken the message. It never rejects. */
   send(delivery: Delivery): Promise<void> | undefined;
   /** Tells which revision the handshake settled on. */

@@ -105,10 +105,10 @@ export class CoverageRecords {
   readonly byServer = new Map<string, CoverageRecord>();
 
   /** Its name has no absolute path, so that the shards of one run agree on it. */
-  of({ process, http }: ServerSpec): CoverageRecord {
+  of({ process, http, inProcess }: ServerSpec): CoverageRecord {
     const shown = (word: string) =>
       process && existsSync(resolve(process.cwd, word)) ? displayPath(resolve(process.cwd, word)) : word;
-    const url = http?.url ?? '';
+    const url = inProcess ? 'the server in this process' : (http?.url ?? '');
     const address = URL.canParse(url) ? showUrl(url) : url.replace(/\?.*/s, '');
     const server = process ? commandLine([basename(process.command), ...process.args.map(shown)]) : address;
     const record = this.byServer.get(server) ?? new CoverageRecord();

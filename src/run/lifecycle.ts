@@ -117,7 +117,10 @@ async function runOnServer(
     variables: new Map(stage.variables),
     matcherOptions: setup.matcherOptions,
     snapshots,
-    coverage: suite.server.process || suite.server.http ? state.coverage?.of(suite.server) : undefined,
+    coverage:
+      suite.server.process || suite.server.http || suite.server.inProcess
+        ? state.coverage?.of(suite.server)
+        : undefined,
     measuresStrength: state.options.strength !== undefined,
     warn: recorder.warn,
   };

@@ -39,6 +39,11 @@ export class ServerHandle {
     return this.#connection?.isOpen && !this.#isStuck ? this.#connection : undefined;
   }
 
+  /** We start it, and so can start it again. */
+  get #isOurs(): boolean {
+    return Boolean(this.spec.process ?? this.spec.inProcess);
+  }
+
   noteAnswer(): void {
     this.#timeoutsInARow = 0;
   }
@@ -46,7 +51,7 @@ export class ServerHandle {
   /** After two timeouts in a row the server is pinged. If it is stuck, it is restarted rather than waited for again. */
   async noteTimeout(): Promise<void> {
     this.#timeoutsInARow++;
-    if (this.#timeoutsInARow < 2 || !this.spec.process) return;
+    if (this.#timeoutsInARow < 2 || !this.#isOurs) return;
     const method = this.#connection?.opening.isStateless ? 'server/discover' : 'ping';
     const probe = await this.#connection?.request({ method }, { timeout: ANSWERS_WITHIN_MS });
     this.#isStuck = probe?.fault?.unanswered !== undefined;
@@ -57,7 +62,7 @@ export class ServerHandle {
     if (this.failure || this.ready) return this.ready;
     if (this.#connection) {
       this.warn(
-        `${this.#connection.ending ?? 'The server stopped answering.'} It was ${this.spec.process ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
+        `${this.#connection.ending ?? 'The server stopped answering.'} It was ${this.#isOurs ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
       );
       await this.close();
       this.conversation = this.#newConversation();

@@ -50,10 +50,14 @@ export async function openStage(
   const variables = world?.variables ?? given;
   const close = async () => (await world?.close()) ?? [];
   try {
-    const { process, ...rest } = fillServer(surroundings.server, variables, secrets);
+    const { process, inProcess, ...rest } = fillServer(surroundings.server, variables, secrets);
     const withSetup = { ...process?.env, ...env };
     const started = process && { ...process, env: world?.serverEnvironment(withSetup, process.cwd) ?? withSetup };
-    const server = { ...rest, process: started };
+    const server = {
+      ...rest,
+      process: started,
+      inProcess: inProcess && { ...inProcess, env: { ...inProcess.env, ...env } },
+    };
     return { server, variables, world, close };
   } catch (error) {
     await close();

@@ -39,10 +39,12 @@ export function serverFor(
     return isObject(value) ? [{ value, location: { source, path: ['server'] } }] : [];
   });
   const isNamed = override.command || override.url || layers.some(({ value }) => namesTarget(value));
-  if (config?.server && !isNamed)
+  if (config?.server && !isNamed && !override.inProcess)
     return { server: config.server, revisions: override.protocolVersion ?? [undefined], inputs: [] };
   const before = problems.length;
   const read = readServer(layers, override, secrets, problems);
+  // Another tool's config is replaced too, but what it puts in the environment is still needed.
+  if (read?.server.inProcess && !isNamed) Object.assign(read.server.inProcess.env, config?.server?.process?.env);
   const isReported =
     problems.length > before || sources.some(({ value }) => hasShapeProblem(objectOr(child(value, 'server') ?? value)));
   if (!read && !isReported) {

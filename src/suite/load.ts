@@ -42,6 +42,12 @@ function inlineSnapshotProblems(suite: Suite): Problem[] {
   );
 }
 
+async function inProcessProblems(suite: Suite, source: Source, config: Config | undefined): Promise<Problem[]> {
+  if (!suite.server.inProcess || !suite.world) return [];
+  const { unreachableWorld } = await import('./in-process.js');
+  return unreachableWorld(suite, config?.shared ? [config.shared, source] : [source]);
+}
+
 /** One loading of files, which reads each config once and gathers the problems of all. */
 class Loader implements Loading {
   readonly problems: Problem[] = [];
@@ -83,6 +89,7 @@ class Loader implements Loading {
       if (firstProblem)
         firstProblem.mend =
           `${firstProblem.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
+      this.problems.push(...(await inProcessProblems(suite, source, config)));
       if (config) suite.inputs.push(config.file);
       suite.warnings.push(...misread, ...(config?.warnings?.splice(0) ?? []));
       this.#options.onSuite?.(suite);

@@ -1,6 +1,7 @@
 // Merges the `server` keys of a client's config, our config, the suite and the command line. A later one wins.
 
 import { dirname, resolve } from 'node:path';
+import type { StartInProcess } from '../connection/model.js';
 import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } from '../files/source.js';
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
@@ -12,13 +13,14 @@ import { EditorVariables } from './editor-variables.js';
 import { readEnvFile } from './env-file.js';
 import { expand, type Scope, withBraces } from './environment.js';
 
-/** What the command line says of the server. */
+/** What the command line or the API says of the server. */
 export interface ServerOverride {
   command?: string[];
   url?: string;
   headers?: Record<string, string>;
   auth?: 'login';
   protocolVersion?: string[];
+  inProcess?: StartInProcess;
 }
 
 interface Layer extends Located<JsonObject> {
@@ -40,7 +42,8 @@ const MERGED_KEYS = ['env', 'headers'];
 
 export const namesTarget = (value: JsonObject): boolean => ADDRESS_KEYS.some((key) => value[key] !== undefined);
 
-function withOverride(layers: Layer[], { command, url, headers, auth, protocolVersion }: ServerOverride): Layer[] {
+function withOverride(layers: Layer[], override: ServerOverride): Layer[] {
+  const { command, url, headers, auth, protocolVersion, inProcess } = override;
   const value = omit(
     { command: command?.[0], args: command?.slice(1), url, headers, auth, protocolVersion } as JsonObject,
     (_, field) => field === undefined,
@@ -54,12 +57,13 @@ function withOverride(layers: Layer[], { command, url, headers, auth, protocolVe
     'transport',
     'from',
     'name',
-    ...(command ? [] : PROCESS_KEYS),
+    ...(command || inProcess ? [] : PROCESS_KEYS),
     ...(url ? [] : HTTP_KEYS),
   ];
-  const kept = namesTarget(value)
-    ? layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }))
-    : layers;
+  const kept =
+    inProcess || namesTarget(value)
+      ? layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }))
+      : layers;
   return [
     ...kept,
     {

@@ -59,12 +59,17 @@ export function checkReadyPattern(pattern: string, location: SourceLocation, pro
   }
 }
 
+function readEnv(keys: ServerKeys, secrets: Secrets): Record<string, string> {
+  const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
+  secrets.addNamed(env);
+  return env;
+}
+
 function readProcess(keys: ServerKeys, command: ServerKey, secrets: Secrets, problems: Problem[]): ProcessSpec {
   const cwd = keys.get('cwd');
   const ready = keys.get('readyPattern');
   if (ready) checkReadyPattern(String(ready.value), ready.location, problems);
-  const env = { ...keys.fileEnv, ...asStrings(keys.get('env')?.value) };
-  secrets.addNamed(env);
+  const env = readEnv(keys, secrets);
   const args = arrayOr(keys.get('args')?.value).map(String);
   const program = String(command.value);
   secrets.addFromArguments([program, ...args]);
@@ -187,13 +192,15 @@ function readLayers(
     return undefined;
   }
   const [command, url, version] = [keys.get('command'), keys.get('url'), keys.get('protocolVersion')];
-  if (!command && !url) return undefined;
-  if (!command) refuseKeys(keys, PROCESS_KEYS, 'command', problems);
+  const start = override.inProcess;
+  if (!command && !url && !start) return undefined;
+  if (!command && !start) refuseKeys(keys, PROCESS_KEYS, 'command', problems);
   if (!url) refuseKeys(keys, HTTP_KEYS, 'url', problems);
   return {
     server: {
       process: command && readProcess(keys, command, secrets, problems),
       http: url && readHttp(keys, url, secrets, problems),
+      inProcess: start && { start, env: readEnv(keys, secrets) },
       startupTimeout:
         readAmount(keys.get('startupTimeout'), parseDuration, Infinity, DURATION_FORMS, problems) ??
         SERVER_DEFAULTS.startupTimeout,

@@ -27,7 +27,8 @@ export const loginAddress = (url: string): string => showUrl(url) + new URL(url)
 export const loginCommand = (url: string, flags: string[] = []): string =>
   commandLine(['mcp-jest', 'login', '--url', loginAddress(url), ...flags]);
 
-function credentialsAdvice({ url, auth, headers }: HttpSpec, status: number): string {
+function credentialsAdvice({ url, auth, headers, carrier }: HttpSpec, status: number): string {
+  if (carrier) return 'Give a token that it accepts in "headers".';
   if (auth === 'login') return `To use another account, log in again: ${loginCommand(url)}`;
   const hasHeaders = Object.keys(headers).length > 0;
   const advice =
@@ -55,7 +56,7 @@ export function statusFault(response: IncomingMessage, body: string, url: URL, s
   const { statusCode, statusMessage } = response;
   const start = cut(body.trim().replace(/\s+/g, ' '), 300);
   // Without a tunnel, a proxy's own error page looks like the server's.
-  const proxy = url.protocol === 'http:' ? proxyFor(url) : undefined;
+  const proxy = url.protocol === 'http:' && !spec.carrier ? proxyFor(url) : undefined;
   const asked = proxy ? `${showUrl(url)}, through ${showProxy(proxy)},` : showUrl(url);
   return {
     message: `${asked} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,

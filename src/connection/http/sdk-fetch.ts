@@ -86,7 +86,7 @@ export class SdkFetch {
       const cookies = { cookie: exchange.headers.cookie ?? exchange.headers.Cookie ?? '' };
       secrets.notice(credentialsInData({ ...cookies, 'set-cookie': exchange.response.headers['set-cookie'] ?? [] }));
       options.onHttpExchange?.(exchange);
-    });
+    }, spec.carrier?.());
     this.#signIn = tokenSourceFor(spec, secrets);
     this.streamAnswered = new Promise((resolve) => {
       this.#onStreamAnswered = resolve;

@@ -14,7 +14,13 @@ export async function judgeSideOutput(
   for (const name of ['stderr', 'notifications'] as const) {
     const [expectation, value] = [plan[name], sideOutput[name]];
     if (!expectation) continue;
-    if (value === undefined) {
+    if (value === undefined && sideOutput.isInProcess) {
+      failures.push({
+        path: name,
+        message: 'cannot be checked: the server runs in this process, and has no stderr of its own',
+        mend: 'Spy on console.error in your test, or start the server with "command".',
+      });
+    } else if (value === undefined) {
       failures.push({
         path: name,
         message: 'cannot be checked: the server is remote',
