@@ -1,5 +1,5 @@
 import type { Matcher } from '../src/matchers/types.js';
-import { checkOptions } from './options.js';
+import { only, option } from './options.js';
 
 interface Options {
   statusCode?: number;
@@ -10,7 +10,6 @@ interface Options {
 
 /** For a tool that relays an HTTP response as `{status, headers, responseTime}`. */
 export const apiResponse: Matcher<Options> = (value, options) => {
-  checkOptions(options, { statusCode: 'number', hasHeaders: 'list', contentType: 'string', maxResponseTime: 'number' });
   if (typeof value !== 'object' || value === null)
     return { matches: false, message: 'expected an object with "status" and "headers"', wrongKind: true };
   const { statusCode = 200, hasHeaders = [], contentType, maxResponseTime } = options;
@@ -29,3 +28,9 @@ export const apiResponse: Matcher<Options> = (value, options) => {
   }
   return { matches: mismatches.length === 0, message: mismatches.join('; ') };
 };
+apiResponse.optionsSchema = only({
+  statusCode: option('number', 'The status. The default is 200.'),
+  hasHeaders: option('array', 'The names of headers that must be there.'),
+  contentType: option('string', 'Text that the content type holds.'),
+  maxResponseTime: option('number', 'The greatest responseTime.'),
+});

@@ -1,5 +1,5 @@
 import type { Matcher } from '../src/matchers/types.js';
-import { checkOptions } from './options.js';
+import { only, option } from './options.js';
 
 interface Options {
   /** From `setup`: a client such as those of `pg` and PGlite. */
@@ -12,7 +12,6 @@ interface Options {
 const quote = (identifier: string) => `"${identifier.replaceAll('"', '""')}"`;
 
 export const databaseRecord: Matcher<Options> = async (value, options) => {
-  checkOptions(options, { connection: 'any', table: 'string', idField: 'string', checkExists: 'boolean' });
   const { connection, table, idField = 'id', checkExists = true } = options;
   if (typeof connection?.query !== 'function') {
     throw new Error(
@@ -26,3 +25,12 @@ export const databaseRecord: Matcher<Options> = async (value, options) => {
   const message = `expected ${checkExists ? 'a' : 'no'} row in ${table} with ${idField} = ${value}`;
   return { matches: rows.length > 0 === checkExists, message };
 };
+databaseRecord.optionsSchema = only(
+  {
+    connection: { description: 'A database client, from setup.' },
+    table: { description: 'The table to look in.', type: 'string' },
+    idField: option('string', 'The column that holds the value. The default is id.'),
+    checkExists: option('boolean', 'false demands that there is no such row.'),
+  },
+  ['table'],
+);

@@ -1,5 +1,5 @@
 import type { Matcher, MatchResult } from '../src/matchers/types.js';
-import { checkOptions } from './options.js';
+import { only, option } from './options.js';
 
 const DAY = 86_400_000;
 /** A server's clock may be a little ahead of ours. */
@@ -13,7 +13,6 @@ interface Options {
 
 /** Ages are whole days, rounded down: `maxDaysAgo: 0` is the last 24 hours. */
 export const dateRange: Matcher<Options> = (value, options, context) => {
-  checkOptions(options, { minDaysAgo: 'number', maxDaysAgo: 'number', future: 'boolean' });
   const { minDaysAgo, maxDaysAgo, future } = options;
   const daysAgo = (days: number, slack = 0) => new Date(Date.now() - days * DAY + slack).toISOString();
   const bounds: [unknown, string][] = [[{ after: '0000-01-01' }, 'a date']];
@@ -35,3 +34,8 @@ export const dateRange: Matcher<Options> = (value, options, context) => {
     }
   );
 };
+dateRange.optionsSchema = only({
+  minDaysAgo: option('number', 'The least age, in whole days.'),
+  maxDaysAgo: option('number', 'The greatest age, in whole days.'),
+  future: option('boolean', 'Allows a date in the future.'),
+});

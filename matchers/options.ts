@@ -1,16 +1,12 @@
-type Kind = 'string' | 'number' | 'boolean' | 'list' | 'any';
+type Kind = 'string' | 'number' | 'boolean' | 'array';
 
-/** Throws on an option that is unknown or of the wrong kind, since a mistyped one would check nothing. */
-export function checkOptions<Options extends object>(options: Options, kinds: Record<keyof Options, Kind>): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.hasOwn(kinds, name)) {
-      const known = Object.keys(kinds);
-      throw new Error(
-        `it has no option "${name}". ${known.length > 0 ? `Its options are ${known.join(', ')}.` : 'It takes none.'}`,
-      );
-    }
-    const kind = kinds[name as keyof Options];
-    const isRight = kind === 'any' || (kind === 'list' ? Array.isArray(value) : typeof value === kind);
-    if (!isRight && value !== null && value !== undefined) throw new Error(`its option "${name}" must be a ${kind}.`);
-  }
-}
+/** The schema of one option. It may be null, which is the same as leaving it out. */
+export const option = (kind: Kind, description: string) => ({ description, type: [kind, 'null'] });
+
+/** The schema of an object with these options and no others. */
+export const only = (properties: Record<string, object>, required?: string[]) => ({
+  type: 'object',
+  properties,
+  ...(required && { required }),
+  additionalProperties: false,
+});

@@ -5,7 +5,8 @@ import { Views } from '../expect/views.js';
 import { toJson } from '../json/stringify.js';
 import { type JsonObject, objectOr } from '../json/value.js';
 import { matchersWith } from '../matchers/registry.js';
-import type { Matcher, MatcherLibrary, MatchResult } from '../matchers/types.js';
+import { isStandardSchema } from '../matchers/standard-schema.js';
+import type { AnyMatcher, Matcher, MatchResult, StandardSchema } from '../matchers/types.js';
 import { explanation } from '../report/wording.js';
 import { DEFAULT_TIMEOUT } from '../suite/model.js';
 
@@ -13,7 +14,7 @@ export interface MatchOptions {
   /** Fail on each field that a shape does not name. */
   exact?: boolean;
   /** Custom matchers by name. The built-in ones are always there. */
-  matchers?: MatcherLibrary;
+  matchers?: Record<string, AnyMatcher>;
 }
 
 const matchContextOf = (matchers?: object): MatchContext => ({
@@ -65,12 +66,12 @@ export function assertMatch(value: unknown, expectation: unknown, options: Match
 
 /** Calls a matcher as a run would, with no server. Rejects when it throws or returns neither a boolean nor a result. */
 export async function testMatcher<Options extends object>(
-  matcher: Matcher<Options>,
+  matcher: Matcher<Options> | StandardSchema,
   value: unknown,
   options?: Options,
-  context: { result?: object; matchers?: MatcherLibrary } = {},
+  context: { result?: object; matchers?: MatchOptions['matchers'] } = {},
 ): Promise<MatchResult> {
-  const name = matcher.name || 'matcher';
+  const name = isStandardSchema(matcher) ? 'schema' : matcher.name || 'matcher';
   const views = new Views({ result: objectOr(toJson(context.result)) });
   const matchContext = {
     ...matchContextOf({ ...context.matchers, [name]: matcher }),

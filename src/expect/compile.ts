@@ -186,6 +186,7 @@ class Compiler {
     const rule: Rule = {
       matchers: this.#language.matchers,
       sibling: (name) => uses.find((each) => each.name === name && !each.isPending)?.argument,
+      isPending: (name) => uses.some((each) => each.name === name && this.#isPending(each.written)),
       compile: (index, options) => {
         // What a placeholder put in is data, however much it looks like a rule.
         if (isString(written))
@@ -205,6 +206,12 @@ class Compiler {
       return check;
     } catch (error) {
       if (!(error instanceof BadArgument)) throw error;
+      const { place } = error;
+      const holder = place && uses.find(({ name }) => name === place.keyword);
+      if (holder) {
+        this.#complain([...this.#path.slice(0, -1), holder.key, ...place.path], error.message, error.mend);
+        return undefined;
+      }
       const asField = hasDollar(use) ? undefined : `If "${key}" is meant as a field, write "$.${key}".`;
       this.#complain([...this.#path], error.message, [error.mend, asField].filter(Boolean).join('\n'));
       return undefined;

@@ -3,19 +3,24 @@ import { formatPath } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
 import { asText } from '../json/template.js';
-import { arrayOr, isObject, isString, type Json, type JsonObject, mapLeaves } from '../json/value.js';
+import { arrayOr, descend, isString, type Json, type JsonObject } from '../json/value.js';
+import { type Answer, callMatcher, copy } from '../matchers/call.js';
 import { installAdvice } from '../matchers/missing-package.js';
-import type { MatchResult, RegisteredMatcher } from '../matchers/types.js';
+import { wrongOptions } from '../matchers/options.js';
+import type { Issue } from '../matchers/standard-schema.js';
+import { thrownAt } from '../matchers/thrown-at.js';
+import type { MatcherResult, MatchResult, RegisteredMatcher } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import type { Matching } from './matching.js';
 import type { Mismatch } from './tree.js';
 
-type Outcome = { returned: unknown } | { thrown: unknown } | 'pending';
+type Outcome = Answer | { kind: 'thrown'; thrown: unknown } | { kind: 'pending' };
 
 interface MatcherUse {
   name: string;
   matcher: RegisteredMatcher;
   options: JsonObject;
+  args?: Json[];
   source: Json;
 }
 
@@ -26,14 +31,7 @@ interface MatcherEnvironment {
   match(value: unknown, expectation: unknown): MatchResult | Promise<MatchResult>;
 }
 
-export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
-  typeof (value as PromiseLike<unknown>)?.then === 'function';
-
-function toMismatch(
-  { name, source }: MatcherUse,
-  value: Json,
-  returned: Record<string, unknown>,
-): Omit<Mismatch, 'path'> {
+function toMismatch({ name, source }: MatcherUse, value: Json, returned: MatcherResult): Omit<Mismatch, 'path'> {
   const [expected, received] = [toJson(returned.expected), toJson(returned.received)];
   const said = returned.message === undefined ? `${preview(value)} does not match` : messageOf(returned.message).trim();
   const errors = toJson(returned.errors);
@@ -52,6 +50,44 @@ function toMismatch(
   };
 }
 
+function reportIssue({ name, source }: MatcherUse, value: Json, issue: Issue, matching: Matching): void {
+  const received = descend(value, ...issue.path);
+  const shown = received === undefined ? undefined : preview(received, 300);
+  matching.report({
+    path: [...matching.path, ...issue.path],
+    message: `${name}: ${issue.message}`,
+    expected: source,
+    received,
+    mend: shown === undefined || issue.message.includes(shown) ? undefined : `Received: ${shown}`,
+  });
+}
+
+function reportThrow({ name, matcher }: MatcherUse, thrown: unknown, matching: Matching): void {
+  const subject = `The matcher "${name}"`;
+  if (thrown instanceof OutOfTime) {
+    matching.cannotCheck(
+      `${subject} did not finish within the test's timeout.`,
+      'Fix the matcher, or raise "timeout".',
+    );
+    return;
+  }
+  const place = matcher.isBuiltIn ? undefined : thrownAt(thrown, matcher.file);
+  const said = `${subject} threw: ${messageOf(thrown)}`;
+  matching.cannotCheck(place ? `${said}\nat ${place}` : said, installAdvice(messageOf(thrown)));
+}
+
+/** The matcher's own line would otherwise be too far down the stack to be kept. */
+const throwingFromCaller =
+  (match: MatcherEnvironment['match']): MatcherEnvironment['match'] =>
+  (value, expectation) => {
+    try {
+      return match(value, expectation);
+    } catch (error) {
+      if (error instanceof Error) Error.captureStackTrace(error);
+      throw error;
+    }
+  };
+
 /**
  * The calls to matchers during one check. Matching itself is synchronous: a matcher that returns a promise counts as
  * a mismatch for now, and the walk is made again when it has settled. No matcher is called twice for one place.
@@ -59,6 +95,7 @@ function toMismatch(
 export class MatcherCalls {
   readonly #environment: MatcherEnvironment;
   readonly #outcomes = new Map<MatcherUse, Map<string, Outcome>>();
+  readonly #withRightOptions = new Set<MatcherUse>();
   #waiting: Promise<void>[] = [];
   #stop?: AbortController;
 
@@ -77,28 +114,12 @@ export class MatcherCalls {
   check(use: MatcherUse, value: Json, matching: Matching): void {
     const outcome = this.#outcomeOf(use, value, matching);
     const subject = `The matcher "${use.name}"`;
-    if (outcome === 'pending') matching.report({ message: `${subject} has not answered yet` });
-    else if ('thrown' in outcome) {
-      if (outcome.thrown instanceof OutOfTime)
-        matching.cannotCheck(
-          `${subject} did not finish within the test's timeout.`,
-          'Fix the matcher, or raise "timeout".',
-        );
-      else
-        matching.cannotCheck(
-          `${subject} threw: ${messageOf(outcome.thrown)}`,
-          installAdvice(messageOf(outcome.thrown)),
-        );
-    } else {
-      const returned: unknown =
-        typeof outcome.returned === 'boolean' ? { matches: outcome.returned } : outcome.returned;
-      if (!isObject(returned) || typeof returned.matches !== 'boolean') {
-        matching.cannotCheck(
-          `${subject} returned ${preview(toJson(returned))}.`,
-          'A matcher returns a boolean, or { matches: boolean, message }.',
-        );
-      } else if (!returned.matches) matching.report(toMismatch(use, value, returned));
-    }
+    if (outcome.kind === 'pending') matching.report({ message: `${subject} has not answered yet` });
+    else if (outcome.kind === 'thrown') reportThrow(use, outcome.thrown, matching);
+    else if (outcome.kind === 'misuse') matching.cannotCheck(`${subject} ${outcome.message}`, outcome.advice);
+    else if (outcome.kind === 'issues') for (const issue of outcome.issues) reportIssue(use, value, issue, matching);
+    else if (outcome.kind === 'objection') matching.objections?.push(outcome.message ?? '');
+    else if (!outcome.result.matches) matching.report(toMismatch(use, value, outcome.result));
   }
 
   #outcomeOf(use: MatcherUse, value: Json, matching: Matching): Outcome {
@@ -108,48 +129,55 @@ export class MatcherCalls {
     const known = outcomes.get(place);
     if (known) return known;
     try {
-      const returned = this.#call(use, value, matching);
-      outcomes.set(place, isThenable(returned) ? 'pending' : { returned: readOnce(returned) });
-      if (isThenable(returned))
-        this.#waiting.push(this.#await(returned, matching.deadline, (outcome) => outcomes.set(place, outcome)));
+      const answer = this.#call(use, value, matching);
+      outcomes.set(place, answer instanceof Promise ? { kind: 'pending' } : answer);
+      if (answer instanceof Promise)
+        this.#waiting.push(this.#await(answer, matching.deadline, (outcome) => outcomes.set(place, outcome)));
     } catch (thrown) {
-      outcomes.set(place, { thrown });
+      outcomes.set(place, { kind: 'thrown', thrown });
     }
     return outcomes.get(place) as Outcome;
   }
 
-  async #await(promise: PromiseLike<unknown>, deadline: number, keep: (outcome: Outcome) => void): Promise<void> {
+  async #await(promise: Promise<Answer>, deadline: number, keep: (outcome: Outcome) => void): Promise<void> {
     try {
-      const returned = await giveUpAt(deadline, promise, this.#environment.signal);
+      const answer = await giveUpAt(deadline, promise, this.#environment.signal);
       // A matcher that blocks the thread can finish late without the timer having fired.
       if (performance.now() > deadline) throw new OutOfTime();
-      keep({ returned: readOnce(returned) });
+      keep(answer);
     } catch (thrown) {
       if (thrown instanceof OutOfTime) this.#stop?.abort();
-      keep({ thrown });
+      keep({ kind: 'thrown', thrown });
     }
   }
 
-  /** The matcher gets copies, so that it cannot change what other checks see. */
-  #call({ name, matcher, options }: MatcherUse, value: Json, matching: Matching): unknown {
+  #call(use: MatcherUse, value: Json, matching: Matching): Answer | Promise<Answer> {
+    const { name, matcher, args } = use;
     const { matcherOptions, match } = this.#environment;
     this.#stop ??= new AbortController();
     matching.currentCheck = `The matcher "${name}"`;
-    const merged = { ...copy(matcher.options), ...matcherOptions?.[name], ...copy(options) };
+    const own = { ...matcherOptions?.[name], ...copy(use.options) };
+    const options = { ...copy(matcher.options), ...own };
+    const [wrong] = args || this.#withRightOptions.has(use) ? [] : wrongOptions(matcher.run, options);
+    if (wrong) {
+      const [key = ''] = wrong.path;
+      // A matcher that was handed to the API has no file, and no setup.
+      const isFromSetup = (matcher.file || matcher.isBuiltIn) && key in own && !(key in use.options);
+      const advice = [wrong.advice, isFromSetup && 'It comes from the "matcherOptions" of setup.'].filter(Boolean);
+      return { kind: 'misuse', message: wrong.message, advice: advice.join(' ') || undefined };
+    }
+    this.#withRightOptions.add(use);
     let result: JsonObject | undefined;
-    return matcher.run(copy(value), merged, {
+    const context = {
       path: formatPath(matching.path),
       get result() {
         result ??= copy(matching.views?.result ?? {});
         return result;
       },
       signal: this.#stop.signal,
-      match,
-    });
+      match: throwingFromCaller(match),
+    };
+    const [hasOwnOptions, isNot] = [Object.keys(own).length > 0, matching.objections !== undefined];
+    return callMatcher(matcher.run, { value, options, hasOwnOptions, args, isNot, context });
   }
 }
-
-/** Copies a matcher's result at once, so that a getter that throws is reported as the matcher's error. */
-const readOnce = (returned: unknown) => (isObject(returned) ? { matches: returned.matches, ...returned } : returned);
-
-const copy = <Value extends Json>(value: Value) => mapLeaves(value, (leaf) => leaf) as Value;

@@ -60,6 +60,8 @@ export class Matching {
   readonly seen = new Map<string, Json>();
   /** Names the running check, for the message if it times out. */
   currentCheck = 'The check';
+  /** Set while a match would fail the test, as under one `not`. Jest's matchers say here why theirs is wrong. */
+  objections?: string[];
 
   constructor(
     readonly deadline: number,

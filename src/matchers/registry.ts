@@ -1,18 +1,33 @@
 import builtIn from '../../matchers/index.js';
 import { inside, type Located, problemAt } from '../files/source.js';
-import { isObject, isString, type JsonObject, objectOr } from '../json/value.js';
+import { isObject, isString, objectOr, omit } from '../json/value.js';
 import type { Problem } from '../problem.js';
+import { didYouMean } from '../text/suggest.js';
 import { loadModule, ModuleError } from './modules.js';
-import type { Matcher, Matchers, RegisteredMatcher } from './types.js';
+import { optionNamesIn, optionsSchemaOf, wrongOptions } from './options.js';
+import { isStandardSchema } from './standard-schema.js';
+import type { AnyMatcher, Matchers, RegisteredMatcher } from './types.js';
 
-const functionsOf = (library: unknown) =>
-  Object.entries(Object(library)).filter((entry): entry is [string, Matcher] => typeof entry[1] === 'function');
+type Named = [name: string, matcher: RegisteredMatcher];
 
-const register = (library: unknown, options: JsonObject = {}, prefix = '') =>
-  functionsOf(library).map(([name, run]): [string, RegisteredMatcher] => [prefix + name, { run, options }]);
+const isMatcher = (exported: unknown): exported is AnyMatcher =>
+  typeof exported === 'function' || isStandardSchema(exported);
+
+/** A library's default options go to all its matchers, but not to one whose schema leaves them to the others. */
+function register(library: unknown, { options, ...origin }: Omit<RegisteredMatcher, 'run'>, prefix = ''): Named[] {
+  const members = Object.entries(Object(library)).filter((entry): entry is [string, AnyMatcher] => isMatcher(entry[1]));
+  const declared = members.flatMap(([, run]) => optionNamesIn(optionsSchemaOf(run)));
+  return members.map(([name, run]) => {
+    const schema = optionsSchemaOf(run);
+    const isForOthers = (key: string) =>
+      isStandardSchema(run) || (schema !== undefined && declared.includes(key) && !optionNamesIn(schema).includes(key));
+    return [prefix + name, { ...origin, run, options: omit(options, isForOthers) }];
+  });
+}
 
 /** The built-in matchers, and over them those of a library. */
-export const matchersWith = (library?: object): Matchers => new Map([...register(builtIn), ...register(library)]);
+export const matchersWith = (library?: object): Matchers =>
+  new Map([...register(builtIn, { options: {}, isBuiltIn: true }), ...register(library, { options: {} })]);
 
 interface Entry extends Located {
   /** Absent for a library in a list. */
@@ -26,35 +41,48 @@ function entriesOf({ value, location }: Located): Entry[] {
   return Object.entries(value).map(([name, module]) => ({ name, value: module, location: inside(location, name) }));
 }
 
-async function loadEntry({ name, value, location }: Entry, files: string[]): Promise<[string, RegisteredMatcher][]> {
+async function loadEntry({ name, value, location }: Entry, files: string[]): Promise<Named[]> {
   const reference = String(isString(value) ? value : objectOr(value).module);
   const options = objectOr(objectOr(value).options);
   const { file, exported } = await loadModule(reference, location.source.file);
   files.push(file);
-  if (typeof exported === 'function') {
-    if (name !== undefined) return [[name, { run: exported as Matcher, options }]];
+  if (isMatcher(exported)) {
+    if (name !== undefined) return [[name, { run: exported, options, file }]];
     throw new ModuleError(
       `${reference} is one matcher, so it needs a name.`,
       `Write {"aName": ${JSON.stringify(reference)}} in the list.`,
     );
   }
-  const library = register(exported, options, name === undefined ? '' : `${name}.`);
+  const library = register(exported, { options, file }, name === undefined ? '' : `${name}.`);
   if (library.length > 0) return library;
-  throw new ModuleError(`${reference} exports no matcher.`, 'Export a function, or an object of functions.');
+  throw new ModuleError(`${reference} exports no matcher.`, 'Export a function or a schema, or an object of them.');
 }
 
-async function loadOrReport(
-  entry: Entry,
-  problems: Problem[],
-  files: string[],
-): Promise<[string, RegisteredMatcher][] | undefined> {
+/** A test may still add options, so only those that are there can be wrong. */
+function wrongDefault(loaded: Named[], { location }: Entry): Problem | undefined {
+  for (const [name, { run, options }] of loaded) {
+    if (Object.keys(options).length === 0) continue;
+    const wrong = wrongOptions(run, options).find(({ kind }) => kind === 'unknown' || kind === 'value');
+    if (!wrong) continue;
+    const place = { ...location, path: [...location.path, 'options', ...wrong.path] };
+    const declared = loaded.flatMap(([, each]) => optionNamesIn(optionsSchemaOf(each.run)));
+    const near = wrong.kind === 'unknown' ? didYouMean(String(wrong.path[0]), declared) : undefined;
+    return problemAt(place, `The matcher "${name}" ${wrong.message}`, near ?? wrong.advice);
+  }
+  return undefined;
+}
+
+async function loadOrReport(entry: Entry, problems: Problem[], files: string[]): Promise<Named[] | undefined> {
   try {
-    return await loadEntry(entry, files);
+    const loaded = await loadEntry(entry, files);
+    const problem = wrongDefault(loaded, entry);
+    if (!problem) return loaded;
+    problems.push(problem);
   } catch (error) {
     if (!(error instanceof ModuleError)) throw error;
     problems.push(problemAt(entry.location, error.message, error.mend));
-    return undefined;
   }
+  return undefined;
 }
 
 const nameClash = (name: string, entry: Entry, earlier: Entry) =>
@@ -94,9 +122,15 @@ class IncompleteMatchers extends Map<string, RegisteredMatcher> {
 }
 
 /** `layers` are the `matchers` of the config and of the suite; a later one wins. Adds the modules' paths to `files`. */
-export async function loadMatchers(layers: Located[], problems: Problem[], files: string[]): Promise<Matchers> {
+export async function loadMatchers(
+  layers: Located[],
+  problems: Problem[],
+  files: string[],
+  hasSetup: boolean,
+): Promise<Matchers> {
   const matchers = new Map(matchersWith());
   let isComplete = true;
   for (const layer of layers) isComplete = (await addLayer(matchers, layer, problems, files)) && isComplete;
+  for (const matcher of matchers.values()) matcher.hasNoSetup = !hasSetup;
   return isComplete ? matchers : new IncompleteMatchers(matchers);
 }

@@ -30,11 +30,22 @@ export interface MatcherContext {
   match(value: unknown, expectation: unknown): MatchResult | Promise<MatchResult>;
 }
 
-export type Matcher<Options = Record<string, unknown>> = (
+export type Matcher<Options = Record<string, unknown>> = ((
   value: unknown,
   options: Options,
   context: MatcherContext,
-) => boolean | MatcherResult | PromiseLike<boolean | MatcherResult>;
+) => boolean | MatcherResult | PromiseLike<boolean | MatcherResult>) & {
+  /** A JSON Schema of its options. Options that do not meet it never reach the matcher. */
+  optionsSchema?: object;
+};
+
+/** A schema from zod, Valibot, ArkType or any other library that follows Standard Schema. */
+export interface StandardSchema {
+  readonly '~standard': { readonly validate: (value: unknown) => unknown };
+}
+
+/** The last is a matcher of Jest's. With a signature of its own, an inline `Matcher` would lose its parameters' types. */
+export type AnyMatcher = Matcher<never> | StandardSchema | CallableFunction;
 
 export type MatcherLibrary = Record<string, Matcher<never>>;
 
@@ -51,9 +62,14 @@ export interface SetupResult {
 export type Setup = () => SetupResult | undefined | PromiseLike<SetupResult | undefined>;
 
 export interface RegisteredMatcher {
-  run: Matcher;
+  run: AnyMatcher;
   /** The default options. */
   options: JsonObject;
+  /** The module that exports it. */
+  file?: string;
+  isBuiltIn?: boolean;
+  /** No `setup` can add options, so one that is missing when the suite loads stays missing. */
+  hasNoSetup?: boolean;
 }
 
 export type Matchers = ReadonlyMap<string, RegisteredMatcher>;

@@ -57,8 +57,10 @@ export async function readSurroundings(
   const inputs: string[] = [];
   const layers = { workspace: layersOf('workspace', sources).at(-1), upstreams: layersOf('upstreams', sources) };
   const usesMatchers = hasTests || layers.upstreams.length > 0;
-  const matchers = await loadMatchers(usesMatchers ? layersOf('matchers', sources) : [], problems, inputs);
-  const setup = await loadSetup(layersOf('setup', sources).at(-1), problems);
+  const setupLayer = layersOf('setup', sources).at(-1);
+  const matcherLayers = usesMatchers ? layersOf('matchers', sources) : [];
+  const matchers = await loadMatchers(matcherLayers, problems, inputs, setupLayer !== undefined);
+  const setup = await loadSetup(setupLayer, problems);
   const hasSetup = setup !== undefined;
 
   const hasWorld = layers.workspace !== undefined || layers.upstreams.length > 0;

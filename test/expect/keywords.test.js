@@ -111,6 +111,7 @@ const ROWS = [
   [{ '$[?@ > 5]': { present: false } }, [[1]], [[LONG]]],
   [{ after: '2024-01-01T00:00:00.000100Z' }, ['2024-01-01T00:00:00.000900Z'], ['2024-01-01T00:00:00.000099Z']],
   [{ pattern: '^\\p{Lu}' }, ['Élan'], ['p{Lu}']],
+  [{ matcher: 'grep', args: ['-i'] }, [{ matcher: 'grep', args: ['-i'] }], [{ matcher: 'grep', args: [] }]],
   [{ not: { matcher: 'email' } }, ['no address'], ['a@example.com', 5]],
   [{ toString: { present: false } }, [{}], [{ toString: 1 }]],
 ];

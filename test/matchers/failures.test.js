@@ -43,3 +43,21 @@ test.each([
 ])('a missing package comes with its command: %s', async (code) => {
   expect((await running(code)).output).toMatch(/npm install --save-dev @absent\/package$/m);
 });
+
+test.each([
+  ['m.mjs', 'export default () => {\n\n  throw new Error("broke");\n};', 'm.mjs:3'],
+  ['m.cjs', 'module.exports = async () => {\n  await 1;\n  JSON.parse("{");\n};', 'm.cjs:3'],
+  [
+    'm (1).ts',
+    'interface A {\n  a: 1;\n}\n\nexport default (value: A) => {\n  throw new Error("broke");\n};',
+    'm (1).ts:6',
+  ],
+  ['m.ts', 'enum A {\n  a,\n}\n\nexport default () => {\n  throw new Error(A[0]);\n};', 'm.ts:6'],
+  ['m.mjs', 'export default (value, options, context) =>\n  context.match(value, { pattern: "(" });', 'm.mjs:2'],
+  ['m.mjs', 'export default () => {\n  throw new Error("a\\n    at /other.js:1:1");\n};', 'm.mjs:2'],
+  ['m.mjs', 'export default () => { throw "broke"; };', 'm.mjs'],
+])('a throw in %s names its place: %#', async (file, code, place) => {
+  const tests = [answering(json({ eggs: 7 }), { expect: { eggs: RULE } })];
+  const report = await project({ [file]: code, 'suite.json': suite(tests, { matchers: { m: `./${file}` } }) }).report();
+  expect(report.tests[0].failures[0].mend.split('\n').at(-1)).toBe(`at ${place}`);
+});

@@ -8,6 +8,8 @@ export interface Rule {
   matchers: Matchers;
   /** The argument of another keyword of this rule. */
   sibling(name: string): Json | undefined;
+  /** Whether that keyword's argument has a variable whose value comes only when the suite runs. */
+  isPending(name: string): boolean;
   /** Compiles the argument, or an item of it, as an expectation. */
   compile(index?: Segment, options?: { isExact: false }): Node;
   /** The check will run something that may never end. */
@@ -35,6 +37,8 @@ export class BadArgument extends Error {
   constructor(
     message: string,
     readonly mend?: string,
+    /** Set when the mistake is inside the argument of another keyword of the rule. */
+    readonly place?: { keyword: string; path: Segment[] },
   ) {
     super(message);
   }

@@ -18,7 +18,11 @@ function notCheck(inner: Node): BuiltCheck {
   return {
     takesAnySubject: true,
     test(subject, matching, source) {
+      const outer = matching.objections;
+      const objections: string[] | undefined = outer ? undefined : [];
+      matching.objections = objections;
       const found = matching.trial(() => matching.match(inner, subject));
+      matching.objections = outer;
       for (const mismatch of found) {
         if (mismatch.isIncomparable) matching.report(mismatch);
         else if (mismatch.clash) matching.report(explainClash(mismatch));
@@ -29,6 +33,7 @@ function notCheck(inner: Node): BuiltCheck {
         message: `expected not ${preview(inner.source)}, got ${preview(received)}`,
         expected: source,
         received,
+        mend: objections?.[0] || undefined,
       });
     },
   };

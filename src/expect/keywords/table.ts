@@ -7,6 +7,7 @@ import { compareKeywords } from './compare.js';
 import { dateKeywords } from './dates.js';
 import type { Keyword } from './keyword.js';
 import { logicKeywords } from './logic.js';
+import { matcherKeywords } from './matchers.js';
 import { numberKeywords } from './numbers.js';
 import { stringKeywords } from './strings.js';
 import { valueKeywords } from './values.js';
@@ -14,6 +15,7 @@ import { valueKeywords } from './values.js';
 export const KEYWORDS = new Map(
   Object.entries({
     ...valueKeywords,
+    ...matcherKeywords,
     ...logicKeywords,
     ...stringKeywords,
     ...numberKeywords,

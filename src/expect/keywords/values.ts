@@ -1,9 +1,8 @@
 import { isInteger } from '../../json/number.js';
 import { preview } from '../../json/preview.js';
-import { child, isObject, isString, type Json, type JsonObject, kindOf, mapStrings } from '../../json/value.js';
+import { child, isObject, isString, type Json, kindOf, mapStrings } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
-import { didYouMean } from '../../text/suggest.js';
-import { series, someOf, withArticle } from '../../text/words.js';
+import { series, withArticle } from '../../text/words.js';
 import { compileSchema, type Strictness } from '../json-schema.js';
 import { clashOf } from '../kind-clash.js';
 import { keyOf } from '../value-key.js';
@@ -11,7 +10,6 @@ import {
   aBoolean,
   aList,
   anything,
-  aString,
   BadArgument,
   type BuiltCheck,
   caseFolder,
@@ -113,25 +111,4 @@ export const valueKeywords: Keywords = {
   },
 
   strictSchema: { ...aBoolean, modifies: ['schema'] },
-
-  matcher: {
-    ...aString,
-    mayRefuse: true,
-    build(name: string, rule): BuiltCheck {
-      const matcher = rule.matchers.get(name);
-      if (!matcher) {
-        const known = [...rule.matchers.keys()];
-        throw new BadArgument(
-          `Unknown matcher ${JSON.stringify(name)}.`,
-          didYouMean(name, known) ?? `Add it to "matchers". These are known: ${someOf(known, 20)}.`,
-        );
-      }
-      rule.needsWatchdog();
-      const options = rule.sibling('options') as JsonObject | undefined;
-      const use = { name, matcher, options: options ?? {}, source: { matcher: name, ...(options && { options }) } };
-      return { test: (value, matching) => matching.calls.check(use, value, matching) };
-    },
-  },
-
-  options: { takes: 'an object', fits: isObject, modifies: ['matcher'] },
 };

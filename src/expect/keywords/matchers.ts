@@ -1,0 +1,66 @@
+import { composite } from '../../../matchers/composite.js';
+import { placeholdersIn } from '../../json/template.js';
+import { arrayOr, descend, isObject, isString, type JsonObject, objectOr } from '../../json/value.js';
+import { type WrongOption, wrongOptions } from '../../matchers/options.js';
+import { didYouMean } from '../../text/suggest.js';
+import { someOf } from '../../text/words.js';
+import { aList, aString, BadArgument, type BuiltCheck, type Keywords, type Rule } from './keyword.js';
+
+function unknownMatcher(name: string, rule: Rule): BuiltCheck {
+  const known = [...rule.matchers.keys()];
+  const near = didYouMean(name, known);
+  const message = `Unknown matcher ${JSON.stringify(name)}.`;
+  const advice = near ?? `Add it to "matchers". These are known: ${someOf(known, 20)}.`;
+  // This may be the shape of fields named "matcher" and "args". Only the reply can tell.
+  const mayBeShape = (rule.sibling('args') || rule.isPending('args')) && !near && !/(^|\.)to[A-Z]/.test(name);
+  if (mayBeShape) return { test: (_value, matching) => matching.cannotCheck(message, advice) };
+  throw new BadArgument(message, advice);
+}
+
+/** The first mistake in a test's options that neither `setup` nor a variable could still put right. */
+function certainMistake(name: string, options: JsonObject, rule: Rule): WrongOption | undefined {
+  const matcher = rule.matchers.get(name);
+  if (!matcher) return undefined;
+  const isPending = rule.isPending('options');
+  const wrong = wrongOptions(matcher.run, { ...matcher.options, ...options }).find(({ kind, path }) => {
+    if (kind === 'schema' || (matcher.hasNoSetup && !isPending)) return true;
+    if (kind === 'combination') return false;
+    if (kind === 'missing') return !isPending && path.length > 1;
+    const written = kind === 'unknown' ? String(path.at(-1)) : (descend(options, ...path) ?? null);
+    return !isPending || [...placeholdersIn(written)].length === 0;
+  });
+  if (wrong) return { ...wrong, message: `The matcher "${name}" ${wrong.message}` };
+  return matcher.run === composite ? mistakeInParts(options, rule) : undefined;
+}
+
+function mistakeInParts(options: JsonObject, rule: Rule): WrongOption | undefined {
+  for (const [index, part] of arrayOr(options.matchers).map(objectOr).entries()) {
+    const wrong = isString(part.matcher) && certainMistake(part.matcher, objectOr(part.options), rule);
+    if (wrong) return { ...wrong, path: ['matchers', index, 'options', ...wrong.path] };
+  }
+  return undefined;
+}
+
+export const matcherKeywords: Keywords = {
+  matcher: {
+    ...aString,
+    mayRefuse: true,
+    build(name: string, rule): BuiltCheck {
+      const matcher = rule.matchers.get(name);
+      if (!matcher) return unknownMatcher(name, rule);
+      const options = rule.sibling('options') as JsonObject | undefined;
+      const written = rule.sibling('args');
+      const args = Array.isArray(written) ? written : undefined;
+      const wrong = args ? undefined : certainMistake(name, options ?? {}, rule);
+      if (wrong) throw new BadArgument(wrong.message, wrong.advice, { keyword: 'options', path: wrong.path });
+      rule.needsWatchdog();
+      const source = { matcher: name, ...(options && { options }), ...(args && { args }) };
+      const use = { name, matcher, options: options ?? {}, args, source };
+      return { test: (value, matching) => matching.calls.check(use, value, matching) };
+    },
+  },
+
+  options: { takes: 'an object', fits: isObject, modifies: ['matcher'] },
+
+  args: { ...aList, modifies: ['matcher'] },
+};
