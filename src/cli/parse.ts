@@ -157,6 +157,12 @@ function suitesNamedLikeCommand({ args, flags }: { args: string[]; flags: string
   return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: mcp-jest ${name} ${example}`;
 }
 
+function refuseClashWithAccept({ accept, updateSnapshots, watch }: Flags): void {
+  if (!accept || !(updateSnapshots || watch)) return;
+  const other = updateSnapshots ? '-u, which takes every change' : '--watch, which would take later changes unseen';
+  throw usageError(`--accept cannot be used with ${other}.`, 'Leave one of them out.');
+}
+
 /** Throws an InputError. */
 export function parseArguments(argv: string[]): Invocation {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
@@ -172,6 +178,7 @@ export function parseArguments(argv: string[]): Invocation {
   );
   const command = (cli.matchedCommandName ?? 'run') as CommandName;
   const flags = readFlags(command, options);
+  refuseClashWithAccept(flags);
   try {
     if (!flags.help) cli.matchedCommand?.checkRequiredArgs();
     cli.matchedCommand?.checkUnusedArgs();

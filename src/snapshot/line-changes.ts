@@ -8,10 +8,13 @@ const WORD_OR_SIGN = /[\p{L}\p{M}\p{N}_]+|./gsu;
 /** The start of a line such as "- **Author:** Jane", up to its colon. */
 const LABEL = /^[^:]{1,40}:(?=[\s*_])/;
 
-export const LINES: Likeness<string> = {
-  keyOf: (line) => line,
-  featuresOf: (line) => [`\n${line}`, ...(line.match(WORD) ?? [])],
-};
+/** Each word, alone and with the word before it. An id may also occur as a price, but not after the same word. */
+function wordsOf(line: string): string[] {
+  const words = line.match(WORD) ?? [];
+  return words.flatMap((word, index) => [word, `${words[index - 1] ?? ''} ${word}`]);
+}
+
+export const LINES: Likeness<string> = { keyOf: (line) => line, featuresOf: (line) => [`\n${line}`, ...wordsOf(line)] };
 
 const withoutNumbers = (text: string) => text.replace(/\d+/g, '0');
 
