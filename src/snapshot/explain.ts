@@ -23,19 +23,23 @@ export interface Compared extends Comparison {
   predecessor?: string;
 }
 
-export function explainDifference(compared: Compared, command: string): Failure[] {
+function explainMissing({ file, predecessor }: Compared, command: string, isReviewing: boolean): Failure[] {
+  const rename = predecessor ? ` It seems to be renamed from ${displayPath(predecessor)}, which matches.` : '';
+  const missing = `The snapshot ${file ? displayPath(file) : '"expected"'} is missing`;
+  if (isReviewing) return [{ message: `${missing}, and --review writes none without asking.${rename}` }];
+  return [
+    {
+      message: `${missing}, and none is written in CI.${rename}`,
+      mend: `Write it on your machine and commit it:\n  ${command}`,
+    },
+  ];
+}
+
+export function explainDifference(compared: Compared, command: string, isReviewing = false): Failure[] {
   const { part, file, predecessor, stored, shown: received = compared.received } = compared;
   const place = file ? displayPath(file) : 'the inline snapshot';
   const before = predecessor && displayPath(predecessor);
-  if (stored === undefined) {
-    const rename = before ? ` It seems to be renamed from ${before}, which matches.` : '';
-    return [
-      {
-        message: `The snapshot ${file ? place : '"expected"'} is missing, and none is written in CI.${rename}`,
-        mend: `Write it on your machine and commit it:\n  ${command}`,
-      },
-    ];
-  }
+  if (stored === undefined) return explainMissing(compared, command, isReviewing);
   const mismatches = differences(stored, received);
   const diff =
     !holdsData(part.format) && isString(stored) && isString(received)

@@ -25,6 +25,8 @@ export interface PendingSnapshot {
   /** Absent when the snapshot is missing. */
   stored: Json | undefined;
   received: Json;
+  /** Its file before a rename. `stored` is from there, unless that matches the reply. */
+  predecessor?: string;
 }
 
 export const contentOf = (file: string): string | undefined =>

@@ -27,6 +27,8 @@ interface SnapshotRequest extends SnapshotInput {
   isLast?: boolean;
   /** An update was asked for, even if `mode` holds it back until the last attempt. A match may still be rewritten. */
   isUpdating?: boolean;
+  /** The user will be asked about it when the run has ended. */
+  isReviewing?: boolean;
   /** The command line that would update this snapshot. */
   updateCommand(): string;
 }
@@ -200,7 +202,7 @@ export class SnapshotStore {
       stored === undefined ? [] : summariseChanges(findChanges(stored, received), request.testName),
     );
     return {
-      failures: refused.flatMap((each) => explainDifference(each, request.updateCommand())),
+      failures: refused.flatMap((each) => explainDifference(each, request.updateCommand(), request.isReviewing)),
       differs: true,
       changes: changes.length > 0 ? addUpChanges(changes) : undefined,
       pending: this.#passed.has(spec) ? undefined : () => refused.map((each) => this.#pending(spec, each, request)),
@@ -208,13 +210,13 @@ export class SnapshotStore {
   }
 
   #pending({ location }: SnapshotSpec, compared: Compared, { testName }: SnapshotRequest): PendingSnapshot {
-    const { part, file, stored, received } = compared;
+    const { part, file, stored, received, predecessor } = compared;
     const { format, prettify, sortKeys } = part;
     const place = file
       ? { file, found: contentOf(file) }
       : { file: location.source.file, inline: location.path, found: testAround(location.source.value, location.path) };
     const { suiteFile } = this.#settings;
-    return { suiteFile, test: testName, ...place, form: { format, prettify, sortKeys }, stored, received };
+    return { suiteFile, test: testName, ...place, form: { format, prettify, sortKeys }, stored, received, predecessor };
   }
 
   #write(spec: SnapshotSpec, compared: Compared, request: SnapshotRequest): void {

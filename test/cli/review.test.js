@@ -1,3 +1,4 @@
+import { rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { project } from '../support/project.js';
 import { answering, json, suite, text } from '../support/suites.js';
@@ -123,6 +124,19 @@ describe.skipIf(!hasTerminal)('in a terminal', () => {
     expect(await exits(1)).toMatch(/4 tests still fail/);
     expect(files.files()).not.toContain(fileOf('fresh'));
     expect(payloadOf(files, 'issue0')).toEqual(old(0));
+  });
+
+  test('after a rename, a regression is asked apart from the snapshots that only moved', async () => {
+    const files = project({ 'old.mcp.json': issues(old)['suite.json'] });
+    await files.run(0, []);
+    rmSync(files.path('old.mcp.json'));
+    files.write({ 'new.mcp.json': issues((n) => ({ n, points: withBug(n).points }))['suite.json'] });
+    const { first, press, type, exits } = await reviewing(files, ['--review']);
+    expect(first).toMatch(/Change 1 of 2 ──\n.*8 → -999[\s\S]*Before the rename: .*old\.mcp\.json/);
+    expect(await press('r', ASKED)).toMatch(/2 renamed snapshots, with the same content/);
+    type('a');
+    await exits(1);
+    expect((await files.report(['--ci'])).statuses).toEqual(['passed', 'failed', 'passed']);
   });
 
   test.each([

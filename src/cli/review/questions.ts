@@ -5,7 +5,7 @@ import { addUpChanges, summariseChanges } from '../../snapshot/change-summary.js
 import { type ChangeKey, findChanges, idOfChange } from '../../snapshot/changes.js';
 import type { PendingSnapshot } from '../../snapshot/pending.js';
 
-/** One change and the snapshots that have it, or with no `change` the snapshots that are missing. */
+/** One change and the snapshots that have it, or with no `change` missing snapshots: all new, or all only renamed. */
 export interface Question {
   change?: SnapshotChange;
   snapshots: PendingSnapshot[];
@@ -35,7 +35,8 @@ export class Questions {
       snapshots: byChange.get(idOfChange(change))?.map(({ snapshot }) => snapshot) ?? [],
     }));
     const missing = [...this.#open.keys()].filter(({ stored }) => stored === undefined);
-    return missing.length > 0 ? [...changes, { snapshots: missing }] : changes;
+    const newOrRenamed = groupBy(missing, ({ predecessor }) => predecessor === undefined);
+    return [...changes, ...[...newOrRenamed.values()].map((snapshots) => ({ snapshots }))];
   }
 
   /** The same question, about only one of its snapshots. */

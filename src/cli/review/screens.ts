@@ -49,6 +49,11 @@ function diffRows({ stored, received, form }: PendingSnapshot, question: Questio
   return (isText ? diffTexts(stored, next, 'Snapshot') : diffValues(stored, next, 'Snapshot'))?.split('\n') ?? [];
 }
 
+const missingLine = ({ snapshots }: Question) =>
+  snapshots[0]?.predecessor
+    ? `${plural(snapshots.length, 'renamed snapshot')}, with the same content as before`
+    : plural(snapshots.length, 'new snapshot');
+
 function otherChanges({ stored, received }: PendingSnapshot, question: Question): string[] {
   const others = stored === undefined ? [] : findChanges(stored, received).filter((each) => !isAbout(question)(each));
   if (others.length === 0) return [];
@@ -59,6 +64,7 @@ function snapshotText(snapshot: PendingSnapshot, question: Question, mostRows: n
   const rows = diffRows(snapshot, question);
   const notes = [
     ...(rows.length > mostRows ? ['… o shows more of this diff'] : []),
+    ...(snapshot.predecessor ? [`Before the rename: ${printable(displayPath(snapshot.predecessor))}`] : []),
     ...otherChanges(snapshot, question),
   ];
   const place = `${displayPath(snapshot.file)}${snapshot.inline ? ' (inline)' : ''}`;
@@ -72,7 +78,7 @@ const screen = (title: string, parts: string[], colour: Palette) =>
 /** A change in all of its snapshots, with as much of the first one's diff as fits on the screen. */
 export function questionScreen(title: string, question: Question, colour: Palette): string {
   const { change, snapshots } = question;
-  const summary = change ? changeLines([change], colour) : [plural(snapshots.length, 'new snapshot')];
+  const summary = change ? changeLines([change], colour) : [missingLine(question)];
   const names = printable(someOf([...new Set(snapshots.map(({ test }) => test))], MOST_NAMED));
   if (snapshots.length > 1) summary.push(colour.dim(`In ${names}. This is the first:`));
   const mostRows = Math.max((process.stdout.rows ?? Infinity) - OTHER_ROWS, FEWEST_DIFF_ROWS);
@@ -84,7 +90,11 @@ export function questionScreen(title: string, question: Question, colour: Palett
 export function snapshotScreen(title: string, question: Question, colour: Palette): string {
   const { change, snapshots } = question;
   const diffs = snapshots.map((snapshot) => snapshotText(snapshot, question, Infinity, colour));
-  return screen(title, [...diffs, change ? ownChangeLines([change], colour).join('\n') : 'A new snapshot'], colour);
+  return screen(
+    title,
+    [...diffs, change ? ownChangeLines([change], colour).join('\n') : missingLine(question)],
+    colour,
+  );
 }
 
 /** `written` counts snapshots. */

@@ -49,6 +49,7 @@ export async function judgeSnapshot(snapshot: SnapshotSpec, views: Views, attemp
     mode: modeOf(updates, attempt),
     isLast: attempt.isLast,
     isUpdating: updates,
+    isReviewing: options.isReviewing,
     updateCommand: () => options.updateCommand(suite, attempt.test.name),
   });
 }
