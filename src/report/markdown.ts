@@ -12,7 +12,7 @@ import { COLUMNS, comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
 import { escapeMarkup } from './markup.js';
 import { defuse, type Reporter } from './reporter.js';
-import { CHANGES_TITLE, changeLines } from './snapshot-changes.js';
+import { CHANGES_TITLE, changeLines, valuesOf } from './snapshot-changes.js';
 import { suggestionLines } from './snapshot-commands.js';
 import { strengthLines } from './strength.js';
 import { explanation, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
@@ -116,7 +116,7 @@ function comparisonSection(report: Report): string {
     .join('\n\n');
 }
 
-/** Every change is named. When they are very many, only the rarest keep their counts and examples. */
+/** Every change is named. When they are very many, only the rarest keep their counts and their test. */
 function changesSection(report: Report): string {
   const { snapshotChanges: changes = [] } = report;
   if (changes.length === 0) return '';
@@ -124,7 +124,9 @@ function changesSection(report: Report): string {
     changes.map((each) => changeLines([each]).join('\n')),
     MOST_CHANGES,
   ).length;
-  const named = changes.slice(fitting).map(({ change, path }) => printable(`${change} ${path}`));
+  const named = changes
+    .slice(fitting)
+    .map(({ change, path, examples }) => printable(`${change} ${path} ${examples.map(valuesOf).join(', but also ')}`));
   const lines = [...changeLines(changes.slice(0, fitting)), ...named];
   return [`## ${CHANGES_TITLE}`, fenced(lines.join('\n')), fenced(suggestionLines(report).join('\n'))].join('\n\n');
 }

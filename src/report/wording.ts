@@ -14,6 +14,7 @@ import { ownChangeLines } from './snapshot-changes.js';
 const BARS = '▁▂▃▄▅▆▇█';
 /** A snapshot that differs in more places than this is explained change by change, not place by place. */
 const MOST_PLACES = 5;
+const MOST_CHANGES = 20;
 const MOST_REPEATING_DIFF_LINES = 24;
 
 export const suiteTitle = ({ name, protocolVersion }: SuiteHeading): string =>
@@ -95,7 +96,7 @@ function withShortDiff(failure: Failure): Failure {
   if (lines.length <= MOST_REPEATING_DIFF_LINES) return failure;
   return {
     ...failure,
-    diff: [...lines.slice(0, MOST_REPEATING_DIFF_LINES), '  … cut; every change is named above'].join('\n'),
+    diff: [...lines.slice(0, MOST_REPEATING_DIFF_LINES), '  … more lines differ'].join('\n'),
   };
 }
 
@@ -103,7 +104,10 @@ function withShortDiff(failure: Failure): Failure {
 function differenceLines({ failures, snapshotChanges = [] }: TestResult, detail: Detail, colour: Palette): string[] {
   const isLong = failures.filter(isOneDifference).length > MOST_PLACES;
   if (snapshotChanges.length === 0 || !(isLong || detail.namesChanges)) return failureLines(failures, detail, colour);
-  const changes = ownChangeLines(snapshotChanges, colour);
+  const most = detail.namesChanges ? Infinity : (detail.maxErrors ?? MOST_CHANGES);
+  const changes = ownChangeLines(snapshotChanges.slice(0, most), colour);
+  if (snapshotChanges.length > most)
+    changes.push(colour.dim(`… ${plural(snapshotChanges.length - most, 'more change')}, named in the summary`));
   if (!isLong || detail.verbose) return [...changes, ...failureLines(failures, detail, colour)];
   const rest = failures.filter((each) => !isOneDifference(each));
   const repeats = snapshotChanges.some(({ places }) => places > MOST_PLACES);

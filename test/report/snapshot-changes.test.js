@@ -100,7 +100,8 @@ test('Markdown names every change, however many there are', async () => {
   const files = await changed(snapshotsOf([{ id: 1 }]), snapshotsOf([{ id: 1, ...fields }]));
   const { stdout } = await files.run(1, ['suite.json', '--reporter', 'markdown']);
   const [summary] = stdout.split('## Suites');
-  expect(new Set(summary.match(/field\d+/g)).size).toBe(900);
+  expect(new Set(summary.match(/field(\d+) .*\b\1\b/g)).size).toBe(900);
+  expect(stdout).toContain('880 more changes, named in the summary');
   expect(stdout.length).toBeLessThan(65_536);
 });
 
@@ -137,6 +138,7 @@ describe.skipIf(process.platform === 'win32')('the suggested commands, pasted in
     expect(left.tests[7].snapshotChanges.map(({ path }) => path)).toEqual(['points']);
     expect(files.files()).not.toContain('ran');
 
+    expect(paste(files, suggested(stdout, 'One by one')).stderr).toMatch(/terminal/);
     expect(paste(files, suggested(stdout, 'All')).status).toBe(0);
     expect((await files.report(['./-my suite.json', '--ci', ...server])).summary.failed).toBe(1);
   });
@@ -171,6 +173,16 @@ test('no secret is in the summary or in its commands', async () => {
   const { stdout } = await files.run(1, args);
   expect(stdout + files.read('out.json')).not.toContain(secret);
   expect(stdout).toContain('put yours back in place of ***');
+});
+
+test('a credential that only the reply shows to be one is masked as in the failure', async () => {
+  const [password, token] = ['Xk29fjq8Lm3pQz7w', 'ghp_4f9a8b7c6d5e4f3a2b1c0d9e8f7a6b5c4d3e'];
+  const now = { db: `postgres://app:${password}@db/app`, auth: { apiToken: token } };
+  const files = await changed(snapshotsOf([{ db: 'none', auth: {} }]), snapshotsOf([now]));
+  const { stdout } = await files.run(1);
+  const [failure, summary] = stdout.split('Snapshot changes, rarest first');
+  for (const secret of [password, token])
+    expect([failure, summary].map((part) => part.includes(secret))).toEqual([false, false]);
 });
 
 describe('merge', () => {
