@@ -7,7 +7,8 @@ import { child, isObject, isString, type Json } from '../json/value.js';
 const RESERVED_KEY = /^\$+lines$/;
 const ESCAPED_KEY = /^\$\$+lines$/;
 
-const hasSeveralLines = (text: string) => text.slice(0, -1).includes('\n');
+/** Three or more. Two are easy to read as one string, and a final newline starts no line. */
+const hasSeveralLines = (text: string) => text.slice(0, -1).split('\n', 3).length === 3;
 
 /** The value as it is stored. A text that `old` holds as one string stays so, which keeps an edit small. */
 export function toLines(value: Json, old?: Json, depth = 0): Json {

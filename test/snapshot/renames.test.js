@@ -1,6 +1,7 @@
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { project } from '../support/project.js';
+import { stdio } from '../support/servers.js';
 import { answering, json, suite, text } from '../support/suites.js';
 
 const issue = (name, n, points = n + 1, snapshot = true) =>
@@ -113,4 +114,16 @@ test('a new test takes no snapshot that is unrelated, owned, or no closer than a
 test('an obsolete file that does not parse is passed over', async () => {
   const files = project({ 'a.mcp.json': suite(issues('issue')), '__snapshots__/a.mcp.json.snap/gone.json': '{ "cut' });
   await files.run(0, []);
+});
+
+test("init writes its snapshots whatever a deleted suite's hold", async () => {
+  const files = project({ 'mcp-jest.config.json': { server: stdio('scripted') } });
+  await files.run(0, ['init']);
+  const written = stored(files);
+  expect(written).not.toEqual([]);
+  for (const name of ['server.mcp.json', '__snapshots__']) rmSync(files.path(name), { recursive: true });
+  files.write(Object.fromEntries(written.map((name) => [name.replace('server.mcp', 'gone.mcp'), { other: 1 }])));
+  await files.run(0, ['init']);
+  expect(stored(files)).toEqual(expect.arrayContaining(written));
+  await files.run(0, ['--ci']);
 });

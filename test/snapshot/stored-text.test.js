@@ -12,10 +12,15 @@ const holding = (result, snapshot = true) => ({ 'suite.json': suite([answering(r
 const CI = ['suite.json', '--ci'];
 
 describe('text of several lines', () => {
-  test.each([['a\nb'], ['a\r\nb\n'], ['\n\n'], [{ $lines: ['a', 'b'] }], [{ $$lines: 'a\nb', $lines: 1 }]])(
-    '%j is read back as it was',
-    (value) => expect(fromLines(toLines({ value }))).toEqual({ value }),
-  );
+  test.each([
+    ['a\nb\nc'],
+    ['a\r\nb\nc\n'],
+    ['\n\n\n'],
+    [{ $lines: ['a', 'b', 'c'] }],
+    [{ $$lines: 'a\nb\nc', $lines: 1 }],
+  ])('%j is read back as it was', (value) => expect(fromLines(toLines({ value }))).toEqual({ value }));
+
+  test('two lines stay one string', () => expect(toLines('a\nb\n')).toBe('a\nb\n'));
 
   test('is stored line by line, and compared exactly', async () => {
     const files = project(holding(text('# Title\n\n- one')));
@@ -26,26 +31,28 @@ describe('text of several lines', () => {
   });
 
   test("a reply's own $lines is not taken for text", async () => {
-    const files = project(holding(json({ v: { $lines: ['a', 'b'] } })));
+    const files = project(holding(json({ v: { $lines: ['a', 'b', 'c'] } })));
     await files.run(0);
     await files.run(0, CI);
-    await files.write(holding(json({ v: 'a\nb' }))).run(1);
+    await files.write(holding(json({ v: 'a\nb\nc' }))).run(1);
   });
 
   test('a released file matches, and -u leaves it alone', async () => {
-    const reply = { ...text('a\nb'), structuredContent: { $lines: ['c', 'd'] } };
+    const reply = { ...text('a\nb\nc'), structuredContent: { $lines: ['c', 'd', 'e'] } };
     const files = project({ ...holding(reply), [FILE]: JSON.stringify(reply) });
     await files.run(0, ['suite.json', '-u']);
     expect(files.read(FILE)).toBe(JSON.stringify(reply));
   });
 
   test('inline, only a text that changed is split', async () => {
-    const files = project(holding(json({ same: 'a\nb', other: 'c\nd' }), { expected: { same: 'a\nb', other: 'c' } }));
+    const files = project(
+      holding(json({ same: 'a\nb\nc', other: 'c\nd\ne' }), { expected: { same: 'a\nb\nc', other: 'c' } }),
+    );
     await files.run(0, ['suite.json', '-u']);
     const { expected } = JSON.parse(files.read('suite.json')).tests[0].snapshot;
-    expect(expected).toEqual({ same: 'a\nb', other: { $lines: ['c', 'd'] } });
+    expect(expected).toEqual({ same: 'a\nb\nc', other: { $lines: ['c', 'd', 'e'] } });
     await files.run(0, CI);
-    await files.write(holding(text('a\nb'), { expected: { $lines: ['a', 'b'] } })).run(0, CI);
+    await files.write(holding(text('a\nb\nc'), { expected: { $lines: ['a', 'b', 'c'] } })).run(0, CI);
   });
 
   test('YAML keeps its own form for it', async () => {

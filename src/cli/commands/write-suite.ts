@@ -42,9 +42,14 @@ async function loadWritten(file: string, invocation: Invocation, session: Sessio
 }
 
 /** Snapshots that are missing are written. */
-async function runQuietly(suite: Suite, tests: Suite['tests'], { secrets, signal }: Session): Promise<TestResult[]> {
+async function runQuietly(
+  suite: Suite,
+  tests: Suite['tests'],
+  { secrets, signal }: Session,
+  update?: string[],
+): Promise<TestResult[]> {
   if (tests.length === 0) return [];
-  const options = { secrets, signal, ci: false, emit() {}, updateCommand: () => '' };
+  const options = { secrets, signal, update, ci: false, emit() {}, updateCommand: () => '' };
   return (await run({ suites: [{ suite, tests }] }, options)).suites.flatMap((each) => each.tests);
 }
 
@@ -121,10 +126,13 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     // The tests build on each other, whatever the config says.
     if (written.isIsolated) head.isolation = 'suite';
     // CI writes no snapshots, so a new suite passes there only if it comes with them.
+    const tests = written.tests.filter(({ snapshot }) => snapshot);
+    // They are written as an update, so that a deleted suite's snapshots are not taken for their predecessors.
     await runQuietly(
       written,
-      written.tests.filter(({ snapshot }) => snapshot),
+      tests,
       session,
+      tests.map(({ name }) => name),
     );
   }
   const generated = await generateTests({
