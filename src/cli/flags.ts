@@ -151,7 +151,7 @@ const OUTPUT = `reporter verbose timing quiet ${AEGIS}`;
 /** The flags of a run by purpose, in the order of --help. */
 export const FLAG_GROUPS: [title: string, flags: FlagName[]][] = [
   ['Choosing tests', names('filter tag failed shard list syntaxOnly dialect')],
-  ['Running', names('watch bail strict ci jobs')],
+  ['Running', names('watch bail strict ci jobs timeout')],
   ['Snapshots, workspaces and recordings', names('updateSnapshots accept review keepWorkspace recordUpstreams')],
   ['The server', names('config url header login protocolVersion debug')],
   ['Budgets', names('against budgetScale saveBaseline baseline baselineMargin')],
@@ -236,6 +236,7 @@ export type CommandName = keyof typeof COMMANDS;
 
 /** Where a flag means something else than its own help says. */
 export const SPECIAL_HELP: Partial<Record<CommandName, Partial<Record<FlagName, string>>>> = {
+  run: { timeout: 'Replace the timeout of every test, step and start-up' },
   qa: {
     timeout: 'How long the agent may take for each file',
     output: "Keep the agent's calls as suites in this folder",

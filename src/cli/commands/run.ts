@@ -19,7 +19,7 @@ import type { PendingSnapshot } from '../../snapshot/pending.js';
 import { isFolder } from '../../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
 import { hasSpecName } from '../../suite/markdown/names.js';
-import type { Suite } from '../../suite/model.js';
+import { DEFAULT_TIMEOUT, type Suite, stepsOf } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument, quoted } from '../../text/shell.js';
 import { nearest } from '../../text/suggest.js';
@@ -32,7 +32,7 @@ import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { startReporting } from '../reporting.js';
 import { commandOf, serverFlagWords } from '../run-command.js';
-import { loadOptionsOf } from '../server-flags.js';
+import { loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 
 /** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
@@ -112,6 +112,16 @@ export function filesOf({ args, flags }: Invocation): string[] {
   return suiteFiles(args, flags.config);
 }
 
+/** Applies the --timeout of a run. That of qa is the agent's. */
+function overrideTimeouts(suites: Suite[], invocation: Invocation): void {
+  if (invocation.command === 'qa' || invocation.flags.timeout === undefined) return;
+  const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
+  for (const suite of suites) {
+    suite.server = { ...suite.server, startupTimeout: timeout };
+    for (const test of [...stepsOf(suite), ...suite.tests]) test.timeout = timeout;
+  }
+}
+
 export interface RunResult {
   code: number;
   suites: Suite[];
@@ -166,6 +176,7 @@ export async function runFiles(
     addInputs([...inputs, ...(server.process ? scriptsOf(server.process) : [])]);
   const suites = await load(files, { ...loadOptionsOf(invocation, session), onSuite });
   reporting.refuseOverwriting();
+  overrideTimeouts(suites, invocation);
   const selection = select(suites, criteria);
   if (flags.list || flags.syntaxOnly) return { code: printSelection(selection, invocation, session), suites };
 
