@@ -1,6 +1,7 @@
 import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
+import { announceDebugger, timeoutFor } from './debugger.js';
 import type { Deviation } from './deviations.js';
 import { FREE_PORT_FORM, takesFreePort } from './free-port.js';
 import { showUrl } from './http/faults.js';
@@ -51,7 +52,7 @@ class Connector {
     this.#openers = openers;
     this.#spec = spec;
     this.#options = options;
-    this.#timeLimit = startTimeLimit(spec.startupTimeout);
+    this.#timeLimit = startTimeLimit(timeoutFor(spec, spec.startupTimeout));
     this.#rpc = new Rpc(options);
     options.signal?.addEventListener('abort', this.#interrupt);
   }
@@ -110,6 +111,7 @@ class Connector {
     const server = this.#server;
     if (http) reachDirectly(http.url);
     if (onStderr) server.stderr.listeners.add(onStderr);
+    announceDebugger(this.#spec, server.stderr, secrets);
     if (debug) server.stderr.debugLines((line) => debug(`! ${secrets.maskShown(line)}`));
     if (!http) this.#rpc.transport = this.#overStdio(server);
     // An HTTP server is free to log on stdout.

@@ -1,6 +1,7 @@
 import { giveUpAt, happensWithin, pause } from '../deadline.js';
 import { preview } from '../json/preview.js';
 import { child, descend, isObject, isString, type JsonObject, objectOr } from '../json/value.js';
+import { timeoutFor } from './debugger.js';
 import {
   type ConnectOptions,
   type Exchange,
@@ -112,7 +113,7 @@ export class Connection {
     this.#hasAskedForLogs ||= request.method === 'logging/setLevel';
     const sent = options.wantsNotifications
       ? this.#requestWithNotifications(request, options)
-      : this.#send(request, startTimeLimit(options.timeout));
+      : this.#send(request, this.#timeLimit(options.timeout));
     return request.method === 'tools/call' ? sent.then((exchange) => refuseUnaskedTask(request, exchange)) : sent;
   }
 
@@ -123,7 +124,7 @@ export class Connection {
   }
 
   list(kind: ListKind, options: RequestOptions): Promise<Listing> {
-    const timeLimit = startTimeLimit(options.timeout);
+    const timeLimit = this.#timeLimit(options.timeout);
     return readPages(kind, this.opening.protocolVersion, (request) => this.#send(request, timeLimit));
   }
 
@@ -138,10 +139,10 @@ export class Connection {
       return { reply: { result: {} }, message: {}, durationMs: 0 };
     }
     if (message.id === undefined || !this.#rpc.isSpent(message.id))
-      return this.#rpc.call(message, startTimeLimit(timeout), headers);
+      return this.#rpc.call(message, this.#timeLimit(timeout), headers);
     const exchange = await this.#rpc.call(
       { ...message, id: `again-${this.#rpc.nextId()}` },
-      startTimeLimit(timeout),
+      this.#timeLimit(timeout),
       headers,
     );
     return exchange.fault ? exchange : { ...exchange, message: { ...exchange.message, id: message.id ?? null } };
@@ -222,7 +223,7 @@ export class Connection {
       this.#onAcknowledged = (result) =>
         resolve({ reply: { result }, message: { result }, durationMs: performance.now() - started });
     });
-    const timeLimit = startTimeLimit(timeout);
+    const timeLimit = this.#timeLimit(timeout);
     const answered = Promise.race([acknowledged, this.#send(request, startTimeLimit(Infinity))]);
     return giveUpAt(timeLimit.deadline, answered).catch(() => ({
       fault: timedOut('the acknowledgement', timeLimit),
@@ -237,8 +238,12 @@ export class Connection {
     return hasGone && this.#rpc.ended ? { fault: this.#rpc.ended, durationMs: exchange.durationMs } : exchange;
   };
 
+  #timeLimit(timeout: number): TimeLimit {
+    return startTimeLimit(timeoutFor(this.spec, timeout));
+  }
+
   #callContext(timeout: number, tool?: JsonObject): CallContext {
-    const timeLimit = startTimeLimit(timeout);
+    const timeLimit = this.#timeLimit(timeout);
     return {
       timeLimit,
       signal: this.#parts.options.signal,
@@ -250,9 +255,9 @@ export class Connection {
   async #requestWithNotifications(request: Request, { timeout }: RequestOptions): Promise<Exchange> {
     if (!this.#hasAskedForLogs && 'logging' in this.opening.capabilities) {
       this.#hasAskedForLogs = true;
-      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, startTimeLimit(timeout));
+      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, this.#timeLimit(timeout));
     }
-    return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), startTimeLimit(timeout));
+    return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), this.#timeLimit(timeout));
   }
 
   async #callAsTask(params: JsonObject, options: RequestOptions): Promise<Exchange> {

@@ -33,7 +33,7 @@ export const startTimeLimit = (timeout: number): TimeLimit => ({ timeout, deadli
 
 export const timedOut = (what: string, { timeout }: TimeLimit): Fault => ({
   message: `Timed out after ${formatDuration(timeout)} waiting for ${what}.`,
-  mend: 'If the server needs longer, raise "timeout".',
+  mend: 'If the server needs longer, raise "timeout", or give a longer --timeout.',
   unanswered: what,
 });
 

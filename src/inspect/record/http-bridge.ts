@@ -1,4 +1,5 @@
 // Carries a stdio client's messages to a server over HTTP, and the server's back.
+import { timeoutFor } from '../../connection/debugger.js';
 import { HttpTransport } from '../../connection/http/transport.js';
 import type { ConnectOptions, Fault, HttpSpec, ServerSpec } from '../../connection/model.js';
 import { RESERVED } from '../../connection/revisions.js';
@@ -35,7 +36,7 @@ export class HttpBridge implements Inbox {
     private readonly options: ConnectOptions,
     private readonly client: BridgeClient,
   ) {
-    this.#startsBy = spec.process ? performance.now() + spec.startupTimeout : 0;
+    this.#startsBy = spec.process ? performance.now() + timeoutFor(spec, spec.startupTimeout) : 0;
     this.#transport = this.#open(spec.http.transport ?? 'streamable-http');
   }
 

@@ -1,5 +1,7 @@
 // Stands between a client and a server until either ends, and shows a CallTracker what passes.
+
 import type { Readable, Writable } from 'node:stream';
+import { timeoutFor } from '../../connection/debugger.js';
 import { FREE_PORT_FORM, takesFreePort } from '../../connection/free-port.js';
 import { showUrl } from '../../connection/http/faults.js';
 import {
@@ -92,7 +94,7 @@ class Relay {
   async #launchAndAwait(spec: ServerSpec): Promise<{ pid?: number; close(): Promise<void> }> {
     await this.#launch(spec);
     const server = this.#server as ServerProcess;
-    const deadline = performance.now() + spec.startupTimeout;
+    const deadline = performance.now() + timeoutFor(spec, spec.startupTimeout);
     while (performance.now() < deadline && !this.options.signal.aborted && !(await isTaken(spec.http?.url ?? ''))) {
       if (server.child.exitCode === 0) await pause(POLL_MS);
       else if ((await happensWithin(POLL_MS, server.ended)) && server.child.exitCode !== 0) {
