@@ -11,7 +11,7 @@ const NONE: readonly number[] = [];
 function literalsOf(node: Node, path: Segment[]): Literal[] {
   if (node.kind === 'literal') return [[path, node.source]];
   if (node.kind === 'list') return node.items.flatMap((item, index) => literalsOf(item, [...path, index]));
-  if (node.parsesJson) return [];
+  if (node.parsesJson || node.asRule) return [];
   if (node.fields)
     return node.fields.flatMap((field) => (field.selector ? [] : literalsOf(field.node, [...path, field.key])));
   const { equals, $equals = equals, ...others } = isObject(node.source) ? node.source : {};

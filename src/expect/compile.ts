@@ -5,6 +5,7 @@ import { child, isObject, isString, type Json, type JsonObject, type Segment } f
 import type { Matchers } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import { series } from '../text/words.js';
+import { mayBeGuess } from './guessed-text.js';
 import { findUnusedIgnoreCase } from './ignore-case.js';
 import { BadArgument, type Keyword, type Rule } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
@@ -40,6 +41,8 @@ const NO_CHECKS: readonly Check[] = [];
 
 const hasDollar = ({ key, name }: KeywordUse) => key !== name;
 
+const isFieldOnObjects = ({ keyword }: KeywordUse) => keyword.isFieldOnObjects;
+
 const hasWhatItModifies = ({ keyword }: KeywordUse, uses: KeywordUse[]) =>
   !keyword.modifies || uses.some(({ name }) => keyword.modifies?.includes(name));
 
@@ -58,12 +61,18 @@ class Compiler {
 
   compile(source: Json, isExact: boolean): Node {
     if (isObject(source)) return this.#compileObject(source, isExact, true);
-    if (!Array.isArray(source)) return { kind: 'literal', source: this.#fill(source) };
+    if (!Array.isArray(source)) return this.#compileLiteral(source, this.#fill(source));
     return {
       kind: 'list',
       source: this.#fill(source),
       items: source.map((item, index) => this.#compileAt(index, item, isExact)),
     };
+  }
+
+  #compileLiteral(written: Json, source: Json): Node {
+    return mayBeGuess(written) && !this.#language.isForeign
+      ? { kind: 'literal', source, mayBeGuess: true }
+      : { kind: 'literal', source };
   }
 
   #compileAt(key: Segment, source: Json, isExact: boolean): Node {
@@ -90,7 +99,7 @@ class Compiler {
     const argument = fillArgument(name, written, this.#language.variables);
     const isPending = (isString(written) || name === 'schema' || name === 'compare') && this.#isPending(written);
     if (isPending || keyword.fits(argument)) return { key, name, keyword, written, argument, isPending };
-    if (key !== name)
+    if (key !== name && !keyword.isFieldOnObjects)
       this.#complain([...this.#path, key], `"${key}" takes ${keyword.takes}, not ${preview(argument)}.`);
     return undefined;
   }
@@ -107,8 +116,10 @@ class Compiler {
       keys.length > 0 &&
       candidates.length === keys.length &&
       candidates.every((use) => hasWhatItModifies(use, candidates));
-    if (isRule) return this.#compileRule(source, candidates, isExact);
-    const uses = candidates.filter(hasDollar);
+    if (isRule && !candidates.some(isFieldOnObjects)) return this.#compileRule(source, candidates, isExact);
+    // The rule is compiled only when it is used, which is too late to ask for a watchdog.
+    if (isRule && keys.length > 1) this.mayNotEnd = true;
+    const uses = candidates.filter((use) => hasDollar(use) && !isFieldOnObjects(use));
     const named = uses.length === 0 ? keys : keys.filter((key) => !uses.some((use) => use.key === key));
     return {
       kind: 'group',
@@ -119,6 +130,7 @@ class Compiler {
       isExact,
       isForeign: this.#language.isForeign,
       explain: explainField,
+      asRule: isRule ? Compiler.#ruleOf(source, candidates, this.#language, isExact) : undefined,
     };
   }
 
@@ -142,6 +154,15 @@ class Compiler {
     return () => {
       shape ??= new Compiler(language, refuse).#compileObject(source, isExact, false);
       return shape;
+    };
+  }
+
+  /** Compiled on first use, because a mistake in the rule is none in the shape that may have been meant. */
+  static #ruleOf(source: JsonObject, uses: KeywordUse[], language: Language, isExact: boolean): () => Group {
+    let rule: Group | undefined;
+    return () => {
+      rule ??= new Compiler(language, refuse).#compileRule(source, uses, isExact);
+      return rule;
     };
   }
 
@@ -190,7 +211,7 @@ class Compiler {
       compile: (index, options) => {
         // What a placeholder put in is data, however much it looks like a rule.
         if (isString(written))
-          return { kind: 'literal', source: index === undefined ? argument : (child(argument, index) as Json) };
+          return this.#compileLiteral(written, index === undefined ? argument : (child(argument, index) as Json));
         const exact = options?.isExact ?? isExact;
         return index === undefined
           ? this.compile(written, exact)

@@ -16,11 +16,13 @@ import {
 import { nearest } from '../text/suggest.js';
 import { plural, series, someOf, withArticle } from '../text/words.js';
 import { type DeadEnd, deadEndIn } from './absence.js';
+import { explainGuessedText, type Place } from './guessed-text.js';
+import { isGuess } from './guesses.js';
 import { clashOf } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
 import { mistypedParent } from './mistyped-parent.js';
 import { isBookkeeping, matchReply } from './reply.js';
-import type { Check, Field, Group, Mismatch, Node, Subject, ValueCheck } from './tree.js';
+import type { Check, Field, Group, Literal, Mismatch, Node, Subject, ValueCheck } from './tree.js';
 import { Views } from './views.js';
 
 /** Enough to explain, and a bound on memory when a million items differ. */
@@ -32,11 +34,24 @@ const namesIn = (holders: (Json | undefined)[]) =>
 const hasBetterAdvice = (group: Group, { key }: Field, holders: (Json | undefined)[]) =>
   (nearest(key, namesIn(holders).slice(0, 200)) ?? group.explain?.(objectOr(group.source), key)) !== undefined;
 
-function adviceForMissing(group: Group, { key, selector }: Field, holders: (Json | undefined)[]): string | undefined {
+/** Advice for a guess among the fields of the shape, or for one that asks for the field to be absent. */
+function adviceForGuessAt(group: Group, { key, node }: Field): string | undefined {
+  if (group.isForeign) return undefined;
+  if (isGuess(key, child(group.source, key) ?? null)) return group.explain?.(objectOr(group.source), key);
+  const absence = Object.keys(objectOr(node.source)).find((name) => /toBe(Und|D)efined/.test(name));
+  return absence && group.explain?.(objectOr(node.source), absence);
+}
+
+function adviceForMissing(group: Group, field: Field, holders: (Json | undefined)[]): string | undefined {
+  const { key, selector } = field;
   const names = namesIn(holders);
   const near = nearest(key, names.slice(0, 200));
-  if (near) return `Did you mean ${JSON.stringify(near)}?`;
   const there = names.length > 0 ? `The fields there are ${someOf(names)}.` : undefined;
+  const otherField = near && `Did you mean ${JSON.stringify(near)}?`;
+  // A word such as "size" may have been meant as a field after all.
+  const guess = adviceForGuessAt(group, field);
+  if (guess) return [guess, otherField ?? there].filter(Boolean).join('\n');
+  if (otherField) return otherField;
   if (!selector || group.isForeign) return group.explain?.(objectOr(group.source), key) ?? there;
   return `The path matches nothing. If that is what should happen, write {"present": false}. ${there ?? ''}`.trim();
 }
@@ -48,6 +63,12 @@ function adviceForShape(keys: string[], value: Json | undefined): string {
   if (keys.includes('items') && Array.isArray(child(value, 'items')))
     return `${reading} To check each item of that list, write {"items": {"$items": …}}.`;
   return `${reading} For the rule, write ${keywords}.`;
+}
+
+/** A group such as `{"range": [1, 10]}` is a shape for an object, and a rule for anything else. */
+function readingOf(group: Group, subject: Json | undefined): Group {
+  if (!group.asRule) return group;
+  return isObject(group.parsesJson && isString(subject) ? tryParseJson(subject) : subject) ? group : group.asRule();
 }
 
 /** One walk of an expectation over a value. */
@@ -71,9 +92,9 @@ export class Matching {
 
   match(node: Node, subject: Subject): void {
     if (subject instanceof Views) matchReply(node, subject, this);
-    else if (node.kind === 'group') this.#matchGroup(node, subject);
+    else if (node.kind === 'group') this.#matchGroup(readingOf(node, subject), subject);
     else if (subject === undefined) this.missing(node.source);
-    else if (node.kind === 'literal') this.equalWhole(node.source, subject);
+    else if (node.kind === 'literal') this.#matchLiteral(node, subject);
     else if (!Array.isArray(subject)) this.wrongKind(['array'], node.source, subject);
     else this.#matchItems(node.source, subject, (index) => this.match(node.items[index] as Node, subject[index]));
   }
@@ -157,6 +178,12 @@ export class Matching {
     }
   }
 
+  /** Runs a comparison with a string. If that fails, and the string was meant as a check, the mismatch says so. */
+  withGuessedText(text: string, place: Place, received: Json, compare: () => void): void {
+    for (const mismatch of this.trial(compare))
+      this.report({ ...mismatch, ...explainGuessedText(text, place, received, this.deadline) });
+  }
+
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
     const before = this.mismatches.length;
     for (const check of checks) {
@@ -210,6 +237,11 @@ export class Matching {
     const mismatch = this.mismatches[before];
     if (!mismatch) return;
     mismatch.mend ??= adviceForShape(keys, this.shown(subject));
+  }
+
+  #matchLiteral({ source, mayBeGuess }: Literal, value: Json): void {
+    if (mayBeGuess) this.withGuessedText(String(source), 'literal', value, () => this.equalWhole(source, value));
+    else this.equalWhole(source, value);
   }
 
   #equalFields(expected: JsonObject, received: JsonObject): void {

@@ -1,5 +1,6 @@
 // Matches the top of `expect` against a reply. Servers seldom put their data at the top of a result, so a field is
 // also looked for in the payload.
+import { isNumeric } from '../json/number.js';
 import { lookUp } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { child, isString, type Json, type JsonObject } from '../json/value.js';
@@ -94,6 +95,8 @@ function matchChecks(group: Group, views: Views, matching: Matching): void {
 export function matchReply(node: Node, views: Views, matching: Matching): void {
   if (node.kind !== 'group') {
     matchView(isString(node.source) ? '$text' : wholeView(views), node, views, matching);
+  } else if (node.asRule && isNumeric(views.payload)) {
+    matchView('$json', node, views, matching);
   } else if (node.asShape?.keys.every((key) => views.find((root) => child(root, key)))) {
     matching.matchAsShape(node.asShape, views);
   } else {

@@ -7,7 +7,14 @@ import type { Views } from './views.js';
 /** What a node is matched against: a value, a missing field, or a whole reply at the top of `expect`. */
 export type Subject = Json | undefined | Views;
 
-export type Node = { kind: 'literal'; source: Json } | { kind: 'list'; source: Json; items: Node[] } | Group;
+export interface Literal {
+  kind: 'literal';
+  source: Json;
+  /** The user wrote a string that may have been meant as a check, such as "/^a/". */
+  mayBeGuess?: boolean;
+}
+
+export type Node = Literal | { kind: 'list'; source: Json; items: Node[] } | Group;
 
 /** An object in an expectation: a rule (keywords, compiled to `checks`), a shape (`fields`), or both at once. */
 export interface Group {
@@ -24,6 +31,8 @@ export interface Group {
   parsesJson?: boolean;
   /** A rule is read as this shape when the value has all of these fields. */
   asShape?: { keys: string[]; compile(): Node };
+  /** A shape such as `{"range": [1, 10]}` is read as this rule when the value is no object. */
+  asRule?(): Group;
   /** It comes from another tool's file, whose author cannot write our keywords and paths. */
   isForeign?: boolean;
   /** Says why a field of the shape is not the keyword that it resembles. */

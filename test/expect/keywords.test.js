@@ -58,6 +58,26 @@ const ROWS = [
   [{ minLength: 1, maxLength: 2 }, ['a', [1, 2]], ['', 'abc']],
   [{ min: LONG }, [LONG, 1e17], [LONG - 1n]],
   [{ greaterThan: 0, lessThan: 1 }, [0.5], [0, 1]],
+  [{ range: [1, 10] }, [1, 5.5, 10, { range: [1, 10], id: 3 }], [0, 11, '5', null, [1, 10], { range: 5 }, {}, ABSENT]],
+  [{ range: { min: 1, max: 10 } }, [1, 10, { range: 5 }, { range: { min: 1, max: 10 } }], [0, 11, { range: 11 }]],
+  [{ range: { max: LONG } }, [LONG, -1], [LONG + 1n]],
+  [{ $range: [1, 2] }, [1, { $range: [1, 2] }], [3, { range: [1, 2] }]],
+  [{ $range: 'A1:B2' }, [{ $range: 'A1:B2' }], [1]],
+  [{ range: [10, 1] }, [{ range: [10, 1] }], [1, 5, 10]],
+  [{ range: [1, 10], type: 'integer' }, [5, { range: [1, 10], type: 'integer' }], [5.5, 11, { range: [1, 10] }]],
+  [{ range: [1, 2], id: 3 }, [{ range: [1, 2], id: 3 }], [1, { range: [1, 3], id: 3 }]],
+  [{ range: [1, 2], pattern: '(' }, [{ range: [1, 2], pattern: '(' }], [{ range: [1, 2], pattern: ')' }]],
+  [{ range: [1, 2], $validator: 'json' }, ['2', '{"range":[1,2]}'], ['3', '{"range":2}', 'two']],
+  [{ not: { range: [1, 10] } }, [0, { range: [1, 9] }], [5, '0', { range: [1, 10] }, {}, ABSENT]],
+  [{ not: { range: [10, 1] } }, [{ range: [1, 10] }], [5, 50]],
+  [
+    { unordered: [{ range: [1, 2] }, { range: [5, 6] }] },
+    [
+      [5, 2],
+      [{ range: [5, 6] }, 1],
+    ],
+    [[1, 2]],
+  ],
   [{ multipleOf: 0.1 }, [0.3, 4], [0.35]],
   [{ closeTo: 1.1, tolerance: 0.1 }, [1, 1.2], [1.21]],
   [{ closeTo: 0.3 }, [0.1 + 0.2], [0.301]],
@@ -133,6 +153,11 @@ test('exact refuses other fields at any depth, but gives "not" nothing to invert
   expect(match({ a: { b: 1 } }, { a: { b: 1 } }, { exact: true }).matches).toBe(true);
   expect(match({ a: { b: 1, c: 2 } }, { a: { b: 1 } }, { exact: true }).message).toBe('a.c: unexpected field');
   expect(match({ b: 1, c: 2 }, { not: { b: 1 } }, { exact: true }).matches).toBe(false);
+});
+
+test('exact still refuses a field beside one named range', () => {
+  const meets = (value) => match({ value }, { value: { range: [1, 2] } }, { exact: true }).matches;
+  expect([1, { range: [1, 2] }, { range: [1, 2], id: 3 }].map(meets)).toEqual([true, true, false]);
 });
 
 test('a failed oneOf reports its closest branch', () => {

@@ -116,8 +116,11 @@ export const arrayKeywords: Keywords = {
         isForText: isString(part),
         test(value, matching, source) {
           if (isString(value)) {
-            if (!fold(value).includes(fold(part as string)))
-              matching.differs(`text that contains ${preview(part)}`, source, value);
+            if (fold(value).includes(fold(part as string))) return;
+            const fail = () => matching.differs(`text that contains ${preview(part)}`, source, value);
+            if (node.kind === 'literal' && node.mayBeGuess)
+              matching.withGuessedText(String(part), 'contains', value, fail);
+            else fail();
           } else if (
             !isString(part) ||
             !(value as Json[]).some((item) => isString(item) && fold(item) === fold(part))

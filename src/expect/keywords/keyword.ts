@@ -28,6 +28,8 @@ export interface Keyword<Argument extends Json = Json> {
   modifies?: string[];
   /** `build` may throw a BadArgument, so the keyword is compiled when its suite is loaded. */
   mayRefuse?: true;
+  /** Suites had fields of this name before it was a keyword, so on an object it is still a field, even with "$". */
+  isFieldOnObjects?: true;
   build?(argument: Argument, rule: Rule): BuiltCheck;
 }
 

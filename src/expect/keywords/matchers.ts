@@ -4,13 +4,17 @@ import { arrayOr, descend, isObject, isString, type JsonObject, objectOr } from 
 import { type WrongOption, wrongOptions } from '../../matchers/options.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
+import { adviceForMatcher } from '../guesses.js';
 import { aList, aString, BadArgument, type BuiltCheck, type Keywords, type Rule } from './keyword.js';
 
 function unknownMatcher(name: string, rule: Rule): BuiltCheck {
   const known = [...rule.matchers.keys()];
   const near = didYouMean(name, known);
   const message = `Unknown matcher ${JSON.stringify(name)}.`;
-  const advice = near ?? `Add it to "matchers". These are known: ${someOf(known, 20)}.`;
+  const args = arrayOr(rule.sibling('args') ?? Object.values(objectOr(rule.sibling('options'))));
+  const ours = adviceForMatcher(name, args);
+  const other = near ?? `${ours ? 'Or add' : 'Add'} it to "matchers". These are known: ${someOf(known, 20)}.`;
+  const advice = ours ? `${ours}\n${other}` : other;
   // This may be the shape of fields named "matcher" and "args". Only the reply can tell.
   const mayBeShape = (rule.sibling('args') || rule.isPending('args')) && !near && !/(^|\.)to[A-Z]/.test(name);
   if (mayBeShape) return { test: (_value, matching) => matching.cannotCheck(message, advice) };

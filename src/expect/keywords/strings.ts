@@ -97,10 +97,17 @@ export const stringKeywords: Keywords = {
       const flags = String(rule.sibling('flags') ?? '');
       const pattern = toPattern(source, rule.sibling('ignoreCase') && !flags.includes('i') ? `${flags}i` : flags);
       if (pattern.isRisky) rule.needsWatchdog();
-      return textCheck(
+      const check = textCheck(
         (text, matching) => testPattern(pattern, text, matching),
         () => `text that matches ${pattern}`,
       );
+      const written = source[0] === '/' ? rule.compile() : undefined;
+      if (written?.kind !== 'literal' || !written.mayBeGuess) return check;
+      return {
+        ...check,
+        test: (text: Json, matching: Matching, shown: Json) =>
+          matching.withGuessedText(source, 'pattern', text, () => check.test(text, matching, shown)),
+      };
     },
   },
   flags: { ...aString, modifies: ['pattern'] },

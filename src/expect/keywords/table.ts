@@ -1,7 +1,8 @@
 import { preview } from '../../json/preview.js';
-import type { JsonObject } from '../../json/value.js';
+import { isString, type JsonObject } from '../../json/value.js';
 import { nearest } from '../../text/suggest.js';
 import { series } from '../../text/words.js';
+import { adviceForGuess, adviceForMatcher } from '../guesses.js';
 import { arrayKeywords } from './arrays.js';
 import { compareKeywords } from './compare.js';
 import { dateKeywords } from './dates.js';
@@ -25,6 +26,10 @@ export const KEYWORDS = new Map(
   }),
 ) as ReadonlyMap<string, Keyword>;
 
+/** Whether a key of this name can be a keyword when the value is an object. */
+export const isKeywordOnObjects = (name: string): boolean =>
+  KEYWORDS.has(name) && !KEYWORDS.get(name)?.isFieldOnObjects;
+
 /** Words of JSON Schema and of other tools, which are too unlike ours to be recognised as typos. */
 const SYNONYMS = new Map(
   Object.entries({
@@ -44,11 +49,19 @@ const SYNONYMS = new Map(
   }),
 );
 
+/** For a shape such as `{"matcher": "toBe", "value": 1}`. */
+function adviceForNamedGuess({ matcher, ...others }: JsonObject): string | undefined {
+  return isString(matcher) && matcher.startsWith('to') ? adviceForMatcher(matcher, Object.values(others)) : undefined;
+}
+
 /** Why a key of a shape was read as a field, when it looks like a keyword. */
 export function explainField(shape: JsonObject, key: string): string | undefined {
   const name = key.replace(/^\$/, '');
   const keyword = KEYWORDS.get(name);
   const read = `${JSON.stringify(key)} was read as a field`;
+  const guess =
+    adviceForGuess(shape, key, (other) => KEYWORDS.has(other.replace(/^\$/, ''))) ?? adviceForNamedGuess(shape);
+  if (guess) return `${read}. ${guess}`;
   if (!keyword) {
     const near =
       SYNONYMS.get(name) ??
@@ -66,9 +79,10 @@ export function explainField(shape: JsonObject, key: string): string | undefined
   const culprit = Object.keys(shape).find(
     (other) => !KEYWORDS.get(other)?.fits(shape[other] ?? null) && !other.startsWith('$'),
   );
-  if (culprit === undefined) return undefined;
-  return (
-    explainField(shape, culprit) ??
-    `${read}, because ${JSON.stringify(culprit)} beside it is one. Write "$${name}" for the keyword.`
-  );
+  if (culprit === undefined)
+    return keyword.isFieldOnObjects && `${read}, because it is a keyword only when the value is a number.`;
+  const advice = keyword.isFieldOnObjects
+    ? 'Put it on the field that holds the number.'
+    : `Write "$${name}" for the keyword.`;
+  return explainField(shape, culprit) ?? `${read}, because ${JSON.stringify(culprit)} beside it is one. ${advice}`;
 }

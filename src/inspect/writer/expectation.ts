@@ -1,6 +1,6 @@
 // An expectation from replies to one call: literal where they agree, a rule where they may change.
 import { MARK } from '../../connection/child-process.js';
-import { KEYWORDS } from '../../expect/keywords/table.js';
+import { isKeywordOnObjects } from '../../expect/keywords/table.js';
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import { stringifyJson } from '../../json/stringify.js';
@@ -129,7 +129,7 @@ export class Expectations {
       (key) => Object.hasOwn(b, key) && process.env[key] !== a[key] && this.#isSteadyKey(key),
     );
     if (keys.length === 0) return { $type: 'object' };
-    const looksLikeRule = keys.every((key) => KEYWORDS.has(key));
+    const looksLikeRule = keys.every(isKeywordOnObjects);
     const asField = (key: string) =>
       looksLikeRule || key.startsWith('$') || ALWAYS_KEYWORDS.includes(key) ? pathTo(key) : key;
     return Object.fromEntries(

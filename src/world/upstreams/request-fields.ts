@@ -1,5 +1,5 @@
 // Finds what no request could ever match, at any depth of an expectation on requests.
-import { KEYWORDS } from '../../expect/keywords/table.js';
+import { isKeywordOnObjects } from '../../expect/keywords/table.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
 import { isJsonPath } from '../../json/path.js';
 import { stringifyJson } from '../../json/stringify.js';
@@ -125,7 +125,7 @@ function* inObject(rule: JsonObject, place: Place): Generator<Mistake> {
     Boolean(rule.ignoreCase ?? rule.$ignoreCase) || String(rule.flags ?? rule.$flags ?? '').includes('i');
   for (const [key, value] of Object.entries(rule)) {
     const keyword = key.replace(/^\$/, '');
-    if (KEYWORDS.has(keyword)) {
+    if (isKeywordOnObjects(keyword)) {
       yield* inKeyword(keyword, value, deeper(place, key, { isPlain: false, ignoresCase }));
       continue;
     }
