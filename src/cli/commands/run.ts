@@ -49,11 +49,6 @@ function criteriaOf({ flags }: Invocation, named?: TestNamesBySuite): Criteria {
   const { filter, tag, shard, updateSnapshots, ci } = flags;
   if (flags.baselineMargin !== undefined && !flags.baseline && flags.against === undefined)
     throw usageError('--baseline-margin does nothing without --baseline or --against.');
-  if (flags.accept && (updateSnapshots || flags.watch))
-    throw usageError(
-      `--accept cannot be used with ${updateSnapshots ? '-u, which takes every change' : '--watch, which would take later changes unseen'}.`,
-      'Leave one of them out.',
-    );
   const update = updateSnapshots?.includes(true) || (updateSnapshots as string[] | undefined);
   return {
     filter,
