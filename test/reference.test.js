@@ -55,7 +55,8 @@ let report;
 
 beforeAll(async () => {
   const tests = examples.map(({ name, call, fields }) => ({ name, ...call, ...fields }));
-  report = await project({ 'suite.json': suite(tests) }).report();
+  const matchers = [inRepo('node_modules/jest-extended/dist/index.js')];
+  report = await project({ 'suite.json': suite(tests, { matchers }) }).report();
 });
 
 for (const { name, shown } of examples) {
