@@ -127,3 +127,9 @@ test("init writes its snapshots whatever a deleted suite's hold", async () => {
   expect(stored(files)).toEqual(expect.arrayContaining(written));
   await files.run(0, ['--ci']);
 });
+
+test('-u -f in another suite keeps the files that a renamed suite needs', async () => {
+  const files = await renamedSuite(issues('issue'), issues('issue', 2));
+  await files.write({ 'a.mcp.json': suite([issue('other', 9)]) }).run(0, ['-u', '-f', 'other']);
+  expect((await files.report(['new.mcp.json'])).statuses).toEqual(['passed', 'failed', 'passed']);
+});
