@@ -92,6 +92,23 @@ const nameClash = (name: string, entry: Entry, earlier: Entry) =>
     'Give one of them a prefix, as in {"acme": "@acme/matchers"}.',
   );
 
+const isFunction = ({ run }: RegisteredMatcher) => typeof run === 'function';
+
+/** Libraries often export schemas for their own use, so a clash with one counts only if a test uses the name. */
+function settleClash(
+  known: RegisteredMatcher,
+  added: RegisteredMatcher,
+  clash: Problem,
+  problems: Problem[],
+): RegisteredMatcher {
+  const functions = [known, added].filter((each) => isFunction(each) && !each.isAmbiguous);
+  if (functions.length > 1) problems.push(clash);
+  const refuse = () => {
+    throw new Error(`${clash.message} ${clash.mend}`);
+  };
+  return functions[0] ?? { run: refuse, options: {}, isAmbiguous: true };
+}
+
 /** Within one layer, two different matchers may not share a name. Says whether every module loaded. */
 async function addLayer(
   matchers: Map<string, RegisteredMatcher>,
@@ -105,10 +122,10 @@ async function addLayer(
     const loaded = await loadOrReport(entry, problems, files);
     if (!loaded) isComplete = false;
     for (const [name, matcher] of loaded ?? []) {
-      const earlier = origins.get(name);
-      if (earlier && matchers.get(name)?.run !== matcher.run) problems.push(nameClash(name, entry, earlier));
+      const [earlier, known] = [origins.get(name), matchers.get(name)];
+      const clash = earlier && known?.run !== matcher.run ? nameClash(name, entry, earlier) : undefined;
       origins.set(name, entry);
-      matchers.set(name, matcher);
+      matchers.set(name, clash && known ? settleClash(known, matcher, clash, problems) : matcher);
     }
   }
   return isComplete;

@@ -68,6 +68,8 @@ export interface RegisteredMatcher {
   /** The module that exports it. */
   file?: string;
   isBuiltIn?: boolean;
+  /** It stands for two schemas of one name, and only throws. */
+  isAmbiguous?: true;
   /** No `setup` can add options, so one that is missing when the suite loads stays missing. */
   hasNoSetup?: boolean;
 }
