@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { COMMANDS } from '../src/cli/flags.ts';
 import { helpFor } from '../src/cli/help.ts';
 import { KEYWORDS } from '../src/expect/keywords/table.ts';
-import { RULE_IDS } from '../src/inspect/validate/rules.ts';
+import { RULE_IDS } from '../src/validate/rules.ts';
 import { inRepo, project } from './support/project.js';
 import { scripted } from './support/suites.js';
 

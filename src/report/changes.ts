@@ -1,7 +1,8 @@
 // What diff shows on a terminal.
+
+import type { Change } from '../contract/diff.js';
+import type { TokenChange } from '../contract/tokens.js';
 import { groupBy } from '../group-by.js';
-import type { Change } from '../inspect/contract/diff.js';
-import type { TokenChange } from '../inspect/contract/tokens.js';
 import { preview } from '../json/preview.js';
 import { indent, printable } from '../text/printable.js';
 import { commandLine } from '../text/shell.js';

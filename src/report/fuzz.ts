@@ -1,6 +1,6 @@
 // What fuzz shows on a terminal.
-import type { Progress } from '../inspect/fuzz/fuzz.js';
-import type { Finding, FuzzReport, ToolSummary } from '../inspect/fuzz/model.js';
+import type { Progress } from '../fuzz/fuzz.js';
+import type { Finding, FuzzReport, ToolSummary } from '../fuzz/model.js';
 import { preview } from '../json/preview.js';
 import { printable } from '../text/printable.js';
 import { plural, someOf } from '../text/words.js';

@@ -1,12 +1,12 @@
 // What validate shows on a terminal.
 import { groupBy } from '../group-by.js';
-import type { ClientVerdict } from '../inspect/validate/clients.js';
-import type { Review } from '../inspect/validate/review.js';
-import type { Level } from '../inspect/validate/rule.js';
-import type { Finding } from '../inspect/validate/rules.js';
-import type { TokenCost } from '../inspect/validate/tools.js';
 import { indent, printable, printableLines } from '../text/printable.js';
 import { plural, someOf } from '../text/words.js';
+import type { ClientVerdict } from '../validate/clients.js';
+import type { Review } from '../validate/review.js';
+import type { Level } from '../validate/rule.js';
+import type { Finding } from '../validate/rules.js';
+import type { TokenCost } from '../validate/tools.js';
 import { serverName } from './inspection.js';
 import type { Palette } from './palette.js';
 

@@ -1,9 +1,9 @@
 import { existsSync, statSync } from 'node:fs';
 import { LIST_KINDS } from '../../connection/inventory.js';
+import { type Change, diffContracts } from '../../contract/diff.js';
+import { type Contract, contractText, readContract } from '../../contract/file.js';
+import { tokenChange } from '../../contract/tokens.js';
 import { writeAtomically } from '../../files/write.js';
-import { type Change, diffContracts } from '../../inspect/contract/diff.js';
-import { type Contract, contractText, readContract } from '../../inspect/contract/file.js';
-import { tokenChange } from '../../inspect/contract/tokens.js';
 import { InputError } from '../../problem.js';
 import {
   type Comparison,

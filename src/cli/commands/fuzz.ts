@@ -1,11 +1,11 @@
 import { randomInt } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import type { SuiteWriter } from '../../authoring/writer/suite-writer.js';
 import { displayPath } from '../../files/read.js';
-import { fuzz, type Progress } from '../../inspect/fuzz/fuzz.js';
-import type { Finding } from '../../inspect/fuzz/model.js';
-import { testsFor } from '../../inspect/fuzz/tests.js';
-import type { SuiteWriter } from '../../inspect/writer/suite-writer.js';
+import { fuzz, type Progress } from '../../fuzz/fuzz.js';
+import type { Finding } from '../../fuzz/model.js';
+import { testsFor } from '../../fuzz/tests.js';
 import { InputError, messageOf } from '../../problem.js';
 import { fuzzText, progressLine } from '../../report/fuzz.js';
 import { plural } from '../../text/words.js';

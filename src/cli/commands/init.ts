@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { findServer } from '../../authoring/generate/find-server.js';
 import { findUpwards } from '../../files/find-upwards.js';
 import { displayPath } from '../../files/read.js';
 import { readSource, sourceOfValue } from '../../files/source.js';
-import { findServer } from '../../inspect/generate/find-server.js';
 import { placeholdersIn } from '../../json/template.js';
 import { child, isObject, type Json, type JsonObject } from '../../json/value.js';
 import { CONFIG_NAME } from '../../suite/config.js';

@@ -4,7 +4,7 @@ import type { Connection } from '../../connection/connection.js';
 import { hidePort } from '../../connection/free-port.js';
 import { wholeInventory } from '../../connection/inventory.js';
 import { ServerFailure } from '../../connection/model.js';
-import { type Contract, toContract } from '../../inspect/contract/file.js';
+import { type Contract, toContract } from '../../contract/file.js';
 import { isString, type JsonObject, mapStrings } from '../../json/value.js';
 import { adviceToBuild, type Other } from '../../run/against/other.js';
 import { describeServer, otherServer } from '../../run/against/other-server.js';

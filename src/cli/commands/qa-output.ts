@@ -1,9 +1,9 @@
 // `qa --output`: the agent's calls as suites that name their own server and world, and so run from any folder.
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { SuiteFile } from '../../authoring/record/suite-file.js';
 import { displayPath } from '../../files/read.js';
 import { readSource, type Source } from '../../files/source.js';
-import { SuiteFile } from '../../inspect/record/suite-file.js';
 import { stringifyJson } from '../../json/stringify.js';
 import { child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
 import { messageOf } from '../../problem.js';

@@ -1,3 +1,5 @@
+import { callWorldOf } from '../../authoring/writer/pieces.js';
+import { SuiteWriter } from '../../authoring/writer/suite-writer.js';
 import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
 import { type Exchange, ServerFailure } from '../../connection/model.js';
@@ -5,8 +7,6 @@ import { LIST_METHODS } from '../../connection/pages.js';
 import { checkExchange, describeResultMismatch } from '../../connection/results/check.js';
 import type { ResultMismatch } from '../../connection/results/rules.js';
 import { Views } from '../../expect/views.js';
-import { callWorldOf } from '../../inspect/writer/pieces.js';
-import { SuiteWriter } from '../../inspect/writer/suite-writer.js';
 import { parseJson } from '../../json/parse.js';
 import { fill } from '../../json/template.js';
 import { descend, isObject, type JsonObject, objectOr } from '../../json/value.js';

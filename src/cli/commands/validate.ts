@@ -1,11 +1,11 @@
-import { CLIENTS, type Client } from '../../inspect/validate/client-rules.js';
-import { review } from '../../inspect/validate/review.js';
-import { type Finding, RULE_IDS } from '../../inspect/validate/rules.js';
-import { validateServer } from '../../inspect/validate/validate.js';
 import { byKind, kindSummary, validationText } from '../../report/validation.js';
 import { stageAlone } from '../../run/standalone.js';
 import { didYouMean } from '../../text/suggest.js';
 import { series } from '../../text/words.js';
+import { CLIENTS, type Client } from '../../validate/client-rules.js';
+import { review } from '../../validate/review.js';
+import { type Finding, RULE_IDS } from '../../validate/rules.js';
+import { validateServer } from '../../validate/validate.js';
 import { type Check, checkingCommand } from '../check-reports.js';
 import { usageError } from '../parse.js';
 import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';

@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
+import { countTools, describeCount } from '../../authoring/generate/count.js';
+import type { Generated } from '../../authoring/generate/finish.js';
+import { generateTests } from '../../authoring/generate/generate.js';
+import { loosenFailed } from '../../authoring/generate/loosen.js';
 import { ServerFailure } from '../../connection/model.js';
 import { findUpwards } from '../../files/find-upwards.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
-import { countTools, describeCount } from '../../inspect/generate/count.js';
-import type { Generated } from '../../inspect/generate/finish.js';
-import { generateTests } from '../../inspect/generate/generate.js';
-import { loosenFailed } from '../../inspect/generate/loosen.js';
 import { stringifyCompactly } from '../../json/stringify.js';
 import { deepEqual, isString, type JsonObject, objectOr } from '../../json/value.js';
 import type { TestResult } from '../../results.js';
