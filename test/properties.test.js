@@ -10,7 +10,7 @@ import { match } from '../src/index.ts';
 import { parseJson } from '../src/json/parse.ts';
 import { stringifyJson } from '../src/json/stringify.ts';
 import { deepEqual } from '../src/json/value.ts';
-import { Secrets } from '../src/secrets.ts';
+import { Secrets } from '../src/secrets/secrets.ts';
 import { writeInline } from '../src/snapshot/inline.ts';
 import { readSnapshotSettings } from '../src/snapshot/spec.ts';
 import { SnapshotStore } from '../src/snapshot/store.ts';

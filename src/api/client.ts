@@ -8,7 +8,7 @@ import { objectOr } from '../json/value.js';
 import { explanation } from '../report/wording.js';
 import type { Failure } from '../results.js';
 import { connectAlone, type StagedConnection } from '../run/standalone.js';
-import { Secrets } from '../secrets.js';
+import { Secrets } from '../secrets/secrets.js';
 import { DEFAULT_TIMEOUT, type Surroundings } from '../suite/model.js';
 import { clientResults } from './match.js';
 import { loadTarget, type Target } from './target.js';

@@ -8,7 +8,7 @@ import type { Report, RunEvent } from '../results.js';
 import { isCi } from '../run/options.js';
 import { run } from '../run/run.js';
 import { select } from '../run/select.js';
-import { Secrets } from '../secrets.js';
+import { Secrets } from '../secrets/secrets.js';
 import { DEFAULT_FILE, settingsForObject } from '../snapshot/object-suites.js';
 import { findSuites } from '../suite/discover.js';
 import { loadSuites } from '../suite/load.js';

@@ -3,7 +3,7 @@ import { sourceOfValue } from '../files/source.js';
 import { toJson } from '../json/stringify.js';
 import { objectOr } from '../json/value.js';
 import { InputError } from '../problem.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { loadServer } from '../suite/load.js';
 import type { Surroundings } from '../suite/model.js';
 import { type FetchServer, type InProcessServer, isServer, type ServerConfig } from './server-config.js';

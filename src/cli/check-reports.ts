@@ -2,9 +2,9 @@
 import { ServerFailure } from '../connection/model.js';
 import { replay } from '../report/merge.js';
 import type { Failure, Report, TestResult } from '../results.js';
-import { maskResult } from '../run/mask.js';
 import { emptyReport, summarise } from '../run/totals.js';
-import type { Secrets } from '../secrets.js';
+import { maskResult } from '../secrets/mask-result.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { reportFailure } from './failure-reports.js';
 import type { Invocation } from './parse.js';
 import { type Command, catchServerFailure, printResult } from './print-result.js';

@@ -1,7 +1,7 @@
 // The command line of this run, from which reports make the commands that they suggest.
 import { displayPath } from '../files/read.js';
 import type { RunCommand } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { commandLine, fileArgument, flagWords } from '../text/shell.js';
 import { type FlagName, type Flags, longName } from './flags.js';
 import type { Invocation } from './parse.js';

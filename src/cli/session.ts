@@ -2,7 +2,7 @@ import { InputError, messageOf } from '../problem.js';
 import { paletteFor } from '../report/palette.js';
 import { renderProblems } from '../report/problems.js';
 import { defuse } from '../report/reporter.js';
-import { Secrets } from '../secrets.js';
+import { Secrets } from '../secrets/secrets.js';
 import { printable, printableLines } from '../text/printable.js';
 import { Output } from './output.js';
 import { sourceStack } from './source-stack.js';

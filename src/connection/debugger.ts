@@ -1,5 +1,5 @@
 // A server that waits for a debugger, and then stops at breakpoints, may take any time over anything.
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { printable } from '../text/printable.js';
 import type { ServerSpec } from './model.js';
 import type { StderrLog } from './stderr-log.js';

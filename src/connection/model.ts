@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../json/value.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { Deviation } from './deviations.js';
 import type { Carrier, HttpExchange } from './http/wire.js';
 import type { Inbox, Transport } from './transport.js';

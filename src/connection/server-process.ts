@@ -1,8 +1,8 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { statSync } from 'node:fs';
 import { codeOf, messageOf } from '../problem.js';
-import { MASK } from '../secrets.js';
-import { replaceCredentials } from '../text/credentials.js';
+import { replaceCredentials } from '../secrets/credentials.js';
+import { MASK } from '../secrets/secrets.js';
 import { commandLine } from '../text/shell.js';
 import { ChildProcess, type Ending } from './child-process.js';
 import { type Fault, type ProcessSpec, ServerFailure } from './model.js';

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { relative, sep } from 'node:path';
 import { codeOf, InputError, messageOf, type Position } from '../problem.js';
-import { hideEnvLine, hideSecrets } from '../text/excerpt.js';
+import { hideEnvLine, hideSecrets } from '../secrets/excerpt.js';
 import { formatSize } from '../text/quantity.js';
 
 const MAX_FILE_SIZE = 64 * 2 ** 20;

@@ -6,7 +6,7 @@ import { fill } from '../json/template.js';
 import type { JsonObject } from '../json/value.js';
 import type { Stage } from '../run/stage.js';
 import { worldVariables } from '../run/stage.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { Finding, FindingId } from './model.js';
 
 const PROMISES: Partial<Record<FindingId, string>> = {

@@ -1,6 +1,6 @@
 // Has the user's agent judge the steps of one spec.
 import { dirname } from 'node:path';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { Judgement, ProseStep } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import { type AgentOutcome, runAgent } from './agent.js';

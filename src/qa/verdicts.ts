@@ -3,7 +3,7 @@ import { groupBy } from '../group-by.js';
 import { asText } from '../json/template.js';
 import { child, isObject, isString, type Json } from '../json/value.js';
 import type { Failure, TestResult } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { Judgement, ProseStep } from '../suite/model.js';
 import type { AgentResults } from './results-file.js';
 

@@ -1,6 +1,6 @@
 import type { Baseline } from '../budget/baseline.js';
 import type { RunCommand, RunEvent } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { PendingSnapshot } from '../snapshot/pending.js';
 import type { Suite } from '../suite/model.js';
 import type { Other } from './against/other.js';

@@ -1,6 +1,6 @@
 // The steps of a Markdown spec that have no block, and so need an agent's judgement.
 import type { RunEvent, SuiteResult, TestResult } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import type { Suite } from '../suite/model.js';
 import { plural } from '../text/words.js';
 import type { RunState } from './context.js';

@@ -1,9 +1,9 @@
 import { displayPath } from '../files/read.js';
 import { describeProblem } from '../problem.js';
 import type { KeptWorkspace, RunEvent, SuiteHeading, SuiteResult, TestResult } from '../results.js';
+import { maskResult } from '../secrets/mask-result.js';
 import type { Suite } from '../suite/model.js';
 import { round } from '../text/quantity.js';
-import { maskResult } from './mask.js';
 import type { RunOptions } from './options.js';
 
 const MOST_SERVER_WARNINGS = 20;

@@ -17,7 +17,7 @@ import {
   objectOr,
 } from '../json/value.js';
 import { yaml } from '../libraries.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { toLines } from './lines.js';
 import { payloadIn, redact, replaceInText } from './redact.js';
 import { holdsData, type Part } from './spec.js';

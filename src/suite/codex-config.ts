@@ -5,7 +5,7 @@ import { inside, type Located, problemAt, type Source, sourceOfValue } from '../
 import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
 import { toml } from '../libraries.js';
 import { InputError } from '../problem.js';
-import { hideEnvLine } from '../text/excerpt.js';
+import { hideEnvLine } from '../secrets/excerpt.js';
 import type { Scope } from './environment.js';
 
 export const isToml = (file: string): boolean => /\.toml$/i.test(file);

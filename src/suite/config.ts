@@ -2,7 +2,7 @@ import type { ServerSpec } from '../connection/model.js';
 import { type Located, problemAt, type Source } from '../files/source.js';
 import { child, isObject, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { type ReadServer, readServer } from './server.js';
 import { namesTarget, type ServerOverride } from './server-keys.js';
 import { hasShapeProblem } from './shape.js';

@@ -3,7 +3,7 @@ import { findUpwards } from '../files/find-upwards.js';
 import { problemAt, readSource, type Source } from '../files/source.js';
 import { arrayOr, child, objectOr } from '../json/value.js';
 import { describeProblem, InputError, type Problem } from '../problem.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { CONFIG_NAME, type Config, type Loading, serverFor } from './config.js';
 import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
 import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';

@@ -6,8 +6,8 @@ import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } f
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
-import type { Secrets } from '../secrets.js';
-import { namesSecret } from '../text/secret-names.js';
+import { namesSecret } from '../secrets/names.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { type ClientEntry, readClientEntry } from './client-config.js';
 import { EditorVariables } from './editor-variables.js';
 import { readEnvFile } from './env-file.js';

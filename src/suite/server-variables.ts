@@ -7,7 +7,7 @@ import { problemAt, type SourceLocation } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import type { Problem } from '../problem.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { isHttpUrl, isValidHeader } from '../text/http.js';
 import { didYouMean } from '../text/suggest.js';
 import { WorldFailure } from '../world/model.js';

@@ -7,7 +7,7 @@ import type { Variables } from '../json/template.js';
 import type { Json } from '../json/value.js';
 import { describeProblem, InputError } from '../problem.js';
 import type { Failure } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { runCommand } from './command.js';
 import { type Sighting, type Watch, WorldFailure } from './model.js';
 import { placeholderWriter } from './placeholders.js';

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { SuiteWriter } from '../../src/authoring/writer/suite-writer.ts';
 import { Views } from '../../src/expect/views.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { placeholderWriter } from '../../src/world/placeholders.ts';
 import { project } from '../support/project.js';
 import { json, scripted, text } from '../support/suites.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { readResults } from '../../src/qa/results-file.ts';
 import { toJudgement } from '../../src/qa/verdicts.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { project } from '../support/project.js';
 
 const asked = [2, 3, 4, 5, 6].map((number) => ({ number, name: `step ${number}`, line: number, text: '' }));

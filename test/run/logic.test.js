@@ -8,7 +8,7 @@ import { runJobs } from '../../src/run/schedule.ts';
 import { select } from '../../src/run/select.ts';
 import { Sequencer } from '../../src/run/sequencer.ts';
 import { coverageErrors, toCoverage } from '../../src/run/totals.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { json, text } from '../support/suites.js';
 
 const SETTINGS = { seed: 2026, numRuns: 100 };

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { Secrets } from '../../src/secrets.ts';
-import { replaceCredentials } from '../../src/text/credentials.ts';
+import { replaceCredentials } from '../../src/secrets/credentials.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { commandLine } from '../../src/text/shell.ts';
 import { project } from '../support/project.js';
 import { named } from '../support/servers.js';

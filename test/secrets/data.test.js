@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { describe, expect, test } from 'vitest';
-import { Secrets } from '../../src/secrets.ts';
-import { credentialsInData } from '../../src/text/data-credentials.ts';
+import { credentialsInData } from '../../src/secrets/data-credentials.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { project } from '../support/project.js';
 
 const VALUE = 'm4deUp0value1234567890';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { quoted } from '../../src/text/shell.ts';
 import { project } from '../support/project.js';
 import { answering, scripted, suite, text } from '../support/suites.js';

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { sourceOfValue } from '../../src/files/source.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { loadServer } from '../../src/suite/load.ts';
 
 test('a leak is found in any string or key, and is told by its name', () => {

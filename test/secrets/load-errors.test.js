@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runSuite } from '../../src/index.ts';
-import { hideSecrets } from '../../src/text/excerpt.ts';
+import { hideSecrets } from '../../src/secrets/excerpt.ts';
 import { project } from '../support/project.js';
 
 const tests = [{ tool: 'a' }];

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Views } from '../../src/expect/views.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { readSnapshot, readSnapshotSettings } from '../../src/snapshot/spec.ts';
 import { SnapshotStore } from '../../src/snapshot/store.ts';
 import { project } from '../support/project.js';

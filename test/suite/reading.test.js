@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { sourceOfValue } from '../../src/files/source.ts';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { expand } from '../../src/suite/environment.ts';
 import { adviceForKey } from '../../src/suite/key-advice.ts';
 import { loadSuites } from '../../src/suite/load.ts';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Secrets } from '../../src/secrets.ts';
+import { Secrets } from '../../src/secrets/secrets.ts';
 import { headerMismatches } from '../../src/validate/header-annotations.ts';
 import { originRuleFor } from '../../src/validate/probes/http.ts';
 import { PROTOCOL_RULES } from '../../src/validate/protocol-rules.ts';

@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { readSource } from '../../files/source.js';
 import { child, descend, isString, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { InputError } from '../../problem.js';
+import { credentialsIn } from '../../secrets/credentials.js';
 import { clientServers } from '../../suite/client-config.js';
-import { credentialsIn } from '../../text/credentials.js';
 import { someOf } from '../../text/words.js';
 
 const CLIENT_CONFIGS = ['.mcp.json', '.vscode/mcp.json', '.cursor/mcp.json'];

@@ -13,7 +13,7 @@ import {
   objectOr,
   omit,
 } from '../../json/value.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
 import { type Effects, type ObservedCall, SuiteWriter } from '../writer/suite-writer.js';

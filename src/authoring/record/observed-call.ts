@@ -1,10 +1,10 @@
 // What the writer is told of a call that a real client made.
 import { Views } from '../../expect/views.js';
 import { isObject, isString, type Json, type JsonObject } from '../../json/value.js';
-import type { Secrets } from '../../secrets.js';
+import { credentialsInData } from '../../secrets/data-credentials.js';
+import { isCredential, isDistinctive, suggestsSecret } from '../../secrets/names.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
-import { credentialsInData } from '../../text/data-credentials.js';
-import { isCredential, isDistinctive, suggestsSecret } from '../../text/secret-names.js';
 import type { ObservedCall } from '../writer/suite-writer.js';
 import type { FinishedCall } from './calls.js';
 

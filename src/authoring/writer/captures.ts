@@ -4,8 +4,8 @@ import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import type { Variables } from '../../json/template.js';
 import { descend, isObject, isString, type Json, type Segment } from '../../json/value.js';
+import { namesSecret } from '../../secrets/names.js';
 import { escapeRegex } from '../../text/regex.js';
-import { namesSecret } from '../../text/secret-names.js';
 import { isChangingNumber, isGeneratedId, looksGenerated, namesId, TOKEN, UUID } from './changing.js';
 import { type Piece, refine, variable } from './pieces.js';
 

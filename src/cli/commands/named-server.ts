@@ -2,8 +2,8 @@
 import { dirname } from 'node:path';
 import { relativePath } from '../../files/read.js';
 import { deepEqual, type JsonObject, omit } from '../../json/value.js';
-import { type Credential, replaceCredentials } from '../../text/credentials.js';
-import { namesSecret, SHORTEST_GUESSED } from '../../text/secret-names.js';
+import { type Credential, replaceCredentials } from '../../secrets/credentials.js';
+import { namesSecret, SHORTEST_GUESSED } from '../../secrets/names.js';
 import { type Invocation, usageError } from '../parse.js';
 import { headersOf } from '../server-flags.js';
 import type { Session } from '../session.js';

@@ -1,7 +1,7 @@
 import { createPrivateKeyJwtAuth } from '@modelcontextprotocol/sdk/client/auth-extensions.js';
 import { preview } from '../../json/preview.js';
 import { nodeCrypto } from '../../libraries.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import type { ClientCredentials } from '../model.js';
 import { challengeIn, splitScopes } from '../oauth/challenge.js';
 import { addClientSecret, type Client, type Proof } from '../oauth/client.js';

@@ -4,7 +4,7 @@ import { giveUpAt, OutOfTime } from '../../deadline.js';
 import { preview } from '../../json/preview.js';
 import { nodeCrypto } from '../../libraries.js';
 import { InputError } from '../../problem.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { formatDuration } from '../../text/quantity.js';
 import { FaultError, oauthReason, showUrl } from '../http/faults.js';
 import { type Fault, type HttpSpec, ServerFailure } from '../model.js';

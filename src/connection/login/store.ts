@@ -7,7 +7,7 @@ import { tryParseJson } from '../../json/parse.js';
 import { child, descend, isString, type Json } from '../../json/value.js';
 import { nodeCrypto, nodeOs } from '../../libraries.js';
 import { codeOf, InputError, messageOf } from '../../problem.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { loginAddress, loginCommand, showUrl } from '../http/faults.js';
 import { addClientSecret, type Client } from '../oauth/client.js';
 import type { Provider } from '../oauth/metadata.js';

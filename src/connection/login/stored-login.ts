@@ -1,5 +1,5 @@
 import { InputError } from '../../problem.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { FaultError, loginCommand, oauthReason, showUrl } from '../http/faults.js';
 import type { TokenSource } from '../http/oauth.js';
 import { challengeIn, splitScopes } from '../oauth/challenge.js';

@@ -1,6 +1,6 @@
 // How a client proves who it is to the authorization server.
 import { selectClientAuthMethod } from '@modelcontextprotocol/sdk/client/auth.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { askProvider, ProviderRefusal, type ProviderReply } from './provider.js';
 
 export interface Client {

@@ -1,6 +1,6 @@
 // Requests to the token endpoint.
 import { child } from '../../json/value.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { type Client, type Proof, postForm, proofsOf, withEachProof } from './client.js';
 import { endpointOf, type Provider } from './metadata.js';
 import { listIn, ProviderRefusal, requireField, textIn } from './provider.js';

@@ -4,7 +4,7 @@ import { showUrl } from '../../connection/http/faults.js';
 import type { ServerSpec } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { InputError } from '../../problem.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import { isComparable, type Suite } from '../../suite/model.js';
 import { fillServer } from '../../suite/server-variables.js';
 import { WorldFailure } from '../../world/model.js';

@@ -6,7 +6,7 @@ import type { Expectation } from '../../expect/tree.js';
 import { Views } from '../../expect/views.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Failure } from '../../results.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import type { Plan } from '../../suite/model.js';
 import { type Attempt, expectationOf, matchContextOf } from '../attempt.js';
 import { judgeExitCode, viewsOfCommand } from './command.js';

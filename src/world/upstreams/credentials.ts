@@ -1,14 +1,14 @@
 // The credentials that pass through an upstream. The suite may know nothing of them, as with a token from a login.
 import { type Json, mapFields, mapStrings } from '../../json/value.js';
 import type { Failure } from '../../results.js';
-import { MASK, Secrets } from '../../secrets.js';
-import { withoutScheme } from '../../text/credentials.js';
-import { credentialsInData, credentialsInQuery } from '../../text/data-credentials.js';
-import { isCredential, isDistinctive, namesSecretHeader } from '../../text/secret-names.js';
+import { withoutScheme } from '../../secrets/credentials.js';
+import { credentialsInData, credentialsInQuery } from '../../secrets/data-credentials.js';
+import { isCredential, isDistinctive, namesSecretHeader } from '../../secrets/names.js';
+import { MASK, Secrets } from '../../secrets/secrets.js';
+import { standInsIn } from '../../secrets/stand-ins.js';
 import type { Answer } from './answer.js';
 import type { Exchange, StoredRequest, StoredResponse } from './exchange.js';
 import type { SeenRequest } from './request.js';
-import { standInsIn } from './stand-ins.js';
 
 /** Headers such as x-remaining-tokens also hold short, everyday values. */
 const SHORTEST_IN_HEADER = 16;

@@ -1,6 +1,6 @@
 import type { MatchContext } from '../../expect/evaluate.js';
 import type { Variables } from '../../json/template.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import type { Recording } from './recording.js';
 
 export interface UpstreamOptions {

@@ -4,7 +4,7 @@ import { basename, dirname, join } from 'node:path';
 import { displayPath } from '../../files/read.js';
 import { groupBy } from '../../group-by.js';
 import type { RecordingOutcome } from '../../results.js';
-import type { Secrets } from '../../secrets.js';
+import type { Secrets } from '../../secrets/secrets.js';
 import type { Exchange } from './exchange.js';
 import { type Exchanges, type Recorded, readRecorded, writeRecorded } from './recording-file.js';
 import { replayWarnings } from './replay-warnings.js';

@@ -2,8 +2,8 @@
 // The same characters in the data get a backslash, as in {{\secret}}, so that data never becomes a placeholder.
 import { asText, type Variables } from '../../json/template.js';
 import { child, isObject, isString, type Json } from '../../json/value.js';
-import { MASK } from '../../secrets.js';
-import { hasStandIn, STAND_IN } from './stand-ins.js';
+import { MASK } from '../../secrets/secrets.js';
+import { hasStandIn, STAND_IN } from '../../secrets/stand-ins.js';
 
 export const SECRET = '{{secret}}';
 const PLACEHOLDER = /\{\{(\\*(?:secret|workspace|upstreams\.[\w-]+))\}\}/g;

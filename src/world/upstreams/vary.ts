@@ -2,7 +2,7 @@
 import { groupBy } from '../../group-by.js';
 import { stringifySorted } from '../../json/stringify.js';
 import { child, type JsonObject, mapStrings, objectOr, omit } from '../../json/value.js';
-import { namesSecretHeader } from '../../text/secret-names.js';
+import { namesSecretHeader } from '../../secrets/names.js';
 import type { Exchange } from './exchange.js';
 
 /** An answer often varies on who asks, so this is wider than the names that are masked. */

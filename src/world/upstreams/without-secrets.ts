@@ -1,12 +1,12 @@
 // Exchanges as they may be written to a recording.
 import { isString, type Json, mapLeaves, omit } from '../../json/value.js';
-import type { Secrets } from '../../secrets.js';
-import { withoutScheme } from '../../text/credentials.js';
+import { withoutScheme } from '../../secrets/credentials.js';
+import { SHORTEST_GUESSED } from '../../secrets/names.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import { standInFor, steadyExpiry } from '../../secrets/stand-ins.js';
 import { layersOf } from '../../text/escapes.js';
-import { SHORTEST_GUESSED } from '../../text/secret-names.js';
 import type { Answer } from './answer.js';
 import type { Exchange, StoredResponse } from './exchange.js';
-import { standInFor, steadyExpiry } from './stand-ins.js';
 import { SECRET } from './stored-text.js';
 
 /** A date would change the file on every recording. Set-Cookie2 is obsolete. */

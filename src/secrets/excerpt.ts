@@ -1,8 +1,9 @@
 // Hides the secrets in a file's text before a line of it is quoted. The file may be broken, and its secrets unknown,
 // so this goes by the look of the text and hides too much rather than too little.
+
+import { replaceSpans, type Span } from '../text/spans.js';
 import { credentialsIn } from './credentials.js';
-import { suggestsSecret } from './secret-names.js';
-import { replaceSpans, type Span } from './spans.js';
+import { suggestsSecret } from './names.js';
 
 /** A key and what leads to its value. A quote or the colon may be missing, and the value may be on the next line. */
 const KEY = /(?<![\w.$-]|\$\{)([A-Za-z_][\w.-]*)(?:["'”]?[ \t]*[:=]|["'”](?=[ \t]*["'“”]))[ \t]*/g;

@@ -1,11 +1,11 @@
 // What a recording holds in the place of a credential: a made-up value of the same form.
 // It is made from the credential's form and its place in the recording, never from its characters.
-import { tryParseJson } from '../../json/parse.js';
-import { stringifyJson } from '../../json/stringify.js';
-import { isObject, isString, type Json, mapFields, mapStrings } from '../../json/value.js';
-import { nodeCrypto } from '../../libraries.js';
-import { Base64Search } from '../../text/base64.js';
-import { TOKEN_START } from '../../text/credentials.js';
+import { tryParseJson } from '../json/parse.js';
+import { stringifyJson } from '../json/stringify.js';
+import { isObject, isString, type Json, mapFields, mapStrings } from '../json/value.js';
+import { nodeCrypto } from '../libraries.js';
+import { Base64Search } from '../text/base64.js';
+import { TOKEN_START } from './credentials.js';
 
 /** Every stand-in has this word, so that replay knows it. It is valid as hexadecimal and as Base64. */
 const MARK = 'facade00';

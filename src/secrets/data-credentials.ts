@@ -2,9 +2,9 @@
 // Data has many a "key" and "token" that is no secret, so this asks for more than the rules for a command do.
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
+import { layersOf } from '../text/escapes.js';
 import { formsIn, withoutScheme } from './credentials.js';
-import { layersOf } from './escapes.js';
-import { isCredentialCookie, isCredentialField, isCredentialParameter, SHORTEST_GUESSED } from './secret-names.js';
+import { isCredentialCookie, isCredentialField, isCredentialParameter, SHORTEST_GUESSED } from './names.js';
 
 /** Spares most texts the patterns below. */
 const MAY_HOLD = /[:=]|<\/|%3[ADad]|Bearer |gh._|github_|glpat|xox|[sr]k[_-]|AIza|eyJ|A[KS]IA|ya29|npm_|hf_/;

@@ -1,6 +1,7 @@
 // Finds credentials that nobody has declared, by how they are written: in a URL, a DSN, a header, JSON or a flag.
-import { isCredential, namesSecretHeader, SHORTEST_GUESSED, suggestsSecret } from './secret-names.js';
-import { joinSpans, replaceSpans, type Span } from './spans.js';
+
+import { joinSpans, replaceSpans, type Span } from '../text/spans.js';
+import { isCredential, namesSecretHeader, SHORTEST_GUESSED, suggestsSecret } from './names.js';
 
 export interface Credential extends Span {
   /** As it is written, such as `--api-key` or `GITHUB_TOKEN`, or else "password" or "token". */

@@ -1,6 +1,6 @@
 import type { Json } from '../json/value.js';
 import type { TestResult } from '../results.js';
-import type { Secrets } from '../secrets.js';
+import type { Secrets } from './secrets.js';
 
 /** The result with no secret in any text that came from a suite or a server. */
 export function maskResult(result: TestResult, secrets: Secrets): TestResult {

@@ -1,12 +1,12 @@
-import { isObject, isString, type Json, mapStrings } from './json/value.js';
-import type { Problem } from './problem.js';
-import { asBytes, Base64Search, encodeLike } from './text/base64.js';
-import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './text/credentials.js';
-import { credentialsInData } from './text/data-credentials.js';
-import { starred } from './text/excerpt.js';
-import { placesOf, Search, SHORTEST, type Sought } from './text/search.js';
-import { isCredential, isDistinctive, namesOrdinaryData, namesSecret, SHORTEST_GUESSED } from './text/secret-names.js';
-import { joinSpans, replaceSpans, type Span } from './text/spans.js';
+import { isObject, isString, type Json, mapStrings } from '../json/value.js';
+import type { Problem } from '../problem.js';
+import { asBytes, Base64Search, encodeLike } from '../text/base64.js';
+import { joinSpans, replaceSpans, type Span } from '../text/spans.js';
+import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './credentials.js';
+import { credentialsInData } from './data-credentials.js';
+import { starred } from './excerpt.js';
+import { isCredential, isDistinctive, namesOrdinaryData, namesSecret, SHORTEST_GUESSED } from './names.js';
+import { placesOf, Search, SHORTEST, type Sought } from './search.js';
 
 export const MASK = '***';
 

@@ -1,6 +1,6 @@
 // Finds known strings in a text, however the text has escaped them.
-import { ESCAPED_ALPHANUMERIC, findInLayers, layersOf } from './escapes.js';
-import type { Span } from './spans.js';
+import { ESCAPED_ALPHANUMERIC, findInLayers, layersOf } from '../text/escapes.js';
+import type { Span } from '../text/spans.js';
 
 /** A string shorter than this would be found by chance. */
 export const SHORTEST = 4;
