@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { candidatesFor } from '../../src/authoring/generate/candidates.ts';
 import { loosenFailed } from '../../src/authoring/generate/loosen.ts';
 import { roleOf } from '../../src/authoring/generate/roles.ts';
-import { carriedOver } from '../../src/cli/commands/carried-over.ts';
+import { carriedOver } from '../../src/cli/writing/carried-over.ts';
 import { project } from '../support/project.js';
 import { named, official, stdio } from '../support/servers.js';
 

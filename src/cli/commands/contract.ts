@@ -18,11 +18,11 @@ import { isHttpUrl } from '../../text/http.js';
 import { printable, printableLines } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Check, checkingCommand } from '../check-reports.js';
+import { bothContracts, liveContract } from '../live-contract.js';
 import { type Invocation, usageError } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
 import { serverOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { bothContracts, liveContract } from './live-contract.js';
 
 async function ownContract(invocation: Invocation, session: Session): Promise<Contract> {
   return (await liveContract(await serverOf(invocation, session), invocation, session)).contract;

@@ -13,8 +13,8 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
 import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
-import { commandToRun, OTHER_NAME, refuseExisting } from './new-suite-file.js';
+import { askToSet, namedServer, refuseSecretIn } from '../writing/named-server.js';
+import { commandToRun, OTHER_NAME, refuseExisting } from '../writing/new-suite-file.js';
 
 const DEFAULT_TIMEOUT = 5000;
 const DEFAULT_RUNS = 100;

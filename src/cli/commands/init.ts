@@ -15,10 +15,10 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
-import { carriedOver } from './carried-over.js';
-import { namedServer } from './named-server.js';
-import { refuseExisting } from './new-suite-file.js';
-import { writeSuite } from './write-suite.js';
+import { carriedOver } from '../writing/carried-over.js';
+import { namedServer } from '../writing/named-server.js';
+import { refuseExisting } from '../writing/new-suite-file.js';
+import { writeSuite } from '../writing/write-suite.js';
 
 function unusedName(folder: string, number = 1): string {
   const file = displayPath(resolve(folder, `generated${number > 1 ? `-${number}` : ''}.mcp.json`));

@@ -8,7 +8,7 @@ import type { Suite } from '../../suite/model.js';
 import { type Invocation, usageError } from '../parse.js';
 import { timeoutOf } from '../server-flags.js';
 import type { Session } from '../session.js';
-import { keeperFor } from './qa-output.js';
+import { keeperFor } from '../writing/qa-output.js';
 import { runFiles } from './run.js';
 
 const AGENT_TIMEOUT = 10 * 60_000;

@@ -18,8 +18,8 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { connectOptionsOf, serverOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session, writeStderr } from '../session.js';
-import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
-import { commandToRun } from './new-suite-file.js';
+import { askToSet, namedServer, refuseSecretIn } from '../writing/named-server.js';
+import { commandToRun } from '../writing/new-suite-file.js';
 
 const DEFAULT_OUTPUT = 'recorded.mcp.json';
 

@@ -1,20 +1,20 @@
 // The contract of a running server: this one, or its other version in another checkout or at a URL.
-import { connect } from '../../connection/connect.js';
-import type { Connection } from '../../connection/connection.js';
-import { hidePort } from '../../connection/free-port.js';
-import { wholeInventory } from '../../connection/inventory.js';
-import { ServerFailure } from '../../connection/model.js';
-import { type Contract, toContract } from '../../contract/file.js';
-import { isString, type JsonObject, mapStrings } from '../../json/value.js';
-import { adviceToBuild, type Other } from '../../run/against/other.js';
-import { describeServer, otherServer } from '../../run/against/other-server.js';
-import type { Stage } from '../../run/stage.js';
-import { stageAlone } from '../../run/standalone.js';
-import type { Surroundings } from '../../suite/model.js';
-import { escapeRegex } from '../../text/regex.js';
-import type { Invocation } from '../parse.js';
-import { connectOptionsOf } from '../server-flags.js';
-import type { Session } from '../session.js';
+import { connect } from '../connection/connect.js';
+import type { Connection } from '../connection/connection.js';
+import { hidePort } from '../connection/free-port.js';
+import { wholeInventory } from '../connection/inventory.js';
+import { ServerFailure } from '../connection/model.js';
+import { type Contract, toContract } from '../contract/file.js';
+import { isString, type JsonObject, mapStrings } from '../json/value.js';
+import { adviceToBuild, type Other } from '../run/against/other.js';
+import { describeServer, otherServer } from '../run/against/other-server.js';
+import type { Stage } from '../run/stage.js';
+import { stageAlone } from '../run/standalone.js';
+import type { Surroundings } from '../suite/model.js';
+import { escapeRegex } from '../text/regex.js';
+import type { Invocation } from './parse.js';
+import { connectOptionsOf } from './server-flags.js';
+import type { Session } from './session.js';
 
 export interface LiveContract {
   contract: Contract;
