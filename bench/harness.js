@@ -29,7 +29,8 @@ export function program(command, args, env = {}, allowed = [0]) {
     cwd: folder,
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
-    env: { ...process.env, CI: '', XDG_CACHE_HOME: folder, ...env },
+    // Reading a bundle of certificates would add the same large time to every Node.js process.
+    env: { ...process.env, NODE_EXTRA_CA_CERTS: undefined, CI: '', XDG_CACHE_HOME: folder, ...env },
   };
   const run = spawnSync(command, args, options);
   if (!allowed.includes(run.status))
@@ -39,6 +40,8 @@ export function program(command, args, env = {}, allowed = [0]) {
 
 export const node = (...rest) => program(process.execPath, ...rest);
 export const timeOf = (args) => () => node(args).ms;
+/** As on a new CI machine: the cache folder is empty, and the time includes filling it. */
+export const coldTimeOf = (args) => () => node(args, { XDG_CACHE_HOME: mkdtempSync(join(folder, 'cold-')) }).ms;
 
 export const ms = (value) => `${Math.round(value)} ms`;
 export const ratio = (a, b) => (a / b).toFixed(2);

@@ -1,5 +1,18 @@
 // Whole processes of mcp-jest, MCP Aegis, mcp-assert and the floor, on the same calls and checks.
-import { ASSERT, ASSERT_BINARY, alternate, inRepo, ms, node, OURS, program, ratio, save, timeOf } from './harness.js';
+import {
+  ASSERT,
+  ASSERT_BINARY,
+  alternate,
+  coldTimeOf,
+  inRepo,
+  ms,
+  node,
+  OURS,
+  program,
+  ratio,
+  save,
+  timeOf,
+} from './harness.js';
 import { aegisArguments, assertArguments, ourSuite } from './suites.js';
 
 const AEGIS = inRepo('node_modules/mcp-aegis/bin/aegis.js');
@@ -7,30 +20,34 @@ const FLOOR = inRepo('bench/floor.js');
 const ROUNDS = new Map([
   [10, 21],
   [1000, 15],
-  [10_000, 15],
+  [10_000, 9],
 ]);
 
 const rows = [];
 for (const [count, rounds] of ROUNDS) {
   const [forAegis, forAssert] = [aegisArguments(count), assertArguments(count)];
-  const [floor, aegis, launcher, binary, ours, onYaml] = alternate(rounds, [
+  const [floor, aegis, launcher, binary, ours, cold, onYaml] = alternate(rounds, [
     timeOf([FLOOR, count]),
     timeOf([AEGIS, ...forAegis]),
     timeOf([ASSERT, ...forAssert]),
     () => program(ASSERT_BINARY, forAssert).ms,
     timeOf([OURS, ourSuite(count)]),
+    coldTimeOf([OURS, ourSuite(count)]),
     timeOf([OURS, ...forAegis]),
   ]);
   rows.push({
     Tests: count.toLocaleString('en'),
     'mcp-jest': ms(ours),
+    Cold: ms(cold),
     Floor: ms(floor),
     Aegis: ms(aegis),
     'mcp-assert': ms(launcher),
     '÷ floor': ratio(ours, floor),
     '÷ Aegis': ratio(ours, aegis),
+    'Cold ÷ Aegis': ratio(cold, aegis),
     "On Aegis's file ÷ Aegis": ratio(onYaml, aegis),
     '÷ mcp-assert': ratio(ours, launcher),
+    'Cold ÷ mcp-assert': ratio(cold, launcher),
     '÷ its bare binary': ratio(ours, binary),
   });
 }
