@@ -1,5 +1,5 @@
 // Builds dist/: the suite's validators from its JSON Schema, then the bundles, the types and the licence notices.
-import { execFileSync, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { Ajv } from 'ajv';
@@ -69,7 +69,7 @@ async function writeCommand() {
     ...AS_COMMONJS,
     entryPoints: { cli: 'src/cli/main.ts' },
     outdir: 'dist',
-    banner: { js: '(function (require, __filename, importModule) {' },
+    banner: { js: '(function (require, __filename, importModule, noteTestRun) {' },
     // src/cli/source-stack.ts knows our frames by this name, which is the same with and without the code cache.
     footer: { js: '})\n//# sourceURL=mcp-jest-cli.cjs' },
     // Names are kept, and the map is written, for the stack of an internal error.
@@ -77,7 +77,12 @@ async function writeCommand() {
     minifySyntax: true,
     sourcemap: 'external',
     sourcesContent: false,
-    define: { ...AS_COMMONJS.define, IMPORT_MODULE: 'importModule', ...(await pageAssets()) },
+    define: {
+      ...AS_COMMONJS.define,
+      IMPORT_MODULE: 'importModule',
+      NOTE_TEST_RUN: 'noteTestRun',
+      ...(await pageAssets()),
+    },
     // Every run needs these, and they are small.
     external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
   });
@@ -128,5 +133,4 @@ rmSync('dist', { recursive: true, force: true });
 writeValidators();
 await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreload(), writeLibraries()]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
-execFileSync(process.execPath, ['scripts/code-cache.js']);
 await writeTypes();

@@ -36,7 +36,6 @@ export const markdown = bundled<typeof import('mdast-util-from-markdown')>('mdas
 export const nodeCrypto = lazy<typeof import('node:crypto')>('node:crypto');
 export const nodeOs = lazy<typeof import('node:os')>('node:os');
 export const nodeUtil = lazy<typeof import('node:util')>('node:util');
-export const nodeV8 = lazy<typeof import('node:v8')>('node:v8');
 export const reflectMetadata = bundled<unknown>('reflect-metadata');
 export const tinyglobby = lazy<typeof import('tinyglobby')>('tinyglobby');
 export const tokenizer = bundled<typeof import('gpt-tokenizer/encoding/o200k_base')>(

@@ -5,14 +5,7 @@ import { describeProblem } from '../../problem.js';
 import type { Report } from '../../results.js';
 import { isCi } from '../../run/options.js';
 import { run } from '../../run/run.js';
-import {
-  type Criteria,
-  refuseUnrelatedBaseline,
-  type Selected,
-  type Selection,
-  select,
-  sizeOf,
-} from '../../run/select.js';
+import { type Criteria, refuseUnrelatedBaseline, type Selected, type Selection, select } from '../../run/select.js';
 import { lineOf } from '../../run/test-result.js';
 import { againstErrors } from '../../run/totals.js';
 import type { PendingSnapshot } from '../../snapshot/pending.js';
@@ -24,7 +17,6 @@ import { printable } from '../../text/printable.js';
 import { commandLine, fileArgument, quoted } from '../../text/shell.js';
 import { nearest } from '../../text/suggest.js';
 import { plural } from '../../text/words.js';
-import { tuneForLoading, tuneForRunning } from '../engine.js';
 import { COMMANDS } from '../flags.js';
 import { addInputs, scriptsOf } from '../inputs.js';
 import { lastFailures, rememberFailures, type TestNamesBySuite } from '../last-failures.js';
@@ -34,6 +26,9 @@ import { startReporting } from '../reporting.js';
 import { commandOf, serverFlagWords } from '../run-command.js';
 import { loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
+
+/** From bin/code-cache.js, which prefers the code cache of a process that ran tests. */
+declare const NOTE_TEST_RUN: (() => void) | undefined;
 
 /** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
 export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
@@ -181,7 +176,6 @@ export async function runFiles(
     flags.against === undefined
       ? undefined
       : (await import('../../run/against/prepare.js')).prepareAgainst(flags.against, suites, criteria, secrets);
-  tuneForRunning(selection.suites.reduce((count, each) => count + sizeOf(each), 0));
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
   const differing: PendingSnapshot[] = [];
   const report = await run(selection, {
@@ -207,6 +201,7 @@ export async function runFiles(
       flags.strength || flags.strengthThreshold !== undefined ? { threshold: flags.strengthThreshold } : undefined,
     debug: flags.debug && debugLine,
   });
+  if (report.success && typeof NOTE_TEST_RUN === 'function') NOTE_TEST_RUN();
   if (isPlainRun)
     rememberFailures(
       report,
@@ -222,6 +217,5 @@ export async function runCommand(invocation: Invocation, session: Session): Prom
   const files = named ? asked.filter((file) => file in named) : asked;
   if (files.length === 0)
     throw usageError('--failed selects no test: none failed in the last run from this folder.', 'Run without it.');
-  tuneForLoading(files);
   return (await runFiles(files, invocation, session, named)).code;
 }
