@@ -1,6 +1,4 @@
-// The server that the command line names, as it is written into a config or a suite: with variables for its secrets.
-import { dirname } from 'node:path';
-import { relativePath } from '../../files/read.js';
+import { pathFrom } from '../../files/path-forms.js';
 import { deepEqual, type JsonObject, omit } from '../../json/value.js';
 import { type Credential, replaceCredentials } from '../../secrets/credentials.js';
 import { namesSecret, SHORTEST_GUESSED } from '../../secrets/names.js';
@@ -17,8 +15,6 @@ interface Variable {
 }
 
 export const askToSet = ({ name, holds }: Variable): string => `Set ${name} to ${holds}, which was not written down.`;
-
-export const pathFrom = (file: string, target: string): string => relativePath(dirname(file), target) || '.';
 
 const variableFor = (name: string) => `MCP_${name.replace(/^-+/, '').toUpperCase().replace(/\W/g, '_')}`;
 

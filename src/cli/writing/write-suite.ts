@@ -5,6 +5,7 @@ import { generateTests } from '../../authoring/generate/generate.js';
 import { loosenFailed } from '../../authoring/generate/loosen.js';
 import { ServerFailure } from '../../connection/model.js';
 import { findUpwards } from '../../files/find-upwards.js';
+import { pathFrom } from '../../files/path-forms.js';
 import { displayPath } from '../../files/read.js';
 import { writeAtomically } from '../../files/write.js';
 import { stringifyCompactly } from '../../json/stringify.js';
@@ -20,7 +21,7 @@ import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
-import { askToSet, namedServer, pathFrom, refuseSecretIn } from './named-server.js';
+import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
 import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 
