@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
+import { carriedOver } from '../../src/authoring/carried-over.ts';
 import { candidatesFor } from '../../src/authoring/generate/candidates.ts';
 import { loosenFailed } from '../../src/authoring/generate/loosen.ts';
 import { roleOf } from '../../src/authoring/generate/roles.ts';
-import { carriedOver } from '../../src/cli/writing/carried-over.ts';
 import { project } from '../support/project.js';
 import { named, official, stdio } from '../support/servers.js';
 

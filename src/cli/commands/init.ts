@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { carriedOver } from '../../authoring/carried-over.js';
 import { findServer } from '../../authoring/generate/find-server.js';
 import { findUpwards } from '../../files/find-upwards.js';
 import { displayPath } from '../../files/read.js';
@@ -15,7 +16,6 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
-import { carriedOver } from '../writing/carried-over.js';
 import { namedServer } from '../writing/named-server.js';
 import { refuseExisting } from '../writing/new-suite-file.js';
 import { writeSuite } from '../writing/write-suite.js';

@@ -1,6 +1,7 @@
 // `qa --output`: the agent's calls as suites that name their own server and world, and so run from any folder.
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { carriedOver } from '../../authoring/carried-over.js';
 import { SuiteFile } from '../../authoring/record/suite-file.js';
 import { displayPath } from '../../files/read.js';
 import { readSource, type Source } from '../../files/source.js';
@@ -12,7 +13,6 @@ import type { LoadedSpec } from '../../suite/load.js';
 import { HTTP_KEYS, namesTarget, PROCESS_KEYS } from '../../suite/server-keys.js';
 import { type Invocation, usageError } from '../parse.js';
 import { debugLine, type Session } from '../session.js';
-import { carriedOver } from './carried-over.js';
 import { namedServer } from './named-server.js';
 
 /** `upper` over `lower`. The maps under `merged` are joined by name. */

@@ -3,6 +3,7 @@ import { countTools, describeCount } from '../../authoring/generate/count.js';
 import type { Generated } from '../../authoring/generate/finish.js';
 import { generateTests } from '../../authoring/generate/generate.js';
 import { loosenFailed } from '../../authoring/generate/loosen.js';
+import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
 import { ServerFailure } from '../../connection/model.js';
 import { findUpwards } from '../../files/find-upwards.js';
 import { pathFrom } from '../../files/path-forms.js';
@@ -23,7 +24,6 @@ import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
-import { nearestConfig, refuseOldSnapshots } from './old-snapshots.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
 const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');

@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, resolve, sep } from 'node:path';
-import { findUpwards } from '../../files/find-upwards.js';
-import { displayPath } from '../../files/read.js';
-import { readSource } from '../../files/source.js';
-import { descend } from '../../json/value.js';
-import { InputError } from '../../problem.js';
-import { readSnapshotSettings } from '../../snapshot/spec.js';
-import { CONFIG_NAME } from '../../suite/config.js';
+import { findUpwards } from '../files/find-upwards.js';
+import { displayPath } from '../files/read.js';
+import { readSource } from '../files/source.js';
+import { descend } from '../json/value.js';
+import { InputError } from '../problem.js';
+import { readSnapshotSettings } from '../snapshot/spec.js';
+import { CONFIG_NAME } from '../suite/config.js';
 
 /** The existing config that will apply to a new suite. One that is about to be written here hides those above it. */
 export function nearestConfig(suiteFile: string, isWritingConfig: boolean): string | undefined {

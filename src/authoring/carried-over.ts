@@ -1,7 +1,7 @@
 // What a new suite takes from the suite whose server it copies.
 import { dirname, isAbsolute, resolve } from 'node:path';
-import { pathFrom } from '../../files/path-forms.js';
-import { child, isObject, isString, type Json, type JsonObject, mapFields, objectOr, omit } from '../../json/value.js';
+import { pathFrom } from '../files/path-forms.js';
+import { child, isObject, isString, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
 
 const KEYS = ['server', 'variables', 'setup', 'matchers', 'workspace', 'upstreams'];
 
