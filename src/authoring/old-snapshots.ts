@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
-import { dirname, resolve, sep } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { findUpwards } from '../files/find-upwards.js';
+import { isWithin } from '../files/identity.js';
 import { displayPath } from '../files/read.js';
 import { readSource } from '../files/source.js';
 import { descend } from '../json/value.js';
@@ -11,7 +12,7 @@ import { CONFIG_NAME } from '../suite/config.js';
 /** The existing config that will apply to a new suite. One that is about to be written here hides those above it. */
 export function nearestConfig(suiteFile: string, isWritingConfig: boolean): string | undefined {
   const nearest = findUpwards(dirname(resolve(suiteFile)), [CONFIG_NAME]);
-  const isBelowHere = (file: string) => resolve(file).startsWith(process.cwd() + sep);
+  const isBelowHere = (file: string) => isWithin(process.cwd(), resolve(file));
   const isHidden = isWritingConfig && nearest && isBelowHere(suiteFile) && !isBelowHere(nearest);
   return isHidden ? undefined : nearest;
 }

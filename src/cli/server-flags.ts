@@ -1,4 +1,5 @@
 import type { Connection } from '../connection/connection.js';
+import { withoutRepeats } from '../connection/warnings.js';
 import { explanation } from '../report/wording.js';
 import type { Stage } from '../run/stage.js';
 import { connectAlone, type StandaloneOptions } from '../run/standalone.js';
@@ -55,16 +56,15 @@ export const serverOf = (invocation: Invocation, session: Session): Promise<Surr
   loadServer(loadOptionsOf(invocation, session));
 
 export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Session): StandaloneOptions {
-  // A command may start the server several times, and the server then says the same each time.
-  const warned = new Set<string>();
   return {
     secrets,
     signal,
     debug: flags.debug && debugLine,
-    warn({ message }) {
-      if (!warned.has(message)) debugLine(`warning ${secrets.maskShown(message)}`);
-      warned.add(message);
-    },
+    // A command may start the server several times, and the server then says the same each time.
+    warn: withoutRepeats(
+      ({ message }) => message,
+      ({ message }) => debugLine(`warning ${secrets.maskShown(message)}`),
+    ),
     onFailure(failure) {
       const text = explanation({ name: '', status: 'failed', durationMs: 0, failures: [failure] });
       writeStderr(`warning ${secrets.maskShown(text)}\n`);

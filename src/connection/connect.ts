@@ -2,7 +2,6 @@ import { pause } from '../deadline.js';
 import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import { announceDebugger, timeoutFor } from './debugger.js';
-import type { Deviation } from './deviations.js';
 import { FREE_PORT_FORM, takesFreePort } from './free-port.js';
 import { showUrl } from './http/faults.js';
 import { proxyAdvice, proxyFor, reachDirectly, showProxy } from './http/proxy.js';
@@ -21,7 +20,7 @@ import { Rpc, startTimeLimit, type TimeLimit } from './rpc.js';
 import { describeProcess, ServerProcess } from './server-process.js';
 import { stdioTransport } from './stdio.js';
 import type { Transport } from './transport.js';
-import { warningOf } from './warnings.js';
+import { warningOf, withoutRepeats } from './warnings.js';
 
 const RETRY_MS = 25;
 const INTERRUPTED = { message: 'The run was interrupted.' };
@@ -234,19 +233,6 @@ class Connector {
   }
 }
 
-/** A server usually breaks the same rule in every message, so each rule is warned of once. */
-function warningOncePerDeviation(options: ConnectOptions): ConnectOptions {
-  const seen = new Set<Deviation>();
-  return {
-    ...options,
-    warn(warning) {
-      if (warning.deviation && seen.has(warning.deviation)) return;
-      if (warning.deviation) seen.add(warning.deviation);
-      options.warn?.(warning);
-    },
-  };
-}
-
 async function open(spec: ServerSpec, options: ConnectOptions, openers?: Opener[]): Promise<Connection> {
   const start = (filled: ServerSpec, port?: number) => new Connector(filled, options, openers).run(port);
   return takesFreePort(spec) ? (await import('./port-choice.js')).startOnFreePort(spec, start) : start(spec);
@@ -261,7 +247,8 @@ export async function connect(spec: ServerSpec, options: ConnectOptions): Promis
       mend: `Stop it, or remove "command" to test what is running. Or give each start a free port: ${FREE_PORT_FORM}`,
     });
   }
-  return open(spec, warningOncePerDeviation(options));
+  // A server usually breaks the same rule in every message, so each rule is warned of once.
+  return open(spec, { ...options, warn: withoutRepeats(({ deviation }) => deviation, options.warn) });
 }
 
 /** Starts or reaches the server only to hear how it answers `initialize` for this revision, if it gets that far. */

@@ -8,3 +8,13 @@ export interface CausedWarning extends Warning {
 }
 
 export const warningOf = (cause: Cause, message: string): CausedWarning => ({ kind: 'other', cause, message });
+
+/** Passes on only the first warning with each key. One that has no key is always passed on. */
+export function withoutRepeats(keyOf: (warning: Warning) => string | undefined, warn?: (warning: Warning) => void) {
+  const seen = new Set<string>();
+  return (warning: Warning): void => {
+    const key = keyOf(warning);
+    if (key === undefined || !seen.has(key)) warn?.(warning);
+    if (key !== undefined) seen.add(key);
+  };
+}

@@ -2,9 +2,7 @@ import { dirname, resolve } from 'node:path';
 import { preview } from '../json/preview.js';
 import { descend, type Json, type Segment } from '../json/value.js';
 import { InputError, type Position, type Problem } from '../problem.js';
-import { credentialsIn } from '../secrets/credentials.js';
-import { isCredential, isDistinctive } from '../secrets/names.js';
-import { MASK, Secrets } from '../secrets/secrets.js';
+import { maskHiddenWords, maskWrittenCredentials } from '../secrets/mask-problem.js';
 import { jsonSyntax } from './json-syntax.js';
 import { displayPath, positionsIn, readText, type TextFile } from './read.js';
 import type { Part } from './syntax.js';
@@ -32,26 +30,6 @@ function formatOf(file: string, text: string): Format {
 
 /** How much of the value at a problem's place its message may have quoted. */
 const QUOTABLE = 500;
-
-/** The problem without the credentials that are written at its place. */
-function withoutCredentials(problem: Problem, written: string): Problem {
-  const secrets = new Secrets();
-  for (const { start, end, name } of credentialsIn(written)) {
-    const value = written.slice(start, end);
-    if (isDistinctive(value) && isCredential(name, value)) secrets.add(value);
-  }
-  const { excerpt: _, ...withoutExcerpt } = problem;
-  return { ...problem, ...secrets.maskProblem(withoutExcerpt) };
-}
-
-/**
- * Masks the words of a message that the excerpt of the line hides. YAML takes a password that starts with "*" or "!"
- * for an alias or a tag, and quotes it in its message.
- */
-const maskHiddenWords = (message: string, line: string, excerpt: string) =>
-  message.replace(/(?<=["<]|: )[^\s"<>]{3,}(?=[">]|\.$)/g, (word) =>
-    line.includes(word) && !excerpt.includes(word) ? MASK : word,
-  );
 
 /** Throws an InputError. When `problems` is given, those that leave the value readable are added to it instead. */
 export function parseSource(file: string, content: TextFile, problems?: Problem[]): Source {
@@ -109,7 +87,10 @@ export const inside = ({ source, path }: SourceLocation, ...more: Segment[]): So
 
 export function problemAt({ source, path }: SourceLocation, message: string, mend?: string, part?: Part): Problem {
   const written = `${path.at(-1) ?? ''}: ${preview(descend(source.value, ...path), QUOTABLE)}`;
-  return withoutCredentials({ file: displayPath(source.file), ...source.locate(path, part), message, mend }, written);
+  return maskWrittenCredentials(
+    { file: displayPath(source.file), ...source.locate(path, part), message, mend },
+    written,
+  );
 }
 
 /** A value with the place where it was written. */

@@ -3,7 +3,7 @@ import { isObject, type Json, type JsonObject } from '../json/value.js';
 import type { SchemaCheck } from '../schema/schema-check.js';
 import { type FixedStart, shrink } from '../schema/shrink.js';
 import type { Symptom } from './model.js';
-import type { Outcome } from './target.js';
+import type { FuzzOutcome } from './target.js';
 
 /** A reply that comes within this many timeouts shows a slow tool, and no hang. */
 const PATIENCE = 3;
@@ -17,8 +17,8 @@ export interface Subject {
   timeout: number;
   check: SchemaCheck;
   fixedStart: FixedStart;
-  call(args: JsonObject): Promise<Outcome>;
-  callAfresh(args: JsonObject, timeout?: number): Promise<Outcome>;
+  call(args: JsonObject): Promise<FuzzOutcome>;
+  callAfresh(args: JsonObject, timeout?: number): Promise<FuzzOutcome>;
 }
 
 export interface Evidence {
@@ -26,7 +26,7 @@ export interface Evidence {
   symptom: Symptom;
 }
 
-const sameAs = ({ id, cause }: Symptom, { symptoms }: Outcome) =>
+const sameAs = ({ id, cause }: Symptom, { symptoms }: FuzzOutcome) =>
   symptoms.find((each) => each.id === id && each.cause === cause);
 
 interface NumberField {

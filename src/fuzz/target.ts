@@ -1,27 +1,25 @@
 // The server under test: it makes one call, says what was wrong with it, and starts again when it must.
 
-import { type Fault, METHOD_NOT_FOUND } from '../connection/model.js';
-import type { Views } from '../expect/views.js';
+import type { Fault } from '../connection/model.js';
 import { cut } from '../json/preview.js';
 import { fill } from '../json/template.js';
 import type { JsonObject } from '../json/value.js';
 import type { Failure } from '../results.js';
-import { judgeReply, type ReplyVerdict } from '../run/judge/reply.js';
+import { type Caller, type JudgedCall, startCaller } from '../run/call-alone.js';
+import type { ReplyVerdict } from '../run/judge/reply.js';
 import { worldVariables } from '../run/stage.js';
-import { connectAlone, type StagedConnection, type StandaloneOptions } from '../run/standalone.js';
-import { sendCall, toolCall } from '../suite/calls.js';
+import type { StandaloneOptions } from '../run/standalone.js';
+import { toolCall } from '../suite/calls.js';
 import type { ServerCall, Surroundings } from '../suite/model.js';
 import { formatDuration } from '../text/quantity.js';
 import { causeIn, exceptionLine, internalError, needsClient } from './errors.js';
 import { NO_ARGUMENTS } from './inputs.js';
 import type { FindingId, Symptom } from './model.js';
 
-const JUDGES_WITHIN_MS = 10_000;
-
 /** What the tool needed, and a fuzz run does not give. The error that follows is not the server's fault. */
 export type Lack = 'answer' | 'route';
 
-export interface Outcome {
+export interface FuzzOutcome {
   symptoms: Symptom[];
   isAccepted: boolean;
   durationMs: number;
@@ -45,10 +43,14 @@ function symptomsOfReply({ failures, isMalformed }: ReplyVerdict, leak: string |
   return symptoms;
 }
 
+function lackOf({ verdict: { views }, wasAsked, unmatched }: JudgedCall): Lack | undefined {
+  if (wasAsked || (views && needsClient(views))) return 'answer';
+  return unmatched && 'route';
+}
+
 export class Target {
-  #running?: StagedConnection;
+  #running?: Caller;
   #isUsed = false;
-  #wasAsked = false;
 
   constructor(
     private readonly surroundings: Surroundings,
@@ -56,15 +58,9 @@ export class Target {
   ) {}
 
   /** Throws a ServerFailure. */
-  async open(): Promise<StagedConnection> {
+  async open(): Promise<Caller> {
     this.options.signal?.throwIfAborted();
-    this.#running ??= await connectAlone(this.surroundings, {
-      ...this.options,
-      answer: async () => {
-        this.#wasAsked = true;
-        return { error: { code: METHOD_NOT_FOUND, message: 'This client answers no questions' } };
-      },
-    });
+    this.#running ??= await startCaller(this.surroundings, this.options);
     return this.#running;
   }
 
@@ -76,41 +72,27 @@ export class Target {
   }
 
   /** As `call`, on a server that has had no other call, in a new world. */
-  async callAfresh(tool: JsonObject, args: JsonObject, timeout: number): Promise<Outcome> {
+  async callAfresh(tool: JsonObject, args: JsonObject, timeout: number): Promise<FuzzOutcome> {
     if (this.#isUsed) await this.close();
     return this.call(tool, args, timeout);
   }
 
   /** Throws a ServerFailure when the server does not start, and the signal's reason when the run is interrupted. */
-  async call(tool: JsonObject, written: JsonObject, timeout: number): Promise<Outcome> {
+  async call(tool: JsonObject, written: JsonObject, timeout: number): Promise<FuzzOutcome> {
     const running = await this.open();
-    const { connection, stage } = running;
+    const { stage } = running;
     const args = fill(written, worldVariables(stage)) as JsonObject;
     const name = String(tool.name);
     const call: ServerCall = written === NO_ARGUMENTS ? { kind: 'tool', params: { name } } : toolCall(name, args);
-    const matchContext = () => ({
-      deadline: performance.now() + JUDGES_WITHIN_MS,
-      matchers: this.surroundings.matchers,
-    });
     this.#isUsed = true;
-    this.#wasAsked = false;
-
-    const watch = await stage.world?.watch('fuzz');
-    const exchange = await sendCall(call, connection, tool, { timeout });
-    const world = await (await watch?.look())?.judge(matchContext);
-    watch?.end?.();
+    const judged = await running.call(call, { label: 'fuzz', tool, timeout });
     this.options.signal?.throwIfAborted();
 
-    const verdict = await judgeReply(
-      exchange,
-      { revision: connection.opening.protocolVersion, tool },
-      { plan: { call, expectError: 'unjudged' }, validateOutput: true, matchContext },
-    );
-    const { views, fault } = verdict;
-    const lack = this.#lackOf(views, Boolean(world?.unexpected.length));
+    const { exchange, verdict } = judged;
+    const { views } = verdict;
+    const lack = lackOf(judged);
     const outcome = { durationMs: exchange.durationMs, lack };
-    if (!views)
-      return { ...outcome, isAccepted: false, symptoms: await this.#onFault(fault as Fault, running, args, timeout) };
+    if (!views) return { ...outcome, isAccepted: false, symptoms: await this.#onFault(judged, running, args, timeout) };
 
     const symptoms = symptomsOfReply(verdict, exchange.fault ? undefined : this.options.secrets.leakIn(exchange.reply));
     const exception = lack ? undefined : internalError(views, args);
@@ -118,21 +100,17 @@ export class Target {
     return { ...outcome, symptoms, isAccepted: !views.errorKind, refusal: views.errorKind && views.text };
   }
 
-  #lackOf(views: Views | undefined, sawUnmatchedRequest: boolean): Lack | undefined {
-    if (this.#wasAsked || (views && needsClient(views))) return 'answer';
-    return sawUnmatchedRequest ? 'route' : undefined;
-  }
-
   async #onFault(
-    fault: Fault,
-    { connection }: StagedConnection,
+    { verdict, wasAsked }: JudgedCall,
+    { connection }: Caller,
     args: JsonObject,
     timeout: number,
   ): Promise<Symptom[]> {
+    const fault = verdict.fault as Fault;
     if (fault.unanswered) {
       await this.close();
       const message = `The server did not reply within ${formatDuration(timeout)}.`;
-      return this.#wasAsked ? [] : [{ id: 'hang', cause: '', message }];
+      return wasAsked ? [] : [{ id: 'hang', cause: '', message }];
     }
     if (!connection.isOpen || fault.isUnreachable) {
       const exception = exceptionLine(await connection.recentStderr()) ?? '';
@@ -142,7 +120,7 @@ export class Target {
     }
     // An HTTP status such as 413 or 429 is a refusal.
     const { status = 0, message } = fault;
-    if (this.#wasAsked || (status >= 400 && status < 500)) return [];
+    if (wasAsked || (status >= 400 && status < 500)) return [];
     if (status >= 500) return [{ id: 'internal-error', cause: String(status), message }];
     return [symptomOfFailures('malformed-reply', [{ message }])];
   }

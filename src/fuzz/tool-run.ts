@@ -5,7 +5,7 @@ import { plural } from '../text/words.js';
 import { type Input, NO_ARGUMENTS } from './inputs.js';
 import { type Evidence, investigate, type Subject } from './investigate.js';
 import { type Finding, type FindingId, LEVELS, type Symptom, type ToolSummary } from './model.js';
-import type { Lack, Outcome } from './target.js';
+import type { FuzzOutcome, Lack } from './target.js';
 
 /** Each of these costs a new server or a wait, so a tool that has had so many gets no more inputs. */
 const GIVES_UP_AFTER = new Map<FindingId, number>([
@@ -80,7 +80,7 @@ export class ToolRun {
     }
   }
 
-  #count({ isAccepted, lack, refusal }: Outcome, isValid: boolean): void {
+  #count({ isAccepted, lack, refusal }: FuzzOutcome, isValid: boolean): void {
     this.summary.calls++;
     if (isAccepted) this.summary.accepted++;
     if (isValid) this.#firstRefusal ??= refusal;
@@ -131,7 +131,7 @@ const unconfirmed = ({ args, symptom }: Evidence): Evidence => ({
   symptom: { ...symptom, message: `${symptom.message.replace(/\.?$/, '.')} ${UNCONFIRMED}` },
 });
 
-export function withInvalidAccepted(outcome: Outcome, [rule]: string[] = []): Outcome {
+export function withInvalidAccepted(outcome: FuzzOutcome, [rule]: string[] = []): FuzzOutcome {
   if (!outcome.isAccepted || rule === undefined) return outcome;
   const message = `The tool accepted input that breaks its inputSchema (${rule}).`;
   const symptom: Symptom = { id: 'invalid-accepted', cause: '', message };

@@ -4,7 +4,15 @@ import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
 import { layersOf } from '../text/escapes.js';
 import { formsIn, withoutScheme } from './credentials.js';
-import { isCredentialCookie, isCredentialField, isCredentialParameter, SHORTEST_GUESSED } from './names.js';
+import {
+  isCredential,
+  isCredentialCookie,
+  isCredentialField,
+  isCredentialParameter,
+  isDistinctive,
+  namesSecretHeader,
+  SHORTEST_GUESSED,
+} from './names.js';
 
 /** Spares most texts the patterns below. */
 const MAY_HOLD = /[:=]|<\/|%3[ADad]|Bearer |gh._|github_|glpat|xox|[sr]k[_-]|AIza|eyJ|A[KS]IA|ya29|npm_|hf_/;
@@ -82,4 +90,20 @@ export const credentialsInQuery = (query: JsonObject): string[] => [
     [values].flat().filter((value): value is string => isString(value) && isCredentialParameter(name, value)),
   ),
   ...credentialsInData(query),
+];
+
+/** Headers such as x-remaining-tokens also hold short, everyday values. */
+const SHORTEST_IN_HEADER = 16;
+
+function credentialsInHeader(name: string, value: string): string[] {
+  if (/authorization|api-?key/.test(name)) return isDistinctive(withoutScheme(value)) ? [value] : [];
+  const isSecret = !name.includes('cookie') && namesSecretHeader(name) && isCredential(name, value);
+  return isSecret && value.length >= SHORTEST_IN_HEADER ? [value] : [];
+}
+
+export const credentialsInHeaders = (headers: Record<string, string | string[]>): string[] => [
+  ...Object.entries(headers).flatMap(([name, values]) =>
+    [values].flat().flatMap((each) => credentialsInHeader(name, each)),
+  ),
+  ...credentialsInData(headers),
 ];

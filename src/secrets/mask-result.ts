@@ -1,6 +1,23 @@
 import type { Json } from '../json/value.js';
-import type { TestResult } from '../results.js';
+import type { Failure, TestResult } from '../results.js';
 import type { Secrets } from './secrets.js';
+
+const maskerOf =
+  (secrets: Secrets) =>
+  <Value extends Json | undefined>(value: Value) =>
+    value === undefined ? value : secrets.maskValue(value, secrets.maskShown);
+
+export function maskFailure({ path, message, expected, received, diff, mend }: Failure, secrets: Secrets): Failure {
+  const mask = maskerOf(secrets);
+  return {
+    path: mask(path),
+    message: mask(message),
+    expected: mask(expected),
+    received: mask(received),
+    diff: mask(diff),
+    mend: mask(mend),
+  };
+}
 
 /** The result with no secret in any text that came from a suite or a server. */
 export function maskResult(result: TestResult, secrets: Secrets): TestResult {
@@ -10,18 +27,10 @@ export function maskResult(result: TestResult, secrets: Secrets): TestResult {
   if (result.status === 'passed') return result;
   const quoted = result.failures.flatMap(({ expected, received }) => [expected, received]);
   const all = secrets.including([result.request, result.reply, result.stderr, ...quoted].map((each) => each ?? null));
-  const mask = <Value extends Json | undefined>(value: Value) =>
-    value === undefined ? value : all.maskValue(value, all.maskShown);
+  const mask = maskerOf(all);
   return {
     ...result,
-    failures: result.failures.map(({ path, message, expected, received, diff, mend }) => ({
-      path: mask(path),
-      message: mask(message),
-      expected: mask(expected),
-      received: mask(received),
-      diff: mask(diff),
-      mend: mask(mend),
-    })),
+    failures: result.failures.map((failure) => maskFailure(failure, all)),
     snapshotChanges: result.snapshotChanges?.map((change) => ({
       ...change,
       examples: change.examples.map((example) => ({ ...example, test: result.name })),

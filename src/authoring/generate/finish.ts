@@ -20,7 +20,7 @@ import { type Effects, type ObservedCall, SuiteWriter } from '../writer/suite-wr
 import { callKeysOf, type Draft } from './drafts.js';
 import type { Replay, Step } from './replay.js';
 import { type Cause, errorTextOf, type Skip, unsteady } from './skips.js';
-import type { Outcome } from './trial.js';
+import type { TrialOutcome } from './trial.js';
 
 export interface Generated {
   serverName?: string;
@@ -56,12 +56,12 @@ const worthExpecting = (request: Json) =>
     (key, value) => key === 'headers' || value === '' || (key === 'query' && deepEqual(value, {})),
   );
 
-function effectsOf({ changedFiles, received = new Map() }: Outcome): Effects {
+function effectsOf({ changedFiles, received = new Map() }: TrialOutcome): Effects {
   const byUpstream = [...received].map(([name, requests]) => [name, requests.map(worthExpecting)]);
   return { changedFiles, received: Object.fromEntries(byUpstream) };
 }
 
-function hidden({ views, world }: Outcome): Views | undefined {
+function hidden({ views, world }: TrialOutcome): Views | undefined {
   return world ? views?.mapText(world.hide) : views;
 }
 
@@ -72,14 +72,14 @@ function mostTelling(again: Views | undefined, later: Views | undefined): Views 
 }
 
 /** A test of a missing argument is worth having only if it can be held to one error. */
-function missingChecks({ outcome }: Step, second: Outcome): Partial<ObservedCall> | undefined {
+function missingChecks({ outcome }: Step, second: TrialOutcome): Partial<ObservedCall> | undefined {
   const [first, again] = [hidden(outcome), hidden(second)];
   const shapeOf = (views: Views) => errorTextOf(views).replace(/[\w-]*\d[\w-]*/g, '0');
   if (!first || !again?.errorKind || shapeOf(first) !== shapeOf(again)) return undefined;
   return { views: outcome.views, again: second.views, againWorld: second.world };
 }
 
-function successChecks(step: Step, second: Outcome, later: Views | undefined): Partial<ObservedCall> {
+function successChecks(step: Step, second: TrialOutcome, later: Views | undefined): Partial<ObservedCall> {
   const { draft, outcome } = step;
   const [first, again] = [hidden(outcome), hidden(second)];
   if (draft.subject === undefined && first && again) return { keys: listChecks(draft, first, again) };
@@ -92,12 +92,12 @@ function successChecks(step: Step, second: Outcome, later: Views | undefined): P
   };
 }
 
-function skipOf({ outcome, missing }: Step, second: Outcome): Skip | undefined {
+function skipOf({ outcome, missing }: Step, second: TrialOutcome): Skip | undefined {
   if (missing !== undefined) return undefined;
   return outcome.skip ?? (second.skip && unsteady(second.world?.hide(second.skip.text) ?? second.skip.text));
 }
 
-function checksOf(step: Step, second: Outcome, later: Views | undefined): Partial<ObservedCall> | undefined {
+function checksOf(step: Step, second: TrialOutcome, later: Views | undefined): Partial<ObservedCall> | undefined {
   return step.missing === undefined ? successChecks(step, second, later) : missingChecks(step, second);
 }
 

@@ -12,15 +12,10 @@ import { comesAfter } from './roles.js';
 import { WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
-interface Generating extends TrialSettings {
+export interface Generating extends TrialSettings {
   choice: ToolChoice;
   /** What these have a test for is left out, even if that test is skipped. */
   existing: Suite[];
-  /**
-   * Called between the two rounds with the tests as far as they are known, to write them. A server that reads this
-   * folder then differs in the second round, as it will in every run from now on.
-   */
-  onDraft(suite: Generated): Promise<void>;
 }
 
 async function uncovered(drafts: Draft[], { existing, choice }: Generating, connection: Connection): Promise<Draft[]> {
@@ -87,9 +82,13 @@ async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Rep
 
 /**
  * Every call that works is made again on a second server, so that what changes from run to run is seen.
- * Throws a ServerFailure.
+ * Between the two rounds, `onDraft` writes the tests as far as they are known. A server that reads this folder then
+ * differs in the second round, as it will in every run from now on. Throws a ServerFailure.
  */
-export async function generateTests(generating: Generating): Promise<Generated> {
+export async function generateTests(
+  generating: Generating,
+  onDraft: (suite: Generated) => Promise<void>,
+): Promise<Generated> {
   const trial = await Trial.start(generating);
   const steps = await findSteps(trial, generating).finally(() => trial.close());
   const serverName = stringOr(trial.connection.opening.serverInfo.name);
@@ -97,7 +96,7 @@ export async function generateTests(generating: Generating): Promise<Generated> 
   const sequence = steps.filter(({ outcome, missing }) => missing !== undefined || !outcome.skip);
   const lists = sequence.filter(({ draft }) => draft.subject === undefined);
   const ofLists = await replayAfresh(lists, generating);
-  await generating.onDraft(writeTests(steps, ofLists, writing));
+  await onDraft(writeTests(steps, ofLists, writing));
   const { outcomes, later } = await replayAfresh(sequence.slice(lists.length), generating);
   return writeTests(steps, { outcomes: new Map([...ofLists.outcomes, ...outcomes]), later }, writing);
 }

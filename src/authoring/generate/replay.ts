@@ -6,18 +6,18 @@ import type { Candidate } from './candidates.js';
 import type { Draft } from './drafts.js';
 import { factsOf } from './facts.js';
 import { comesAfter } from './roles.js';
-import type { Outcome, Trial } from './trial.js';
+import type { Trial, TrialOutcome } from './trial.js';
 
 /** A call that becomes a test. */
 export interface Step extends Candidate {
   draft: Draft;
-  outcome: Outcome;
+  outcome: TrialOutcome;
   /** The required argument that was left out, in a test of that error. */
   missing?: string;
 }
 
 export interface Replay {
-  outcomes: Map<Step, Outcome>;
+  outcomes: Map<Step, TrialOutcome>;
   /** What a tool said when it was read once more, after the other calls. */
   later: Map<Step, Views>;
 }
@@ -43,7 +43,7 @@ const hasNumberToReread = ({ draft: { tool }, missing, outcome: { views } }: Ste
 export async function replay(steps: Step[], open: () => Promise<Trial>, rereads = false): Promise<Replay> {
   const result: Replay = { outcomes: new Map(), later: new Map() };
   const replies = new Map<Draft, Views>();
-  async function call(step: Step): Promise<Outcome> {
+  async function call(step: Step): Promise<TrialOutcome> {
     const trial = await open();
     return trial.call(step.draft, argumentsIn(trial, step, replies));
   }

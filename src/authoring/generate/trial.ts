@@ -1,15 +1,15 @@
 // One server in one fresh world, and what each call to it does.
 
 import type { Connection } from '../../connection/connection.js';
-import { type Exchange, METHOD_NOT_FOUND } from '../../connection/model.js';
 import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
-import { judgeReply } from '../../run/judge/reply.js';
+import { type Caller, startCaller } from '../../run/call-alone.js';
+import type { ReplyVerdict } from '../../run/judge/reply.js';
 import { worldVariables } from '../../run/stage.js';
-import { connectAlone, type StagedConnection, type StandaloneOptions } from '../../run/standalone.js';
+import type { StandaloneOptions } from '../../run/standalone.js';
 import type { Bounds } from '../../schema/world-values.js';
-import { promptCall, resourceCall, sendCall, toolCall } from '../../suite/calls.js';
+import { promptCall, resourceCall, toolCall } from '../../suite/calls.js';
 import type { ServerCall, Surroundings } from '../../suite/model.js';
 import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
@@ -22,7 +22,7 @@ export interface TrialSettings {
   timeout: number;
 }
 
-export interface Outcome {
+export interface TrialOutcome {
   /** Absent when there was no reply. */
   views?: Views;
   /** Why this is no successful call. */
@@ -39,25 +39,29 @@ function callOf(draft: Draft, args: JsonObject): ServerCall {
   return kind === 'prompts' ? promptCall(subject, args) : resourceCall(callKeysOf(draft, args).resource ?? '');
 }
 
+function readVerdict({ failures: [first], views, fault, isMalformed }: ReplyVerdict, call: ServerCall): TrialOutcome {
+  if (!views) return { skip: { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(first?.message) } };
+  if (isMalformed)
+    return {
+      skip: { cause: 'broken', text: `The official client refuses this result: ${first?.path} ${first?.message}.` },
+    };
+  const refusal = refusalIn(views, call.kind === 'resource' ? 'URI' : 'arguments');
+  return { views, skip: refusal ?? (first && { cause: 'broken', text: first.message }) };
+}
+
 export class Trial {
   private constructor(
-    private readonly settings: TrialSettings,
-    private readonly staged: StagedConnection,
-    private readonly questions: { count: number },
+    private readonly caller: Caller,
+    private readonly timeout: number,
   ) {}
 
   /** Throws a ServerFailure. */
-  static async start(settings: TrialSettings): Promise<Trial> {
-    const questions = { count: 0 };
-    const answer = async () => {
-      questions.count++;
-      return { error: { code: METHOD_NOT_FOUND, message: 'No answer' } };
-    };
-    return new Trial(settings, await connectAlone(settings.surroundings, { ...settings.options, answer }), questions);
+  static async start({ surroundings, options, timeout }: TrialSettings): Promise<Trial> {
+    return new Trial(await startCaller(surroundings, options), timeout);
   }
 
   get connection(): Connection {
-    return this.staged.connection;
+    return this.caller.connection;
   }
 
   get bounds(): Bounds {
@@ -66,34 +70,30 @@ export class Trial {
   }
 
   get world(): World | undefined {
-    return this.staged.stage.world;
+    return this.caller.stage.world;
   }
 
   get variables(): Variables {
-    return this.staged.stage.variables;
+    return this.caller.stage.variables;
   }
 
   /** Arguments of another trial, with this one's paths and addresses. */
   adopt(args: JsonObject, from: World | undefined): JsonObject {
     const written = mapStrings(args, (text) => from?.hide(text) ?? text);
-    return objectOr(fill(written, worldVariables(this.staged.stage)));
+    return objectOr(fill(written, worldVariables(this.caller.stage)));
   }
 
-  async call(draft: Draft, args: JsonObject): Promise<Outcome> {
+  async call(draft: Draft, args: JsonObject): Promise<TrialOutcome> {
     const call = callOf(draft, args);
-    const { workspace, upstreams } = this.world ?? {};
-    const asked = this.questions.count;
+    const workspace = this.world?.workspace;
     const before = workspace && (await scanFolder(workspace.path));
-    const watch = upstreams?.watch(draft.name, undefined);
-    const exchange = await sendCall(call, this.connection, draft.tool, { timeout: this.settings.timeout });
-    const traffic = await watch?.look();
-    watch?.end?.();
-    const unmatched = (await traffic?.judge(this.#matchContext))?.unexpected[0];
-    const { views, skip } = await this.#judge(draft, call, exchange);
+    const options = { label: draft.name, tool: draft.tool, timeout: this.timeout };
+    const { verdict, wasAsked, unmatched, traffic } = await this.caller.call(call, options);
+    const { views, skip } = readVerdict(verdict, call);
     const ofWorld = unmatched && unmatchedAt(unmatched.path ?? 'upstreams');
     return {
       views,
-      skip: this.questions.count > asked ? QUESTION : (ofWorld ?? skip),
+      skip: wasAsked ? QUESTION : (ofWorld ?? skip),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
       received: traffic?.received,
       world: this.world,
@@ -101,24 +101,6 @@ export class Trial {
   }
 
   close(): Promise<void> {
-    return this.staged.close();
-  }
-
-  readonly #matchContext = () => ({ deadline: performance.now() + this.settings.timeout, matchers: new Map() });
-
-  async #judge({ tool }: Draft, call: ServerCall, exchange: Exchange): Promise<Pick<Outcome, 'views' | 'skip'>> {
-    const { failures, views, fault, isMalformed } = await judgeReply(
-      exchange,
-      { revision: this.connection.opening.protocolVersion, tool },
-      { plan: { call, expectError: 'unjudged' }, validateOutput: true, matchContext: this.#matchContext },
-    );
-    const [first] = failures;
-    if (!views) return { skip: { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(first?.message) } };
-    if (isMalformed)
-      return {
-        skip: { cause: 'broken', text: `The official client refuses this result: ${first?.path} ${first?.message}.` },
-      };
-    const refusal = refusalIn(views, call.kind === 'resource' ? 'URI' : 'arguments');
-    return { views, skip: refusal ?? (first && { cause: 'broken', text: first.message }) };
+    return this.caller.close();
   }
 }

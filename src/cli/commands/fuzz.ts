@@ -2,6 +2,7 @@ import { randomInt } from 'node:crypto';
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { SuiteWriter } from '../../authoring/writer/suite-writer.js';
+import { withoutRepeats } from '../../connection/warnings.js';
 import { displayPath } from '../../files/read.js';
 import { fuzz, type Progress } from '../../fuzz/fuzz.js';
 import type { Finding } from '../../fuzz/model.js';
@@ -47,16 +48,7 @@ function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invo
 /** Each kind of warning is shown once, although it may come with every call. */
 function quietOptions(invocation: Invocation, session: Session): ReturnType<typeof connectOptionsOf> {
   const options = connectOptionsOf(invocation, session);
-  const seen = new Set<string>();
-  return {
-    ...options,
-    warn(warning) {
-      const key = warning.deviation ?? warning.kind;
-      if (seen.has(key)) return;
-      seen.add(key);
-      options.warn?.(warning);
-    },
-  };
+  return { ...options, warn: withoutRepeats(({ deviation, kind }) => deviation ?? kind, options.warn) };
 }
 
 async function runFuzz(invocation: Invocation, session: Session): Promise<number> {

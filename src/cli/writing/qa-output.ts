@@ -1,59 +1,17 @@
 // `qa --output`: the agent's calls as suites that name their own server and world, and so run from any folder.
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { carriedOver } from '../../authoring/carried-over.js';
+import { suiteText, withNamedServer, writtenKeys } from '../../authoring/carried-over.js';
 import { SuiteFile } from '../../authoring/record/suite-file.js';
 import { displayPath } from '../../files/read.js';
-import { readSource, type Source } from '../../files/source.js';
-import { stringifyJson } from '../../json/stringify.js';
-import { child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../../json/value.js';
+import { readSource } from '../../files/source.js';
+import { deepEqual, objectOr } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { isFolder } from '../../suite/discover.js';
 import type { LoadedSpec } from '../../suite/load.js';
-import { HTTP_KEYS, namesTarget, PROCESS_KEYS } from '../../suite/server-keys.js';
 import { type Invocation, usageError } from '../parse.js';
 import { debugLine, type Session } from '../session.js';
 import { namedServer } from './named-server.js';
-
-/** `upper` over `lower`. The maps under `merged` are joined by name. */
-function overlay(lower: JsonObject, upper: JsonObject, merged: string[]): JsonObject {
-  const joined = merged
-    .filter((key) => lower[key] && upper[key])
-    .map((key) => [key, { ...objectOr(lower[key]), ...objectOr(upper[key]) }]);
-  return { ...lower, ...upper, ...Object.fromEntries(joined) };
-}
-
-const overlayServer = (lower: JsonObject, upper: JsonObject) => overlay(lower, upper, ['env', 'headers']);
-
-/** The keys of the config and the front matter, as they must be written in `file`. */
-function writtenKeys(sources: Source[], file: string): JsonObject {
-  let keys: JsonObject = {};
-  for (const source of sources) {
-    const own = carriedOver(source.value, source.file, file);
-    const server = objectOr(own.server);
-    const below = namesTarget(server) ? {} : objectOr(keys.server);
-    keys = { ...overlay(keys, own, ['upstreams']), server: overlayServer(below, server) };
-  }
-  return keys;
-}
-
-/** A server on the command line replaces the written one's address, and keeps what else suits it. */
-function withNamedServer(written: JsonObject, named: JsonObject | undefined): JsonObject {
-  if (!named) return written;
-  const address = ['command', 'args', 'cwd', 'readyPattern', 'url', 'transport', 'from', 'name'];
-  const replaced = [...address, ...(named.command ? HTTP_KEYS : PROCESS_KEYS)];
-  return overlayServer(
-    omit(written, (key) => replaced.includes(key)),
-    named,
-  );
-}
-
-function suiteText(name: string, keys: JsonObject, recorded: Json): string {
-  const own = omit(objectOr(recorded), (key) => key === 'server');
-  const protocolVersion = child(child(recorded, 'server'), 'protocolVersion');
-  const server = { ...objectOr(keys.server), ...(protocolVersion && { protocolVersion }) };
-  return `${stringifyJson(overlay({ name, ...keys, server }, own, ['variables']), 2)}\n`;
-}
 
 function refuseUnlessFolder(folder: string): void {
   let existing = resolve(folder);

@@ -1,20 +1,11 @@
 import { dirname, resolve } from 'node:path';
 import { countTools, describeCount } from '../../authoring/generate/count.js';
 import type { Generated } from '../../authoring/generate/finish.js';
-import { generateTests } from '../../authoring/generate/generate.js';
-import { loosenFailed } from '../../authoring/generate/loosen.js';
+import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
-import { ServerFailure } from '../../connection/model.js';
-import { findUpwards } from '../../files/find-upwards.js';
-import { pathFrom } from '../../files/path-forms.js';
 import { displayPath } from '../../files/read.js';
-import { writeAtomically } from '../../files/write.js';
-import { stringifyCompactly } from '../../json/stringify.js';
-import { deepEqual, isString, type JsonObject, objectOr } from '../../json/value.js';
-import type { TestResult } from '../../results.js';
-import { run } from '../../run/run.js';
+import { deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { CONFIG_NAME } from '../../suite/config.js';
-import { loadSuites } from '../../suite/load.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
@@ -29,30 +20,7 @@ import { commandToRun } from './new-suite-file.js';
 const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
 
 const DEFAULT_TIMEOUT = 5000;
-/** The new suite is run again after each loosening, up to this often. */
-const MOST_RUNS = 4;
-
-function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, { secrets }: Session): void {
-  const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
-  const hint: JsonObject = schema ? { $schema: pathFrom(file, schema).replace(/^(?!\.)/, './') } : {};
-  writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
-}
-
-async function loadWritten(file: string, invocation: Invocation, session: Session): Promise<Suite> {
-  return (await loadSuites([resolve(file)], loadOptionsOf(invocation, session)))[0] as Suite;
-}
-
-/** Snapshots that are missing are written. */
-async function runQuietly(
-  suite: Suite,
-  tests: Suite['tests'],
-  { secrets, signal }: Session,
-  update?: string[],
-): Promise<TestResult[]> {
-  if (tests.length === 0) return [];
-  const options = { secrets, signal, update, ci: false, emit() {}, updateCommand: () => '' };
-  return (await run({ suites: [{ suite, tests }] }, options)).suites.flatMap((each) => each.tests);
-}
+const ALL_COVERED = 'The suites cover all that the server lists, counting skipped tests. Nothing was written.\n';
 
 interface NewSuite {
   file: string;
@@ -115,58 +83,16 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
   const head: JsonObject = { ...(server && { server }), ...keys };
   if (keys.server !== undefined) refuseCopiedSecret(keys, session);
   refuseSecretIn(config ?? head, session);
-  function write({ serverName, variables, tests }: Generated): Promise<Suite> {
-    const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
-    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests }, session);
-    return loadWritten(file, invocation, session);
-  }
-  async function onDraft(draft: Generated): Promise<void> {
-    if (draft.tests.length === 0 || session.signal.aborted) return;
-    if (config) writeNew(CONFIG_NAME, 'config', config, session);
-    const written = await write(draft);
-    // The tests build on each other, whatever the config says.
-    if (written.isIsolated) head.isolation = 'suite';
-    // CI writes no snapshots, so a new suite passes there only if it comes with them.
-    const tests = written.tests.filter(({ snapshot }) => snapshot);
-    // They are written as an update, so that a deleted suite's snapshots are not taken for their predecessors.
-    await runQuietly(
-      written,
-      tests,
-      session,
-      tests.map(({ name }) => name),
-    );
-  }
-  const generated = await generateTests({
-    surroundings,
+  const generated = await writeGenerated({
+    ...{ file, head, config, surroundings, existing },
     options: connectOptionsOf(invocation, session),
-    existing,
-    onDraft,
+    loadOptions: loadOptionsOf(invocation, session),
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     choice: flags,
   });
-  const { tests } = generated;
   if (session.signal.aborted) return EXIT.interrupted;
-  if (tests.length === 0) {
-    if (existing.length === 0)
-      throw new ServerFailure({
-        message: 'The server declares no tools, resources or prompts, so there is nothing to write tests for.',
-        mend: 'Check its "capabilities" with: mcp-jest query --json',
-      });
-    printResult(
-      invocation,
-      session,
-      { version: 1, success: true, files: [], tests: 0, skipped: 0 },
-      () => 'The suites cover all that the server lists, counting skipped tests. Nothing was written.\n',
-    );
-    return EXIT.passed;
-  }
-  let written = await write(generated);
-  for (let runs = 0; runs < MOST_RUNS; runs++) {
-    const results = await runQuietly(written, written.tests, session);
-    if (session.signal.aborted) return EXIT.interrupted;
-    if (!loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
-    written = await write(generated);
-  }
-  printWritten(suite, generated, invocation, session);
+  if (generated.tests.length > 0) printWritten(suite, generated, invocation, session);
+  else
+    printResult(invocation, session, { version: 1, success: true, files: [], tests: 0, skipped: 0 }, () => ALL_COVERED);
   return EXIT.passed;
 }

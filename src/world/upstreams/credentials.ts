@@ -1,40 +1,25 @@
 // The credentials that pass through an upstream. The suite may know nothing of them, as with a token from a login.
-import { type Json, mapFields, mapStrings } from '../../json/value.js';
+import { mapFields, mapStrings } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { withoutScheme } from '../../secrets/credentials.js';
-import { credentialsInData, credentialsInQuery } from '../../secrets/data-credentials.js';
-import { isCredential, isDistinctive, namesSecretHeader } from '../../secrets/names.js';
+import { credentialsInData, credentialsInHeaders, credentialsInQuery } from '../../secrets/data-credentials.js';
+import { maskFailure } from '../../secrets/mask-result.js';
+import { namesSecretHeader } from '../../secrets/names.js';
 import { MASK, Secrets } from '../../secrets/secrets.js';
 import { standInsIn } from '../../secrets/stand-ins.js';
 import type { Answer } from './answer.js';
 import type { Exchange, StoredRequest, StoredResponse } from './exchange.js';
 import type { SeenRequest } from './request.js';
 
-/** Headers such as x-remaining-tokens also hold short, everyday values. */
-const SHORTEST_IN_HEADER = 16;
-
-function secretsInHeader(name: string, value: string): string[] {
-  if (/authorization|api-?key/.test(name)) return isDistinctive(withoutScheme(value)) ? [value] : [];
-  const isSecret = !name.includes('cookie') && namesSecretHeader(name) && isCredential(name, value);
-  return isSecret && value.length >= SHORTEST_IN_HEADER ? [value] : [];
-}
-
-const secretsInHeaders = (headers: Answer['headers']): string[] => [
-  ...Object.entries(headers).flatMap(([name, values]) =>
-    [values].flat().flatMap((each) => secretsInHeader(name, each)),
-  ),
-  ...credentialsInData(headers),
-];
-
 export const secretsInRequest = ({ path, headers, query, body }: SeenRequest): string[] => [
-  ...secretsInHeaders(headers),
+  ...credentialsInHeaders(headers),
   ...credentialsInQuery(query),
   ...credentialsInData([path, body]),
 ];
 
 export function secretsInAnswer({ headers, json, text, base64 = '' }: Answer): string[] {
   const body = json ?? text ?? Buffer.from(base64, 'base64').toString('latin1');
-  return [...secretsInHeaders(headers), ...credentialsInData(body)];
+  return [...credentialsInHeaders(headers), ...credentialsInData(body)];
 }
 
 /** Masks on replay what was masked while recording, so that both give the same snapshot. */
@@ -78,14 +63,5 @@ export function withoutCredentials(failures: Failure[], requests: SeenRequest[])
       ...Object.entries(request.headers).flatMap(([name, value]) => (namesSecretHeader(name) ? value : [])),
     ]),
   );
-  const mask = <Value extends Json | undefined>(value: Value) =>
-    value === undefined ? value : secrets.maskValue(value, secrets.maskShown);
-  return failures.map(({ path, message, expected, received, diff, mend }) => ({
-    path,
-    message: mask(message),
-    expected: mask(expected),
-    received: mask(received),
-    diff: mask(diff),
-    mend: mask(mend),
-  }));
+  return failures.map((failure) => ({ ...maskFailure(failure, secrets), path: failure.path }));
 }

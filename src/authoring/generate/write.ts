@@ -1,0 +1,83 @@
+// Writes the generated suite, runs it, and loosens the checks that did not hold.
+import { dirname, resolve } from 'node:path';
+import { ServerFailure } from '../../connection/model.js';
+import { findUpwards } from '../../files/find-upwards.js';
+import { pathFrom } from '../../files/path-forms.js';
+import { writeAtomically } from '../../files/write.js';
+import { stringifyCompactly } from '../../json/stringify.js';
+import { type JsonObject, objectOr } from '../../json/value.js';
+import type { TestResult } from '../../results.js';
+import { run } from '../../run/run.js';
+import type { Secrets } from '../../secrets/secrets.js';
+import { CONFIG_NAME } from '../../suite/config.js';
+import { type LoadOptions, loadSuites } from '../../suite/load.js';
+import type { Suite } from '../../suite/model.js';
+import type { Generated } from './finish.js';
+import { type Generating, generateTests } from './generate.js';
+import { loosenFailed } from './loosen.js';
+
+/** The new suite is run again after each loosening, up to this often. */
+const MOST_RUNS = 4;
+
+interface Writing extends Generating {
+  file: string;
+  /** The keys that stand before the tests. */
+  head: JsonObject;
+  /** A config that is to be written too. */
+  config?: JsonObject;
+  loadOptions: LoadOptions;
+}
+
+function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, secrets: Secrets): void {
+  const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
+  const hint: JsonObject = schema ? { $schema: pathFrom(file, schema).replace(/^(?!\.)/, './') } : {};
+  writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
+}
+
+/** Writes nothing if there is no test to add, and stops early when interrupted. Throws a ServerFailure. */
+export async function writeGenerated(writing: Writing): Promise<Generated> {
+  const { file, config, loadOptions } = writing;
+  const { secrets, signal } = writing.options;
+  const head = { ...writing.head };
+
+  async function write({ serverName, variables, tests }: Generated): Promise<Suite> {
+    const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
+    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests }, secrets);
+    return (await loadSuites([resolve(file)], loadOptions))[0] as Suite;
+  }
+  /** Snapshots that are missing are written. */
+  async function runQuietly(suite: Suite, tests: Suite['tests'], update?: string[]): Promise<TestResult[]> {
+    if (tests.length === 0) return [];
+    const options = { secrets, signal, update, ci: false, emit() {}, updateCommand: () => '' };
+    return (await run({ suites: [{ suite, tests }] }, options)).suites.flatMap((each) => each.tests);
+  }
+  async function onDraft(draft: Generated): Promise<void> {
+    if (draft.tests.length === 0 || signal?.aborted) return;
+    if (config) writeNew(CONFIG_NAME, 'config', config, secrets);
+    const written = await write(draft);
+    // The tests build on each other, whatever the config says.
+    if (written.isIsolated) head.isolation = 'suite';
+    // CI writes no snapshots, so a new suite passes there only if it comes with them.
+    const tests = written.tests.filter(({ snapshot }) => snapshot);
+    // They are written as an update, so that a deleted suite's snapshots are not taken for their predecessors.
+    const update = tests.map(({ name }) => name);
+    await runQuietly(written, tests, update);
+  }
+
+  const generated = await generateTests(writing, onDraft);
+  if (signal?.aborted) return generated;
+  if (generated.tests.length === 0) {
+    if (writing.existing.length > 0) return generated;
+    throw new ServerFailure({
+      message: 'The server declares no tools, resources or prompts, so there is nothing to write tests for.',
+      mend: 'Check its "capabilities" with: mcp-jest query --json',
+    });
+  }
+  let written = await write(generated);
+  for (let runs = 0; runs < MOST_RUNS; runs++) {
+    const results = await runQuietly(written, written.tests);
+    if (signal?.aborted || !loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
+    written = await write(generated);
+  }
+  return generated;
+}
