@@ -20,7 +20,7 @@ export interface Check {
   skipReason?: string;
 }
 
-export interface Outcome {
+export interface CheckedServer {
   /** What `--json` prints, beside `version` and `success`. */
   result: object;
   /** What is printed without `--json`, unless a reporter writes to stdout. */
@@ -40,7 +40,7 @@ function toTest({ name, failures, skipReason }: Check): TestResult {
   return { name, status: skipReason ? 'skipped' : 'passed', durationMs: 0, failures, skipReason };
 }
 
-function toReport({ name, file = '', checks, warnings }: Outcome, startedAt: Date, secrets: Secrets): Report {
+function toReport({ name, file = '', checks, warnings }: CheckedServer, startedAt: Date, secrets: Secrets): Report {
   const durationMs = Date.now() - startedAt.getTime();
   const tests = checks.map((check) => maskResult(toTest(check), secrets));
   const suites = [{ name: secrets.mask(name), file, durationMs, warnings: warnings.map(secrets.maskShown), tests }];
@@ -49,7 +49,7 @@ function toReport({ name, file = '', checks, warnings }: Outcome, startedAt: Dat
 }
 
 /** Makes a command of a function that checks something. It handles `--json`, `--reporter` and the exit code. */
-export function checkingCommand(check: (invocation: Invocation, session: Session) => Promise<Outcome>): Command {
+export function checkingCommand(check: (invocation: Invocation, session: Session) => Promise<CheckedServer>): Command {
   return catchServerFailure(async (invocation, session) => {
     const { flags } = invocation;
     const all = chosenReporters(flags);

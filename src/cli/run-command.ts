@@ -6,6 +6,9 @@ import { commandLine, fileArgument, flagWords } from '../text/shell.js';
 import { type FlagName, type Flags, longName } from './flags.js';
 import type { Invocation } from './parse.js';
 
+/** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
+export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
+
 /** Without these, a test would reach another server, or fail before its snapshot is compared. */
 const FOR_THE_SERVER: FlagName[] = [
   'config',

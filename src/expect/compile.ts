@@ -7,7 +7,7 @@ import { messageOf } from '../problem.js';
 import { series } from '../text/words.js';
 import { mayBeGuess } from './guessed-text.js';
 import { findUnusedIgnoreCase } from './ignore-case.js';
-import { BadArgument, type Keyword, type Rule } from './keywords/keyword.js';
+import { BadArgument, type EnclosingRule, type Keyword } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
 import { fillArgument, fillPath } from './placeholders.js';
 import type { Check, Expectation, Field, Group, Node } from './tree.js';
@@ -204,7 +204,7 @@ class Compiler {
       );
     }
     if (!keyword.build || use.isPending) return undefined;
-    const rule: Rule = {
+    const rule: EnclosingRule = {
       matchers: this.#language.matchers,
       sibling: (name) => uses.find((each) => each.name === name && !each.isPending)?.argument,
       isPending: (name) => uses.some((each) => each.name === name && this.#isPending(each.written)),

@@ -14,7 +14,7 @@ import { messageOf } from '../problem.js';
 import type { Matching } from './matching.js';
 import type { Mismatch } from './tree.js';
 
-type Outcome = Answer | { kind: 'thrown'; thrown: unknown } | { kind: 'pending' };
+type MatcherOutcome = Answer | { kind: 'thrown'; thrown: unknown } | { kind: 'pending' };
 
 interface MatcherUse {
   name: string;
@@ -94,7 +94,7 @@ const throwingFromCaller =
  */
 export class MatcherCalls {
   readonly #environment: MatcherEnvironment;
-  readonly #outcomes = new Map<MatcherUse, Map<string, Outcome>>();
+  readonly #outcomes = new Map<MatcherUse, Map<string, MatcherOutcome>>();
   readonly #withRightOptions = new Set<MatcherUse>();
   #waiting: Promise<void>[] = [];
   #stop?: AbortController;
@@ -122,8 +122,8 @@ export class MatcherCalls {
     else if (!outcome.result.matches) matching.report(toMismatch(use, value, outcome.result));
   }
 
-  #outcomeOf(use: MatcherUse, value: Json, matching: Matching): Outcome {
-    const outcomes = this.#outcomes.get(use) ?? new Map<string, Outcome>();
+  #outcomeOf(use: MatcherUse, value: Json, matching: Matching): MatcherOutcome {
+    const outcomes = this.#outcomes.get(use) ?? new Map<string, MatcherOutcome>();
     this.#outcomes.set(use, outcomes);
     const place = JSON.stringify(matching.path);
     const known = outcomes.get(place);
@@ -136,10 +136,10 @@ export class MatcherCalls {
     } catch (thrown) {
       outcomes.set(place, { kind: 'thrown', thrown });
     }
-    return outcomes.get(place) as Outcome;
+    return outcomes.get(place) as MatcherOutcome;
   }
 
-  async #await(promise: Promise<Answer>, deadline: number, keep: (outcome: Outcome) => void): Promise<void> {
+  async #await(promise: Promise<Answer>, deadline: number, keep: (outcome: MatcherOutcome) => void): Promise<void> {
     try {
       const answer = await giveUpAt(deadline, promise, this.#environment.signal);
       // A matcher that blocks the thread can finish late without the timer having fired.

@@ -7,7 +7,7 @@ import { arrayOr, isObject, type Json, type JsonObject, objectOr, omit, type Seg
 import { ajv2020, ajvDraft7, ajvFormats } from '../libraries.js';
 import { messageOf } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
-import { series, someOf, withArticle } from '../text/words.js';
+import { series, someOf, typesInWords } from '../text/words.js';
 import { isStandardSchema } from './standard-schema.js';
 import type { AnyMatcher, Matcher } from './types.js';
 
@@ -22,7 +22,6 @@ export interface WrongOption {
 }
 
 const NO_OPTIONS = { additionalProperties: false };
-const TYPE_WORDS: Record<string, string> = { array: 'a list', integer: 'a whole number', boolean: 'true or false' };
 
 export const optionsSchemaOf = (matcher: AnyMatcher): unknown =>
   isStandardSchema(matcher) ? NO_OPTIONS : (matcher as Matcher).optionsSchema;
@@ -90,7 +89,7 @@ function demandOf({ keyword, params, message }: ErrorObject): string {
   if (keyword === 'enum') return `must be ${series(params.allowedValues.map((each: Json) => preview(each)))}`;
   if (keyword !== 'type') return message ?? `must meet "${keyword}"`;
   const types: string[] = [params.type].flat().filter((type, index) => type !== 'null' || index === 0);
-  return `must be ${series(types.map((type) => TYPE_WORDS[type] ?? withArticle(type)))}`;
+  return `must be ${typesInWords(types)}`;
 }
 
 function explain(error: ErrorObject, options: JsonObject): WrongOption {

@@ -53,7 +53,7 @@ function keepRecords({ test, plan, context }: Attempt, { repeats, compared }: Ob
 }
 
 /** The last attempt at a test. */
-interface Outcome {
+interface LastAttempt {
   attempt: Attempt;
   observation: Observation;
   verdict: TestVerdict;
@@ -77,7 +77,7 @@ function observe(attempt: Attempt, connection: Connection | undefined): Promise<
   return observeServer(call, attempt, connection as Connection);
 }
 
-async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<Outcome> {
+async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<LastAttempt> {
   const { test, plan, planOfCall, connection, watch } = ready;
   const { attempts: most = 1, delay = 0 } = test.retry ?? {};
   const { signal } = context.options;

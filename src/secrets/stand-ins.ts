@@ -3,8 +3,9 @@
 import { tryParseJson } from '../json/parse.js';
 import { stringifyJson } from '../json/stringify.js';
 import { isObject, isString, type Json, mapFields, mapStrings } from '../json/value.js';
-import { nodeCrypto } from '../libraries.js';
 import { Base64Search } from '../text/base64.js';
+import { sha256 } from '../text/hash.js';
+import { isUuid } from '../text/regex.js';
 import { TOKEN_START } from './credentials.js';
 
 /** Every stand-in has this word, so that replay knows it. It is valid as hexadecimal and as Base64. */
@@ -15,7 +16,6 @@ export const STAND_IN = new RegExp(
   'g',
 );
 const KNOWN_START = new RegExp(`^(?:${TOKEN_START})`);
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** In seconds: the starts of 2000 and of 2100. */
 const LONG_AGO = 946_684_800;
@@ -43,8 +43,8 @@ function jwtLike(token: string, id: string, mask: (claims: Json) => Json): strin
 
 /** `place` tells it from other stand-ins. `mask` takes secrets out of the claims of a JWT, which are otherwise kept. */
 export function standInFor(credential: string, place: string, mask: (claims: Json) => Json): string {
-  const id = nodeCrypto().createHash('sha256').update(place).digest('hex').slice(0, 6);
-  if (UUID.test(credential)) return `${MARK}-${id.slice(0, 4)}-4${id.slice(4)}0-8000-${'0'.repeat(12)}`;
+  const id = sha256(place).slice(0, 6);
+  if (isUuid(credential)) return `${MARK}-${id.slice(0, 4)}-4${id.slice(4)}0-8000-${'0'.repeat(12)}`;
   const jwt = jwtLike(credential, id, mask);
   if (jwt) return jwt;
   const start = KNOWN_START.exec(credential)?.[0] ?? '';

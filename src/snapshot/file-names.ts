@@ -1,4 +1,4 @@
-import { nodeCrypto } from '../libraries.js';
+import { sha256 } from '../text/hash.js';
 
 const LONGEST_BYTES = 160;
 const KEPT_CHARACTERS = 36;
@@ -19,8 +19,7 @@ const isSafe = (name: string) =>
 const readablePart = (name: string) =>
   [...name.normalize().replace(FORBIDDEN, '_').replaceAll('.', '_')].slice(0, KEPT_CHARACTERS).join('');
 
-const hashed = (name: string) =>
-  `${readablePart(name)}~${nodeCrypto().createHash('sha256').update(JSON.stringify(name)).digest('hex').slice(0, 10)}`;
+const hashed = (name: string) => `${readablePart(name)}~${sha256(JSON.stringify(name)).slice(0, 10)}`;
 
 /**
  * Each snapshot's file name without its extension. Names that are equal but for case get a hash, except one whose file

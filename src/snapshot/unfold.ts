@@ -20,7 +20,7 @@ import {
   objectOr,
   omit,
 } from '../json/value.js';
-import { nodeCrypto } from '../libraries.js';
+import { sha256 } from '../text/hash.js';
 
 const LARGEST_INLINE_BINARY = 1024;
 const BOOKKEEPING = ['resultType', 'ttlMs', 'cacheScope'];
@@ -37,7 +37,7 @@ function depthOf(value: Json): number {
 function digest(base64: string): Json | undefined {
   const bytes = Buffer.from(base64, 'base64');
   if (bytes.length <= LARGEST_INLINE_BINARY || bytes.toString('base64') !== base64) return undefined;
-  return { $binary: { bytes: bytes.length, sha256: nodeCrypto().createHash('sha256').update(bytes).digest('hex') } };
+  return { $binary: { bytes: bytes.length, sha256: sha256(bytes) } };
 }
 
 function unfoldField(key: string, text: string, depth: number): Json {

@@ -2,6 +2,7 @@ import type { Mismatch } from '../expect/tree.js';
 import { isNumeric } from '../json/number.js';
 import { formatPath } from '../json/path.js';
 import { isString, type Segment } from '../json/value.js';
+import { UUID } from '../text/regex.js';
 import { randomIdPatterns } from './random-ids.js';
 
 const VOLATILE = [
@@ -9,14 +10,15 @@ const VOLATILE = [
     pattern: '\\d{4}-\\d\\d-\\d\\d[T ]\\d\\d:\\d\\d(:\\d\\d(\\.\\d+)?)?(Z|[+-]\\d\\d:?\\d\\d)?',
     replacement: 'TIMESTAMP',
   },
-  { pattern: '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}', replacement: 'UUID' },
+  { pattern: UUID, replacement: 'UUID' },
   { pattern: '\\b1\\d{9}(\\d{3}){0,3}(\\.\\d+)?\\b', replacement: 'EPOCH' },
   { pattern: '\\b\\d\\d?:\\d\\d(:\\d\\d)?(\\s[AP]M)?', replacement: 'TIME' },
 ];
 
-type Rule = (typeof VOLATILE)[number];
+type VolatileRule = (typeof VOLATILE)[number];
 
-const apply = (text: string, { pattern, replacement }: Rule) => text.replace(new RegExp(pattern, 'g'), replacement);
+const apply = (text: string, { pattern, replacement }: VolatileRule) =>
+  text.replace(new RegExp(pattern, 'g'), replacement);
 
 const ID = 'ID';
 
@@ -24,11 +26,11 @@ const ID = 'ID';
 const isChecksum = (path: Segment[]) => /sha\d*$|hash|digest|checksum|md5|etag/i.test(String(path.at(-1)));
 
 /** The rules that make the two equal, if any do. */
-function rulesThatEqualise({ path, expected, received }: Mismatch): Rule[] | undefined {
+function rulesThatEqualise({ path, expected, received }: Mismatch): VolatileRule[] | undefined {
   if (typeof expected !== typeof received || (!isString(expected) && !isNumeric(expected))) return undefined;
-  const after = (rules: Rule[]) =>
+  const after = (rules: VolatileRule[]) =>
     [rules.reduce(apply, String(expected)), rules.reduce(apply, String(received))] as const;
-  const settles = (rules: Rule[]) => new Set(after(rules)).size === 1;
+  const settles = (rules: VolatileRule[]) => new Set(after(rules)).size === 1;
   const ids = isChecksum(path) ? [] : randomIdPatterns(...after(VOLATILE));
   const all = [...VOLATILE, ...ids.map((pattern) => ({ pattern, replacement: ID }))];
   if (!settles(all)) return undefined;
@@ -51,7 +53,7 @@ export function excludeFor(path: Segment[]): string {
 /** The options that would settle the mismatches, when all of them are in what looks like a time or a random id. */
 export function volatileAdvice(mismatches: Mismatch[]): string | undefined {
   const excludes = new Set<string>();
-  const used = new Map<string, Rule>();
+  const used = new Map<string, VolatileRule>();
   let hasIds = false;
   for (const mismatch of mismatches) {
     const { path, received } = mismatch;

@@ -1,14 +1,14 @@
 // A server in this process has no arguments or environment of its own, so only a call can tell it of its world.
 import { type Located, problemAt, type Source } from '../files/source.js';
 import { placeholdersIn } from '../json/template.js';
-import { arrayOr, child, type JsonObject, objectOr, omit } from '../json/value.js';
+import { type JsonObject, objectOr, omit } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Suite } from './model.js';
 import { layersOf } from './surroundings.js';
+import { writtenTests } from './test-types.js';
 import { unusedUpstreams } from './unused-upstreams.js';
 import { unusedWorkspace } from './unused-workspace.js';
 
-const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
 const CALL_KEYS = ['tool', 'resource', 'prompt', 'arguments', 'params', 'client', 'each'];
 const USE_A_PROCESS = 'run this suite without the option "server", so that its server is a process';
 
@@ -25,7 +25,7 @@ function intercepted(name: string, { location }: Located): Problem {
 /** Such a server would go on using real files and APIs, while the checks looked at the stand-ins. */
 export function unreachableWorld(suite: Suite, sources: Source[]): Problem[] {
   const valuesOf = (key: Parameters<typeof layersOf>[0]) => layersOf(key, sources).map(({ value }) => value);
-  const tests = sources.flatMap(({ value }) => TEST_LISTS.flatMap((list) => arrayOr(child(value, list))));
+  const tests = sources.flatMap(({ value }) => writtenTests(objectOr(value)));
   const written = [...tests, ...valuesOf('defaults')].map((test) => objectOr(test));
   const calls = written.map((test) => omit(test, (key) => !CALL_KEYS.includes(key)));
   const sent = placeholdersIn([calls, valuesOf('variables')]);

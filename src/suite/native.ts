@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { readLimits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
 import type { Source } from '../files/source.js';
-import { arrayOr, type JsonObject, objectOr, stringOr } from '../json/value.js';
+import { type JsonObject, objectOr, stringOr } from '../json/value.js';
 import type { Setup } from '../matchers/types.js';
 import { describeProblem, type Problem } from '../problem.js';
 import { readSnapshotSettings } from '../snapshot/spec.js';
@@ -14,12 +14,10 @@ import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { checkShape } from './shape.js';
 import { layersOf, readSurroundings } from './surroundings.js';
-import { typeOf } from './test-types.js';
+import { typeOf, writtenTests } from './test-types.js';
 import { TestReader } from './tests.js';
 import { unusedUpstreams } from './unused-upstreams.js';
 import { unusedWorkspace } from './unused-workspace.js';
-
-const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
 
 /** Wraps a setup so that `onNames` gets the names of the variables that it returns. */
 const reportingVariableNames =
@@ -35,8 +33,6 @@ function addWarnings(suite: Suite, warnings: Problem[]): void {
   const all = [...suite.warnings, ...warnings];
   suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
 }
-
-const writtenTests = (suite: JsonObject) => TEST_LISTS.flatMap((list) => arrayOr(suite[list]) as JsonObject[]);
 
 /** What the tests and steps need, from a first look that also takes in their defaults. */
 function needsOf(suite: JsonObject, defaults: JsonObject[]): { needsServer: boolean; needsWorld: boolean } {

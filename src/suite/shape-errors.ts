@@ -8,7 +8,7 @@ import { ajvDraft7 } from '../libraries.js';
 import type { Problem } from '../problem.js';
 import { DURATION_FORMS, SIZE_FORMS } from '../text/quantity.js';
 import { didYouMean } from '../text/suggest.js';
-import { series, withArticle } from '../text/words.js';
+import { series, typesInWords } from '../text/words.js';
 import { adviceForKey } from './key-advice.js';
 import { schemas } from './schemas.js';
 
@@ -20,12 +20,9 @@ interface ShapeError {
   missingKey?: string;
 }
 
-const TYPE_WORDS: Record<string, string> = { array: 'a list', integer: 'a whole number', boolean: 'true or false' };
-
 function wanted({ keyword, params, parentSchema }: ErrorObject): string {
   if (parentSchema?.title && !parentSchema.properties) return parentSchema.title;
-  if (keyword === 'type')
-    return series([params.type].flat().map((type: string) => TYPE_WORDS[type] ?? withArticle(type)));
+  if (keyword === 'type') return typesInWords([params.type].flat());
   if (keyword === 'enum') return series(params.allowedValues.map((value: Json) => JSON.stringify(value)));
   if (keyword === 'uniqueItems') return 'a list without repeats';
   if (keyword === 'minimum' || keyword === 'maximum')

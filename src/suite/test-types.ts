@@ -1,5 +1,5 @@
 // The types of test, and the keys that belong to each.
-import type { JsonObject } from '../json/value.js';
+import { arrayOr, type JsonObject } from '../json/value.js';
 import type { TestKey } from './schemas.js';
 
 /** For each type, the key that names what the test calls. */
@@ -32,3 +32,8 @@ export const takesKey = (type: TestType, key: string): boolean =>
 
 export const typeOf = (value: JsonObject): TestType | undefined =>
   (value.type as TestType | undefined) ?? TEST_TYPES.find((type) => value[TARGET_KEYS[type]] !== undefined);
+
+const TEST_LISTS = ['beforeAll', 'beforeEach', 'tests', 'afterEach', 'afterAll'];
+
+/** The tests and the steps of a suite, as they were written. */
+export const writtenTests = (suite: JsonObject) => TEST_LISTS.flatMap((list) => arrayOr(suite[list]) as JsonObject[]);

@@ -66,3 +66,8 @@ export class Pattern {
     return text.length <= this.#safeLength ? work() : interruptAt(deadline, work);
   }
 }
+
+/** The source of a pattern, with no anchors and no group that captures. */
+export const UUID = '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}';
+
+export const isUuid = (text: string): boolean => new RegExp(`^${UUID}$`).test(text);

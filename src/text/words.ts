@@ -12,3 +12,9 @@ export function someOf(words: readonly string[], limit = 12): string {
 
 export const withArticle = (noun: string): string =>
   noun === 'null' ? noun : `${/^[aeiou]/.test(noun) ? 'an' : 'a'} ${noun}`;
+
+const TYPE_WORDS: Record<string, string> = { array: 'a list', integer: 'a whole number', boolean: 'true or false' };
+
+/** JSON Schema's types in everyday words, such as "a list or a string". */
+export const typesInWords = (types: string[]): string =>
+  series(types.map((type) => TYPE_WORDS[type] ?? withArticle(type)));

@@ -1,4 +1,4 @@
-import type { Rule } from './rule.js';
+import type { ValidationRule } from './rule.js';
 
 /** The rules on what a server lists. */
 export const LISTING_RULES = {
@@ -16,4 +16,4 @@ export const LISTING_RULES = {
   'argument-type': ['note', 'server/tools#tool'],
   'tool-tokens': ['note', 'server/tools#tool'],
   'mixed-naming': ['note', 'server/tools#tool'],
-} as const satisfies Record<string, Rule>;
+} as const satisfies Record<string, ValidationRule>;

@@ -1,4 +1,4 @@
-import type { Rule } from './rule.js';
+import type { ValidationRule } from './rule.js';
 
 const HTTP = 'basic/transports/streamable-http';
 const ORIGIN = ['basic/transports#security-warning', `${HTTP}#security-%26-endpoint`] as const;
@@ -57,4 +57,4 @@ export const PROTOCOL_RULES = {
   'ui-resource-unreadable': ['note', 'server/resources#reading-resources'],
   'outlives-stdin': ['note', 'basic/lifecycle#shutdown', 'basic/transports/stdio#shutdown'],
   'unclean-exit': ['note', 'basic/lifecycle#shutdown', 'basic/transports/stdio#shutdown'],
-} as const satisfies Record<string, Rule>;
+} as const satisfies Record<string, ValidationRule>;

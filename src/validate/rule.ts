@@ -2,4 +2,4 @@
 export type Level = 'error' | 'warning' | 'note';
 
 /** Its level, its section of the specification, and that section in the stateless revision when it moved. */
-export type Rule = readonly [Level, string, string?];
+export type ValidationRule = readonly [Level, string, string?];

@@ -2,12 +2,12 @@ import { STATELESS_REVISION } from '../connection/revisions.js';
 import { CLIENT_RULES, type ClientRuleId } from './client-rules.js';
 import { LISTING_RULES } from './listing-rules.js';
 import { PROTOCOL_RULES } from './protocol-rules.js';
-import type { Level, Rule } from './rule.js';
+import type { Level, ValidationRule } from './rule.js';
 
-const CLIENT_NOTE: Rule = ['note', 'server/tools#tool'];
+const CLIENT_NOTE: ValidationRule = ['note', 'server/tools#tool'];
 const CLIENT_NOTES = Object.fromEntries(Object.keys(CLIENT_RULES).map((id) => [id, CLIENT_NOTE]));
 
-const RULES = { ...PROTOCOL_RULES, ...LISTING_RULES, ...(CLIENT_NOTES as Record<ClientRuleId, Rule>) };
+const RULES = { ...PROTOCOL_RULES, ...LISTING_RULES, ...(CLIENT_NOTES as Record<ClientRuleId, ValidationRule>) };
 
 export type RuleId = keyof typeof RULES;
 
@@ -29,7 +29,7 @@ export interface Finding {
 export type Find = (id: RuleId, place: string, message: string, page?: string) => void;
 
 export function toFinding(revision: string, id: RuleId, place: string, message: string, page?: string): Finding {
-  const [level, section, moved]: Rule = RULES[id];
+  const [level, section, moved]: ValidationRule = RULES[id];
   const path = page ?? (revision === STATELESS_REVISION ? moved : undefined) ?? section;
   return {
     id,

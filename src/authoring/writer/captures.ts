@@ -5,8 +5,8 @@ import { isNumeric } from '../../json/number.js';
 import type { Variables } from '../../json/template.js';
 import { descend, isObject, isString, type Json, type Segment } from '../../json/value.js';
 import { namesSecret } from '../../secrets/names.js';
-import { escapeRegex } from '../../text/regex.js';
-import { isChangingNumber, isGeneratedId, looksGenerated, namesId, TOKEN, UUID } from './changing.js';
+import { escapeRegex, isUuid, UUID } from '../../text/regex.js';
+import { isChangingNumber, isGeneratedId, looksGenerated, namesId, TOKEN } from './changing.js';
 import { type Piece, refine, variable } from './pieces.js';
 
 /** A shorter value may turn up by chance, so it counts only when it is a whole field that is named like its source. */
@@ -51,8 +51,7 @@ function selectorFor(view: '$json' | '$result', path: Segment[], views: Views): 
 
 /** A pattern whose first group is the token at this offset. */
 function patternFor(text: string, offset: number, token: string, steadyEnd: Source['steadyEnd']): string {
-  const isUuid = new RegExp(`^${UUID}$`).test(token);
-  const shape = isUuid ? UUID : '[\\w-]+';
+  const shape = isUuid(token) ? UUID : '[\\w-]+';
   const before = steadyEnd(text.slice(Math.max(0, offset - 200), offset));
   const context = /[^\d\n]*\n?$/.exec(before.slice(-LONGEST_CONTEXT))?.[0] ?? '';
   const lead = context === '' ? '(?<![\\w-])' : escapeRegex(context);

@@ -1,9 +1,8 @@
 // Tells from one sight of a value that another run, on another day or machine, would give a different one.
 import { homedir, hostname, tmpdir, userInfo } from 'node:os';
-import { escapeRegex } from '../../text/regex.js';
+import { escapeRegex, UUID } from '../../text/regex.js';
 import { loose, type Piece, refine } from './pieces.js';
 
-export const UUID = '[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}';
 export const NUMBER = '-?\\d[\\d.,]*';
 /** The characters of an id. */
 export const TOKEN = /[\w-]+/g;

@@ -1,7 +1,7 @@
 // The expectation for a text, from the pieces of two sightings of it.
 import type { Json } from '../../json/value.js';
-import { escapeRegex } from '../../text/regex.js';
-import { NUMBER, UUID } from './changing.js';
+import { escapeRegex, UUID } from '../../text/regex.js';
+import { NUMBER } from './changing.js';
 import { ANY_TEXT, joinLiterals, literal, loose, type Piece, refine } from './pieces.js';
 
 const LONGEST_PINNED = 300;

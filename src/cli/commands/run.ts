@@ -23,15 +23,12 @@ import { lastFailures, rememberFailures, type TestNamesBySuite } from '../last-f
 import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { startReporting } from '../reporting.js';
-import { commandOf, serverFlagWords } from '../run-command.js';
+import { commandOf, PROGRAM, serverFlagWords } from '../run-command.js';
 import { loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 
 /** From bin/code-cache.js, which prefers the code cache of a process that ran tests. */
 declare const NOTE_TEST_RUN: (() => void) | undefined;
-
-/** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
-export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
 
 function readShard(text: string): Criteria['shard'] {
   const [index = 0, count = 0] = /^(\d{1,4})\/(\d{1,4})$/.exec(text)?.slice(1).map(Number) ?? [];

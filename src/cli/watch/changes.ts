@@ -1,13 +1,12 @@
 import { statSync } from 'node:fs';
-import { basename, dirname, relative, sep } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { type FSWatcher, watch } from 'chokidar';
+import { isWithin } from '../../files/identity.js';
 import { SOURCE_CODE } from '../file-kinds.js';
 import type { Dependencies, RunOutcome } from './protocol.js';
 
 const NEVER_WATCHED =
   /^(node_modules|\.git|\.hg|\.venv|venv|__pycache__|__snapshots__|.*\.snap|\.mcp-jest-.*|.*[.~]sw.|.*~)$/;
-
-const isWithin = (folder: string, path: string) => !`${relative(folder, path)}${sep}`.startsWith(`..${sep}`);
 
 /** An input may be a folder of fixtures. */
 const hasInput = ({ inputs }: Dependencies, path: string) => inputs.some((input) => isWithin(input, path));

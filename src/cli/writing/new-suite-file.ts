@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import { displayPath } from '../../files/read.js';
 import { InputError } from '../../problem.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
-import { PROGRAM } from '../commands/run.js';
 import type { Invocation } from '../parse.js';
+import { PROGRAM } from '../run-command.js';
 
 export const OTHER_NAME = 'Name another with --output.';
 

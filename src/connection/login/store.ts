@@ -5,9 +5,10 @@ import { pause } from '../../deadline.js';
 import { readText } from '../../files/read.js';
 import { tryParseJson } from '../../json/parse.js';
 import { child, descend, isString, type Json } from '../../json/value.js';
-import { nodeCrypto, nodeOs } from '../../libraries.js';
+import { nodeOs } from '../../libraries.js';
 import { codeOf, InputError, messageOf } from '../../problem.js';
 import type { Secrets } from '../../secrets/secrets.js';
+import { sha256 } from '../../text/hash.js';
 import { loginAddress, loginCommand, showUrl } from '../http/faults.js';
 import { addClientSecret, type Client } from '../oauth/client.js';
 import type { Provider } from '../oauth/metadata.js';
@@ -41,7 +42,7 @@ function stateFolder(): string {
 }
 
 export function loginFile(url: string): string {
-  const name = nodeCrypto().createHash('sha256').update(loginAddress(url)).digest('hex').slice(0, 32);
+  const name = sha256(loginAddress(url)).slice(0, 32);
   return join(stateFolder(), 'mcp-jest', 'logins', `${name}.json`);
 }
 

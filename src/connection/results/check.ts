@@ -2,10 +2,10 @@ import { formatPath } from '../../json/path.js';
 import type { JsonObject } from '../../json/value.js';
 import { type Exchange, resultOf } from '../model.js';
 import { LIST_METHODS, type Listing, type ListKind } from '../pages.js';
-import type { ResultMismatch, Rule } from './rules.js';
+import type { ResultMismatch, ShapeRule } from './rules.js';
 import { resultRules } from './shapes.js';
 
-const rulesByRevision = new Map<string, Record<string, Rule>>();
+const rulesByRevision = new Map<string, Record<string, ShapeRule>>();
 
 /** Where a result breaks this revision of the protocol. A method with no rules has no mismatches. */
 export function checkResult(method: string, result: JsonObject, revision: string): ResultMismatch[] {

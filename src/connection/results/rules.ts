@@ -12,7 +12,7 @@ export interface ResultMismatch {
 }
 
 /** Gives nothing for a value that is right. `undefined` stands for a missing field. */
-export type Rule = (value: Json | undefined) => ResultMismatch[] | undefined;
+export type ShapeRule = (value: Json | undefined) => ResultMismatch[] | undefined;
 
 const MOST_MISMATCHES = 10;
 
@@ -33,7 +33,7 @@ function gather(found: ResultMismatch[] | undefined, key: Segment, more: ResultM
 }
 
 export const is =
-  (wanted: string, fits: (value: Json) => boolean): Rule =>
+  (wanted: string, fits: (value: Json) => boolean): ShapeRule =>
   (value) =>
     value !== undefined && fits(value) ? undefined : refuse(wanted, value);
 
@@ -41,16 +41,16 @@ export const string = is('a string', isString);
 export const boolean = is('true or false', (value) => typeof value === 'boolean');
 export const anyObject = is('an object', isObject);
 
-export const among = (...words: string[]): Rule =>
+export const among = (...words: string[]): ShapeRule =>
   is(series(words.map((word) => `"${word}"`)), (value) => words.includes(value as string));
 
 export const optional =
-  (rule: Rule): Rule =>
+  (rule: ShapeRule): ShapeRule =>
   (value) =>
     value === undefined ? undefined : rule(value);
 
 /** Fields that it does not name are allowed. */
-export function object(fields: Record<string, Rule>): Rule {
+export function object(fields: Record<string, ShapeRule>): ShapeRule {
   const rules = Object.entries(fields).map(([key, rule]) => ({ key, rule }));
   return (value) => {
     if (!isObject(value)) return refuse('an object', value);
@@ -63,7 +63,7 @@ export function object(fields: Record<string, Rule>): Rule {
   };
 }
 
-function checkEach(entries: Iterable<[Segment, Json]>, rule: Rule): ResultMismatch[] | undefined {
+function checkEach(entries: Iterable<[Segment, Json]>, rule: ShapeRule): ResultMismatch[] | undefined {
   let found: ResultMismatch[] | undefined;
   for (const [key, value] of entries) {
     const more = rule(value);
@@ -73,24 +73,24 @@ function checkEach(entries: Iterable<[Segment, Json]>, rule: Rule): ResultMismat
 }
 
 export const listOf =
-  (item: Rule): Rule =>
+  (item: ShapeRule): ShapeRule =>
   (value) =>
     Array.isArray(value) ? checkEach(value.entries(), item) : refuse('an array', value);
 
 export const recordOf =
-  (field: Rule): Rule =>
+  (field: ShapeRule): ShapeRule =>
   (value) =>
     isObject(value) ? checkEach(Object.entries(value), field) : refuse('an object', value);
 
 /** An object whose `type` says which rule it must meet. */
-export function byType(rules: Record<string, Rule>): Rule {
-  const known = new Map<Json | undefined, Rule>(Object.entries(rules));
+export function byType(rules: Record<string, ShapeRule>): ShapeRule {
+  const known = new Map<Json | undefined, ShapeRule>(Object.entries(rules));
   const unknown = object({ type: among(...Object.keys(rules)) });
   return (value) => (known.get(child(value, 'type')) ?? unknown)(value);
 }
 
 /** Says this of every value that meets the rule. */
 export const tolerated =
-  (message: string, rule: Rule): Rule =>
+  (message: string, rule: ShapeRule): ShapeRule =>
   (value) =>
     rule(value) ?? [{ path: [], message, isTolerated: true }];

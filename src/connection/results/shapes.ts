@@ -11,8 +11,8 @@ import {
   listOf,
   object,
   optional,
-  type Rule,
   recordOf,
+  type ShapeRule,
   string,
   tolerated,
 } from './rules.js';
@@ -64,14 +64,14 @@ const prompt = object({ ...listed, arguments: optional(listOf(promptArgument)) }
 const textContents = object({ uri: string, mimeType: text, _meta, text: string });
 const blobContents = object({ uri: string, mimeType: text, _meta, blob: base64 });
 
-function contents(value: Json | undefined): ReturnType<Rule> {
+function contents(value: Json | undefined): ReturnType<ShapeRule> {
   const isBlob = child(value, 'blob') !== undefined && !isString(child(value, 'text'));
   return isBlob ? blobContents(value) : textContents(value);
 }
 
-function contentBlock(revision: string): Rule {
+function contentBlock(revision: string): ShapeRule {
   const media = object({ data: base64, mimeType: string, annotations, _meta });
-  const since = (first: string, rule: Rule) =>
+  const since = (first: string, rule: ShapeRule) =>
     revision < first ? tolerated(`is of a type that came only with revision ${first}`, rule) : rule;
   return byType({
     text: object({ text: string, annotations, _meta }),
@@ -86,7 +86,7 @@ const toolHints = optional(
   object({ title: text, readOnlyHint: flag, destructiveHint: flag, idempotentHint: flag, openWorldHint: flag }),
 );
 
-function resultsWithHandshake(block: Rule) {
+function resultsWithHandshake(block: ShapeRule) {
   const token = is('a string or an integer', (value) => isString(value) || Number.isSafeInteger(value));
   const meta = object({
     progressToken: optional(token),
@@ -114,7 +114,7 @@ function resultsWithHandshake(block: Rule) {
   };
 }
 
-function statelessResults(block: Rule) {
+function statelessResults(block: ShapeRule) {
   return {
     common: { _meta, resultType: among('complete') },
     cached: {
@@ -130,12 +130,13 @@ function statelessResults(block: Rule) {
 }
 
 /** The rule for the result of each method. */
-export function resultRules(revision: string): Record<string, Rule> {
+export function resultRules(revision: string): Record<string, ShapeRule> {
   const block = contentBlock(revision);
   const { common, cached, tool, call } = (revision === STATELESS_REVISION ? statelessResults : resultsWithHandshake)(
     block,
   );
-  const page = (key: string, item: Rule) => object({ ...common, ...cached, nextCursor: text, [key]: listOf(item) });
+  const page = (key: string, item: ShapeRule) =>
+    object({ ...common, ...cached, nextCursor: text, [key]: listOf(item) });
   return {
     'tools/call': object({ ...common, ...call, isError: flag }),
     'resources/read': object({ ...common, ...cached, contents: listOf(contents) }),

@@ -4,7 +4,7 @@ import type { Matching } from '../matching.js';
 import type { Check, Node } from '../tree.js';
 
 /** What a keyword may ask of the rule that holds it, while it is compiled. */
-export interface Rule {
+export interface EnclosingRule {
   matchers: Matchers;
   /** The argument of another keyword of this rule. */
   sibling(name: string): Json | undefined;
@@ -30,7 +30,7 @@ export interface Keyword<Argument extends Json = Json> {
   mayRefuse?: true;
   /** Suites had fields of this name before it was a keyword, so on an object it is still a field, even with "$". */
   isFieldOnObjects?: true;
-  build?(argument: Argument, rule: Rule): BuiltCheck;
+  build?(argument: Argument, rule: EnclosingRule): BuiltCheck;
 }
 
 export type Keywords = Record<string, Keyword<never>>;
@@ -73,5 +73,5 @@ const lowerCase = (text: string) => text.toLowerCase();
 const unchanged = (text: string) => text;
 
 /** A function that lowers the case of a text if the rule has `ignoreCase`, and otherwise leaves it alone. */
-export const caseFolder = (rule: Rule): ((text: string) => string) =>
+export const caseFolder = (rule: EnclosingRule): ((text: string) => string) =>
   rule.sibling('ignoreCase') ? lowerCase : unchanged;

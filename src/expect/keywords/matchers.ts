@@ -5,9 +5,9 @@ import { type WrongOption, wrongOptions } from '../../matchers/options.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { adviceForMatcher } from '../guesses.js';
-import { aList, aString, BadArgument, type BuiltCheck, type Keywords, type Rule } from './keyword.js';
+import { aList, aString, BadArgument, type BuiltCheck, type EnclosingRule, type Keywords } from './keyword.js';
 
-function unknownMatcher(name: string, rule: Rule): BuiltCheck {
+function unknownMatcher(name: string, rule: EnclosingRule): BuiltCheck {
   const known = [...rule.matchers.keys()];
   const near = didYouMean(name, known);
   const message = `Unknown matcher ${JSON.stringify(name)}.`;
@@ -22,7 +22,7 @@ function unknownMatcher(name: string, rule: Rule): BuiltCheck {
 }
 
 /** The first mistake in a test's options that neither `setup` nor a variable could still put right. */
-function certainMistake(name: string, options: JsonObject, rule: Rule): WrongOption | undefined {
+function certainMistake(name: string, options: JsonObject, rule: EnclosingRule): WrongOption | undefined {
   const matcher = rule.matchers.get(name);
   if (!matcher) return undefined;
   const isPending = rule.isPending('options');
@@ -37,7 +37,7 @@ function certainMistake(name: string, options: JsonObject, rule: Rule): WrongOpt
   return matcher.run === composite ? mistakeInParts(options, rule) : undefined;
 }
 
-function mistakeInParts(options: JsonObject, rule: Rule): WrongOption | undefined {
+function mistakeInParts(options: JsonObject, rule: EnclosingRule): WrongOption | undefined {
   for (const [index, part] of arrayOr(options.matchers).map(objectOr).entries()) {
     const wrong = isString(part.matcher) && certainMistake(part.matcher, objectOr(part.options), rule);
     if (wrong) return { ...wrong, path: ['matchers', index, 'options', ...wrong.path] };

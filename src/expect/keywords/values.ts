@@ -13,8 +13,8 @@ import {
   BadArgument,
   type BuiltCheck,
   caseFolder,
+  type EnclosingRule,
   type Keywords,
-  type Rule,
 } from './keyword.js';
 
 export const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array', 'object'];
@@ -37,7 +37,7 @@ function typeCheck(names: string[]): BuiltCheck {
   };
 }
 
-function enumCheck(allowed: Json[], rule: Rule, wanted: () => string): BuiltCheck {
+function enumCheck(allowed: Json[], rule: EnclosingRule, wanted: () => string): BuiltCheck {
   const fold = caseFolder(rule);
   const foldedKey = (value: Json) => keyOf(mapStrings(value, fold));
   const keys = new Set(allowed.map(foldedKey));

@@ -6,7 +6,7 @@ import { readBody as readUpTo } from '../../connection/http/body.js';
 import { groupBy } from '../../group-by.js';
 import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { isString, type Json, type JsonObject } from '../../json/value.js';
-import { nodeCrypto } from '../../libraries.js';
+import { sha256 } from '../../text/hash.js';
 import { formatSize } from '../../text/quantity.js';
 import { withFixedBoundaries } from './multipart.js';
 
@@ -57,7 +57,7 @@ export const parseForm = (text: string): JsonObject => fieldsOf([...new URLSearc
 /** Bytes that are not text are told by their size and hash, so that two uploads can still be told apart. */
 function textOf(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  return `<${bytes.length} bytes, sha256 ${nodeCrypto().createHash('sha256').update(bytes).digest('hex')}>`;
+  return `<${bytes.length} bytes, sha256 ${sha256(bytes)}>`;
 }
 
 async function parseMultipart(bytes: Buffer, type: string): Promise<Json> {
