@@ -2,12 +2,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { Ajv } from 'ajv';
-import standalone from 'ajv/dist/standalone/index.js';
 import { build } from 'esbuild';
 import { bundledLibraries } from './libraries.js';
 import { noticesFor } from './notices.js';
+import { saveStamp, stampOfSources } from './stamp.js';
 import { suiteType } from './suite-type.js';
+import { writeValidators } from './validators.js';
 
 const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
 
@@ -20,26 +20,6 @@ async function bundle(options) {
     for (const file of Object.keys(output.inputs)) inputs.add(file);
   }
   return result;
-}
-
-/** Compiled here, so that a run need not load ajv. They say only yes or no: ajv is loaded to explain a no. */
-function writeValidators() {
-  const withoutProse = (key, value) => (key === 'description' && typeof value === 'string' ? undefined : value);
-  const [suite, config] = ['suite', 'config'].map((name) =>
-    JSON.parse(readFileSync(`schema/${name}.schema.json`, 'utf8'), withoutProse),
-  );
-  // Any JSON is an expectation. The definition is there for editors to complete keywords from.
-  suite.definitions.expectation = {};
-  const ajv = new Ajv({
-    messages: false,
-    unicode: false,
-    logger: false,
-    strictTypes: false,
-    code: { source: true, esm: true, lines: true },
-  });
-  ajv.addSchema(suite, 'suite.schema.json').addSchema(config, 'config.schema.json');
-  const code = standalone(ajv, { suite: 'suite.schema.json', config: 'config.schema.json' });
-  writeFileSync('src/suite/validators.js', code.replace(/^(validate\d+\.errors) = \[\{.*\}\];$/gm, '$1 = [0];'));
 }
 
 /** The script and the style of the HTML report, as strings to put into the bundle. */
@@ -129,8 +109,10 @@ async function writeTypes() {
   writeFileSync('dist/index.d.ts', "export * from './types/src/index.js';\n");
 }
 
+const stamp = stampOfSources();
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
 await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreload(), writeLibraries()]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
 await writeTypes();
+saveStamp(stamp);

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { match } from '../../src/index.ts';
 import { project } from '../support/project.js';
 import { answering, json, suite, text } from '../support/suites.js';
@@ -87,13 +87,16 @@ const adviceOf = ({ failures }) => failures.map(({ mend }) => mend).join('\n');
 const suggestionIn = (advice) => JSON.parse(/write (\{.*\})$/m.exec(advice)?.[1] ?? 'null');
 const run = async (tests) => (await project({ 'suite.json': suite(tests) }).report()).tests;
 
-describe('a guess', async () => {
+describe('a guess', () => {
   const runAll = (toTest) => run(GUESSES.map((row, index) => calling(`guess ${index}`, ...toTest(row, index))));
-  const guessed = await runAll(([guess, good]) => [good, guess]);
-  const negated = await runAll(([guess, good]) => [good, { not: guess }]);
-  const suggestions = guessed.map((result) => suggestionIn(adviceOf(result)));
-  const onGood = await runAll(([, good], index) => [good, suggestions[index]]);
-  const onBad = await runAll(([, , bad], index) => [bad, suggestions[index]]);
+  let guessed, negated, suggestions, onGood, onBad;
+  beforeAll(async () => {
+    guessed = await runAll(([guess, good]) => [good, guess]);
+    negated = await runAll(([guess, good]) => [good, { not: guess }]);
+    suggestions = guessed.map((result) => suggestionIn(adviceOf(result)));
+    onGood = await runAll(([, good], index) => [good, suggestions[index]]);
+    onBad = await runAll(([, , bad], index) => [bad, suggestions[index]]);
+  });
 
   test.each(GUESSES.map(([guess], index) => [JSON.stringify(guess), index]))('%s leads to the check', (_, index) => {
     expect(suggestions[index], adviceOf(guessed[index])).not.toBeNull();

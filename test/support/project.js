@@ -30,6 +30,8 @@ const filesIn = (folder) =>
 
 /** Each file is a string, a Buffer, or a value to be saved as JSON. */
 export function project(files = {}) {
+  // In the fast run, test files share this module, and the first of them has removed the folder.
+  mkdirSync(scratch, { recursive: true });
   const dir = mkdtempSync(join(scratch, 'project-'));
   const self = {
     dir,

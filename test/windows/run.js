@@ -1,8 +1,9 @@
 // Runs the cases in ./cases with a Windows build of Node.js: this one on Windows, and one under Wine elsewhere.
 // To add cases, add a file `cases/NAME.windows.js` that uses node:test. `npm run test:windows -- NAME` runs only it.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { buildIfStale } from '../../scripts/stamp.js';
 import { runUnderWine } from './support/wine.js';
 
 const SUFFIX = '.windows.js';
@@ -22,7 +23,7 @@ function selectFiles(wanted) {
 
 async function main() {
   const args = ['--test', '--test-reporter=spec', '--test-concurrency=2', ...selectFiles(process.argv.slice(2))];
-  if (!existsSync(`${root}/dist/cli.cjs`)) throw new Error('The command is not built. Run "npm run build" first.');
+  buildIfStale();
   const options = { cwd: root, timeout: LIMIT_MS };
   if (process.platform !== 'win32') return runUnderWine(args, options);
   return spawnSync(process.execPath, args, { ...options, stdio: 'inherit' }).status ?? 1;

@@ -140,7 +140,9 @@ test('closing ends open tunnels, and leaves no file, port or listener', async ()
   expect(process.listenerCount('exit')).toBe(listeners);
 });
 
-test('the preload works from a path with spaces, and loads nothing else before a fetch', async () => {
+const isUnbuilt = import.meta.env.MODE === 'fast';
+
+test.skipIf(isUnbuilt)('the preload works from a path with spaces, and loads nothing else before a fetch', async () => {
   const copy = project();
   for (const path of ['package.json', 'dist/preload.cjs', 'dist/libraries/undici.cjs']) {
     cpSync(inRepo(path), copy.path(`it's my folder/${path}`));
