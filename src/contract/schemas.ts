@@ -1,6 +1,6 @@
 // Whether one JSON Schema allows more or less than another, place by place.
 import { preview } from '../json/preview.js';
-import { followRef } from '../json/schema-refs.js';
+import { followRef } from '../schema/refs.js';
 import { arrayOr, child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import {
   bothAllow,
@@ -11,7 +11,7 @@ import {
   UNSEEN,
   WORDS,
 } from './constraints.js';
-import { conditionsOf, folded, groupOf, isIndivisible, itemAt, unnamedField } from './fold.js';
+import { conditionsOf, folded, groupOf, isIndivisible, itemAt, unnamedField } from '../schema/fold.js';
 import { compareUnions, hasUnionInParts, UNION_KEYWORDS } from './unions.js';
 
 const MOST_COMPARISONS = 200_000;

@@ -3,7 +3,7 @@ import { preview } from '../json/preview.js';
 import { subschemas } from '../json/subschemas.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import { type SchemaChange, typesOf, UNSEEN, valuesOf, WORDS } from './constraints.js';
-import { fieldOf, folded } from './fold.js';
+import { fieldOf, folded } from '../schema/fold.js';
 import { areApart, differInTag, type Rooted, sharedTypes, tagsOf } from './overlap.js';
 
 const UNIONS = ['anyOf', 'oneOf'];

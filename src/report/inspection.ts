@@ -4,7 +4,7 @@ import type { Opening } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Views } from '../expect/views.js';
 import { abridge, cut, preview } from '../json/preview.js';
-import { inlined } from '../json/schema-refs.js';
+import { inlined } from '../schema/refs.js';
 import { stringifyJson } from '../json/stringify.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { printable, printableLines } from '../text/printable.js';

@@ -5,7 +5,7 @@ import { showUrl } from '../connection/http/faults.js';
 import { identityOf, LIST_KINDS, takeInventory } from '../connection/inventory.js';
 import type { ServerSpec } from '../connection/model.js';
 import { displayPath } from '../files/read.js';
-import { flatten } from '../json/schema-refs.js';
+import { flatten } from '../schema/refs.js';
 import { child, type Json, objectOr } from '../json/value.js';
 import type { ItemCoverage, ServerCoverage } from '../results.js';
 import { requestOf } from '../suite/calls.js';

@@ -1,6 +1,6 @@
 // A made-up value that fits a JSON Schema, as far as a plain reading of it goes.
 
-import { flatten } from '../json/schema-refs.js';
+import { flatten } from './refs.js';
 import {
   arrayOr,
   child,

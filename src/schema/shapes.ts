@@ -1,5 +1,5 @@
 // A schema as the list of plain alternatives that it allows, each with one type and no `$ref`, `allOf` or union.
-import { followRef } from '../json/schema-refs.js';
+import { followRef } from './refs.js';
 import { arrayOr, child, isObject, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
 
 const MOST_SHAPES = 32;

@@ -1,6 +1,6 @@
 // Advice on what makes tools easy for a model to use. None of it is in the specification.
 import { preview } from '../json/preview.js';
-import { inlined } from '../json/schema-refs.js';
+import { inlined } from '../schema/refs.js';
 import { subschemas } from '../json/subschemas.js';
 import { child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { series, someOf } from '../text/words.js';

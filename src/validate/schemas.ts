@@ -3,7 +3,7 @@ import type { Opening } from '../connection/model.js';
 import { compileSchema } from '../expect/json-schema.js';
 import { DRAFTS, type Draft, declaredDraft } from '../expect/schema-dialects.js';
 import { preview } from '../json/preview.js';
-import { followRef } from '../json/schema-refs.js';
+import { followRef } from '../schema/refs.js';
 import { subschemas } from '../json/subschemas.js';
 import { isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { messageOf } from '../problem.js';

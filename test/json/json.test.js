@@ -4,7 +4,7 @@ import { compareNumbers, decimalPlaces, fitsDouble, isCloseTo, isMultipleOf } fr
 import { MAX_DEPTH, parseJson, parseWithoutLoss, TooDeep } from '../../src/json/parse.ts';
 import { compileSelector, formatPath, lookUp, pathOfPointer } from '../../src/json/path.ts';
 import { abridge, cut, quoteBeside } from '../../src/json/preview.ts';
-import { flatten, followRef, inlined } from '../../src/json/schema-refs.ts';
+import { flatten, followRef, inlined } from '../../src/schema/refs.ts';
 import { stringifyCompactly, stringifySorted } from '../../src/json/stringify.ts';
 import { fill } from '../../src/json/template.ts';
 import { deepEqual } from '../../src/json/value.ts';

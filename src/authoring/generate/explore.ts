@@ -1,5 +1,5 @@
 // Looks for arguments and an order with which as many calls as possible succeed.
-import { flatten } from '../../json/schema-refs.js';
+import { flatten } from '../../schema/refs.js';
 import { stringifyJson } from '../../json/stringify.js';
 import { asText } from '../../json/template.js';
 import { arrayOr, omit } from '../../json/value.js';

@@ -1,6 +1,6 @@
 // What a tool is for, as far as its name tells. Tools are tried in the order of their roles.
 import { identityOf } from '../../connection/inventory.js';
-import { flatten } from '../../json/schema-refs.js';
+import { flatten } from '../../schema/refs.js';
 import { arrayOr, type JsonObject } from '../../json/value.js';
 import { wordsOf } from '../../schema/world-values.js';
 import { isReadOnly } from '../choose-tools.js';

@@ -1,4 +1,4 @@
-import { arrayOr, child, deepEqual, isObject, isString, type Json, type JsonObject, omit } from './value.js';
+import { arrayOr, child, deepEqual, isObject, isString, type Json, type JsonObject, omit } from '../json/value.js';
 
 /** What a `$ref` within the same schema points at. */
 export function followRef(ref: Json | undefined, root: Json): Json | undefined {

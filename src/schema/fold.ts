@@ -1,10 +1,10 @@
 // Folds `$ref` and `allOf` into one plain schema that allows exactly the same values.
 import { groupBy } from '../group-by.js';
 import { compareNumbers, isNumeric } from '../json/number.js';
-import { followRef } from '../json/schema-refs.js';
+import { followRef } from './refs.js';
 import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
-import { fitsPattern } from '../schema/sample.js';
-import { allowsType, UNSEEN, valuesOf, WORDS } from './constraints.js';
+import { fitsPattern } from './sample.js';
+import { allowsType, UNSEEN, valuesOf, WORDS } from '../contract/constraints.js';
 
 const ANNOTATIONS = [...WORDS, ...UNSEEN, '$schema'];
 
