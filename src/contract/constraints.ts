@@ -1,8 +1,9 @@
 // How the keywords that limit a single value have changed.
 import { compareNumbers, isMultipleOf, isNumeric } from '../json/number.js';
 import { preview } from '../json/preview.js';
-import { deepEqual, type Json, type JsonObject, kindOf, omit } from '../json/value.js';
+import { deepEqual, type Json, type JsonObject, omit } from '../json/value.js';
 import { ajvFormats } from '../libraries.js';
+import { ALL_TYPES, allowsType, typesOf, valuesOf } from '../schema/keywords.js';
 import { schemaCheck } from '../schema/schema-check.js';
 
 /** The new schema allows less, allows more, may do either, or differs in a way that allows the same. */
@@ -20,22 +21,6 @@ export interface SchemaChange {
   message: string;
 }
 
-/** Keywords that only tell people about a value. */
-export const WORDS = [
-  'description',
-  'title',
-  'default',
-  'examples',
-  'example',
-  'deprecated',
-  '$comment',
-  'readOnly',
-  'writeOnly',
-  'externalDocs',
-];
-/** Keywords that matter only through a `$ref`. */
-export const UNSEEN = ['$defs', 'definitions', '$id'];
-
 /** Formats that refuse nothing. zod writes the last three beside a `pattern` that says it all. */
 const HINT_FORMATS = [
   'password',
@@ -49,7 +34,6 @@ const HINT_FORMATS = [
   'includes',
 ];
 
-const ALL_TYPES = ['string', 'number', 'boolean', 'null', 'array', 'object'];
 const COUNTED = { string: 'Length', array: 'Items', object: 'Properties' };
 
 export const CONSTRAINTS = [
@@ -69,29 +53,6 @@ export const CONSTRAINTS = [
   ],
   ...Object.values(COUNTED).flatMap((name) => [`min${name}`, `max${name}`]),
 ];
-
-const typeOf = (value: Json) => (Number.isInteger(value) ? 'integer' : kindOf(value));
-
-/** The only values that the schema allows, if it lists them. */
-export function valuesOf({ const: only, enum: listed, type, nullable }: JsonObject): Json[] | undefined {
-  const values = only === undefined ? listed : [only];
-  if (!Array.isArray(values)) return undefined;
-  return values.filter(
-    (value) =>
-      type === undefined ||
-      allowsType([type].flat().map(String), typeOf(value)) ||
-      (value === null && nullable === true),
-  );
-}
-
-export function typesOf(schema: JsonObject): string[] {
-  const ofValues = valuesOf(schema)?.map(typeOf);
-  const types = schema.type === undefined ? (ofValues ?? ALL_TYPES) : [schema.type].flat().map(String);
-  return [...new Set(schema.nullable === true ? [...types, 'null'] : types)];
-}
-
-export const allowsType = (types: string[], type: string): boolean =>
-  types.includes(type) || (type === 'integer' && types.includes('number'));
 
 export const bothAllow = (a: JsonObject, b: JsonObject, type: string): boolean =>
   allowsType(typesOf(a), type) && allowsType(typesOf(b), type);

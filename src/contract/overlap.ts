@@ -1,7 +1,7 @@
 // Whether one value can fit two alternatives of a union.
 import { arrayOr, deepEqual, type Json, type JsonObject } from '../json/value.js';
-import { allowsType, typesOf, valuesOf } from './constraints.js';
 import { fieldOf, folded } from '../schema/fold.js';
+import { allowsType, typesOf, valuesOf } from '../schema/keywords.js';
 
 const DEEPEST = 3;
 

@@ -1,17 +1,10 @@
 // Whether one JSON Schema allows more or less than another, place by place.
 import { preview } from '../json/preview.js';
-import { followRef } from '../schema/refs.js';
 import { arrayOr, child, deepEqual, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
-import {
-  bothAllow,
-  CONSTRAINTS,
-  compareConstraints,
-  type Say,
-  type SchemaChange,
-  UNSEEN,
-  WORDS,
-} from './constraints.js';
 import { conditionsOf, folded, groupOf, isIndivisible, itemAt, unnamedField } from '../schema/fold.js';
+import { UNSEEN, WORDS } from '../schema/keywords.js';
+import { followRef } from '../schema/refs.js';
+import { bothAllow, CONSTRAINTS, compareConstraints, type Say, type SchemaChange } from './constraints.js';
 import { compareUnions, hasUnionInParts, UNION_KEYWORDS } from './unions.js';
 
 const MOST_COMPARISONS = 200_000;

@@ -2,8 +2,9 @@
 import { preview } from '../json/preview.js';
 import { subschemas } from '../json/subschemas.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
-import { type SchemaChange, typesOf, UNSEEN, valuesOf, WORDS } from './constraints.js';
 import { fieldOf, folded } from '../schema/fold.js';
+import { typesOf, UNSEEN, valuesOf, WORDS } from '../schema/keywords.js';
+import type { SchemaChange } from './constraints.js';
 import { areApart, differInTag, type Rooted, sharedTypes, tagsOf } from './overlap.js';
 
 const UNIONS = ['anyOf', 'oneOf'];

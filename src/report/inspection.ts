@@ -4,9 +4,10 @@ import type { Opening } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Views } from '../expect/views.js';
 import { abridge, cut, preview } from '../json/preview.js';
-import { inlined } from '../schema/refs.js';
 import { stringifyJson } from '../json/stringify.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { valuesOf } from '../schema/keywords.js';
+import { requiredKeys, shapesOf } from '../schema/shapes.js';
 import { printable, printableLines } from '../text/printable.js';
 import { plural } from '../text/words.js';
 import type { Palette } from './palette.js';
@@ -14,15 +15,12 @@ import type { Palette } from './palette.js';
 export const serverName = ({ name = 'The server', version = '' }: JsonObject) => printable(`${name} ${version}`.trim());
 
 function typeName(written: Json, root: Json, depth = 0): string {
-  const { type, enum: values, items, anyOf, oneOf } = objectOr(inlined(written, root));
-  if (Array.isArray(values)) return cut(values.map((value) => preview(value)).join(' | '), 60);
-  if (depth < 2 && (anyOf || oneOf))
-    return arrayOr(anyOf ?? oneOf)
-      .map((each) => typeName(each, root, depth + 1))
-      .join(' | ');
-  return type === 'array' && items && depth < 2
-    ? `${typeName(items, root, depth + 1)}[]`
-    : [type ?? 'any'].flat().join(' | ');
+  const names = shapesOf(written, root).flatMap((shape) => {
+    const { type = 'any', items } = shape;
+    if (shape.enum) return arrayOr(valuesOf(shape)).map((value) => preview(value));
+    return type === 'array' && items && depth < 2 ? `${typeName(items, root, depth + 1)}[]` : String(type);
+  });
+  return cut([...new Set(names)].join(' | '), 60) || 'never';
 }
 
 function signature(kind: ListKind, { inputSchema = {}, arguments: args }: JsonObject): string {
@@ -31,10 +29,14 @@ function signature(kind: ListKind, { inputSchema = {}, arguments: args }: JsonOb
       .map((each) => `${child(each, 'name')}${child(each, 'required') ? '' : '?'}`)
       .join(', ')})`;
   if (kind !== 'tools') return '';
-  const { properties, required } = objectOr(inlined(inputSchema, inputSchema));
-  return `(${Object.entries(objectOr(properties))
-    .map(([name, schema]) => `${name}${arrayOr(required).includes(name) ? '' : '?'}: ${typeName(schema, inputSchema)}`)
-    .join(', ')})`;
+  const shapes = shapesOf(inputSchema, inputSchema);
+  const names = new Set(shapes.flatMap(({ properties }) => Object.keys(objectOr(properties))));
+  const described = [...names].map((name) => {
+    const isRequired = shapes.every((shape) => requiredKeys(shape).includes(name));
+    const anyOf = shapes.flatMap(({ properties }) => child(properties, name) ?? []);
+    return `${name}${isRequired ? '' : '?'}: ${typeName({ anyOf }, inputSchema)}`;
+  });
+  return `(${described.join(', ')})`;
 }
 
 export function inventoryText({ serverInfo, protocolVersion }: Opening, lists: Lists, colour: Palette): string {

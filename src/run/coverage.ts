@@ -5,9 +5,9 @@ import { showUrl } from '../connection/http/faults.js';
 import { identityOf, LIST_KINDS, takeInventory } from '../connection/inventory.js';
 import type { ServerSpec } from '../connection/model.js';
 import { displayPath } from '../files/read.js';
-import { flatten } from '../schema/refs.js';
 import { child, type Json, objectOr } from '../json/value.js';
 import type { ItemCoverage, ServerCoverage } from '../results.js';
+import { topShape } from '../schema/shapes.js';
 import { requestOf } from '../suite/calls.js';
 import type { Call } from '../suite/model.js';
 import { commandLine } from '../text/shell.js';
@@ -82,7 +82,7 @@ export class CoverageRecord {
       server,
       tools: [...tools].map(([name, tool]) => {
         const use = this.#tools.get(name);
-        const unsentArguments = Object.keys(objectOr(flatten(child(tool, 'inputSchema')).properties)).filter(
+        const unsentArguments = Object.keys(objectOr(topShape(child(tool, 'inputSchema')).properties)).filter(
           (key) => !use?.sent.has(key),
         );
         return { ...itemCoverage(name, [use]), unsentArguments, errorTested: use?.errorTested ?? false };

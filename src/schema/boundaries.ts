@@ -1,22 +1,23 @@
 // The values at the edges of a schema, in a fixed order. Each differs from an ordinary value in one place.
-import { arrayOr, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
+import { arrayOr, deepEqual, isObject, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import { Dice } from './dice.js';
+import { valuesOf, WORDS } from './keywords.js';
+import { plainValue } from './plain.js';
 import { RandomValues } from './random.js';
-import { fieldKeys, listedValues, numberAt, requiredKeys, shapesOf, tupleOf } from './shapes.js';
+import { fieldKeys, isContainer, numberAt, requiredKeys, shapesOf, tupleOf } from './shapes.js';
 import {
   DEEPEST,
   fieldSlot,
   itemSlot,
   MOST_ITEMS,
+  placeOf,
   plainAddress,
-  plainValue,
   type Slot,
-  targetAt,
   topSlot,
   type ValueSource,
 } from './source.js';
 import { fitLength, LONG_STRING } from './strings.js';
-import { valueAt } from './world-values.js';
+import { targetOf, valueAt } from './world-values.js';
 
 const LONG_ARRAY = 100;
 const LONG_NAME = 300;
@@ -40,7 +41,7 @@ function numberEdges(shape: JsonObject): number[] {
 }
 
 function stringEdges(shape: JsonObject, slot: Slot, plain: Json, { bounds }: ValueSource): string[] {
-  const target = targetAt(shape, slot);
+  const target = targetOf(placeOf(shape, slot));
   // An empty or cut path would point out of the workspace.
   if (target) return ['', 'missing/inner', 'a'.repeat(LONG_NAME)].map((inner) => valueAt(target, bounds, inner));
   const lengths = [...around(shape, ['minLength', 'maxLength']), 0, LONG_STRING].filter((length) => length >= 0);
@@ -88,8 +89,10 @@ function* objectEdges(shape: JsonObject, slot: Slot, plain: JsonObject, walk: Wa
 }
 
 function* shapeEdges(shape: JsonObject, slot: Slot, walk: Walk): Generator<Json> {
-  const plain = plainValue({ ...slot, schema: shape }, walk.source);
-  const listed = listedValues(shape);
+  // An example may hold optional parts, or be of another shape.
+  const schema = isContainer(shape) ? omit(shape, (key) => WORDS.includes(key)) : shape;
+  const plain = plainValue({ ...slot, schema }, walk.source);
+  const listed = valuesOf(shape) ?? [];
   yield plain;
   if (listed.length > 0) yield* [...listed, isString(listed[0]) ? 'unlisted' : -12_345];
   else if (shape.type === 'object') yield* objectEdges(shape, slot, objectOr(plain), walk);
@@ -101,16 +104,18 @@ function* shapeEdges(shape: JsonObject, slot: Slot, walk: Walk): Generator<Json>
 
 function* edgesAt(slot: Slot, { source, ancestors }: Walk): Generator<Json> {
   // A schema that refers to itself is entered once.
-  if (slot.depth > DEEPEST || (slot.schema !== undefined && ancestors.includes(slot.schema))) return;
+  if (slot.path.length > DEEPEST || (isObject(slot.schema) && ancestors.some((each) => deepEqual(each, slot.schema))))
+    return;
   const shapes = shapesOf(slot.schema, source.root);
   const walk = { source, ancestors: [...ancestors, slot.schema] };
   yield* inTurn(shapes.map((shape) => shapeEdges(shape, slot, walk)));
-  if (slot.depth === 0) return;
-  const target = targetAt({}, slot);
+  if (slot.path.length === 0) return;
+  const target = targetOf(placeOf({}, slot));
   const hasStrings = shapes.some(({ type }) => type === 'string');
   if (!hasStrings) yield target ? plainAddress(target, source) : 'text';
   yield* [null, 123, true, [], {}];
 }
 
 /** Some meet the schema and some do not; only a check can tell which. The same value may come twice. */
-export const boundaries = (source: ValueSource): Generator<Json> => edgesAt(topSlot(source), { source, ancestors: [] });
+export const boundaries = (source: ValueSource): Generator<Json> =>
+  edgesAt(topSlot(source.root), { source, ancestors: [] });

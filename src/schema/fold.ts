@@ -1,10 +1,10 @@
 // Folds `$ref` and `allOf` into one plain schema that allows exactly the same values.
 import { groupBy } from '../group-by.js';
 import { compareNumbers, isNumeric } from '../json/number.js';
-import { followRef } from './refs.js';
 import { arrayOr, child, deepEqual, isObject, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
-import { fitsPattern } from './sample.js';
-import { allowsType, UNSEEN, valuesOf, WORDS } from '../contract/constraints.js';
+import { allowsType, UNSEEN, valuesOf, WORDS } from './keywords.js';
+import { fitsPattern } from './patterns.js';
+import { followRef } from './refs.js';
 
 const ANNOTATIONS = [...WORDS, ...UNSEEN, '$schema'];
 
@@ -67,13 +67,17 @@ function allOf(schemas: Json[]): Json {
   return parts.length > 1 ? { allOf: parts } : (parts[0] ?? true);
 }
 
+/** Each field that a part names, with what all the parts ask of it. */
+export function namedFields(parts: JsonObject[]): JsonObject {
+  const names = parts.flatMap(({ properties }) => Object.keys(objectOr(properties)));
+  return Object.fromEntries(names.map((name) => [name, allOf(parts.map((part) => fieldOf(part, name)))]));
+}
+
 function joinFields(parts: JsonObject[]): JsonObject | undefined {
   if (parts.some((part) => 'patternProperties' in part)) return undefined;
-  const names = parts.flatMap(({ properties }) => Object.keys(objectOr(properties)));
-  const properties = Object.fromEntries(names.map((name) => [name, allOf(parts.map((part) => fieldOf(part, name)))]));
   const others = parts.flatMap(({ additionalProperties }) => additionalProperties ?? []);
   return {
-    ...(parts.some((part) => 'properties' in part) && { properties }),
+    ...(parts.some((part) => 'properties' in part) && { properties: namedFields(parts) }),
     ...(others.length > 0 && { additionalProperties: allOf(others) }),
   };
 }
@@ -120,16 +124,22 @@ function join(group: string, parts: JsonObject[]): JsonObject | undefined {
   return undefined;
 }
 
+/** zod writes "never" as {"not": {}}. */
+const isNever = (schema: Json) =>
+  schema === false || child(schema, 'not') === true || deepEqual(child(schema, 'not'), {});
+
+type KeywordTest = (key: string, value: Json) => boolean;
+
 /** All that a value must meet, outermost first. Gives nothing when one of them allows no value. */
-function gather(schema: Json, root: Json): { pieces: JsonObject[]; indivisible: JsonObject[] } | undefined {
+function gather(schema: Json, root: Json, ignores: KeywordTest) {
   const pieces: JsonObject[] = [];
   const indivisible: JsonObject[] = [];
   // The loop also visits what it adds, and each schema only once.
   const reached = new Set([schema]);
   let isAlone = true;
-  for (const each of reached) {
-    // zod writes "never" as {"not": {}}.
-    if (each === false || child(each, 'not') === true || deepEqual(child(each, 'not'), {})) return undefined;
+  for (const written of reached) {
+    const each = isObject(written) ? omit(written, ignores) : written;
+    if (isNever(each)) return undefined;
     if (!isObject(each)) continue;
     if (isIndivisible(each) && !isAlone) {
       indivisible.push(each);
@@ -146,8 +156,8 @@ function gather(schema: Json, root: Json): { pieces: JsonObject[]; indivisible: 
 }
 
 /** It is `false` when no value is allowed. The conditions that cannot be joined are left in its `allOf`. */
-export function folded(schema: Json, root: Json): JsonObject | false {
-  const gathered = gather(schema, root);
+export function folded(schema: Json, root: Json, ignores: KeywordTest = () => false): JsonObject | false {
+  const gathered = gather(schema, root, ignores);
   if (!gathered) return false;
   const joined: JsonObject[] = [];
   const left = gathered.indivisible;

@@ -1,24 +1,15 @@
 // Random values that meet a schema.
 import { stringifyJson } from '../json/stringify.js';
-import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
+import { isObject, type Json, type JsonObject } from '../json/value.js';
 import { Dice } from './dice.js';
-import { fitsPattern } from './sample.js';
+import { valuesOf } from './keywords.js';
+import { numberNear, rangeOf } from './numbers.js';
+import { plainValue } from './plain.js';
 import { type SchemaCheck, schemaCheck } from './schema-check.js';
-import { fieldKeys, listedValues, numberAt, requiredKeys, shapesOf, tupleOf } from './shapes.js';
-import {
-  DEEPEST,
-  fieldSlot,
-  itemSlot,
-  MOST_ITEMS,
-  plainLeaf,
-  plainValue,
-  type Slot,
-  targetAt,
-  topSlot,
-  type ValueSource,
-} from './source.js';
-import { fitLength, randomText, randomWord, textMatching } from './strings.js';
-import { type Target, valueAt } from './world-values.js';
+import { fieldKeys, numberAt, requiredKeys, shapesOf, tupleOf } from './shapes.js';
+import { DEEPEST, fieldSlot, itemSlot, MOST_ITEMS, placeOf, type Slot, topSlot, type ValueSource } from './source.js';
+import { randomString, randomWord } from './strings.js';
+import { type Target, targetOf, valueAt } from './world-values.js';
 
 const MOST_TRIES = 30;
 /** After this many values in one input, or below this depth, only what is required is added. */
@@ -27,12 +18,6 @@ const DEEPEST_OPTIONAL = 6;
 const ANY_TYPE = ['string', 'string', 'integer', 'number', 'boolean', 'null', 'array', 'object'];
 const AWKWARD_NUMBERS = [0, 1, -1, 0.1, 255, 256, 65_536, 2 ** 31, -(2 ** 31) - 1, Number.MAX_SAFE_INTEGER];
 const AWKWARD_NAMES = ['two words', "it's", 'café', '日本語', '😀', '100%', 'new/inner', 'new.txt'];
-const FORMATTED = new Map([
-  ['date', ['1970-01-01', '2024-02-29', '1999-12-31', '9999-12-31']],
-  ['date-time', ['1970-01-01T00:00:00Z', '2024-02-29T23:59:59.999Z', '2038-01-19T03:14:08+05:30']],
-  ['time', ['00:00:00Z', '23:59:59+05:30']],
-  ['email', ['a@example.invalid', 'first.last+tag@mail.example.invalid']],
-]);
 
 export class RandomValues {
   #made = 0;
@@ -45,7 +30,7 @@ export class RandomValues {
   /** Gives nothing when the schema is too narrow to be met by chance. */
   valid(check: SchemaCheck): Json | undefined {
     for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const value = this.near(topSlot(this.source));
+      const value = this.near(topSlot(this.source.root));
       if (check(value)?.length === 0) return value;
     }
     return undefined;
@@ -59,15 +44,15 @@ export class RandomValues {
 
   #value(slot: Slot): Json {
     const { dice, source } = this;
-    if (slot.depth > DEEPEST || this.#made > 20 * MOST_OPTIONAL_VALUES) return null;
-    if (++this.#made > MOST_OPTIONAL_VALUES || slot.depth > DEEPEST_OPTIONAL) return plainValue(slot, source);
-    const shape = dice.pick(shapesOf(slot.schema, source.root));
-    const listed = listedValues(shape);
+    if (slot.path.length > DEEPEST || this.#made > 20 * MOST_OPTIONAL_VALUES) return null;
+    if (++this.#made > MOST_OPTIONAL_VALUES || slot.path.length > DEEPEST_OPTIONAL) return plainValue(slot, source);
+    const shape = dice.pick(shapesOf(slot.schema, source.root)) ?? {};
+    const listed = valuesOf(shape) ?? [];
     if (listed.length > 0) return dice.pick(listed);
     const type = shape.type ?? dice.pick(ANY_TYPE);
     if (type === 'object') return this.#object(shape, slot);
     if (type === 'array') return this.#array(shape, slot);
-    if (type === 'number' || type === 'integer') return this.#number(shape, type === 'integer');
+    if (type === 'number' || type === 'integer') return this.#number({ ...shape, type });
     if (type === 'boolean') return dice.chance(0.5);
     return type === 'null' ? null : this.#string(shape, slot);
   }
@@ -78,7 +63,10 @@ export class RandomValues {
     const keys = fieldKeys(shape).filter((key) => required.includes(key) || dice.chance(0.5));
     const isMap = isObject(shape.additionalProperties) && fieldKeys(shape).length === 0;
     const count = isMap ? dice.between(0, 3) + Math.min(numberAt(shape, 'minProperties') ?? 0, MOST_ITEMS) : 0;
-    keys.push(...Array.from({ length: count }, () => randomWord(dice)));
+    const names = { schema: { allOf: [{ type: 'string' }, shape.propertyNames ?? true] }, name: '', path: slot.path };
+    keys.push(
+      ...Array.from({ length: count }, () => (shape.propertyNames ? String(this.#value(names)) : randomWord(dice))),
+    );
     return Object.fromEntries(keys.map((key) => [key, this.#value(fieldSlot(shape, key, slot))]));
   }
 
@@ -91,32 +79,23 @@ export class RandomValues {
     return shape.uniqueItems ? [...new Map(items.map((item) => [stringifyJson(item), item])).values()] : items;
   }
 
-  #number(shape: JsonObject, isInteger: boolean): number {
+  #number(shape: JsonObject): number {
     const { dice } = this;
-    const low = numberAt(shape, 'minimum') ?? numberAt(shape, 'exclusiveMinimum') ?? -Infinity;
-    const high = numberAt(shape, 'maximum') ?? numberAt(shape, 'exclusiveMaximum') ?? Infinity;
+    const [low, high] = rangeOf(shape);
     const reach = dice.pick([10, 10, 100, 1000, 1_000_000]);
     const middle = Math.min(Math.max(0, low), high);
     const [from, to] = [Math.max(low, middle - reach), Math.min(high, middle + reach)];
     const awkward = dice.pick(AWKWARD_NUMBERS);
     const isAwkward = dice.chance(0.2) && awkward >= low && awkward <= high;
     const value = isAwkward ? awkward : from + dice.fraction() * (to - from);
-    const step = numberAt(shape, 'multipleOf') || (isInteger || (to - from > 2 && dice.chance(0.5)) ? 1 : 0.001);
-    const rounded = Math.round(value / step) * step;
-    return (Number.isInteger(rounded) ? rounded : Number(rounded.toPrecision(15))) || 0;
+    return numberNear(shape, value, to - from > 2 && dice.chance(0.5) ? 1 : 0.001);
   }
 
   #string(shape: JsonObject, slot: Slot): Json {
     const { dice, source } = this;
-    const target = targetAt(shape, slot);
+    const target = targetOf(placeOf(shape, slot));
     if (target) return valueAt(target, source.bounds, this.#inner(target));
-    const formatted = FORMATTED.get(String(shape.format));
-    if (formatted) return dice.pick(formatted);
-    if (shape.format !== undefined || dice.chance(0.1)) return plainLeaf(shape, slot, source);
-    const text = fitLength(randomText(dice), numberAt(shape, 'minLength'), numberAt(shape, 'maxLength'));
-    const { pattern } = shape;
-    if (!isString(pattern) || fitsPattern(pattern, text)) return text;
-    return textMatching(pattern, dice) ?? plainLeaf(shape, slot, source);
+    return (dice.chance(0.1) ? undefined : randomString(shape, dice)) ?? plainValue({ ...slot, schema: shape }, source);
   }
 
   /** What follows the workspace's path, or the upstream's address. */

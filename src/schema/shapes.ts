@@ -1,10 +1,12 @@
-// A schema as the list of plain alternatives that it allows, each with one type and no `$ref`, `allOf` or union.
-import { followRef } from './refs.js';
-import { arrayOr, child, isObject, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
+// A schema as the list of plain alternatives that it allows, each with one type and no `$ref` or union.
+import { arrayOr, isObject, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
+import { folded, namedFields } from './fold.js';
+import { UNSEEN, valuesOf } from './keywords.js';
 
 const MOST_SHAPES = 32;
-const MOST_HOPS = 8;
-const COMBINING = ['$ref', 'allOf', 'anyOf', 'oneOf'];
+const MOST_UNIONS = 16;
+const MOST_FOLDS = 300;
+const UNIONS = ['anyOf', 'oneOf'];
 const TYPE_HINTS = Object.entries({
   object: ['properties', 'required', 'additionalProperties'],
   array: ['items', 'prefixItems'],
@@ -12,45 +14,60 @@ const TYPE_HINTS = Object.entries({
   string: ['pattern', 'format', 'minLength', 'maxLength'],
 });
 
-function merge(a: JsonObject, b: JsonObject): JsonObject {
-  const merged = { ...a, ...b };
-  if (a.required && b.required) merged.required = [...arrayOr(a.required), ...arrayOr(b.required)];
-  if (!a.properties || !b.properties) return merged;
-  const withFirst = (schema: Json, key: string) => ({ allOf: [child(a.properties, key) ?? {}, schema] });
-  return { ...merged, properties: { ...objectOr(a.properties), ...mapFields(objectOr(b.properties), withFirst) } };
-}
+/** A ban on other fields says nothing of the named ones, and would keep the parts of an `allOf` from being joined. */
+const isIgnored = (key: string, value: Json) =>
+  UNSEEN.includes(key) || key.startsWith('unevaluated') || (key === 'additionalProperties' && value === false);
 
-function expand(schema: Json | undefined, root: Json, ancestors: Json[]): JsonObject[] {
-  if (!isObject(schema) || ancestors.includes(schema) || ancestors.length > MOST_HOPS) return [{}];
-  const inner = (part: Json | undefined) => expand(part, root, [...ancestors, schema]);
-  const choices = [
-    ...[followRef(schema.$ref, root), ...arrayOr(schema.allOf)].map(inner),
-    ...[schema.anyOf, schema.oneOf].map((union) => arrayOr(union).flatMap(inner)),
-  ];
-  return choices
-    .filter((each) => each.length > 0)
-    .reduce(
-      (shapes, more) => shapes.flatMap((shape) => more.map((each) => merge(each, shape))).slice(0, MOST_SHAPES),
-      [omit(schema, (key) => COMBINING.includes(key))],
+/** The shape, then the conditions that folding could not join, such as a second pattern. */
+export const partsOf = (shape: JsonObject): JsonObject[] => [shape, ...arrayOr(shape.allOf).filter(isObject)];
+
+function alternatives(schema: Json, root: Json, budget: { left: number }, depth: number): JsonObject[] {
+  const plain = depth <= MOST_UNIONS && budget.left-- > 0 && folded(schema, root, isIgnored);
+  if (!plain) return [];
+  const parts = partsOf(plain).map((part) => omit(part, (key) => key === 'allOf'));
+  for (const key of UNIONS) {
+    const holder = parts.find((part) => arrayOr(part[key]).length > 0);
+    if (!holder) continue;
+    const rest = parts.map((part) => (part === holder ? omit(part, (each) => each === key) : part));
+    return arrayOr(holder[key]).flatMap((branch) =>
+      alternatives({ allOf: [...rest, branch] }, root, budget, depth + 1),
     );
+  }
+  if (!plain.allOf) return [plain];
+  const hasFields = parts.some((part) => 'properties' in part);
+  return [Object.assign({}, ...parts, plain, hasFields && { properties: namedFields(parts) })];
 }
 
 function splitByType(shape: JsonObject): JsonObject[] {
-  const hinted = TYPE_HINTS.find(([, keys]) => keys.some((key) => key in shape))?.[0];
+  const hinted = valuesOf(shape) ? [] : TYPE_HINTS.find(([, keys]) => keys.some((key) => key in shape))?.[0];
   const types = [shape.type ?? hinted ?? []].flat();
   return types.length > 0 ? types.map((type) => ({ ...shape, type })) : [shape];
 }
 
-/** Never empty. It is a rough reading that leaves out `not` and `if`, so values made from it need checking. */
-export const shapesOf = (schema: Json | undefined, root: Json): JsonObject[] =>
-  expand(schema, root, []).flatMap(splitByType);
+/** The fuzzer asks about the same schemas for every input. */
+const known = new WeakMap<JsonObject, { root: Json; shapes: JsonObject[] }>();
+
+/** Empty when no value is allowed. It leaves out `not`, `if` and that `oneOf` allows only one, so values need checking. */
+export function shapesOf(schema: Json | undefined, root: Json): JsonObject[] {
+  const before = isObject(schema) ? known.get(schema) : undefined;
+  if (before?.root === root) return before.shapes;
+  const shapes = alternatives(schema ?? true, root, { left: MOST_FOLDS }, 0)
+    .flatMap(splitByType)
+    .filter((shape) => valuesOf(shape)?.length !== 0)
+    .slice(0, MOST_SHAPES);
+  if (isObject(schema)) known.set(schema, { root, shapes });
+  return shapes;
+}
+
+/** The first alternative, and null only if there is no other. */
+export const usualShape = (shapes: JsonObject[]): JsonObject =>
+  shapes.find(({ type }) => type !== 'null') ?? shapes[0] ?? {};
+
+/** The usual shape of a whole schema, such as a tool's. */
+export const topShape = (root: Json = {}): JsonObject => usualShape(shapesOf(root, root));
 
 export const numberAt = (shape: JsonObject, key: string): number | undefined =>
   typeof shape[key] === 'number' ? shape[key] : undefined;
-
-/** The values of `const` or `enum`. */
-export const listedValues = (shape: JsonObject): Json[] =>
-  shape.const === undefined ? arrayOr(shape.enum) : [shape.const];
 
 export const requiredKeys = ({ required }: JsonObject): string[] => [...new Set(arrayOr(required).map(String))];
 
@@ -58,10 +75,9 @@ export const fieldKeys = (shape: JsonObject): string[] => [
   ...new Set([...Object.keys(objectOr(shape.properties)), ...requiredKeys(shape)]),
 ];
 
-export const tupleOf = ({ prefixItems, items }: JsonObject): Json[] => arrayOr(prefixItems ?? items);
+export const isContainer = ({ type }: JsonObject): boolean => type === 'object' || type === 'array';
 
-export const itemSchema = (shape: JsonObject, index: number): Json | undefined =>
-  tupleOf(shape)[index] ?? (Array.isArray(shape.items) ? shape.additionalItems : shape.items);
+export const tupleOf = ({ prefixItems }: JsonObject): Json[] => arrayOr(prefixItems);
 
 /** What an item of this array would be called: each of "paths" is a "path". */
 export const itemName = (name: string): string => name.replace(/ies$/, 'y').replace(/s$/, '');

@@ -1,12 +1,11 @@
-// What the boundaries and the random values of one schema are both made from.
-import { arrayOr, child, type Json, type JsonObject } from '../json/value.js';
-import { type Place, sampleArguments } from './sample.js';
-import { itemName, itemSchema, listedValues, numberAt, requiredKeys, shapesOf, tupleOf } from './shapes.js';
-import { type Bounds, type Target, targetOf, valueAt } from './world-values.js';
+// Where a made-up value goes, and what it may point at.
+import { arrayOr, deepEqual, type Json, type JsonObject, type Segment } from '../json/value.js';
+import { fieldOf, itemAt } from './fold.js';
+import { itemName, numberAt } from './shapes.js';
+import { type Bounds, type Target, valueAt } from './world-values.js';
 
 export const DEEPEST = 12;
 export const MOST_ITEMS = 1000;
-const MOST_PLAIN_VALUES = 3000;
 
 export interface ValueSource {
   /** The whole schema, which a `$ref` points into. */
@@ -20,56 +19,40 @@ export interface ValueSource {
 /** A place in a value, with the schema that it must meet. */
 export interface Slot {
   schema: Json | undefined;
+  /** The field's name. An item of an array has the array's name, in the singular. */
   name: string;
-  depth: number;
+  path: Segment[];
 }
 
-export const topSlot = ({ root }: ValueSource): Slot => ({ schema: root, name: '', depth: 0 });
+/** A slot for which one of the schema's shapes has been chosen. */
+export interface Place extends Slot {
+  schema: JsonObject;
+  /** What the schema's `examples` or `default` would put here. */
+  shown?: Json;
+}
 
-export const fieldSlot = (shape: JsonObject, name: string, { depth }: Slot): Slot => ({
-  schema: child(shape.properties, name) ?? shape.additionalProperties,
+export const topSlot = (root: Json): Slot => ({ schema: root, name: '', path: [] });
+
+export const fieldSlot = (shape: JsonObject, name: string, { path }: Slot): Slot => ({
+  schema: fieldOf(shape, name),
   name,
-  depth: depth + 1,
+  path: [...path, name],
 });
 
-export const itemSlot = (shape: JsonObject, index: number, { name, depth }: Slot): Slot => ({
-  schema: itemSchema(shape, index),
-  name: itemName(name),
-  depth: depth + 1,
-});
-
-/** What a string of this shape should point at. */
-export function targetAt(shape: JsonObject, { name }: Slot): Target | undefined {
-  return targetOf({ name, path: [], schema: shape, shown: arrayOr(shape.examples)[0] ?? shape.default ?? undefined });
+export function itemSlot(shape: JsonObject, index: number, { name, path }: Slot): Slot {
+  const item = itemAt(shape, index);
+  const contains = index < (numberAt(shape, 'minContains') ?? 1) && shape.contains;
+  return { schema: contains ? { allOf: [item, contains] } : item, name: itemName(name), path: [...path, index] };
 }
+
+/** An empty list shows nothing of what the tool takes. */
+export const shownBy = ({ examples, example, default: usual }: JsonObject): Json[] =>
+  [...arrayOr(examples), example, usual ?? undefined]
+    .filter((each) => each !== undefined)
+    .filter((each) => !deepEqual(each, []));
+
+export const placeOf = (shape: JsonObject, slot: Slot): Place => ({ ...slot, schema: shape, shown: shownBy(shape)[0] });
 
 export function plainAddress(target: Target, { bounds, files = [] }: ValueSource): string {
   return valueAt(target, bounds, target === 'file' ? (files[0] ?? 'example.txt') : '');
-}
-
-export function plainLeaf(shape: JsonObject, { name }: Slot, source: ValueSource): Json {
-  const offer = (place: Place) => {
-    const target = targetOf(place);
-    return target && plainAddress(target, source);
-  };
-  const args = sampleArguments({ properties: { [name]: shape }, required: [name] }, { offer });
-  return child(args, name) ?? null;
-}
-
-/** An ordinary value with no optional part. Unlike a sample, it can start at any alternative of a schema. */
-export function plainValue(slot: Slot, source: ValueSource, budget = { left: MOST_PLAIN_VALUES }): Json {
-  const shapes = shapesOf(slot.schema, source.root);
-  const isDeep = slot.depth > 3;
-  // Null is what ends a schema that refers to itself.
-  const shape = shapes.find(({ type }) => (type === 'null') === isDeep) ?? shapes[0] ?? {};
-  if (slot.depth > DEEPEST || budget.left-- < 0) return null;
-  if (listedValues(shape).length > 0) return plainLeaf(shape, slot, source);
-  if (shape.type === 'object')
-    return Object.fromEntries(
-      requiredKeys(shape).map((key) => [key, plainValue(fieldSlot(shape, key, slot), source, budget)]),
-    );
-  if (shape.type !== 'array') return plainLeaf(shape, slot, source);
-  const wanted = Math.max(numberAt(shape, 'minItems') ?? 0, tupleOf(shape).length, isDeep ? 0 : 1);
-  const length = Math.min(wanted, numberAt(shape, 'maxItems') ?? MOST_ITEMS, MOST_ITEMS);
-  return Array.from({ length }, (_, index) => plainValue(itemSlot(shape, index, slot), source, budget));
 }

@@ -1,6 +1,6 @@
 // Made-up paths and addresses that stay inside the server's world: never a real host, never a path outside the workspace.
 import { isString, stringOr } from '../json/value.js';
-import { type Place, typeToSample } from './sample.js';
+import type { Place } from './source.js';
 
 /** A "path" may be a file or a folder. */
 export type Target = 'file' | 'folder' | 'path' | 'url' | 'host';
@@ -61,7 +61,7 @@ export const outsideTargetOf = ({ shown }: Place): Target | undefined =>
 /** What a string should point at, by its format, name, description or example. */
 export function targetOf(place: Place): Target | undefined {
   const { name, schema, shown } = place;
-  if (shown === undefined ? typeToSample(schema) !== 'string' : !isString(shown)) return undefined;
+  if (shown === undefined ? (schema.type ?? 'string') !== 'string' : !isString(shown)) return undefined;
   const described = lookUp(BY_DESCRIPTION, stringOr(schema.description)?.slice(0, 200).toLowerCase());
   const named = lookUp(BY_FORMAT, stringOr(schema.format)) ?? lookUp(BY_LAST_WORD, wordsOf(name));
   if (named === 'path' && (described === 'file' || described === 'folder')) return described;

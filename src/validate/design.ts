@@ -1,8 +1,8 @@
 // Advice on what makes tools easy for a model to use. None of it is in the specification.
 import { preview } from '../json/preview.js';
-import { inlined } from '../schema/refs.js';
 import { subschemas } from '../json/subschemas.js';
 import { child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { folded } from '../schema/fold.js';
 import { series, someOf } from '../text/words.js';
 import type { Find } from './rules.js';
 import { toolCosts } from './tools.js';
@@ -12,8 +12,8 @@ const TYPE_KEYWORDS = ['type', 'enum', 'const', '$ref', 'anyOf', 'oneOf', 'allOf
 const STYLES = { snake_case: /[^_]_[^_]/, 'kebab-case': /[^-]-[^-]/, camelCase: /[a-z][A-Z]/ };
 
 function argumentsOf({ inputSchema = {} }: JsonObject): [string, Json][] {
-  const { properties } = objectOr(inlined(inputSchema, inputSchema));
-  return Object.entries(objectOr(properties)).map(([name, schema]) => [name, inlined(schema, inputSchema)]);
+  const { properties } = objectOr(folded(inputSchema, inputSchema));
+  return Object.entries(objectOr(properties)).map(([name, schema]) => [name, folded(schema, inputSchema) || schema]);
 }
 
 /** Generators often put the description of an optional argument on a branch of its `anyOf`. */

@@ -2,33 +2,12 @@
 
 import { formatPath } from '../json/path.js';
 import { preview } from '../json/preview.js';
-import { isObject, isString, type Json, type JsonObject, objectOr, type Segment } from '../json/value.js';
+import { subschemas } from '../json/subschemas.js';
+import { isString, type Json, type JsonObject, type Segment } from '../json/value.js';
 import { isHeaderName } from '../text/http.js';
 
 const KEY = 'x-mcp-header';
 const TYPES: Json[] = ['string', 'integer', 'boolean', 'null'];
-const HOLD_DATA = ['const', 'default', 'enum', 'examples'];
-const HOLD_NAMED_SCHEMAS = [
-  'properties',
-  'patternProperties',
-  'dependentSchemas',
-  'dependencies',
-  '$defs',
-  'definitions',
-];
-
-function* annotated(schema: Json | undefined, path: Segment[]): Generator<[JsonObject, Segment[]]> {
-  if (Array.isArray(schema)) for (const [index, item] of schema.entries()) yield* annotated(item, [...path, index]);
-  if (!isObject(schema)) return;
-  if (KEY in schema) yield [schema, path];
-  for (const [key, value] of Object.entries(schema)) yield* annotatedUnder(key, value, [...path, key]);
-}
-
-function* annotatedUnder(keyword: string, value: Json, path: Segment[]): Generator<[JsonObject, Segment[]]> {
-  if (HOLD_NAMED_SCHEMAS.includes(keyword))
-    for (const [name, inner] of Object.entries(objectOr(value))) yield* annotated(inner, [...path, name]);
-  else if (!HOLD_DATA.includes(keyword)) yield* annotated(value, path);
-}
 
 function whyInvalid({ [KEY]: name, type = [] }: JsonObject, path: Segment[], taken: Set<string>): string | undefined {
   if (!isString(name) || !isHeaderName(name)) return `must be a header's name, not ${preview(name)}`;
@@ -43,8 +22,8 @@ function whyInvalid({ [KEY]: name, type = [] }: JsonObject, path: Segment[], tak
 
 export function headerMismatches(inputSchema: Json | undefined): string[] {
   const taken = new Set<string>();
-  return [...annotated(inputSchema, [])].flatMap(([schema, path]) => {
-    const reason = whyInvalid(schema, path, taken);
+  return subschemas(inputSchema).flatMap(({ schema, path }) => {
+    const reason = KEY in schema && whyInvalid(schema, path, taken);
     return reason ? [`The ${KEY} at ${formatPath(['inputSchema', ...path])} ${reason}`] : [];
   });
 }

@@ -4,10 +4,10 @@ import { compareNumbers, decimalPlaces, fitsDouble, isCloseTo, isMultipleOf } fr
 import { MAX_DEPTH, parseJson, parseWithoutLoss, TooDeep } from '../../src/json/parse.ts';
 import { compileSelector, formatPath, lookUp, pathOfPointer } from '../../src/json/path.ts';
 import { abridge, cut, quoteBeside } from '../../src/json/preview.ts';
-import { flatten, followRef, inlined } from '../../src/schema/refs.ts';
 import { stringifyCompactly, stringifySorted } from '../../src/json/stringify.ts';
 import { fill } from '../../src/json/template.ts';
 import { deepEqual } from '../../src/json/value.ts';
+import { followRef } from '../../src/schema/refs.ts';
 
 const LONG = 9007199254740993n;
 const variables = new Map(Object.entries({ n: 0, text: '{{n}}' }));
@@ -77,14 +77,6 @@ test('nesting is refused one level past the limit', () => {
   const nested = (depth) => '['.repeat(depth) + ']'.repeat(depth);
   expect(parseJson(`[${nested(MAX_DEPTH - 1)}, []]`)).toHaveLength(2);
   expect(() => parseJson(nested(MAX_DEPTH + 1))).toThrow(TooDeep);
-});
-
-test('a flattened schema has the fields of all its parts', () => {
-  const part = (name) => ({ properties: { [name]: {} }, required: [name] });
-  expect(flatten({ allOf: [part('a')], anyOf: [{ type: 'null' }, part('b')] })).toMatchObject({
-    properties: { a: {}, b: {} },
-    required: ['a', 'b'],
-  });
 });
 
 test('compact text reads back as the same value', () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { sampleArguments } from '../../src/schema/sample.ts';
+import { sampleArguments } from '../../src/schema/plain.ts';
 
 const sample = (schema) => sampleArguments({ properties: { x: schema }, required: ['x'] }).x;
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { chooseTools } from '../../src/authoring/choose-tools.ts';
-import { sampleArguments } from '../../src/schema/sample.ts';
+import { sampleArguments } from '../../src/schema/plain.ts';
 import { targetOf, valueAt } from '../../src/schema/world-values.ts';
 
 function worldValue(place, bounds) {

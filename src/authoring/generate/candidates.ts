@@ -1,7 +1,8 @@
 // The arguments to try for a draft: from earlier replies, then from the workspace, then from the schema.
 import { stringifyJson } from '../../json/stringify.js';
 import { isString, type Json, type JsonObject, type Segment } from '../../json/value.js';
-import { type Place, sampleArguments, typeToSample } from '../../schema/sample.js';
+import { sampleArguments } from '../../schema/plain.js';
+import type { Place } from '../../schema/source.js';
 import { type Bounds, outsideTargetOf, targetOf, valueAt, wordsOf } from '../../schema/world-values.js';
 import type { Draft } from './drafts.js';
 import { type Fact, isId, suitability, valueFor } from './facts.js';
@@ -78,7 +79,7 @@ class Chooser {
 
   #knowsValueFor(place: Place): boolean {
     if (place.path.length > 1 || place.shown !== undefined) return false;
-    const one = typeToSample(place.schema) === 'array' ? { ...place, schema: {} } : place;
+    const one = place.schema.type === 'array' ? { ...place, schema: {} } : place;
     return this.#options(one).some(({ value }) => value !== undefined);
   }
 

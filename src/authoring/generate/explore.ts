@@ -1,8 +1,9 @@
 // Looks for arguments and an order with which as many calls as possible succeed.
-import { flatten } from '../../schema/refs.js';
+
 import { stringifyJson } from '../../json/stringify.js';
 import { asText } from '../../json/template.js';
 import { arrayOr, omit } from '../../json/value.js';
+import { topShape } from '../../schema/shapes.js';
 import { isReadOnly } from '../choose-tools.js';
 import { type Candidate, candidatesFor, type KnownFact } from './candidates.js';
 import type { Draft } from './drafts.js';
@@ -113,7 +114,7 @@ export class Explorer {
 
   /** The probe goes first, so that both calls meet the server in the same state. */
   async #callWithProbe(draft: Draft, candidate: Candidate, progress: Progress): Promise<Step> {
-    const [missing] = arrayOr(flatten(draft.tool?.inputSchema).required).map(String);
+    const [missing] = arrayOr(topShape(draft.tool?.inputSchema).required).map(String);
     if (missing === undefined) return this.#call(draft, candidate);
     const without = { ...candidate, args: omit(candidate.args, (key) => key === missing) };
     const probe = { ...(await this.#call(draft, without)), missing };

@@ -1,7 +1,8 @@
 // Values that replies have shown, and which of them suit an argument.
 import type { Views } from '../../expect/views.js';
 import { isObject, isString, type Json, type Segment, stringOr } from '../../json/value.js';
-import { fitsPattern, type Place, typeToSample } from '../../schema/sample.js';
+import type { Place } from '../../schema/source.js';
+import { fitsString } from '../../schema/strings.js';
 import { wordsOf } from '../../schema/world-values.js';
 
 export interface Fact {
@@ -59,11 +60,11 @@ export function factsOf(views: Views, subject: string): Fact[] {
 
 /** The value in the type that the place takes, if it can go there. */
 export function valueFor({ schema }: Place, value: string | number): string | number | undefined {
-  const type = typeToSample(schema);
+  const { type = 'string' } = schema;
   if (type === 'integer' || type === 'number') return /^\d{1,15}$/.test(String(value)) ? Number(value) : undefined;
   const text = String(value);
   if (type !== 'string' || (schema.format === 'uuid' && !UUID.test(text))) return undefined;
-  return isString(schema.pattern) && !fitsPattern(schema.pattern, text) ? undefined : text;
+  return fitsString(schema, text) ? text : undefined;
 }
 
 /** Gives a function that says how well a fact suits this argument of `subject`. At 0 it does not. */

@@ -1,7 +1,7 @@
 // What a tool is for, as far as its name tells. Tools are tried in the order of their roles.
 import { identityOf } from '../../connection/inventory.js';
-import { flatten } from '../../schema/refs.js';
 import { arrayOr, type JsonObject } from '../../json/value.js';
+import { topShape } from '../../schema/shapes.js';
 import { wordsOf } from '../../schema/world-values.js';
 import { isReadOnly } from '../choose-tools.js';
 
@@ -31,7 +31,7 @@ export function roleOf(tool: JsonObject): Role {
   const named = roleByName(identityOf('tools', tool));
   const role = isReadOnly(tool) && named !== 'prepares' ? 'reads' : named;
   // A reader that needs nothing is where the ids for the others come from.
-  return role === 'reads' && arrayOr(flatten(tool.inputSchema).required).length === 0 ? 'lists' : role;
+  return role === 'reads' && arrayOr(topShape(tool.inputSchema).required).length === 0 ? 'lists' : role;
 }
 
 export const comesAfter = (role: Role, other: Role): boolean => ROLES.indexOf(role) > ROLES.indexOf(other);

@@ -1,7 +1,7 @@
 // The files and folders of a workspace, as values for a tool's arguments.
 import { readFileSync, statSync } from 'node:fs';
 import { extname } from 'node:path';
-import type { Place } from '../../schema/sample.js';
+import type { Place } from '../../schema/source.js';
 import { type Target, wordsOf } from '../../schema/world-values.js';
 import { walk } from '../../world/workspace/walk.js';
 import { comesAfter, type Role } from './roles.js';
