@@ -24,7 +24,6 @@ export const ajvFormats = lazy<typeof import('ajv-formats/dist/formats.js')>('aj
 export const crossSpawn = lazy<typeof import('cross-spawn')>('cross-spawn');
 export const diffSequences = lazy<typeof import('@jest/diff-sequences')>('@jest/diff-sequences');
 export const dotenv = lazy<typeof import('dotenv')>('dotenv');
-export const fastCheck = bundled<typeof import('fast-check')>('fast-check');
 export const jestDiff = lazy<typeof import('jest-diff')>('jest-diff');
 export const jestExpectUtils = lazy<typeof import('@jest/expect-utils')>('@jest/expect-utils');
 export const jestMatcherUtils = lazy<typeof import('jest-matcher-utils')>('jest-matcher-utils');
