@@ -8,6 +8,7 @@ const BUILT = { globalSetup: 'test/setup/fresh-build.js' };
 /** Only a file that imports the source can test it directly. A `beforeAll` at its top runs the command for every test. */
 function hasPureTests(file) {
   const code = readFileSync(file, 'utf8');
+  if (code.startsWith('// Not in the fast run:')) return false;
   return /from '(\.\.\/)+(src|matchers)\//.test(code) && !/^beforeAll\(/m.test(code);
 }
 

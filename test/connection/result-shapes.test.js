@@ -1,3 +1,4 @@
+// Not in the fast run: it compares every single change to every result with the SDK's verdict.
 // Our rules for results against those of the official clients, so that the two cannot drift apart.
 import { readdirSync } from 'node:fs';
 import * as sdk from '@modelcontextprotocol/sdk/types.js';

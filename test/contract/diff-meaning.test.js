@@ -1,3 +1,4 @@
+// Not in the fast run: it judges hundreds of generated pairs of schemas.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { judgeSchemas, readVerdicts } from '../../src/contract/judge.ts';
