@@ -4,8 +4,8 @@ const { dirname, isAbsolute, join } = require('node:path');
 const { Script } = require('node:vm');
 const { crc32 } = require('node:zlib');
 
-/** Enough for a few projects on a few versions of Node.js. */
-const MAX_ENTRIES = 12;
+/** Enough for both bundles of a few releases, on a few versions of Node.js. */
+const MAX_ENTRIES = 24;
 const ENTRY_NAME = /^v\d.*\.cache(\.\d+)?$/;
 // An entry is a checksum of the rest, a byte that says whether its process ran tests, and V8's data.
 const RAN_TESTS_AT = 4;
@@ -92,23 +92,27 @@ function attempt(action) {
   }
 }
 
+let ranTests = false;
+/** What to do at exit, when the result has been printed. */
+const updates = [];
+process.on('exit', () => updates.forEach(attempt));
+
 /**
  * A cache holds only the functions that have run, so one from `--help` does little for a run of tests.
- * The command therefore calls `noteTestRun`, and such a cache is then written once more.
+ * The command therefore calls this after a passing run, and such a cache is then written once more.
  */
+exports.noteTestRun = () => {
+  ranTests = true;
+};
+
 exports.compile = (filename) => {
   const source = fs.readFileSync(filename);
   const entry = attempt(() => entryFor(source));
   const cached = entry && attempt(() => read(entry));
   const script = new Script(source.toString(), { filename, cachedData: cached?.data });
-  let ranTests = false;
-  // By then the result has been printed.
-  process.on('exit', () => {
+  updates.push(() => {
     const isGoodEnough = cached && !script.cachedDataRejected && (cached.ranTests || !ranTests);
-    if (entry && !isGoodEnough) attempt(() => write(entry, script, ranTests));
+    if (entry && !isGoodEnough) write(entry, script, ranTests);
   });
-  const noteTestRun = () => {
-    ranTests = true;
-  };
-  return { script, noteTestRun };
+  return script;
 };

@@ -5,6 +5,7 @@ import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { bundledLibraries } from './libraries.js';
 import { noticesFor } from './notices.js';
+import { splitCommand } from './split.js';
 import { saveStamp, stampOfSources } from './stamp.js';
 import { suiteType } from './suite-type.js';
 import { writeValidators } from './validators.js';
@@ -43,15 +44,12 @@ const AS_COMMONJS = {
   define: { 'import.meta.url': '__filename' },
 };
 
-/** One CommonJS file starts fastest. Lazy modules in it, and their libraries, are still run only on first use. */
+/** CommonJS starts fastest. Lazy modules in a bundle, and their libraries, are still run only on first use. */
 async function writeCommand() {
-  await bundle({
+  const shared = {
     ...AS_COMMONJS,
-    entryPoints: { cli: 'src/cli/main.ts' },
-    outdir: 'dist',
-    banner: { js: '(function (require, __filename, importModule, noteTestRun) {' },
-    // src/cli/source-stack.ts knows our frames by this name, which is the same with and without the code cache.
-    footer: { js: '})\n//# sourceURL=mcp-jest-cli.cjs' },
+    inject: ['src/cli/clock.ts'],
+    banner: { js: '(function (require, module, __filename, importModule, noteTestRun) { "use strict";' },
     // Names are kept, and the map is written, for the stack of an internal error.
     minifyWhitespace: true,
     minifySyntax: true,
@@ -65,7 +63,18 @@ async function writeCommand() {
     },
     // Every run needs these, and they are small.
     external: dependenciesBut('cac', 'picocolors', 'fast-json-stable-stringify'),
+  };
+  const whole = await bundle({
+    ...shared,
+    entryPoints: ['src/cli/main.ts'],
+    outdir: 'dist',
+    sourcemap: false,
+    write: false,
   });
+  for (const { name, options } of splitCommand(whole.metafile.inputs)) {
+    // src/cli/source-stack.ts knows our frames by this name, which is the same with and without the code cache.
+    await bundle({ ...shared, ...options, footer: { js: `})\n//# sourceURL=mcp-jest-${name}.cjs` } });
+  }
 }
 
 const LIBRARY = { entryPoints: ['src/index.ts'], inject: ['src/api/real-clock.ts'] };

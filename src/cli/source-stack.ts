@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { SourceMap } from 'node:module';
+import { dirname, join } from 'node:path';
 
-/** In the built command, this is the path of its bundle. */
-const BUNDLE = import.meta.url;
-/** The build gives the bundle this name in stacks. */
-const PLACE_IN_BUNDLE = /mcp-jest-cli\.cjs:(\d+):(\d+)/g;
+/** The build gives the bundles these names in stacks. */
+const PLACE_IN_BUNDLE = /mcp-jest-(cli(?:-rest)?\.cjs):(\d+):(\d+)/g;
 
-function readSourceMap(): SourceMap | undefined {
+function readSourceMap(bundle: string): SourceMap | undefined {
   try {
-    return new SourceMap(JSON.parse(readFileSync(`${BUNDLE}.map`, 'utf8')));
+    // In the built command, `import.meta.url` is the path of a bundle.
+    return new SourceMap(JSON.parse(readFileSync(join(dirname(import.meta.url), `${bundle}.map`), 'utf8')));
   } catch {
     return undefined;
   }
@@ -16,12 +16,11 @@ function readSourceMap(): SourceMap | undefined {
 
 /** An error's stack, with places in the source. Node's own source maps are not used, since they slow every start. */
 export function sourceStack(error: unknown): string {
-  const stack = String((error as Error)?.stack ?? error);
-  const map = readSourceMap();
-  if (!map) return stack;
-  return stack.replace(PLACE_IN_BUNDLE, (place, line, column) => {
-    const entry = map.findEntry(Number(line) - 1, Number(column) - 1);
-    if (!('originalSource' in entry)) return place;
+  const maps: Record<string, SourceMap | undefined> = {};
+  return String((error as Error)?.stack ?? error).replace(PLACE_IN_BUNDLE, (place, bundle, line, column) => {
+    maps[bundle] ??= readSourceMap(bundle);
+    const entry = maps[bundle]?.findEntry(Number(line) - 1, Number(column) - 1);
+    if (!entry || !('originalSource' in entry)) return place;
     return `${entry.originalSource.replace('../', '')}:${entry.originalLine + 1}:${entry.originalColumn + 1}`;
   });
 }

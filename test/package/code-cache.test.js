@@ -38,6 +38,14 @@ test('the first run writes a private cache, and the next uses it and leaves it a
   expect(fs.statSync(entry).ino).toBe(written.ino);
 });
 
+test('a plain run loads only the first bundle, and a run that needs more gives the second a cache too', async () => {
+  const { entries, start } = user();
+  await start();
+  expect(entries()).toHaveLength(1);
+  await start({ args: ['suite.json', '--reporter', 'tap'] });
+  expect(entries()).toHaveLength(2);
+});
+
 test('the build makes no cache', () => {
   expect(fs.readdirSync(inRepo('dist')).filter((name) => name.endsWith('.cache'))).toEqual([]);
 });
@@ -139,12 +147,12 @@ test('a cache that cannot be written costs only time, and leaves nothing behind'
 test('only the newest entries are kept', async () => {
   const { folder, entries, start } = user();
   fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-  const old = Array.from({ length: 20 }, (_, age) => join(folder, `v${age}.cache`));
+  const old = Array.from({ length: 30 }, (_, age) => join(folder, `v${age}.cache`));
   for (const [age, entry] of old.entries()) {
     fs.writeFileSync(entry, '');
     fs.utimesSync(entry, 100 - age, 100 - age);
   }
   await start();
-  expect(entries()).toHaveLength(12);
-  expect(old.filter((entry) => fs.existsSync(entry))).toEqual(old.slice(0, 11));
+  expect(entries()).toHaveLength(24);
+  expect(old.filter((entry) => fs.existsSync(entry))).toEqual(old.slice(0, 23));
 });
