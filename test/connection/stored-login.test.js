@@ -66,3 +66,9 @@ test('a relative XDG_STATE_HOME does not put a login in the project', () => {
   vi.stubEnv('XDG_STATE_HOME', 'state');
   expect(isAbsolute(loginFile('https://shop.test/mcp'))).toBe(true);
 });
+
+test('connections that need a new token at once share one refresh', async () => {
+  let refreshes = 0;
+  const { token } = await expiredLogin((response) => sendJson(response, { access_token: `new-${++refreshes}` }));
+  expect(await Promise.all([token(), token()])).toEqual(['new-1', 'new-1']);
+});
