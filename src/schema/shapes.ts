@@ -78,6 +78,3 @@ export const fieldKeys = (shape: JsonObject): string[] => [
 export const isContainer = ({ type }: JsonObject): boolean => type === 'object' || type === 'array';
 
 export const tupleOf = ({ prefixItems }: JsonObject): Json[] => arrayOr(prefixItems);
-
-/** What an item of this array would be called: each of "paths" is a "path". */
-export const itemName = (name: string): string => name.replace(/ies$/, 'y').replace(/s$/, '');

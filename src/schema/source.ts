@@ -1,7 +1,8 @@
 // Where a made-up value goes, and what it may point at.
 import { arrayOr, deepEqual, type Json, type JsonObject, type Segment } from '../json/value.js';
+import { singular } from '../text/words.js';
 import { fieldOf, itemAt } from './fold.js';
-import { itemName, numberAt } from './shapes.js';
+import { numberAt } from './shapes.js';
 import { type Bounds, type Target, valueAt } from './world-values.js';
 
 export const DEEPEST = 12;
@@ -42,7 +43,7 @@ export const fieldSlot = (shape: JsonObject, name: string, { path }: Slot): Slot
 export function itemSlot(shape: JsonObject, index: number, { name, path }: Slot): Slot {
   const item = itemAt(shape, index);
   const contains = index < (numberAt(shape, 'minContains') ?? 1) && shape.contains;
-  return { schema: contains ? { allOf: [item, contains] } : item, name: itemName(name), path: [...path, index] };
+  return { schema: contains ? { allOf: [item, contains] } : item, name: singular(name), path: [...path, index] };
 }
 
 /** An empty list shows nothing of what the tool takes. */

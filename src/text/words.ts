@@ -18,3 +18,6 @@ const TYPE_WORDS: Record<string, string> = { array: 'a list', integer: 'a whole 
 /** JSON Schema's types in everyday words, such as "a list or a string". */
 export const typesInWords = (types: string[]): string =>
   series(types.map((type) => TYPE_WORDS[type] ?? withArticle(type)));
+
+/** Good enough for the names of fields and tools. */
+export const singular = (word: string) => word.replace(/ies$/, 'y').replace(/(?<=sh|ch)es$|(?<!s)s$/, '');

@@ -4,6 +4,8 @@ import { isObject, isString, type Json, type Segment, stringOr } from '../../jso
 import type { Place } from '../../schema/source.js';
 import { fitsString } from '../../schema/strings.js';
 import { wordsOf } from '../../schema/world-values.js';
+import { UUID } from '../../text/regex.js';
+import { singular } from '../../text/words.js';
 
 export interface Fact {
   /** Finds the same fact in the reply of another run. */
@@ -22,10 +24,9 @@ const LONGEST_VALUE = 200;
 
 /** A field whose name ends in one of these tells one thing from another. */
 const IDENTIFYING = new Set('id uuid name key slug handle hash sha number isbn sku'.split(' '));
-const UUID = /\b[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}\b/i;
+const WHOLE_UUID = new RegExp(`\\b${UUID}\\b`);
 const LABELLED = /\b([a-z_]{2,40})(?:: ?|=| #|(?<=\bid) )["'`]?([\w-]{1,200})/gi;
 
-const singular = (word: string) => word.replace(/ies$/, 'y').replace(/(?<=sh|ch)es$|(?<!s)s$/, '');
 const nounsOf = (name: string): string[] => wordsOf(name).split(' ').map(singular);
 
 function* leavesOf(value: Json | undefined, path: Segment[]): Generator<[Segment[], string | number]> {
@@ -41,7 +42,7 @@ function leavesOfText(text: string): [Segment[], string][] {
     [index, whole.includes('#') ? `${label} id` : String(label)],
     String(value),
   ]);
-  const uuid = UUID.exec(text)?.[0];
+  const uuid = WHOLE_UUID.exec(text)?.[0];
   return uuid ? [[['id'], uuid], ...labelled] : labelled;
 }
 
@@ -63,7 +64,7 @@ export function valueFor({ schema }: Place, value: string | number): string | nu
   const { type = 'string' } = schema;
   if (type === 'integer' || type === 'number') return /^\d{1,15}$/.test(String(value)) ? Number(value) : undefined;
   const text = String(value);
-  if (type !== 'string' || (schema.format === 'uuid' && !UUID.test(text))) return undefined;
+  if (type !== 'string' || (schema.format === 'uuid' && !WHOLE_UUID.test(text))) return undefined;
   return fitsString(schema, text) ? text : undefined;
 }
 
