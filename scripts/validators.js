@@ -12,6 +12,8 @@ export function writeValidators() {
   // Any JSON is an expectation. The definition is there for editors to complete keywords from.
   suite.definitions.expectation = {};
   const ajv = new Ajv({
+    // A definition stays a function of its own, so V8 compiles only those that a suite uses.
+    inlineRefs: false,
     messages: false,
     unicode: false,
     logger: false,
