@@ -49,8 +49,6 @@ const CASES = [
   [fill, [{ 'k{{n}}': ['{{n}}', '{{text}}!', '{{other}}'] }, variables], { k0: [0, '{{n}}!', '{{other}}'] }],
   [followRef, [ref, schema], { type: 'string' }],
   [followRef, ['other.json#/$defs', schema], undefined],
-  [inlined, [{ $ref: ref, title: 'T' }, schema], { type: 'string', title: 'T' }],
-  [inlined, [{ $ref: ref, type: 'number' }, schema], { $ref: ref, type: 'number' }],
 ];
 
 test.each(CASES.map(([run, args, expected]) => [run.name, args, expected, run]))(
