@@ -18,9 +18,9 @@ import { aegisArguments, assertArguments, ourSuite } from './suites.js';
 const AEGIS = inRepo('node_modules/mcp-aegis/bin/aegis.js');
 const FLOOR = inRepo('bench/floor.js');
 const ROUNDS = new Map([
-  [10, 21],
-  [1000, 15],
-  [10_000, 9],
+  [10, 15],
+  [1000, 11],
+  [10_000, 5],
 ]);
 
 const rows = [];
