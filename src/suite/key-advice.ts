@@ -19,7 +19,8 @@ const PLACES: [description: string, keys: string[]][] = [
   ['in the suite\'s "snapshots"', keysOf(top.snapshots)],
   ['in "server"', keysOf(top.server)],
   ['in a test, or in "defaults"', keysOf(definitions.test)],
-  ['in "expect"', [...keysOf(definitions.expectation), ...REPLY_FIELDS]],
+  // Outside an expectation, "args" is far more likely the server's than a matcher's.
+  ['in "expect"', [...keysOf(definitions.expectation).filter((key) => key !== 'args'), ...REPLY_FIELDS]],
   ['in a test\'s "client"', keysOf(test.client)],
   ['at the top of a suite', keysOf(suiteSchema)],
 ];

@@ -1,3 +1,4 @@
+// Not in the fast run: nearly all of its tests run commands.
 import { existsSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readCommand, runCommand } from '../../src/world/command.ts';
