@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, resolve, sep } from 'node:path';
 import { expect, test } from 'vitest';
 import { COMMANDS } from '../src/cli/flags.ts';
-import { helpFor } from '../src/cli/help.ts';
 import { KEYWORDS } from '../src/expect/keywords/table.ts';
 import { RULE_IDS } from '../src/validate/rules.ts';
+import { helpFor } from './support/help.js';
 import { inRepo, project } from './support/project.js';
 import { scripted } from './support/suites.js';
 

@@ -1,7 +1,6 @@
 import { VERSION } from '../version.js';
 import { runCommand } from './commands/run.js';
 import type { CommandName } from './flags.js';
-import { helpFor } from './help.js';
 import { type Invocation, parseArguments, salvageArguments } from './parse.js';
 import type { Command } from './print-result.js';
 import { EXIT, inSession, type Session, writeStderr } from './session.js';
@@ -27,7 +26,8 @@ async function perform(invocation: Invocation, session: Session): Promise<number
   const { command, flags, notice } = invocation;
   if (notice) writeStderr(`${notice}\n`);
   if (flags.help || flags.version) {
-    session.output.write(flags.help ? helpFor(command) : `${VERSION}\n`);
+    if (flags.help) (await import('./help.js')).printHelp(command);
+    else session.output.write(`${VERSION}\n`);
     return EXIT.passed;
   }
   if (flags.review) (await import('./review/command.js')).checkReview(flags);

@@ -1,11 +1,21 @@
 import { existsSync } from 'node:fs';
-import { cac } from 'cac';
+import { type CAC, type Command, cac } from 'cac';
 import { InputError, messageOf } from '../problem.js';
 import { isFolder, suitesBelow } from '../suite/discover.js';
 import { isMarkdown } from '../suite/markdown/names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
-import { COMMANDS, type CommandName, FLAGS, type Flag, type FlagName, type Flags, longName } from './flags.js';
+import {
+  COMMANDS,
+  type CommandName,
+  FLAGS,
+  type Flag,
+  type FlagName,
+  type Flags,
+  longName,
+  SPECIAL_HELP,
+  spelling,
+} from './flags.js';
 import { adviceForJestFlag } from './jest-flags.js';
 
 export interface Invocation {
@@ -21,6 +31,8 @@ export interface Invocation {
 // cac would read 007 as the number 7, so each value passes through it behind a character that no argument can hold.
 const TEXT_MARK = '\0';
 
+const unmarked = (word: string) => word.replace(TEXT_MARK, '');
+
 const FLAG = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is;
 
 const NAMES = Object.keys(FLAGS) as FlagName[];
@@ -34,58 +46,58 @@ const findFlag = (word: string): FlagName | undefined =>
       word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? TEXT_MARK}`,
   );
 
-/** `next` is the word that may be its value. */
-function flagNamed(word: string, next: string | undefined): FlagName {
-  const name = findFlag(word);
-  if (name) return name;
-  const value = next?.startsWith('-') ? undefined : next;
-  throw usageError(`Unknown flag ${word}.`, adviceForJestFlag(word, value) ?? didYouMean(word, NAMES.map(longName)));
+export function declareCommand(cli: CAC, name: CommandName, flags: FlagName[]): Command {
+  const command = cli.command(COMMANDS[name].usage, COMMANDS[name].help);
+  for (const flag of flags)
+    command.option(spelling(flag), SPECIAL_HELP[name]?.[flag] ?? FLAGS[flag].help, { type: [] });
+  return command;
+}
+
+/** An argument has only a value. `next` is the word after a flag. */
+type Word = { spelled?: undefined; name?: undefined; value: string } | FlagWord;
+type FlagWord = { spelled: string; name?: FlagName; value?: string; next?: string };
+
+/** Pairs each flag with its value. cac would give -u the next word, and read the -1 of "--filter -1" as a flag. */
+function* pairWords([...queue]: string[]): Generator<Word> {
+  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
+    const [, spelled, attached] = FLAG.exec(word) ?? [];
+    if (spelled === undefined) yield { value: word };
+    else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
+    else {
+      const name = findFlag(spelled);
+      const { takes, isOptional }: Partial<Flag> = name ? FLAGS[name] : {};
+      const takesNext = takes && !isOptional && !queue[0]?.startsWith('--');
+      yield { spelled, name, value: attached ?? (takesNext ? queue.shift() : undefined), next: queue[0] };
+    }
+  }
 }
 
 const mayNameSuites = (word: string) =>
   word.startsWith('-') || word in COMMANDS || existsSync(word) || /[/*?[{]|\.(json|ya?ml|md)$/.test(word);
 
-/** In Jest, -t takes the name of a test. Here it is a switch, so the name would be taken for a file. */
-function refuseTestName(attached: string | undefined, next: string | undefined): void {
-  const name = attached ?? (next === undefined || mayNameSuites(next) ? undefined : next);
-  if (name === undefined) return;
-  throw usageError(`-t is short for --timing, and does not choose tests by name.`, adviceForJestFlag('-t', name));
-}
-
-const takeValue = ({ takes, isOptional }: Flag, queue: string[]): string | undefined =>
-  takes && !isOptional && !queue[0]?.startsWith('--') ? queue.shift() : undefined;
-
-function checkValue(name: FlagName, value: string | undefined): void {
+function checkFlag({ spelled, name, value, next }: FlagWord): FlagName {
+  const meant = value ?? next;
+  // In Jest, -t takes the name of a test. Here it is a switch, so the name would be taken for a file.
+  if (spelled === '-t' && meant !== undefined && (value !== undefined || !mayNameSuites(meant)))
+    throw usageError('-t is short for --timing, and does not choose tests by name.', adviceForJestFlag('-t', meant));
+  if (!name) {
+    const advice = adviceForJestFlag(spelled, meant?.startsWith('-') ? undefined : meant);
+    throw usageError(`Unknown flag ${spelled}.`, advice ?? didYouMean(spelled, NAMES.map(longName)));
+  }
   const { takes, isOptional }: Flag = FLAGS[name];
   if (!takes && value !== undefined) throw usageError(`${longName(name)} takes no value.`);
   if (takes && (value === '' || (value === undefined && !isOptional)))
     throw usageError(`${longName(name)} needs a value: <${takes}>.`);
+  return name;
 }
 
-/** Each flag as `--name=value`, so that a switch never takes the next word for its value. */
-function normalise(words: string[]): { flags: string[]; args: string[] } {
-  const queue = [...words];
-  const found = { flags: [] as string[], args: [] as string[] };
-  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
-    const [, spelled, attached] = FLAG.exec(word) ?? [];
-    if (spelled === undefined) found.args.push(word);
-    else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
-    else {
-      if (spelled === '-t') refuseTestName(attached, queue[0]);
-      const name = flagNamed(spelled, attached ?? queue[0]);
-      const value = attached ?? takeValue(FLAGS[name], queue);
-      checkValue(name, value);
-      found.flags.push(`--${name}=${TEXT_MARK}${value ?? ''}`);
-    }
-  }
-  return found;
-}
-
-function readValue(name: FlagName, given: string[]): unknown {
+/** `parsed` is cac's list for the flag, with `true` for each time that it had no value. */
+function readValue(name: FlagName, parsed: (string | true)[]): unknown {
   const { takes, repeats, number, choices }: Flag = FLAGS[name];
-  if (repeats) return given.map((value) => value || true);
   if (!takes) return true;
-  const [value = ''] = given;
+  const given = parsed.map((value) => value === true || unmarked(value));
+  if (repeats) return given;
+  const value = String(given[0]);
   if (given.length > 1) throw usageError(`${longName(name)} is given ${given.length} times.`, 'Give it once.');
   if (choices && !choices.includes(value))
     throw usageError(`${longName(name)} must be ${series(choices)}, not "${value}".`, didYouMean(value, choices));
@@ -103,34 +115,16 @@ function notAFlagOf(command: CommandName, name: FlagName): InputError {
   return usageError(`${longName(name)} is not a flag of ${command}.`, `See mcp-jest ${command} --help.`);
 }
 
-/** `options` are what cac made of the normalised flags. */
-function readFlags(command: CommandName, options: Record<string, string | string[]>): Flags {
-  const allowed = [...COMMANDS[command].flags, 'help'];
-  const flags: Record<string, unknown> = {};
-  for (const name of NAMES.filter((each) => each in options)) {
-    if (!allowed.includes(name)) throw notAFlagOf(command, name);
-    const given = [options[name] ?? []].flat().map((value) => value.slice(TEXT_MARK.length));
-    flags[name] = readValue(name, given);
-  }
-  return flags;
-}
-
 /** The reporters and the files of a command line that parseArguments has refused. Every file is among `args`. */
 export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const queue = argv.slice(0, end);
   const args: string[] = [];
   const reporter: string[] = [];
-  for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
-    const [, spelled, attached] = FLAG.exec(word) ?? [];
-    const name = spelled === undefined ? undefined : findFlag(spelled);
-    if (!name) {
-      args.push(attached ?? word);
-      continue;
-    }
-    const value = attached ?? takeValue(FLAGS[name], queue);
+  for (const { spelled, name, value } of pairWords(argv.slice(0, end))) {
+    // A short flag may be the last letter of a mistyped long one, as in "-conf file".
+    const mayBeFile = !name || spelled.length === 2 || (FLAGS[name] as Flag).takes === 'file';
     if (value && name === 'reporter') reporter.push(value);
-    if (value && (FLAGS[name] as Flag).takes === 'file') args.push(value);
+    if (value && mayBeFile) args.push(value);
   }
   return { args, flags: { reporter }, server: argv.slice(end + 1) };
 }
@@ -145,13 +139,12 @@ const NEWER_COMMANDS = new Map([
 ]);
 
 /** Says so when the first argument names suites as well as a command, and no flag of the command decides. */
-function suitesNamedLikeCommand({ args, flags }: { args: string[]; flags: string[] }): string | undefined {
+function suitesNamedLikeCommand(args: string[], flags: FlagName[]): string | undefined {
   const [name = ''] = args;
   if (name === 'qa' && args.some(isMarkdown)) return undefined;
   const example = NEWER_COMMANDS.get(name);
   // --timeout chose the command before a run took it too.
-  const isForRun = (flag: string) =>
-    COMMANDS.run.flags.some((each) => each !== 'timeout' && flag.startsWith(`--${each}=`));
+  const isForRun = (flag: FlagName) => flag !== 'timeout' && COMMANDS.run.flags.includes(flag);
   if (!example || !flags.every(isForRun) || !existsSync(name)) return undefined;
   if (isFolder(name) && suitesBelow(name).length === 0) return undefined;
   return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: mcp-jest ${name} ${example}`;
@@ -168,25 +161,35 @@ export function parseArguments(argv: string[]): Invocation {
   const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
   const server = end < argv.length ? argv.slice(end + 1) : undefined;
   if (server?.length === 0) throw usageError('Nothing follows "--".', 'Name the server after it: -- node server.js');
-  const words = normalise(argv.slice(0, end));
-  const notice = suitesNamedLikeCommand(words);
+  const words = [...pairWords(argv.slice(0, end))];
+  const plain = words.flatMap((word) => (word.spelled === undefined ? word.value : []));
+  const given = words.flatMap((word) => (word.spelled === undefined ? [] : { ...word, name: checkFlag(word) }));
+  const names = NAMES.filter((name) => given.some((each) => each.name === name));
+  const notice = suitesNamedLikeCommand(plain, names);
+  const command = (!notice && Object.hasOwn(COMMANDS, plain[0] ?? '') ? plain[0] : 'run') as CommandName;
+
+  // Only this command and these flags are declared, to start quickly. Flags go last, where none can take an argument.
   const cli = cac('mcp-jest');
-  for (const { usage, help } of notice ? [COMMANDS.run] : Object.values(COMMANDS)) cli.command(usage, help);
-  const { args, options } = cli.parse(
-    ['', '', ...words.args.map((word) => (word.startsWith('-') ? TEXT_MARK + word : word)), ...words.flags],
-    { run: false },
-  );
-  const command = (cli.matchedCommandName ?? 'run') as CommandName;
-  const flags = readFlags(command, options);
+  const declared = declareCommand(cli, command, names);
+  const marked = [
+    ...plain.map((word) => word.replace(/^-/, `${TEXT_MARK}-`)),
+    ...given.map(({ name, value }) => longName(name) + (value === undefined ? '' : `=${TEXT_MARK}${value}`)),
+  ];
+  const { args, options } = cli.parse(['', '', ...marked], { run: false });
+  const flags: Flags = {};
+  for (const name of names) {
+    if (name !== 'help' && !COMMANDS[command].flags.includes(name)) throw notAFlagOf(command, name);
+    Object.assign(flags, { [name]: readValue(name, options[name]) });
+  }
   refuseClashWithAccept(flags);
   try {
-    if (!flags.help) cli.matchedCommand?.checkRequiredArgs();
-    cli.matchedCommand?.checkUnusedArgs();
+    if (!flags.help) declared.checkRequiredArgs();
+    declared.checkUnusedArgs();
   } catch (error) {
     throw usageError(
       `Wrong arguments: ${messageOf(error)}.`,
       `Usage: mcp-jest ${COMMANDS[command].usage}. A server's command goes after "--".`,
     );
   }
-  return { command, args: args.map((word) => word.replace(TEXT_MARK, '')), flags, server, notice };
+  return { command, args: args.map(unmarked), flags, server, notice };
 }

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { COMMANDS, spelling } from '../../src/cli/flags.ts';
-import { helpFor } from '../../src/cli/help.ts';
+import { helpFor } from '../support/help.js';
 
 test.each(Object.keys(COMMANDS))('the help of %s lists each of its flags once', (name) => {
   const listed = helpFor(name).match(/^ {2}-\S+( \S+)*/gm);
