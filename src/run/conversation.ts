@@ -16,10 +16,17 @@ import type { ClientScript } from '../suite/model.js';
 
 /** How long a server gets to ask for roots before the test goes on without that. */
 const ASKS_FOR_ROOTS_MS = 100;
+/** Some servers ask on a timer. A test that would fail for want of the request waits this long after its call. */
+const ASKS_LATE_MS = 2000;
 /** The protocol has no way to learn when a server has applied the roots, so the test waits this long. */
 const TAKES_ROOTS_MS = 50;
 
 const REFUSAL = { error: { code: METHOD_NOT_FOUND, message: 'The test has no answer to this request' } };
+
+const ASKED_LATE = {
+  message: 'The server asked for roots only after it had answered this call.',
+  mend: 'If the call needs them, give the test "retry": {"attempts": 2}.',
+};
 
 type Question = 'elicitation' | 'sampling';
 
@@ -28,6 +35,10 @@ export interface ConversationLog {
   failures: Failure[];
   unusedAnswers: Failure[];
   sawUnscriptedRequest: boolean;
+  /** The test scripts roots, and the server had not asked for them by the end of the call. */
+  lacksRoots?: boolean;
+  /** Shown only if the reply is wrong, which it may explain. */
+  lateRoots?: Failure;
 }
 
 /** The conversation of the test that is running. */
@@ -65,6 +76,7 @@ export class Conversation {
   #roots: Json[] | undefined;
   #hasGivenRoots = false;
   #hasWaited = false;
+  #hasWaitedInVain = false;
   #onGivenRoots = () => {};
   #turn?: Turn;
 
@@ -85,11 +97,25 @@ export class Conversation {
     this.#hasGivenRoots &&= !isChange;
     this.#hasWaited = true;
     if (connection.opening.isStateless) return;
+    if (isChange) await connection.notify({ method: 'notifications/roots/list_changed' });
+    await this.#takesRootsWithin(ASKS_FOR_ROOTS_MS);
+  }
+
+  /** Completes the log of a test that lacks roots. A server that never asks is waited for only once. */
+  async confirmRoots(log: ConversationLog, mayStillAsk: boolean, signal?: AbortSignal): Promise<void> {
+    if (mayStillAsk && !this.#hasWaitedInVain)
+      this.#hasWaitedInVain = !(await this.#takesRootsWithin(ASKS_LATE_MS, signal));
+    if (!this.#hasGivenRoots)
+      log.unusedAnswers.push({ path: 'client.roots', message: 'unused answer: the server never asked for roots' });
+    else log.lateRoots = ASKED_LATE;
+  }
+
+  async #takesRootsWithin(ms: number, signal?: AbortSignal): Promise<boolean> {
     const given = new Promise<void>((resolve) => {
       this.#onGivenRoots = resolve;
     });
-    if (isChange) await connection.notify({ method: 'notifications/roots/list_changed' });
-    if (this.#hasGivenRoots || (await happensWithin(ASKS_FOR_ROOTS_MS, given))) await pause(TAKES_ROOTS_MS);
+    if (this.#hasGivenRoots || (await happensWithin(ms, given, signal))) await pause(TAKES_ROOTS_MS);
+    return this.#hasGivenRoots;
   }
 
   begin(script: ClientScript | undefined, calls: number, matchContext: () => MatchContext, isStateless: boolean): void {
@@ -116,8 +142,7 @@ export class Conversation {
       const message = `unused answer: ${scripted} scripted, but the server asked for ${asked[kind]}`;
       if (asked[kind] < scripted) unusedAnswers.push({ path: `client.${kind}`, message });
     }
-    if (script.roots && !this.#hasGivenRoots)
-      unusedAnswers.push({ path: 'client.roots', message: 'unused answer: the server never asked for roots' });
+    turn.lacksRoots = script.roots && !this.#hasGivenRoots;
     return turn;
   }
 

@@ -104,6 +104,7 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
     conversation: conversation.end(),
     sideOutput: endWatching && (await endWatching()),
   };
+  if (observation.conversation.lacksRoots) await confirmRoots(observation, attempt, connection);
   if (plan.expectError === 'unjudged' && !server.tool && (errorOf(exchange) || resultOf(exchange)?.isError)) {
     const { unlistedWarning } = await import('./unlisted.js');
     observation.unlisted = await unlistedWarning(call, connection, test.timeout);
@@ -121,7 +122,14 @@ export async function observeSequence(
   conversation.begin(attempt.plan.client, 1, () => matchContextOf(attempt), connection.opening.isStateless);
   const { call, exchange } = await runSequence(sequence, attempt, connection);
   const server = factsOf(connection, undefined);
-  return { call, exchange, durationMs: exchange.durationMs, server, conversation: conversation.end() };
+  const observation = { call, exchange, durationMs: exchange.durationMs, server, conversation: conversation.end() };
+  if (observation.conversation.lacksRoots) await confirmRoots(observation, attempt, connection);
+  return observation;
+}
+
+function confirmRoots({ conversation, exchange }: Observation, { context }: Attempt, { opening }: Connection) {
+  const mayStillAsk = !opening.isStateless && Boolean(resultOf(exchange) ?? errorOf(exchange));
+  return context.server.conversation.confirmRoots(conversation, mayStillAsk, context.options.signal);
 }
 
 /** A suite with no world runs its commands in the current folder. */

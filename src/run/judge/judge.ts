@@ -33,7 +33,7 @@ function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerd
   const stop = repeats?.stoppedAt ? [{ message: `That was ${repeats.stoppedAt}.` }] : [];
   const advice = reply.fault?.unanswered && world.timeoutAdvice;
   const ofReply = advice ? reply.failures.map((failure) => ({ ...failure, mend: advice })) : reply.failures;
-  return [...conversation.failures, ...ofReply, ...stop];
+  return [...conversation.failures, ...ofReply, ...stop, ...(conversation.lateRoots ? [conversation.lateRoots] : [])];
 }
 
 export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
