@@ -1,8 +1,34 @@
 // Finds known strings inside Base64 and base64url, wherever in the encoded bytes they start.
+import { replaceSpans, type Span } from './spans.js';
 
+const FIRST_LETTER = /[\w+/-]/g;
+const AFTER_LETTERS = /[^\w+/-]|$/g;
 /** A line of 60 characters or more may go on in the next, as in MIME, also when the break is written as in JSON. */
-const ENCODED = /[\w+/-]+(?:(?<=[\w+/-]{60})(?:\r?\n|(?:\\r)?\\n)[\w+/-]+)*={0,2}/g;
+const GOES_ON = /(?<=[\w+/-]{60})(?:\r?\n|(?:\\r)?\\n)(?=[\w+/-])/y;
 const BREAK = /\r?\n|(?:\\r)?\\n/g;
+
+function matchFrom(pattern: RegExp, text: string, index: number): RegExpExecArray | null {
+  pattern.lastIndex = index;
+  return pattern.exec(text);
+}
+
+/** Only the ends are searched for. A pattern that spans megabytes can overflow the stack. */
+function encodedSpans(text: string): Span[] {
+  const spans: Span[] = [];
+  for (let first = matchFrom(FIRST_LETTER, text, 0); first; ) {
+    let end = first.index;
+    for (
+      let lineBreak: string | undefined = '';
+      lineBreak !== undefined;
+      lineBreak = matchFrom(GOES_ON, text, end)?.[0]
+    )
+      end = matchFrom(AFTER_LETTERS, text, end + lineBreak.length)?.index ?? text.length;
+    end += /^=*/.exec(text.slice(end, end + 2))?.[0].length ?? 0;
+    spans.push({ start: first.index, end });
+    first = matchFrom(FIRST_LETTER, text, end);
+  }
+  return spans;
+}
 
 /** One character for each byte, so that any bytes come back unchanged. */
 export const asBytes = (text: string): string => Buffer.from(text).toString('latin1');
@@ -39,7 +65,7 @@ export class Base64Search {
   replace(text: string, replace: (bytes: string, encoded: string) => string): string {
     const mayHold = (part: string) => this.#quickTest.test(part.length > 60 ? part.replace(BREAK, '') : part);
     if (this.#values.length === 0 || !mayHold(text)) return text;
-    return text.replace(ENCODED, (stretch) => {
+    return replaceSpans(text, encodedSpans(text), (stretch) => {
       if (!mayHold(stretch)) return stretch;
       // The stretch may begin with characters that are not part of the Base64, as in a path.
       for (const skipped of [0, 1, 2, 3]) {
