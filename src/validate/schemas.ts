@@ -3,10 +3,10 @@ import type { Opening } from '../connection/model.js';
 import { compileSchema } from '../expect/json-schema.js';
 import { DRAFTS, type Draft, declaredDraft } from '../expect/schema-dialects.js';
 import { preview } from '../json/preview.js';
-import { followRef } from '../schema/refs.js';
 import { subschemas } from '../json/subschemas.js';
 import { isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { messageOf } from '../problem.js';
+import { followRef } from '../schema/refs.js';
 import { metaSchemaMismatch } from './meta-schemas.js';
 import type { Find } from './rules.js';
 
