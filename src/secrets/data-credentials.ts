@@ -1,5 +1,6 @@
 // What counts as a credential in data: a reply, a request to an upstream, or its answer.
 // Data has many a "key" and "token" that is no secret, so this asks for more than the rules for a command do.
+import { isNumeric } from '../json/number.js';
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
 import { layersOf } from '../text/escapes.js';
@@ -8,8 +9,10 @@ import {
   isCredential,
   isCredentialCookie,
   isCredentialField,
+  isCredentialNumber,
   isCredentialParameter,
   isDistinctive,
+  namesCursor,
   namesSecretHeader,
   SHORTEST_GUESSED,
 } from './names.js';
@@ -73,17 +76,26 @@ function fieldsOf([name, value]: Field): Field[] {
   return [...Object.entries(value), pair];
 }
 
-/** Each credential that shows by its form or its name, once. It does not recurse, so no depth overflows the stack. */
-export function credentialsInData(data: Json | undefined): string[] {
+/** What `find` gives for the fields at any depth, once each. It does not recurse, so no depth overflows the stack. */
+function findInFields(data: Json | undefined, find: (field: Field) => string[]): string[] {
   const found = new Set<string>();
   const pending: Field[] = [['', data]];
   for (let field = pending.pop(); field; field = pending.pop()) {
-    const [name, value] = field;
-    if (isString(value)) for (const credential of inText(name, value)) found.add(credential);
+    for (const each of find(field)) found.add(each);
     for (const inner of fieldsOf(field)) pending.push(inner);
   }
   return [...found];
 }
+
+/** Each credential that shows by its form or its name. */
+export const credentialsInData = (data: Json | undefined): string[] =>
+  findInFields(data, ([name, value]) => {
+    if (isString(value)) return inText(name, value);
+    return isNumeric(value) && isCredentialNumber(name, String(value)) ? [String(value)] : [];
+  });
+
+export const cursorsInData = (data: Json | undefined): string[] =>
+  findInFields(data, ([name, value]) => (isString(value) && namesCursor(name) ? [value] : []));
 
 export const credentialsInQuery = (query: JsonObject): string[] => [
   ...Object.entries(query).flatMap(([name, values]) =>

@@ -88,6 +88,19 @@ export function isCredentialField(name: string, value: string): boolean {
   return !value.includes(' ') || value.startsWith('-----BEGIN') || !SENTENCE.test(value);
 }
 
+/** A number under a mere "token" is an id or a count, so this asks for a name that leaves no doubt. */
+export function isCredentialNumber(name: string, digits: string): boolean {
+  if (digits.length < SHORTEST_GUESSED || !/^\d+$/.test(digits) || !isCredentialField(name, digits)) return false;
+  const words = inCapitals(name);
+  return PASSWORD_FIELD.test(words) || SURE_FIELD.test(words);
+}
+
+/** Such as "nextPageToken" or "end_cursor": its value marks a place in a list. */
+export const namesCursor = (name: string): boolean =>
+  /(^|_)(NEXT|NEXT_PAGE|CURSOR|CONTINUATION|(PAGE|PAGING|PAGINATION|NEXT|CURSOR|CONTINUATION)_?TOKEN)$/.test(
+    inCapitals(name),
+  );
+
 /** In a query, a long "key" or "signature" is a credential too. */
 export function isCredentialParameter(name: string, value: string): boolean {
   if (isCredentialField(name, value)) return true;

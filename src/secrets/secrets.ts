@@ -1,4 +1,5 @@
-import { isObject, isString, type Json, mapStrings } from '../json/value.js';
+import { isNumeric } from '../json/number.js';
+import { isObject, isString, type Json, mapLeaves, mapStrings } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { asBytes, Base64Search, encodeLike } from '../text/base64.js';
 import { joinSpans, replaceSpans, type Span } from '../text/spans.js';
@@ -181,6 +182,13 @@ export class Secrets {
     return this.#isEmpty
       ? value
       : (mapStrings(value, mask, (key) => (key.length < SHORTEST_GUESSED ? key : mask(key))) as Value);
+  }
+
+  /** Masks each number that is a credential as a whole. A short one could be any count, and stays. */
+  maskNumbers<Value extends Json>(value: Value): Value {
+    const numbers = new Set(this.#distinctive.filter((secret) => /^\d+$/.test(secret)));
+    if (numbers.size === 0) return value;
+    return mapLeaves(value, (leaf) => (isNumeric(leaf) && numbers.has(String(leaf)) ? MASK : leaf)) as Value;
   }
 
   maskProblem = (problem: Problem): Problem => {

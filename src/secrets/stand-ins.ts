@@ -2,19 +2,21 @@
 // It is made from the credential's form and its place in the recording, never from its characters.
 import { tryParseJson } from '../json/parse.js';
 import { stringifyJson } from '../json/stringify.js';
-import { isObject, isString, type Json, mapFields, mapStrings } from '../json/value.js';
+import { isObject, isString, type Json, mapFields, mapLeaves } from '../json/value.js';
 import { Base64Search } from '../text/base64.js';
 import { sha256 } from '../text/hash.js';
 import { isUuid } from '../text/regex.js';
 import { TOKEN_START } from './credentials.js';
 
-/** Every stand-in has this word, so that replay knows it. It is valid as hexadecimal and as Base64. */
+/** Every stand-in for a text has this word, so that replay knows it. It is valid as hexadecimal and as Base64. */
 const MARK = 'facade00';
 const JWT_START = String.raw`eyJ[\w-]{8,2048}\.eyJ[\w-]{1,16384}\.`;
 export const STAND_IN = new RegExp(
   `${MARK}-[\\da-f]{4}-4[\\da-f]{2}0-8000-0{12}|(?:${JWT_START}|${TOKEN_START})?(?:${MARK}|${MARK.toUpperCase()})[\\da-fA-F]{6}0*={0,2}`,
   'g',
 );
+/** For a credential that is a JSON number. It is a 9 and then 0xfacade, and fits an integer of 32 bits. */
+export const NUMBER_STAND_IN = 916_435_934;
 const KNOWN_START = new RegExp(`^(?:${TOKEN_START})`);
 
 /** In seconds: the starts of 2000 and of 2100. */
@@ -63,6 +65,10 @@ export function standInsIn(value: Json): string[] {
     return text;
   };
   const encoded = new Base64Search([MARK, MARK.toUpperCase()]);
-  mapStrings(value, (text) => encoded.replace(collect(text), collect), collect);
+  const inLeaf = (leaf: Json) => {
+    if (leaf === NUMBER_STAND_IN) found.push(String(leaf));
+    return isString(leaf) ? encoded.replace(collect(leaf), collect) : leaf;
+  };
+  mapLeaves(value, inLeaf, collect);
   return found;
 }

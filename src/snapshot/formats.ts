@@ -37,8 +37,10 @@ export interface SnapshotInput {
 export type HtmlCutter = (text: string) => string;
 
 /** The last step for a reply, and the only one for a stored snapshot, which may be older than a rule for masking. */
-export const withoutCredentials = <Value extends Json>(value: Value, { secrets }: SnapshotInput): Value =>
-  secrets.including(value).maskValue(value);
+export function withoutCredentials<Value extends Json>(value: Value, { secrets }: SnapshotInput): Value {
+  const all = secrets.including(value);
+  return all.maskNumbers(all.maskValue(value));
+}
 
 function maskedText({ views, secrets }: SnapshotInput, cut?: HtmlCutter): string | undefined {
   if (views.text === undefined) return undefined;

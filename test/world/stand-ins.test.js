@@ -26,6 +26,8 @@ const ANSWERS = {
     return links;
   },
   '/file': (request) => ({ name: links.a.endsWith(request.url) ? 'a' : 'b' }),
+  '/numbers': () => ({ echo: 83920193847, password: 55512349, token: 73012945 }),
+  '/rotates': () => ({ next_token: 'r0tated-9f8e7d6c' }),
   '/issues': () => ({
     project: 'SHOP2024X',
     nextPageToken: 'CiAKGjBpNDd2Nmp2',
@@ -106,4 +108,41 @@ test('recording again gives the same file, though every credential is new', asyn
 
 test('replay passes the same snapshots, and tells requests apart by their stand-ins', async () => {
   expectPassed(await folder.write(suiteWith(['b', 'a'])).report(['suite.json', '--ci']));
+});
+
+const suiteOf = (tests, env) => ({ 'suite.json': { server: callsApi(env), upstreams: { api: { url } }, tests } });
+
+test('a cursor that is sent back as "token" is data, and another value there is a credential', async () => {
+  const cursor = 'CiAKGjBpNDd2Nmp2';
+  const paging = (token) =>
+    suiteOf([
+      requesting('/issues', { name: 'first', expect: { body: { nextPageToken: cursor } } }),
+      requesting(`/issues?token=${token}`, { name: 'second' }),
+      requesting({ path: '/issues', method: 'POST', body: { token: cursor } }, { name: 'in a body' }),
+      requesting('/rotates?token=s3cret-of-the-caller', { name: 'unknown' }),
+      requesting('/rotates?access_token=r0tated-9f8e7d6c', { name: 'under a sure name' }),
+    ]);
+  const paged = project(paging(cursor));
+  await paged.run(0, ['suite.json', '--record-upstreams']);
+  expect(paged.read(FILE)).not.toMatch(/s3cret|r0tated/);
+  await paged.run(0, ['suite.json']);
+  const { output } = await paged.write(paging('stale')).run(1, ['suite.json']);
+  expect(output).toContain('no route or recording matches GET /issues');
+});
+
+test('a credential that is a number reaches no file, and is still a number on replay', async () => {
+  const checks = {
+    name: 'numbers',
+    allowSecrets: true,
+    expect: { body: { echo: { type: 'number' }, password: { type: 'number' }, token: 73012945 } },
+    snapshot: { include: ['body'] },
+  };
+  const tests = [requesting({ path: '/numbers', method: 'POST', body: { api_key: 99887766 } }, checks)];
+  const numbers = project(suiteOf(tests, { API_KEY: '83920193847' }));
+  await numbers.run(0, ['suite.json', '--record-upstreams', '-u']);
+  for (const file of [FILE, '__snapshots__/suite.json.snap/numbers.json']) {
+    expect(numbers.read(file)).not.toMatch(/83920193847|55512349|99887766/);
+    expect(numbers.read(file)).toContain('73012945');
+  }
+  await numbers.write(suiteOf(tests, { API_KEY: 'any' })).run(0, ['suite.json', '--strict']);
 });

@@ -1,5 +1,5 @@
 // The credentials that pass through an upstream. The suite may know nothing of them, as with a token from a login.
-import { mapFields, mapStrings } from '../../json/value.js';
+import { child, isObject, type JsonObject, mapFields, mapStrings, omit, stringOr } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { withoutScheme } from '../../secrets/credentials.js';
 import { credentialsInData, credentialsInHeaders, credentialsInQuery } from '../../secrets/data-credentials.js';
@@ -16,6 +16,14 @@ export const secretsInRequest = ({ path, headers, query, body }: SeenRequest): s
   ...credentialsInQuery(query),
   ...credentialsInData([path, body]),
 ];
+
+/** Some services take their page token in a field named "token". `cursors` are those that they have given out. */
+export function withoutCursors(request: SeenRequest, cursors: ReadonlySet<string>): SeenRequest {
+  const without = (fields: JsonObject) =>
+    omit(fields, (name) => /^token$/i.test(name) && cursors.has(stringOr(child(fields, name)) ?? ''));
+  const { query, body } = request;
+  return { ...request, query: without(query), body: isObject(body) ? without(body) : body };
+}
 
 export function secretsInAnswer({ headers, json, text, base64 = '' }: Answer): string[] {
   const body = json ?? text ?? Buffer.from(base64, 'base64').toString('latin1');

@@ -19,6 +19,8 @@ export const recordingFileOf = (suiteFile: string): string =>
 export class Recording {
   readonly file: string;
   readonly records: boolean;
+  /** The page tokens in the answers of this run. */
+  readonly cursors = new Set<string>();
   readonly #secrets: Secrets;
   readonly #concealer: Concealer;
   readonly #takes: Take[] = [];

@@ -1,8 +1,9 @@
 // Answers the requests that no written route takes: from the recording, or from the real service while recording.
 import type { Selector } from '../../json/path.js';
 import { messageOf } from '../../problem.js';
+import { cursorsInData } from '../../secrets/data-credentials.js';
 import type { Answer } from './answer.js';
-import { maskAsRecorded, secretsInAnswer, secretsInRequest, withSameStandIns } from './credentials.js';
+import { maskAsRecorded, secretsInAnswer, secretsInRequest, withoutCursors, withSameStandIns } from './credentials.js';
 import {
   type Exchange,
   restoreResponse,
@@ -70,7 +71,8 @@ export class Tape {
     const exchange = own.find((each) => !played.has(each)) ?? own.at(-1) ?? this.#borrowable(service.name).find(isSame);
     if (!exchange) return undefined;
     played.add(exchange);
-    maskAsRecorded(seen, exchange.response, this.#options.secrets);
+    maskAsRecorded(withoutCursors(seen, this.#options.recording.cursors), exchange.response, this.#options.secrets);
+    this.#rememberCursors(exchange.response);
     for (const each of [exchange, ...own]) asked.add(each);
     return exchange.response;
   }
@@ -86,21 +88,26 @@ export class Tape {
 
   /** Throws a ServiceError. */
   async record(arrival: Arrival, service: Service, relay: Relay): Promise<StoredResponse> {
-    const { secrets } = this.#options;
+    const { secrets, recording } = this.#options;
     const entry: Take['sent'][number] = { upstream: service.name, request: comparableRequest(arrival.steady, service) };
     this.#take.sent.push(entry);
-    for (const secret of secretsInRequest(arrival.seen)) secrets.add(secret);
+    for (const secret of secretsInRequest(withoutCursors(arrival.seen, recording.cursors))) secrets.add(secret);
     const { forward } = await import('./forward.js');
     const answer = await forward(arrival, service.url, relay).catch((error) => {
       throw new ServiceError(messageOf(error) || 'the connection failed');
     });
     for (const secret of secretsInAnswer(answer)) secrets.add(secret);
+    this.#rememberCursors(answer);
     entry.response = storeResponse(answer, service);
     return entry.response;
   }
 
   restore(response: StoredResponse, destination: Destination): Answer {
     return restoreResponse(withLinksTo(destination, response), this.#options.variables());
+  }
+
+  #rememberCursors({ json, text }: StoredResponse): void {
+    for (const cursor of cursorsInData(json ?? text)) this.#options.recording.cursors.add(cursor);
   }
 
   /**

@@ -1,9 +1,10 @@
 // Exchanges as they may be written to a recording.
+import { isNumeric } from '../../json/number.js';
 import { isString, type Json, mapLeaves, omit } from '../../json/value.js';
 import { withoutScheme } from '../../secrets/credentials.js';
 import { SHORTEST_GUESSED } from '../../secrets/names.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { standInFor, steadyExpiry } from '../../secrets/stand-ins.js';
+import { NUMBER_STAND_IN, standInFor, steadyExpiry } from '../../secrets/stand-ins.js';
 import { layersOf } from '../../text/escapes.js';
 import type { Answer } from './answer.js';
 import type { Exchange, StoredResponse } from './exchange.js';
@@ -51,7 +52,7 @@ export class Concealer {
       return written.slice(0, -token.length) + standIn;
     };
     return ({ request, response }) => ({
-      request: this.#conceal(request, this.#inRequest, SECRET),
+      request: this.#conceal(request, this.#inRequest, SECRET, SECRET),
       response: this.#concealResponse(response, inAnswer),
     });
   }
@@ -73,17 +74,22 @@ export class Concealer {
     };
     return {
       status,
-      ...this.#conceal({ headers: savedHeaders(headers), ...body }, replace),
+      ...this.#conceal({ headers: savedHeaders(headers), ...body }, replace, NUMBER_STAND_IN),
       ...(base64 !== undefined && { base64: inBytes(base64) }),
     };
   }
 
-  #conceal<Value extends Json>(value: Value, replace: (secret: string) => string, gap?: string): Value {
+  #conceal<Value extends Json>(
+    value: Value,
+    replace: (secret: string) => string,
+    forNumber: Json,
+    gap?: string,
+  ): Value {
     const inText = (text: string) => this.#secrets.replaceCredentials(text, replace, gap);
     const inLeaf = (leaf: Json) => {
       if (isString(leaf)) return inText(leaf);
-      const isNumber = leaf !== null && typeof leaf !== 'boolean';
-      return isNumber && this.#secrets.replaceCredentials(String(leaf), () => SECRET) === SECRET ? SECRET : leaf;
+      const isSecret = isNumeric(leaf) && this.#secrets.replaceCredentials(String(leaf), () => SECRET) === SECRET;
+      return isSecret ? forNumber : leaf;
     };
     return mapLeaves(value, inLeaf, (key) => (key.length < SHORTEST_GUESSED ? key : inText(key))) as Value;
   }
