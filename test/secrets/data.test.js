@@ -96,10 +96,11 @@ describe('a reply with credentials', () => {
   });
 
   test('gives init a test that passes without them', async () => {
-    const folder = project({ 'server.mjs': answering(reply) });
+    const folder = project({ 'server.mjs': answering({ ...reply, password: 55512349 }) });
     await folder.run(0, ['init', '--', process.execPath, 'server.mjs']);
     expect(folder.read('server.mcp.json')).toContain('postgres');
     expect(folder.read('server.mcp.json')).not.toContain(VALUE);
+    expect(folder.read('server.mcp.json')).not.toContain('55512349');
     await folder.run(0, ['server.mcp.json']);
   });
 });

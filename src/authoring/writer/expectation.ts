@@ -94,10 +94,11 @@ export class Expectations {
   }
 
   #number(a: number | bigint, b: Json, key: string): Json {
-    const { captures, second } = this.sight;
+    const { secrets, captures, second } = this.sight;
     const name = captures.nameOf(a, key);
     if (name !== undefined && (!second || name === captures.nameOf(b, key, true))) return `{{${name}}}`;
-    return deepEqual(a, b) && !isChangingNumber(key, Number(a)) ? a : { type: 'number' };
+    const isSteady = deepEqual(a, b) && !isChangingNumber(key, Number(a));
+    return isSteady && secrets.maskNumbers(a) === a ? a : { type: 'number' };
   }
 
   #value(a: Json, b: Json, key: string, depth: number): Json {
