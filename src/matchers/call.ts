@@ -37,6 +37,13 @@ const TAKES_NO_OPTIONS: Answer = {
   advice: 'List its arguments in "args", as in Jest.',
 };
 
+const CHANGED_ITS_ANSWER: Answer = {
+  kind: 'misuse',
+  message: 'refused this value, and accepted it when asked again.',
+  advice:
+    'It keeps state between calls, as a regex with the flag "g" does. Fix it, or use a keyword such as "pattern".',
+};
+
 /** The functions that have answered as Jest's matchers do. */
 const knownAsJest = new WeakSet<object>();
 
@@ -98,13 +105,27 @@ function readJest(returned: unknown, isNot: boolean): Answer {
   return isNot ? { kind: 'objection', message: jestMessage(returned) } : { kind: 'result', result: { matches: true } };
 }
 
-function callAsJest(matcher: Matcher, { value, args = NO_ARGS, hasOwnOptions, isNot }: Call): Pending {
+const runAsJest = (matcher: Matcher, { value, args = NO_ARGS, isNot }: Call): unknown =>
+  Reflect.apply(matcher, jestContext(isNot), [copy(value), ...copy(args)]);
+
+/** A matcher that keeps state can refuse a good value, which `not` would turn into a pass. So a refusal is asked twice. */
+function confirmJest(returned: unknown, matcher: Matcher, call: Call): Pending {
+  const answer = readJest(returned, call.isNot);
+  if (!isJestResult(returned) || returned.pass) return answer;
+  return settle(
+    () => runAsJest(matcher, call),
+    (again) => (isJestResult(again) && again.pass ? CHANGED_ITS_ANSWER : answer),
+  );
+}
+
+function callAsJest(matcher: Matcher, call: Call): Pending {
+  const { args = NO_ARGS, hasOwnOptions } = call;
   if (hasOwnOptions) return TAKES_NO_OPTIONS;
   const misuse = misuseOf(matcher, args);
   if (misuse) return { kind: 'misuse', ...misuse };
   return settle(
-    () => Reflect.apply(matcher, jestContext(isNot), [copy(value), ...copy(args)]),
-    (returned) => readJest(returned, isNot),
+    () => runAsJest(matcher, call),
+    (returned) => confirmJest(returned, matcher, call),
   );
 }
 
@@ -124,7 +145,7 @@ function callWithOptions(matcher: Matcher, call: Call): Pending {
         return unreadable(returned, 'A matcher returns a boolean, or { matches: boolean, message }.');
       knownAsJest.add(matcher);
       const isSameCall = arityOf(matcher).most === 0 && !hasOwnOptions && !misuseOf(matcher, NO_ARGS);
-      return isSameCall ? readJest(returned, isNot) : callAsJest(matcher, call);
+      return isSameCall ? confirmJest(returned, matcher, call) : callAsJest(matcher, call);
     },
     (error) => (mayBeJest && !hasOwnOptions && readsLikeJest(matcher) ? callAsJest(matcher, call) : rethrow(error)),
   );
