@@ -18,6 +18,7 @@ export interface MatchContext {
   matchers: Matchers;
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;
+  warn?(message: string): void;
   /** The reply that the subject is part of. */
   views?: Views;
 }
@@ -61,6 +62,7 @@ export function evaluate(
   const calls = new MatcherCalls({
     matcherOptions: matchContext.matcherOptions,
     signal: matchContext.signal,
+    warn: matchContext.warn,
     match: (value, source) => matchValue(value, source, { ...matchContext, views }),
   });
   function attempt(deadline: number): Verdict | Promise<Verdict> {

@@ -22,12 +22,15 @@ interface MatcherUse {
   options: JsonObject;
   args?: Json[];
   source: Json;
+  /** The same use of the schema that the matcher hides. */
+  ofHidden?: MatcherUse;
 }
 
 interface MatcherEnvironment {
   /** From `setup`, by matcher name. */
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;
+  warn?(message: string): void;
   match(value: unknown, expectation: unknown): MatchResult | Promise<MatchResult>;
 }
 
@@ -90,7 +93,7 @@ const throwingFromCaller =
 
 /**
  * The calls to matchers during one check. Matching itself is synchronous: a matcher that returns a promise counts as
- * a mismatch for now, and the walk is made again when it has settled. No matcher is called twice for one place.
+ * a mismatch for now, and the walk is made again when it has settled. Its answer for each place is kept.
  */
 export class MatcherCalls {
   readonly #environment: MatcherEnvironment;
@@ -114,12 +117,21 @@ export class MatcherCalls {
   check(use: MatcherUse, value: Json, matching: Matching): void {
     const outcome = this.#outcomeOf(use, value, matching);
     const subject = `The matcher "${use.name}"`;
+    if (outcome.kind === 'result') this.#askHiddenSchema(use, outcome.result.matches, value, matching);
     if (outcome.kind === 'pending') matching.report({ message: `${subject} has not answered yet` });
     else if (outcome.kind === 'thrown') reportThrow(use, outcome.thrown, matching);
     else if (outcome.kind === 'misuse') matching.cannotCheck(`${subject} ${outcome.message}`, outcome.advice);
     else if (outcome.kind === 'issues') for (const issue of outcome.issues) reportIssue(use, value, issue, matching);
     else if (outcome.kind === 'objection') matching.objections?.push(outcome.message ?? '');
     else if (!outcome.result.matches) matching.report(toMismatch(use, value, outcome.result));
+  }
+
+  /** While the two agree, it does not matter which of them the test means. */
+  #askHiddenSchema({ matcher, ofHidden }: MatcherUse, matches: boolean, value: Json, matching: Matching): void {
+    const { warn } = this.#environment;
+    if (!ofHidden || !matcher.hidden || !warn) return;
+    const outcome = this.#outcomeOf(ofHidden, value, matching);
+    if (outcome.kind === 'issues' && (outcome.issues.length === 0) !== matches) warn(matcher.hidden.warning);
   }
 
   #outcomeOf(use: MatcherUse, value: Json, matching: Matching): MatcherOutcome {

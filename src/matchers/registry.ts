@@ -41,8 +41,11 @@ function entriesOf({ value, location }: Located): Entry[] {
   return Object.entries(value).map(([name, module]) => ({ name, value: module, location: inside(location, name) }));
 }
 
-async function loadEntry({ name, value, location }: Entry, files: string[]): Promise<Named[]> {
-  const reference = String(isString(value) ? value : objectOr(value).module);
+const referenceOf = ({ value }: Entry) => String(isString(value) ? value : objectOr(value).module);
+
+async function loadEntry(entry: Entry, files: string[]): Promise<Named[]> {
+  const { name, value, location } = entry;
+  const reference = referenceOf(entry);
   const options = objectOr(objectOr(value).options);
   const { file, exported } = await loadModule(reference, location.source.file);
   files.push(file);
@@ -92,7 +95,22 @@ const nameClash = (name: string, entry: Entry, earlier: Entry) =>
     'Give one of them a prefix, as in {"acme": "@acme/matchers"}.',
   );
 
-const isFunction = ({ run }: RegisteredMatcher) => typeof run === 'function';
+const isFunction = ({ run, isAmbiguous }: RegisteredMatcher) => typeof run === 'function' && !isAmbiguous;
+
+/** A library may export a schema such as `email` for its own use, which must not change what tests of that name check. */
+function hideSchema(
+  name: string,
+  known: RegisteredMatcher,
+  schema: RegisteredMatcher,
+  entry: Entry,
+): RegisteredMatcher {
+  const library = JSON.stringify(referenceOf(entry));
+  const winner = known.isBuiltIn ? 'built-in matcher' : 'function';
+  const warning =
+    `"${name}" is the ${winner}, but ${library} has a schema of that name, which judges a value otherwise. ` +
+    `To tell them apart, give the library a prefix in "matchers": with {"my": ${library}}, the schema is "my.${name.split('.').at(-1)}".`;
+  return { ...known, hidden: { schema, warning } };
+}
 
 /** Libraries often export schemas for their own use, so a clash with one counts only if a test uses the name. */
 function settleClash(
@@ -101,7 +119,7 @@ function settleClash(
   clash: Problem,
   problems: Problem[],
 ): RegisteredMatcher {
-  const functions = [known, added].filter((each) => isFunction(each) && !each.isAmbiguous);
+  const functions = [known, added].filter(isFunction);
   if (functions.length > 1) problems.push(clash);
   const refuse = () => {
     throw new Error(`${clash.message} ${clash.mend}`);
@@ -117,16 +135,19 @@ async function addLayer(
   files: string[],
 ): Promise<boolean> {
   const origins = new Map<string, Entry>();
+  function winnerOf(name: string, matcher: RegisteredMatcher, entry: Entry): RegisteredMatcher {
+    const [earlier, known] = [origins.get(name), matchers.get(name)];
+    const isUnnamedSchema = !isFunction(matcher) && entry.name !== name;
+    if (known && isFunction(known) && isUnnamedSchema) return hideSchema(name, known, matcher, entry);
+    origins.set(name, entry);
+    if (!earlier || !known || known.run === matcher.run) return matcher;
+    return settleClash(known, matcher, nameClash(name, entry, earlier), problems);
+  }
   let isComplete = true;
   for (const entry of entriesOf(layer)) {
     const loaded = await loadOrReport(entry, problems, files);
     if (!loaded) isComplete = false;
-    for (const [name, matcher] of loaded ?? []) {
-      const [earlier, known] = [origins.get(name), matchers.get(name)];
-      const clash = earlier && known?.run !== matcher.run ? nameClash(name, entry, earlier) : undefined;
-      origins.set(name, entry);
-      matchers.set(name, clash && known ? settleClash(known, matcher, clash, problems) : matcher);
-    }
+    for (const [name, matcher] of loaded ?? []) matchers.set(name, winnerOf(name, matcher, entry));
   }
   return isComplete;
 }

@@ -70,6 +70,8 @@ export interface RegisteredMatcher {
   isBuiltIn?: boolean;
   /** It stands for two schemas of one name, and only throws. */
   isAmbiguous?: true;
+  /** A library's schema of the same name, which a test may have meant. */
+  hidden?: { schema: RegisteredMatcher; warning: string };
   /** No `setup` can add options, so one that is missing when the suite loads stays missing. */
   hasNoSetup?: boolean;
 }

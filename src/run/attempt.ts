@@ -28,7 +28,7 @@ export function expectationOf(attempt: Attempt): Expectation | undefined {
 
 /** Each check gets the whole of the test's timeout, from now. */
 export function matchContextOf({ test, context }: Attempt, views?: Views): MatchContext {
-  const { suite, matcherOptions, options } = context;
+  const { suite, matcherOptions, options, warn } = context;
   const deadline = performance.now() + test.timeout;
-  return { deadline, matchers: suite.matchers, matcherOptions, signal: options.signal, views };
+  return { deadline, matchers: suite.matchers, matcherOptions, signal: options.signal, views, warn };
 }

@@ -83,3 +83,19 @@ test('a schema gives each issue at its path, even if it is also a function', asy
   expect(match({ b: { a: [1] } }, { b: { matcher: 'Keyed' } }, { matchers }).message).toBe('b.a[0]: Keyed: bad');
   expect(await testMatcher(matchers.Callable, 1)).toEqual({ matches: false, message: 'schema: bad' });
 });
+
+test.each([{}, { args: [] }])('a refusal that comes from kept state is no pass under "not": %j', async (more) => {
+  const hex = /^#[\da-f]{3}/g;
+  const stateful = { matchers: { toBeHex: (value) => answer(hex.test(value)) } };
+  const rule = { not: { matcher: 'toBeHex', ...more } };
+  expect(match('red', rule, stateful).matches).toBe(true);
+  expect(match('#abc', rule, stateful).matches).toBe(false);
+  expect(() => match('#abc', rule, stateful)).toThrow(/accepted it when asked again/);
+});
+
+test('a shape with the fields "matcher" and "args" is found among items that lack one', () => {
+  const hook = { matcher: 'Bash', args: ['-c'] };
+  expect(match([{ matcher: 'Edit' }, hook], { contains: hook }).matches).toBe(true);
+  expect(match([{ matcher: 'Edit' }], { contains: hook }).matches).toBe(false);
+  expect(match({ id: 1 }, { not: hook })).toEqual({ matches: false, message: 'Unknown matcher "Bash".' });
+});

@@ -17,8 +17,14 @@ function unknownMatcher(name: string, rule: EnclosingRule): BuiltCheck {
   const advice = ours ? `${ours}\n${other}` : other;
   // This may be the shape of fields named "matcher" and "args". Only the reply can tell.
   const mayBeShape = (rule.sibling('args') || rule.isPending('args')) && !near && !/(^|\.)to[A-Z]/.test(name);
-  if (mayBeShape) return { test: (_value, matching) => matching.cannotCheck(message, advice) };
-  throw new BadArgument(message, advice);
+  if (!mayBeShape) throw new BadArgument(message, advice);
+  return {
+    test(value, matching, expected) {
+      // As a shape, it only lacks a field here, and another item of a list may have both.
+      if (isObject(value)) matching.report({ message, mend: advice, expected, isIncomparable: true });
+      else matching.cannotCheck(message, advice);
+    },
+  };
 }
 
 /** The first mistake in a test's options that neither `setup` nor a variable could still put right. */
@@ -59,7 +65,10 @@ export const matcherKeywords: Keywords = {
       if (wrong) throw new BadArgument(wrong.message, wrong.advice, { keyword: 'options', path: wrong.path });
       rule.needsWatchdog();
       const source = { matcher: name, ...(options && { options }), ...(args && { args }) };
-      const use = { name, matcher, options: options ?? {}, args, source };
+      const call = { name, options: options ?? {}, args, source };
+      // A schema takes no options, so a test that gives some means the function.
+      const hidden = options || args ? undefined : matcher.hidden;
+      const use = { ...call, matcher, ofHidden: hidden && { ...call, matcher: hidden.schema } };
       return { test: (value, matching) => matching.calls.check(use, value, matching) };
     },
   },
