@@ -22,6 +22,8 @@ function isSurelyRegex(text: string, place: Place, received: string, deadline: n
   if (REGEX_SIGNS.test(readRegexLiteral(received)?.source ?? '')) return false;
   if (place === 'pattern' ? ANCHORED.test(source) : REGEX_SIGNS.test(source))
     return place !== 'contains' || wouldMatch();
+  // The last step of a path such as "/admin/ui" also reads as flags.
+  if (/[^gi]/.test(flags)) return false;
   return (place === 'literal' || flags.includes('i')) && !received.includes('/') && wouldMatch();
 }
 

@@ -8,6 +8,7 @@ import type { Field } from './tree.js';
 
 const MOST_NAMES = 200;
 const LONG_NAME = 10;
+const SHORT_WORD = 4;
 /** These are close to the protocol's own fields, such as "content" and "_meta", and are seldom typos. */
 const EVERYDAY_NAMES = new Set(['error', 'errors', 'context', 'consent', 'meta']);
 const QUOTED = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"/g;
@@ -81,11 +82,24 @@ function findParents({ key, selector, node }: Field): Parent[] {
 /** One field may be matched against every item of a long list, so its path is read once. */
 const parentsByField = new WeakMap<Field, Parent[]>();
 
-/** Names such as `line1` and `line2`, or `internal` and `external`, are alike on purpose. */
+const wordsIn = (name: string) => name.split(/[-_ ]|(?<=[a-z])(?=[A-Z])/).map((word) => word.toLowerCase());
+const lettersIn = (word: string) => [...word].sort().join('');
+
+/** Other letters in a short word make another word, as in `card` and `cart`, or `xAxis` and `yAxis`. */
+function differInShortWord(a: string, b: string): boolean {
+  const others = wordsIn(b);
+  return wordsIn(a).some((word, index) => {
+    const other = others[index] ?? '';
+    return word.length <= SHORT_WORD && word.length === other.length && lettersIn(word) !== lettersIn(other);
+  });
+}
+
+/** Names such as `line1` and `line2`, `internal` and `external`, or `employer` and `employee`, are alike on purpose. */
 function areRelated(a: string, b: string): boolean {
   const [first, second] = [a, b].map((name) => name.replace(/\d+/g, ''));
   const stem = (name: string) => name.replace(/^(in|im|ex|un|en|de)(?=...)/, '');
-  return first === second || stem(a) === stem(b);
+  const asRole = (name: string) => name.replace(/(?<=.{4})ee$/, 'er');
+  return first === second || stem(a) === stem(b) || asRole(a) === asRole(b) || differInShortWord(a, b);
 }
 
 /** Two wrong letters in a short name often make another word, as "comment" is to "content". One slip, or a swap, is a typo. */

@@ -113,6 +113,8 @@ test('a reply that really has such a field or text passes', () => {
 test.each([
   [{ not: '/tmp/' }, '/var/tmp/'],
   [{ not: '/tmp/' }, 'home'],
+  [{ not: { contains: '/admin/ui' } }, 'Signed in as admin'],
+  [{ not: '/shop/us' }, 'shop'],
   [{ not: '/^a/' }, '/^b/'],
   [{ not: { equals: '/^a/' } }, 'abc'],
   [{ not: { contains: '/home/' } }, 'welcome home'],

@@ -56,3 +56,17 @@ test.each([
 test('a parent that some item has is no typo', () => {
   expect(match({ a: [{ user: {} }, { users: {} }] }, { '$.a[*].user.password': ABSENT }).matches).toBe(true);
 });
+
+test.each([
+  ['card', 'cart'],
+  ['post', 'host'],
+  ['xAxis', 'yAxis'],
+  ['max_settings', 'min_settings'],
+  ['employer', 'employee'],
+])('%s is no typo of %s', (absent, there) => {
+  expect(match({ [there]: {} }, { [`$.${absent}.secret`]: ABSENT }).matches).toBe(true);
+});
+
+test.each(['usre', 'usr', 'User', 'users'])('%s is a typo of user', (name) => {
+  expect(match({ user: {} }, { [`$.${name}.secret`]: ABSENT }).matches).toBe(false);
+});
