@@ -1,7 +1,8 @@
 // A server as an MCP client's own config describes it: .mcp.json, Claude Desktop, VS Code, Gemini CLI, Codex.
-import { basename, dirname } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
 import { inside, type Located, problemAt, readSource, type SourceLocation } from '../files/source.js';
-import { child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { InputError } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 import { someOf } from '../text/words.js';
@@ -90,6 +91,17 @@ function readJsonKeys(entry: Located<JsonObject>): JsonObject {
   return value;
 }
 
+/** Where the entry's relative paths start. */
+function folderOf(file: string, { command, args, cwd }: JsonObject): string {
+  const [own, project] = [dirname(file), dirname(dirname(file))];
+  if (/^\.(vscode|cursor)$/.test(basename(own))) return project;
+  if (!/^\.(gemini|codex)$/.test(basename(own))) return own;
+  // An earlier release started at the file's own folder, and an entry that was written for that keeps working.
+  const paths = [command, ...arrayOr(args)].filter(isString);
+  const found = (folder: string) => paths.filter((path) => existsSync(resolve(folder, String(cwd ?? ''), path))).length;
+  return found(own) > found(project) ? own : project;
+}
+
 /** Throws an InputError. `asked` is where the suite names the file. */
 export function readClientEntry(file: string, name: string | undefined, asked: SourceLocation): ClientEntry {
   const servers = clientServers(file);
@@ -97,7 +109,7 @@ export function readClientEntry(file: string, name: string | undefined, asked: S
   const location = inside(servers.location, chosen);
   const entry = { value: objectOr(servers.value[chosen]), location };
   const parent = basename(dirname(file));
-  const folder = /^\.(vscode|cursor|gemini|codex)$/.test(parent) ? dirname(dirname(file)) : dirname(file);
+  const folder = folderOf(file, entry.value);
   if (isToml(file)) {
     const value = { ...readKeys(entry, { headers: 'http_headers' }), ...startupTimeoutOf(entry.value) };
     return { value, location, folder, isLiteral: true, headersFor: (env) => headersFromVariables(entry, env) };

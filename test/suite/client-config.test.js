@@ -37,6 +37,16 @@ test("Gemini's paths start at the project or the extension", async () => {
   await from('gemini-extension.json', running(`\${extensionPath}\${/}server.mjs`)).write(script).run(0);
 });
 
+test.each([{ args: ['../server.mjs'] }, { args: ['server.mjs'], cwd: '..' }])(
+  'paths that lead somewhere only from .gemini itself start there: %j',
+  async (keys) => {
+    const script = { 'server.mjs': `import '${inRepo('test/servers/scripted.js')}';` };
+    await from('.gemini/settings.json', { mcpServers: { a: { command: 'node', ...keys } } })
+      .write(script)
+      .run(0);
+  },
+);
+
 test("Gemini's httpUrl wins over url, and gets its headers", async () => {
   const config = (httpUrl) => ({
     mcpServers: { a: { httpUrl, url: 'no', env: {}, headers: { 'X-Shelf': '$SHELF' } } },
