@@ -202,6 +202,22 @@ describe('a fetch handler', () => {
     expect(Object.fromEntries(requests.at(-1).headers)).toMatchObject({ host: 'shop.invalid', 'x-shop': 'a' });
   });
 
+  test.each(['sse', undefined])('of the older SSE transport, with "transport": %s', async (transport) => {
+    const { readable, writable } = new TransformStream();
+    const writer = writable.getWriter();
+    const emit = (event, data) => void writer.write(Buffer.from(`event: ${event}\ndata: ${data}\n\n`));
+    const end = { start() {}, close() {}, send: async (message) => emit('message', JSON.stringify(message)) };
+    await shop().connect(end);
+    emit('endpoint', '/messages');
+    async function fetch(request) {
+      if (request.method === 'GET') return new Response(readable, { headers: { 'content-type': 'text/event-stream' } });
+      if (request.url === URL) return new Response(null, { status: 405 });
+      end.onmessage(await request.json());
+      return new Response(null, { status: 202 });
+    }
+    assertMatch(await (await connected({ url: URL, fetch, transport })).callTool('count'), 'count 1');
+  });
+
   test.each(['2025-11-25', '2026-07-28'])('of the second generation, on %s', async (protocolVersion) => {
     const tools = { large: () => text('x'.repeat(9000)), stall: () => new Promise(() => {}) };
     const { fetch } = second.createMcpHandler(() => shop(second.McpServer, tools));
