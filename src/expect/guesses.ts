@@ -5,6 +5,7 @@ import { cut } from '../json/preview.js';
 import { stringifyJson } from '../json/stringify.js';
 import { isObject, isString, type Json, type JsonObject } from '../json/value.js';
 import { readRegexLiteral } from '../text/regex.js';
+import { TYPES } from './keywords/values.js';
 
 /** An expectation, or the keys of a test, or else a sentence. */
 type Spelling = { rule: JsonObject; note?: string } | { testKeys: JsonObject } | { sentence: string };
@@ -13,7 +14,6 @@ type Translate = (argument: Json) => Spelling | undefined;
 
 const LONGEST_SUGGESTION = 1000;
 const FALSY = [false, 0, '', null];
-const TYPES = ['string', 'number', 'integer', 'boolean', 'null', 'array', 'object'];
 const PREFIX = /^\$?(?:expect(?:\(.*?\))?\.)?((?:(?:not|to|be|have|deep|at|resolves|rejects)\.)*)/;
 const CALL = /^(expect\.(?:not\.)?\w+)\((.*)\)$/s;
 
