@@ -1,6 +1,7 @@
 import type { Json } from '../json/value.js';
 import type { Failure, Performance, SnapshotCounts, TestResult } from '../results.js';
 import type { Acceptance } from '../snapshot/acceptance.js';
+import type { Orphans } from '../snapshot/orphans.js';
 import type { SnapshotStore } from '../snapshot/store.js';
 import type { Suite, Test } from '../suite/model.js';
 import type { SendBatch } from './batch.js';
@@ -17,8 +18,8 @@ export interface RunState {
   /** Set with `--accept`. */
   acceptance?: Acceptance;
   coverage?: CoverageRecords;
-  /** The snapshot folders of deleted suites that some suite has reported already. */
-  sweptFolders: Set<string>;
+  /** Set when whole folders are run. */
+  orphans?: Orphans;
   /** Why no further test starts. */
   stopReason(): string | undefined;
 }

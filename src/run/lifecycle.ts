@@ -2,7 +2,6 @@
 import type { Limits } from '../budget/budget.js';
 import { InputError } from '../problem.js';
 import type { RunEvent, TestResult } from '../results.js';
-import { orphansBeside } from '../snapshot/folder.js';
 import { SnapshotStore } from '../snapshot/store.js';
 import { isComparable, type Suite, stepsOf, type Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
@@ -210,18 +209,15 @@ async function tearDown({ suite, setup, state, recorder }: SuiteRun): Promise<vo
 
 /** Writes the inline snapshots, and lists or removes the files that no test owns. */
 function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void {
-  const { options, sweptFolders } = state;
   try {
     snapshots.flush();
-    const beside = options.sweepsOrphans ? orphansBeside(suite.snapshots.folder, suite.file) : [];
-    const orphans = beside.filter(({ folder }) => !sweptFolders.has(folder));
-    for (const { folder } of orphans) sweptFolders.add(folder);
     const isInFile = topOf(suite).source.content !== undefined;
     if (!isInFile || state.stopReason()) return;
     const awaitsSnapshot = ({ snapshot, skip }: Test) =>
       skip === undefined && snapshot && snapshots.isMissing(snapshot);
-    const removes = options.update === true && !suite.tests.some(awaitsSnapshot);
-    const { obsolete, kept } = snapshots.sweep(orphans, removes);
+    const lacksSnapshots = suite.tests.some(awaitsSnapshot);
+    const orphans = state.orphans?.after(suite.snapshots, lacksSnapshots) ?? [];
+    const { obsolete, kept } = snapshots.sweep(orphans, state.options.update === true && !lacksSnapshots);
     if (kept.length > 0) recorder.result.keptSnapshots = kept;
     if (obsolete.length > 0) recorder.result.obsoleteSnapshots = obsolete;
   } catch (error) {

@@ -20,6 +20,8 @@ export interface RunOptions {
   onSnapshotDiffers?(snapshot: PendingSnapshot): void;
   /** Whole folders were run, so snapshots of suites that are gone are obsolete too. */
   sweepsOrphans?: boolean;
+  /** A test that is left out may belong to a renamed suite, so the snapshots of those that are gone are only listed. */
+  isFiltered?: boolean;
   updateCommand(suite: Suite, name: string): string;
   /** It is asked for at the end, when all the secrets are known. */
   command?(): RunCommand;

@@ -1,5 +1,6 @@
 import { InputError, messageOf } from '../problem.js';
 import type { Report, RunEvent, SuiteResult } from '../results.js';
+import { Orphans } from '../snapshot/orphans.js';
 import { round } from '../text/quantity.js';
 import type { RunState } from './context.js';
 import { CoverageRecords } from './coverage.js';
@@ -95,7 +96,9 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
     acceptance: options.accept && new (await import('../snapshot/acceptance.js')).Acceptance(options.accept),
     coverage: options.coverage && new CoverageRecords(),
-    sweptFolders: new Set(),
+    orphans: options.sweepsOrphans
+      ? new Orphans(selection.suites.length, options.update === true && !options.isFiltered)
+      : undefined,
     stopReason() {
       if (signal?.aborted) return 'interrupted';
       return bail && failed > 0 ? '--bail' : undefined;

@@ -1,7 +1,6 @@
-import { existsSync, readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
+import { readdirSync, rmdirSync, rmSync, statSync } from 'node:fs';
 import { dirname, extname, join } from 'node:path';
 import { fileStems } from './file-names.js';
-import { isDiscoverable } from './object-suites.js';
 import { EXTENSIONS, type Part, type SnapshotSpec } from './spec.js';
 
 const stemOf = (name: string) => name.slice(0, -extname(name).length).normalize();
@@ -79,6 +78,11 @@ export interface Unowned {
   files: string[];
 }
 
+export interface Sweep extends Unowned {
+  /** Otherwise they are only listed. */
+  removes: boolean;
+}
+
 type SuiteFolder = Omit<Unowned, 'files'>;
 
 /** The folders of snapshots beside this one, each with the suite that it is named after. */
@@ -95,12 +99,6 @@ export const unownedIn = ({ suiteFile, folder }: SuiteFolder): Unowned => ({
   folder,
   files: snapshotFilesIn(folder).map((name) => join(folder, name)),
 });
-
-/** The snapshots of suites that stood beside this one and are gone. */
-export const orphansBeside = (folder: string, suiteFile: string): Unowned[] =>
-  foldersBeside(folder, suiteFile)
-    .filter((each) => isDiscoverable(each.suiteFile) && !existsSync(each.suiteFile))
-    .map(unownedIn);
 
 export function removeSnapshots(files: string[]): void {
   for (const file of files) rmSync(file, { force: true });

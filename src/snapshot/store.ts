@@ -8,7 +8,7 @@ import { addUpChanges, summariseChanges } from './change-summary.js';
 import { acceptChanges, findChanges } from './changes.js';
 import { compare, type Storage } from './compare.js';
 import { type Compared, explainDifference, explainError } from './explain.js';
-import { removeSnapshots, SnapshotFolder, type Unowned } from './folder.js';
+import { removeSnapshots, SnapshotFolder, type Sweep } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
 import { scriptUsing } from './object-suites.js';
@@ -126,17 +126,20 @@ export class SnapshotStore {
   }
 
   /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */
-  sweep(orphans: Unowned[], removes: boolean): { obsolete: string[]; kept: KeptSnapshots[] } {
+  sweep(orphans: Sweep[], removes: boolean): { obsolete: string[]; kept: KeptSnapshots[] } {
     const { suiteFile, folder } = this.#settings;
-    const own = { suiteFile, folder, files: this.#folder.obsolete(this.#passed) };
+    const own = { suiteFile, folder, files: this.#folder.obsolete(this.#passed), removes };
     const found = [own, ...orphans]
       .filter(({ files }) => files.length > 0)
       .map((each) => ({ ...each, script: scriptUsing(each.suiteFile) }));
-    const obsolete = found.flatMap(({ files, script }) => (script ? [] : files));
-    if (removes) removeSnapshots(obsolete);
-    this.#counts[removes ? 'removed' : 'obsolete'] += obsolete.length;
+    const unused = found.filter(({ script }) => !script);
+    const removed = unused.flatMap((each) => (each.removes ? each.files : []));
+    const obsolete = unused.flatMap((each) => (each.removes ? [] : each.files));
+    removeSnapshots(removed);
+    this.#counts.removed += removed.length;
+    this.#counts.obsolete += obsolete.length;
     return {
-      obsolete: removes ? [] : obsolete.map(displayPath),
+      obsolete: obsolete.map(displayPath),
       kept: found.flatMap((each) =>
         each.script ? { folder: displayPath(each.folder), script: displayPath(each.script) } : [],
       ),

@@ -133,3 +133,20 @@ test('-u -f in another suite keeps the files that a renamed suite needs', async 
   await files.write({ 'a.mcp.json': suite([issue('other', 9)]) }).run(0, ['-u', '-f', 'other']);
   expect((await files.report(['new.mcp.json'])).statuses).toEqual(['passed', 'failed', 'passed']);
 });
+
+test.each(['a.mcp.json', 'z.mcp.json'])('-u in %s keeps the file of a renamed test that fails', async (sibling) => {
+  const [first, second, third] = issues('issue', 2);
+  const files = await renamedSuite(issues('issue'), [first, { ...second, expect: { kind: 'story' } }, third]);
+  const { snapshots } = await files.write({ [sibling]: suite([issue('other', 9)]) }).report(['-u', '--jobs', '1']);
+  expect(snapshots).toMatchObject({ removed: 0, obsolete: 3 });
+  files.write({ 'new.mcp.json': suite(issues('issue', 2)) });
+  expect((await files.report(['new.mcp.json'])).statuses).toEqual(['passed', 'failed', 'passed']);
+  expect((await files.report(['-u'])).snapshots).toMatchObject({ removed: 3, obsolete: 0 });
+});
+
+test.each([[[]], [['-u']]])("a filtered run with %j lists a gone suite's snapshots", async (args) => {
+  const files = await renamedSuite(issues('issue'), [issue('other', 9)]);
+  const { stdout } = await files.run(0, ['-f', 'other', ...args]);
+  expect(stdout).toContain('obsolete __snapshots__/old.mcp.json.snap/issue 1.json');
+  expect(stored(files)).toHaveLength(4);
+});

@@ -185,8 +185,8 @@ export async function runFiles(
     accept: flags.accept,
     isReviewing: flags.review,
     onSnapshotDiffers: collectorFor(differing, invocation, session),
-    // A test that is filtered out may belong to a renamed suite, and still need its old snapshot.
-    sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard && !flags.filter && !flags.tag,
+    sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
+    isFiltered: Boolean(flags.filter || flags.tag),
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     command: () => commandOf(PROGRAM, invocation, secrets, flags.watch && files),
     baseline,
