@@ -6,6 +6,8 @@ import { commandLine, flagWords } from '../text/shell.js';
 import { defuse } from './reporter.js';
 
 const MOST_SUGGESTED = 20;
+/** From this many snapshots on, a change is taken to be common because of its spread. */
+const WIDESPREAD = 3;
 const SECRETS_NOTE = 'put yours back in place of *** before you run one of these';
 
 export interface Suggestion {
@@ -15,15 +17,23 @@ export interface Suggestion {
   isCommand: boolean;
 }
 
+/** The count of the rarest, or 0 when all are equally common. */
+function rarestOf(counts: number[]): number {
+  const fewest = counts.reduce((a, b) => Math.min(a, b), Infinity);
+  return counts.some((count) => count > fewest) ? fewest : 0;
+}
+
 /**
- * The paths of the changes that look intended: those with more than half as many places as the most common one, and no
- * odd value. The rarest are never among them, and neither is a path that would take any other change with it.
+ * The paths of the changes that look intended: those more than half as common as the most common one, with no odd
+ * value. Snapshots are counted where that tells enough, so that one long list does not outweigh them all.
+ * The rarest are never among them, and neither is a path that would take any other change with it.
  */
 export function commonPaths(changes: SnapshotChange[]): string[] {
-  const counts = changes.map(({ places }) => places).sort((a, b) => a - b);
-  const [fewest = 0, most = 0] = [counts[0], counts.at(-1)];
-  const tooFew = Math.max(1, most / 2, fewest < most ? fewest : 0);
-  const isCommon = ({ places, examples }: SnapshotChange) => places > tooFew && examples.length < 2;
+  const unit = changes.some(({ snapshots }) => snapshots >= WIDESPREAD) ? 'snapshots' : 'places';
+  const half = changes.reduce((most, each) => Math.max(most, each[unit]), 0) / 2;
+  const rarest = rarestOf(changes.map(({ places }) => places));
+  const isCommon = (each: SnapshotChange) =>
+    each[unit] > Math.max(1, half) && each.places > rarest && each.examples.length < 2;
   const others = changes.filter((each) => !isCommon(each));
   const paths = [...new Set(changes.filter(isCommon).map(({ path }) => path))].slice(-MOST_SUGGESTED);
   return paths.filter((path) => !others.some((other) => isAtOrBelow(other.path, path)));

@@ -242,3 +242,17 @@ test('"Accept some" leaves a path that also has a rare change of another kind', 
   const at = (change, places) => ({ path: 'rows[*].id', change, places, examples: [] });
   expect(commonPaths([at('removed', 1), at('changed', 50)])).toEqual([]);
 });
+
+test.each([
+  ['goes by snapshots beside a long list', { points: [1, 1], url: [12, 12], 'rows[*].w': [2000, 1] }, ['url']],
+  ['leaves the rarest, however widespread', { points: [3, 3], 'rows[*].w': [2000, 1] }, []],
+  ['goes by places in few snapshots', { a: [1, 1], b: [2, 2], 'rows[*].w': [2000, 1] }, ['rows[*].w']],
+])('"Accept some" %s', (_, counts, paths) => {
+  const changes = Object.entries(counts).map(([path, [places, snapshots]]) => ({
+    path,
+    places,
+    snapshots,
+    examples: [],
+  }));
+  expect(commonPaths(changes)).toEqual(paths);
+});
