@@ -1,6 +1,5 @@
 import type { Json } from '../json/value.js';
 import type { Failure, Performance, SnapshotCounts, TestResult } from '../results.js';
-import type { Acceptance } from '../snapshot/acceptance.js';
 import type { Orphans } from '../snapshot/orphans.js';
 import type { SnapshotStore } from '../snapshot/store.js';
 import type { Suite, Test } from '../suite/model.js';
@@ -15,8 +14,6 @@ import type { Stage } from './stage.js';
 export interface RunState {
   options: RunOptions;
   snapshotCounts: SnapshotCounts;
-  /** Set with `--accept`. */
-  acceptance?: Acceptance;
   coverage?: CoverageRecords;
   /** Set when whole folders are run. */
   orphans?: Orphans;

@@ -248,7 +248,7 @@ export async function runSuite(
   const { suite } = selected;
   const { options } = state;
   const specs = [...stepsOf(suite), ...suite.tests].flatMap(({ snapshot }) => snapshot ?? []);
-  const snapshots = new SnapshotStore(suite.snapshots, specs, state.snapshotCounts, state.acceptance);
+  const snapshots = new SnapshotStore(suite.snapshots, specs, state.snapshotCounts, options.acceptance);
   const setup = state.stopReason() || selected.tests.length === 0 ? NO_SETUP : await runSetup(suite, options);
   const recording = await openRecording(suite, options);
   const scenes = recording && new Scenes(suite, options.signal);

@@ -1,6 +1,7 @@
 import type { Baseline } from '../budget/baseline.js';
 import type { RunCommand, RunEvent } from '../results.js';
 import type { Secrets } from '../secrets/secrets.js';
+import type { Acceptance } from '../snapshot/acceptance.js';
 import type { PendingSnapshot } from '../snapshot/pending.js';
 import type { Suite } from '../suite/model.js';
 import type { Other } from './against/other.js';
@@ -12,8 +13,8 @@ export interface RunOptions {
   ci: boolean;
   /** All snapshots, or those with these test or snapshot names. */
   update?: true | string[];
-  /** The paths of the snapshot changes to store. */
-  accept?: string[];
+  /** The snapshot changes to store, with `--accept`. */
+  acceptance?: Acceptance;
   /** The user will be asked about the snapshots afterwards, so the run writes none. */
   isReviewing?: boolean;
   /** Is told of each snapshot that is all that failed its test, once for each revision. */

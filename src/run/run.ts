@@ -24,7 +24,8 @@ import {
 } from './totals.js';
 
 /** Gives the errors that kept --accept from writing. */
-function writeAccepted({ acceptance, snapshotCounts, options }: RunState): string[] {
+function writeAccepted({ snapshotCounts, options }: RunState): string[] {
+  const { acceptance } = options;
   if (!acceptance) return [];
   let errors: string[];
   try {
@@ -94,7 +95,6 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
   const state: RunState = {
     options,
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
-    acceptance: options.accept && new (await import('../snapshot/acceptance.js')).Acceptance(options.accept),
     coverage: options.coverage && new CoverageRecords(),
     orphans: options.sweepsOrphans
       ? new Orphans(selection.suites.length, options.update === true && !options.isFiltered)

@@ -28,6 +28,11 @@ export class Acceptance {
     return matching.length > 0;
   };
 
+  /** Whether a path has matched no change so far. */
+  get hasUnmatched(): boolean {
+    return this.#unmatched.size > 0;
+  }
+
   /** `received` is what will be stored. */
   writeLater(snapshot: PendingSnapshot): void {
     this.#writes.set(JSON.stringify([snapshot.file, snapshot.inline]), snapshot);

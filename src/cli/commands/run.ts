@@ -8,6 +8,7 @@ import { run } from '../../run/run.js';
 import { type Criteria, refuseUnrelatedBaseline, type Selected, type Selection, select } from '../../run/select.js';
 import { lineOf } from '../../run/test-result.js';
 import { againstErrors } from '../../run/totals.js';
+import type { Acceptance } from '../../snapshot/acceptance.js';
 import type { PendingSnapshot } from '../../snapshot/pending.js';
 import { isFolder } from '../../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../../suite/load.js';
@@ -118,10 +119,10 @@ export interface RunResult {
 }
 
 /** That --against has nothing to compare, or --accept nothing to take, is known only after the run. */
-function exitCodeOf({ success, errors, suites, against }: Report): number {
+function exitCodeOf({ success, interrupted, errors, suites, against }: Report, acceptance?: Acceptance): number {
   if (success) return EXIT.passed;
-  const isAboutFlag = (error: string) => error.startsWith('--accept') || againstErrors(suites, against).includes(error);
-  return errors.some(isAboutFlag) ? EXIT.badInput : EXIT.failed;
+  const hasComparedNothing = againstErrors(suites, against).some((error) => errors.includes(error));
+  return hasComparedNothing || (acceptance?.hasUnmatched && !interrupted) ? EXIT.badInput : EXIT.failed;
 }
 
 /** Only a review needs the replies, so other runs keep none. Names are masked as they are in the report. */
@@ -131,12 +132,12 @@ function collectorFor(differing: PendingSnapshot[], { flags }: Invocation, { sec
 }
 
 async function conclude(
+  code: number,
   report: Report,
   differing: PendingSnapshot[],
   { flags }: Invocation,
   session: Session,
 ): Promise<Pick<RunResult, 'code' | 'pending'>> {
-  const code = exitCodeOf(report);
   if (code !== EXIT.failed || report.interrupted) return { code };
   if (flags.watch) return { code, pending: (await import('../review/standing.js')).reviewable(differing, report) };
   if (!flags.review) return { code };
@@ -174,6 +175,7 @@ export async function runFiles(
       ? undefined
       : (await import('../../run/against/prepare.js')).prepareAgainst(flags.against, suites, criteria, secrets);
   const { bail, strict, jobs, budgetScale, baselineMargin, coverageThreshold: threshold } = flags;
+  const acceptance = flags.accept && new (await import('../../snapshot/acceptance.js')).Acceptance(flags.accept);
   const differing: PendingSnapshot[] = [];
   const report = await run(selection, {
     ...{ secrets, signal, strayErrors, bail, strict, jobs, budgetScale, baselineMargin },
@@ -182,7 +184,7 @@ export async function runFiles(
     recordsUpstreams: flags.recordUpstreams,
     ci: criteria.ci,
     update: criteria.update,
-    accept: flags.accept,
+    acceptance,
     isReviewing: flags.review,
     onSnapshotDiffers: collectorFor(differing, invocation, session),
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
@@ -205,7 +207,11 @@ export async function runFiles(
       (file) => suites.find((suite) => suite.file === file)?.tests.map(({ name }) => name) ?? [],
     );
   await reporting.finish();
-  return { ...(await conclude(report, differing, invocation, session)), suites, report };
+  return {
+    ...(await conclude(exitCodeOf(report, acceptance), report, differing, invocation, session)),
+    suites,
+    report,
+  };
 }
 
 export async function runCommand(invocation: Invocation, session: Session): Promise<number> {
