@@ -2,7 +2,8 @@
 import { displayPath } from '../files/read.js';
 import type { RunCommand } from '../results.js';
 import type { Secrets } from '../secrets/secrets.js';
-import { commandLine, fileArgument, flagWords } from '../text/shell.js';
+import type { Suite } from '../suite/model.js';
+import { commandLine, fileArgument, flagWords, quoted } from '../text/shell.js';
 import { type FlagName, type Flags, longName } from './flags.js';
 import type { Invocation } from './parse.js';
 
@@ -30,7 +31,12 @@ function wordsOf(flags: Flags, names: FlagName[]): string[] {
   );
 }
 
-export const serverFlagWords = (flags: Flags): string[] => wordsOf(flags, FOR_THE_SERVER);
+/** The command that updates one snapshot, with the flags that choose the same server as this run did. */
+export function updateCommand({ command, flags, server }: Invocation, suite: Suite, name: string): string {
+  const kept = wordsOf(flags, FOR_THE_SERVER);
+  const before = commandLine([...(command === 'qa' ? [command] : []), fileArgument(displayPath(suite.file)), ...kept]);
+  return `${PROGRAM} ${before} --update-snapshots=${quoted(name)}${server ? ` -- ${commandLine(server)}` : ''}`;
+}
 
 /** `files` take the place of the arguments when something else chose the suites, as watch mode does. */
 export function commandOf(
@@ -44,7 +50,7 @@ export function commandOf(
   return {
     program: command === 'qa' ? `${program} qa` : program,
     suites: (files?.map((file) => displayPath(file)) ?? args).map((path) => masked([fileArgument(path)])),
-    flags: masked([...serverFlagWords(flags), ...wordsOf(flags, FOR_THE_TESTS)]),
+    flags: masked(wordsOf(flags, [...FOR_THE_SERVER, ...FOR_THE_TESTS])),
     server: server && masked(server),
   };
 }

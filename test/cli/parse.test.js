@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { updateCommand } from '../../src/cli/commands/run.ts';
 import { spelling } from '../../src/cli/flags.ts';
 import { parseArguments } from '../../src/cli/parse.ts';
+import { updateCommand } from '../../src/cli/run-command.ts';
 import { headersOf } from '../../src/cli/server-flags.ts';
 
 const parse = (line) => parseArguments(line.split(' '));

@@ -6,10 +6,10 @@ import { type LoadedSpec, type LoadOptions, loadSpecs, SPEC_CONFIG_VARIABLE } fr
 import { findSpecs } from '../../suite/markdown/find.js';
 import type { Suite } from '../../suite/model.js';
 import { type Invocation, usageError } from '../parse.js';
+import { runFiles } from '../run-files.js';
 import { timeoutOf } from '../server-flags.js';
 import type { Session } from '../session.js';
 import { keeperFor } from '../writing/qa-output.js';
-import { runFiles } from './run.js';
 
 const AGENT_TIMEOUT = 10 * 60_000;
 

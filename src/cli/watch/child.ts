@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import { dirname } from 'node:path';
 import type { Suite } from '../../suite/model.js';
-import { type RunResult, runFiles } from '../commands/run.js';
 import { reportFailure } from '../failure-reports.js';
 import { scriptsOf } from '../inputs.js';
+import { type RunResult, runFiles } from '../run-files.js';
 import { EXIT, type Session } from '../session.js';
 import { type Dependencies, type RunOutcome, type RunRequest, takeWritten } from './protocol.js';
 
