@@ -113,12 +113,24 @@ export class Renames {
     const chosen = this.#chosen.get(spec);
     if (chosen) return existsSync(chosen + extname(file)) ? chosen + extname(file) : undefined;
     const wanted = describe(file, received);
-    // A test that has a file in another format was not renamed.
-    const found =
-      this.#inGoneSuite(wanted, part) ??
-      (this.#folder.hasFileOf(spec) ? undefined : this.#shelfOf(extname(file), part)?.predecessorOf(wanted));
+    const found = this.#inGoneSuite(wanted, part) ?? this.#inOwnSuite(spec, wanted, part);
     if (found) this.#chosen.set(spec, withoutExtension(found.file));
     return found?.file;
+  }
+
+  #inOwnSuite(spec: SnapshotSpec, wanted: Snapshot, part: Part): Snapshot | undefined {
+    const find = () => this.#shelfOf(extname(wanted.file), part)?.predecessorOf(wanted);
+    if (!this.#folder.hasFileOf(spec)) return find();
+    // A test with a file in another format has gained a format, unless its rename was accepted in that format alone.
+    // Then its predecessor has that format too.
+    const formats = spec.parts
+      .map((each) => this.#folder.fileOf(spec, each))
+      .filter(existsSync)
+      .map(extname);
+    const found = formats.length > 0 ? find() : undefined;
+    return found && formats.every((extension) => existsSync(withoutExtension(found.file) + extension))
+      ? found
+      : undefined;
   }
 
   #inGoneSuite(wanted: Snapshot, part: Part): Snapshot | undefined {

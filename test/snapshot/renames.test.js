@@ -150,3 +150,21 @@ test.each([[[]], [['-u']]])("a filtered run with %j lists a gone suite's snapsho
   expect(stdout).toContain('obsolete __snapshots__/old.mcp.json.snap/issue 1.json');
   expect(stored(files)).toHaveLength(4);
 });
+
+test('accepting a change in one format of a renamed test hides no regression in another', async () => {
+  const formats = { formats: { yaml: { exclude: ['points'] }, text: {} } };
+  const reply = (name, url, points) =>
+    answering(json({ kind: 'bug', title: 'The cart loses its items', url, points }), { name, snapshot: formats });
+  const files = await recorded([reply('a', '/old', 2)]);
+  await files.write({ 'old.mcp.json': suite([reply('b', '/new', -999)]) }).run(1, ['--accept', 'url']);
+  expect((await files.run(1, [])).stdout).toContain('-999');
+});
+
+test('a test that gains a format takes no snapshot of a deleted test', async () => {
+  const files = await recorded([
+    issue('a', 1, 2, { formats: { text: {} } }),
+    issue('b', 1, 3, { formats: { yaml: {} } }),
+  ]);
+  await files.write({ 'old.mcp.json': suite([issue('b', 1, 3, { formats: { yaml: {}, text: {} } })]) }).run(0, []);
+  expect(stored(files)).toHaveLength(3);
+});
