@@ -6,8 +6,8 @@ import { commandLine, flagWords } from '../text/shell.js';
 import { defuse } from './reporter.js';
 
 const MOST_SUGGESTED = 20;
-/** From this many snapshots on, a change is taken to be common because of its spread. */
-const WIDESPREAD = 3;
+/** One mistake often shows twice, in two tests or in two formats. */
+const FEWEST_COMMON = 3;
 const SECRETS_NOTE = 'put yours back in place of *** before you run one of these';
 
 export interface Suggestion {
@@ -29,11 +29,11 @@ function rarestOf(counts: number[]): number {
  * The rarest are never among them, and neither is a path that would take any other change with it.
  */
 export function commonPaths(changes: SnapshotChange[]): string[] {
-  const unit = changes.some(({ snapshots }) => snapshots >= WIDESPREAD) ? 'snapshots' : 'places';
+  const unit = changes.some(({ snapshots }) => snapshots >= FEWEST_COMMON) ? 'snapshots' : 'places';
   const half = changes.reduce((most, each) => Math.max(most, each[unit]), 0) / 2;
   const rarest = rarestOf(changes.map(({ places }) => places));
   const isCommon = (each: SnapshotChange) =>
-    each[unit] > Math.max(1, half) && each.places > rarest && each.examples.length < 2;
+    each[unit] >= FEWEST_COMMON && each[unit] > half && each.places > rarest && each.examples.length < 2;
   const others = changes.filter((each) => !isCommon(each));
   const paths = [...new Set(changes.filter(isCommon).map(({ path }) => path))].slice(-MOST_SUGGESTED);
   return paths.filter((path) => !others.some((other) => isAtOrBelow(other.path, path)));

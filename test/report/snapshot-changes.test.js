@@ -233,6 +233,7 @@ test.each([
   ['leaves a path above a rare one', { 'rows[*].id': 1, 'rows[*]': 50, rowsTotal: 50 }, ['rowsTotal']],
   ['takes all that are equally common', { url: 12, webUrl: 12 }, ['url', 'webUrl']],
   ['takes none that happened once', { a: 1, b: 1 }, []],
+  ['takes none that happened twice', { a: 1, b: 2 }, []],
 ])('"Accept some" %s', (_, counts, paths) => {
   const changes = Object.entries(counts).map(([path, places]) => ({ path, places, examples: [] }));
   expect(commonPaths(changes)).toEqual(paths);
