@@ -52,7 +52,7 @@ function fieldsOf(entries: [string, Json][]): JsonObject {
   );
 }
 
-export const parseForm = (text: string): JsonObject => fieldsOf([...new URLSearchParams(text)]);
+const parseForm = (text: string): JsonObject => fieldsOf([...new URLSearchParams(text)]);
 
 /** Bytes that are not text are told by their size and hash, so that two uploads can still be told apart. */
 function textOf(bytes: Buffer): string {

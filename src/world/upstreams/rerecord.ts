@@ -4,7 +4,7 @@ import type { RecordingOutcome } from '../../results.js';
 import type { Exchanges, Recorded } from './recording-file.js';
 import type { Scene } from './takes.js';
 
-export interface Rerecording {
+interface Rerecording {
   stored: Recorded;
   scenes: Scene[];
   /** The new exchanges of each run of a test or step, or of the time outside tests. */

@@ -16,8 +16,6 @@ import type { Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
 import type { UpstreamSighting } from './traffic.js';
 
-export type { UpstreamOptions, UpstreamSighting };
-
 interface UpstreamWatch extends Watch {
   look(): Promise<UpstreamSighting>;
   end(): void;

@@ -48,7 +48,7 @@ export function pathsIn(source: Json, at: Segment[] = [], isNegated = false, isI
 }
 
 /** The text as the list would spell it. `workspace` is the workspace's path, or its variable while that is not known. */
-export function asListed({ text, use }: NamedPath, workspace: string): string {
+function asListed({ text, use }: NamedPath, workspace: string): string {
   const top = new RegExp(String.raw`^(${escapeRegex(workspace.replaceAll('\\', '/'))}|\{\{ ?workspace ?\}\})(/|$)`);
   const path = text.replaceAll('\\', '/').replace(top, '');
   if (use === 'end' || use === 'part') return path.replace(/^\.\//, '');
