@@ -60,7 +60,7 @@ test("setup's variables reach the url, and one that spoils it fails the tests", 
 test.each([
   [{ ...scripted, env: { A: '{{upstreams.apii}}' } }, WORLD, 2, /Did you mean "upstreams\.api"/],
   [{ ...scripted, env: { A: '{{workspace}}' } }, {}, 0, /warning .*\{\{workspace\}\} in "server" names no variable/],
-  [{ url: 'http://127.0.0.1:{{port}}/mcp' }, {}, 2, /\{\{port\}\} in "server" names no variable/],
+  [{ url: 'http://127.0.0.1:{{number}}/mcp' }, {}, 2, /\{\{number\}\} in "server" names no variable/],
 ])('an unknown variable in the server: %#', async (server, more, code, said) => {
   const files = project({ 'suite.json': suite([{ tool: 'answer' }], { ...more, server }) });
   expect((await files.run(code)).output).toMatch(said);
