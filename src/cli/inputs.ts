@@ -3,13 +3,13 @@
 import { basename, dirname, resolve } from 'node:path';
 import type { ProcessSpec } from '../connection/model.js';
 import { findUpwards } from '../files/find-upwards.js';
-import { identityOf, isWithin, plainFileAt, realPath } from '../files/identity.js';
+import { identityOf, isFolder, isWithin, plainFileAt, realPath } from '../files/identity.js';
 import { readText } from '../files/read.js';
 import { readSource } from '../files/source.js';
 import { child, stringOr } from '../json/value.js';
 import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME } from '../suite/config.js';
-import { findSuites, isFolder } from '../suite/discover.js';
+import { findSuites } from '../suite/discover.js';
 import { escapeRegex } from '../text/regex.js';
 import { isReport } from './earlier-reports.js';
 import type { Invocation } from './parse.js';

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { type CAC, type Command, cac } from 'cac';
+import { isFolder } from '../files/identity.js';
 import { InputError, messageOf } from '../problem.js';
-import { isFolder, suitesBelow } from '../suite/discover.js';
+import { suitesBelow } from '../suite/discover.js';
 import { isMarkdown } from '../suite/markdown/names.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';

@@ -1,6 +1,7 @@
 // A run of suite files from the command line. The run and qa commands and watch mode share it.
 import { existsSync } from 'node:fs';
 import { Baseline } from '../budget/baseline.js';
+import { isFolder } from '../files/identity.js';
 import type { Report } from '../results.js';
 import { isCi, type RunOptions } from '../run/options.js';
 import { run } from '../run/run.js';
@@ -8,7 +9,6 @@ import { type Criteria, refuseUnrelatedBaseline, select } from '../run/select.js
 import { againstErrors } from '../run/totals.js';
 import type { Acceptance } from '../snapshot/acceptance.js';
 import type { PendingSnapshot } from '../snapshot/pending.js';
-import { isFolder } from '../suite/discover.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../suite/load.js';
 import { hasSpecName } from '../suite/markdown/names.js';
 import { DEFAULT_TIMEOUT, type Suite, stepsOf } from '../suite/model.js';

@@ -1,5 +1,5 @@
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
-import { statSync } from 'node:fs';
+import { isFolder } from '../files/identity.js';
 import { codeOf, messageOf } from '../problem.js';
 import { replaceCredentials } from '../secrets/credentials.js';
 import { MASK } from '../secrets/secrets.js';
@@ -13,7 +13,7 @@ export const describeProcess = ({ command, args, cwd }: ProcessSpec): string =>
 
 function spawnFault(spec: ProcessSpec, error: unknown): Fault {
   const { command, cwd } = spec;
-  if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
+  if (!isFolder(cwd)) {
     return {
       message: `The server's folder does not exist: ${cwd}`,
       mend: 'Check "cwd". It is relative to the file that holds it.',

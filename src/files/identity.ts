@@ -13,6 +13,14 @@ export function plainFileAt(path: string): Stats | undefined {
   }
 }
 
+export function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}
+
 /** Where a path leads once its links are followed, whether or not a file is there yet. */
 export function realPath(path: string, linksLeft = MOST_LINKS): string {
   try {

@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { isFolder } from '../files/identity.js';
 import { tinyglobby } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
 import { mayBeShortSpec } from './dialects/short-files.js';
@@ -18,14 +19,6 @@ function glob(pattern: string, cwd: string): string[] {
 }
 
 export const suitesBelow = (folder: string): string[] => glob(SUITE_PATTERN, folder);
-
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
-}
 
 /** The folder before the first wildcard is taken as written, so that "Program Files (x86)" is not read as a group. */
 function patternOf(argument: string): string {

@@ -1,10 +1,10 @@
 // The commands that a suite runs: `run` tests and steps, and a workspace's `prepare`.
-import { statSync } from 'node:fs';
 import type { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { ChildProcess, type Ending } from '../connection/child-process.js';
 import type { Exchange, Fault } from '../connection/model.js';
 import { giveUpAt } from '../deadline.js';
+import { isFolder } from '../files/identity.js';
 import { type Located, problemAt } from '../files/source.js';
 import { asText, fillText, placeholdersIn } from '../json/template.js';
 import { arrayOr, isString } from '../json/value.js';
@@ -55,7 +55,7 @@ export function lastOutput(stdout: string, stderr: string): string | undefined {
 }
 
 function startFault(command: CommandLine, cwd: string, error: unknown): Fault {
-  if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+  if (!isFolder(cwd))
     return {
       message: `The command's folder does not exist: ${cwd}`,
       mend: 'Check whether an earlier test removed it.',

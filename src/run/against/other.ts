@@ -1,7 +1,7 @@
 // Where the other version of a server is: in another checkout of this project, or at a URL.
-import { existsSync, statSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { realPath } from '../../files/identity.js';
+import { isFolder, realPath } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
 import { InputError } from '../../problem.js';
 import { CONFIG_NAME } from '../../suite/config.js';
@@ -61,7 +61,7 @@ export function findOther(given: string): Other {
       message: `${JSON.stringify(given)} is the current folder, so the server would be compared with itself.`,
       mend: 'Name another checkout. To make one: git worktree add ../base origin/main',
     });
-  if (existsSync(there) && statSync(there).isDirectory()) return { kind: 'checkout', ...topFolders({ here, there }) };
+  if (isFolder(there)) return { kind: 'checkout', ...topFolders({ here, there }) };
   if (existsSync(there))
     throw new InputError({
       file: given,

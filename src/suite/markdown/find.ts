@@ -1,8 +1,9 @@
 import { resolve } from 'node:path';
+import { isFolder } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
 import { tinyglobby } from '../../libraries.js';
 import { InputError } from '../../problem.js';
-import { findSuites, isFolder } from '../discover.js';
+import { findSuites } from '../discover.js';
 import { hasSpecName, isMarkdown } from './names.js';
 
 function specsBelow(folder: string): string[] {

@@ -12,6 +12,7 @@ import {
   symlinkSync,
 } from 'node:fs';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { isFolder } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
 import { InputError, messageOf } from '../../problem.js';
 import { didYouMean } from '../../text/suggest.js';
@@ -89,8 +90,7 @@ function copyWritable(source: string, copy: string): void {
 
 /** Links are written anew as relative ones, so that each points into the copy and never at the original. */
 function copyLink(source: string, copy: string, target: string): void {
-  const isFolder = existsSync(source) && statSync(source).isDirectory();
-  symlinkSync(relative(dirname(copy), target) || '.', copy, isFolder ? 'dir' : 'file');
+  symlinkSync(relative(dirname(copy), target) || '.', copy, isFolder(source) ? 'dir' : 'file');
 }
 
 export function copyFixture(from: string, to: string, signal?: AbortSignal): Promise<void> {
