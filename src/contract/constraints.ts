@@ -19,6 +19,8 @@ export interface SchemaChange {
    */
   effect: Effect | 'dropped' | 'extended';
   message: string;
+  /** Where earlier releases told it. */
+  formerPaths?: string[];
 }
 
 /** Formats that refuse nothing. zod writes the last three beside a `pattern` that says it all. */

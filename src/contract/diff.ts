@@ -5,11 +5,13 @@ import { arrayOr, child, deepEqual, descend, type Json, type JsonObject, objectO
 import type { Contract } from './file.js';
 import { judgeSchemas, LEVELS, type Verdict } from './judge.js';
 
-export interface Change extends Verdict {
+export interface Change extends Omit<Verdict, 'formerPaths'> {
   /** Such as `tool "search"`. */
   item: string;
   /** What `--ignore` takes, such as `tool:search:input.query`. */
   id: string;
+  /** What earlier releases printed for it. `withAccepted` takes them out. */
+  formerIds?: string[];
   /** It was named by `--ignore`, and fails nothing. */
   accepted?: true;
 }
@@ -96,9 +98,11 @@ async function itemChanges(kind: ListKind, old: JsonObject | undefined, now: Jso
     : changes;
 }
 
-function placed(noun: string, name: string, { level, key, ...rest }: Found): Change {
-  const part = rest.path?.replace(/ ?\((\w+) (\w+)\)/g, '.$1-$2').replace(' ', '.') ?? key;
-  return { level, item: `${noun} ${JSON.stringify(name)}`, ...rest, id: [noun, name, part ?? []].flat().join(':') };
+function placed(noun: string, name: string, { level, key, formerPaths, ...rest }: Found): Change {
+  const idAt = (path?: string) =>
+    [noun, name, path?.replace(/ ?\((\w+) (\w+)\)/g, '.$1-$2').replace(' ', '.') ?? key ?? []].flat().join(':');
+  const former = formerPaths && { formerIds: formerPaths.map(idAt) };
+  return { level, item: `${noun} ${JSON.stringify(name)}`, ...rest, id: idAt(rest.path), ...former };
 }
 
 function instructionChanges({ instructions: old }: Contract, { instructions: now }: Contract): Change[] {
@@ -126,4 +130,15 @@ export async function diffContracts(old: Contract, now: Contract): Promise<Chang
     }
   }
   return changes.sort((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
+}
+
+/** Marks the changes that `--ignore` names, and gives the ids that name none. */
+export function withAccepted(found: Change[], ignored: string[] = []): { changes: Change[]; unusedIgnores: string[] } {
+  const unused = new Set(ignored);
+  const changes = found.map(({ formerIds = [], ...change }): Change => {
+    const naming = ignored.filter((id) => id === change.id || formerIds.includes(id));
+    for (const id of naming) unused.delete(id);
+    return naming.length > 0 ? { ...change, accepted: true } : change;
+  });
+  return { changes, unusedIgnores: [...unused] };
 }

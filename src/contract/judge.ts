@@ -18,6 +18,8 @@ export interface Verdict {
   example?: Json;
   /** Why a change that refuses no value, or may not matter, still deserves a look. */
   note?: string;
+  /** Where earlier releases told it. */
+  formerPaths?: string[];
 }
 
 type Side = 'input' | 'output' | 'argument';
@@ -42,7 +44,9 @@ function verdictsAt(path: string, changes: SchemaChange[], side: Side): Placed[]
   const has = (effect: string) => changes.some((change) => change.effect === effect);
   const level = LEVELS.find((each) => messagesAt(each).length > 0) ?? 'compatible';
   const messages = [...new Set(LEVELS.flatMap(messagesAt))];
-  const verdict = { level, path, message: messages.join('; ') };
+  const [first, ...others] = changes.filter(({ effect }) => levelOf(effect, side) === level);
+  const formerPaths = first?.formerPaths?.filter((each) => others.every((other) => other.formerPaths?.includes(each)));
+  const verdict = { level, path, message: messages.join('; '), ...(formerPaths && { formerPaths }) };
   if (level !== 'breaking' && side === 'output' && has('extended')) return [{ ...verdict, note: EXTENDED_OUTPUT }];
   if (level !== 'compatible') return [verdict];
   if (has('dropped')) return [{ ...verdict, note: side === 'output' ? DROPPED_OUTPUT : IGNORED_INPUT }];
@@ -90,5 +94,10 @@ export async function judgeSchemas(side: Side, before: Json, after: Json): Promi
   const read = readVerdicts(side, old, now);
   const examples = examplesFor(side, old, now);
   const verdicts = examples ? await tryValues(read, examples) : read;
-  return verdicts.map((verdict) => ({ ...verdict, path: `${side} ${verdict.path}`.trim() }));
+  const withSide = (path: string) => `${side} ${path}`.trim();
+  return verdicts.map(({ formerPaths, ...verdict }) => ({
+    ...verdict,
+    path: withSide(verdict.path),
+    ...(formerPaths && { formerPaths: formerPaths.map(withSide) }),
+  }));
 }

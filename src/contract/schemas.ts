@@ -5,6 +5,7 @@ import { conditionsOf, folded, groupOf, isIndivisible, itemAt, unnamedField } fr
 import { UNSEEN, WORDS } from '../schema/keywords.js';
 import { followRef } from '../schema/refs.js';
 import { bothAllow, CONSTRAINTS, compareConstraints, type Say, type SchemaChange } from './constraints.js';
+import { atFormerTupleEnd, formerlyUnread, hasClashingBranch, partCount } from './former-paths.js';
 import { compareUnions, hasUnionInParts, UNION_KEYWORDS } from './unions.js';
 
 const MOST_COMPARISONS = 200_000;
@@ -71,7 +72,7 @@ class Comparison {
         ? this.#compareUnjoined(before, after, path)
         : this.#compareObjects(before, after, path);
     this.#open.pop();
-    return changes;
+    return partCount(old, this.oldRoot) === partCount(now, this.newRoot) ? changes : formerlyUnread(path, changes);
   }
 
   /** Equal, and so is all that they refer to. */
@@ -107,7 +108,7 @@ class Comparison {
     if ('$ref' in before !== '$ref' in after) return changes;
     compareConstraints(before, after, say);
     return [
-      ...changes,
+      ...changes.map((change) => atFormerTupleEnd(before, after, change)),
       ...(bothAllow(before, after, 'object') ? this.#compareFields(before, after, path) : []),
       ...(bothAllow(before, after, 'array') ? this.#compareItems(before, after, path) : []),
     ];
@@ -116,7 +117,8 @@ class Comparison {
   #compareUnions(before: JsonObject, after: JsonObject, path: string): SchemaChange[] {
     const old = { schema: before, root: this.oldRoot };
     const now = { schema: after, root: this.newRoot };
-    return compareUnions(old, now, path, (a, b) => this.compare(a, b, path));
+    const changes = compareUnions(old, now, path, (a, b) => this.compare(a, b, path));
+    return [old, now].some(hasClashingBranch) ? formerlyUnread(path, changes) : changes;
   }
 
   /** A value must meet every condition, so those of one kind can be compared by themselves, in any order. */

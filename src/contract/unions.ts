@@ -1,10 +1,11 @@
 // Compares two schemas of which at least one is an `anyOf` or a `oneOf`, alternative by alternative.
 import { preview } from '../json/preview.js';
 import { subschemas } from '../json/subschemas.js';
-import { arrayOr, child, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
+import { arrayOr, child, deepEqual, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import { fieldOf, folded } from '../schema/fold.js';
 import { typesOf, UNSEEN, valuesOf, WORDS } from '../schema/keywords.js';
 import type { SchemaChange } from './constraints.js';
+import { formerlyAt } from './former-paths.js';
 import { areApart, differInTag, type Rooted, sharedTypes, tagsOf } from './overlap.js';
 
 const UNIONS = ['anyOf', 'oneOf'];
@@ -16,6 +17,11 @@ interface Union {
   members: JsonObject[];
   /** The positions of two members of a `oneOf` that one value may fit. Such a value is refused. */
   collisions: [number, number][];
+}
+
+interface Tagged {
+  schema: JsonObject;
+  tags: Map<string, Json[]>;
 }
 
 /** The changes between one alternative and each on the other side. There is a gap where types or tags differ. */
@@ -126,9 +132,44 @@ function against(index: number, rows: Row[], harm: 'narrower' | 'wider'): Schema
 }
 
 /** Names a member by its tag where it has one, since the start of its schema looks like that of any other. */
-function describe(member: JsonObject, tags: Map<string, Json[]>): string {
+function describe({ schema, tags }: Tagged): string {
   const [tag] = [...tags].sort(([, a], [, b]) => a.length - b.length);
-  return tag ? `with ${tag[0]} ${tag[1].map((value) => preview(value)).join(' or ')}` : preview(member);
+  return tag ? `with ${tag[0]} ${tag[1].map((value) => preview(value)).join(' or ')}` : preview(schema);
+}
+
+/** The tag of which one member has values that the other side has only in several members together. */
+function regroupedTag(members: Tagged[], others: Tagged[]): string | undefined {
+  const isSpread = ([name, values]: [string, Json[]], rivals: Tagged[]) => {
+    const shared = rivals.map(({ tags }) =>
+      values.filter((value) => tags.get(name)?.some((each) => deepEqual(each, value))),
+    );
+    return new Set(shared.flat()).size > Math.max(0, ...shared.map(({ length }) => length));
+  };
+  return members.flatMap(({ tags }) => {
+    const rivals = others.filter((other) => !differInTag(tags, other.tags));
+    return [...tags].filter((tag) => isSpread(tag, rivals));
+  })[0]?.[0];
+}
+
+/** One member for each value of the tag. */
+function splitByTag({ schema, tags }: Tagged, name: string): Tagged[] {
+  const withOnly = (value: Json) => ({
+    schema: {
+      ...schema,
+      properties: { ...objectOr(schema.properties), [name]: { allOf: [fieldOf(schema, name), { const: value }] } },
+    },
+    tags: new Map(tags).set(name, [value]),
+  });
+  return tags.get(name)?.map(withOnly) ?? [{ schema, tags }];
+}
+
+/** The members of both sides, cut so that each can have one counterpart, and the tag by which they were cut. */
+function comparable(olds: Tagged[], news: Tagged[]): [olds: Tagged[], news: Tagged[], tag?: string] {
+  const tag = regroupedTag(olds, news) ?? regroupedTag(news, olds);
+  if (tag === undefined) return [olds, news];
+  const cut = (members: Tagged[]) => members.flatMap((member) => splitByTag(member, tag));
+  const [cutOlds, cutNews] = [cut(olds), cut(news)];
+  return Math.max(cutOlds.length, cutNews.length) > MOST_COMBINATIONS ? [olds, news] : [cutOlds, cutNews, tag];
 }
 
 /** Whether both have the same members, in any order, and the same ones collide. */
@@ -161,7 +202,10 @@ export function compareUnions(
   if (!old || !now) return [{ path, effect: 'unknown', message: 'its alternatives changed' }];
   const tagged = ({ members }: Union, root: Json) =>
     members.map((schema) => ({ schema, tags: tagsOf({ schema, root }) }));
-  const [olds, news] = [tagged(old, before.root), tagged(now, after.root)];
+  const whole: [Tagged[], Tagged[]] = [tagged(old, before.root), tagged(now, after.root)];
+  // Collisions are known by the positions of whole members.
+  const mayCollide = old.collisions.length + now.collisions.length > 0;
+  const [olds, news, cutTag] = mayCollide ? whole : comparable(...whole);
   const rows = olds.map((a) =>
     news.map((b) =>
       sharedTypes(a.schema, b.schema).length === 0 || differInTag(a.tags, b.tags)
@@ -170,14 +214,18 @@ export function compareUnions(
     ),
   );
   const columns = news.map((_, index) => rows.map((row) => row[index]));
-  const side = (members: typeof olds, table: Row[], effect: 'narrower' | 'wider', verb: string) =>
+  // Earlier releases told a renamed or regrouped tag as a change to its field.
+  const isRenamed = [rows, columns].every((table) => table.some((row) => !row.some(Boolean)));
+  const tagPaths = ({ tags }: Tagged) =>
+    [...tags.keys()].filter((name) => isRenamed || name === cutTag).map((name) => (path ? `${path}.${name}` : name));
+  const side = (members: Tagged[], table: Row[], effect: 'narrower' | 'wider', verb: string) =>
     members.flatMap(
-      ({ schema, tags }, index): SchemaChange[] =>
+      (member, index): SchemaChange[] =>
         against(index, table, effect) ?? [
-          { path, effect, message: `the alternative ${describe(schema, tags)} was ${verb}` },
+          formerlyAt(tagPaths(member), { path, effect, message: `the alternative ${describe(member)} was ${verb}` }),
         ],
     );
   const changes = [...side(olds, rows, 'narrower', 'removed'), ...side(news, columns, 'wider', 'added')];
-  if (old.collisions.length + now.collisions.length === 0 || collideAlike(old, now, rows)) return changes;
+  if (!mayCollide || collideAlike(old, now, rows)) return changes;
   return [...changes, { path, effect: 'unknown', message: 'its oneOf changed, and the alternatives may overlap' }];
 }

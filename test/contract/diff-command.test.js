@@ -47,3 +47,41 @@ test('a report fails only the breaking change', async () => {
   expect(xml.match(/<failure/g)).toHaveLength(1);
   expect(xml).toContain('--ignore tool:search:input.query');
 });
+
+const [text, short] = [{ type: 'string' }, query(3)];
+const object = (properties) => ({ type: 'object', properties, required: Object.keys(properties) });
+const member = (tags, x = text) => object({ kind: { type: 'string', enum: [...tags] }, x });
+const tuple = (length) => ({ type: 'array', prefixItems: Array(length).fill(text), items: false });
+const either = (a) => ({ ...object({ x: text }), anyOf: [object({ a }), object({ b: text })] });
+const changed = (old, now) => project({ 'old.json': contract({ v: old }), 'new.json': contract({ v: now }) });
+const ignoring = (place) => ['diff', 'old.json', 'new.json', '--json', '--ignore', `tool:search:${place}`];
+
+test.each([
+  ['a renamed tag', 'input.v.kind', { oneOf: [member('a'), member('b')] }, { oneOf: [member('a'), member('c')] }],
+  ['a shorter tuple', 'input.v[1]', tuple(2), tuple(1)],
+  ['a closed tuple', 'input.v[]', { ...tuple(1), items: true }, tuple(1)],
+  ['a new part of an allOf', 'input', object({ a: text }), { allOf: [object({ a: text }), object({ b: text })] }],
+  ['a union beside other fields', 'input.v', either(text), either(short)],
+])('%s is still accepted by its earlier id, %s', async (_, place, old, now) => {
+  const { changes, unusedIgnores } = JSON.parse((await changed(old, now).run(0, ignoring(place))).stdout);
+  expect([changes[0].level, changes[0].accepted, unusedIgnores]).toEqual(['breaking', true, []]);
+  expect(JSON.stringify(changes)).not.toContain('former');
+});
+
+test.each([
+  ['a removed alternative', 'input.v.kind', { oneOf: [member('a'), member('b')] }, { oneOf: [member('a')] }],
+  ['a limit beside the end of a tuple', 'input.v[1]', tuple(2), { ...tuple(1), minItems: 1 }],
+  ['a field of a union', 'input.v', { anyOf: [member('a'), text] }, { anyOf: [member('a', short), text] }],
+  ['a plain field', 'input', text, short],
+])('%s is not accepted by %s', (_, place, old, now) => changed(old, now).run(1, ignoring(place)));
+
+test.each([
+  [['ab', 'c'], ['a', 'b', 'c'], []],
+  [['ab', 'cd'], ['ac', 'bd'], []],
+  [['abd', 'c'], ['a', 'b', 'c'], ['the alternative with kind "d" was removed']],
+])('members with the tags %j, regrouped as %j, break %j', async (old, now, messages) => {
+  const files = changed(...[old, now].map((tags) => ({ oneOf: tags.map((each) => member(each)) })));
+  const { stdout } = await files.run(messages.length, ['diff', 'old.json', 'new.json', '--json', '--strict']);
+  const grave = JSON.parse(stdout).changes.filter(({ level }) => level !== 'compatible');
+  expect(grave.map(({ message }) => message)).toEqual(messages);
+});

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { LIST_KINDS } from '../../connection/inventory.js';
-import { type Change, diffContracts } from '../../contract/diff.js';
+import { type Change, diffContracts, withAccepted } from '../../contract/diff.js';
 import { type Contract, contractText, readContract } from '../../contract/file.js';
 import { tokenChange } from '../../contract/tokens.js';
 import { writeAtomically } from '../../files/write.js';
@@ -110,11 +110,8 @@ async function contractsToCompare(
 export const diffCommand = checkingCommand(async (invocation, session) => {
   const { args, flags } = invocation;
   const { old, now, servers } = await contractsToCompare(invocation, session);
-  const found = await diffContracts(old, now);
+  const { changes, unusedIgnores } = withAccepted(await diffContracts(old, now), flags.ignore);
   const tokens = tokenChange(old, now);
-  const ignored = new Set(flags.ignore);
-  const changes = found.map((change): Change => (ignored.has(change.id) ? { ...change, accepted: true } : change));
-  const unusedIgnores = [...ignored].filter((id) => !changes.some((change) => change.id === id));
   const checks = changes.map((change) => toCheck(change, Boolean(flags.strict)));
   const worthALook = changes.filter(({ level, note, accepted }) => !accepted && (note || level === 'unknown'));
   if (tokens.change !== 0) checks.push({ name: tokensText(tokens), failures: [] });
