@@ -1,5 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { existsSync, readFileSync } from 'node:fs';
+import { expect, test, vi } from 'vitest';
 import { inRepo, project } from '../support/project.js';
 
 const source = readFileSync(inRepo('test/servers/own-port.js'), 'utf8');
@@ -38,4 +38,22 @@ test('only a contract that knows of instructions shows them being added', async 
   const files = checkouts({ 'new.json': saved, 'older.json': { ...saved, instructions: undefined }, instructed: '' });
   expect(await diff(files, 0, 'older.json')).toMatchObject({ changes: [], tokens: { change: 0 } });
   expect((await diff(files, 0, 'new.json')).changes).toMatchObject([{ id: 'instructions' }]);
+});
+
+test.each(['base/s.mjs', 's.mjs'])('Ctrl-C while %s starts ends it and removes its workspace', async (file) => {
+  const hanging = `import { writeFileSync } from 'node:fs';
+    writeFileSync(new URL('s.mjs.note', import.meta.url), JSON.stringify([process.pid, process.env.HOME_OF]));
+    setInterval(() => {}, 1000);`;
+  const files = checkouts({ [file]: hanging });
+  const env = { ...server.env, HOME_OF: '{{workspace}}' };
+  files.write({ 'mcp-jest.config.json': { server: { ...server, env }, workspace: { files: { 'a.txt': 'a' } } } });
+  const { child, finished } = files.start(['diff', 'base']);
+  const [pid, workspace] = await vi.waitFor(() => JSON.parse(files.read(`${file}.note`)), { timeout: 20_000 });
+  expect(existsSync(workspace)).toBe(true);
+  child.kill('SIGINT');
+  const { code, output } = await finished;
+  expect(code, output).toBe(130);
+  expect(output).not.toMatch(/Install and build|has not changed/);
+  expect(() => process.kill(pid, 0)).toThrow('ESRCH');
+  expect(existsSync(workspace)).toBe(false);
 });
