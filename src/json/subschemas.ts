@@ -22,19 +22,24 @@ export interface Subschema {
   under?: string;
 }
 
-function heldBy(keyword: string, value: Json): [Segment[], Json][] {
+type KeywordTest = (keyword: string) => boolean;
+
+function heldBy(keyword: string, value: Json, holdsSchemas: KeywordTest): [Segment[], Json][] {
   if (NAME_SCHEMAS.has(keyword)) return Object.entries(objectOr(value)).map(([name, each]) => [[name], each]);
-  if (!HOLD_SCHEMAS.has(keyword)) return [];
+  if (!holdsSchemas(keyword)) return [];
   return Array.isArray(value) ? value.map((each, index) => [[index], each]) : [[[], value]];
 }
 
 /** The schema and every schema in it, outermost first. A `$ref` is not followed. */
-export function subschemas(root: Json | undefined): Subschema[] {
+export function subschemas(
+  root: Json | undefined,
+  holdsSchemas: KeywordTest = (keyword) => HOLD_SCHEMAS.has(keyword),
+): Subschema[] {
   const found: Subschema[] = isObject(root) ? [{ schema: root, path: [] }] : [];
   // The loop also visits what it appends.
   for (const { schema, path } of found) {
     for (const [under, value] of Object.entries(schema)) {
-      for (const [steps, each] of heldBy(under, value))
+      for (const [steps, each] of heldBy(under, value, holdsSchemas))
         if (isObject(each)) found.push({ schema: each, path: [...path, under, ...steps], under });
     }
   }

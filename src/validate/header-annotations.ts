@@ -8,6 +8,7 @@ import { isHeaderName } from '../text/http.js';
 
 const KEY = 'x-mcp-header';
 const TYPES: Json[] = ['string', 'integer', 'boolean', 'null'];
+const HOLD_DATA = ['const', 'default', 'enum', 'examples'];
 
 function whyInvalid({ [KEY]: name, type = [] }: JsonObject, path: Segment[], taken: Set<string>): string | undefined {
   if (!isString(name) || !isHeaderName(name)) return `must be a header's name, not ${preview(name)}`;
@@ -22,7 +23,9 @@ function whyInvalid({ [KEY]: name, type = [] }: JsonObject, path: Segment[], tak
 
 export function headerMismatches(inputSchema: Json | undefined): string[] {
   const taken = new Set<string>();
-  return subschemas(inputSchema).flatMap(({ schema, path }) => {
+  // The annotation is out of place under a keyword that we do not know, too.
+  const all = subschemas(inputSchema, (keyword) => !HOLD_DATA.includes(keyword));
+  return all.flatMap(({ schema, path }) => {
     const reason = KEY in schema && whyInvalid(schema, path, taken);
     return reason ? [`The ${KEY} at ${formatPath(['inputSchema', ...path])} ${reason}`] : [];
   });

@@ -243,6 +243,8 @@ test.each([
   [{ default: header('A b') }, "header's name"],
   [{ a: header('A'), b: header('a') }, 'repeats'],
   [{ a: header('A', 'number') }, 'not "number"'],
+  [{ a: { 'x-variants': [header('A')] } }, '"properties" alone'],
+  [{ a: { contentSchema: { properties: { b: header('B') } } } }, '"properties" alone'],
   [{ a: { items: header('A') } }, '"properties" alone'],
   [{ a: { anyOf: [{ properties: { b: header('B') } }] } }, '"properties" alone'],
 ])('x-mcp-header in %j', (properties, reason) => {
