@@ -196,3 +196,33 @@ test('snapshots in a folder that the config does not use are no obstacle', async
   await files.run(0, ['init']);
   expect(files.files()).toContainEqual(expect.stringMatching(/^kept.server\.mcp\.json\.snap/));
 });
+
+test.each(['server.mcp.json', 'mcp-jest.config.json'])('a %s that appears meanwhile is kept', async (name) => {
+  const files = project({
+    'offer.json': { tools: [reading('get')] },
+    'meanwhile.cjs': `require('node:fs').writeFileSync('${name}', 'mine')`,
+  });
+  const { output } = await files.run(2, ['init', '--', 'node', '-r', './meanwhile.cjs', ...LISTING.args]);
+  expect(output).toContain('Something else wrote this file');
+  expect(files.read(name)).toBe('mine');
+});
+
+test('a path meets its pattern where it can do so inside the workspace', async () => {
+  const taking = (name, pattern) => reading(name, { file: { type: 'string', pattern } });
+  const files = project({
+    'offer.json': { tools: [taking('get_a', '\\.md$'), taking('get_b', '\\.csv$'), taking('get_c', '^/outside/')] },
+    'mcp-jest.config.json': { server: LISTING, workspace: { files: { 'a.a': '', 'b.b': '', 'c.c': '', 'z.md': '' } } },
+  });
+  await files.run(0, ['init']);
+  const fileOf = (name) => testsIn(files).find(({ tool }) => tool === name).arguments.file;
+  expect(fileOf('get_a')).toBe('{{workspace}}/z.md');
+  expect(fileOf('get_b')).toMatch(/^\{\{workspace\}\}\/\w+\.csv$/);
+  expect(fileOf('get_c')).toMatch(/^\{\{workspace\}\}/);
+});
+
+test("with no workspace, a pattern does not lead to a user's file", async () => {
+  const tools = [reading('get_a', { file: { type: 'string', pattern: '^offer\\.json$' } })];
+  const files = project({ 'offer.json': { tools }, 'mcp-jest.config.json': { server: LISTING } });
+  await files.run(0, ['init']);
+  expect(testsIn(files).find(({ tool }) => tool === 'get_a').arguments.file).toBe('get-a.txt');
+});

@@ -3,7 +3,8 @@ import { stringifyJson } from '../../json/stringify.js';
 import { isString, type Json, type JsonObject, type Segment } from '../../json/value.js';
 import { sampleArguments } from '../../schema/plain.js';
 import type { Place } from '../../schema/source.js';
-import { type Bounds, outsideTargetOf, targetOf, valueAt, wordsOf } from '../../schema/world-values.js';
+import { fitsString, plainString } from '../../schema/strings.js';
+import { type Bounds, outsideTargetOf, type Target, targetOf, valueAt, wordsOf } from '../../schema/world-values.js';
 import type { Draft } from './drafts.js';
 import { type Fact, isId, suitability, valueFor } from './facts.js';
 import { comesAfter } from './roles.js';
@@ -32,6 +33,7 @@ interface Option {
 }
 
 const VARIANTS = 4;
+const PLAIN_NAME = /^\w[\w.-]*$/;
 const TEXT_IN_FILE = /^(old|search|find|original) (text|str|string)$/;
 
 class Chooser {
@@ -88,16 +90,30 @@ class Chooser {
     const { role } = this.draft;
     const target = targetOf(place);
     if (target === 'url' || target === 'host') return [{ value: valueAt(target, bounds, '') }];
-    if (target)
-      return pathsFor(place, target, this.#subject, role, this.#contents).map((inner) => ({
-        value: valueAt(target, bounds, inner),
-      }));
+    if (target) return this.#paths(place, target).map((value) => ({ value }));
     if (bounds.workspace && this.#lastPath && TEXT_IN_FILE.test(wordsOf(place.name)))
       return [{ value: firstLineOf(this.#lastPath) }];
     const known = this.#fromReplies(place);
     // The name of a new thing should not be one that is taken.
     const isOwnField = role === 'creates' && !isId(place.name) && !wordsOf(place.name).includes(' ');
     return isOwnField ? [{}, ...known] : [...known, {}];
+  }
+
+  /** Those that meet the schema's patterns, if any does. A pattern never leads out of the workspace. */
+  #paths(place: Place, target: Target): string[] {
+    const whole = (inner: string) => valueAt(target, this.knowledge.bounds, inner);
+    const fits = (inner: string) => fitsString(place.schema, whole(inner));
+    const among = (contents: Contents) => pathsFor(place, target, this.#subject, this.draft.role, contents);
+    const usual = among(this.#contents);
+    if (usual.every(fits)) return usual.map(whole);
+    const { files, folders } = this.#contents;
+    const spelled = plainString(place.schema, 0).replace(/^\./, 'example.');
+    // With no workspace, a pattern could spell out one of the user's own files.
+    const maySpell = this.knowledge.bounds.workspace && PLAIN_NAME.test(spelled);
+    const fitting = among({ files: files.filter(fits), folders: folders.filter(fits) })
+      .map((inner) => (maySpell && !fits(inner) ? spelled : inner))
+      .filter(fits);
+    return (fitting.length > 0 ? fitting : usual).map(whole);
   }
 
   #fromReplies(place: Place): Option[] {

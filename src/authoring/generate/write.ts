@@ -1,4 +1,5 @@
 // Writes the generated suite, runs it, and loosens the checks that did not hold.
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { ServerFailure } from '../../connection/model.js';
 import { findUpwards } from '../../files/find-upwards.js';
@@ -6,6 +7,7 @@ import { pathFrom } from '../../files/path-forms.js';
 import { writeAtomically } from '../../files/write.js';
 import { stringifyCompactly } from '../../json/stringify.js';
 import { type JsonObject, objectOr } from '../../json/value.js';
+import { InputError } from '../../problem.js';
 import type { TestResult } from '../../results.js';
 import { run } from '../../run/run.js';
 import type { Secrets } from '../../secrets/secrets.js';
@@ -28,10 +30,10 @@ interface Writing extends Generating {
   loadOptions: LoadOptions;
 }
 
-function writeNew(file: string, kind: 'suite' | 'config', value: JsonObject, secrets: Secrets): void {
+function textOf(file: string, kind: 'suite' | 'config', value: JsonObject, secrets: Secrets): string {
   const schema = findUpwards(dirname(resolve(file)), [`node_modules/mcp-jest/schema/${kind}.schema.json`]);
   const hint: JsonObject = schema ? { $schema: pathFrom(file, schema).replace(/^(?!\.)/, './') } : {};
-  writeAtomically(file, `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`);
+  return `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`;
 }
 
 /** Writes nothing if there is no test to add, and stops early when interrupted. Throws a ServerFailure. */
@@ -39,10 +41,23 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   const { file, config, loadOptions } = writing;
   const { secrets, signal } = writing.options;
   const head = { ...writing.head };
+  const ownTexts = new Map<string, string>();
 
+  /** Trying the tools takes a while, in which someone else may write the file. */
+  function writeOwn(path: string, kind: 'suite' | 'config', value: JsonObject): void {
+    if (existsSync(path) && readFileSync(path, 'utf8') !== ownTexts.get(path))
+      throw new InputError({
+        file: path,
+        message: 'Something else wrote this file while the tests were being made, so it is left as it is.',
+        mend: kind === 'suite' ? 'Run the command again, and name another with --output.' : 'Run the command again.',
+      });
+    const text = textOf(path, kind, value, secrets);
+    writeAtomically(path, text);
+    ownTexts.set(path, text);
+  }
   async function write({ serverName, variables, tests }: Generated): Promise<Suite> {
     const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
-    writeNew(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests }, secrets);
+    writeOwn(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests });
     return (await loadSuites([resolve(file)], loadOptions))[0] as Suite;
   }
   /** Snapshots that are missing are written. */
@@ -53,7 +68,7 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   }
   async function onDraft(draft: Generated): Promise<void> {
     if (draft.tests.length === 0 || signal?.aborted) return;
-    if (config) writeNew(CONFIG_NAME, 'config', config, secrets);
+    if (config) writeOwn(CONFIG_NAME, 'config', config);
     const written = await write(draft);
     // The tests build on each other, whatever the config says.
     if (written.isIsolated) head.isolation = 'suite';
