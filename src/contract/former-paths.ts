@@ -1,6 +1,6 @@
 // Earlier releases told some changes at another place. The `--ignore` ids that they printed must keep working.
 import { arrayOr, child, deepEqual, type Json, type JsonObject, objectOr } from '../json/value.js';
-import { UNSEEN, WORDS } from '../schema/keywords.js';
+import { UNIONS, UNSEEN, WORDS } from '../schema/keywords.js';
 import { followRef } from '../schema/refs.js';
 import type { SchemaChange } from './constraints.js';
 import type { Rooted } from './overlap.js';
@@ -22,7 +22,7 @@ export const partCount = (schema: Json, root: Json): number => arrayOr(referred(
 /** A union was not read if an alternative had its own value for a keyword that also stands beside the union. */
 export function hasClashingBranch({ schema, root }: Rooted): boolean {
   const clashes = ([key, value]: [string, Json]) =>
-    key in schema && ![...WORDS, ...UNSEEN, 'anyOf', 'oneOf'].includes(key) && !deepEqual(schema[key], value);
+    key in schema && ![...WORDS, ...UNSEEN, ...UNIONS].includes(key) && !deepEqual(schema[key], value);
   return arrayOr(schema.anyOf ?? schema.oneOf).some((branch) => Object.entries(referred(branch, root)).some(clashes));
 }
 

@@ -3,12 +3,11 @@ import { preview } from '../json/preview.js';
 import { subschemas } from '../json/subschemas.js';
 import { arrayOr, child, deepEqual, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import { fieldOf, folded } from '../schema/fold.js';
-import { typesOf, UNSEEN, valuesOf, WORDS } from '../schema/keywords.js';
+import { typesOf, UNIONS, UNSEEN, valuesOf, WORDS } from '../schema/keywords.js';
 import type { SchemaChange } from './constraints.js';
 import { formerlyAt } from './former-paths.js';
 import { areApart, differInTag, type Rooted, sharedTypes, tagsOf } from './overlap.js';
 
-const UNIONS = ['anyOf', 'oneOf'];
 export const UNION_KEYWORDS = [...UNIONS, 'discriminator'];
 const DEEPEST = 8;
 const MOST_COMBINATIONS = 256;

@@ -16,6 +16,7 @@ export const WORDS = [
 ];
 /** Keywords that matter only through a `$ref`. */
 export const UNSEEN = ['$defs', 'definitions', '$id'];
+export const UNIONS = ['anyOf', 'oneOf'];
 
 export const ALL_TYPES = ['string', 'number', 'boolean', 'null', 'array', 'object'];
 const typeOf = (value: Json) => (Number.isInteger(value) ? 'integer' : kindOf(value));

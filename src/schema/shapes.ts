@@ -1,12 +1,11 @@
 // A schema as the list of plain alternatives that it allows, each with one type and no `$ref` or union.
 import { arrayOr, isObject, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import { folded, namedFields } from './fold.js';
-import { UNSEEN, valuesOf } from './keywords.js';
+import { UNIONS, UNSEEN, valuesOf } from './keywords.js';
 
 const MOST_SHAPES = 32;
 const MOST_UNIONS = 16;
 const MOST_FOLDS = 300;
-const UNIONS = ['anyOf', 'oneOf'];
 const TYPE_HINTS = Object.entries({
   object: ['properties', 'required', 'additionalProperties'],
   array: ['items', 'prefixItems'],
