@@ -20,7 +20,7 @@ const methods = {
     serverInfo: { name: 'bench', version: '1' },
   }),
   'tools/list': () => ({ tools: Object.keys(tools).map((name) => ({ name, inputSchema: { type: 'object' } })) }),
-  'tools/call': (params) => tools[params.name](params.arguments),
+  'tools/call': (params) => tools[params.name](params.arguments ?? {}),
 };
 
 createInterface({ input: process.stdin }).on('line', (line) => {
