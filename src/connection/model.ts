@@ -103,6 +103,10 @@ export const resultOf = (exchange: Exchange): JsonObject | undefined =>
 export const errorOf = (exchange: Exchange): JsonObject | undefined =>
   !exchange.fault && 'error' in exchange.reply ? exchange.reply.error : undefined;
 
+/** A JSON-RPC error, or a tool's own. */
+export const isError = (exchange: Exchange): boolean =>
+  errorOf(exchange) !== undefined || resultOf(exchange)?.isError === true;
+
 export const METHOD_NOT_FOUND = -32601;
 export const INTERNAL_ERROR = -32603;
 export const UNSUPPORTED_VERSION = -32022;

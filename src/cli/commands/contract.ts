@@ -3,6 +3,7 @@ import { LIST_KINDS } from '../../connection/inventory.js';
 import { type Change, diffContracts, withAccepted } from '../../contract/diff.js';
 import { type Contract, contractText, readContract } from '../../contract/file.js';
 import { tokenChange } from '../../contract/tokens.js';
+import { isFolder } from '../../files/identity.js';
 import { writeAtomically } from '../../files/write.js';
 import { InputError } from '../../problem.js';
 import {
@@ -73,7 +74,7 @@ function toCheck(change: Change, isStrict: boolean): Check {
 /** A path that does not exist is taken for a file if it has the extension of one. */
 function namesServer(given: string): boolean {
   if (isHttpUrl(given)) return true;
-  return existsSync(given) ? statSync(given).isDirectory() : !/\.(json\w?|ya?ml)$/i.test(given);
+  return existsSync(given) ? isFolder(given) : !/\.(json\w?|ya?ml)$/i.test(given);
 }
 
 async function contractsToCompare(

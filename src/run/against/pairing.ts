@@ -1,13 +1,11 @@
 // The same calls to two servers, in turn.
 import type { Budget } from '../../budget/budget.js';
 import type { Pair } from '../../budget/paired.js';
-import { type Exchange, errorOf, resultOf } from '../../connection/model.js';
+import { type Exchange, errorOf, isError, resultOf } from '../../connection/model.js';
 import { preview } from '../../json/preview.js';
 import { child, descend } from '../../json/value.js';
 import type { BothSides } from '../../results.js';
 import type { Batch, SendBatch } from '../batch.js';
-
-const isError = (exchange: Exchange) => errorOf(exchange) !== undefined || resultOf(exchange)?.isError === true;
 
 function describeRefusal(exchange: Exchange): string {
   if (exchange.fault) return `the other server gave no reply. ${exchange.fault.message.replace(/\.$/, '')}`;

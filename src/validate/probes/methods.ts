@@ -1,6 +1,6 @@
 // Probes of single methods, on any transport.
 import { isDeclared } from '../../connection/inventory.js';
-import { type Exchange, errorOf, METHOD_NOT_FOUND, resultOf } from '../../connection/model.js';
+import { type Exchange, errorOf, isError, METHOD_NOT_FOUND, resultOf } from '../../connection/model.js';
 import { LIST_METHODS } from '../../connection/pages.js';
 import { toMessage } from '../../connection/rpc.js';
 import { mirroredHeaders } from '../../connection/stateless.js';
@@ -89,7 +89,7 @@ async function probeUnknownTool(probing: Probing): Promise<void> {
   const { tools } = probing.lists;
   if (!tools || tools.some(({ name }) => name === NO_SUCH_TOOL)) return;
   const call = await ask(probing, { method: 'tools/call', params: { name: NO_SUCH_TOOL, arguments: {} } });
-  if (call && !errorOf(call) && resultOf(call)?.isError !== true)
+  if (call && !isError(call))
     probing.find(
       'unknown-tool-accepted',
       'tools/call',
