@@ -75,6 +75,9 @@ const NO_CREDENTIAL = /\*{3}|…|\{\{|^\$\{|^[<[{].*[>\]}]$|^\w+:\/\/|^\d{4}-\d\
 const SENTENCE = /\b(password|is|be|must|required|invalid|too|not|your)\b/i;
 const SESSION_COOKIE = /sess|sid$|auth|token|[cx]srf|jwt|login|remember/i;
 
+/** In an environment, PWD is the working folder. */
+const isWorkingFolder = (name: string, value: string) => /^pwd$/i.test(name) && /^\/[\p{L}\d_ ./@+-]*$/u.test(value);
+
 const mayBeCredential = (value: string) => isDistinctive(value) && !NO_CREDENTIAL.test(value);
 const looksMade = (value: string) =>
   value.length >= SHORTEST_GUESSED && /^[!-~]+$/.test(value) && (value.length > 64 || !PLAIN_WORDS.test(value));
@@ -84,6 +87,7 @@ export function isCredentialField(name: string, value: string): boolean {
   if (!/token|secret|key|pass|pwd|cred|auth|jwt|pat|assertion/i.test(name)) return false;
   const words = inCapitals(name);
   if (MARKER_FIELD.test(words) || namesOrdinaryData(name) || !mayBeCredential(value)) return false;
+  if (isWorkingFolder(name, value)) return false;
   if (!PASSWORD_FIELD.test(words) && !SURE_FIELD.test(words)) return LIKELY_FIELD.test(words) && looksMade(value);
   return !value.includes(' ') || value.startsWith('-----BEGIN') || !SENTENCE.test(value);
 }

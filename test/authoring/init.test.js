@@ -84,13 +84,28 @@ test.each([['memory'], ['filesystem', '.'], ['everything', 'stdio']])(
   async (...name) => {
     const files = project();
     await files.run(0, ['init', '--timeout', '2s', ...named(official(...name))]);
-    expect((await files.report(['--ci'])).summary).toMatchObject({
-      failed: 0,
-      passed: expect.toSatisfy((count) => count > 5),
-    });
+    const { tests, summary } = await files.report(['--ci']);
+    expect(tests.flatMap(({ failures }) => failures)).toEqual([]);
+    expect(summary.passed).toBeGreaterThan(5);
     await files.run(0, ['validate']);
   },
 );
+
+const ENV_SERVER = (...args) => named(official('everything', 'stdio', ...args));
+
+test('the working folder in a reply is no secret, and stays in the command', async () => {
+  const files = project();
+  await files.run(0, ['init', '--tool', 'get-env', ...ENV_SERVER('/builds/shop/data')], { PWD: '/builds/shop' });
+  expect(files.read('mcp-jest.config.json')).toContain('/builds/shop/data');
+});
+
+test('a secret that only a reply reveals is not written into the command, masked or not', async () => {
+  const files = project();
+  const env = { SETTINGS: 'password: h0rseBattery9' };
+  const { stderr } = await files.run(2, ['init', '--tool', 'get-env', ...ENV_SERVER('h0rseBattery9')], env);
+  expect(stderr).toContain('A reply shows that the command');
+  expect(files.files()).toEqual([]);
+});
 
 test('on the stateless revision over HTTP, every command works', async () => {
   const server = ['--url', (await startHttp('second-sdk', 'http', 'modern')).url];

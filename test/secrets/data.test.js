@@ -10,6 +10,7 @@ const VALUE = 'm4deUp0value1234567890';
 describe('a credential in data', () => {
   test.each([
     { token: VALUE },
+    { PWD: VALUE },
     { Credentials: { SecretAccessKey: VALUE } },
     { db: `postgres://app:${VALUE}@db/shop` },
     { link: `https://a.invalid/f?page=2&X-Amz-Security-Token=${VALUE}&b=1` },
@@ -32,6 +33,8 @@ describe('a credential in data', () => {
     { token: `0x${'a1'.repeat(20)}`, cookie: 'theme=dark-blue' },
     'Use Bearer authentication with postgres://app:postgres@db',
     'const token = readToken(file);',
+    { PWD: '/builds/shop/server-2' },
+    'PWD=/srv/shop\n',
   ])('is not found in %j', (data) => expect(credentialsInData(data)).toEqual([]));
 });
 

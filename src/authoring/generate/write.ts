@@ -6,7 +6,7 @@ import { findUpwards } from '../../files/find-upwards.js';
 import { pathFrom } from '../../files/path-forms.js';
 import { writeAtomically } from '../../files/write.js';
 import { stringifyCompactly } from '../../json/stringify.js';
-import { type JsonObject, objectOr } from '../../json/value.js';
+import { deepEqual, type JsonObject, objectOr } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import type { TestResult } from '../../results.js';
 import { run } from '../../run/run.js';
@@ -36,6 +36,16 @@ function textOf(file: string, kind: 'suite' | 'config', value: JsonObject, secre
   return `${stringifyCompactly(secrets.maskValue({ ...hint, ...value }))}\n`;
 }
 
+/** A reply can show that a word of the server's command is a secret. Masked, that command would not start. */
+function refuseRevealedSecret(file: string, keys: JsonObject, secrets: Secrets): void {
+  if (deepEqual(secrets.maskValue(keys), keys)) return;
+  throw new InputError({
+    file,
+    message: 'A reply shows that the command or the settings of the server hold a secret, so nothing more is written.',
+    mend: 'Export the secret under a name such as API_KEY, and pass "$API_KEY".',
+  });
+}
+
 /** Writes nothing if there is no test to add, and stops early when interrupted. Throws a ServerFailure. */
 export async function writeGenerated(writing: Writing): Promise<Generated> {
   const { file, config, loadOptions } = writing;
@@ -56,6 +66,7 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     ownTexts.set(path, text);
   }
   async function write({ serverName, variables, tests }: Generated): Promise<Suite> {
+    refuseRevealedSecret(file, head, secrets);
     const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
     writeOwn(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests });
     return (await loadSuites([resolve(file)], loadOptions))[0] as Suite;
@@ -68,7 +79,10 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   }
   async function onDraft(draft: Generated): Promise<void> {
     if (draft.tests.length === 0 || signal?.aborted) return;
-    if (config) writeOwn(CONFIG_NAME, 'config', config);
+    if (config) {
+      refuseRevealedSecret(CONFIG_NAME, config, secrets);
+      writeOwn(CONFIG_NAME, 'config', config);
+    }
     const written = await write(draft);
     // The tests build on each other, whatever the config says.
     if (written.isIsolated) head.isolation = 'suite';
