@@ -213,9 +213,8 @@ function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void 
     snapshots.flush();
     const isInFile = topOf(suite).source.content !== undefined;
     if (!isInFile || state.stopReason()) return;
-    const awaitsSnapshot = ({ snapshot, skip }: Test) =>
-      skip === undefined && snapshot && snapshots.isMissing(snapshot);
-    const lacksSnapshots = suite.tests.some(awaitsSnapshot);
+    // A skipped test counts too: it may have been renamed, and then an obsolete file is its only snapshot.
+    const lacksSnapshots = suite.tests.some(({ snapshot }) => snapshot && snapshots.isMissing(snapshot));
     const orphans = state.orphans?.after(suite.snapshots, lacksSnapshots) ?? [];
     const { obsolete, kept } = snapshots.sweep(orphans, state.options.update === true && !lacksSnapshots);
     if (kept.length > 0) recorder.result.keptSnapshots = kept;

@@ -15,7 +15,7 @@ import { scriptUsing } from './object-suites.js';
 import { contentOf, type PendingSnapshot, testAround } from './pending.js';
 import { probeFor, type SnapshotProbe } from './probe.js';
 import type { Renames } from './renames.js';
-import { type Part, type SnapshotSettings, type SnapshotSpec, unmetCondition, withVariables } from './spec.js';
+import { type Part, type SnapshotSettings, type SnapshotSpec, withVariables } from './spec.js';
 
 /** Which snapshots may be written. */
 export type Mode = 'none' | 'new' | 'all';
@@ -122,7 +122,7 @@ export class SnapshotStore {
 
   /** Whether it has no file yet, so that an obsolete one may still turn out to be its predecessor. */
   isMissing(spec: SnapshotSpec): boolean {
-    return !spec.inline && !unmetCondition(spec) && !this.#passed.has(spec) && !this.#folder.hasFileOf(spec);
+    return !spec.inline && !this.#passed.has(spec) && !this.#folder.hasFileOf(spec);
   }
 
   /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */

@@ -51,6 +51,23 @@ test('-u keeps the old file of a test that it did not run', async () => {
   expect((await other.report([])).statuses).toEqual(['passed', 'failed', 'passed']);
 });
 
+test.each([
+  ['"skip"', { skip: true }],
+  ['a condition', { snapshot: { condition: { env: 'MCP_JEST_NEVER_SET' } } }],
+])('-u keeps the old file of a test that %s skips', async (_, keys) => {
+  const skipping = (prefix) => issues(prefix).map((each, index) => (index === 1 ? { ...each, ...keys } : each));
+  for (const [prefix, file] of [
+    ['ticket', 'old.mcp.json'],
+    ['issue', 'new.mcp.json'],
+  ]) {
+    const files = await renamedSuite(issues('issue'), skipping(prefix), 'old.mcp.json', file);
+    await files.run(0, ['-u']);
+    expect(stored(files)).toContain('__snapshots__/old.mcp.json.snap/issue 2.json');
+    files.write({ [file]: suite(issues(prefix, 2)) });
+    expect((await files.report([])).statuses).toEqual(['passed', 'failed', 'passed']);
+  }
+});
+
 test('--accept writes the new file, and leaves the old one', async () => {
   const files = await renamedSuite(issues('issue'), issues('issue', 2));
   await files.run(0, ['--accept', 'points']);
