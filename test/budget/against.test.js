@@ -114,6 +114,15 @@ test.each([
   expect(timedIn(report).note).toMatch(/^not compared/);
 });
 
+test.each([
+  [{ exitsAt: 17 }, 'gave no reply'],
+  [{ failsAt: 17 }, 'answered with an error'],
+])('when the other server stops a further round with %j, the warning says so', async (there, cause) => {
+  const { output } = await checkouts([{ ms: 40 }, { everyOtherMs: 150, ...there }]).run(0, AGAINST);
+  expect(output.replace(/\s+/g, ' ')).toContain(`No more pairs could be made: the other server ${cause}`);
+  expect(output).not.toContain('Raise');
+});
+
 test('a run that compares nothing is an error', async () => {
   expect((await checkouts([{}, { lacks: 'get' }]).run(2, AGAINST)).output).toContain('No test was compared');
   expect((await checkouts(FASTER, [{ tool: 'get' }]).run(2, AGAINST)).stderr).toContain('nothing to compare');

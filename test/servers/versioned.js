@@ -6,7 +6,8 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const beside = (name) => new URL(name, import.meta.url);
-const { name, ms = 0, firstProcessMs, lacks, failsAt, says = 'ok' } = JSON.parse(readFileSync(beside('version.json')));
+const version = JSON.parse(readFileSync(beside('version.json')));
+const { name, ms = 0, firstProcessMs, everyOtherMs, lacks, failsAt, exitsAt, says = 'ok' } = version;
 const log = (entry) => appendFileSync(process.env.LOG, `${JSON.stringify({ name, pid: process.pid, ...entry })}\n`);
 
 const isFirstProcess = !existsSync(beside('started'));
@@ -22,7 +23,8 @@ const tools = {
     return text(JSON.stringify({ id: made }));
   },
   async get({ id, fetches }) {
-    await sleep((isFirstProcess && firstProcessMs) || ms);
+    if (calls + 1 === exitsAt) process.exit(1);
+    await sleep((isFirstProcess && firstProcessMs) || (calls % 2 && everyOtherMs) || ms);
     if (fetches) await fetch(`${process.env.API}/books`);
     return id !== made || ++calls === failsAt ? text('no such thing', true) : text(says);
   },

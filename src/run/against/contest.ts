@@ -37,6 +37,8 @@ export class Contest implements Driver {
   /** Of a wrong reply in a further round. */
   #failures: Failure[] = [];
   #isRestarted = false;
+  /** Why the latest round could not be made, if so. */
+  #whyStopped?: string;
 
   constructor(
     private readonly subject: CurrentTest,
@@ -84,7 +86,7 @@ export class Contest implements Driver {
     if (this.context.options.signal?.aborted) return notCompared('the run was interrupted');
     if (!times || !replies || times.pairs < FEWEST_PAIRS)
       return notCompared(`fewer than ${FEWEST_PAIRS} pairs of calls succeeded on both servers`);
-    return toCompared(times, replies, isRestarted);
+    return toCompared(times, replies, isRestarted, this.#whyStopped);
   };
 
   /** With `concurrency`, a pair is one batch of that many calls to each server. */
@@ -142,12 +144,14 @@ export class Contest implements Driver {
     const count = round.warmup + round.pairs * this.#budget.concurrency;
     let isWhole = false;
     await here.lend(this.subject, count, async (sendHere) => {
-      await other.lend(this.subject, count, async (sendOther) => {
+      const unready = await other.lend(this.subject, count, async (sendOther) => {
         const send = pairing.sender({ here: sendHere, other: sendOther }, round.first - 1 + round.warmup);
         isWhole = await this.#sendAll(send, round, pairing);
       });
+      if (unready) pairing.refusal = whyNotLent(unready, other);
     });
     this.#next = round.first + count;
+    this.#whyStopped = isWhole ? undefined : (pairing.refusal ?? 'this server could not run the test again');
     return isWhole ? pairing : undefined;
   }
 

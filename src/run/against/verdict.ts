@@ -18,12 +18,21 @@ function withSizes(times: PairedTimes, replies: BothSides<Exchange>): Against {
   };
 }
 
-export function toCompared(times: PairedTimes, replies: BothSides<Exchange>, isRestarted: boolean): Compared {
+/** `whyStopped` is set when the rounds ended early. More iterations would not help then. */
+export function toCompared(
+  times: PairedTimes,
+  replies: BothSides<Exchange>,
+  isRestarted: boolean,
+  whyStopped?: string,
+): Compared {
   const against = withSizes(times, replies);
   const [figures, margin] = [describeAgainst(against), percentChange(against.limit)];
   if (against.verdict === 'notSlower') return { against, failures: [], warnings: [] };
   if (against.verdict === 'undecided') {
-    const warning = `${figures}. The margin of ${margin} lies inside that interval. Raise "iterations" to narrow it.`;
+    const advice = whyStopped
+      ? `No more pairs could be made: ${whyStopped.replace(/\.$/, '')}.`
+      : 'Raise "iterations" to narrow it.';
+    const warning = `${figures}. The margin of ${margin} lies inside that interval. ${advice}`;
     return { against, failures: [], warnings: [warning] };
   }
   const enough = Math.ceil((against.high - 1) * 100) + 1;
