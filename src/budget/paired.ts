@@ -49,13 +49,14 @@ function verdictOf(low: number, high: number, limit: number): Against['verdict']
   return high < limit ? 'notSlower' : 'undecided';
 }
 
-/** `latest` are those of the pairs that come from the newest processes. A slowdown must show in them too. */
-export function judgePairs(pairs: Pair[], latest: Pair[], marginPercent: number): PairedTimes {
+/** After a restart, `latest` are the pairs that come from the new processes. A slowdown must show in them too. */
+export function judgePairs(pairs: Pair[], latest: Pair[] | undefined, marginPercent: number): PairedTimes {
   const medianMs = (side: keyof Pair) => medianOf(ascending(pairs.map((pair) => pair[side])));
   const [here, other] = [medianMs('here'), medianMs('other')];
   const limit = round(1 + Math.max(marginPercent / 100, LEAST_MARGIN_MS / other), 4);
   const all = estimateRatio(pairs);
-  const [low, high] = [round(Math.min(all.low, estimateRatio(latest).low), 4), round(all.high, 4)];
+  const low = round(latest ? Math.min(all.low, estimateRatio(latest).low) : all.low, 4);
+  const high = round(all.high, 4);
   return {
     verdict: verdictOf(low, high, limit),
     ratio: round(all.ratio, 4),
@@ -88,7 +89,8 @@ export async function addPairsUntilClear(
   source: PairSource,
   marginPercent: number,
 ): Promise<PairedTimes> {
-  let [pairs, latest] = [firstRound, firstRound];
+  let pairs = firstRound;
+  let latest: Pair[] | undefined;
   let hasTriedRestart = false;
   for (let rounds = 1; ; rounds++) {
     const soFar = judgePairs(pairs, latest, marginPercent);
@@ -98,6 +100,6 @@ export async function addPairsUntilClear(
     else if (soFar.verdict !== 'undecided' || rounds === MOST_ROUNDS) return soFar;
     const more = await source.nextRound(soFar);
     if (!more) return soFar;
-    [pairs, latest] = [pairs.concat(more), latest.concat(more)];
+    [pairs, latest] = [pairs.concat(more), latest?.concat(more)];
   }
 }

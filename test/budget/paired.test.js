@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { addPairsUntilClear, estimateRatio, FEWEST_PAIRS, judgePairs } from '../../src/budget/paired.ts';
 
 const withRatios = (ratios, other = 10) => ratios.map((ratio) => ({ here: ratio * other, other }));
@@ -45,6 +45,13 @@ test.each([
   ['but only for eight rounds', [split], undefined, 'undecided', 400],
 ])('%s', async (_, first, second, verdict, pairs) => {
   expect(await play(first, second)).toMatchObject({ verdict, pairs });
+});
+
+test('without a restart, the ratios and the times of each side are sorted once', async () => {
+  const sorts = vi.spyOn(Array.prototype, 'toSorted');
+  onTestFinished(() => sorts.mockRestore());
+  await play([steady(1)]);
+  expect(sorts.mock.contexts.filter(({ length }) => length === 50)).toHaveLength(3);
 });
 
 function seeded(seed) {
