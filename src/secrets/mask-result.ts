@@ -5,7 +5,7 @@ import type { Secrets } from './secrets.js';
 const maskerOf =
   (secrets: Secrets) =>
   <Value extends Json | undefined>(value: Value) =>
-    value === undefined ? value : secrets.maskValue(value, secrets.maskShown);
+    value === undefined ? value : secrets.maskNumbers(secrets.maskValue(value, secrets.maskShown));
 
 export function maskFailure({ path, message, expected, received, diff, mend }: Failure, secrets: Secrets): Failure {
   const mask = maskerOf(secrets);

@@ -98,6 +98,13 @@ describe('a reply with credentials', () => {
     expect(JSON.stringify(report)).not.toContain(VALUE);
   });
 
+  test('is masked in a failure when it is a number, and other numbers stay', async () => {
+    const folder = folderWith({ expect: { password: 1, order: 1 } });
+    const report = await folder.write({ 'server.mjs': answering({ password: 55512349, order: 77712349 }) }).report();
+    expect(report.tests[0].failures.map(({ received }) => received)).toEqual(['***', 77712349]);
+    expect(JSON.stringify(report)).not.toContain('55512349');
+  });
+
   test('gives init a test that passes without them', async () => {
     const folder = project({ 'server.mjs': answering({ ...reply, password: 55512349 }) });
     await folder.run(0, ['init', '--', process.execPath, 'server.mjs']);
