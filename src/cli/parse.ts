@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { type CAC, type Command, cac } from 'cac';
 import { isFolder } from '../files/identity.js';
+import { isString } from '../json/value.js';
 import { InputError, messageOf } from '../problem.js';
 import { suitesBelow } from '../suite/discover.js';
 import { isMarkdown } from '../suite/markdown/names.js';
@@ -29,10 +30,10 @@ export interface Invocation {
   notice?: string;
 }
 
-// cac would read 007 as the number 7, so each value passes through it behind a character that no argument can hold.
+// cac would read 007 as 7 and -1 as a flag, so text passes through it behind a character that no argument can hold.
 const TEXT_MARK = '\0';
 
-const unmarked = (word: string) => word.replace(TEXT_MARK, '');
+const unmarked = (text: string) => text.replaceAll(TEXT_MARK, '');
 
 const FLAG = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is;
 
@@ -42,35 +43,47 @@ export const usageError = (message: string, advice = 'See mcp-jest --help.'): In
   new InputError({ message, mend: advice });
 
 const findFlag = (word: string): FlagName | undefined =>
-  NAMES.find(
-    (each) =>
-      word === longName(each) || word === `--${each}` || word === `-${(FLAGS[each] as Flag).short ?? TEXT_MARK}`,
-  );
+  NAMES.find((name) => [longName(name), `--${name}`, `-${(FLAGS[name] as Flag).short ?? TEXT_MARK}`].includes(word));
 
 export function declareCommand(cli: CAC, name: CommandName, flags: FlagName[]): Command {
   const command = cli.command(COMMANDS[name].usage, COMMANDS[name].help);
-  for (const flag of flags)
-    command.option(spelling(flag), SPECIAL_HELP[name]?.[flag] ?? FLAGS[flag].help, { type: [] });
+  for (const flag of flags) command.option(spelling(flag), SPECIAL_HELP[name]?.[flag] ?? FLAGS[flag].help);
   return command;
 }
 
-/** An argument has only a value. `next` is the word after a flag. */
-type Word = { spelled?: undefined; name?: undefined; value: string } | FlagWord;
+/** A flag as it was typed. `value` follows its "=", and `next` is the word after it. */
 type FlagWord = { spelled: string; name?: FlagName; value?: string; next?: string };
 
-/** Pairs each flag with its value. cac would give -u the next word, and read the -1 of "--filter -1" as a flag. */
-function* pairWords([...queue]: string[]): Generator<Word> {
+/** cac would give -u or --syntax-only the next word, so a flag that needs no value gets "=true". */
+function attachedTo({ name, value }: FlagWord): string {
+  if (value !== undefined) return `=${TEXT_MARK}${value}`;
+  const { takes, isOptional }: Partial<Flag> = name ? FLAGS[name] : {};
+  return takes && !isOptional ? '' : '=true';
+}
+
+/** Marks all text. Each flag is spelled as `nameOf` says, since cac would keep only one of "-f a --filter b". */
+function keepText([...queue]: string[], nameOf: (flag: FlagWord) => string): string[] {
+  const words: string[] = [];
   for (let word = queue.shift(); word !== undefined; word = queue.shift()) {
-    const [, spelled, attached] = FLAG.exec(word) ?? [];
-    if (spelled === undefined) yield { value: word };
+    const [, spelled, value] = FLAG.exec(word) ?? [];
+    const followsBareFlag = /^--\w+$/.test(words.at(-1) ?? '');
+    if (spelled === undefined || (followsBareFlag && !word.startsWith('--'))) words.push(TEXT_MARK + word);
     else if (/^-\w\w+$/.test(word)) queue.unshift(...[...word.slice(1)].map((letter) => `-${letter}`));
     else {
-      const name = findFlag(spelled);
-      const { takes, isOptional }: Partial<Flag> = name ? FLAGS[name] : {};
-      const takesNext = takes && !isOptional && !queue[0]?.startsWith('--');
-      yield { spelled, name, value: attached ?? (takesNext ? queue.shift() : undefined), next: queue[0] };
+      const flag = { spelled, name: findFlag(spelled), value, next: queue[0] };
+      words.push(`--${nameOf(flag)}${attachedTo(flag)}`);
     }
   }
+  return words;
+}
+
+/** What cac read for a flag, with `true` for each time that it had no value. */
+const valuesOf = (parsed: unknown = []): (string | true)[] =>
+  [parsed].flat().map((value) => !String(value).startsWith(TEXT_MARK) || unmarked(String(value)));
+
+function splitAtServer(argv: string[]): { own: string[]; server?: string[] } {
+  const end = argv.indexOf('--');
+  return end < 0 ? { own: argv } : { own: argv.slice(0, end), server: argv.slice(end + 1) };
 }
 
 const mayNameSuites = (word: string) =>
@@ -85,18 +98,15 @@ function checkFlag({ spelled, name, value, next }: FlagWord): FlagName {
     const advice = adviceForJestFlag(spelled, meant?.startsWith('-') ? undefined : meant);
     throw usageError(`Unknown flag ${spelled}.`, advice ?? didYouMean(spelled, NAMES.map(longName)));
   }
-  const { takes, isOptional }: Flag = FLAGS[name];
-  if (!takes && value !== undefined) throw usageError(`${longName(name)} takes no value.`);
-  if (takes && (value === '' || (value === undefined && !isOptional)))
-    throw usageError(`${longName(name)} needs a value: <${takes}>.`);
+  if (value !== undefined && !('takes' in FLAGS[name])) throw usageError(`${longName(name)} takes no value.`);
   return name;
 }
 
-/** `parsed` is cac's list for the flag, with `true` for each time that it had no value. */
-function readValue(name: FlagName, parsed: (string | true)[]): unknown {
-  const { takes, repeats, number, choices }: Flag = FLAGS[name];
+function readValue(name: FlagName, given: (string | true)[]): unknown {
+  const { takes, isOptional, repeats, number, choices }: Flag = FLAGS[name];
   if (!takes) return true;
-  const given = parsed.map((value) => value === true || unmarked(value));
+  if (given.includes('') || (given.includes(true) && !isOptional))
+    throw usageError(`${longName(name)} needs a value: <${takes}>.`);
   if (repeats) return given;
   const value = String(given[0]);
   if (given.length > 1) throw usageError(`${longName(name)} is given ${given.length} times.`, 'Give it once.');
@@ -118,16 +128,14 @@ function notAFlagOf(command: CommandName, name: FlagName): InputError {
 
 /** The reporters and the files of a command line that parseArguments has refused. Every file is among `args`. */
 export function salvageArguments(argv: string[]): Omit<Invocation, 'command'> {
-  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const args: string[] = [];
-  const reporter: string[] = [];
-  for (const { spelled, name, value } of pairWords(argv.slice(0, end))) {
-    // A short flag may be the last letter of a mistyped long one, as in "-conf file".
-    const mayBeFile = !name || spelled.length === 2 || (FLAGS[name] as Flag).takes === 'file';
-    if (value && name === 'reporter') reporter.push(value);
-    if (value && mayBeFile) args.push(value);
-  }
-  return { args, flags: { reporter }, server: argv.slice(end + 1) };
+  const { own, server } = splitAtServer(argv);
+  // A short flag may be the last letter of a mistyped long one, as in "-conf file".
+  const words = keepText(own, ({ spelled, name }) =>
+    !name || spelled.length === 2 || (FLAGS[name] as Flag).takes === 'file' ? 'file' : name,
+  );
+  const { args, options } = cac().parse(['', '', ...words]);
+  const texts = (parsed: unknown) => valuesOf(parsed).filter(isString).filter(Boolean);
+  return { args: [...texts(args), ...texts(options.file)], flags: { reporter: texts(options.reporter) }, server };
 }
 
 /** Commands whose names could be those of suites before the commands existed, each with a way to reach it anyway. */
@@ -140,8 +148,7 @@ const NEWER_COMMANDS = new Map([
 ]);
 
 /** Says so when the first argument names suites as well as a command, and no flag of the command decides. */
-function suitesNamedLikeCommand(args: string[], flags: FlagName[]): string | undefined {
-  const [name = ''] = args;
+function suitesNamedLikeCommand(name: CommandName, args: string[], flags: FlagName[]): string | undefined {
   if (name === 'qa' && args.some(isMarkdown)) return undefined;
   const example = NEWER_COMMANDS.get(name);
   // --timeout chose the command before a run took it too.
@@ -157,40 +164,44 @@ function refuseClashWithAccept({ accept, updateSnapshots, watch }: Flags): void 
   throw usageError(`--accept cannot be used with ${other}.`, 'Leave one of them out.');
 }
 
+/** Only the commands and flags among the words are declared, to start quickly. */
+function parseWithCac(words: string[]): CAC {
+  const cli = cac('mcp-jest');
+  const flags = NAMES.filter((name) => words.some((word) => word.split('=')[0] === `--${name}`));
+  for (const name of Object.keys(COMMANDS) as CommandName[]) {
+    if (name !== 'run' && !words.includes(TEXT_MARK + name)) continue;
+    const command = declareCommand(cli, name, flags);
+    command.alias(TEXT_MARK + command.name);
+  }
+  cli.parse(['', '', ...words], { run: false });
+  return cli;
+}
+
 /** Throws an InputError. */
 export function parseArguments(argv: string[]): Invocation {
-  const end = argv.includes('--') ? argv.indexOf('--') : argv.length;
-  const server = end < argv.length ? argv.slice(end + 1) : undefined;
+  const { own, server } = splitAtServer(argv);
   if (server?.length === 0) throw usageError('Nothing follows "--".', 'Name the server after it: -- node server.js');
-  const words = [...pairWords(argv.slice(0, end))];
-  const plain = words.flatMap((word) => (word.spelled === undefined ? word.value : []));
-  const given = words.flatMap((word) => (word.spelled === undefined ? [] : { ...word, name: checkFlag(word) }));
-  const names = NAMES.filter((name) => given.some((each) => each.name === name));
-  const notice = suitesNamedLikeCommand(plain, names);
-  const command = (!notice && Object.hasOwn(COMMANDS, plain[0] ?? '') ? plain[0] : 'run') as CommandName;
-
-  // Only this command and these flags are declared, to start quickly. Flags go last, where none can take an argument.
-  const cli = cac('mcp-jest');
-  const declared = declareCommand(cli, command, names);
-  const marked = [
-    ...plain.map((word) => word.replace(/^-/, `${TEXT_MARK}-`)),
-    ...given.map(({ name, value }) => longName(name) + (value === undefined ? '' : `=${TEXT_MARK}${value}`)),
-  ];
-  const { args, options } = cli.parse(['', '', ...marked], { run: false });
+  const { matchedCommand, options, args: marked } = parseWithCac(keepText(own, checkFlag));
+  const matched = (matchedCommand?.name || 'run') as CommandName;
+  const args = marked.map(unmarked);
+  const names = NAMES.filter((name) => name in options);
+  const notice = suitesNamedLikeCommand(matched, args, names);
+  const command = notice ? 'run' : matched;
   const flags: Flags = {};
   for (const name of names) {
     if (name !== 'help' && !COMMANDS[command].flags.includes(name)) throw notAFlagOf(command, name);
-    Object.assign(flags, { [name]: readValue(name, options[name]) });
+    Object.assign(flags, { [name]: readValue(name, valuesOf(options[name])) });
   }
   refuseClashWithAccept(flags);
+  if (notice) return { command, args: [matched, ...args], flags, server, notice };
   try {
-    if (!flags.help) declared.checkRequiredArgs();
-    declared.checkUnusedArgs();
+    if (!flags.help) matchedCommand?.checkRequiredArgs();
+    matchedCommand?.checkUnusedArgs();
   } catch (error) {
     throw usageError(
-      `Wrong arguments: ${messageOf(error)}.`,
+      `Wrong arguments: ${unmarked(messageOf(error))}.`,
       `Usage: mcp-jest ${COMMANDS[command].usage}. A server's command goes after "--".`,
     );
   }
-  return { command, args: args.map(unmarked), flags, server, notice };
+  return { command, args, flags, server };
 }
