@@ -5,7 +5,6 @@ import { child, isObject, isString, type Json, type JsonObject, type Segment } f
 import type { Matchers } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
 import { series } from '../text/words.js';
-import { mayBeGuess } from './guessed-text.js';
 import { findUnusedIgnoreCase } from './ignore-case.js';
 import { BadArgument, type EnclosingRule, type Keyword } from './keywords/keyword.js';
 import { explainField, KEYWORDS } from './keywords/table.js';
@@ -38,6 +37,8 @@ interface KeywordUse {
 }
 
 const NO_CHECKS: readonly Check[] = [];
+
+const mayBeGuess = (source: Json) => isString(source) && (source[0] === '/' || source.startsWith('expect.'));
 
 const hasDollar = ({ key, name }: KeywordUse) => key !== name;
 
@@ -92,10 +93,13 @@ class Compiler {
   }
 
   /** The key as a keyword, if it can be one. */
-  #readKeyword(key: string, written: Json): KeywordUse | undefined {
+  #readKeyword(key: string, source: JsonObject): KeywordUse | undefined {
+    const written = source[key] as Json;
     const name = key[0] === '$' ? key.slice(1) : key;
     const keyword = KEYWORDS.get(name);
     if (!keyword || (key === '$schema' && isString(written))) return undefined;
+    // Suites had fields named "$args" before it was a keyword.
+    if (key === '$args' && !Object.hasOwn(source, '$matcher')) return undefined;
     const argument = fillArgument(name, written, this.#language.variables);
     const isPending = (isString(written) || name === 'schema' || name === 'compare') && this.#isPending(written);
     if (isPending || keyword.fits(argument)) return { key, name, keyword, written, argument, isPending };
@@ -108,7 +112,7 @@ class Compiler {
     const keys = Object.keys(source);
     const candidates: KeywordUse[] = [];
     for (const key of keys) {
-      const use = this.#readKeyword(key, source[key] as Json);
+      const use = this.#readKeyword(key, source);
       if (use) candidates.push(use);
     }
     const isRule =

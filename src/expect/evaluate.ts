@@ -18,6 +18,7 @@ export interface MatchContext {
   matchers: Matchers;
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;
+  /** Without it, as in `match`, a warning is one of the process. */
   warn?(message: string): void;
   /** The reply that the subject is part of. */
   views?: Views;
@@ -71,7 +72,8 @@ export function evaluate(
     // The replay gets a little time even past the deadline, so that it can report which matcher timed out.
     if (calls.isWaiting)
       return calls.settle().then(() => attempt(Math.max(deadline, performance.now() + LEAST_REPLAY_MS)));
-    const { broken, mismatches } = matching;
+    const { broken, mismatches, warnings } = matching;
+    for (const warning of warnings) (matchContext.warn ?? process.emitWarning)(warning);
     const seen = subject instanceof Views ? Object.fromEntries(mismatches.length > 0 ? matching.seen : []) : subject;
     return { mismatches: broken.length > 0 ? broken : mismatches, isBroken: broken.length > 0, seen };
   }

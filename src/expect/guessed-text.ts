@@ -1,48 +1,68 @@
 // A string that was meant as a check, such as "/^a/". It is compared as text, so under `not` it would always pass.
-import { isString, type Json } from '../json/value.js';
-import { escapeRegex, Pattern, readRegexLiteral } from '../text/regex.js';
-import { adviceForCall, patternRule, spell } from './guesses.js';
+import { isString, type Json, type JsonObject } from '../json/value.js';
+import { escapeRegex, readRegexLiteral } from '../text/regex.js';
+import { compileExpectation } from './compile.js';
+import { describe, patternRule, REGEX_SIGNS, spell, translateCall } from './guesses.js';
+import type { Matching } from './matching.js';
 import type { Mismatch } from './tree.js';
 
 /** Where the string was written: as the whole value, or as the argument of a keyword. */
 export type Place = 'literal' | 'contains' | 'pattern';
 
-const ANCHORED = /^\^|[^\\]\$$/;
-/** What a regex often has, and a path such as "/tmp/" does not. */
-const REGEX_SIGNS = /^\^|\$$|\\[dwsb.]|\.[*+]|\][*+{]|\|/i;
-
-export const mayBeGuess = (source: Json): boolean =>
-  isString(source) && (source[0] === '/' || source.startsWith('expect.'));
-
-/** Whether it cannot have been meant as the path or text that it also is. */
-function isSurelyRegex(text: string, place: Place, received: string, deadline: number): boolean {
-  const { source = '', flags = '' } = readRegexLiteral(text) ?? {};
-  const wouldMatch = () => new Pattern(source, flags).exec(received, deadline) !== null;
-  // A field that holds regexes is rightly compared with one.
-  if (REGEX_SIGNS.test(readRegexLiteral(received)?.source ?? '')) return false;
-  if (place === 'pattern' ? ANCHORED.test(source) : REGEX_SIGNS.test(source))
-    return place !== 'contains' || wouldMatch();
-  // The last step of a path such as "/admin/ui" also reads as flags.
-  if (/[^gi]/.test(flags)) return false;
-  return (place === 'literal' || flags.includes('i')) && !received.includes('/') && wouldMatch();
+interface Guess {
+  advice: string;
+  /** The check that it stands for. Absent when the text itself may well be meant. */
+  rule?: JsonObject;
+  /** The text itself is unlikely, but the value could have been that text. */
+  isDoubtful?: boolean;
 }
 
-/** What to add to the mismatch of such a string. `isIncomparable` keeps `not` from turning it into a pass. */
-export function explainGuessedText(
-  text: string,
-  place: Place,
-  received: Json,
-  deadline: number,
-): Pick<Mismatch, 'mend' | 'isIncomparable'> | undefined {
-  const call = place === 'literal' ? adviceForCall(text) : undefined;
-  const asText = spell(place === 'literal' ? { equals: text } : { pattern: escapeRegex(text) });
-  const orText = `If the text itself is meant, write ${asText}`;
-  if (call) return { mend: `It was compared as text. ${call}\n${orText}`, isIncomparable: true };
-  if (!readRegexLiteral(text)) return undefined;
-  const isSure = isString(received) && isSurelyRegex(text, place, received, deadline);
+const ANCHORED = /^\^|[^\\]\$$/;
+
+function readCall(text: string, received: Json): Guess | undefined {
+  const spelling = translateCall(text);
+  if (!spelling) return undefined;
+  // A field that holds such code is rightly compared with some.
+  const rule = 'rule' in spelling && !(isString(received) && received.includes('expect')) ? spelling.rule : undefined;
+  return { advice: `It was compared as text. ${describe(spelling)}`, rule, isDoubtful: isString(received) };
+}
+
+function readRegex(text: string, place: Place, received: Json): Guess | undefined {
+  const { source, flags } = readRegexLiteral(text) ?? {};
+  if (source === undefined) return undefined;
   // A path that differs from another path needs no advice.
-  if (!isSure && String(received).includes('/') && !REGEX_SIGNS.test(text.slice(1, text.lastIndexOf('/'))))
-    return undefined;
-  const advice = `The slashes were read as text. For a regex, write ${spell(patternRule(text))}`;
-  return isSure ? { mend: `${advice}\n${orText}`, isIncomparable: true } : { mend: advice };
+  if (String(received).includes('/') && !REGEX_SIGNS.test(source)) return undefined;
+  const rule = patternRule(text);
+  const advice = `The slashes were read as text. For a regex, write ${spell(rule)}`;
+  // A field that holds regexes is rightly compared with one.
+  if (!isString(received) || REGEX_SIGNS.test(readRegexLiteral(received)?.source ?? '')) return { advice };
+  // The last step of a path such as "/admin/ui" also reads as flags.
+  const isRegex = (place === 'pattern' ? ANCHORED : REGEX_SIGNS).test(source) || /^(i|gi|ig)$/.test(flags ?? '');
+  return isRegex ? { advice, rule } : { advice };
+}
+
+function meets(rule: JsonObject, value: Json, matching: Matching): boolean {
+  let isValid = true;
+  const { root } = compileExpectation(rule, { matchers: new Map(), variables: new Map(), isForeign: true }, () => {
+    isValid = false;
+  });
+  return isValid && matching.trial(() => matching.match(root, value)).length === 0;
+}
+
+/**
+ * Reports how a value differs from such a string, with advice. Under `not`, the string matters only when the
+ * value meets the check that it stands for. With any other value, both readings pass.
+ */
+export function reportGuessedText(text: string, place: Place, received: Json, found: Mismatch[], matching: Matching) {
+  const guess = (place === 'literal' ? readCall(text, received) : undefined) ?? readRegex(text, place, received);
+  if (guess?.rule && matching.objections && meets(guess.rule, received, matching)) {
+    const asText = spell(place === 'literal' ? { equals: text } : { pattern: escapeRegex(text) });
+    const advice = `${guess.advice}\nIf the text itself is meant, write ${asText}`;
+    if (!guess.isDoubtful) {
+      matching.objections.push(advice);
+      return;
+    }
+    matching.warnings.add(`${spell(text)} under "not" may check nothing. ${advice}`);
+  }
+  for (const mismatch of found) matching.report({ ...mismatch, mend: guess?.advice });
 }

@@ -17,6 +17,9 @@ const FALSY = [false, 0, '', null];
 const PREFIX = /^\$?(?:expect(?:\(.*?\))?\.)?((?:(?:not|to|be|have|deep|at|resolves|rejects)\.)*)/;
 const CALL = /^(expect\.(?:not\.)?\w+)\((.*)\)$/s;
 
+/** What a regex often has, and a path such as "/tmp/" does not. */
+export const REGEX_SIGNS = /^\^|\$$|\\[dwsb.]|\.[*+]|\][*+{]|\|/i;
+
 export const spell = (value: Json): string => cut(stringifyJson(value), LONGEST_SUGGESTION);
 
 const keyword =
@@ -55,7 +58,7 @@ export function patternRule(text: string): JsonObject {
 /** Jest looks for a string as it is, but in JSON a regex has to be written as a string too. */
 function toMatch(text: Json): Spelling | undefined {
   if (!isString(text)) return undefined;
-  const isRegex = readRegexLiteral(text) !== undefined || /^\^|\$$|\\|\.[*+]|\][*+{]|\|/.test(text);
+  const isRegex = readRegexLiteral(text) !== undefined || REGEX_SIGNS.test(text) || text.includes('\\');
   return { rule: isRegex ? patternRule(text) : { contains: text } };
 }
 
@@ -177,18 +180,22 @@ function translate(key: string, argument: Json): Spelling | undefined {
 
 export const isGuess = (key: string, argument: Json): boolean => translate(key, argument) !== undefined;
 
-function describe(spelling: Spelling, asWritten: (rule: string) => string = (rule) => rule): string {
+export function describe(spelling: Spelling, asWritten: (rule: string) => string = (rule) => rule): string {
   if ('sentence' in spelling) return spelling.sentence;
   if ('testKeys' in spelling) return `In its place, give the test ${spell(spelling.testKeys).slice(1, -1)}`;
   return [`For that check, write ${asWritten(spell(spelling.rule))}`, spelling.note].filter(Boolean).join('\n');
 }
 
-/** Our spelling of a matcher that is named with its arguments, as in `{"matcher": "toBe", "args": [1]}`. */
-export function adviceForMatcher(name: string, args: Json[]): string | undefined {
+function translateMatcher(name: string, args: Json[]): Spelling | undefined {
   // With no argument given, any that the matcher takes will do as an example.
   const tried =
     args.length === 0 ? [true, 1, 'string', [1], { id: 1 }] : [args.length === 1 ? (args[0] as Json) : args];
-  const spelling = tried.map((argument) => translate(name, argument)).find(Boolean);
+  return tried.map((argument) => translate(name, argument)).find(Boolean);
+}
+
+/** Our spelling of a matcher that is named with its arguments, as in `{"matcher": "toBe", "args": [1]}`. */
+export function adviceForMatcher(name: string, args: Json[]): string | undefined {
+  const spelling = translateMatcher(name, args);
   return spelling && describe(spelling);
 }
 
@@ -199,11 +206,11 @@ export function adviceForTestKey(key: string, argument: Json): string | undefine
 }
 
 /** Our spelling of a text such as "expect.any(Number)". */
-export function adviceForCall(text: string): string | undefined {
+export function translateCall(text: string): Spelling | undefined {
   const [, name, inner = ''] = CALL.exec(text) ?? [];
   if (name === undefined) return undefined;
   const args = tryParseJson(`[${inner}]`) ?? tryParseJson(`[${inner.replaceAll("'", '"')}]`) ?? [inner];
-  return adviceForMatcher(name, args as Json[]);
+  return translateMatcher(name, args as Json[]);
 }
 
 /** Our spelling of the whole shape, if `key` is a guess. Keywords can share an object, and fields need their own. */

@@ -16,7 +16,7 @@ import {
 import { nearest } from '../text/suggest.js';
 import { plural, series, someOf, withArticle } from '../text/words.js';
 import { type DeadEnd, deadEndIn } from './absence.js';
-import { explainGuessedText, type Place } from './guessed-text.js';
+import { type Place, reportGuessedText } from './guessed-text.js';
 import { isGuess } from './guesses.js';
 import { clashOf } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
@@ -77,11 +77,13 @@ export class Matching {
   mismatches: Mismatch[] = [];
   /** Checks that could not be made. They fail the test from inside any `not` or `oneOf`. */
   readonly broken: Mismatch[] = [];
+  /** About checks that pass, but look like mistakes. */
+  readonly warnings = new Set<string>();
   /** At the top of a reply: each field or view that was looked at. */
   readonly seen = new Map<string, Json>();
   /** Names the running check, for the message if it times out. */
   currentCheck = 'The check';
-  /** Set while a match would fail the test, as under one `not`. Jest's matchers say here why theirs is wrong. */
+  /** Set while a match would fail the test, as under one `not`. A check says here why its match is wrong. */
   objections?: string[];
 
   constructor(
@@ -178,10 +180,10 @@ export class Matching {
     }
   }
 
-  /** Runs a comparison with a string. If that fails, and the string was meant as a check, the mismatch says so. */
+  /** Runs a comparison with a string that may have been meant as a check. */
   withGuessedText(text: string, place: Place, received: Json, compare: () => void): void {
-    for (const mismatch of this.trial(compare))
-      this.report({ ...mismatch, ...explainGuessedText(text, place, received, this.deadline) });
+    const found = this.trial(compare);
+    if (found.length > 0) reportGuessedText(text, place, received, found, this);
   }
 
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
@@ -212,8 +214,12 @@ export class Matching {
     const { key, node } = field;
     const found = this.trial(() => this.matchAt(key, node, undefined));
     const [first] = found;
-    const mayHideTypo = !group.isForeign && !first?.isIncomparable;
-    const deadEnd = wrongPlace ?? (mayHideTypo ? mistypedParent(field, holders, this.deadline) : undefined);
+    const mayHideTypo = !wrongPlace && !group.isForeign && !first?.isIncomparable;
+    const typo = mayHideTypo ? mistypedParent(field, holders, this.deadline) : undefined;
+    // The two names may both be right, so a check that passes gets only a warning.
+    if (typo && (!first || this.objections))
+      this.warnings.add(`${JSON.stringify(key)} may check nothing: ${typo.reason}. ${typo.mend}`);
+    const deadEnd = wrongPlace ?? (first && typo);
     // An expectation that needs the field fails anyway, and then a near name or keyword is the better advice.
     if (deadEnd && !group.isForeign && !(first?.isIncomparable && hasBetterAdvice(group, field, holders))) {
       const message = first?.message ?? 'this checks nothing';
@@ -222,7 +228,7 @@ export class Matching {
         path: [...this.path, key],
         message: `${message}: ${deadEnd.reason}`,
         mend: deadEnd.mend,
-        isIncomparable: true,
+        isIncomparable: !typo,
       });
       return;
     }

@@ -7,7 +7,6 @@ import type { DeadEnd } from './absence.js';
 import type { Field } from './tree.js';
 
 const MOST_NAMES = 200;
-const LONG_NAME = 10;
 const SHORT_WORD = 4;
 /** These are close to the protocol's own fields, such as "content" and "_meta", and are seldom typos. */
 const EVERYDAY_NAMES = new Set(['error', 'errors', 'context', 'consent', 'meta']);
@@ -94,18 +93,21 @@ function differInShortWord(a: string, b: string): boolean {
   });
 }
 
-/** Names such as `line1` and `line2`, `internal` and `external`, or `employer` and `employee`, are alike on purpose. */
-function areRelated(a: string, b: string): boolean {
-  const [first, second] = [a, b].map((name) => name.replace(/\d+/g, ''));
-  const stem = (name: string) => name.replace(/^(in|im|ex|un|en|de)(?=...)/, '');
-  const asRole = (name: string) => name.replace(/(?<=.{4})ee$/, 'er');
-  return first === second || stem(a) === stem(b) || asRole(a) === asRole(b) || differInShortWord(a, b);
+/** As in `user` and `users`, `share` and `shared`, or `employer` and `employee`. */
+function differInEnding(a: string, b: string): boolean {
+  const formsOf = (name: string) => [name, name.replace(/[sdre]$/, '')];
+  return formsOf(a).some((form) => formsOf(b).includes(form));
 }
 
-/** Two wrong letters in a short name often make another word, as "comment" is to "content". One slip, or a swap, is a typo. */
+/** Names such as `line1` and `line2`, or `inbox` and `unbox`, are alike on purpose. */
+function areRelated(a: string, b: string): boolean {
+  const stem = (name: string) => name.replace(/^(in|im|ex|un|en|de)(?=...)|\d+/g, '');
+  return stem(a) === stem(b) || differInEnding(a, b) || differInShortWord(a, b);
+}
+
+/** Two wrong letters often make another word, as "comment" is to "content". One slip, or a swap, is a typo. */
 function isSlip(name: string, other: string): boolean {
   const [a = [], b = []] = [name, other].map((each) => [...each.toLowerCase().replace(/[-_ ]/g, '')]);
-  if (a.length >= LONG_NAME) return true;
   for (const end of [0, -1])
     while (a.length > 0 && a.at(end) === b.at(end)) for (const letters of [a, b]) letters.splice(end, 1);
   return Math.max(a.length, b.length) <= 1 || (a.length === 2 && a.join() === b.reverse().join());

@@ -79,7 +79,6 @@ const GUESSES = [
   [{ contains: '/\\d+/' }, 'a1', 'ab'],
   ['expect.any(Number)', 1, '1'],
   ['expect.anything()', 0, null],
-  ["expect.stringContaining('b')", 'abc', 'ac'],
 ];
 
 const calling = (name, value, expectation) => ({ name, ...answering(json({ value })), expect: { value: expectation } });
@@ -120,8 +119,35 @@ test.each([
   [{ not: { contains: '/home/' } }, 'welcome home'],
   [{ not: { pattern: '/\\d+/' } }, 'page 12'],
   [{ not: { toBe: 1 } }, { toBe: 2 }],
+  [{ not: '/home/' }, 'home'],
+  [{ not: '/^a/' }, 'cba'],
+  [{ not: 'expect.any(Number)' }, 'abc'],
+  [{ $args: [1] }, { $args: [1] }],
+  [
+    { matcher: 'a', $args: 'b' },
+    { matcher: 'a', $args: 'b' },
+  ],
+  [{ not: { contains: { range: [1, 10] } } }, [5, { range: [2, 3] }]],
 ])('%j is no guess on %j', (expectation, value) => {
   expect(match({ value }, { value: expectation }).matches).toBe(true);
+});
+
+test.each([
+  [{ not: { contains: '/^a/' } }, ['x', 'abc']],
+  [{ not: { contains: { range: [1, 10] } } }, [5, { id: 1 }]],
+])('%j fails on %j', (expectation, value) => {
+  expect(match({ value }, { value: expectation }).matches).toBe(false);
+});
+
+test.each([
+  ["expect.stringContaining('b')", 'abc', 1],
+  ["expect.stringContaining('b')", 'ac', 0],
+  ['expect.any(String)', 'expect.any(Number)', 0],
+])('not %s passes on %s, with %i warnings', async (guess, value, count) => {
+  const files = project({ 'suite.json': suite([calling('a', value, { not: guess })]) });
+  await files.run(0);
+  const { stdout } = await files.run(count, ['suite.json', '--strict']);
+  expect(stdout.includes('write {"contains":"b"}')).toBe(count === 1);
 });
 
 test('a guess at the top of expect gets advice too', async () => {
@@ -139,9 +165,9 @@ test.each([[[10, 1]], [[1]], [['1', '10']], [{ from: 1, to: 10 }], ['1-10']])('r
   expect(adviceOf(result)).toContain('the keyword takes two numbers with the lower first');
 });
 
-test('a matcher of Jest that no library gives is a load error with our spelling', async () => {
-  const files = project({ 'suite.json': suite([calling('a', 4, { matcher: 'toBeGreaterThan', args: [3] })]) });
-  expect(suggestionIn((await files.run(2)).stderr)).toEqual({ greaterThan: 3 });
+test('a matcher of Jest that no library gives fails with our spelling', async () => {
+  const [result] = await run([calling('a', 4, { matcher: 'toBeGreaterThan', args: [3] })]);
+  expect(suggestionIn(adviceOf(result))).toEqual({ greaterThan: 3 });
 });
 
 const failing = (message) => ({ ...text(message), isError: true });

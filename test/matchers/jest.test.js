@@ -67,10 +67,8 @@ test.each([
   [{ matcher: 'toBeSpeechless' }, /threw: .*\nat test.matchers.jest\.test\.js:\d+/],
   [{ matcher: 'bare' }, /returned \{"pass": ?true\}/],
   [{ matcher: 'ours', args: [3] }, /takes no "args"/],
-  [{ matcher: 'email', args: ['example.com'] }, /takes no "args"/],
   [{ matcher: 'Silent' }, /returned \{\}/],
   [{ matcher: 'Keyed', options: { strict: true } }, /has no option "strict"/],
-  [{ matcher: 'absent', args: [] }, /Unknown matcher/],
 ])('%j is no verdict, with or without "not"', async (rule, cause) => {
   for (const each of [rule, { not: rule }]) await expect(matchAsync(1, each, { matchers })).rejects.toThrow(cause);
 });
@@ -93,9 +91,18 @@ test.each([{}, { args: [] }])('a refusal that comes from kept state is no pass u
   expect(() => match('#abc', rule, stateful)).toThrow(/accepted it when asked again/);
 });
 
-test('a shape with the fields "matcher" and "args" is found among items that lack one', () => {
+test.each([
+  [{ matcher: 'email', args: ['example.com'] }, /takes no "args"/],
+  [{ matcher: 'absent', args: [] }, /Unknown matcher/],
+  [{ matcher: 'toEqual', args: [1] }, /Unknown matcher/],
+])('%j fails with or without "not", unless the value has those fields', (rule, cause) => {
+  for (const each of [rule, { not: rule }])
+    expect(match(1, each)).toEqual({ matches: false, message: expect.stringMatching(cause) });
+  expect(match([null, { matcher: 'Edit' }, rule], { contains: rule }).matches).toBe(true);
+});
+
+test('a shape with the fields "matcher" and "args" is not found among items that lack one', () => {
   const hook = { matcher: 'Bash', args: ['-c'] };
-  expect(match([{ matcher: 'Edit' }, hook], { contains: hook }).matches).toBe(true);
   expect(match([{ matcher: 'Edit' }], { contains: hook }).matches).toBe(false);
   expect(match({ id: 1 }, { not: hook })).toEqual({ matches: false, message: 'Unknown matcher "Bash".' });
 });

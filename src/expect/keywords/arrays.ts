@@ -1,6 +1,6 @@
 import { formatPath } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
-import { isString, type Json } from '../../json/value.js';
+import { child, isString, type Json } from '../../json/value.js';
 import { plural } from '../../text/words.js';
 import { candidatesFor } from '../candidates.js';
 import { clashIn, clashOf } from '../kind-clash.js';
@@ -24,6 +24,13 @@ export const itemsCheck = (node: Node): BuiltCheck => ({
     for (const [index, item] of (items as Json[]).entries()) matching.matchAt(index, node, item);
   },
 });
+
+/** In a list where an item has a field named `range`, `{"range": [1, 10]}` is a shape for the numbers too. */
+function readingFor(node: Node, items: Json[]): Node {
+  if (node.kind !== 'group' || !node.asRule) return node;
+  const isShape = items.some((item) => node.fields?.some(({ key }) => child(item, key) !== undefined));
+  return isShape ? { ...node, asRule: undefined } : node;
+}
 
 function findItem(node: Node, items: Json[], matching: Matching, source: Json): void {
   const attempts: Mismatch[][] = [];
@@ -125,7 +132,7 @@ export const arrayKeywords: Keywords = {
             !isString(part) ||
             !(value as Json[]).some((item) => isString(item) && fold(item) === fold(part))
           ) {
-            findItem(node, value as Json[], matching, source);
+            findItem(readingFor(node, value as Json[]), value as Json[], matching, source);
           }
         },
       };

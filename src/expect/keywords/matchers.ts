@@ -7,6 +7,11 @@ import { someOf } from '../../text/words.js';
 import { adviceForMatcher } from '../guesses.js';
 import { aList, aString, BadArgument, type BuiltCheck, type EnclosingRule, type Keywords } from './keyword.js';
 
+/** `{"matcher": …, "args": …}` may be the shape of two fields. Only the reply can tell, and another item may have them. */
+const unlessShape = (message: string, mend: string): BuiltCheck => ({
+  test: (_value, matching, expected) => matching.report({ message, mend, expected, isIncomparable: true }),
+});
+
 function unknownMatcher(name: string, rule: EnclosingRule): BuiltCheck {
   const known = [...rule.matchers.keys()];
   const near = didYouMean(name, known);
@@ -15,16 +20,8 @@ function unknownMatcher(name: string, rule: EnclosingRule): BuiltCheck {
   const ours = adviceForMatcher(name, args);
   const other = near ?? `${ours ? 'Or add' : 'Add'} it to "matchers". These are known: ${someOf(known, 20)}.`;
   const advice = ours ? `${ours}\n${other}` : other;
-  // This may be the shape of fields named "matcher" and "args". Only the reply can tell.
-  const mayBeShape = (rule.sibling('args') || rule.isPending('args')) && !near && !/(^|\.)to[A-Z]/.test(name);
-  if (!mayBeShape) throw new BadArgument(message, advice);
-  return {
-    test(value, matching, expected) {
-      // As a shape, it only lacks a field here, and another item of a list may have both.
-      if (isObject(value)) matching.report({ message, mend: advice, expected, isIncomparable: true });
-      else matching.cannotCheck(message, advice);
-    },
-  };
+  if (rule.sibling('args') || rule.isPending('args')) return unlessShape(message, advice);
+  throw new BadArgument(message, advice);
 }
 
 /** The first mistake in a test's options that neither `setup` nor a variable could still put right. */
@@ -61,6 +58,7 @@ export const matcherKeywords: Keywords = {
       const options = rule.sibling('options') as JsonObject | undefined;
       const written = rule.sibling('args');
       const args = Array.isArray(written) ? written : undefined;
+      if (args && matcher.isBuiltIn) return unlessShape(`The matcher "${name}" takes no "args".`, 'Give it "options".');
       const wrong = args ? undefined : certainMistake(name, options ?? {}, rule);
       if (wrong) throw new BadArgument(wrong.message, wrong.advice, { keyword: 'options', path: wrong.path });
       rule.needsWatchdog();

@@ -57,6 +57,7 @@ function adviceForNamedGuess({ matcher, ...others }: JsonObject): string | undef
 /** Why a key of a shape was read as a field, when it looks like a keyword. */
 export function explainField(shape: JsonObject, key: string): string | undefined {
   const name = key.replace(/^\$/, '');
+  const sign = key === name ? '' : '$';
   const keyword = KEYWORDS.get(name);
   const read = `${JSON.stringify(key)} was read as a field`;
   const guess =
@@ -69,13 +70,12 @@ export function explainField(shape: JsonObject, key: string): string | undefined
         name,
         [...KEYWORDS.keys(), 'text', 'json', 'result'].filter((word) => KEYWORDS.has(word) || key !== name),
       );
-    return near && `${read}. Did you mean the keyword "${key === name ? '' : '$'}${near}"?`;
+    return near && `${read}. Did you mean the keyword "${sign}${near}"?`;
   }
   if (!keyword.fits(shape[key] ?? null))
     return `${read}, because the keyword takes ${keyword.takes}, not ${preview(shape[key])}.`;
-  if (keyword.modifies?.every((other) => !Object.hasOwn(shape, other))) {
-    return `${read}, because the keyword needs ${series(keyword.modifies.map((other) => `"${other}"`))} beside it.`;
-  }
+  if (keyword.modifies?.every((other) => !Object.hasOwn(shape, sign + other)))
+    return `${read}, because the keyword needs ${series(keyword.modifies.map((other) => `"${sign}${other}"`))} beside it.`;
   const culprit = Object.keys(shape).find(
     (other) => !KEYWORDS.get(other)?.fits(shape[other] ?? null) && !other.startsWith('$'),
   );
