@@ -1,12 +1,14 @@
 // An HTTP proxy that never connects anywhere: it hands a request to the target with its origin, or refuses it.
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo, Socket } from 'node:net';
+import { writeFileSync } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { join } from 'node:path';
 import { type SecureContext, TLSSocket } from 'node:tls';
+import { temporaryFolder } from '../../files/temporary.js';
 import { hostAndPortOf, hostOf } from '../../text/http.js';
+import { serveOnLoopback } from '../loopback.js';
 import { NO_REPLY_HEADER } from './address.js';
 import { type Authority, sharedAuthority } from './authority.js';
-import { writeCertificateFile } from './certificate-file.js';
 import { proxyEnvironment } from './environment.js';
 
 interface Target {
@@ -55,12 +57,9 @@ function secured(socket: Socket, secureContext: SecureContext): Socket {
   return tlsSocket;
 }
 
-function createProxyServer(destinations: Destination[], onRefused: (target: string) => void): Server {
+async function serveProxy(destinations: Destination[], onRefused: (target: string) => void) {
   const tunnels = new WeakMap<Socket, Target>();
-  // The tests have their own timeouts, and closing an idle connection could race with a client that reuses it.
-  const server = createServer({ requestTimeout: 0, keepAliveTimeout: 0 });
-
-  server.on('request', (request, response) => {
+  const { server, address, close } = await serveOnLoopback((request, response) => {
     const absolute = splitUrl(request.url ?? '');
     const target =
       tunnels.get(request.socket) ?? destinations.find(({ url }) => url.origin === absolute?.origin)?.target;
@@ -91,21 +90,7 @@ function createProxyServer(destinations: Destination[], onRefused: (target: stri
     tunnels.set(tunnel, destination.target);
     server.emit('connection', tunnel);
   });
-  return server;
-}
-
-/** Returns what closes the server. `closeAllConnections` would miss the sockets that asked for a tunnel. */
-function closerOf(server: Server): () => Promise<void> {
-  const sockets = new Set<Socket>();
-  server.on('connection', (socket) => {
-    if (!sockets.has(socket)) socket.once('close', () => sockets.delete(socket));
-    sockets.add(socket);
-  });
-  return () =>
-    new Promise((resolve) => {
-      server.close(() => resolve());
-      for (const socket of sockets) socket.destroy();
-    });
+  return { address: new URL(address), close };
 }
 
 /** `onRefused` is told the origin that was asked for, and never a path or a query, which may hold a secret. */
@@ -115,20 +100,13 @@ export async function startProxy(
 ): Promise<{ env: Record<string, string>; close(): Promise<void> }> {
   const authority = await sharedAuthority();
   const destinations = await Promise.all(targets.map((target) => destinationOf(target, authority)));
-  const server = createProxyServer(destinations, onRefused);
-  const closeServer = closerOf(server);
-  const certificateFile = writeCertificateFile(authority.certificate);
-  const close = async () => {
-    await closeServer();
-    certificateFile.remove();
-  };
-  try {
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    const address = new URL(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-    const urls = destinations.map(({ url }) => url);
-    return { env: proxyEnvironment(address, urls, certificateFile.path), close };
-  } catch (error) {
-    await close();
+  const { folder, remove } = temporaryFolder('mcp-jest-authority-');
+  const certificateFile = join(folder, 'authority.pem');
+  writeFileSync(certificateFile, authority.certificate);
+  const { address, close } = await serveProxy(destinations, onRefused).catch((error) => {
+    remove();
     throw error;
-  }
+  });
+  const urls = destinations.map(({ url }) => url);
+  return { env: proxyEnvironment(address, urls, certificateFile), close: () => close().then(remove) };
 }

@@ -81,12 +81,3 @@ export async function send(answer: Answer, response: ServerResponse): Promise<vo
   if (length !== undefined) response.setHeader('content-length', length);
   response.end(bytes);
 }
-
-export function reset({ socket }: ServerResponse): void {
-  try {
-    socket?.resetAndDestroy();
-  } catch {
-    // Only a plain TCP socket can be reset. An intercepted one is wrapped in TLS.
-    socket?.destroy();
-  }
-}

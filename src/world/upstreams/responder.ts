@@ -4,7 +4,7 @@ import { evaluate } from '../../expect/evaluate.js';
 import { toFailures } from '../../expect/failures.js';
 import { codeOf, messageOf } from '../../problem.js';
 import type { Failure } from '../../results.js';
-import { type Answer, reset, send } from './answer.js';
+import { type Answer, send } from './answer.js';
 import { shownRequest, withoutCredentials } from './credentials.js';
 import type { Service } from './exchange.js';
 import type { Destination } from './links.js';
@@ -87,7 +87,7 @@ export class Responder {
       const deciding = this.#decide(arrival, call);
       this.#deciding.add(deciding);
       const decision = await deciding.finally(() => this.#deciding.delete(deciding));
-      if (decision === 'reset') reset(response);
+      if (decision === 'reset') response.socket?.resetAndDestroy();
       else if (decision === 'hang') this.#hang(arrival.seen, response);
       else if (typeof decision === 'function') await decision();
       else await send(decision, response);

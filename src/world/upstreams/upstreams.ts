@@ -1,10 +1,9 @@
 // The fake APIs around one server: it listens, hands each request to the test that is running, and stops.
-import { once } from 'node:events';
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { IncomingMessage, ServerResponse } from 'node:http';
 import { groupBy } from '../../group-by.js';
 import { describeProblem, InputError } from '../../problem.js';
 import type { Failure } from '../../results.js';
+import { serveOnLoopback } from '../loopback.js';
 import { type Watch, WorldFailure } from '../model.js';
 import { basePathOf, ORIGIN_PATH } from './links.js';
 import type { UpstreamOptions } from './options.js';
@@ -45,7 +44,7 @@ export class Upstreams {
   readonly env: Record<string, string> = {};
   readonly #options: UpstreamOptions;
   readonly #specs = new Map<string, UpstreamSpec>();
-  readonly #servers: Server[] = [];
+  readonly #servers: { close(): Promise<void> }[] = [];
   readonly #uses = new WeakMap<Route, number>();
   readonly #earlierKeys = new Set<string>();
   /** The upstreams whose answers have led out of their base path. They also take the rest of their origin. */
@@ -53,7 +52,6 @@ export class Upstreams {
   readonly #responding = new Set<Promise<void>>();
   readonly #idle: Responder;
   #running: Responder[] = [];
-  #closeProxy?: () => Promise<void>;
 
   private constructor(options: UpstreamOptions) {
     this.#options = options;
@@ -102,12 +100,7 @@ export class Upstreams {
   /** Ends every connection. Returns the failures that no test has told. */
   async close(): Promise<Failure[]> {
     await this.#idle.settled();
-    const closed = this.#servers.splice(0).map((server) => {
-      const done = new Promise((resolve) => server.close(resolve));
-      server.closeAllConnections();
-      return done;
-    });
-    await Promise.all([...closed, this.#closeProxy?.()]);
+    await Promise.all(this.#servers.splice(0).map((server) => server.close()));
     // A stream that was still open joins the recording only now.
     await Promise.all(this.#responding);
     this.#idle.tape.end();
@@ -122,26 +115,19 @@ export class Upstreams {
     return new Responder({ label, checks, uses: this.#uses, earlierKeys: this.#earlierKeys }, this.#options);
   }
 
-  #spec(name: string): UpstreamSpec {
-    return this.#specs.get(name) as UpstreamSpec;
-  }
-
   #respond(name: string, call: Omit<Call, 'spec' | 'onLinkOutside'>): void {
     const onLinkOutside = () => this.#linkedOutside.add(name);
-    const responding = this.#current.respond({ ...call, spec: this.#spec(name), onLinkOutside });
+    const responding = this.#current.respond({ ...call, spec: this.#specs.get(name) as UpstreamSpec, onLinkOutside });
     this.#responding.add(responding);
     void responding.then(() => this.#responding.delete(responding));
   }
 
   async #listen(name: string): Promise<void> {
-    // An idle connection stays open: closing it could race with the server's next request on it.
-    const server = createServer({ keepAliveTimeout: 0, requestTimeout: 0 }, (request, response) => {
-      const address = this.addresses.get(name) as string;
-      this.#respond(name, { address, target: request.url ?? '/', request, response });
-    });
+    const server = await serveOnLoopback((request, response) =>
+      this.#respond(name, { address: server.address, target: request.url ?? '/', request, response }),
+    );
     this.#servers.push(server);
-    await once(server.listen(0, '127.0.0.1'), 'listening');
-    this.addresses.set(name, `http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    this.addresses.set(name, server.address);
   }
 
   async #intercept(specs: UpstreamSpec[]): Promise<void> {
@@ -155,7 +141,7 @@ export class Upstreams {
     }));
     const proxy = await startProxy(targets, (target) => this.#refuse(target));
     Object.assign(this.env, proxy.env);
-    this.#closeProxy = () => proxy.close();
+    this.#servers.push(proxy);
   }
 
   /** Routes see the path after the base path of `url`, as they do when the server calls the upstream's own address. */
