@@ -6,6 +6,7 @@ import { writeAtomically } from '../files/write.js';
 import { child, isObject } from '../json/value.js';
 import { InputError } from '../problem.js';
 import { formatDuration, round } from '../text/quantity.js';
+import { percentChange } from './against-words.js';
 import type { BudgetVerdict } from './judge.js';
 import { ascending, percentile, rankScore } from './statistics.js';
 
@@ -93,7 +94,7 @@ export function compareWithBaseline(
     };
   }
   const held = measured <= limit || rankScore(before, sorted) < SIGNIFICANT_SCORE;
-  const slower = `${Math.round((measured / was - 1) * 100)}% slower than the baseline's ${formatDuration(was)}`;
+  const slower = `${percentChange(measured / was)} slower than the baseline's ${formatDuration(was)}`;
   const failure = {
     message: `baseline: the median of ${formatDuration(measured)} is ${slower} (margin ${marginPercent}%, p < 0.001)`,
     expected: result.limit,

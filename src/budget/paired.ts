@@ -68,7 +68,7 @@ export function judgePairs(pairs: Pair[], latest: Pair[] | undefined, marginPerc
   };
 }
 
-export interface PairSource {
+interface PairSource {
   /** How many pairs a round has. */
   roundSize: number;
   /** Gives nothing when no more can be made. */

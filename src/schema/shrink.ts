@@ -36,8 +36,7 @@ function* smallerObjects(value: JsonObject, fixedStart: FixedStart): Generator<J
 function* smallerArrays(value: Json[], fixedStart: FixedStart): Generator<Json> {
   yield* shorterLists(value);
   for (const [index, item] of value.entries())
-    for (const smaller of smallerValues(item, fixedStart))
-      yield value.map((each, at) => (at === index ? smaller : each));
+    for (const smaller of smallerValues(item, fixedStart)) yield value.with(index, smaller);
 }
 
 function* smallerStrings(text: string, start: string): Generator<string> {

@@ -1,3 +1,4 @@
+import { unescape as percentDecoded } from 'node:querystring';
 import { isNumeric } from '../json/number.js';
 import { isObject, isString, type Json, mapLeaves, mapStrings } from '../json/value.js';
 import type { Problem } from '../problem.js';
@@ -28,9 +29,6 @@ interface Secret extends Sought {
 type Replace = (secret: string) => string;
 
 const maskSpans = (text: string, spans: Span[]) => replaceSpans(text, spans, () => MASK);
-
-/** Unlike decodeURIComponent, it does not throw on a stray "%". */
-const percentDecoded = (text: string) => new URLSearchParams(`=${text.replaceAll('+', '%2B')}`).get('') ?? '';
 
 function pushMembers(stack: Json[], value: Json | undefined): void {
   if (Array.isArray(value)) for (const item of value) stack.push(item);
@@ -85,6 +83,7 @@ export class Secrets {
   addFromUrl(text: string, shortest = SHORTEST): void {
     if (!URL.canParse(text)) return;
     const { username, password, searchParams } = new URL(text);
+    // Unlike decodeURIComponent, this decoding does not throw on a stray "%".
     if (password) this.#addPassword(percentDecoded(username), percentDecoded(password), shortest);
     for (const [name, value] of searchParams) {
       if (namesSecret(name) && value.length >= shortest) this.#addByName(name, value, `the URL parameter ${name}`);

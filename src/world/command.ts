@@ -54,13 +54,12 @@ export function lastOutput(stdout: string, stderr: string): string | undefined {
   return text.trim() === '' ? undefined : [`Its ${name} ends with:`, ...shown].join('\n');
 }
 
-function startFault(command: CommandLine, cwd: string, error: unknown): Fault {
+function startFault(program: string, cwd: string, error: unknown): Fault {
   if (!isFolder(cwd))
     return {
       message: `The command's folder does not exist: ${cwd}`,
       mend: 'Check whether an earlier test removed it.',
     };
-  const program = isString(command) ? command : (command[0] ?? '');
   if (codeOf(error) !== 'ENOENT') {
     return {
       message: `The program ${JSON.stringify(program)} cannot be run: ${messageOf(error)}.`,
@@ -117,21 +116,17 @@ function unfinishedFault(ending: Ending | undefined, output: string | undefined,
   };
 }
 
-function start(command: CommandLine, { cwd, env }: CommandOptions): ChildProcess {
-  const [program = '', ...args] = isString(command) ? [command] : command;
-  return new ChildProcess({ command: program, args, cwd, env, shell: isString(command) });
-}
-
 /** The reply's result is `{exitCode, stdout, stderr}`. Whatever the command started has been ended when this resolves. */
 export async function runCommand(command: CommandLine, options: CommandOptions): Promise<Exchange> {
-  const { cwd, timeout, signal } = options;
+  const { cwd, env, timeout, signal } = options;
+  const [program = '', ...args] = [command].flat();
   if (signal?.aborted) return { fault: unfinishedFault(undefined, undefined, options), durationMs: 0 };
   const startedAt = performance.now();
   let running: ChildProcess;
   try {
-    running = start(command, options);
+    running = new ChildProcess({ command: program, args, cwd, env, shell: isString(command) });
   } catch (error) {
-    return { fault: startFault(command, cwd, error), durationMs: 0 };
+    return { fault: startFault(program, cwd, error), durationMs: 0 };
   }
   const [stdout, stderr] = [new Output(running.child.stdout), new Output(running.child.stderr)];
   running.child.stdin.end();
@@ -142,7 +137,7 @@ export async function runCommand(command: CommandLine, options: CommandOptions):
   await nextTurn();
   await running.stop(false);
 
-  if (ending?.kind === 'not-started') return { fault: startFault(command, cwd, ending.error), durationMs };
+  if (ending?.kind === 'not-started') return { fault: startFault(program, cwd, ending.error), durationMs };
   if (stdout.isTooLong || stderr.isTooLong)
     return { fault: tooLong(stdout.isTooLong ? 'stdout' : 'stderr'), durationMs };
   if (!ending || ending.code === null)

@@ -153,7 +153,7 @@ export class World {
     }
     if (spec.upstreams.length > 0) {
       const hide = (text: string) => this.hide(text);
-      const options = { secrets, matchContext, recording, hide, variables: () => variables };
+      const options = { secrets, matchContext, recording, hide, variables };
       this.upstreams = await Upstreams.start(spec.upstreams, options);
       for (const [name, address] of this.upstreams.addresses) {
         variables.set(`upstreams.${name}`, address);

@@ -37,14 +37,14 @@ export function storeResponse({ file: _, delay: __, ...answer }: Answer, service
 }
 
 /** Text that is not UTF-8 is stored as it came, so its links are found only now. */
-export function withLinksTo(destination: Destination, stored: StoredResponse): StoredResponse {
+function withLinksTo(destination: Destination, stored: StoredResponse): StoredResponse {
   const response = changeTexts(stored, linkReader(destination));
   const isText = /^text\/|[/+](xml|json)\b/i.test(String(response.headers?.['content-type']));
   if (response.base64 === undefined || !isText) return response;
   return { ...response, base64: linksInBytes(destination)(Buffer.from(response.base64, 'base64')).toString('base64') };
 }
 
-export const restoreResponse = (response: StoredResponse, variables: Variables): Answer => ({
+export const restoreResponse = (stored: StoredResponse, destination: Destination, variables: Variables): Answer => ({
   headers: {},
-  ...changeTexts(response, (text) => restorePlaceholders(text, variables)),
+  ...changeTexts(withLinksTo(destination, stored), (text) => restorePlaceholders(text, variables)),
 });

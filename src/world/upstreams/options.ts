@@ -9,6 +9,6 @@ export interface UpstreamOptions {
   matchContext(): MatchContext;
   /** Turns the workspace's path and the upstreams' addresses into their placeholders. */
   hide(text: string): string;
-  variables(): Variables;
+  variables: Variables;
   recording: Recording;
 }

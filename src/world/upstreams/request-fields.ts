@@ -1,5 +1,6 @@
 // Finds what no request could ever match, at any depth of an expectation on requests.
 import { isKeywordOnObjects } from '../../expect/keywords/table.js';
+import type { Expectation } from '../../expect/tree.js';
 import { inside, type Located, problemAt } from '../../files/source.js';
 import { isJsonPath } from '../../json/path.js';
 import { stringifyJson } from '../../json/stringify.js';
@@ -146,13 +147,14 @@ function* walk(value: Json, place: Place): Generator<Mistake> {
 }
 
 /** A mistake in a plain field is an error. Any other is a warning, since the rest of its rule may still do its job. */
-export function checkRequestFields(
+export function readRequestRule(
   { value, location }: Located,
   subject: 'request' | 'requests',
-  { problems, warnings }: KeyReader,
-): void {
+  reader: KeyReader,
+): Expectation {
   for (const { path, message, advice, isPlain, isInKey } of walk(value, { subject, path: [], isPlain: true })) {
     const problem = problemAt(inside(location, ...path), message, advice, isInKey ? 'key' : 'value');
-    (isPlain ? problems : warnings).push(problem);
+    (isPlain ? reader.problems : reader.warnings).push(problem);
   }
+  return reader.expectation(value, location);
 }

@@ -2,7 +2,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import type { IncomingMessage } from 'node:http';
-import { readBody as readUpTo } from '../../connection/http/body.js';
+import { readBody } from '../../connection/http/body.js';
 import { groupBy } from '../../group-by.js';
 import { looksLikeCollection, tryParseJson } from '../../json/parse.js';
 import { isString, type Json, type JsonObject } from '../../json/value.js';
@@ -32,13 +32,6 @@ export interface Arrival {
 
 export function checkBodySize(size: number): void {
   if (size > MAX_BODY_SIZE) throw new RangeError(`its body is larger than the limit of ${formatSize(MAX_BODY_SIZE)}`);
-}
-
-/** The body, decompressed. Throws when it is too large or cannot be read. */
-async function readBody(message: IncomingMessage): Promise<Buffer> {
-  const bytes = await readUpTo(message, MAX_BODY_SIZE);
-  checkBodySize(bytes.length);
-  return bytes;
 }
 
 /** A name that comes more than once gets a list. */
@@ -82,11 +75,13 @@ async function parseBody(bytes: Buffer, type: string): Promise<Json> {
 
 export const pathOf = (target: string): string => target.replace(/\?.*/s, '');
 
+/** Throws when the body is too large or cannot be read. */
 export async function readArrival(request: IncomingMessage, target: string): Promise<Arrival> {
   const headers = Object.fromEntries(
     Object.entries(request.headers).map(([name, value = '']) => [name, [value].flat().join(', ')]),
   );
-  const bytes = await readBody(request);
+  const bytes = await readBody(request, MAX_BODY_SIZE);
+  checkBodySize(bytes.length);
   const path = pathOf(target);
   const body = await parseBody(bytes, headers['content-type'] ?? '');
   const query = parseForm(target.slice(path.length));

@@ -6,7 +6,7 @@ import { codeOf, messageOf } from '../../problem.js';
 import type { Failure } from '../../results.js';
 import { type Answer, send } from './answer.js';
 import { shownRequest, withoutCredentials } from './credentials.js';
-import type { Service } from './exchange.js';
+import { restoreResponse, type Service } from './exchange.js';
 import type { Destination } from './links.js';
 import type { UpstreamOptions } from './options.js';
 import { Relay } from './relay.js';
@@ -140,29 +140,29 @@ export class Responder {
   }
 
   #serviceOf({ name, url }: UpstreamSpec): Service | undefined {
-    return url === undefined ? undefined : { name, url, hide: (text) => this.#options.hide(text) };
+    return url === undefined ? undefined : { name, url, hide: this.#options.hide };
   }
 
   #fromTape(arrival: Arrival, { spec, address, response, onLinkOutside }: Call): Decision | undefined {
     const service = this.#serviceOf(spec);
     if (!service) return undefined;
     const destination = { ...service, address, onOutside: onLinkOutside };
-    if (this.#options.recording.records) return () => this.#record(arrival, service, destination, response);
+    if (this.#options.recording.records) return () => this.#record(arrival, destination, response);
     const replay = (request: SeenRequest) => this.tape.replay(request, service, spec.ignore);
     // Older recordings hold a multipart body with the boundary that it was sent with.
     const stored = replay(arrival.steady) ?? (arrival.steady === arrival.seen ? undefined : replay(arrival.seen));
-    return stored && this.tape.restore(stored, destination);
+    return stored && restoreResponse(stored, destination, this.#options.variables);
   }
 
-  async #record(arrival: Arrival, service: Service, destination: Destination, response: ServerResponse): Promise<void> {
-    const relay = new Relay(response, destination);
+  async #record(arrival: Arrival, service: Service & Destination, response: ServerResponse): Promise<void> {
+    const relay = new Relay(response, service);
     this.traffic.forwarded.set(arrival.seen, service.name);
     const stored = await this.tape.record(arrival, service, relay).finally(() => {
       relay.stop();
       this.traffic.forwarded.delete(arrival.seen);
     });
     if (relay.hasBegun) response.end();
-    else await send(this.tape.restore(stored, destination), response);
+    else await send(restoreResponse(stored, service, this.#options.variables), response);
   }
 
   #refuseBroken({ route, verdict }: Miss, upstream: string, seen: SeenRequest): Answer {

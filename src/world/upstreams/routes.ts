@@ -10,7 +10,7 @@ import { parseDuration } from '../../text/quantity.js';
 import { series } from '../../text/words.js';
 import type { KeyReader } from '../model.js';
 import { type Answer, FRAMING_HEADERS, whyNotHeader } from './answer.js';
-import { checkRequestFields } from './request-fields.js';
+import { readRequestRule } from './request-fields.js';
 
 const BODY_KEYS = ['json', 'text', 'file'];
 
@@ -34,7 +34,7 @@ function whyNotFraming(
   return /^\d+$/.test(texts.join()) ? undefined : ['"content-length" is a number of bytes.', 'Write it as in 2048.'];
 }
 
-function readHeaders({ value, location }: Located, takesHead: boolean, reader: KeyReader): Answer['headers'] {
+function readHeaders(value: Json, location: SourceLocation, takesHead: boolean, reader: KeyReader): Answer['headers'] {
   const headers = new Map<string, string[]>();
   for (const [key, written] of Object.entries(objectOr(value))) {
     const name = key.toLowerCase();
@@ -78,11 +78,7 @@ function readAnswer(route: JsonObject, location: SourceLocation, reader: KeyRead
   }
   return {
     status: Number(status),
-    headers: readHeaders(
-      { value: headers ?? {}, location: inside(location, 'headers') },
-      namesHead(route.request, reader),
-      reader,
-    ),
+    headers: readHeaders(headers ?? {}, inside(location, 'headers'), namesHead(route.request, reader), reader),
     json: json === undefined ? undefined : fill(json, reader.variables),
     text: isString(text) ? fillText(text, reader.variables) : undefined,
     file: isString(file) ? readFileName(file, inside(location, 'file'), reader) : undefined,
@@ -90,13 +86,12 @@ function readAnswer(route: JsonObject, location: SourceLocation, reader: KeyRead
   };
 }
 
-function readRequest(written: Located, reader: KeyReader): Expectation {
-  if (!isObject(written.value)) {
+function readRequest(value: Json, location: SourceLocation, reader: KeyReader): Expectation {
+  if (!isObject(value)) {
     const advice = 'Write it as in { "method": "GET", "path": "/users/7" }.';
-    reader.problems.push(problemAt(written.location, '"request" must be an object.', advice));
+    reader.problems.push(problemAt(location, '"request" must be an object.', advice));
   }
-  checkRequestFields(written, 'request', reader);
-  return reader.expectation(written.value, written.location);
+  return readRequestRule({ value, location }, 'request', reader);
 }
 
 function readRoute(route: JsonObject, location: SourceLocation, reader: KeyReader): Route {
@@ -110,10 +105,7 @@ function readRoute(route: JsonObject, location: SourceLocation, reader: KeyReade
   }
   return {
     location,
-    request:
-      request === undefined
-        ? undefined
-        : readRequest({ value: request, location: inside(location, 'request') }, reader),
+    request: request === undefined ? undefined : readRequest(request, inside(location, 'request'), reader),
     action: fail === 'reset' || fail === 'hang' ? fail : readAnswer(route, inside(location, 'response'), reader),
     times: times === undefined ? Infinity : Number(times),
   };

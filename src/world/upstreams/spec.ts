@@ -10,7 +10,7 @@ import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import type { KeyReader } from '../model.js';
 import { readIgnore } from './ignore.js';
-import { checkRequestFields } from './request-fields.js';
+import { readRequestRule } from './request-fields.js';
 import { type Route, readRoutes } from './routes.js';
 
 export interface UpstreamSpec {
@@ -88,7 +88,7 @@ function readUpstream(name: string, layers: Located[], reader: KeyReader): Upstr
   };
 }
 
-export const filesOf = (routes: Route[]): string[] =>
+const filesOf = (routes: Route[]): string[] =>
   routes.map(({ action }) => (isString(action) ? undefined : action.file)).filter(isString);
 
 /** A later layer's routes come first, and its `url` and `intercept` win. */
@@ -97,11 +97,6 @@ export function readUpstreams(layers: Located[], reader: KeyReader): UpstreamSpe
   return [...names].map((name) =>
     readUpstream(name, layers.flatMap((layer) => fieldOf(layer, name) ?? []).reverse(), reader),
   );
-}
-
-function readReceived({ value, location }: Located, reader: KeyReader): Expectation {
-  checkRequestFields({ value, location }, 'requests', reader);
-  return reader.expectation(value, location);
 }
 
 function adviceForUnknown(name: string, names: string[]): string {
@@ -121,7 +116,7 @@ export function readUpstreamChecks(written: Located, names: string[], reader: Ke
     const [routes, received] = [fieldOf(own, 'routes'), fieldOf(own, 'received')];
     checks.set(name, {
       routes: routes ? readRoutes(routes, reader) : [],
-      received: received && readReceived(received, reader),
+      received: received && readRequestRule(received, 'requests', reader),
     });
   }
   return checks;

@@ -2,20 +2,16 @@
 import type { Selector } from '../../json/path.js';
 import { messageOf } from '../../problem.js';
 import { cursorsInData } from '../../secrets/data-credentials.js';
-import type { Answer } from './answer.js';
 import { maskAsRecorded, secretsInAnswer, secretsInRequest, withoutCursors, withSameStandIns } from './credentials.js';
 import {
   type Exchange,
-  restoreResponse,
   type Service,
   type StoredRequest,
   type StoredResponse,
   storeRequest,
   storeResponse,
-  withLinksTo,
 } from './exchange.js';
 import { compared } from './ignore.js';
-import type { Destination } from './links.js';
 import type { UpstreamOptions } from './options.js';
 import type { Relay } from './relay.js';
 import type { Arrival, SeenRequest } from './request.js';
@@ -100,10 +96,6 @@ export class Tape {
     this.#rememberCursors(answer);
     entry.response = storeResponse(answer, service);
     return entry.response;
-  }
-
-  restore(response: StoredResponse, destination: Destination): Answer {
-    return restoreResponse(withLinksTo(destination, response), this.#options.variables());
   }
 
   #rememberCursors({ json, text }: StoredResponse): void {

@@ -31,16 +31,11 @@ function namesThatCount(alike: Exchange[]): string[] {
 
 /** Leaves each request only the headers that an answer to it varies on. One that it did not have is null. */
 export function withVariedHeaders(exchanges: Exchange[]): Exchange[] {
-  const groups = groupBy(exchanges, ({ request: { headers: _, ...rest } }) => stringifySorted(rest));
-  const namesOf = new Map(
-    [...groups.values()].flatMap((alike) => {
-      const names = namesThatCount(alike);
-      return alike.map((each) => [each, names] as const);
-    }),
-  );
+  const keyOf = ({ request: { headers: _, ...rest } }: Exchange) => stringifySorted(rest);
+  const namesOf = new Map([...groupBy(exchanges, keyOf)].map(([key, alike]) => [key, namesThatCount(alike)]));
   return exchanges.map((exchange) => {
     const { headers: _, ...request } = exchange.request;
-    const fields = (namesOf.get(exchange) ?? []).map((name) => [name, headerOf(exchange, name)]);
+    const fields = (namesOf.get(keyOf(exchange)) ?? []).map((name) => [name, headerOf(exchange, name)]);
     return { ...exchange, request: fields.length > 0 ? { ...request, headers: Object.fromEntries(fields) } : request };
   });
 }
