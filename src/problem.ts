@@ -34,6 +34,24 @@ export class InputError extends Error {
   }
 }
 
+/** The problems of an InputError that was caught. Any other error is thrown again. */
+export function caughtProblems(error: unknown): Problem[] {
+  if (error instanceof InputError) return error.problems;
+  throw error;
+}
+
+/** Throws one InputError with all the problems that `read` adds to the list. */
+export function withoutProblems<Value>(read: (problems: Problem[]) => Value): Value {
+  const problems: Problem[] = [];
+  const value = read(problems);
+  if (problems.length > 0) throw new InputError(problems);
+  return value;
+}
+
+export const distinctProblems = (problems: Problem[]): Problem[] => [
+  ...new Map(problems.map((problem) => [describeProblem(problem), problem])).values(),
+];
+
 /** Gives nothing when `read` throws an InputError. */
 export function unlessBadInput<Value>(read: () => Value): Value | undefined {
   try {

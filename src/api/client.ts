@@ -11,7 +11,7 @@ import { connectAlone, type StagedConnection } from '../run/standalone.js';
 import { Secrets } from '../secrets/secrets.js';
 import { DEFAULT_TIMEOUT, type Surroundings } from '../suite/model.js';
 import { clientResults } from './match.js';
-import { loadTarget, type Target } from './target.js';
+import { loadTarget, type ServerToConnect } from './target.js';
 
 export interface CallOptions {
   /** Milliseconds; 30,000 by default. */
@@ -130,12 +130,12 @@ function clientFor(surroundings: Surroundings, secrets: Secrets): Client {
 }
 
 /** A client that is not yet connected, for a server, a config file, or by default the nearest config. */
-export async function createClient(server?: Target): Promise<Client> {
+export async function createClient(server?: ServerToConnect): Promise<Client> {
   const secrets = new Secrets(process.env);
   return clientFor(await loadTarget(server, secrets), secrets);
 }
 
-export async function connect(server?: Target): Promise<Client> {
+export async function connect(server?: ServerToConnect): Promise<Client> {
   const client = await createClient(server);
   await client.connect();
   return client;

@@ -65,20 +65,8 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
   const unknown = Object.keys(options).find((key) => !OPTION_NAMES.includes(key));
   if (unknown)
     throw new InputError({ message: `runSuite has no option "${unknown}".`, mend: didYouMean(unknown, OPTION_NAMES) });
-  const {
-    config,
-    command,
-    url,
-    filter,
-    tags,
-    ci = isCi(),
-    bail,
-    strict,
-    budgetScale,
-    file = DEFAULT_FILE,
-    signal,
-    onEvent,
-  } = options;
+  const { config, command, url, file = DEFAULT_FILE } = options;
+  const { filter, tags, ci = isCi(), bail, strict, budgetScale, signal, onEvent } = options;
   if (command !== undefined && !Array.isArray(command))
     throw new InputError({ message: '"command" must be an array, such as ["node", "server.js"].' });
   const inProcess = await starterIn(options);

@@ -8,7 +8,7 @@ import { loadServer } from '../suite/load.js';
 import type { Surroundings } from '../suite/model.js';
 import { type FetchServer, type InProcessServer, isServer, type ServerConfig } from './server-config.js';
 
-export type Target = ServerConfig | InProcessServer | FetchServer | string;
+export type ServerToConnect = ServerConfig | InProcessServer | FetchServer | string;
 
 const START_KEYS = ['command', 'args', 'cwd', 'env', 'envFile', 'readyPattern', 'from', 'name'];
 
@@ -49,7 +49,7 @@ async function loadHandler({ fetch, ...keys }: FetchServer & ServerConfig, secre
 }
 
 /** Throws an InputError. */
-export function loadTarget(target: Target | undefined, secrets: Secrets): Promise<Surroundings> {
+export function loadTarget(target: ServerToConnect | undefined, secrets: Secrets): Promise<Surroundings> {
   if (target === undefined || typeof target === 'string') return loadServer({ secrets, config: target });
   if (isServer(target)) return loadObject(target, secrets);
   const given: object = Object(target);

@@ -3,23 +3,21 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 
 const MOST_LINKS = 40;
 
-/** The stats of an ordinary file, or `undefined` for a folder, a device, or a path that cannot be reached. */
-export function plainFileAt(path: string): Stats | undefined {
+function statsOf(path: string): Stats | undefined {
   try {
-    const stats = statSync(path);
-    return stats.isFile() ? stats : undefined;
+    return statSync(path);
   } catch {
     return undefined;
   }
 }
 
-export function isFolder(path: string): boolean {
-  try {
-    return statSync(path).isDirectory();
-  } catch {
-    return false;
-  }
+/** The stats of an ordinary file, or `undefined` for a folder, a device, or a path that cannot be reached. */
+export function plainFileAt(path: string): Stats | undefined {
+  const stats = statsOf(path);
+  return stats?.isFile() ? stats : undefined;
 }
+
+export const isFolder = (path: string): boolean => statsOf(path)?.isDirectory() === true;
 
 /** Where a path leads once its links are followed, whether or not a file is there yet. */
 export function realPath(path: string, linksLeft = MOST_LINKS): string {

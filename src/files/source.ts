@@ -5,25 +5,25 @@ import { InputError, type Position, type Problem } from '../problem.js';
 import { maskHiddenWords, maskWrittenCredentials } from '../secrets/mask-problem.js';
 import { jsonSyntax } from './json-syntax.js';
 import { displayPath, positionsIn, readText, type TextFile } from './read.js';
-import type { Part } from './syntax.js';
+import type { FieldPart } from './syntax.js';
 import { yamlSyntax } from './yaml-syntax.js';
 
-export type Format = 'json' | 'yaml';
+export type SourceFormat = 'json' | 'yaml';
 
 /** A JSON or YAML file that has been read. */
 export interface Source {
   /** Absolute. */
   file: string;
-  format: Format;
+  format: SourceFormat;
   value: Json;
   /** Absent when the value was handed to us as an object. */
   content?: TextFile;
-  locate(path: Segment[], part?: Part): Position | undefined;
+  locate(path: Segment[], part?: FieldPart): Position | undefined;
 }
 
 const SYNTAXES = { json: jsonSyntax, yaml: yamlSyntax };
 
-function formatOf(file: string, text: string): Format {
+function formatOf(file: string, text: string): SourceFormat {
   if (/\.ya?ml$/i.test(file)) return 'yaml';
   return /\.json[c5]?$/i.test(file) || /^\s*[{[/]/.test(text) ? 'json' : 'yaml';
 }
@@ -36,7 +36,7 @@ export function parseSource(file: string, content: TextFile, problems?: Problem[
   const { text } = content;
   const format = formatOf(file, text);
   let positionAt: ((offset: number) => Position) | undefined;
-  let offsetOf: ((path: Segment[], part: Part) => number) | undefined;
+  let offsetOf: ((path: Segment[], part: FieldPart) => number) | undefined;
   const position = (offset: number) => {
     positionAt ??= positionsIn(text);
     return positionAt(offset);
@@ -85,7 +85,7 @@ export const inside = ({ source, path }: SourceLocation, ...more: Segment[]): So
   path: [...path, ...more],
 });
 
-export function problemAt({ source, path }: SourceLocation, message: string, mend?: string, part?: Part): Problem {
+export function problemAt({ source, path }: SourceLocation, message: string, mend?: string, part?: FieldPart): Problem {
   const written = `${path.at(-1) ?? ''}: ${preview(descend(source.value, ...path), QUOTABLE)}`;
   return maskWrittenCredentials(
     { file: displayPath(source.file), ...source.locate(path, part), message, mend },

@@ -14,13 +14,13 @@ export interface Parsed {
 }
 
 /** Of a field, its key or its value. */
-export type Part = 'key' | 'value';
+export type FieldPart = 'key' | 'value';
 
 /** A file format. Reading is quick and keeps no positions; they are worked out when something has failed. */
 export interface Syntax {
   parse(text: string): Parsed;
   /** Gives the offset of a path, or of as much of it as exists. */
-  locator(text: string): (path: Segment[], part: Part) => number;
+  locator(text: string): (path: Segment[], part: FieldPart) => number;
 }
 
 export const DUPLICATE_ADVICE = 'Keep one of the two; to check one value twice, use "allOf".';

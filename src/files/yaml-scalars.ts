@@ -11,64 +11,38 @@ export interface PlainScalar {
   isKey: boolean;
 }
 
-/** Follows the place in a document as its nodes are read in order. */
-class PathTracker {
-  readonly path: Segment[] = [];
-  readonly #parents: { isMap: boolean; children: number; key: string }[] = [];
+/** A map or a list whose end has not been read yet. */
+interface OpenCollection {
+  isMap: boolean;
+  children: number;
+  key: string;
+}
 
-  /** Moves to the next node, and says whether it is a key. In a map, keys and values take turns. */
-  next(): boolean {
-    const parent = this.#parents.at(-1);
-    this.path.length = Math.max(0, this.#parents.length - 1);
-    if (!parent) return false;
-    const index = parent.children++;
-    if (parent.isMap && index % 2 === 0) return true;
-    this.path.push(parent.isMap ? parent.key : index);
-    return false;
-  }
-
-  setKey(key: string): void {
-    const parent = this.#parents.at(-1);
-    if (parent) parent.key = key;
-  }
-
-  enter(isMap: boolean): void {
-    this.next();
-    this.#parents.push({ isMap, children: 0, key: '' });
-  }
-
-  leave(): void {
-    this.#parents.pop();
-  }
+/** Moves `path` to the next node, and says whether it is a key. In a map, keys and values take turns. */
+function advance(parents: OpenCollection[], path: Segment[]): boolean {
+  const parent = parents.at(-1);
+  path.length = Math.max(0, parents.length - 1);
+  if (!parent) return false;
+  const index = parent.children++;
+  if (parent.isMap && index % 2 === 0) return true;
+  path.push(parent.isMap ? parent.key : index);
+  return false;
 }
 
 /** Visits the scalars of valid YAML that have neither quotes nor a tag, which are those whose type YAML guesses. */
 export function visitPlainScalars(text: string, visit: (scalar: PlainScalar) => void): void {
   const { getScalarValue, EVENT_ID, SCALAR_STYLE } = jsYaml();
-  const tracker = new PathTracker();
+  const parents: OpenCollection[] = [];
+  const path: Segment[] = [];
   for (const event of eventsOf(text)) {
-    switch (event.type) {
-      case EVENT_ID.MAPPING:
-      case EVENT_ID.SEQUENCE:
-        tracker.enter(event.type === EVENT_ID.MAPPING);
-        break;
-      case EVENT_ID.POP:
-        tracker.leave();
-        break;
-      case EVENT_ID.ALIAS:
-        tracker.next();
-        break;
-      case EVENT_ID.SCALAR: {
-        const isKey = tracker.next();
-        if (isKey) tracker.setKey(getScalarValue(text, event));
-        if (event.style === SCALAR_STYLE.PLAIN && event.tagStart < 0)
-          visit({
-            text: text.slice(event.valueStart, event.valueEnd),
-            offset: event.valueStart,
-            path: tracker.path,
-            isKey,
-          });
-      }
-    }
+    const isMap = event.type === EVENT_ID.MAPPING;
+    const isNode = event.type !== EVENT_ID.POP && event.type !== EVENT_ID.DOCUMENT;
+    const isKey = isNode && advance(parents, path);
+    if (event.type === EVENT_ID.POP) parents.pop();
+    if (isMap || event.type === EVENT_ID.SEQUENCE) parents.push({ isMap, children: 0, key: '' });
+    if (event.type !== EVENT_ID.SCALAR) continue;
+    if (isKey) (parents.at(-1) as OpenCollection).key = getScalarValue(text, event);
+    if (event.style === SCALAR_STYLE.PLAIN && event.tagStart < 0)
+      visit({ text: text.slice(event.valueStart, event.valueEnd), offset: event.valueStart, path, isKey });
   }
 }

@@ -5,7 +5,7 @@ import { type Json, type JsonObject, type Segment, setField } from '../json/valu
 /** Reads one-line values that need the full parser, such as `[1, 2]`. Throws when one is not valid by itself. */
 type ReadValues = (written: string[]) => Json[];
 
-type Parent = JsonObject | Json[];
+type OpenBlock = JsonObject | Json[];
 
 /** Tabs, control characters, unusual spaces and lone carriage returns all have rules of their own. */
 const SPECIAL_CHARACTER = /[^\S \r\n]|[^\P{Cc}\r\n]|[\p{Cs}\ufffe\uffff]|\r(?!\n)/u;
@@ -38,7 +38,7 @@ class SimpleReader {
   /** The column of the next thing to read. */
   #indent = 0;
   /** Values to be read by the full parser. It is slow to start, so it gets them all at once. */
-  readonly #postponed: { parent: Parent; key: Segment; written: string }[] = [];
+  readonly #postponed: { parent: OpenBlock; key: Segment; written: string }[] = [];
 
   constructor(private readonly text: string) {}
 
@@ -93,7 +93,7 @@ class SimpleReader {
     return rest;
   }
 
-  #node(parent: Parent, key: Segment): Json {
+  #node(parent: OpenBlock, key: Segment): Json {
     if (this.#indent > MAX_INDENT || this.#isLineDone()) giveUp();
     if (this.#lengthOf(DASH) > 0) return this.#list();
     return this.#lengthOf(KEY) > 0 ? this.#map() : this.#value(parent, key);
@@ -138,7 +138,7 @@ class SimpleReader {
     return this.#indent === keyIndent && this.#lengthOf(DASH) > 0 ? this.#list() : null;
   }
 
-  #value(parent: Parent, key: Segment): Json {
+  #value(parent: OpenBlock, key: Segment): Json {
     const written = this.#takeLine();
     if (STARTS_AS_TEXT.test(written) && !HAS_COLON_OR_COMMENT.test(written)) {
       const word = WORDS.get(written);

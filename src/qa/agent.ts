@@ -9,7 +9,7 @@ import { lastOutput } from '../world/command.js';
 
 const KEPT_OUTPUT = 16_000;
 
-export interface AgentOptions {
+interface AgentOptions {
   /** A line for the system's shell. */
   command: string;
   cwd: string;

@@ -12,7 +12,7 @@ import { toJudgement, unjudged } from './verdicts.js';
 const NEVER_CONNECTED =
   'The agent passed steps without connecting to the server. Have it use the config in MCP_JEST_QA_CONFIG, and check that the server starts.';
 
-export interface Assignment {
+interface Assignment {
   file: string;
   documents: Document[];
   command: string;

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { readSource } from '../files/source.js';
 import { child, type Json } from '../json/value.js';
-import { InputError, type Problem } from '../problem.js';
+import { caughtProblems, type Problem } from '../problem.js';
 import type { Failure } from '../results.js';
 
 const LARGEST_RESULTS = 4 * 2 ** 20;
@@ -30,8 +30,7 @@ export function readResults(file: string): AgentResults | Failure {
     const findings = child(value, 'findings') ?? [];
     return { steps, findings: Array.isArray(findings) ? findings : [findings] };
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    const { line, message } = error.problems[0] as Problem;
+    const { line, message } = caughtProblems(error)[0] as Problem;
     return invalid(line === undefined ? message : `${message} (line ${line})`);
   }
 }

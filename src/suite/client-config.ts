@@ -23,12 +23,17 @@ const KINDS: Record<string, string> = {
 
 const ADDRESS_KEYS = ['command', 'url', 'httpUrl'];
 
-export interface ClientEntry extends Located<JsonObject> {
+/** The keys of a server, as one file or the command line gives them. */
+export interface ServerLayer extends Located<JsonObject> {
+  /** Where its relative paths start. */
   folder: string;
-  /** The client expands no variable in it. */
+  /** A shell has expanded it already, or its client expands nothing. */
   isLiteral?: boolean;
-  /** The client expands `$NAME`, with no braces, too. */
+  /** Its client expands `$NAME`, with no braces, too. */
   hasBareVariables?: boolean;
+}
+
+export interface ClientEntry extends ServerLayer {
   /** The client's own variables. */
   variables?: Scope['env'];
   /** Headers that depend on which variables are set. They go over the written ones. Throws an InputError. */

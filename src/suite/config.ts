@@ -1,11 +1,12 @@
 import type { ServerSpec } from '../connection/model.js';
-import { type Located, problemAt, type Source } from '../files/source.js';
+import { problemAt, type Source } from '../files/source.js';
 import { child, isObject, type JsonObject, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets/secrets.js';
 import { type ReadServer, readServer } from './server.js';
 import { namesTarget, type ServerOverride } from './server-keys.js';
 import { hasShapeProblem } from './shape.js';
+import { layersOf } from './surroundings.js';
 
 export const CONFIG_NAME = 'mcp-jest.config.json';
 
@@ -27,26 +28,29 @@ export interface Config {
   warnings?: Problem[];
 }
 
+/** The files whose keys count. Those of the later one win. */
+export const sourcesOf = (config: Config | undefined, suite: Source | undefined): Source[] =>
+  [config?.shared, suite].filter((source) => source !== undefined);
+
 /** The server of a suite, or with no suite that of the config and the command line. */
 export function serverFor(
   suite: Source | undefined,
   config: Config | undefined,
   { override, secrets, problems }: Loading,
 ): ReadServer | undefined {
-  const sources = [config?.shared, suite].filter((source) => source !== undefined);
-  const layers = sources.flatMap((source): Located<JsonObject>[] => {
-    const value = child(source.value, 'server');
-    return isObject(value) ? [{ value, location: { source, path: ['server'] } }] : [];
-  });
+  const sources = sourcesOf(config, suite);
+  const layers = layersOf<JsonObject>('server', sources).filter(({ value }) => isObject(value));
   const isNamed = override.command || override.url || layers.some(({ value }) => namesTarget(value));
   if (config?.server && !isNamed && !override.inProcess)
     return { server: config.server, revisions: override.protocolVersion ?? [undefined], inputs: [] };
-  const before = problems.length;
-  const read = readServer(layers, override, secrets, problems);
+  const found: Problem[] = [];
+  const read = readServer(layers, { override, secrets, problems: found });
+  // A message may quote a value with its variables put in.
+  problems.push(...found.map(secrets.maskProblem));
   // Another tool's config is replaced too, but what it puts in the environment is still needed.
   if (read?.server.inProcess && !isNamed) Object.assign(read.server.inProcess.env, config?.server?.process?.env);
   const isReported =
-    problems.length > before || sources.some(({ value }) => hasShapeProblem(objectOr(child(value, 'server') ?? value)));
+    found.length > 0 || sources.some(({ value }) => hasShapeProblem(objectOr(child(value, 'server') ?? value)));
   if (!read && !isReported) {
     const location = layers.at(-1)?.location ?? (suite && { source: suite, path: [] });
     const message = layers.length > 0 ? '"server" needs "command", "url" or "from".' : 'No server is named.';

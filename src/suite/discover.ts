@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isFolder } from '../files/identity.js';
 import { tinyglobby } from '../libraries.js';
-import { InputError, type Problem } from '../problem.js';
+import { type Problem, withoutProblems } from '../problem.js';
 import { mayBeShortSpec } from './dialects/short-files.js';
 
 /** `?` keeps out a client's config, which is named just `.mcp.json`. */
@@ -10,7 +10,7 @@ const SUITE_PATTERN = '**/?*.mcp.{json,yaml,yml}';
 
 export const SUITE_NAMES = '*.mcp.json, *.mcp.yaml or *.mcp.yml';
 
-function glob(pattern: string, cwd: string): string[] {
+export function glob(pattern: string, cwd: string): string[] {
   const ignore = pattern.includes('node_modules') ? [] : ['**/node_modules/**', '**/__snapshots__/**', '**/*.snap/**'];
   return tinyglobby()
     .globSync(pattern, { cwd, ignore, absolute: true, expandDirectories: false })
@@ -51,9 +51,7 @@ function expandArgument(argument: string, problems: Problem[]): string[] {
 
 /** The files that these files, folders and globs stand for, each once. Throws an InputError. */
 export function findSuites(paths: string[]): string[] {
-  const problems: Problem[] = [];
-  const files = paths.flatMap((path) => expandArgument(path, problems));
-  if (problems.length > 0) throw new InputError(problems);
+  const files = withoutProblems((problems) => paths.flatMap((path) => expandArgument(path, problems)));
   // Windows ignores case, so two spellings name one file.
   const keyOf = (file: string) => (process.platform === 'win32' ? file.toLowerCase() : file);
   return [...new Map(files.map((file) => [keyOf(file), file])).values()];

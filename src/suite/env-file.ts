@@ -1,7 +1,7 @@
 import { readText } from '../files/read.js';
 import { problemAt, type SourceLocation } from '../files/source.js';
 import { dotenv } from '../libraries.js';
-import { InputError, type Problem } from '../problem.js';
+import { caughtProblems, type Problem } from '../problem.js';
 
 // Text that dotenv would drop or change passes through it as hex digits, which it takes in a name and in a value.
 const hide = (text: string) => `-mcp-jest-${Buffer.from(text).toString('hex')}-`;
@@ -32,13 +32,9 @@ export function readEnvFile(file: string, location: SourceLocation, problems: Pr
   try {
     return parseEnvFile(readText(file).text);
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    for (const problem of error.problems) {
-      problems.push(
-        problem.line
-          ? problem
-          : problemAt(location, `The envFile ${problem.file} cannot be used. ${problem.message}`, problem.mend),
-      );
+    for (const problem of caughtProblems(error)) {
+      const message = `The envFile ${problem.file} cannot be used. ${problem.message}`;
+      problems.push(problem.line ? problem : problemAt(location, message, problem.mend));
     }
     return {};
   }

@@ -1,5 +1,5 @@
 import { problemAt, type SourceLocation } from '../files/source.js';
-import { InputError, type Problem } from '../problem.js';
+import { caughtProblems, type Problem } from '../problem.js';
 import { didYouMean } from '../text/suggest.js';
 import { isToml } from './codex-config.js';
 import { type EditorVariables, whyUnresolved } from './editor-variables.js';
@@ -41,8 +41,7 @@ function lookUp(name: string, { env, editor }: Scope, problems: Problem[]): stri
   try {
     return editor?.get(name) ?? (Object.hasOwn(env, name) ? env[name] : undefined);
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    problems.push(...error.problems);
+    problems.push(...caughtProblems(error));
     return undefined;
   }
 }

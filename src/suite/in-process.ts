@@ -4,10 +4,8 @@ import { placeholdersIn } from '../json/template.js';
 import { type JsonObject, objectOr, omit } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Suite } from './model.js';
-import { layersOf } from './surroundings.js';
-import { writtenTests } from './test-types.js';
-import { unusedUpstreams } from './unused-upstreams.js';
-import { unusedWorkspace } from './unused-workspace.js';
+import { layersOf, valuesOf } from './surroundings.js';
+import { testsAndDefaults, unusedUpstream, unusedWorkspace } from './unused-world.js';
 
 const CALL_KEYS = ['tool', 'resource', 'prompt', 'arguments', 'params', 'client', 'each'];
 const USE_A_PROCESS = 'run this suite without the option "server", so that its server is a process';
@@ -24,12 +22,9 @@ function intercepted(name: string, { location }: Located): Problem {
 
 /** Such a server would go on using real files and APIs, while the checks looked at the stand-ins. */
 export function unreachableWorld(suite: Suite, sources: Source[]): Problem[] {
-  const valuesOf = (key: Parameters<typeof layersOf>[0]) => layersOf(key, sources).map(({ value }) => value);
-  const tests = sources.flatMap(({ value }) => writtenTests(objectOr(value)));
-  const written = [...tests, ...valuesOf('defaults')].map((test) => objectOr(test));
-  const calls = written.map((test) => omit(test, (key) => !CALL_KEYS.includes(key)));
-  const sent = placeholdersIn([calls, valuesOf('variables')]);
-  const ofReplacedServer = placeholdersIn(valuesOf('server'));
+  const calls = testsAndDefaults(sources).map((test) => omit(test, (key) => !CALL_KEYS.includes(key)));
+  const sent = placeholdersIn([calls, valuesOf('variables', sources)]);
+  const ofReplacedServer = placeholdersIn(valuesOf('server', sources));
   const isLost = (variable: string) => ofReplacedServer.has(variable) && !sent.has(variable);
   const mentioned = placeholdersIn(sources.map(({ value }) => omit(objectOr(value), (key) => key === 'server')));
 
@@ -40,13 +35,12 @@ export function unreachableWorld(suite: Suite, sources: Source[]): Problem[] {
     if (!layer) return [];
     if (intercepts) return intercepted(name, layer);
     const variable = `upstreams.${name}`;
-    const alone = { ...suite, world: suite.world && { ...suite.world, upstreams: [upstream] } };
-    const isUnused = !mentioned.has(variable) || unusedUpstreams(alone, sources, written).length > 0;
+    const isUnused = !mentioned.has(variable) || unusedUpstream(suite, upstream, sources).length > 0;
     return isLost(variable) || isUnused ? untold(variable, layer) : [];
   });
 
   const workspace = layersOf('workspace', sources).at(-1);
   if (!workspace?.value) return problems;
-  const isUnused = unusedWorkspace(suite, workspace, written, valuesOf('upstreams')).length > 0;
+  const isUnused = unusedWorkspace(suite, sources).length > 0;
   return isLost('workspace') || isUnused ? [...problems, untold('workspace', workspace)] : problems;
 }

@@ -2,9 +2,9 @@ import { basename, dirname, resolve } from 'node:path';
 import { findUpwards } from '../files/find-upwards.js';
 import { problemAt, readSource, type Source } from '../files/source.js';
 import { arrayOr, child, objectOr } from '../json/value.js';
-import { describeProblem, InputError, type Problem } from '../problem.js';
+import { caughtProblems, distinctProblems, InputError, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets/secrets.js';
-import { CONFIG_NAME, type Config, type Loading, serverFor } from './config.js';
+import { CONFIG_NAME, type Config, type Loading, serverFor, sourcesOf } from './config.js';
 import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
 import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
 import { isMarkdown } from './markdown/names.js';
@@ -42,10 +42,9 @@ function inlineSnapshotProblems(suite: Suite): Problem[] {
   );
 }
 
-async function inProcessProblems(suite: Suite, source: Source, config: Config | undefined): Promise<Problem[]> {
+async function inProcessProblems(suite: Suite, sources: Source[]): Promise<Problem[]> {
   if (!suite.server.inProcess || !suite.world) return [];
-  const { unreachableWorld } = await import('./in-process.js');
-  return unreachableWorld(suite, config?.shared ? [config.shared, source] : [source]);
+  return (await import('./in-process.js')).unreachableWorld(suite, sources);
 }
 
 /** One loading of files, which reads each config once and gathers the problems of all. */
@@ -77,69 +76,67 @@ class Loader implements Loading {
     return this.#configs.get(file);
   }
 
-  async suite(input: string | Source): Promise<Suite[]> {
-    try {
-      const source = typeof input === 'string' ? readSource(input, this.problems) : input;
-      const misread = misreadNumbers(source);
-      const dialect = this.#options.dialect ?? dialectOf(source);
-      const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
-      const before = this.problems.length;
-      const suite = await (await readers[dialect]()).readSuite(source, config, this);
-      const firstProblem = dialect === 'native' || this.#options.dialect ? undefined : this.problems[before];
-      if (firstProblem)
-        firstProblem.mend =
-          `${firstProblem.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
-      this.problems.push(...(await inProcessProblems(suite, source, config)));
-      if (config) suite.inputs.push(config.file);
-      suite.warnings.push(...misread, ...(config?.warnings?.splice(0) ?? []));
-      this.#options.onSuite?.(suite);
-      return [suite];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.problems.push(...error.problems);
-      return [];
-    }
+  async suite(input: string | Source): Promise<Suite> {
+    const source = typeof input === 'string' ? readSource(input, this.problems) : input;
+    const misread = misreadNumbers(source);
+    const dialect = this.#options.dialect ?? dialectOf(source);
+    const config = dialect === 'mcp-jest-1' ? undefined : await this.config(dirname(source.file), dialect);
+    const before = this.problems.length;
+    const suite = await (await readers[dialect]()).readSuite(source, config, this);
+    const firstProblem = dialect === 'native' || this.#options.dialect ? undefined : this.problems[before];
+    if (firstProblem)
+      firstProblem.mend =
+        `${firstProblem.mend ?? ''}\nThe file was read in the dialect "${dialect}". --dialect chooses another.`.trim();
+    this.problems.push(...(await inProcessProblems(suite, sourcesOf(config, source))));
+    return this.#finish(suite, config, misread);
   }
 
-  async spec(file: string, hasAgent: boolean): Promise<LoadedSpec[]> {
-    try {
-      const { source, prose, warnings } = await readSpec(file);
-      const config = await this.config(dirname(source.file), 'native');
-      const hasBlocks = arrayOr(child(source.value, 'tests')).length > 0;
-      const needsAgent = hasAgent && prose.length > 0;
-      // Nothing of such a spec runs, so it may do without a server.
-      const lenient = hasBlocks || needsAgent ? config : { file, server: SERVER_DEFAULTS, ...config };
-      const suite = await (await readers.native()).readSuite(source, lenient, this);
-      // Blocks that only run commands need no server, but the agent does.
-      if (needsAgent) suite.server = serverFor(source, config, this)?.server ?? suite.server;
-      if (!hasBlocks) suite.revisions.splice(1);
-      if (config) suite.inputs.push(config.file);
-      suite.prose = prose;
-      suite.warnings.push(...warnings, ...(config?.warnings?.splice(0) ?? []));
-      this.problems.push(...inlineSnapshotProblems(suite));
-      this.#options.onSuite?.(suite);
-      return [{ suite, sources: config?.shared ? [config.shared, source] : [source] }];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      this.problems.push(...error.problems);
-      return [];
+  async spec(file: string, hasAgent: boolean): Promise<LoadedSpec> {
+    const { source, prose, warnings } = await readSpec(file);
+    const config = await this.config(dirname(source.file), 'native');
+    const hasBlocks = arrayOr(child(source.value, 'tests')).length > 0;
+    const needsAgent = hasAgent && prose.length > 0;
+    // Nothing of such a spec runs, so it may do without a server.
+    const lenient = hasBlocks || needsAgent ? config : { file, server: SERVER_DEFAULTS, ...config };
+    const suite = await (await readers.native()).readSuite(source, lenient, this);
+    // Blocks that only run commands need no server, but the agent does.
+    if (needsAgent) suite.server = serverFor(source, config, this)?.server ?? suite.server;
+    if (!hasBlocks) suite.revisions.splice(1);
+    suite.prose = prose;
+    this.problems.push(...inlineSnapshotProblems(suite));
+    return { suite: this.#finish(suite, config, warnings), sources: sourcesOf(config, source) };
+  }
+
+  #finish(suite: Suite, config: Config | undefined, warnings: Problem[]): Suite {
+    if (config) suite.inputs.push(config.file);
+    suite.warnings.push(...warnings, ...(config?.warnings?.splice(0) ?? []));
+    this.#options.onSuite?.(suite);
+    return suite;
+  }
+
+  /** Reads every input, even after one has failed. Throws one InputError with every problem. */
+  async all<Input, Loaded>(inputs: Input[], read: (input: Input) => Promise<Loaded>): Promise<Loaded[]> {
+    const loaded: Loaded[] = [];
+    for (const input of inputs) {
+      try {
+        loaded.push(await read(input));
+      } catch (error) {
+        this.problems.push(...caughtProblems(error));
+      }
     }
+    this.throwIfProblems();
+    return loaded;
   }
 
   throwIfProblems(): void {
     if (this.problems.length === 0) return;
-    const unique = [...new Map(this.problems.map((problem) => [describeProblem(problem), problem])).values()];
+    const unique = distinctProblems(this.problems);
     const files = unique.map(({ file }) => file);
-    throw new InputError(
-      unique
-        .sort(
-          (a, b) =>
-            files.indexOf(a.file) - files.indexOf(b.file) ||
-            (a.line ?? 0) - (b.line ?? 0) ||
-            (a.column ?? 0) - (b.column ?? 0),
-        )
-        .map(this.secrets.maskProblem),
-    );
+    const byPlace = (a: Problem, b: Problem) =>
+      files.indexOf(a.file) - files.indexOf(b.file) ||
+      (a.line ?? 0) - (b.line ?? 0) ||
+      (a.column ?? 0) - (b.column ?? 0);
+    throw new InputError(unique.sort(byPlace).map(this.secrets.maskProblem));
   }
 }
 
@@ -164,19 +161,13 @@ export function suiteFiles(paths: string[], config?: string): string[] {
 /** Reads and checks all of them. Throws one InputError with every problem. */
 export async function loadSuites(inputs: (string | Source)[], options: LoadOptions): Promise<Suite[]> {
   const loader = new Loader(options);
-  const suites: Suite[] = [];
-  for (const input of inputs) suites.push(...(await loader.suite(input)));
-  loader.throwIfProblems();
-  return suites;
+  return loader.all(inputs, (input) => loader.suite(input));
 }
 
 /** As `loadSuites`, for Markdown specs. */
 export async function loadSpecs(files: string[], options: LoadOptions, hasAgent: boolean): Promise<LoadedSpec[]> {
   const loader = new Loader(options);
-  const specs: LoadedSpec[] = [];
-  for (const file of files) specs.push(...(await loader.spec(file, hasAgent)));
-  loader.throwIfProblems();
-  return specs;
+  return loader.all(files, (file) => loader.spec(file, hasAgent));
 }
 
 /** The server of the config, or of a spec given as the config, and the command line, on the first of its revisions. Throws an InputError. */
@@ -189,7 +180,7 @@ export async function loadServer(options: LoadOptions): Promise<Surroundings> {
   const read = serverFor(spec, config, loader);
   const { surroundings } = await readSurroundings(
     {
-      sources: [config?.shared, spec].filter((source) => source !== undefined),
+      sources: sourcesOf(config, spec),
       server: read ? onFirstRevision(read) : SERVER_DEFAULTS,
       variables: new Map(Object.entries(objectOr(child(spec?.value, 'variables')))),
       hasTests: false,

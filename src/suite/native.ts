@@ -4,34 +4,22 @@ import { readLimits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
 import type { Source } from '../files/source.js';
 import { type JsonObject, objectOr, stringOr } from '../json/value.js';
-import type { Setup } from '../matchers/types.js';
-import { describeProblem, type Problem } from '../problem.js';
+import { distinctProblems, type Problem } from '../problem.js';
 import { readSnapshotSettings } from '../snapshot/spec.js';
-import { type Config, type Loading, serverFor } from './config.js';
+import { type Config, type Loading, serverFor, sourcesOf } from './config.js';
 import { checkDefaults } from './defaults.js';
 import type { Suite } from './model.js';
 import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { checkShape } from './shape.js';
-import { layersOf, readSurroundings } from './surroundings.js';
+import { layersOf, readSurroundings, valuesOf } from './surroundings.js';
 import { typeOf, writtenTests } from './test-types.js';
 import { TestReader } from './tests.js';
-import { unusedUpstreams } from './unused-upstreams.js';
-import { unusedWorkspace } from './unused-workspace.js';
-
-/** Wraps a setup so that `onNames` gets the names of the variables that it returns. */
-const reportingVariableNames =
-  (run: Setup, onNames: (names: string[]) => void): Setup =>
-  async () => {
-    const result = await run();
-    onNames(Object.keys(result?.variables ?? {}));
-    return result;
-  };
+import { unusedUpstream, unusedWorkspace } from './unused-world.js';
 
 /** Drops repeats, since rows and defaults give many tests the same warning. */
 function addWarnings(suite: Suite, warnings: Problem[]): void {
-  const all = [...suite.warnings, ...warnings];
-  suite.warnings = [...new Map(all.map((warning) => [describeProblem(warning), warning])).values()];
+  suite.warnings = distinctProblems([...suite.warnings, ...warnings]);
 }
 
 /** What the tests and steps need, from a first look that also takes in their defaults. */
@@ -62,13 +50,10 @@ export async function readSuite(source: Source, config: Config | undefined, load
   await checkShape(source, 'suite', problems);
   const value = objectOr(source.value);
   const at = (key: SuiteKey) => ({ source, path: [key] });
-  const sources = [config?.shared, source].filter((each) => each !== undefined);
+  const sources = sourcesOf(config, source);
   const defaults = layersOf<JsonObject>('defaults', sources);
   for (const layer of defaults) checkDefaults(layer, problems);
-  const { needsServer, needsWorld } = needsOf(
-    value,
-    defaults.map((layer) => layer.value),
-  );
+  const { needsServer, needsWorld } = needsOf(value, valuesOf('defaults', sources).map(objectOr));
   const read = needsServer ? serverFor(source, config, loading) : undefined;
   const { server = SERVER_DEFAULTS, revisions = [undefined] } = read ?? {};
   const variables = new Map(Object.entries(objectOr(value.variables)));
@@ -79,7 +64,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
   );
   const { matchers, setup } = surroundings;
   const snapshots = readSnapshotSettings(layersOf('snapshots', sources), source.file, problems);
-  const isIsolated = layersOf('isolation', sources).at(-1)?.value === 'test';
+  const isIsolated = valuesOf('isolation', sources).at(-1) === 'test';
   const reader = new TestReader({
     defaults,
     matchers,
@@ -110,17 +95,15 @@ export async function readSuite(source: Source, config: Config | undefined, load
     warnings: [],
     inputs: [...(read?.inputs ?? []), ...inputs],
   };
-  const written = [...writtenTests(value), ...defaults.map((layer) => layer.value)];
-  if (suite.world?.upstreams.length) warnings.push(...unusedUpstreams(suite, sources, written));
-  const workspace = layersOf('workspace', sources).at(-1);
-  if (workspace?.value) {
-    const upstreams = layersOf('upstreams', sources).map((layer) => layer.value);
-    warnings.push(...unusedWorkspace(suite, workspace, written, upstreams));
-  }
-  addWarnings(suite, warnings);
+  for (const upstream of suite.world?.upstreams ?? []) warnings.push(...unusedUpstream(suite, upstream, sources));
+  addWarnings(suite, [...warnings, ...unusedWorkspace(suite, sources), ...(setup ? [] : reader.checkPlaceholders())]);
+  if (!setup) return suite;
   // Which names are declared is known only when `setup` has returned.
-  if (setup)
-    setup.run = reportingVariableNames(setup.run, (names) => addWarnings(suite, reader.checkPlaceholders(names)));
-  else addWarnings(suite, reader.checkPlaceholders());
+  const { run } = setup;
+  setup.run = async () => {
+    const result = await run();
+    addWarnings(suite, reader.checkPlaceholders(Object.keys(result?.variables ?? {})));
+    return result;
+  };
   return suite;
 }

@@ -51,10 +51,7 @@ function readCall(keys: TestKeys, language: PlanLanguage, diagnostics: Diagnosti
   if (type === 'list') return { kind: 'list', list: target as ListKind };
   if (type === 'resource') return resourceCall(target);
   if (type === 'request')
-    return {
-      kind: 'request',
-      request: { method: target, params: value.params === undefined ? undefined : fill(value.params, variables) },
-    };
+    return { kind: 'request', request: { method: target, params: value.params && fill(value.params, variables) } };
   // Many servers refuse a call with no "arguments" at all.
   const args = fill(value.arguments ?? {}, variables);
   return type === 'tool' ? toolCall(target, args) : promptCall(target, args);
@@ -128,12 +125,8 @@ function readCapture(
     return selector ? [{ name, selector }] : [];
   }
   try {
-    return [
-      {
-        name,
-        pattern: new Pattern(fillPattern(String(child(how, 'pattern')), variables), String(child(how, 'flags') ?? '')),
-      },
-    ];
+    const source = fillPattern(String(child(how, 'pattern')), variables);
+    return [{ name, pattern: new Pattern(source, String(child(how, 'flags') ?? '')) }];
   } catch (error) {
     problems.push(problemAt(inside(location, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
     return [];

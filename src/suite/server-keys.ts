@@ -3,12 +3,14 @@
 import { dirname, resolve } from 'node:path';
 import type { StartInProcess } from '../connection/model.js';
 import { inside, type Located, problemAt, type SourceLocation, sourceOfValue } from '../files/source.js';
+import type { FieldPart } from '../files/syntax.js';
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
 import { namesSecret } from '../secrets/names.js';
 import type { Secrets } from '../secrets/secrets.js';
-import { type ClientEntry, readClientEntry } from './client-config.js';
+import { type ClientEntry, readClientEntry, type ServerLayer } from './client-config.js';
+import type { Loading } from './config.js';
 import { EditorVariables } from './editor-variables.js';
 import { readEnvFile } from './env-file.js';
 import { expand, type Scope, withBraces } from './environment.js';
@@ -23,14 +25,6 @@ export interface ServerOverride {
   inProcess?: StartInProcess;
 }
 
-interface Layer extends Located<JsonObject> {
-  /** Where its relative paths start. */
-  folder: string;
-  /** A shell has expanded it already, or its client expands nothing. */
-  isLiteral?: boolean;
-  hasBareVariables?: boolean;
-}
-
 export interface ServerKey extends Located {
   folder: string;
 }
@@ -42,21 +36,15 @@ const MERGED_KEYS = ['env', 'headers'];
 
 export const namesTarget = (value: JsonObject): boolean => ADDRESS_KEYS.some((key) => value[key] !== undefined);
 
-function withOverride(layers: Layer[], override: ServerOverride): Layer[] {
+function withOverride(layers: ServerLayer[], override: ServerOverride): ServerLayer[] {
   const { command, url, headers, auth, protocolVersion, inProcess } = override;
   const value = omit(
     { command: command?.[0], args: command?.slice(1), url, headers, auth, protocolVersion } as JsonObject,
     (_, field) => field === undefined,
   );
   const replaced = [
-    'command',
-    'args',
-    'cwd',
-    'readyPattern',
-    'url',
-    'transport',
-    'from',
-    'name',
+    ...ADDRESS_KEYS,
+    ...['name', 'args', 'cwd', 'readyPattern', 'transport'],
     ...(command || inProcess ? [] : PROCESS_KEYS),
     ...(url ? [] : HTTP_KEYS),
   ];
@@ -64,15 +52,15 @@ function withOverride(layers: Layer[], override: ServerOverride): Layer[] {
     inProcess || namesTarget(value)
       ? layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }))
       : layers;
-  return [
-    ...kept,
-    {
-      value,
-      location: { source: sourceOfValue('(command line)', value), path: [] },
-      folder: process.cwd(),
-      isLiteral: true,
-    },
-  ];
+  const location = { source: sourceOfValue('(command line)', value), path: [] };
+  return [...kept, { value, location, folder: process.cwd(), isLiteral: true }];
+}
+
+/** The fields of a layer's `env` or `headers` that no layer above it sets. */
+function notOverridden(key: string, layer: ServerLayer, above: ServerLayer[]): JsonObject {
+  const fold = (name: string) => (key === 'headers' ? name.toLowerCase() : name);
+  const taken = above.flatMap(({ value }) => Object.keys(value[key] as JsonObject).map(fold));
+  return omit(layer.value[key] as JsonObject, (name) => taken.includes(fold(name)));
 }
 
 /** Reads keys from the topmost layer that has them, and expands only those. */
@@ -80,25 +68,20 @@ export class ServerKeys {
   readonly fileEnv: Record<string, string> = {};
   /** Paths of the other files that were read. */
   readonly inputs: string[] = [];
-  readonly #layers: Layer[];
-  readonly #problems: Problem[];
-  readonly #secrets: Secrets;
+  readonly #layers: ServerLayer[];
+  readonly problems: Problem[];
+  readonly secrets: Secrets;
   readonly #scope: Scope = { env: process.env };
 
   /** Throws an InputError. */
-  constructor(written: Located<JsonObject>[], override: ServerOverride, secrets: Secrets, problems: Problem[]) {
-    this.#problems = problems;
-    this.#secrets = secrets;
-    const own = written.slice(
-      Math.max(
-        0,
-        written.findLastIndex(({ value }) => namesTarget(value)),
-      ),
-    );
-    this.#layers = withOverride(
-      own.map((layer) => ({ ...layer, folder: dirname(layer.location.source.file) })),
-      override,
-    );
+  constructor(written: Located<JsonObject>[], { override, secrets, problems }: Loading) {
+    this.problems = problems;
+    this.secrets = secrets;
+    const lastNamed = written.findLastIndex(({ value }) => namesTarget(value));
+    const own = written
+      .slice(Math.max(0, lastNamed))
+      .map((layer) => ({ ...layer, folder: dirname(layer.location.source.file) }));
+    this.#layers = withOverride(own, override);
     const from = this.get('from');
     const name = this.get('name');
     const entry = from && readClientEntry(this.#path(from), name && String(name.value), (name ?? from).location);
@@ -107,13 +90,11 @@ export class ServerKeys {
       if (entry.variables) this.#scope.env = { ...process.env, ...entry.variables };
       this.#scope.editor = new EditorVariables(entry.location.source.value, entry.folder, this.inputs);
     } else if (name)
-      problems.push(
-        problemAt(
-          name.location,
-          '"name" chooses a server in the file that "from" names.',
-          'Add "from", or remove "name".',
-          'key',
-        ),
+      this.refuse(
+        name,
+        '"name" chooses a server in the file that "from" names.',
+        'Add "from", or remove "name".',
+        'key',
       );
     this.#readEnvFile();
     if (!entry) return;
@@ -128,35 +109,27 @@ export class ServerKeys {
     const layers = this.#layers.filter(({ value }) => value[key] !== undefined);
     const top = layers.at(-1);
     if (!top) return undefined;
-    const read = (layer: Layer, value: Json) =>
+    const read = (layer: ServerLayer, value: Json) =>
       layer.isLiteral ? value : this.#expand(value, inside(layer.location, key), key, layer);
-    const fold = (name: string) => (key === 'headers' ? name.toLowerCase() : name);
-    const isOverridden = (name: string, index: number) =>
-      layers.slice(index + 1).some(({ value }) =>
-        Object.keys(value[key] as JsonObject)
-          .map(fold)
-          .includes(fold(name)),
-      );
     const value = MERGED_KEYS.includes(key)
       ? Object.assign(
           {},
-          ...layers.map((layer, index) =>
-            read(
-              layer,
-              omit(layer.value[key] as JsonObject, (name) => isOverridden(name, index)),
-            ),
-          ),
+          ...layers.map((layer, index) => read(layer, notOverridden(key, layer, layers.slice(index + 1)))),
         )
       : read(top, top.value[key] as Json);
     return { value, location: inside(top.location, key), folder: top.folder };
   }
 
+  refuse({ location }: ServerKey, message: string, advice?: string, part?: FieldPart): void {
+    this.problems.push(problemAt(location, message, advice, part));
+  }
+
   #readEnvFile(): void {
     const envFile = this.get('envFile');
     if (!envFile) return;
-    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.location, this.#problems));
+    Object.assign(this.fileEnv, readEnvFile(this.#path(envFile), envFile.location, this.problems));
     this.#scope.env = { ...this.#scope.env, ...this.fileEnv };
-    this.#secrets.addNamed(this.fileEnv);
+    this.secrets.addNamed(this.fileEnv);
   }
 
   /** They go just above the client's own entry, so the suite's headers still win. */
@@ -174,16 +147,16 @@ export class ServerKeys {
     return path;
   }
 
-  #expand(value: Json, location: SourceLocation, key: string, layer: Layer): Json {
+  #expand(value: Json, location: SourceLocation, key: string, layer: ServerLayer): Json {
     if (Array.isArray(value))
       return value.map((item, index) => this.#expand(item, inside(location, index), key, layer));
     if (isObject(value))
       return mapFields(value, (field, name) => this.#expand(field, inside(location, name), key, layer));
     if (typeof value !== 'string') return value;
     const onValue = (name: string, found: string) => {
-      if (key === 'headers' || namesSecret(name) || namesSecret(String(location.path.at(-1)))) this.#secrets.add(found);
+      if (key === 'headers' || namesSecret(name) || namesSecret(String(location.path.at(-1)))) this.secrets.add(found);
     };
     const text = layer.hasBareVariables ? withBraces(value, this.#scope, key === 'args') : value;
-    return expand(text, this.#scope, location, { problems: this.#problems, onValue });
+    return expand(text, this.#scope, location, { problems: this.problems, onValue });
   }
 }

@@ -49,11 +49,8 @@ export function explain(error: ErrorObject, source: Source): ShapeError {
   if (keyword === 'additionalProperties') {
     const key: string = params.additionalProperty;
     const location = { source, path: [...path, key] };
-    const advice = adviceForKey(
-      key,
-      Object.keys(parentSchema?.properties ?? {}),
-      descend(source.value, ...location.path),
-    );
+    const allowed = Object.keys(parentSchema?.properties ?? {});
+    const advice = adviceForKey(key, allowed, descend(source.value, ...location.path));
     return { problem: problemAt(location, `Unknown key ${JSON.stringify(key)}.`, advice, 'key'), path: location.path };
   }
   if (keyword === 'required') {

@@ -14,12 +14,14 @@ import type { Diagnostics } from './skip.js';
 import type { WorldKeys } from './world-keys.js';
 
 /** The values that these files give a key, in the files' order. */
-export function layersOf<Value extends Json>(key: SuiteKey, sources: (Source | undefined)[]): Located<Value>[] {
+export function layersOf<Value extends Json>(key: SuiteKey, sources: Source[]): Located<Value>[] {
   return sources.flatMap((source) => {
-    const value = child(source?.value, key) as Value | undefined;
-    return source && value !== undefined ? [{ value, location: { source, path: [key] } }] : [];
+    const value = child(source.value, key) as Value | undefined;
+    return value === undefined ? [] : [{ value, location: { source, path: [key] } }];
   });
 }
+
+export const valuesOf = (key: SuiteKey, sources: Source[]): Json[] => layersOf(key, sources).map(({ value }) => value);
 
 async function loadSetup(written: Located | undefined, problems: Problem[]): Promise<Surroundings['setup']> {
   if (!written) return undefined;

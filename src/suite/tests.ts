@@ -3,7 +3,7 @@ import { inside, type Located, problemAt, type SourceLocation } from '../files/s
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
-import { InputError, type Problem } from '../problem.js';
+import { type Problem, withoutProblems } from '../problem.js';
 import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snapshot/spec.js';
 import { parseDuration } from '../text/quantity.js';
 import { DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
@@ -33,7 +33,7 @@ interface TestContext extends Diagnostics {
 }
 
 /** A row of `each`, numbered from 1. */
-interface Row {
+interface EachRow {
   values: JsonObject;
   number: number;
 }
@@ -43,7 +43,7 @@ const withRow = (variables: Variables, row: JsonObject): Variables => new Map([.
 const variablesUsedBy = (test: JsonObject) => [...placeholdersIn(FILLED_KEYS.map((key) => test[key] ?? null))];
 
 /** A name that uses nothing of its row gets the row's number, so that the rows can be told apart. */
-function fillName(written: string, variables: Variables, row?: Row): string {
+function fillName(written: string, variables: Variables, row?: EachRow): string {
   const filled = variables.size === 0 ? written : fillText(written, variables);
   if (!row || [...placeholdersIn(written)].some((name) => Object.hasOwn(row.values, name))) return filled;
   return `${filled} #${row.number}`;
@@ -98,7 +98,7 @@ export class TestReader {
     );
   }
 
-  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: Row): Test {
+  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: EachRow): Test {
     const { matchers, world, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
     const variables = row ? withRow(this.#context.variables, row.values) : this.#context.variables;
@@ -163,19 +163,15 @@ export class TestReader {
 
   /** A row that lacks a name would be tested with the braces as text. */
   #checkRows({ value, locationOf }: TestKeys): void {
+    const { variables, problems } = this.#context;
     const rows = arrayOr(value.each).map(objectOr);
     const names = variablesUsedBy(value).filter(
-      (name) =>
-        rows.some((row) => Object.hasOwn(row, name)) &&
-        !this.#context.variables.has(name) &&
-        !this.#capturers.has(name),
+      (name) => rows.some((row) => Object.hasOwn(row, name)) && !variables.has(name) && !this.#capturers.has(name),
     );
     for (const [index, row] of rows.entries()) {
       const missing = names.find((name) => !Object.hasOwn(row, name));
-      if (missing)
-        this.#context.problems.push(
-          problemAt(inside(locationOf('each'), index), `This row has no "${missing}", which the test uses.`, 'Add it.'),
-        );
+      const message = `This row has no "${missing}", which the test uses.`;
+      if (missing) problems.push(problemAt(inside(locationOf('each'), index), message, 'Add it.'));
     }
   }
 
@@ -195,39 +191,25 @@ export class TestReader {
     const { matchers, world } = this.#context;
     test.needs = this.#capturersOf(late, test, isStep);
     test.countsCalls = hasIterations(keys.value) && late.includes(ITERATION);
-    test.replan = (known) => {
-      const problems: Problem[] = [];
-      const plan = readPlan(keys, { matchers, world, variables: withRow(known, row) }, { problems, warnings: [] });
-      if (problems.length > 0) throw new InputError(problems);
-      return plan;
-    };
+    test.replan = (known) =>
+      withoutProblems((problems) =>
+        readPlan(keys, { matchers, world, variables: withRow(known, row) }, { problems, warnings: [] }),
+      );
   }
 
-  #readSnapshot(testName: string, { value, locationOf }: TestKeys, variables: Variables, row?: Row): SnapshotSpec {
+  #readSnapshot(testName: string, { value, locationOf }: TestKeys, variables: Variables, row?: EachRow): SnapshotSpec {
     const { snapshots, problems } = this.#context;
     const location = locationOf('snapshot');
     const snapshot = readSnapshot({ value: value.snapshot as Json, location }, testName, snapshots, problems);
     if (snapshot.name !== testName) snapshot.name = fillName(snapshot.name, variables, row);
-    if (!snapshot.inline) this.#claimSnapshotName(snapshot.name, testName, location);
-    else if (row)
-      problems.push(
-        problemAt(
-          location,
-          'The rows of "each" cannot share an inline snapshot.',
-          'Use snapshot files, or "expect".',
-          'key',
-        ),
-      );
+    const owner = this.#snapshotOwners.get(snapshot.name);
+    if (snapshot.inline) {
+      const message = 'The rows of "each" cannot share an inline snapshot.';
+      if (row) problems.push(problemAt(location, message, 'Use snapshot files, or "expect".', 'key'));
+    } else if (owner !== undefined) {
+      const message = `The snapshot ${JSON.stringify(snapshot.name)} also belongs to the test ${JSON.stringify(owner)}.`;
+      problems.push(problemAt(location, message, 'Give each its own name.'));
+    } else this.#snapshotOwners.set(snapshot.name, testName);
     return snapshot;
-  }
-
-  #claimSnapshotName(name: string, testName: string, location: SourceLocation): void {
-    const owner = this.#snapshotOwners.get(name);
-    if (owner === undefined) {
-      this.#snapshotOwners.set(name, testName);
-      return;
-    }
-    const message = `The snapshot ${JSON.stringify(name)} also belongs to the test ${JSON.stringify(owner)}.`;
-    this.#context.problems.push(problemAt(location, message, 'Give each its own name.'));
   }
 }

@@ -4,7 +4,7 @@ import { hasIterations } from '../budget/budget.js';
 import { howToPassIn, notExpanded, referencesIn } from '../expect/environment-references.js';
 import { inside, problemAt } from '../files/source.js';
 import { fill, mentions, type Variables } from '../json/template.js';
-import { arrayOr, child, isObject, isString, type Json, objectOr, type Segment } from '../json/value.js';
+import { arrayOr, child, descend, isObject, isString, type Json, objectOr, type Segment } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { nearest } from '../text/suggest.js';
 import { ITERATION } from './model.js';
@@ -71,25 +71,18 @@ export function mistypedPlaceholders(tests: { keys: TestKeys; isSkipped: boolean
   return warnings;
 }
 
-function expectationsOf({ value }: TestKeys): [key: string, path: Segment[], source: Json | undefined][] {
-  const answers = ['elicitation', 'sampling'].flatMap((kind) =>
-    arrayOr(child(value.client, kind)).map((answer, index): [string, Segment[], Json | undefined] => [
-      'client',
-      [kind, index, 'expect'],
-      child(answer, 'expect'),
-    ]),
-  );
+/** The places in a test that may hold an expectation. */
+function expectationPaths({ value }: TestKeys): [key: string, ...path: Segment[]][] {
+  const answers = (kind: string) =>
+    arrayOr(child(value.client, kind)).map((_, index): [string, ...Segment[]] => ['client', kind, index, 'expect']);
+  const files = Object.keys(objectOr(value.files)).map((file): [string, string] => ['files', file]);
   return [
-    ['expect', [], value.expect],
-    ['stderr', [], value.stderr],
-    ['notifications', [], value.notifications],
-    ['changedFiles', [], value.changedFiles],
-    ...Object.entries(objectOr(value.files)).map(([file, source]): [string, Segment[], Json] => [
-      'files',
-      [file],
-      source,
-    ]),
-    ...answers,
+    ['expect'],
+    ['stderr'],
+    ['notifications'],
+    ['changedFiles'],
+    ...files,
+    ...['elicitation', 'sampling'].flatMap(answers),
   ];
 }
 
@@ -105,8 +98,8 @@ export function unexpandedReferences(
   if (!EXPECTING_KEYS.some((key) => mentions(keys.value[key], '{'))) return [];
   const isSent = (text: string) =>
     SENT_KEYS.some((key) => referencesIn(fill(keys.value[key] ?? null, variables)).some((sent) => sent.text === text));
-  return expectationsOf(keys).flatMap(([key, path, source]) =>
-    referencesIn(fill(source ?? null, variables), path)
+  return expectationPaths(keys).flatMap(([key, ...path]) =>
+    referencesIn(fill(descend(keys.value, key, ...path) ?? null, variables), path)
       .filter(({ name, text, isNegated }) => isNegated && (isSet(name) || variables.has(name)) && !isSent(text))
       .map((reference) =>
         problemAt(

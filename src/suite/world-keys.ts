@@ -4,7 +4,7 @@ import type { Located } from '../files/source.js';
 import type { Variables } from '../json/template.js';
 import { objectOr } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
-import { InputError, type Problem } from '../problem.js';
+import { withoutProblems } from '../problem.js';
 import { readCommand } from '../world/command.js';
 import type { KeyReader } from '../world/model.js';
 import { recordingFileOf } from '../world/upstreams/recording.js';
@@ -63,12 +63,8 @@ export function readWorld(
   const isPending = (name: string) => !variables.has(name) && (hasSetup || names.includes(name));
   const parts = readParts(layers, { matchers, variables, isPending }, diagnostics);
 
-  function resolve(known: Variables): WorldParts {
-    const problems: Problem[] = [];
-    const resolved = readParts(layers, { matchers, variables: known }, { problems, warnings: [] });
-    if (problems.length > 0) throw new InputError(problems);
-    return resolved;
-  }
+  const resolve = (known: Variables) =>
+    withoutProblems((problems) => readParts(layers, { matchers, variables: known }, { problems, warnings: [] }));
 
   const inputs = [
     parts.workspace?.from ?? [],

@@ -24,16 +24,9 @@ export type Kinds = Record<string, string>;
 function unknownKey(key: string, kinds: Kinds, location: SourceLocation, isWarning: boolean): Problem {
   const known = Object.keys(kinds);
   const message = `Unknown key ${JSON.stringify(key)}${isWarning ? ': it does nothing' : ''}.`;
-  return problemAt(
-    inside(location, key),
-    message,
-    didYouMean(key, known) ?? `The keys here are ${known.join(', ')}.`,
-    'key',
-  );
+  const advice = didYouMean(key, known) ?? `The keys here are ${known.join(', ')}.`;
+  return problemAt(inside(location, key), message, advice, 'key');
 }
-
-const missingKeys = (value: JsonObject, kinds: Kinds) =>
-  Object.keys(kinds).filter((key) => kinds[key]?.endsWith('!') && value[key] === undefined);
 
 /** The keys that fit. An unknown key goes to `unknown`, and other mistakes to `problems`. */
 export function readKeys(
@@ -51,16 +44,13 @@ export function readKeys(
     const allowed = Object.hasOwn(kinds, key) ? kinds[key] : undefined;
     if (!allowed) unknown.push(unknownKey(key, kinds, location, unknown !== problems));
     else if (allowed.startsWith('any') || allowed.includes(kindOf(field))) fitting[key] = field;
-    else
-      problems.push(
-        problemAt(
-          inside(location, key),
-          `"${key}" must be ${series(allowed.replace('!', '').split(' ').map(withArticle))}, not ${preview(field, 60)}.`,
-        ),
-      );
+    else {
+      const wanted = series(allowed.replace('!', '').split(' ').map(withArticle));
+      problems.push(problemAt(inside(location, key), `"${key}" must be ${wanted}, not ${preview(field, 60)}.`));
+    }
   }
-  for (const key of missingKeys(value, kinds))
-    problems.push(problemAt(location, `This needs "${key}".`, 'Add it.', 'key'));
+  const missing = Object.keys(kinds).filter((key) => kinds[key]?.endsWith('!') && value[key] === undefined);
+  for (const key of missing) problems.push(problemAt(location, `This needs "${key}".`, 'Add it.', 'key'));
   return fitting;
 }
 
@@ -83,17 +73,12 @@ export function foreignServer(value: JsonObject, location: SourceLocation, { pro
   const env = Object.fromEntries(Object.entries(objectOr(value.env)).map(([name, field]) => [name, String(field)]));
   const readyPattern = stringOr(value.readyPattern) || undefined;
   secrets.addNamed(env);
-  secrets.addFromArguments([String(value.command), ...arrayOr(value.args).map(String)]);
+  const [command, args] = [String(value.command), arrayOr(value.args).map(String)];
+  secrets.addFromArguments([command, ...args]);
   if (readyPattern) checkReadyPattern(readyPattern, inside(location, 'readyPattern'), problems);
   return {
     ...SERVER_DEFAULTS,
-    process: {
-      command: String(value.command),
-      args: arrayOr(value.args).map(String),
-      cwd: resolve(stringOr(value.cwd) ?? '.'),
-      env,
-      readyPattern,
-    },
+    process: { command, args, cwd: resolve(stringOr(value.cwd) ?? '.'), env, readyPattern },
     startupTimeout: readDuration(value, 'startupTimeout', location, problems) ?? SERVER_DEFAULTS.startupTimeout,
   };
 }

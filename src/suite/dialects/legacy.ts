@@ -52,8 +52,9 @@ const TESTS: Kinds = {
 };
 const TEST: Kinds = { args: 'object', expect: 'string', shouldThrow: 'boolean', snapshot: 'boolean string object' };
 const SNAPSHOT: Kinds = { name: 'string', properties: 'array', exclude: 'array' };
+/** For each group of tests, the field of a reply that a bare `count` or `length` measures. */
 const KINDS = { tools: 'content', resources: 'contents', prompts: 'messages' } as const;
-type Kind = keyof typeof KINDS;
+type TestGroup = keyof typeof KINDS;
 
 function readServer(source: Source, loading: Loading): ServerSpec | undefined {
   const written = child(source.value, 'server');
@@ -77,13 +78,9 @@ export const readConfig = (source: Source, loading: Loading): Config => ({
 });
 
 /** The listed names that a name stands for. A resource's may have `*`. */
-function namesLike(kind: Kind, name: string): Selector {
-  const pattern = new RegExp(
-    `^${name
-      .split(kind === 'resources' ? '*' : '\0')
-      .map(escapeRegex)
-      .join('.*')}$`,
-  );
+function namesLike(kind: TestGroup, name: string): Selector {
+  const parts = kind === 'resources' ? name.split('*') : [name];
+  const pattern = new RegExp(`^${parts.map(escapeRegex).join('.*')}$`);
   const select: Selector['select'] = (root) => {
     const names = arrayOr(child(root, kind)).map((item) => child(item, kind === 'resources' ? 'uri' : 'name') ?? null);
     return [{ location: [kind], value: names.filter((each) => pattern.test(String(each))) }];
@@ -91,7 +88,7 @@ function namesLike(kind: Kind, name: string): Selector {
   return { text: name, isSingular: true, select };
 }
 
-function listingPlan(kind: Kind, name: string, rule: Json, location: SourceLocation, problems: Problem[]): Plan {
+function listingPlan(kind: TestGroup, name: string, rule: Json, location: SourceLocation, problems: Problem[]): Plan {
   const field = {
     key: `${kind} like ${name}`,
     selector: namesLike(kind, name),
@@ -106,13 +103,8 @@ function readClauses(text: string | undefined, location: SourceLocation, problem
     return text === undefined ? [] : parseExpression(text);
   } catch (error) {
     if (!(error instanceof BadExpression)) throw error;
-    problems.push(
-      problemAt(
-        location,
-        `This "expect" cannot be parsed: ${error.message}.`,
-        "Write exists, count >= 1, a.b[0] === 'x' or a.b.includes('x'), joined by &&.",
-      ),
-    );
+    const advice = "Write exists, count >= 1, a.b[0] === 'x' or a.b.includes('x'), joined by &&.";
+    problems.push(problemAt(location, `This "expect" cannot be parsed: ${error.message}.`, advice));
     return [];
   }
 }
@@ -120,7 +112,7 @@ function readClauses(text: string | undefined, location: SourceLocation, problem
 const meets = (value: Json, rule: Json) =>
   (evaluateValue(value, rule, { deadline: Infinity, matchers: new Map() }) as Verdict).mismatches.length === 0;
 
-function callTo(kind: Kind, name: string, args: Json = {}): Call {
+function callTo(kind: TestGroup, name: string, args: Json = {}): Call {
   if (kind === 'resources') return resourceCall(name);
   return kind === 'tools' ? toolCall(name, args) : promptCall(name, args);
 }
@@ -149,7 +141,7 @@ function readingFirstMatch(pattern: string, finder: Test, test: Test): Test[] {
 }
 
 function readEntry(
-  kind: Kind,
+  kind: TestGroup,
   key: string,
   { value, location }: Located,
   suite: Suite,
@@ -168,23 +160,17 @@ function readEntry(
       ({ path = KINDS[kind], rule, asField }): Json =>
         asField ? { $oneOf: [{ count: asField }, { count: { $present: false }, [path]: rule }] } : { [path]: rule },
     );
-  const listing = (label: string) =>
-    foreignTest(
-      label,
-      location,
-      listingPlan(kind, name, { $allOf: counts.length > 0 ? counts : [{ $minLength: 1 }] }, at, problems),
-      shared,
-      problems,
-    );
+  const rule = { $allOf: counts.length > 0 ? counts : [{ $minLength: 1 }] };
+  const testOf = (label: string, plan: Plan) => foreignTest(label, location, plan, shared, problems);
+  const listing = (label: string) => testOf(label, listingPlan(kind, name, rule, at, problems));
   if (counts.length > 0 && others.length === 0 && !keys.snapshot) return [listing(title)];
 
   const expect = others.length > 0 ? translated({ $allOf: others }, at, problems) : undefined;
-  const plan: Plan = {
+  const test = testOf(title, {
     call: callTo(kind, name, keys.args),
     expect,
     expectError: expectedError(keys, clauses),
-  };
-  const test = foreignTest(title, location, plan, shared, problems);
+  });
   if (keys.snapshot) {
     const written = { value: keys.snapshot, location: inside(location, 'snapshot') };
     test.snapshot = readSnapshot(asNativeSnapshot(written, problems), title, suite.snapshots, problems);
@@ -196,12 +182,8 @@ function readEntry(
 export function readSuite(source: Source, _config: Config | undefined, loading: Loading): Suite {
   const { problems } = loading;
   const file = readKeys({ value: source.value, location: { source, path: [] } }, FILE, problems);
-  const suite = foreignSuite(
-    stringOr(file.name) ?? basename(source.file),
-    source,
-    readConfig(source, loading),
-    loading,
-  );
+  const config = readConfig(source, loading);
+  const suite = foreignSuite(stringOr(file.name) ?? basename(source.file), source, config, loading);
   const top = { source, path: ['tests'] };
   const groups = readKeys({ value: file.tests ?? {}, location: top }, TESTS, problems);
   const shared = { timeout: readDuration({ ...file, ...groups }, 'timeout', top, problems) ?? 0 };
@@ -209,18 +191,11 @@ export function readSuite(source: Source, _config: Config | undefined, loading: 
     suite.warnings.push(
       problemAt(inside(top, 'maxRetries'), '"maxRetries" does nothing: each call is made once.', undefined, 'key'),
     );
-  for (const kind of Object.keys(KINDS) as Kind[]) {
+  for (const kind of Object.keys(KINDS) as TestGroup[]) {
     for (const [index, name] of arrayOr(groups[kind]).map(String).entries()) {
       const location = inside(top, kind, index);
-      suite.tests.push(
-        foreignTest(
-          `${kind.slice(0, -1)} ${name} is listed`,
-          location,
-          listingPlan(kind, name, { $minLength: 1 }, location, problems),
-          shared,
-          problems,
-        ),
-      );
+      const plan = listingPlan(kind, name, { $minLength: 1 }, location, problems);
+      suite.tests.push(foreignTest(`${kind.slice(0, -1)} ${name} is listed`, location, plan, shared, problems));
     }
     for (const [key, value] of Object.entries(objectOr(groups[kind]))) {
       suite.tests.push(...readEntry(kind, key, { value, location: inside(top, kind, key) }, suite, shared, problems));

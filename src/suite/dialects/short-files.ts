@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { readText } from '../../files/read.js';
 import { readSource } from '../../files/source.js';
-import { child, type Json, type JsonObject, objectOr } from '../../json/value.js';
+import { descend, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { unlessBadInput } from '../../problem.js';
 import { nearest } from '../../text/suggest.js';
 import { SHORT_RULES } from './detect.js';
@@ -20,7 +20,7 @@ function isLikeTest(test: JsonObject, hasDefaultTool: boolean): boolean {
 }
 
 function isLikeSpec(value: Json): boolean {
-  const hasDefaultTool = child(child(value, 'defaults'), 'tool') !== undefined;
+  const hasDefaultTool = descend(value, 'defaults', 'tool') !== undefined;
   return Object.entries(objectOr(value))
     .filter(([key]) => key === 'tests' || nearest(key, ['tests']) !== undefined)
     .some(([, tests]) => [tests].flat().some((test) => isLikeTest(objectOr(test), hasDefaultTool)));

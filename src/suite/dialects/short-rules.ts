@@ -1,5 +1,6 @@
 // The rules in the `expect` of a short spec, and what they see of a reply, a command's output or a page.
-import type { Check, Expectation, SubjectCheck } from '../../expect/tree.js';
+import type { Matching } from '../../expect/matching.js';
+import type { Check, Node } from '../../expect/tree.js';
 import { Views } from '../../expect/views.js';
 import { inside, type Located, problemAt, type SourceLocation } from '../../files/source.js';
 import { tryParseJson } from '../../json/parse.js';
@@ -37,22 +38,24 @@ const ON_VALUE: Record<string, (argument: Json) => Json> = {
   count_eq: (count) => ({ $type: 'array', $length: count }),
 };
 
-const onWholeReply = ({ root }: Expectation): Check => ({
+/** A check that picks for itself what of the reply to look at. */
+const onViews = (root: Node, test: (views: Views, matching: Matching) => void): Check => ({
   source: root.source,
   takesAnySubject: true,
-  test: (views, matching) => matching.match(root, views),
+  test: (subject, matching) => test(subject as Views, matching),
 });
 
+const onWholeReply = (root: Node) => onViews(root, (views, matching) => matching.match(root, views));
+
 /** The path starts at the payload, or at the result when the payload has nothing there. */
-function atPath(path: string, { root }: Expectation, location: SourceLocation, problems: Problem[]): Check[] {
+function atPath(path: string, root: Node, location: SourceLocation, problems: Problem[]): Check[] {
   const selector = readSelector(path, location, problems);
   if (!selector) return [];
   // No match is a count of 0 only when what was searched is there.
   const holder = selector.isSingular
     ? undefined
     : readSelector(path.replace(/(\.\.|\.\*|\[(?!\d+\]|'[^']*'\])).*/s, '') || '$', location, problems);
-  const test: SubjectCheck['test'] = (subject, matching) => {
-    const { payload, result } = subject as Views;
+  const check = onViews(root, ({ payload, result }, matching) => {
     const find = (each: Selector) =>
       [payload ?? null, result]
         .map((start) => lookUp(each, start, matching.deadline))
@@ -62,8 +65,8 @@ function atPath(path: string, { root }: Expectation, location: SourceLocation, p
     const value = found === undefined && isCounted ? [] : found;
     if (value !== undefined) matching.seen.set(path, value);
     matching.matchAt(path, root, value);
-  };
-  return [{ source: root.source, takesAnySubject: true, test }];
+  });
+  return [check];
 }
 
 /** As in the shell's `$(…)`, the line ends at the end are not part of it. */
@@ -77,42 +80,36 @@ function outputOf({ exitCode, stdout, stderr }: JsonObject): string {
   return (exitCode === 0 ? [stdout] : [stdout, stderr]).map(printed).filter(Boolean).join('\n');
 }
 
-const onOutputText = ({ root }: Expectation): Check => ({
-  source: root.source,
-  takesAnySubject: true,
-  test: (views, matching) => matching.match(root, Views.ofText(outputOf((views as Views).result))),
-});
+const onOutputText = (root: Node) =>
+  onViews(root, ({ result }, matching) => matching.match(root, Views.ofText(outputOf(result))));
 
 /** Output that is JSON is that value. The 200 that a command prints equals both 200 and "200". */
-function onOutputValue({ root }: Expectation): Check {
+function onOutputValue(root: Node): Check {
   const expected = child(root.source, '$equals');
-  const test: SubjectCheck['test'] = (views, matching) => {
-    const { result } = views as Views;
+  return onViews(root, ({ result }, matching) => {
     const text = outputOf(result);
     const parsed = tryParseJson(String(result.stdout));
     const isText = parsed === undefined || (isString(expected) && parsed !== expected);
     matching.match(root, isText ? text : parsed);
-  };
-  return { source: root.source, takesAnySubject: true, test };
+  });
 }
 
 /** A reply with no snapshot fails every rule, `not_contains` too. */
-function onPage({ root }: Expectation, hidesFields: boolean): Check {
-  const test: SubjectCheck['test'] = (views, matching) => {
-    const page = pageText((views as Views).text ?? '', hidesFields);
+function onPage(root: Node, hidesFields: boolean): Check {
+  return onViews(root, (views, matching) => {
+    const page = pageText(views.text ?? '', hidesFields);
     if (page === undefined)
       matching.cannotCheck('The reply of browser_snapshot has no page snapshot.', 'Update @playwright/mcp.');
     else matching.match(root, Views.ofText(page));
-  };
-  return { source: root.source, takesAnySubject: true, test };
+  });
 }
 
-function textCheck(expectation: Expectation, rule: string, { call, sequence }: Plan): Check {
-  if (call.kind === 'run') return onOutputText(expectation);
-  if (!sequence) return onWholeReply(expectation);
+function textCheck(root: Node, rule: string, { call, sequence }: Plan): Check {
+  if (call.kind === 'run') return onOutputText(root);
+  if (!sequence) return onWholeReply(root);
   // What a test typed proves nothing about the page, but text that should be gone must be gone from the fields too.
   const types = sequence.calls.some((each) => toolNameOf(each.call) === 'browser_type');
-  return onPage(expectation, types && rule !== 'not_contains');
+  return onPage(root, types && rule !== 'not_contains');
 }
 
 function readStatus(status: Json | undefined, location: SourceLocation, plan: Plan, problems: Problem[]): void {
@@ -129,7 +126,7 @@ function readStatus(status: Json | undefined, location: SourceLocation, plan: Pl
 export function readRules({ value, location }: Located, plan: Plan, problems: Problem[]): Check[] {
   const rules = readKeys({ value, location }, plan.sequence ? PAGE_RULES : RULES, problems);
   const path = stringOr(rules.json_path);
-  const compile = (source: Json, key: string) => translated(source, inside(location, key), problems);
+  const compile = (source: Json, key: string) => translated(source, inside(location, key), problems).root;
   readStatus(rules.status, inside(location, 'status'), plan, problems);
   const onText = Object.entries(ON_TEXT).flatMap(([key, rule]) =>
     [rules[key] ?? []].flat().map((text) => textCheck(compile({ $text: rule(String(text)) }, key), key, plan)),

@@ -1,5 +1,5 @@
 // The browser steps of a short spec, as calls to Playwright's MCP server.
-import { inside, type Located, problemAt, type SourceLocation } from '../../files/source.js';
+import { inside, type Located, problemAt } from '../../files/source.js';
 import { arrayOr, isObject, isString, type JsonObject } from '../../json/value.js';
 import type { Problem } from '../../problem.js';
 import { toolCall } from '../calls.js';
@@ -40,11 +40,6 @@ function readStep({ value, location }: Located, number: number, problems: Proble
   return [{ call: toolCall(`browser_${action}`, args), label: `Step ${number} (${action})`, location }];
 }
 
-/** The server's automatic snapshots are links to files, and `type` takes none. So the last call always asks for one. */
-function closingSnapshot(location: SourceLocation): Sequence['calls'][number] {
-  return { call: SNAPSHOT, label: 'Reading the page after the last step', location };
-}
-
 export function readSteps({ value, location }: Located, problems: Problem[]): Plan {
   const steps = arrayOr(value);
   if (Array.isArray(value) && steps.length === 0)
@@ -53,6 +48,10 @@ export function readSteps({ value, location }: Located, problems: Problem[]): Pl
     readStep({ value: step, location: inside(location, index) }, index + 1, problems),
   );
   const last = steps.at(-1);
-  if (!isObject(last) || !('snapshot' in last)) calls.push(closingSnapshot(inside(location, steps.length - 1)));
+  // The server's automatic snapshots are links to files, and `type` takes none. So the last call always asks for one.
+  if (!isObject(last) || !('snapshot' in last)) {
+    const label = 'Reading the page after the last step';
+    calls.push({ call: SNAPSHOT, label, location: inside(location, steps.length - 1) });
+  }
   return { call: SNAPSHOT, sequence: { calls, toolsAdvice: BROWSER_ADVICE } };
 }

@@ -56,12 +56,7 @@ function readPlan(keys: JsonObject, defaults: JsonObject, location: SourceLocati
   return { call: toolCall(tool ?? '', keys.params ?? {}) };
 }
 
-function readTest(
-  { value, location }: Located,
-  defaults: JsonObject,
-  problems: Problem[],
-  warnings: Problem[],
-): Test[] {
+function readTest({ value, location }: Located, defaults: JsonObject, problems: Problem[], warnings: Problem[]): Test {
   const own = readKeys({ value, location }, TEST, problems);
   const keys = { ...defaults, ...own };
   const plan = readPlan(own, defaults, location, problems);
@@ -76,7 +71,7 @@ function readTest(
   const checks = groups.flatMap((group) => readRules(group, plan, problems));
   plan.expect = { root: { kind: 'group', source: keys.expect ?? {}, checks }, mayNotEnd: false };
   warnings.push(...groups.flatMap((group) => unexpandedIn(group, keys.params ?? keys.steps ?? keys.command)));
-  return [foreignTest(String(keys.name), location, plan, keys, problems, warnings)];
+  return foreignTest(String(keys.name), location, plan, keys, problems, warnings);
 }
 
 const withBrowserAdvice = (problem: Problem): Problem => ({
@@ -91,7 +86,7 @@ export function readSuite(source: Source, config: Config | undefined, loading: L
   const defaults = readKeys({ value: keys.defaults ?? {}, location: inside(top, 'defaults') }, DEFAULTS, problems);
   defaults.timeout = readDuration(defaults, 'timeout', inside(top, 'defaults'), problems) ?? 0;
   const warnings: Problem[] = [];
-  const tests = arrayOr(keys.tests).flatMap((value, index) =>
+  const tests = arrayOr(keys.tests).map((value, index) =>
     readTest({ value, location: inside(top, 'tests', index) }, defaults, problems, warnings),
   );
   const name = stringOr(keys.name) ?? basename(source.file);

@@ -1,17 +1,13 @@
 import { resolve } from 'node:path';
 import { isFolder } from '../../files/identity.js';
 import { displayPath } from '../../files/read.js';
-import { tinyglobby } from '../../libraries.js';
 import { InputError } from '../../problem.js';
-import { findSuites } from '../discover.js';
+import { findSuites, glob } from '../discover.js';
 import { hasSpecName, isMarkdown } from './names.js';
 
 function specsBelow(folder: string): string[] {
-  const ignore = ['**/node_modules/**', '**/__snapshots__/**', '**/*.snap/**'];
-  const found = tinyglobby()
-    .globSync('**/*.md', { cwd: resolve(folder), ignore, absolute: true })
-    .filter(hasSpecName);
-  if (found.length > 0) return found.map((file) => resolve(file)).sort();
+  const found = glob('**/*.md', resolve(folder)).filter(hasSpecName);
+  if (found.length > 0) return found;
   throw new InputError({
     file: folder === '.' ? undefined : folder,
     message: 'There is no spec (QA.md or spec/features/*.md) below this folder.',

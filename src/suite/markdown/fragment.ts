@@ -1,7 +1,7 @@
 // YAML that stands inside a Markdown file, with its positions given in that file.
 import { displayPath, positionsIn } from '../../files/read.js';
 import { parseSource, type Source } from '../../files/source.js';
-import { InputError, type Position, type Problem } from '../../problem.js';
+import { caughtProblems, type Position, type Problem } from '../../problem.js';
 import { misreadNumbers } from '../yaml-numbers.js';
 
 /** A Markdown file with "\n" for its line ends, and what has been found wrong with it. */
@@ -45,8 +45,7 @@ export function readFragment(page: Page, yaml: string, firstLine: number): Fragm
     page.warnings.push(...misreadNumbers(source).map(moved));
     return { value: source.value, locate: (path, part) => onPage(source.locate(path, part) ?? {}) };
   } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    page.problems.push(...error.problems.map(moved));
+    page.problems.push(...caughtProblems(error).map(moved));
     return undefined;
   }
 }

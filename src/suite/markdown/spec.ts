@@ -19,7 +19,7 @@ const MOST_STEPS = 1000;
 /** Some Markdown, such as thousands of brackets that never close, takes the parser minutes. */
 const LONGEST_PARSE_MS = 10_000;
 
-export interface Spec {
+interface Spec {
   source: Source;
   prose: ProseStep[];
   warnings: Problem[];

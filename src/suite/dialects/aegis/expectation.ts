@@ -17,21 +17,9 @@ const NOT_CROSS = 'match:not:crossField';
 const OPERATORS = [PARTIAL, ELEMENTS, EXTRACT, CROSS, NOT_CROSS];
 const NAMES = [...WITH_ARGUMENT.keys(), ...WITHOUT_ARGUMENT.keys()];
 
-const group = (
-  source: Json,
-  checks: readonly Check[],
-  fields?: Field[],
-  isExact?: boolean,
-  advice?: string,
-): Group => ({
-  kind: 'group',
-  source,
-  checks,
-  fields,
-  isExact,
-  adviceForUnnamed: advice,
-  isForeign: true,
-});
+function group(source: Json, checks: readonly Check[], fields?: Field[], isExact?: boolean, advice?: string): Group {
+  return { kind: 'group', source, checks, fields, isExact, adviceForUnnamed: advice, isForeign: true };
+}
 
 /** A field that may have any value, or be missing, without being unexpected. */
 const unchecked = (key: string): Field => ({
@@ -46,14 +34,12 @@ const ALLOW_OTHERS_IN_ITEMS = `Aegis compares every field of each item. To allow
 const adviceAt = (path: Segment[]) => (path.includes(ELEMENTS) ? ALLOW_OTHERS_IN_ITEMS : ALLOW_OTHERS);
 
 export class Translator {
-  readonly #location: SourceLocation;
-  readonly #warnings: Problem[];
   readonly #path: Segment[] = [];
 
-  constructor(location: SourceLocation, warnings: Problem[]) {
-    this.#location = location;
-    this.#warnings = warnings;
-  }
+  constructor(
+    private readonly location: SourceLocation,
+    private readonly warnings: Problem[],
+  ) {}
 
   /** A whole response. It need not name `jsonrpc` and `id`, which the connection has already checked. */
   response(source: Json): Node {
@@ -83,12 +69,8 @@ export class Translator {
   }
 
   #warn(message: string, advice?: string, key?: string): void {
-    const location = inside(this.#location, ...this.#path);
-    this.#warnings.push(
-      key === undefined
-        ? problemAt(location, message, advice)
-        : problemAt(inside(location, key), message, advice, 'key'),
-    );
+    const path = key === undefined ? this.#path : [...this.#path, key];
+    this.warnings.push(problemAt(inside(this.location, ...path), message, advice, key === undefined ? 'value' : 'key'));
   }
 
   #predicate(text: string): Predicate {

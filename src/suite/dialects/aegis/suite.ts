@@ -5,7 +5,7 @@ import { isNotification } from '../../../connection/model.js';
 import type { Matching } from '../../../expect/matching.js';
 import type { Expectation, Node } from '../../../expect/tree.js';
 import { inside, type Located, problemAt, type Source, type SourceLocation } from '../../../files/source.js';
-import { arrayOr, deepEqual, isString, type Json, type JsonObject, objectOr, stringOr } from '../../../json/value.js';
+import { arrayOr, deepEqual, isString, type Json, objectOr, stringOr } from '../../../json/value.js';
 import type { Problem } from '../../../problem.js';
 import type { Config, Loading } from '../../config.js';
 import type { Plan, Suite, Test } from '../../model.js';
@@ -107,12 +107,10 @@ function readTest(value: Json, location: SourceLocation, problems: Problem[], wa
   if (keys.request && !isString(request.method) && expectedAt(response, 'error') === undefined)
     problems.push(problemAt(inside(location, 'request'), 'The request needs "method".', 'Add it.', 'key'));
   const blocks = (key: string): Located[] =>
-    (
-      [
-        [expect, inExpect],
-        [keys, location],
-      ] as [JsonObject, SourceLocation][]
-    ).flatMap(([holder, at]) => (holder[key] === undefined ? [] : [{ value: holder[key], location: inside(at, key) }]));
+    [
+      { value: expect[key], location: inside(inExpect, key) },
+      { value: keys[key], location: inside(location, key) },
+    ].filter((block): block is Located => block.value !== undefined);
   const timings = blocks('performance');
   const unanswered: Node[] = [];
   if (isNotification(request)) {
