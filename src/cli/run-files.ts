@@ -80,7 +80,7 @@ export interface RunResult {
 function exitCodeOf({ success, interrupted, errors, suites, against }: Report, acceptance?: Acceptance): number {
   if (success) return EXIT.passed;
   const hasComparedNothing = againstErrors(suites, against).some((error) => errors.includes(error));
-  return hasComparedNothing || (acceptance?.hasUnmatched && !interrupted) ? EXIT.badInput : EXIT.failed;
+  return hasComparedNothing || (acceptance?.unmatched.length && !interrupted) ? EXIT.badInput : EXIT.failed;
 }
 
 /** A threshold switches its measure on. */

@@ -1,11 +1,12 @@
 // What a matcher that was written for Jest's `expect.extend` needs from its caller.
+import { cut } from '../json/preview.js';
 import { isObject } from '../json/value.js';
 import { jestExpectUtils, jestMatcherUtils, nodeUtil } from '../libraries.js';
 
 const MOST_LINES = 40;
 const LONGEST_LINE = 500;
 
-export interface JestResult {
+interface JestResult {
   pass: boolean;
   message?: unknown;
 }
@@ -45,5 +46,5 @@ export function jestMessage({ message }: JestResult): string | undefined {
   // The first line is the headline, so it takes the value that it announces.
   if (lines[0]?.endsWith(':') && lines[1]?.startsWith(' ')) lines.splice(0, 2, `${lines[0]} ${lines[1].trim()}`);
   const shown = lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES), '…'] : lines;
-  return shown.map((line) => (line.length > LONGEST_LINE ? `${line.slice(0, LONGEST_LINE)}…` : line)).join('\n');
+  return shown.map((line) => cut(line, LONGEST_LINE)).join('\n');
 }

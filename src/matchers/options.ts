@@ -1,5 +1,7 @@
 // Holds a matcher's options to its `optionsSchema`.
+
 import type { ErrorObject, ValidateFunction } from 'ajv';
+import { cached } from '../cached.js';
 import { formatPath, pathOfPointer } from '../json/path.js';
 import { preview } from '../json/preview.js';
 import { toJson } from '../json/stringify.js';
@@ -59,24 +61,13 @@ const plainlyFits = (schema: Json | undefined, value: Json): boolean =>
 
 const validators = new WeakMap<object, ValidateFunction>();
 
-function validatorOf(schema: unknown): ValidateFunction {
+function compile(schema: JsonObject): ValidateFunction {
   if (!isObject(schema)) throw new Error('it is not an object');
-  const known = validators.get(schema);
-  if (known) return known;
   const Dialect = /draft-0\d/.test(String(schema.$schema)) ? ajvDraft7().Ajv : ajv2020().Ajv2020;
   const formats = ajvFormats().fullFormats;
-  const ajv = new Dialect({
-    strict: false,
-    strictSchema: true,
-    allErrors: true,
-    verbose: true,
-    logger: false,
-    formats,
-  });
+  const options = { strict: false, strictSchema: true, allErrors: true, verbose: true, logger: false } as const;
   // With "$async" the validator would return a promise, which would count as a pass.
-  const validate = ajv.compile(omit(schema, (key) => key === '$schema' || key === '$async'));
-  validators.set(schema, validate);
-  return validate;
+  return new Dialect({ ...options, formats }).compile(omit(schema, (key) => key === '$schema' || key === '$async'));
 }
 
 function unknownOption(path: Segment[], known: string[]): WrongOption {
@@ -135,7 +126,7 @@ export function wrongOptions(matcher: AnyMatcher, given: object): WrongOption[] 
   if (plainlyFits(schema, options)) return [];
   let validate: ValidateFunction;
   try {
-    validate = validatorOf(schema);
+    validate = cached(validators, schema, () => compile(schema));
   } catch (error) {
     const message = `has an optionsSchema that is no JSON Schema: ${messageOf(error).replace('strict mode: ', '')}.`;
     return [{ kind: 'schema', path: [], message, advice: 'Fix it in the module that exports the matcher.' }];

@@ -67,7 +67,7 @@ function wrongDefault(loaded: Named[], { location }: Entry): Problem | undefined
     if (Object.keys(options).length === 0) continue;
     const wrong = wrongOptions(run, options).find(({ kind }) => kind === 'unknown' || kind === 'value');
     if (!wrong) continue;
-    const place = { ...location, path: [...location.path, 'options', ...wrong.path] };
+    const place = inside(location, 'options', ...wrong.path);
     const declared = loaded.flatMap(([, each]) => optionNamesIn(optionsSchemaOf(each.run)));
     const near = wrong.kind === 'unknown' ? didYouMean(String(wrong.path[0]), declared) : undefined;
     return problemAt(place, `The matcher "${name}" ${wrong.message}`, near ?? wrong.advice);
@@ -75,25 +75,15 @@ function wrongDefault(loaded: Named[], { location }: Entry): Problem | undefined
   return undefined;
 }
 
-async function loadOrReport(entry: Entry, problems: Problem[], files: string[]): Promise<Named[] | undefined> {
+async function loadOrExplain(entry: Entry, files: string[]): Promise<Named[] | Problem> {
   try {
     const loaded = await loadEntry(entry, files);
-    const problem = wrongDefault(loaded, entry);
-    if (!problem) return loaded;
-    problems.push(problem);
+    return wrongDefault(loaded, entry) ?? loaded;
   } catch (error) {
     if (!(error instanceof ModuleError)) throw error;
-    problems.push(problemAt(entry.location, error.message, error.mend));
+    return problemAt(entry.location, error.message, error.mend);
   }
-  return undefined;
 }
-
-const nameClash = (name: string, entry: Entry, earlier: Entry) =>
-  problemAt(
-    entry.location,
-    `The matcher "${name}" also comes from ${JSON.stringify(earlier.value)}.`,
-    'Give one of them a prefix, as in {"acme": "@acme/matchers"}.',
-  );
 
 const isFunction = ({ run, isAmbiguous }: RegisteredMatcher) => typeof run === 'function' && !isAmbiguous;
 
@@ -141,13 +131,16 @@ async function addLayer(
     if (known && isFunction(known) && isUnnamedSchema) return hideSchema(name, known, matcher, entry);
     origins.set(name, entry);
     if (!earlier || !known || known.run === matcher.run) return matcher;
-    return settleClash(known, matcher, nameClash(name, entry, earlier), problems);
+    const message = `The matcher "${name}" also comes from ${JSON.stringify(earlier.value)}.`;
+    const clash = problemAt(entry.location, message, 'Give one of them a prefix, as in {"acme": "@acme/matchers"}.');
+    return settleClash(known, matcher, clash, problems);
   }
   let isComplete = true;
   for (const entry of entriesOf(layer)) {
-    const loaded = await loadOrReport(entry, problems, files);
-    if (!loaded) isComplete = false;
-    for (const [name, matcher] of loaded ?? []) matchers.set(name, winnerOf(name, matcher, entry));
+    const loaded = await loadOrExplain(entry, files);
+    if (!Array.isArray(loaded)) problems.push(loaded);
+    else for (const [name, matcher] of loaded) matchers.set(name, winnerOf(name, matcher, entry));
+    isComplete &&= Array.isArray(loaded);
   }
   return isComplete;
 }

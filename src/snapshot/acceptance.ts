@@ -13,24 +13,19 @@ export function isAtOrBelow(path: string, wanted: string): boolean {
 }
 
 export class Acceptance {
-  readonly #unmatched: Set<string>;
   readonly #seen = new Set<string>();
   readonly #writes = new Map<string, PendingSnapshot>();
 
-  constructor(private readonly paths: string[]) {
-    this.#unmatched = new Set(paths);
-  }
+  constructor(private readonly paths: string[]) {}
 
   readonly isAccepted = ({ path }: ChangeKey): boolean => {
     this.#seen.add(path);
-    const matching = this.paths.filter((wanted) => isAtOrBelow(path, wanted));
-    for (const wanted of matching) this.#unmatched.delete(wanted);
-    return matching.length > 0;
+    return this.paths.some((wanted) => isAtOrBelow(path, wanted));
   };
 
-  /** Whether a path has matched no change so far. */
-  get hasUnmatched(): boolean {
-    return this.#unmatched.size > 0;
+  /** The paths that have matched no change so far. */
+  get unmatched(): string[] {
+    return [...new Set(this.paths)].filter((wanted) => ![...this.#seen].some((path) => isAtOrBelow(path, wanted)));
   }
 
   /** `received` is what will be stored. */
@@ -40,7 +35,7 @@ export class Acceptance {
 
   /** Writes the snapshots, or else gives the errors that keep it from that. Throws an InputError. */
   finish(): string[] {
-    const errors = [...this.#unmatched].map(
+    const errors = this.unmatched.map(
       (path) => `--accept ${commandLine([path])} matches no change, so nothing was written. ${this.#adviceFor(path)}`,
     );
     if (errors.length === 0) acceptInto([...this.#writes.values()], () => true);

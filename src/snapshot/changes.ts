@@ -1,4 +1,5 @@
 // How a new value differs from a stored one. The summary, --accept and --review all go by this one walk.
+import { cached } from '../cached.js';
 import { keyOf } from '../expect/value-key.js';
 import { formatPath } from '../json/path.js';
 import { child, deepEqual, isObject, isString, type Json, type JsonObject, setField } from '../json/value.js';
@@ -22,10 +23,11 @@ interface Position {
   path: string;
   /** A tool often sends its payload twice, as `structuredContent` and as JSON in a text. */
   within: 'result' | 'structuredContent' | 'text';
+  decide: Decide;
 }
 
 /** Is told of each place that differs, and says whether the new value is taken there. */
-type Decide = (key: ChangeKey, place: Place, position: Position) => boolean;
+type Decide = (key: ChangeKey, place: Place, within: Position['within']) => boolean;
 
 const TEXT = 'text';
 /** Where a result holds the text of a reply. */
@@ -45,12 +47,12 @@ function leavesOf(value: Json, path = '', found: string[] = []): string[] {
 const ITEMS: Likeness<Json> = { keyOf, featuresOf: (item) => leavesOf(item) };
 
 /** Paths start again at the payload. */
-function intoField({ path, within }: Position, key: string): Position {
-  if (within === 'result' && key === '$json') return { path: '', within: 'text' };
-  if (within === 'result' && path === '' && key === 'structuredContent') return { path, within: key };
-  if (key === '$json') return { path, within };
+function intoField({ path, within, decide }: Position, key: string): Position {
+  if (within === 'result' && key === '$json') return { path: '', within: 'text', decide };
+  if (within === 'result' && path === '' && key === 'structuredContent') return { path, within: key, decide };
+  if (key === '$json') return { path, within, decide };
   const step = formatPath([key]);
-  return { path: path === '' || step.startsWith('[') ? path + step : `${path}.${step}`, within };
+  return { path: path === '' || step.startsWith('[') ? path + step : `${path}.${step}`, within, decide };
 }
 
 function nameOf({ path, within }: Position): string {
@@ -63,8 +65,8 @@ function kindOf({ before, after }: Place): ChangeKey['change'] {
   return after === undefined ? 'removed' : 'changed';
 }
 
-function choose(place: Place, path: string, position: Position, decide: Decide): Json | undefined {
-  return decide({ path, change: kindOf(place) }, place, position) ? place.after : place.before;
+function choose(place: Place, path: string, { within, decide }: Position): Json | undefined {
+  return decide({ path, change: kindOf(place) }, place, within) ? place.after : place.before;
 }
 
 function mergeLists<Item>(
@@ -83,19 +85,19 @@ function mergeLists<Item>(
   return merged.filter((item) => item !== undefined);
 }
 
-function mergeTexts(before: string, after: string, position: Position, decide: Decide): string {
+function mergeTexts(before: string, after: string, position: Position): string {
   const mergeLine = (old: string | undefined, now: string | undefined) =>
     old === now
       ? now
-      : choose({ before: old, after: now }, `${nameOf(position)}#${idOfLineChange(old, now)}`, position, decide);
+      : choose({ before: old, after: now }, `${nameOf(position)}#${idOfLineChange(old, now)}`, position);
   return mergeLists(before.split('\n'), after.split('\n'), LINES, mergeLine).join('\n');
 }
 
 /** The fields come in the new order, so that taking every change gives just what an update writes. */
-function mergeObjects(before: JsonObject, after: JsonObject, position: Position, decide: Decide): JsonObject {
+function mergeObjects(before: JsonObject, after: JsonObject, position: Position): JsonObject {
   const merged: JsonObject = {};
   for (const key of new Set([...Object.keys(after), ...Object.keys(before)])) {
-    const field = merge(child(before, key), child(after, key), intoField(position, key), decide);
+    const field = merge(child(before, key), child(after, key), intoField(position, key));
     if (field !== undefined) setField(merged, key, field);
   }
   return merged;
@@ -106,34 +108,30 @@ function isText(before: string, after: string, { path, within }: Position): bool
   return within === 'result' && (TEXT_PATH.test(path) || OTHER_TEXT_PATH.test(path));
 }
 
-function merge(
-  before: Json | undefined,
-  after: Json | undefined,
-  position: Position,
-  decide: Decide,
-): Json | undefined {
+function merge(before: Json | undefined, after: Json | undefined, position: Position): Json | undefined {
   if (deepEqual(before, after)) return after;
   if (Array.isArray(before) && Array.isArray(after)) {
     const inItem = { ...position, path: `${position.path}[*]` };
-    return mergeLists(before, after, ITEMS, (old, now) => merge(old, now, inItem, decide));
+    return mergeLists(before, after, ITEMS, (old, now) => merge(old, now, inItem));
   }
   if (before !== undefined && after !== undefined && hasFields(before) && hasFields(after))
-    return mergeObjects(before, after, position, decide);
+    return mergeObjects(before, after, position);
   if (isString(before) && isString(after) && isText(before, after, position))
-    return mergeTexts(before, after, position, decide);
-  return choose({ before, after }, nameOf(position), position, decide);
+    return mergeTexts(before, after, position);
+  return choose({ before, after }, nameOf(position), position);
 }
 
-const TOP: Position = { path: '', within: 'result' };
+/** The stored value, with the accepted changes made to it. */
+export const acceptChanges = (stored: Json, received: Json, decide: Decide): Json =>
+  merge(stored, received, { path: '', within: 'result', decide }) as Json;
 
 export const idOfChange = ({ path, change }: ChangeKey): string => `${change} ${path}`;
 
 export function findChanges(stored: Json, received: Json): Change[] {
   const found = new Map<string, ChangeKey & Record<Position['within'], Place[]>>();
-  merge(stored, received, TOP, (key, place, { within }) => {
-    const places = found.get(idOfChange(key)) ?? { ...key, result: [], structuredContent: [], text: [] };
-    found.set(idOfChange(key), places);
-    places[within].push(place);
+  acceptChanges(stored, received, (key, place, within) => {
+    const empty = () => ({ ...key, result: [], structuredContent: [], text: [] });
+    cached(found, idOfChange(key), empty)[within].push(place);
     return false;
   });
   return [...found.values()].map(({ path, change, result, structuredContent, text }) => {
@@ -143,7 +141,3 @@ export function findChanges(stored: Json, received: Json): Change[] {
     return { path, change, places: [...result, ...text, ...onlyStructured] };
   });
 }
-
-/** The stored value, with the accepted changes made to it. */
-export const acceptChanges = (stored: Json, received: Json, isAccepted: (change: ChangeKey) => boolean): Json =>
-  merge(stored, received, TOP, isAccepted) as Json;

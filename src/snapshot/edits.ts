@@ -1,8 +1,7 @@
 import type { Json, Segment } from '../json/value.js';
+import type { Span } from '../text/spans.js';
 
-export interface Edit {
-  start: number;
-  end: number;
+export interface Edit extends Span {
   text: string;
 }
 

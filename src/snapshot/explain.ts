@@ -27,12 +27,8 @@ function explainMissing({ file, predecessor }: Compared, command: string, isRevi
   const rename = predecessor ? ` It seems to be renamed from ${displayPath(predecessor)}, which matches.` : '';
   const missing = `The snapshot ${file ? displayPath(file) : '"expected"'} is missing`;
   if (isReviewing) return [{ message: `${missing}, and --review writes none without asking.${rename}` }];
-  return [
-    {
-      message: `${missing}, and none is written in CI.${rename}`,
-      mend: `Write it on your machine and commit it:\n  ${command}`,
-    },
-  ];
+  const mend = `Write it on your machine and commit it:\n  ${command}`;
+  return [{ message: `${missing}, and none is written in CI.${rename}`, mend }];
 }
 
 export function explainDifference(compared: Compared, command: string, isReviewing = false): Failure[] {
@@ -48,12 +44,16 @@ export function explainDifference(compared: Compared, command: string, isReviewi
   const advice = orderAdvice(stored, received, part.unordered) ?? volatileAdvice(mismatches);
   const howToUpdate = `If the change is intended, update the snapshot:\n  ${command}`;
   const source = before ? `${before}, which seems to be this snapshot before a rename` : place;
-  const failures = listFailures(withoutCopies(mismatches));
   return [
-    ...failures,
+    ...listFailures(withoutCopies(mismatches)),
     { message: `The reply differs from ${source}.`, diff, mend: advice ? `${advice}\n${howToUpdate}` : howToUpdate },
   ];
 }
+
+export const explainNoText = ({ format }: Part): Failure => ({
+  message: `The reply has no text for a snapshot in the format ${format}.`,
+  mend: 'Use the format json or yaml.',
+});
 
 export function explainError(error: unknown, { views }: SnapshotInput): Failure {
   if (error instanceof OutOfTime)

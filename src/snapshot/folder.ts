@@ -18,30 +18,27 @@ function snapshotFilesIn(folder: string): string[] {
 
 /** The files of one suite's snapshots. */
 export class SnapshotFolder {
-  readonly #folder: string;
-  readonly #specs: SnapshotSpec[];
   readonly #names: string[];
   readonly #existing: Set<string>;
   readonly #stems: Map<string, string>;
 
-  constructor(folder: string, specs: SnapshotSpec[]) {
-    this.#folder = folder;
-    this.#specs = specs;
+  constructor(
+    private readonly folder: string,
+    private readonly specs: SnapshotSpec[],
+  ) {
     this.#names = snapshotFilesIn(folder);
     this.#existing = new Set(this.#names.map(stemOf));
-    this.#stems = fileStems(
-      specs.filter(({ inline }) => !inline).map(({ name }) => name),
-      this.#existing,
-    );
+    const names = specs.filter(({ inline }) => !inline).map(({ name }) => name);
+    this.#stems = fileStems(names, this.#existing);
   }
 
   fileOf({ name }: SnapshotSpec, { format }: Part): string {
-    return join(this.#folder, `${this.#stems.get(name)}.${EXTENSIONS[format]}`);
+    return join(this.folder, `${this.#stems.get(name)}.${EXTENSIONS[format]}`);
   }
 
   /** The file of each snapshot, whether or not it is there. */
   owned(): string[] {
-    return this.#specs
+    return this.specs
       .filter(({ inline }) => !inline)
       .flatMap((spec) => spec.parts.map((part) => this.fileOf(spec, part)));
   }
@@ -57,14 +54,14 @@ export class SnapshotFolder {
     const owned = this.owned();
     const byFolded = new Map(owned.map((file) => [file.normalize().toLowerCase(), file]));
     const kept = new Set(
-      this.#specs.filter((spec) => !passed.has(spec)).map(({ name }) => this.#stems.get(name) ?? name),
+      this.specs.filter((spec) => !passed.has(spec)).map(({ name }) => this.#stems.get(name) ?? name),
     );
     const ownedFiles = new Set(owned);
     const inode = (file: string | undefined) => file && statSync(file, { throwIfNoEntry: false, bigint: true })?.ino;
     return (
       this.#names
         .filter((name) => !kept.has(stemOf(name)))
-        .map((name) => join(this.#folder, name))
+        .map((name) => join(this.folder, name))
         // Where the file system ignores case, a file may be owned under another spelling.
         .filter((file) => !ownedFiles.has(file) && inode(byFolded.get(file.normalize().toLowerCase())) !== inode(file))
     );

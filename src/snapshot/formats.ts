@@ -31,10 +31,9 @@ export interface SnapshotInput {
   /** For the patterns and paths of replacements. */
   variables?: Variables;
   deadline: number;
+  /** Takes out of a text what the `html` format beside this one excludes. */
+  cut?: (text: string) => string;
 }
-
-/** Takes out of a text what the `html` format beside this one excludes. */
-export type HtmlCutter = (text: string) => string;
 
 /** The last step for a reply, and the only one for a stored snapshot, which may be older than a rule for masking. */
 export function withoutCredentials<Value extends Json>(value: Value, { secrets }: SnapshotInput): Value {
@@ -42,31 +41,28 @@ export function withoutCredentials<Value extends Json>(value: Value, { secrets }
   return all.maskNumbers(all.maskValue(value));
 }
 
-function maskedText({ views, secrets }: SnapshotInput, cut?: HtmlCutter): string | undefined {
+function maskedText({ views, secrets, cut }: SnapshotInput): string | undefined {
   if (views.text === undefined) return undefined;
   const text = secrets.maskKnown(views.text);
   return cut ? cut(text) : text;
 }
 
 /** `form` is the reply as unfold.ts stores it. */
-export function redactedData(form: JsonObject, part: Part, input: SnapshotInput, cut?: HtmlCutter): Json {
-  const { views, secrets, deadline } = input;
-  const text = part.include.length > 0 ? maskedText(input, cut) : undefined;
+export function redactedData(form: JsonObject, part: Part, input: SnapshotInput): Json {
+  const { views, secrets, deadline, cut } = input;
+  const text = part.include.length > 0 ? maskedText(input) : undefined;
   // Masked after unfolding, where a secret has lost the escapes of its JSON text.
   const masked = secrets.maskValue(unfold(form), secrets.maskKnown);
   return withoutCredentials(redact(cut ? mapStrings(masked, cut) : masked, part, views, text, deadline), input);
 }
 
-export async function redactedText(part: Part, input: SnapshotInput, cut?: HtmlCutter): Promise<string | undefined> {
-  let text = maskedText(input, cut);
+export async function redactedText(part: Part, input: SnapshotInput): Promise<string | undefined> {
+  let text = maskedText(input);
   if (text === undefined) return undefined;
   if (part.format === 'html' && (part.prettify || part.exclude.length > 0)) {
     const { tidyHtml } = await import('./html.js');
-    text = tidyHtml(
-      text,
-      part.exclude.map((selector) => selector.text),
-      part.prettify,
-    );
+    const excluded = part.exclude.map((selector) => selector.text);
+    text = tidyHtml(text, excluded, part.prettify);
   }
   return withoutCredentials(replaceInText(text, part.replacements, input.deadline), input);
 }

@@ -1,6 +1,8 @@
 // Finds the snapshots of suites that were renamed, moved or deleted.
+
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
+import { cached } from '../cached.js';
 import { isWithin } from '../files/identity.js';
 import { tinyglobby } from '../libraries.js';
 import { foldersBeside, type Unowned, unownedIn } from './folder.js';
@@ -13,14 +15,10 @@ const foldersByProject = new Map<string, string[]>();
 function snapshotFoldersIn(project: string): string[] {
   if (isSharedFolder(project)) return [];
   const options = { cwd: project, onlyDirectories: true, followSymbolicLinks: false, ignore: ['**/node_modules/**'] };
-  const folders =
-    foldersByProject.get(project) ??
-    tinyglobby()
-      .globSync('**/*.snap', options)
-      .map((folder) => resolve(project, folder))
-      .sort();
-  foldersByProject.set(project, folders);
-  return folders;
+  return cached(foldersByProject, project, () => {
+    const folders = tinyglobby().globSync('**/*.snap', options);
+    return folders.map((folder) => resolve(project, folder)).sort();
+  });
 }
 
 /** Where the suite of this folder would be. That is unknown inside the `snapshotDir` of another suite. */
@@ -32,7 +30,7 @@ function ownerOf(folder: string, ownRoot: string): string | undefined {
   return join(dirname(root), relative(root, folder).replaceAll('__parent__', '..').slice(0, -'.snap'.length));
 }
 
-export interface GoneSuite extends Unowned {
+interface GoneSuite extends Unowned {
   /** It stood in this suite's folder, or had this suite's file name. */
   isClose: boolean;
 }

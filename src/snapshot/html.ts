@@ -1,5 +1,5 @@
 import { type DefaultTreeAdapterTypes, parse, parseFragment, serialize, serializeOuter } from 'parse5';
-import { applyEdits, type Edit } from './edits.js';
+import { replaceSpans, type Span } from '../text/spans.js';
 
 type Node = DefaultTreeAdapterTypes.ChildNode;
 type Element = DefaultTreeAdapterTypes.Element;
@@ -68,26 +68,22 @@ function skipSpaceBefore(html: string, offset: number): number {
 }
 
 /** An attribute goes with the space before it, and so does an element that ends its line. */
-function cutsIn(parent: Parent, html: string, names: string[]): Edit[] {
+function cutsIn(parent: Parent, html: string, names: string[]): Span[] {
   return parent.childNodes.filter(isElement).flatMap((element) => {
     const place = element.sourceCodeLocation;
     if (place && isNamed(element, names)) {
       const endsLine = /[\r\n]/.test(html.charAt(place.endOffset));
       const start = endsLine ? skipSpaceBefore(html, place.startOffset) : place.startOffset;
-      return [{ start, end: place.endOffset, text: '' }];
+      return [{ start, end: place.endOffset }];
     }
     const attributes = Object.entries(place?.attrs ?? {})
       .filter(([name]) => isNamedAttribute(name, names))
-      .map(([, { startOffset, endOffset }]) => ({
-        start: skipSpaceBefore(html, startOffset),
-        end: endOffset,
-        text: '',
-      }));
+      .map(([, { startOffset, endOffset }]) => ({ start: skipSpaceBefore(html, startOffset), end: endOffset }));
     return [...attributes, ...cutsIn(insideOf(element), html, names)];
   });
 }
 
 /** Drops what tidyHtml drops, and leaves the rest as it is written. A text that is not HTML is unchanged. */
 export function cutFromHtml(text: string, excluded: string[]): string {
-  return text.includes('<') ? applyEdits(text, cutsIn(parseHtml(text, true), text, excluded)) : text;
+  return text.includes('<') ? replaceSpans(text, cutsIn(parseHtml(text, true), text, excluded), () => '') : text;
 }

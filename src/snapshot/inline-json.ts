@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser';
 import { memberOf, parseTree, valueNodeOf } from '../files/json-syntax.js';
 import { stringifyCompactly, stringifyJson } from '../json/stringify.js';
-import { child, deepEqual, isObject, type Json, type JsonObject } from '../json/value.js';
+import { child, deepEqual, isObject, type Json, type JsonObject, type Segment } from '../json/value.js';
 import { jsonc } from '../libraries.js';
 import { type Edit, type Editor, indentAt, lineEndOf } from './edits.js';
 
@@ -30,12 +30,11 @@ export const jsonEditor: Editor = (text) => {
     return text[start] === ',' ? [{ start, end: start + 1, text: '' }] : [];
   }
 
-  /** Adds fields or items after the last one. The key of an array item is `undefined`. */
-  function addAfter(last: Node, members: [key: string | undefined, value: Json][]): Edit {
+  /** Adds fields or items after the last one. */
+  function addAfter(last: Node, members: [key: string, value: Json][]): Edit {
     const gap = startsLine(last) ? lineEnd + indentAt(text, last.offset) : ' ';
-    const added = members.map(
-      ([key, value]) => `,${gap}${key === undefined ? '' : `${JSON.stringify(key)}: `}${render(value, last)}`,
-    );
+    const label = (key: string) => (last.type === 'property' ? `${JSON.stringify(key)}: ` : '');
+    const added = members.map(([key, value]) => `,${gap}${label(key)}${render(value, last)}`);
     return { start: endOf(last), end: endOf(last), text: added.join('') };
   }
 
@@ -49,36 +48,17 @@ export const jsonEditor: Editor = (text) => {
     ];
   }
 
-  function editFields(properties: Node[], old: JsonObject, value: JsonObject): Edit[] | undefined {
-    const keyOf = (property: Node): string => property.children?.[0]?.value;
-    const lastKept = properties.findLast((property) => Object.hasOwn(value, keyOf(property)));
+  /** For two objects or two arrays. Gives nothing when no member is kept. */
+  function editMembers(members: Node[], old: JsonObject | Json[], value: JsonObject | Json[]): Edit[] | undefined {
+    const keys = members.map((member, index): Segment => (Array.isArray(old) ? index : member.children?.[0]?.value));
+    const lastKept = members[keys.findLastIndex((key) => Object.hasOwn(value, key))];
     if (!lastKept) return undefined;
-    const edits = properties.flatMap((property) => {
-      const wanted = child(value, keyOf(property));
-      return wanted === undefined ? remove(property) : edit(property, child(old, keyOf(property)), wanted);
+    const edits = keys.flatMap((key, index) => {
+      const [member, wanted] = [members[index] as Node, child(value, key)];
+      return wanted === undefined ? remove(member) : edit(member, child(old, key), wanted);
     });
-    edits.push(
-      addAfter(
-        lastKept,
-        Object.entries(value).filter(([key]) => !Object.hasOwn(old, key)),
-      ),
-    );
-    return [...edits, ...danglingComma(properties, lastKept)];
-  }
-
-  function editItems(items: Node[], old: Json[], value: Json[]): Edit[] {
-    const lastKept = items[Math.min(old.length, value.length) - 1] as Node;
-    const edits = items.flatMap((item, index) =>
-      index < value.length ? edit(item, old[index], value[index] as Json) : remove(item),
-    );
-    return [
-      ...edits,
-      addAfter(
-        lastKept,
-        value.slice(old.length).map((item) => [undefined, item]),
-      ),
-      ...danglingComma(items, lastKept),
-    ];
+    const added = Object.entries(value).filter(([key]) => !Object.hasOwn(old, key));
+    return [...edits, addAfter(lastKept, added), ...danglingComma(members, lastKept)];
   }
 
   /** The comma that is left at the end when the last members go, unless the file likes one there. */
@@ -90,11 +70,9 @@ export const jsonEditor: Editor = (text) => {
   function edit(member: Node, old: Json | undefined, value: Json): Edit[] {
     if (deepEqual(old, value)) return [];
     const node = valueNodeOf(member);
-    const children = node.children ?? [];
-    if (Array.isArray(old) && Array.isArray(value) && old.length > 0 && value.length > 0)
-      return editItems(children, old, value);
-    const byField = isObject(old) && isObject(value) ? editFields(children, old, value) : undefined;
-    return byField ?? [{ start: node.offset, end: endOf(node), text: render(value, member) }];
+    const isSameKind = (Array.isArray(old) && Array.isArray(value)) || (isObject(old) && isObject(value));
+    const byMember = isSameKind ? editMembers(node.children ?? [], old, value) : undefined;
+    return byMember ?? [{ start: node.offset, end: endOf(node), text: render(value, member) }];
   }
 
   return (path, old, value) => {

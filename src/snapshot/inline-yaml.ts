@@ -42,17 +42,13 @@ export const yamlEditor: Editor = (text) => {
       .replace(/^([ -]*)<<:/gm, '$1"<<":')
       .replaceAll('\n', lineEnd + pad);
 
-  function addTo(map: YAMLMap, after: unknown, fields: JsonObject): Edit[] {
-    if (Object.keys(fields).length === 0) return [];
-    const at = map.flow ? endOf(after) : endOfLine(endOf(after));
-    const pad = padFor(map.items[0]?.key);
-    return [
-      {
-        start: at,
-        end: at,
-        text: map.flow ? `, ${stringifyJson(fields).slice(1, -1)}` : lineEnd + pad + block(fields, pad),
-      },
-    ];
+  /** The edit that adds fields or items after the `kept` one, in place of whatever follows it up to the `last`. */
+  function addTo(holder: YAMLMap | YAMLSeq, added: JsonObject | Json[], kept: unknown, last = kept): Edit[] {
+    const [start = 0, end = 0] = [kept, last].map((node) => (holder.flow ? endOf(node) : endOfLine(endOf(node))));
+    if (Object.keys(added).length === 0) return kept === last ? [] : [{ start, end, text: '' }];
+    const pad = padFor(isMap(holder) ? holder.items[0]?.key : holder);
+    const written = holder.flow ? `, ${stringifyJson(added).slice(1, -1)}` : lineEnd + pad + block(added, pad);
+    return [{ start, end, text: written }];
   }
 
   function editFields(map: YAMLMap, old: JsonObject, value: JsonObject): Edit[] | undefined {
@@ -73,22 +69,14 @@ export const yamlEditor: Editor = (text) => {
         end: endOfLine(endOf(pair?.value)),
         text: '',
       })),
-      ...addTo(map, map.items.at(-1)?.value, added),
+      ...addTo(map, added, map.items.at(-1)?.value),
     ];
   }
 
   function editItems(list: YAMLSeq, old: Json[], value: Json[]): Edit[] {
     const kept = Math.min(old.length, value.length);
     const edits = value.slice(0, kept).flatMap((item, index) => edit(list.items[index], old[index], item));
-    if (old.length === value.length) return edits;
-    const [start = 0, end = 0] = [list.items[kept - 1], list.items.at(-1)].map((item) =>
-      list.flow ? endOf(item) : endOfLine(endOf(item)),
-    );
-    const added = value.slice(kept);
-    const written = list.flow
-      ? `, ${stringifyJson(added).slice(1, -1)}`
-      : lineEnd + padFor(list) + block(added, padFor(list));
-    return [...edits, { start, end, text: added.length > 0 ? written : '' }];
+    return [...edits, ...addTo(list, value.slice(kept), list.items[kept - 1], list.items.at(-1))];
   }
 
   function edit(node: unknown, old: Json | undefined, value: Json): Edit[] {
@@ -123,6 +111,6 @@ export const yamlEditor: Editor = (text) => {
     const expected = memberOf(snapshot, 'expected');
     return expected
       ? edit(expected.value, old, value)
-      : addTo(snapshot, snapshot.items.at(-1)?.value, { expected: value });
+      : addTo(snapshot, { expected: value }, snapshot.items.at(-1)?.value);
   };
 };

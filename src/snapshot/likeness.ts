@@ -1,4 +1,5 @@
 // How much alike two snapshots are, and a quick way to find the ones that may be like a given one.
+import { cached } from '../cached.js';
 import { isObject, isString, type Json } from '../json/value.js';
 
 /** Each value with its path, and each word of a text. */
@@ -39,11 +40,7 @@ export class TraitIndex<Item> {
   readonly #holders = new Map<string, Item[]>();
 
   add(item: Item, traits: Iterable<string>): void {
-    for (const trait of traits) {
-      const holders = this.#holders.get(trait);
-      if (holders) holders.push(item);
-      else this.#holders.set(trait, [item]);
-    }
+    for (const trait of traits) cached(this.#holders, trait, () => []).push(item);
   }
 
   /** The items that share the rarest of these traits. */

@@ -3,6 +3,7 @@
 
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
+import { cached } from '../cached.js';
 import { findUpwards } from '../files/find-upwards.js';
 import { isWithin } from '../files/identity.js';
 import { readSource, type Source } from '../files/source.js';
@@ -56,20 +57,11 @@ const scriptsByFolder = new Map<string, Script[]>();
 
 /** Each script that may call runSuite with an object. A large project is searched once. */
 function scriptsBelow(cwd: string): Script[] {
-  const scripts =
-    scriptsByFolder.get(cwd) ??
-    tinyglobby()
-      .globSync('**/*.{js,cjs,mjs,jsx,ts,cts,mts,tsx}', {
-        cwd,
-        absolute: true,
-        dot: true,
-        followSymbolicLinks: false,
-        ignore: ['**/node_modules/**', '**/.git/**'],
-      })
-      .sort()
-      .flatMap(readScript);
-  scriptsByFolder.set(cwd, scripts);
-  return scripts;
+  const ignore = ['**/node_modules/**', '**/.git/**'];
+  const options = { cwd, absolute: true, dot: true, followSymbolicLinks: false, ignore };
+  return cached(scriptsByFolder, cwd, () =>
+    tinyglobby().globSync('**/*.{js,cjs,mjs,jsx,ts,cts,mts,tsx}', options).sort().flatMap(readScript),
+  );
 }
 
 /** The repository or else the package that holds the folder. A home folder may be either, and is too large to search. */

@@ -105,11 +105,9 @@ export function placesOf(selector: Selector, document: Json, deadline: number): 
 }
 
 function exclude(document: Json, selectors: Selector[], deadline: number): void {
-  const dropped = new Map<JsonObject | Json[], Set<Segment>>();
-  for (const [holder, key] of selectors.flatMap((selector) => placesOf(selector, document, deadline))) {
-    dropped.set(holder, (dropped.get(holder) ?? new Set<Segment>()).add(key));
-  }
-  for (const [holder, keys] of dropped) {
+  const places = selectors.flatMap((selector) => placesOf(selector, document, deadline));
+  for (const [holder, own] of groupBy(places, ([holder]) => holder)) {
+    const keys = new Set(own.map(([, key]) => key));
     // Items go from the last to the first, so that no removal shifts an index that is still to be removed.
     if (Array.isArray(holder)) for (const index of [...keys].map(Number).sort((a, b) => b - a)) holder.splice(index, 1);
     else for (const key of keys) delete holder[key];

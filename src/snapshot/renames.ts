@@ -1,6 +1,8 @@
 // Finds the predecessor of a missing snapshot: the file that it had before its test or its suite was renamed.
+
 import { existsSync } from 'node:fs';
 import { basename, extname } from 'node:path';
+import { cached } from '../cached.js';
 import { groupBy } from '../group-by.js';
 import { stringifySorted } from '../json/stringify.js';
 import type { Json } from '../json/value.js';
@@ -119,7 +121,8 @@ export class Renames {
   }
 
   #inOwnSuite(spec: SnapshotSpec, wanted: Snapshot, part: Part): Snapshot | undefined {
-    const find = () => this.#shelfOf(extname(wanted.file), part)?.predecessorOf(wanted);
+    const extension = extname(wanted.file);
+    const find = () => cached(this.#shelves, extension, () => this.#readShelf(extension, part))?.predecessorOf(wanted);
     if (!this.#folder.hasFileOf(spec)) return find();
     // A test with a file in another format has gained a format, unless its rename was accepted in that format alone.
     // Then its predecessor has that format too.
@@ -128,9 +131,7 @@ export class Renames {
       .filter(existsSync)
       .map(extname);
     const found = formats.length > 0 ? find() : undefined;
-    return found && formats.every((extension) => existsSync(withoutExtension(found.file) + extension))
-      ? found
-      : undefined;
+    return formats.every((each) => found && existsSync(withoutExtension(found.file) + each)) ? found : undefined;
   }
 
   #inGoneSuite(wanted: Snapshot, part: Part): Snapshot | undefined {
@@ -140,14 +141,11 @@ export class Renames {
     return mostLike(wanted, candidates);
   }
 
-  #shelfOf(extension: string, part: Part): Shelf | undefined {
-    if (this.#shelves.has(extension)) return this.#shelves.get(extension);
+  #readShelf(extension: string, part: Part): Shelf | undefined {
     const readAll = (files: string[]) =>
       files.filter((file) => extname(file) === extension).flatMap((file) => read(file, part));
     const obsolete = readAll(this.#folder.obsolete(new Set()));
     const isUseful = obsolete.length > 0 && !scriptUsing(this.#settings.suiteFile);
-    const shelf = isUseful ? new Shelf(obsolete, readAll(this.#folder.owned())) : undefined;
-    this.#shelves.set(extension, shelf);
-    return shelf;
+    return isUseful ? new Shelf(obsolete, readAll(this.#folder.owned())) : undefined;
   }
 }

@@ -1,5 +1,7 @@
 // The project's folder is stored as {{root}}, so that a snapshot passes in another checkout.
+
 import { dirname, isAbsolute, resolve } from 'node:path';
+import { cached } from '../cached.js';
 import { findUpwards } from '../files/find-upwards.js';
 import { isWithin, realPath } from '../files/identity.js';
 import { pathForms } from '../files/path-forms.js';
@@ -28,29 +30,24 @@ const rootsByFolder = new Map<string, string[]>();
 /** The real path of the suite's project, and then its path through a link if the suite was named so. */
 export function rootsOf(suiteFile: string): string[] {
   const folder = dirname(resolve(suiteFile));
-  const known = rootsByFolder.get(folder);
-  if (known) return known;
-  const [real, named] = [projectAround(realPath(folder)), projectAround(folder)];
-  const roots = named !== real && realPath(named) === real ? [real, named] : [real];
-  rootsByFolder.set(folder, roots);
-  return roots;
+  return cached(rootsByFolder, folder, () => {
+    const [real, named] = [projectAround(realPath(folder)), projectAround(folder)];
+    return named !== real && realPath(named) === real ? [real, named] : [real];
+  });
+}
+
+function newRootWriter(roots: string[]): (text: string) => string {
+  const folders = roots.filter((root) => isAbsolute(root) && dirname(root) !== root);
+  const forms = [...new Set(folders.flatMap(pathForms))].sort((a, b) => b.length - a.length);
+  let pattern: RegExp | undefined;
+  return (text: string) => {
+    if (!forms.some((form) => text.includes(form))) return text;
+    pattern ??= new RegExp(`${START}(?:${forms.map(escapeRegex).join('|')})${END}`, 'gu');
+    return text.replace(pattern, '{{root}}');
+  };
 }
 
 const writers = new Map<string, (text: string) => string>();
 
 /** Gives a function that writes `{{root}}` for each of these folders. The top of a disk is left alone. */
-export function rootWriter(roots: string[]): (text: string) => string {
-  const key = roots.join('\0');
-  const known = writers.get(key);
-  if (known) return known;
-  const folders = roots.filter((root) => isAbsolute(root) && dirname(root) !== root);
-  const forms = [...new Set(folders.flatMap(pathForms))].sort((a, b) => b.length - a.length);
-  let pattern: RegExp | undefined;
-  const write = (text: string) => {
-    if (!forms.some((form) => text.includes(form))) return text;
-    pattern ??= new RegExp(`${START}(?:${forms.map(escapeRegex).join('|')})${END}`, 'gu');
-    return text.replace(pattern, '{{root}}');
-  };
-  writers.set(key, write);
-  return write;
-}
+export const rootWriter = (roots: string[]) => cached(writers, roots.join('\0'), () => newRootWriter(roots));

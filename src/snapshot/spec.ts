@@ -102,12 +102,8 @@ function readReplacement(written: JsonObject, location: SourceLocation, problems
     return [round === undefined ? { selector, replacement } : { selector, round: Number(round) }];
   }
   try {
-    return [
-      {
-        pattern: new Pattern(String(pattern), `g${String(flags ?? '').replace('g', '')}`),
-        replacement: asText(replacement),
-      },
-    ];
+    const everywhere = new Pattern(String(pattern), `g${String(flags ?? '').replace('g', '')}`);
+    return [{ pattern: everywhere, replacement: asText(replacement) }];
   } catch (error) {
     problems.push(problemAt(inside(location, 'pattern'), `This pattern is not a valid regex. ${messageOf(error)}.`));
     return [];
@@ -148,6 +144,7 @@ function withOptions(
     readReplacementWithVariables(objectOr(each), inside(location, replaceKey, index), problems),
   );
   return {
+    ...part,
     format: (value.snapshotFormat as Format | undefined) ?? part.format,
     prettify: Boolean(value.prettify ?? part.prettify),
     sortKeys: Boolean(value.sortKeys ?? part.sortKeys),
@@ -155,8 +152,6 @@ function withOptions(
     exclude: [...part.exclude, ...readSelectors(written, excludeKey, problems)],
     replacements: [...part.replacements, ...replacements],
     unordered: [...part.unordered, ...readSelectors(written, 'unordered', problems)],
-    htmlExcludes: part.htmlExcludes,
-    suiteFile: part.suiteFile,
   };
 }
 
@@ -191,8 +186,8 @@ export function readSnapshotSettings(
   return { folder: join(root, ...steps, `${basename(suiteFile)}.snap`), root, suiteFile, updates, defaults };
 }
 
-function readParts(written: Located<JsonObject>, settings: SnapshotSettings, problems: Problem[]): Part[] {
-  const shared = withOptions(settings.defaults, written, problems);
+function readParts(written: Located<JsonObject>, defaults: Part, problems: Problem[]): Part[] {
+  const shared = withOptions(defaults, written, problems);
   const formats = isObject(written.value.formats) ? written.value.formats : { [shared.format]: {} };
   const parts = Object.entries(formats).map(([name, options]): Part => {
     const format = name as Format;
@@ -201,53 +196,36 @@ function readParts(written: Located<JsonObject>, settings: SnapshotSettings, pro
     const prettify = format === 'html' ? written.value.prettify === true : shared.prettify;
     return withOptions({ ...shared, format, prettify }, own, problems);
   });
-  const isUsed = {
-    include: parts.some(({ format }) => holdsData(format)),
-    unordered: parts.some(({ format }) => holdsData(format)),
-    exclude: parts.some(({ format }) => format === 'html' || holdsData(format)),
-  };
-  for (const [key, used] of Object.entries(isUsed)) {
-    if (written.value[key] && !used)
-      problems.push(
-        problemAt(
-          inside(written.location, key),
-          `"${key}" does nothing to a snapshot of text.`,
-          key === 'unordered' ? 'Use the format json or yaml.' : 'Use "replacements".',
-          'key',
-        ),
-      );
+  const html = parts.find(({ format }) => format === 'html');
+  const hasData = parts.some(({ format }) => holdsData(format));
+  for (const [key, isUsed] of Object.entries({ include: hasData, unordered: hasData, exclude: hasData || html })) {
+    if (isUsed || !written.value[key]) continue;
+    const mend = key === 'unordered' ? 'Use the format json or yaml.' : 'Use "replacements".';
+    problems.push(
+      problemAt(inside(written.location, key), `"${key}" does nothing to a snapshot of text.`, mend, 'key'),
+    );
   }
-  const htmlExcludes = parts.find(({ format }) => format === 'html')?.exclude.map(({ text }) => text) ?? [];
+  const htmlExcludes = html?.exclude.map(({ text }) => text) ?? [];
   return parts.map((part) => (part.format === 'html' ? part : { ...part, htmlExcludes }));
 }
 
 export function readSnapshot(
   { value, location }: Located,
   testName: string,
-  settings: SnapshotSettings,
+  { defaults }: SnapshotSettings,
   problems: Problem[],
 ): SnapshotSpec {
-  if (!isObject(value)) return { name: isString(value) ? value : testName, location, parts: [settings.defaults] };
+  if (!isObject(value)) return { name: isString(value) ? value : testName, location, parts: [defaults] };
   const isInline = value.inline === true || value.expected !== undefined;
   if (isInline && (value.formats || value.inline === false)) {
-    problems.push(
-      problemAt(
-        location,
-        'An inline snapshot cannot have "formats" or "inline": false.',
-        'Keep "expected", or the other.',
-        'key',
-      ),
-    );
+    const mistake = 'An inline snapshot cannot have "formats" or "inline": false.';
+    problems.push(problemAt(location, mistake, 'Keep "expected", or the other.', 'key'));
   }
   const { env, value: wanted } = objectOr(value.condition);
   return {
     name: isString(value.name) ? value.name : testName,
     location,
-    parts: readParts(
-      { value, location },
-      isInline ? { ...settings, defaults: { ...settings.defaults, format: 'json' } } : settings,
-      problems,
-    ),
+    parts: readParts({ value, location }, isInline ? { ...defaults, format: 'json' } : defaults, problems),
     condition: isString(env) ? { env, value: wanted === undefined ? undefined : String(wanted) } : undefined,
     inline: isInline ? { expected: value.expected } : undefined,
   };

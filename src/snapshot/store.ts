@@ -7,7 +7,7 @@ import type { Acceptance } from './acceptance.js';
 import { addUpChanges, summariseChanges } from './change-summary.js';
 import { acceptChanges, findChanges } from './changes.js';
 import { compare, type Storage } from './compare.js';
-import { type Compared, explainDifference, explainError } from './explain.js';
+import { type Compared, explainDifference, explainError, explainNoText } from './explain.js';
 import { removeSnapshots, SnapshotFolder, type Sweep } from './folder.js';
 import { readStored, type SnapshotInput, serialise } from './formats.js';
 import { type InlineUpdate, writeInline } from './inline.js';
@@ -50,21 +50,20 @@ const OUTDATED_NOTE = 'its snapshot holds only "error"; run with -u to store the
 export class SnapshotStore {
   readonly #folder: SnapshotFolder;
   readonly #objectFolder?: SnapshotFolder;
-  readonly #settings: SnapshotSettings;
-  readonly #counts: SnapshotCounts;
   readonly #passed = new Set<SnapshotSpec>();
   readonly #inline = new Map<SnapshotSpec, InlineUpdate>();
-  readonly #acceptance?: Acceptance;
   /** What --accept will write when the run ends. A later revision is compared with it. */
   readonly #unwritten = new Map<string, Json>();
   #renames?: Renames;
 
-  constructor(settings: SnapshotSettings, specs: SnapshotSpec[], counts: SnapshotCounts, acceptance?: Acceptance) {
-    this.#acceptance = acceptance;
+  constructor(
+    private readonly settings: SnapshotSettings,
+    specs: SnapshotSpec[],
+    private readonly counts: SnapshotCounts,
+    private readonly acceptance?: Acceptance,
+  ) {
     this.#folder = new SnapshotFolder(settings.folder, specs);
     if (settings.objectFolder) this.#objectFolder = new SnapshotFolder(settings.objectFolder, specs);
-    this.#settings = settings;
-    this.#counts = counts;
   }
 
   async check(spec: SnapshotSpec, request: SnapshotRequest): Promise<SnapshotVerdict> {
@@ -76,15 +75,7 @@ export class SnapshotStore {
       let note: string | undefined;
       for (const part of spec.parts) {
         const compared = await this.#compare(spec, part, request);
-        if (!compared)
-          return {
-            failures: [
-              {
-                message: `The reply has no text for a snapshot in the format ${part.format}.`,
-                mend: 'Use the format json or yaml.',
-              },
-            ],
-          };
+        if (!compared) return { failures: [explainNoText(part)] };
         if (compared.outcome === 'outdated' && !upgrades) note = OUTDATED_NOTE;
         else if (compared.outcome !== 'same') changed.push(compared);
       }
@@ -94,7 +85,7 @@ export class SnapshotStore {
       const refused = left.filter(isRefused);
       if (refused.length > 0) return this.#refuse(spec, refused, request);
       for (const each of left) this.#write(spec, each, request);
-      this.#counts.matched += spec.parts.length - changed.length;
+      this.counts.matched += spec.parts.length - changed.length;
       this.#passed.add(spec);
       const predecessor = changed.find((each) => each.predecessor)?.predecessor;
       if (predecessor) note = `its snapshot was renamed from ${displayPath(predecessor)}`;
@@ -117,7 +108,7 @@ export class SnapshotStore {
   /** Writes the inline snapshots, all at once. Throws an InputError. */
   flush(): void {
     const [spec] = this.#inline.keys();
-    if (spec && !this.#acceptance) writeInline(spec.location.source, [...this.#inline.values()]);
+    if (spec && !this.acceptance) writeInline(spec.location.source, [...this.#inline.values()]);
   }
 
   /** Whether it has no file yet, so that an obsolete one may still turn out to be its predecessor. */
@@ -127,7 +118,7 @@ export class SnapshotStore {
 
   /** Removes the files that no test owns, or else lists them. A folder that a script may use is kept. */
   sweep(orphans: Sweep[], removes: boolean): { obsolete: string[]; kept: KeptSnapshots[] } {
-    const { suiteFile, folder } = this.#settings;
+    const { suiteFile, folder } = this.settings;
     const own = { suiteFile, folder, files: this.#folder.obsolete(this.#passed), removes };
     const found = [own, ...orphans]
       .filter(({ files }) => files.length > 0)
@@ -136,8 +127,8 @@ export class SnapshotStore {
     const removed = unused.flatMap((each) => (each.removes ? each.files : []));
     const obsolete = unused.flatMap((each) => (each.removes ? [] : each.files));
     removeSnapshots(removed);
-    this.#counts.removed += removed.length;
-    this.#counts.obsolete += obsolete.length;
+    this.counts.removed += removed.length;
+    this.counts.obsolete += obsolete.length;
     return {
       obsolete: obsolete.map(displayPath),
       kept: found.flatMap((each) =>
@@ -183,9 +174,9 @@ export class SnapshotStore {
 
   async #predecessorOf(spec: SnapshotSpec, part: Part, file: string, received: Json): Promise<string | undefined> {
     // Several objects may share a folder, so no file there is known to be obsolete.
-    if (this.#settings.isObject) return undefined;
+    if (this.settings.isObject) return undefined;
     const { Renames } = await import('./renames.js');
-    this.#renames ??= new Renames(this.#settings, this.#folder);
+    this.#renames ??= new Renames(this.settings, this.#folder);
     return this.#renames.predecessorOf(spec, part, file, received);
   }
 
@@ -193,8 +184,8 @@ export class SnapshotStore {
   #acceptSome(spec: SnapshotSpec, compared: Compared, request: SnapshotRequest): Compared[] {
     const { stored, received, outcome } = compared;
     const mayAccept = request.isLast && outcome === 'different' && !this.#passed.has(spec);
-    if (!this.#acceptance || !mayAccept || stored === undefined) return [compared];
-    const accepted = acceptChanges(stored, received, this.#acceptance.isAccepted);
+    if (!this.acceptance || !mayAccept || stored === undefined) return [compared];
+    const accepted = acceptChanges(stored, received, this.acceptance.isAccepted);
     if (deepEqual(accepted, stored)) return [compared];
     this.#write(spec, { ...compared, received: accepted }, request);
     return deepEqual(accepted, received) ? [] : [{ ...compared, stored: accepted, shown: undefined }];
@@ -218,16 +209,16 @@ export class SnapshotStore {
     const place = file
       ? { file, found: contentOf(file) }
       : { file: location.source.file, inline: location.path, found: testAround(location.source.value, location.path) };
-    const { suiteFile } = this.#settings;
+    const { suiteFile } = this.settings;
     return { suiteFile, test: testName, ...place, form: { format, prettify, sortKeys }, stored, received, predecessor };
   }
 
   #write(spec: SnapshotSpec, compared: Compared, request: SnapshotRequest): void {
     const { part, file, stored, received } = compared;
-    this.#acceptance?.writeLater(this.#pending(spec, compared, request));
+    this.acceptance?.writeLater(this.#pending(spec, compared, request));
     if (!file) this.#inline.set(spec, { path: spec.location.path, value: received });
-    else if (this.#acceptance) this.#unwritten.set(file, received);
+    else if (this.acceptance) this.#unwritten.set(file, received);
     else writeAtomically(file, serialise(received, part));
-    this.#counts[stored === undefined ? 'written' : 'updated']++;
+    this.counts[stored === undefined ? 'written' : 'updated']++;
   }
 }

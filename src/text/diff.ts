@@ -9,35 +9,26 @@ const MOST_SHOWN = 80;
 const WIDEST = 160;
 
 /** A string breaks at its own line ends, so that a diff shows only the lines of it that changed. */
-function addStringLines(lines: string[], text: string, pad: string, label: string, end: string): void {
+function stringLines(text: string, pad: string, label: string, end: string): string[] {
   const pieces = text.split(/(?<=\n)(?=.)/s).map((piece) => JSON.stringify(piece).slice(1, -1));
-  for (const [index, piece] of pieces.entries()) {
-    const opening = index === 0 ? `${label}"` : '  ';
-    const closing = index === pieces.length - 1 ? `"${end}` : '';
-    lines.push(pad + opening + piece + closing);
-  }
+  return `${pad}${label}"${pieces.join(`\n${pad}  `)}"${end}`.split('\n');
 }
 
 /** Every member ends in a comma, so that adding a last member does not change the line before it. */
-function addLines(lines: string[], value: Json, pad: string, label: string, end: string): void {
+function linesOf(value: Json | undefined, pad = '', label = '', end = '', lines: string[] = []): string[] {
+  if (value === undefined) return lines;
   if (isString(value)) {
-    addStringLines(lines, value, pad, label, end);
+    for (const line of stringLines(value, pad, label, end)) lines.push(line);
   } else if (Array.isArray(value) && value.length > 0) {
     lines.push(`${pad}${label}[`);
-    for (const item of value) addLines(lines, item, `${pad}  `, '', ',');
+    for (const item of value) linesOf(item, `${pad}  `, '', ',', lines);
     lines.push(`${pad}]${end}`);
   } else if (isObject(value) && Object.keys(value).length > 0) {
     lines.push(`${pad}${label}{`);
-    for (const key of Object.keys(value).sort()) {
-      addLines(lines, value[key] as Json, `${pad}  `, `${JSON.stringify(key)}: `, ',');
-    }
+    for (const key of Object.keys(value).sort())
+      linesOf(value[key], `${pad}  `, `${JSON.stringify(key)}: `, ',', lines);
     lines.push(`${pad}}${end}`);
   } else lines.push(`${pad}${label}${typeof value === 'bigint' ? value : JSON.stringify(value)}${end}`);
-}
-
-function linesOf(value: Json | undefined): string[] {
-  const lines: string[] = [];
-  if (value !== undefined) addLines(lines, value, '', '', '');
   return lines;
 }
 

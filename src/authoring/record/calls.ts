@@ -1,8 +1,7 @@
 // Follows the messages between a client and a server, and tells of each call once it has its final reply.
 
 import { toReply } from '../../connection/incoming.js';
-import type { Reply } from '../../connection/model.js';
-import { CLIENT_METHODS } from '../../connection/model.js';
+import { CLIENT_METHODS, type Reply } from '../../connection/model.js';
 import { RESERVED } from '../../connection/revisions.js';
 import { stringifySorted } from '../../json/stringify.js';
 import {

@@ -37,7 +37,7 @@ export class HttpBridge implements Inbox {
     private readonly client: BridgeClient,
   ) {
     this.#startsBy = spec.process ? performance.now() + timeoutFor(spec, spec.startupTimeout) : 0;
-    this.#transport = this.#open(spec.http.transport ?? 'streamable-http');
+    this.#transport = this.#open();
   }
 
   send(line: string): void {
@@ -78,7 +78,7 @@ export class HttpBridge implements Inbox {
     await this.#transport.close();
   }
 
-  #open(kind: 'streamable-http' | 'sse'): HttpTransport {
+  #open(kind = this.spec.http.transport ?? 'streamable-http'): HttpTransport {
     return new HttpTransport(kind, this.spec.http, this, this.spec.maxReplySize, this.options);
   }
 
@@ -112,8 +112,7 @@ export class HttpBridge implements Inbox {
       return;
     }
     // The client may try again with the stateless revision, which has no SSE transport.
-    if (kind === 'sse' && delivery.message.method === 'initialize')
-      this.#transport = this.#open(this.spec.http.transport ?? 'streamable-http');
+    if (kind === 'sse' && delivery.message.method === 'initialize') this.#transport = this.#open();
     this.#settle(delivery);
     delivery.hangUp?.();
     this.client.fail(delivery.message.id, fault);

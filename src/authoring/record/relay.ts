@@ -16,13 +16,14 @@ import { startOnFreePort } from '../../connection/port-choice.js';
 import { isTaken } from '../../connection/readiness.js';
 import { LONGEST_DEBUG_LINE } from '../../connection/rpc.js';
 import { describeProcess, ServerProcess } from '../../connection/server-process.js';
+import { lineReader } from '../../connection/stdio.js';
 import { happensWithin, pause } from '../../deadline.js';
 import { cut } from '../../json/preview.js';
 import { stringifyJson } from '../../json/stringify.js';
 import type { Stage } from '../../run/stage.js';
 import type { CallTracker } from './calls.js';
 import { guardAgainstKill } from './guard.js';
-import { linesOf, messagesIn } from './messages.js';
+import { messagesIn } from './messages.js';
 
 /** A client may close our stdin and still read the replies that are due. */
 const LAST_REPLIES_MS = 5000;
@@ -36,7 +37,7 @@ interface RelayOptions extends ConnectOptions {
   signal: AbortSignal;
 }
 
-class Relay {
+export class Relay {
   readonly #ended = new AbortController();
   #fault?: Fault;
   #server?: ServerProcess;
@@ -52,6 +53,7 @@ class Relay {
     this.#spec = stage.server;
   }
 
+  /** Resolves when the client has gone and the server is stopped. Throws a ServerFailure when the server ends first. */
   async run(): Promise<void> {
     const { signal, input, output } = this.options;
     if (takesFreePort(this.#spec)) await startOnFreePort(this.#spec, (filled) => this.#launchAndAwait(filled));
@@ -143,9 +145,9 @@ class Relay {
   }
 
   #readLines(stream: Readable, receive: (line: string) => void): void {
-    const onTooLong = ({ message }: Fault) =>
+    const failPending = ({ message }: Fault) =>
       this.options.warn?.({ kind: 'other', message: `A message is not recorded. ${message}` });
-    const read = linesOf(this.stage.server.maxReplySize, receive, onTooLong);
+    const read = lineReader({ receive, failPending, noteDeviation() {}, end() {} }, this.stage.server.maxReplySize);
     stream.on('data', read).on('end', () => read(Buffer.from('\n')));
   }
 
@@ -183,7 +185,3 @@ class Relay {
     });
   }
 }
-
-/** Resolves when the client has gone and the server is stopped. Throws a ServerFailure when the server ends first. */
-export const relay = (stage: Stage, tracker: CallTracker, options: RelayOptions): Promise<void> =>
-  new Relay(stage, tracker, options).run();

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { Writable } from 'node:stream';
 import { CallTracker } from '../../authoring/record/calls.js';
 import { learnSecrets, observedCall } from '../../authoring/record/observed-call.js';
-import { relay } from '../../authoring/record/relay.js';
+import { Relay } from '../../authoring/record/relay.js';
 import { SuiteFile } from '../../authoring/record/suite-file.js';
 import { callWorldOf } from '../../authoring/writer/pieces.js';
 import { SuiteWriter } from '../../authoring/writer/suite-writer.js';
@@ -100,7 +100,7 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
   if (connected) tracker.onConnected = () => writeFileSync(connected, '');
   const onStderr = (text: string) => writeStderr(secrets.mask(text));
   try {
-    await relay(stage, tracker, { ...options, signal, onStderr, input: process.stdin, output });
+    await new Relay(stage, tracker, { ...options, signal, onStderr, input: process.stdin, output }).run();
   } finally {
     for (const failure of await stage.close()) options.onFailure(failure);
     printSummary(file.path, writer.count, invocation, session);
