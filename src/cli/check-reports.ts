@@ -1,6 +1,5 @@
 // Lets a command that checks a server, such as validate, write the same reports as a run.
 import { ServerFailure } from '../connection/model.js';
-import { replay } from '../report/merge.js';
 import type { Failure, Report, TestResult } from '../results.js';
 import { emptyReport, summarise } from '../run/totals.js';
 import { maskResult } from '../secrets/mask-result.js';
@@ -9,7 +8,7 @@ import { reportFailure } from './failure-reports.js';
 import type { Invocation } from './parse.js';
 import { type Command, catchServerFailure, printResult } from './print-result.js';
 import { chosenReporters } from './reporters.js';
-import { startReporting } from './reporting.js';
+import { replay, startReporting } from './reporting.js';
 import { EXIT, type Session } from './session.js';
 
 /** One test in a report. It fails when it has failures. */
@@ -64,8 +63,7 @@ export function checkingCommand(check: (invocation: Invocation, session: Session
     });
     const report = toReport(outcome, startedAt, session.secrets);
     if (own) printResult(invocation, session, { version: 1, success: report.success, ...outcome.result }, outcome.text);
-    for (const event of replay(report)) reporting.emit(event);
-    await reporting.finish();
+    await replay(report, reporting);
     return report.success ? EXIT.passed : EXIT.failed;
   });
 }

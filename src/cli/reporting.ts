@@ -2,7 +2,7 @@ import { writeAtomically } from '../files/write.js';
 import { InputError, messageOf, type Problem } from '../problem.js';
 import { PLAIN } from '../report/palette.js';
 import { defuse, type Reporter } from '../report/reporter.js';
-import type { RunEvent } from '../results.js';
+import type { Report, RunEvent } from '../results.js';
 import { printable } from '../text/printable.js';
 import { addNamedInputs } from './inputs.js';
 import type { Output } from './output.js';
@@ -130,4 +130,17 @@ export async function startReporting(
       if (problems.length > 0) throw new InputError(problems);
     },
   };
+}
+
+/** Gives the reporters the events that a run with this report would have had, and finishes. */
+export function replay(report: Report, { emit, finish }: Reporting): Promise<void> {
+  emit({ type: 'run-start', total: report.summary.total });
+  for (const result of report.suites) {
+    const suite = { name: result.name, file: result.file, protocolVersion: result.protocolVersion };
+    emit({ type: 'suite-start', suite });
+    for (const test of result.tests) emit({ type: 'test-end', suite, test });
+    emit({ type: 'suite-end', suite: result });
+  }
+  emit({ type: 'run-end', report });
+  return finish();
 }

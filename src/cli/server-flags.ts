@@ -1,8 +1,6 @@
-import type { Connection } from '../connection/connection.js';
 import { withoutRepeats } from '../connection/warnings.js';
 import { explanation } from '../report/wording.js';
-import type { Stage } from '../run/stage.js';
-import { connectAlone, type StandaloneOptions } from '../run/standalone.js';
+import type { StandaloneOptions } from '../run/standalone.js';
 import { type LoadOptions, loadServer } from '../suite/load.js';
 import type { Surroundings } from '../suite/model.js';
 import { DURATION_FORMS, parseDuration } from '../text/quantity.js';
@@ -70,21 +68,4 @@ export function connectOptionsOf({ flags }: Invocation, { secrets, signal }: Ses
       writeStderr(`warning ${secrets.maskShown(text)}\n`);
     },
   };
-}
-
-/** Throws a ServerFailure. */
-export async function withConnection<Result>(
-  invocation: Invocation,
-  session: Session,
-  work: (connection: Connection, stage: Stage) => Promise<Result>,
-): Promise<Result> {
-  const { connection, stage, close } = await connectAlone(
-    await serverOf(invocation, session),
-    connectOptionsOf(invocation, session),
-  );
-  try {
-    return await work(connection, stage);
-  } finally {
-    await close();
-  }
 }

@@ -1,18 +1,13 @@
 // Failed tests whose snapshots changed in the same ways, which share one diff.
 import { groupBy } from '../group-by.js';
 import { cut } from '../json/preview.js';
-import type { Report, SuiteHeading, TestResult } from '../results.js';
+import type { Report, TestResult } from '../results.js';
 import { printable } from '../text/printable.js';
 import { plural } from '../text/words.js';
 import { valuesOf } from './snapshot-changes.js';
-import { failedTests, failureLine, isOneDifference, placeOf, suiteTitle } from './wording.js';
+import { type FailedTest, failedTests, failureLine, isOneDifference, placeOf, testTitle } from './wording.js';
 
 const LONGEST_VALUES = 120;
-
-export interface FailedTest {
-  suite: SuiteHeading;
-  test: TestResult;
-}
 
 export interface AlikeTests {
   first: FailedTest;
@@ -46,7 +41,6 @@ export function otherLines({ first, others }: AlikeTests): string[] {
   const shown = new Set(changedValues(first.test));
   return others.map(({ suite, test }) => {
     const values = changedValues(test).filter((each) => !shown.has(each));
-    const name = `${suiteTitle(suite)} › ${printable(test.name)}`;
-    return `${name}  ${placeOf(suite, test)}  ${cut(values.join(', '), LONGEST_VALUES)}`.trimEnd();
+    return `${testTitle(suite, test)}  ${placeOf(suite, test)}  ${cut(values.join(', '), LONGEST_VALUES)}`.trimEnd();
   });
 }

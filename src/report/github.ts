@@ -2,12 +2,12 @@ import { appendFileSync } from 'node:fs';
 import { relativePath } from '../files/read.js';
 import type { Report } from '../results.js';
 import { printable } from '../text/printable.js';
-import { type FailedTest, groupAlike } from './alike.js';
+import { groupAlike } from './alike.js';
 import { toMarkdown } from './markdown.js';
-import { defuse, type Reporter } from './reporter.js';
+import { atRunEnd, defuse } from './reporter.js';
 import { CHANGES_TITLE, changeLines, ownChangeLines } from './snapshot-changes.js';
 import { suggestionLines } from './snapshot-commands.js';
-import { explanation, suiteTitle, testCounts } from './wording.js';
+import { explanation, type FailedTest, testCounts, testTitle } from './wording.js';
 
 const escapeData = (text: string) => defuse(text).replace(/[%\r\n]/g, encodeURIComponent);
 const escapeProperty = (text: string) => escapeData(printable(text)).replace(/[:,]/g, encodeURIComponent);
@@ -29,11 +29,12 @@ function changesAnnotation(report: Report): string[] {
 }
 
 const testAnnotation = ({ suite, test }: FailedTest, message: string) =>
-  annotation(
-    'error',
-    { file: inRepository(suite.file), line: test.line, title: `${suiteTitle(suite)} › ${test.name}` },
-    message,
-  );
+  annotation('error', { file: inRepository(suite.file), line: test.line, title: testTitle(suite, test) }, message);
+
+function warningAnnotation(file: string, warning: string): string {
+  const line = warning.startsWith(`${file}:`) && Number.parseInt(warning.slice(file.length + 1), 10);
+  return annotation('warning', { file: inRepository(file), line: line || undefined }, printable(warning));
+}
 
 function annotations(report: Report): string[] {
   const groups = groupAlike(report);
@@ -47,27 +48,13 @@ function annotations(report: Report): string[] {
         return testAnnotation(other, [heading, ...ownChangeLines(other.test.snapshotChanges ?? [])].join('\n'));
       }),
     ),
-    ...report.suites.flatMap(({ file, warnings }) =>
-      warnings.map((warning) =>
-        annotation(
-          'warning',
-          {
-            file: inRepository(file),
-            line: warning.startsWith(`${file}:`)
-              ? Number.parseInt(warning.slice(file.length + 1), 10) || undefined
-              : undefined,
-          },
-          printable(warning),
-        ),
-      ),
-    ),
+    ...report.suites.flatMap(({ file, warnings }) => warnings.map((warning) => warningAnnotation(file, warning))),
     ...report.errors.map((error) => annotation('error', { title: 'mcp-jest' }, printable(error))),
   ];
 }
 
-export const githubReporter: Reporter = (event) => {
-  if (event.type !== 'run-end') return undefined;
+export const githubReporter = atRunEnd((report) => {
   const { GITHUB_STEP_SUMMARY } = process.env;
-  if (GITHUB_STEP_SUMMARY) appendFileSync(GITHUB_STEP_SUMMARY, toMarkdown(event.report));
-  return `${annotations(event.report).join('')}Tests: ${testCounts(event.report.summary)}\n`;
-};
+  if (GITHUB_STEP_SUMMARY) appendFileSync(GITHUB_STEP_SUMMARY, toMarkdown(report));
+  return `${annotations(report).join('')}Tests: ${testCounts(report.summary)}\n`;
+});

@@ -4,12 +4,12 @@ import type { Opening } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Views } from '../expect/views.js';
 import { abridge, cut, preview } from '../json/preview.js';
-import { stringifyJson } from '../json/stringify.js';
 import { arrayOr, child, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { valuesOf } from '../schema/keywords.js';
 import { requiredKeys, shapesOf } from '../schema/shapes.js';
 import { printable, printableLines } from '../text/printable.js';
 import { plural } from '../text/words.js';
+import { indentedJson } from './json.js';
 import type { Palette } from './palette.js';
 
 export const serverName = ({ name = 'The server', version = '' }: JsonObject) => printable(`${name} ${version}`.trim());
@@ -58,10 +58,10 @@ export function inventoryText({ serverInfo, protocolVersion }: Opening, lists: L
 /** The payload or the text alone when that is all there is, and else the whole result. */
 export function replyText(views: Views, colour: Palette): string {
   const { result, payload, text, errorKind } = views;
-  const json = (value: Json | undefined) => printableLines(stringifyJson(value, 2));
-  if (errorKind) return `${colour.red(errorKind === 'tool' ? 'Tool error' : 'JSON-RPC error')}\n${json(views.error)}\n`;
-  if (payload !== undefined) return `${json(payload)}\n`;
+  if (errorKind)
+    return `${colour.red(errorKind === 'tool' ? 'Tool error' : 'JSON-RPC error')}\n${indentedJson(views.error)}\n`;
+  if (payload !== undefined) return `${indentedJson(payload)}\n`;
   const isAllText =
     text !== undefined && arrayOr(result.content ?? result.contents).every((block) => isString(child(block, 'text')));
-  return `${isAllText && !result.messages ? printableLines(text) : json(abridge(result, 20_000))}\n`;
+  return `${isAllText && !result.messages ? printableLines(text) : indentedJson(abridge(result, 20_000))}\n`;
 }

@@ -1,7 +1,7 @@
 import type { Report, SuiteResult, TestResult } from '../results.js';
 import { printableLines } from '../text/printable.js';
 import { escapeMarkup } from './markup.js';
-import type { Reporter } from './reporter.js';
+import { atRunEnd } from './reporter.js';
 import { explanation, firstFailure, placeOf, suiteTitle, testNotes } from './wording.js';
 
 type Attributes = Record<string, string | number | undefined>;
@@ -76,20 +76,12 @@ function withRunErrors({ suites, errors, interrupted }: Report): SuiteResult[] {
   return tests.length > 0 ? [...suites, { name: 'mcp-jest', file: '', durationMs: 0, warnings: [], tests }] : suites;
 }
 
-export const junitReporter: Reporter = (event) => {
-  if (event.type !== 'run-end') return undefined;
-  const { summary, startedAt } = event.report;
-  const suites = withRunErrors(event.report);
-  const attributes = {
-    name: 'mcp-jest',
-    ...counts(suites.flatMap(({ tests }) => tests)),
-    time: seconds(summary.durationMs),
-  };
-  const root = element(
-    'testsuites',
-    attributes,
-    children(suites.map((suite) => testSuite(suite, startedAt.slice(0, 19)))),
-  );
+export const junitReporter = atRunEnd((report) => {
+  const suites = withRunErrors(report);
+  const tests = suites.flatMap((suite) => suite.tests);
+  const attributes = { name: 'mcp-jest', ...counts(tests), time: seconds(report.summary.durationMs) };
+  const timestamp = report.startedAt.slice(0, 19);
+  const root = element('testsuites', attributes, children(suites.map((suite) => testSuite(suite, timestamp))));
   // On stdout, GitHub's runner would obey "##[" and a leading "::". References hide them and keep the text the same.
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root.replaceAll('##[', '#&#35;[').replace(/^(\s*):(?=:)/gm, '$1&#58;')}\n`;
-};
+});

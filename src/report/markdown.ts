@@ -1,21 +1,21 @@
 import { spawnSync } from 'node:child_process';
 import { cut } from '../json/preview.js';
-import { stringifyJson } from '../json/stringify.js';
 import { descend, objectOr } from '../json/value.js';
 import type { Report, TestResult } from '../results.js';
 import { summarise } from '../run/totals.js';
-import { printable, printableLines } from '../text/printable.js';
+import { printable } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural } from '../text/words.js';
 import { type AlikeTests, groupAlike, otherLines, othersHeading } from './alike.js';
 import { COLUMNS, comparisonOf, serverLines } from './comparison.js';
 import { coverageLines } from './coverage.js';
+import { indentedJson } from './json.js';
 import { escapeMarkup } from './markup.js';
-import { defuse, type Reporter } from './reporter.js';
+import { atRunEnd, defuse } from './reporter.js';
 import { CHANGES_TITLE, changeLines, valuesOf } from './snapshot-changes.js';
 import { suggestionLines } from './snapshot-commands.js';
 import { strengthLines } from './strength.js';
-import { explanation, placeOf, runNotes, snapshotCounts, suiteTitle, testCounts } from './wording.js';
+import { explanation, placeOf, runNotes, snapshotCounts, startTime, suiteTitle, testCounts } from './wording.js';
 
 // A comment on a pull request holds 65,536 characters.
 const MOST_DETAIL = 45_000;
@@ -31,6 +31,8 @@ const inline = (text: string) =>
   escapeMarkup(printable(text))
     .replace(/[\\`*_[\]|~#$!]/g, '\\$&')
     .replace(/@|:(?=\/\/)|www(?=\.)/gi, '$&&#8203;');
+
+const paragraphs = (blocks: (string | false)[]) => blocks.filter(Boolean).join('\n\n');
 
 function fenced(text: string, language = ''): string {
   const longest = (text.match(/`+/g) ?? []).reduce((most, run) => Math.max(most, run.length), 2);
@@ -55,9 +57,8 @@ function currentBranch(): string | undefined {
 }
 
 function argumentsBlock({ request }: TestResult): string {
-  const sent = descend(request, 'params', 'arguments');
-  if (Object.keys(objectOr(sent)).length === 0) return '';
-  return `Arguments:\n\n${fenced(printableLines(stringifyJson(objectOr(sent), 2)), 'json')}`;
+  const sent = objectOr(descend(request, 'params', 'arguments'));
+  return Object.keys(sent).length > 0 ? `Arguments:\n\n${fenced(indentedJson(sent), 'json')}` : '';
 }
 
 function passedSection({ suites, summary }: Report): string {
@@ -104,16 +105,14 @@ function comparisonSection(report: Report): string {
   );
   const head = [tableRow(COLUMNS), '| --- | ---: | ---: | --- | --- | ---: | ---: | ---: |'];
   const hidden = rows.length - shown.length;
-  return [
+  return paragraphs([
     `## Compared with ${inline(report.against)}`,
     `Tests: ${counts}.`,
     shown.length > 0 && [...head, ...shown].join('\n'),
     hidden > 0 && `… and ${plural(hidden, 'more compared test')}. The HTML and JSON reports have them all.`,
     shortList(serverLines(report)),
     notCompared.length > 0 && `Not compared:\n\n${shortList(notCompared)}`,
-  ]
-    .filter(Boolean)
-    .join('\n\n');
+  ]);
 }
 
 /** Every change is named. When they are very many, only the rarest keep their counts and their test. */
@@ -141,15 +140,8 @@ function failureSections(report: Report, room: number): string[] {
   for (const group of groups) {
     const { suite, test } = group.first;
     const title = `### ${inline(suiteTitle(suite))} › ${inline(test.name)}`;
-    const section = [
-      title,
-      inline(placeOf(suite, test)),
-      argumentsBlock(test),
-      fenced(explanation(test), 'diff'),
-      othersBlock(group),
-    ]
-      .filter(Boolean)
-      .join('\n\n');
+    const details = [inline(placeOf(suite, test)), argumentsBlock(test), fenced(explanation(test), 'diff')];
+    const section = paragraphs([title, ...details, othersBlock(group)]);
     length += section.length;
     if (length > room && sections.length > 0) {
       const left = groups.slice(sections.length).reduce((count, { others }) => count + 1 + others.length, 0);
@@ -161,9 +153,9 @@ function failureSections(report: Report, room: number): string[] {
 }
 
 export function toMarkdown(report: Report): string {
-  const { success, summary, suites, coverage, startedAt } = report;
+  const { success, summary, suites, coverage } = report;
   const facts = {
-    Date: `${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
+    Date: startTime(report),
     Branch: currentBranch(),
     Commit: currentCommit(),
     Tests: testCounts(summary),
@@ -198,7 +190,7 @@ export function toMarkdown(report: Report): string {
     section('Coverage', coverage ? fenced(coverageLines(coverage).join('\n')) : ''),
     passedSection(report),
   ];
-  return defuse(`${blocks.filter(Boolean).join('\n\n')}\n`);
+  return defuse(`${paragraphs(blocks)}\n`);
 }
 
-export const markdownReporter: Reporter = (event) => (event.type === 'run-end' ? toMarkdown(event.report) : undefined);
+export const markdownReporter = atRunEnd(toMarkdown);

@@ -6,9 +6,9 @@ import type {
   ItemCoverage,
   Report,
   RunCommand,
-  RunEvent,
   ServerCoverage,
   SnapshotCounts,
+  SuiteHeading,
   ToolCoverage,
 } from '../results.js';
 import {
@@ -106,44 +106,30 @@ function readReport(file: string): Report {
   );
 }
 
+const suiteKey = ({ file, protocolVersion }: SuiteHeading) =>
+  `The suite ${file}${protocolVersion ? ` on ${protocolVersion}` : ''}`;
+
 function checkShards(reports: Report[], files: string[]): Problem[] {
   const expected = reports.find(({ shard }) => shard)?.shard;
   const seen = new Map<unknown, string>();
-  const problems = reports.flatMap(({ shard, suites }, index): Problem[] => {
+  const problems: Problem[] = [];
+  for (const [index, { shard, suites }] of reports.entries()) {
     const file = displayPath(files[index] ?? '');
     if (shard?.count !== expected?.count || shard?.fingerprint !== expected?.fingerprint) {
-      return [
-        {
-          file,
-          message: 'This report is not from the same split as the others.',
-          mend: 'Run every shard on the same suites, with the same flags and the same count.',
-        },
-      ];
+      const mend = 'Run every shard on the same suites, with the same flags and the same count.';
+      problems.push({ file, message: 'This report is not from the same split as the others.', mend });
+      continue;
     }
-    const keys = shard
-      ? [`Shard ${shard.index}/${shard.count}`]
-      : suites.map((suite) => `The suite ${suite.file}${suite.protocolVersion ? ` on ${suite.protocolVersion}` : ''}`);
+    const keys = shard ? [`Shard ${shard.index}/${shard.count}`] : suites.map(suiteKey);
     const repeated = keys.find((key) => seen.has(key));
-    const problem = {
-      file,
-      message: `${repeated} is repeated: it is also in ${seen.get(repeated)}.`,
-      mend: 'Name each report once.',
-    };
+    const message = `${repeated} is repeated: it is also in ${seen.get(repeated)}.`;
+    if (repeated) problems.push({ file, message, mend: 'Name each report once.' });
     for (const key of keys) seen.set(key, file);
-    return repeated ? [problem] : [];
-  });
-  const missing = Array.from({ length: expected?.count ?? 0 }, (_, index) => `${index + 1}/${expected?.count}`).filter(
-    (name) => !seen.has(`Shard ${name}`),
-  );
-  return missing.length > 0
-    ? [
-        ...problems,
-        {
-          message: `Shard ${missing.join(', ')} is missing.`,
-          mend: 'Check that its job ran, and that its report was kept.',
-        },
-      ]
-    : problems;
+  }
+  const all = Array.from({ length: expected?.count ?? 0 }, (_, index) => `${index + 1}/${expected?.count}`);
+  const missing = all.filter((name) => !seen.has(`Shard ${name}`)).join(', ');
+  const mend = 'Check that its job ran, and that its report was kept.';
+  return missing ? [...problems, { message: `Shard ${missing} is missing.`, mend }] : problems;
 }
 
 /** One table must not mix comparisons with different servers, nor stand for shards that compared nothing. */
@@ -276,16 +262,4 @@ export function mergeReports(files: string[], thresholds: Thresholds = {}): Repo
     strength,
     suites,
   };
-}
-
-/** The events that a run with this report would have had. */
-export function* replay(report: Report): Generator<RunEvent> {
-  yield { type: 'run-start', total: report.summary.total };
-  for (const result of report.suites) {
-    const suite = { name: result.name, file: result.file, protocolVersion: result.protocolVersion };
-    yield { type: 'suite-start', suite };
-    for (const test of result.tests) yield { type: 'test-end', suite, test };
-    yield { type: 'suite-end', suite: result };
-  }
-  yield { type: 'run-end', report };
 }

@@ -1,7 +1,12 @@
-import type { RunEvent } from '../results.js';
+import type { Report, RunEvent } from '../results.js';
 
 /** Turns each event into text to write, or into nothing. */
 export type Reporter = (event: RunEvent) => string | undefined | Promise<string | undefined>;
+
+/** A reporter that writes one document, when the run is over. */
+export function atRunEnd(render: (report: Report) => string): Reporter {
+  return (event) => (event.type === 'run-end' ? render(event.report) : undefined);
+}
 
 /** How much to say. */
 export interface Detail {

@@ -3,7 +3,7 @@ import { groupBy } from '../group-by.js';
 import type { Report, TestStrength } from '../results.js';
 import { printable } from '../text/printable.js';
 import { plural, series } from '../text/words.js';
-import { placeOf, suiteTitle } from './wording.js';
+import { placeOf, testTitle } from './wording.js';
 
 const MOST_TESTS = 10;
 const MOST_PATHS = 4;
@@ -33,7 +33,7 @@ export function weakestTests({ suites }: Report): WeakTest[] {
   );
   weak.sort((a, b) => a.noticed / a.total - b.noticed / b.total || b.total - a.total);
   return weak.map(({ suite, test, ...strength }) => ({
-    title: `${suiteTitle(suite)} › ${printable(test.name)}`,
+    title: testTitle(suite, test),
     place: placeOf(suite, test),
     score: strength.noticed === 0 ? 'noticed nothing' : `noticed ${strength.noticed} of ${strength.total} changes`,
     misses: missLines(strength),

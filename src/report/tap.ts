@@ -1,7 +1,7 @@
 import type { Report, SuiteHeading, TestResult } from '../results.js';
 import { indent, printable } from '../text/printable.js';
 import { defuse, type Reporter } from './reporter.js';
-import { explanation, firstFailure, placeOf, suiteTitle, testNotes } from './wording.js';
+import { explanation, firstFailure, placeOf, testNotes, testTitle } from './wording.js';
 
 const description = (text: string) => printable(text).replace(/[\\#]/g, '\\$&');
 
@@ -11,7 +11,7 @@ function diagnostics(suite: SuiteHeading, test: TestResult): string {
 }
 
 function testPoint(number: number, suite: SuiteHeading, test: TestResult): string {
-  const point = `${number} - ${description(`${suiteTitle(suite)} › ${test.name}`)}`;
+  const point = `${number} - ${description(testTitle(suite, test))}`;
   if (test.status === 'failed') return defuse(`not ok ${point}\n${diagnostics(suite, test)}`);
   const comments = testNotes(test).map((note) => `# ${printable(note)}\n`);
   if (comments.length > 0) return defuse(`ok ${point}\n${comments.join('')}`);

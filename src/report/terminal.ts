@@ -22,6 +22,7 @@ import {
   snapshotCounts,
   suiteTitle,
   testCounts,
+  testTitle,
   timingLine,
 } from './wording.js';
 
@@ -102,26 +103,22 @@ function suiteNotes(suite: SuiteResult, { timing, quiet, errorsOnly }: Detail, c
   return timing ? [...notes, colour.dim(`${startup}suite done in ${formatDuration(suite.durationMs)}`)] : notes;
 }
 
-export function failureBlock(
-  failures: { suite: SuiteHeading; test: TestResult }[],
-  detail: Detail,
-  colour: Palette,
-): string {
-  const headings = failures.map(
-    ({ suite, test }) =>
-      `${colour.red(colour.bold(`● ${suiteTitle(suite)} › ${printable(test.name)}`))}  ${colour.cyan(placeOf(suite, test))}`,
-  );
-  return `${headings.join('\n')}\n\n${failures[0] ? indent(explanation(failures[0].test, detail, colour), '    ') : ''}\n`;
-}
-
 const section = (title: string, lines: string[], colour: Palette) =>
   `${colour.bold(title)}\n${indent(lines.join('\n'), '  ')}\n`;
 
 function othersBlock(group: AlikeTests, colour: Palette): string {
-  if (group.others.length === 0) return '';
-  return `\n    ${othersHeading(group)}\n${otherLines(group)
-    .map((line) => `      ${colour.red('●')} ${line}\n`)
-    .join('')}`;
+  const lines = otherLines(group).map((line) => `      ${colour.red('●')} ${line}\n`);
+  return lines.length > 0 ? `\n    ${othersHeading(group)}\n${lines.join('')}` : '';
+}
+
+/** The groups failed in the same way, so only the first is explained. */
+function failureBlock(groups: AlikeTests[], detail: Detail, colour: Palette): string {
+  const headings = groups.map(
+    ({ first: { suite, test } }) =>
+      `${colour.red(colour.bold(`● ${testTitle(suite, test)}`))}  ${colour.cyan(placeOf(suite, test))}`,
+  );
+  const why = groups[0] ? indent(explanation(groups[0].first.test, detail, colour), '    ') : '';
+  return `${headings.join('\n')}\n\n${why}\n${groups.map((each) => othersBlock(each, colour)).join('')}`;
 }
 
 function failureBlocks(report: Report, detail: Detail, colour: Palette): string[] {
@@ -130,27 +127,14 @@ function failureBlocks(report: Report, detail: Detail, colour: Palette): string[
   const groups = groupBy<AlikeTests, unknown>(alike, ({ first }) =>
     detail.groupErrors && !first.test.snapshotChanges ? first.test.failures.map(failureLine).join('\n') : first,
   );
-  return [...groups.values()].map(
-    (group) =>
-      failureBlock(
-        group.map(({ first }) => first),
-        detail,
-        colour,
-      ) + group.map((each) => othersBlock(each, colour)).join(''),
-  );
+  return [...groups.values()].map((group) => failureBlock(group, detail, colour));
 }
 
 function changesSections(report: Report, { noAnalysis, review }: Detail, colour: Palette): string[] {
   if (!report.snapshotChanges?.length) return [];
   const changes = section(CHANGES_TITLE, changeLines(report.snapshotChanges, colour), colour);
-  return noAnalysis || review
-    ? [changes]
-    : [
-        changes,
-        `${suggestionLines(report)
-          .map((line) => colour.cyan(line))
-          .join('\n')}\n`,
-      ];
+  if (noAnalysis || review) return [changes];
+  return [changes, `${suggestionLines(report).map(colour.cyan).join('\n')}\n`];
 }
 
 function summary(report: Report, colour: Palette): string {

@@ -2,11 +2,11 @@
 import { describeAgainst } from '../budget/against-words.js';
 import { formatAmount } from '../budget/judge.js';
 import { MORE_DIFFERENCES } from '../expect/failures.js';
-import { stringifyJson } from '../json/stringify.js';
 import type { BudgetResult, Failure, Report, SuiteHeading, Summary, TestResult, Timing } from '../results.js';
 import { indent, printable, printableLines } from '../text/printable.js';
 import { formatDuration } from '../text/quantity.js';
 import { plural } from '../text/words.js';
+import { indentedJson } from './json.js';
 import { type Palette, PLAIN } from './palette.js';
 import type { Detail } from './reporter.js';
 import { ownChangeLines } from './snapshot-changes.js';
@@ -19,6 +19,10 @@ const MOST_REPEATING_DIFF_LINES = 24;
 
 export const suiteTitle = ({ name, protocolVersion }: SuiteHeading): string =>
   printable(protocolVersion ? `${name} [${protocolVersion}]` : name);
+
+export const testTitle = (suite: SuiteHeading, test: TestResult) => `${suiteTitle(suite)} › ${printable(test.name)}`;
+
+export const startTime = ({ startedAt }: Report): string => `${startedAt.slice(0, 16).replace('T', ' ')} UTC`;
 
 export const placeOf = ({ file }: SuiteHeading, { line }: TestResult): string =>
   printable(line === undefined ? file : `${file}:${line}`);
@@ -123,7 +127,7 @@ export function explanation(test: TestResult, detail: Detail = {}, colour = PLAI
   if (test.performance?.timing) lines.push(timingLine(test.performance.timing));
   if (Number(test.attempts) > 1) lines.push(`That was the last of ${test.attempts} attempts.`);
   for (const [label, value] of verbose ? Object.entries({ Request: test.request, Reply: test.reply }) : []) {
-    if (value !== undefined) lines.push('', `${label}: ${printableLines(stringifyJson(value, 2))}`);
+    if (value !== undefined) lines.push('', `${label}: ${indentedJson(value)}`);
   }
   if (test.stderr && !concise)
     lines.push('', "The server's recent stderr:", colour.dim(printableLines(test.stderr).replace(/^/gm, '│ ')));
@@ -156,7 +160,12 @@ export function runNotes({ budgetScale, shard, interrupted }: Report): string[] 
   ].filter((note) => typeof note === 'string');
 }
 
-export function failedTests({ suites }: Report): { suite: SuiteHeading; test: TestResult }[] {
+export interface FailedTest {
+  suite: SuiteHeading;
+  test: TestResult;
+}
+
+export function failedTests({ suites }: Report): FailedTest[] {
   return suites.flatMap((suite) =>
     suite.tests.filter(({ status, blocked }) => status === 'failed' && !blocked).map((test) => ({ suite, test })),
   );

@@ -13,7 +13,7 @@ import { descend, isObject, type JsonObject, objectOr } from '../../json/value.j
 import { messageOf } from '../../problem.js';
 import { inventoryText, replyText } from '../../report/inspection.js';
 import { jsonText } from '../../report/json.js';
-import type { Stage } from '../../run/stage.js';
+import { connectAlone, type StagedConnection } from '../../run/standalone.js';
 import { sendCall, toolCall } from '../../suite/calls.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
@@ -21,7 +21,7 @@ import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
-import { timeoutOf, withConnection } from '../server-flags.js';
+import { connectOptionsOf, serverOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session, writeStderr } from '../session.js';
 
 function readObject(text: string, what: string): JsonObject {
@@ -100,7 +100,7 @@ function unlistedToolHint(tool: string, names: string[]): string | undefined {
 async function showCall(
   call: JsonObject,
   timeout: number,
-  { connection, stage }: { connection: Connection; stage: Stage },
+  { connection, stage }: StagedConnection,
   invocation: Invocation,
   session: Session,
 ): Promise<number> {
@@ -137,9 +137,7 @@ async function showCall(
 export const queryCommand = catchServerFailure(async (invocation, session) => {
   const call = callOf(invocation);
   const timeout = timeoutOf(invocation, DEFAULT_TIMEOUT);
-  return withConnection(invocation, session, (connection, stage) =>
-    call
-      ? showCall(call, timeout, { connection, stage }, invocation, session)
-      : showInventory(connection, invocation, session),
-  );
+  const staged = await connectAlone(await serverOf(invocation, session), connectOptionsOf(invocation, session));
+  if (!call) return showInventory(staged.connection, invocation, session).finally(staged.close);
+  return showCall(call, timeout, staged, invocation, session).finally(staged.close);
 });

@@ -4,7 +4,7 @@ import { pause } from '../../deadline.js';
 import { InputError, messageOf } from '../../problem.js';
 import { renderProblems } from '../../report/problems.js';
 import { defuse } from '../../report/reporter.js';
-import { failedTests } from '../../report/wording.js';
+import { type FailedTest, failedTests } from '../../report/wording.js';
 import type { Report } from '../../results.js';
 import type { PendingSnapshot } from '../../snapshot/pending.js';
 import type { Flags } from '../flags.js';
@@ -23,9 +23,7 @@ const QUIET_MS = 120;
 const CLEAR_SCREEN = '\x1b[2J\x1b[3J\x1b[H';
 const KEYS = 'a all, f failed, u update snapshots, i review snapshots, q quit';
 
-type Failed = ReturnType<typeof failedTests>;
-
-function namesBySuite(failures: Failed): TestNamesBySuite {
+function namesBySuite(failures: FailedTest[]): TestNamesBySuite {
   const named: TestNamesBySuite = {};
   for (const { suite, test } of failures)
     named[resolve(suite.file)] = [...(named[resolve(suite.file)] ?? []), test.name];
@@ -41,7 +39,7 @@ class Watch {
   #isReviewing = false;
   #hasQuit = false;
   #code: number = EXIT.passed;
-  #failures: Failed = [];
+  #failures: FailedTest[] = [];
   /** The snapshots that differed in each suite's latest run, with the replies that it got. */
   #pending: PendingSnapshot[] = [];
   #lastReport?: Report;

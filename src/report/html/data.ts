@@ -5,7 +5,6 @@ export interface Row {
   suite: string;
   name: string;
   status: Status;
-  ms: number;
   time: string;
   note?: string;
   /** Its snapshot changed in the same ways as that of an earlier row. */

@@ -1,13 +1,13 @@
-import { stringifyJson } from '../../json/stringify.js';
 import type { Json } from '../../json/value.js';
 import { nodeCrypto } from '../../libraries.js';
 import type { Coverage, ItemCoverage, Report, SuiteResult, TestResult } from '../../results.js';
-import { printable, printableLines } from '../../text/printable.js';
+import { printable } from '../../text/printable.js';
 import { formatDuration } from '../../text/quantity.js';
 import { groupAlike } from '../alike.js';
 import { COLUMNS, comparisonOf, serverLines } from '../comparison.js';
+import { indentedJson } from '../json.js';
 import { escapeMarkup } from '../markup.js';
-import type { Reporter } from '../reporter.js';
+import { atRunEnd } from '../reporter.js';
 import { CHANGES_TITLE, changeRows } from '../snapshot-changes.js';
 import { suggestionsFor } from '../snapshot-commands.js';
 import { weakestTests } from '../strength.js';
@@ -17,6 +17,7 @@ import {
   placeOf,
   runNotes,
   snapshotCounts,
+  startTime,
   suiteTitle,
   testNotes,
   timingLine,
@@ -27,7 +28,8 @@ const MOST_BARS = 20;
 const MOST_WEAK_TESTS = 100;
 
 const text = (value: string) => escapeMarkup(printable(value));
-const pretty = (value: Json | undefined) => (value === undefined ? undefined : printableLines(stringifyJson(value, 2)));
+const list = (items: string[]) => `<ul>${items.map((item) => `<li>${text(item)}`).join('')}</ul>`;
+const pretty = (value: Json | undefined) => (value === undefined ? undefined : indentedJson(value));
 
 /** `model` is an earlier test whose snapshot changed in the same ways. */
 function toRow(suite: SuiteResult, test: TestResult, model?: TestResult): Row {
@@ -36,7 +38,6 @@ function toRow(suite: SuiteResult, test: TestResult, model?: TestResult): Row {
     suite: suiteTitle(suite),
     name: printable(test.name),
     status,
-    ms: durationMs,
     time: status === 'skipped' ? '' : formatDuration(durationMs),
   };
   if (status === 'failed')
@@ -104,7 +105,6 @@ function comparisonSection(report: Report): string {
     ({ verdict, cells }) => `<tr class="${verdict}">${cells.map((cell) => `<td>${text(cell)}`).join('')}`,
   );
   const table = `<div class="scrolls" role="region" aria-label="Compared tests" tabindex="0"><table><thead><tr>${COLUMNS.map((name) => `<th>${name}`).join('')}<tbody>${body.join('')}</table></div>`;
-  const list = (items: string[]) => `<ul>${items.map((item) => `<li>${text(item)}`).join('')}</ul>`;
   return `<section id="comparison"><h2>Compared with ${text(report.against)}</h2><p>Tests: ${counts}.</p>${rows.length > 0 ? table : ''}
 ${list(serverLines(report))}${notCompared.length > 0 ? `<h3>Not compared</h3>${list(notCompared)}` : ''}</section>`;
 }
@@ -134,20 +134,18 @@ function strengthSection(report: Report): string {
 }
 
 function header(report: Report): string {
-  const { success, summary, startedAt, errors, suites } = report;
+  const { success, summary, errors, suites } = report;
   const snapshots = snapshotCounts(report);
   const facts = [
-    `${startedAt.slice(0, 16).replace('T', ' ')} UTC`,
+    startTime(report),
     formatDuration(summary.durationMs),
     ...(snapshots ? [`snapshots: ${snapshots}`] : []),
     ...runNotes(report),
   ];
-  const warnings = suites.flatMap((suite) =>
-    suite.warnings.map((warning) => `<li>${text(`${suite.file}: ${warning}`)}`),
-  );
+  const warnings = suites.flatMap((suite) => suite.warnings.map((warning) => `${suite.file}: ${warning}`));
   return `<header><h1>mcp-jest <span class="${success ? 'passed">passed' : 'failed">failed'}</span></h1><p>${facts.map(text).join(' · ')}</p>
 ${errors.map((error) => `<p class="failed">${text(error)}</p>`).join('')}
-${warnings.length > 0 ? `<details><summary>Warnings (${warnings.length})</summary><ul>${warnings.join('')}</ul></details>` : ''}</header>`;
+${warnings.length > 0 ? `<details><summary>Warnings (${warnings.length})</summary>${list(warnings)}</details>` : ''}</header>`;
 }
 
 function toHtml(report: Report): string {
@@ -159,12 +157,8 @@ function toHtml(report: Report): string {
     rows: suites.flatMap((suite) => suite.tests.map((test) => toRow(suite, test, models.get(test)))),
     bars: toBars(suites.flatMap(({ tests }) => tests)),
   };
-  const filters = Object.entries({
-    all: summary.total,
-    failed: summary.failed,
-    skipped: summary.skipped,
-    passed: summary.passed,
-  }).map(
+  const { total: all, failed, skipped, passed } = summary;
+  const filters = Object.entries({ all, failed, skipped, passed }).map(
     ([name, count]) =>
       `<button type="button" value="${name}" class="${name}" aria-pressed="${name === 'all'}"><b>${count}</b> ${name}</button>`,
   );
@@ -172,7 +166,7 @@ function toHtml(report: Report): string {
   return `<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-${scriptHash}'">
-<title>mcp-jest: ${summary.failed} failed, ${summary.passed} passed</title><link rel="icon" href="data:,"><style>${PAGE_STYLE}</style>
+<title>mcp-jest: ${failed} failed, ${passed} passed</title><link rel="icon" href="data:,"><style>${PAGE_STYLE}</style>
 ${header(report)}
 <main>${changesSection(report)}${comparisonSection(report)}<section id="tests"><h2>Tests</h2><div id="controls"><div role="group" aria-label="Show">${filters.join('')}</div>
 <input type="search" aria-label="Search" placeholder="Search (press /)"></div>
@@ -184,4 +178,4 @@ ${coverage ? coverageSection(coverage) : ''}${strengthSection(report)}</main>
 `;
 }
 
-export const htmlReporter: Reporter = (event) => (event.type === 'run-end' ? toHtml(event.report) : undefined);
+export const htmlReporter = atRunEnd(toHtml);
