@@ -38,8 +38,10 @@ function plainSteps(path: string): Step[] {
   }));
 }
 
+export const isCollection = (value: Json | undefined) => typeof value === 'object' && value !== null;
+
 function stepInto(value: Json, key: Step['key']): Json[] {
-  if (key === EVERY) return typeof value === 'object' && value !== null ? Object.values(value) : [];
+  if (key === EVERY) return isCollection(value) ? Object.values(value) : [];
   const found = Array.isArray(value) && typeof key === 'number' ? value.at(key) : child(value, key);
   return found === undefined ? [] : [found];
 }
@@ -69,8 +71,7 @@ function wrongStep(path: string, roots: Json[]): DeadEnd | undefined {
 /** A name such as `owner.password`, beside an `owner` that could have that field. */
 function dottedName(key: string, holder: Json | undefined): DeadEnd | undefined {
   const first = /^[^.[]+(?=[.[])/.exec(key)?.[0];
-  const start = first === undefined ? undefined : child(holder, first);
-  if (typeof start !== 'object' || start === null) return undefined;
+  if (first === undefined || !isCollection(child(holder, first))) return undefined;
   const path = `$.${key.replace(/\.(\d+)(?=$|[.[])/g, '[$1]')}`;
   // Among other names with dots, as in a list of files, it is a name, unless the path leads somewhere.
   const hasDottedNames = Object.keys(holder as JsonObject).some((name) => name.includes('.'));

@@ -25,7 +25,7 @@ export interface Language {
 export type Complain = (path: Segment[], message: string, mend?: string) => void;
 
 /** One keyword of a rule, with its argument. */
-interface KeywordUse {
+export interface KeywordUse {
   /** As written, with or without "$". */
   key: string;
   name: string;
@@ -47,18 +47,24 @@ const isFieldOnObjects = ({ keyword }: KeywordUse) => keyword.isFieldOnObjects;
 const hasWhatItModifies = ({ keyword }: KeywordUse, uses: KeywordUse[]) =>
   !keyword.modifies || uses.some(({ name }) => keyword.modifies?.includes(name));
 
+/** For the second reading of an object, as a rule or as a shape. It is seldom needed, and a mistake in it is none in the first. */
+function onFirstUse(language: Language, compile: (compiler: Compiler) => Group): () => Group {
+  let group: Group | undefined;
+  return () => {
+    group ??= compile(new Compiler(language, refuse));
+    return group;
+  };
+}
+
 class Compiler {
   mayNotEnd = false;
-  readonly #language: Language;
-  readonly #complain: Complain;
-  readonly #warn?: Complain;
   readonly #path: Segment[] = [];
 
-  constructor(language: Language, complain: Complain, warn?: Complain) {
-    this.#warn = warn;
-    this.#language = language;
-    this.#complain = complain;
-  }
+  constructor(
+    private readonly language: Language,
+    private readonly complain: Complain,
+    private readonly warn?: Complain,
+  ) {}
 
   compile(source: Json, isExact: boolean): Node {
     if (isObject(source)) return this.#compileObject(source, isExact, true);
@@ -71,7 +77,7 @@ class Compiler {
   }
 
   #compileLiteral(written: Json, source: Json): Node {
-    return mayBeGuess(written) && !this.#language.isForeign
+    return mayBeGuess(written) && !this.language.isForeign
       ? { kind: 'literal', source, mayBeGuess: true }
       : { kind: 'literal', source };
   }
@@ -84,11 +90,11 @@ class Compiler {
   }
 
   #fill(source: Json): Json {
-    return fill(source, this.#language.variables);
+    return fill(source, this.language.variables);
   }
 
   #isPending(source: Json): boolean {
-    const { isPending } = this.#language;
+    const { isPending } = this.language;
     return isPending !== undefined && [...placeholdersIn(source)].some(isPending);
   }
 
@@ -100,11 +106,11 @@ class Compiler {
     if (!keyword || (key === '$schema' && isString(written))) return undefined;
     // Suites had fields named "$args" before it was a keyword.
     if (key === '$args' && !Object.hasOwn(source, '$matcher')) return undefined;
-    const argument = fillArgument(name, written, this.#language.variables);
+    const argument = fillArgument(name, written, this.language.variables);
     const isPending = (isString(written) || name === 'schema' || name === 'compare') && this.#isPending(written);
     if (isPending || keyword.fits(argument)) return { key, name, keyword, written, argument, isPending };
     if (key !== name && !keyword.isFieldOnObjects)
-      this.#complain([...this.#path, key], `"${key}" takes ${keyword.takes}, not ${preview(argument)}.`);
+      this.complain([...this.#path, key], `"${key}" takes ${keyword.takes}, not ${preview(argument)}.`);
     return undefined;
   }
 
@@ -132,9 +138,11 @@ class Compiler {
       parsesJson: uses.some(({ name }) => name === 'validator'),
       fields: named.map((key) => this.#compileField(key, source[key] as Json, isExact)),
       isExact,
-      isForeign: this.#language.isForeign,
+      isForeign: this.language.isForeign,
       explain: explainField,
-      asRule: isRule ? Compiler.#ruleOf(source, candidates, this.#language, isExact) : undefined,
+      asRule: isRule
+        ? onFirstUse(this.language, (later) => later.#compileRule(source, candidates, isExact))
+        : undefined,
     };
   }
 
@@ -147,31 +155,13 @@ class Compiler {
       parsesJson: uses.some(({ name }) => name === 'validator'),
       asShape:
         keys.length > 0 && !keys.includes('equals')
-          ? { keys, compile: Compiler.#shapeOf(source, this.#language, isExact) }
+          ? { keys, compile: onFirstUse(this.language, (later) => later.#compileObject(source, isExact, false)) }
           : undefined,
     };
   }
 
-  /** Compiles the rule's keys as field names. Few rules are ever read that way, so it is done on first use. */
-  static #shapeOf(source: JsonObject, language: Language, isExact: boolean): () => Node {
-    let shape: Node | undefined;
-    return () => {
-      shape ??= new Compiler(language, refuse).#compileObject(source, isExact, false);
-      return shape;
-    };
-  }
-
-  /** Compiled on first use, because a mistake in the rule is none in the shape that may have been meant. */
-  static #ruleOf(source: JsonObject, uses: KeywordUse[], language: Language, isExact: boolean): () => Group {
-    let rule: Group | undefined;
-    return () => {
-      rule ??= new Compiler(language, refuse).#compileRule(source, uses, isExact);
-      return rule;
-    };
-  }
-
   #compileField(written: string, source: Json, isExact: boolean): Field {
-    const { variables } = this.#language;
+    const { variables } = this.language;
     const key = variables.size === 0 ? written : fillPath(written, variables);
     const node = this.#compileAt(written, source, isExact);
     if (!isJsonPath(written) || this.#isPending(written)) return { key, node };
@@ -179,7 +169,7 @@ class Compiler {
       return { key, node, selector: compileSelector(key) };
     } catch (error) {
       const message = `The key ${JSON.stringify(key)} is not a valid JSONPath: ${messageOf(error)}.`;
-      this.#complain([...this.#path, written], message, 'Write it as in $.items[0].id or $.items[?@.id == 1].');
+      this.complain([...this.#path, written], message, 'Write it as in $.items[0].id or $.items[?@.id == 1].');
       return { key, node };
     }
   }
@@ -187,7 +177,7 @@ class Compiler {
   /** `type` is checked first, because a wrong type makes the other checks pointless. */
   #compileChecks(uses: KeywordUse[], isExact: boolean): Check[] {
     const unused = uses.length > 1 ? findUnusedIgnoreCase(uses) : undefined;
-    if (unused) this.#warn?.([...this.#path], unused.message, unused.mend);
+    if (unused) this.warn?.([...this.#path], unused.message, unused.mend);
     const ordered =
       uses.length === 1 ? uses : uses.toSorted((a, b) => Number(b.name === 'type') - Number(a.name === 'type'));
     const checks = ordered.map((use) => {
@@ -202,14 +192,14 @@ class Compiler {
   #buildCheck(use: KeywordUse, uses: KeywordUse[], isExact: boolean): Check | undefined {
     const { key, keyword, written, argument } = use;
     if (!hasWhatItModifies(use, uses)) {
-      this.#complain(
+      this.complain(
         [...this.#path],
         `"${key}" needs ${series(keyword.modifies?.map((name) => `"$${name}"`) ?? [])} beside it.`,
       );
     }
     if (!keyword.build || use.isPending) return undefined;
     const rule: EnclosingRule = {
-      matchers: this.#language.matchers,
+      matchers: this.language.matchers,
       sibling: (name) => uses.find((each) => each.name === name && !each.isPending)?.argument,
       isPending: (name) => uses.some((each) => each.name === name && this.#isPending(each.written)),
       compile: (index, options) => {
@@ -234,11 +224,11 @@ class Compiler {
       const { place } = error;
       const holder = place && uses.find(({ name }) => name === place.keyword);
       if (holder) {
-        this.#complain([...this.#path.slice(0, -1), holder.key, ...place.path], error.message, error.mend);
+        this.complain([...this.#path.slice(0, -1), holder.key, ...place.path], error.message, error.mend);
         return undefined;
       }
       const asField = hasDollar(use) ? undefined : `If "${key}" is meant as a field, write "$.${key}".`;
-      this.#complain([...this.#path], error.message, [error.mend, asField].filter(Boolean).join('\n'));
+      this.complain([...this.#path], error.message, [error.mend, asField].filter(Boolean).join('\n'));
       return undefined;
     }
   }

@@ -16,9 +16,9 @@ const LEAST_REPLAY_MS = 250;
 export interface MatchContext {
   deadline: number;
   matchers: Matchers;
+  /** From `setup`, by matcher name. */
   matcherOptions?: Record<string, object | undefined>;
   signal?: AbortSignal;
-  /** Without it, as in `match`, a warning is one of the process. */
   warn?(message: string): void;
   /** The reply that the subject is part of. */
   views?: Views;
@@ -61,9 +61,7 @@ export function evaluate(
 ): Verdict | Promise<Verdict> {
   const views = subject instanceof Views ? subject : matchContext.views;
   const calls = new MatcherCalls({
-    matcherOptions: matchContext.matcherOptions,
-    signal: matchContext.signal,
-    warn: matchContext.warn,
+    ...matchContext,
     match: (value, source) => matchValue(value, source, { ...matchContext, views }),
   });
   function attempt(deadline: number): Verdict | Promise<Verdict> {

@@ -54,6 +54,7 @@ function meets(rule: JsonObject, value: Json, matching: Matching): boolean {
  * value meets the check that it stands for. With any other value, both readings pass.
  */
 export function reportGuessedText(text: string, place: Place, received: Json, found: Mismatch[], matching: Matching) {
+  if (found.length === 0) return;
   const guess = (place === 'literal' ? readCall(text, received) : undefined) ?? readRegex(text, place, received);
   if (guess?.rule && matching.objections && meets(guess.rule, received, matching)) {
     const asText = spell(place === 'literal' ? { equals: text } : { pattern: escapeRegex(text) });

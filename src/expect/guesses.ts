@@ -62,13 +62,13 @@ function toMatch(text: Json): Spelling | undefined {
   return { rule: isRegex ? patternRule(text) : { contains: text } };
 }
 
+/** A field's name as a step of a JSONPath. */
+export const stepTo = (name: string): string =>
+  /^[A-Za-z_]\w*$/.test(name) ? `.${name}` : `['${name.replace(/['\\]/g, '\\$&')}']`;
+
 function pathOf(name: Json | undefined): string {
-  const steps = Array.isArray(name) ? name : String(name).match(/[^.[\]]+/g);
-  const stepTo = (step: Json) => {
-    if (/^\d+$/.test(String(step))) return `[${step}]`;
-    return /^[A-Za-z_]\w*$/.test(String(step)) ? `.${step}` : `[${JSON.stringify(String(step))}]`;
-  };
-  return `$${(steps ?? ['']).map(stepTo).join('')}`;
+  const steps = Array.isArray(name) ? name.map(String) : (String(name).match(/[^.[\]]+/g) ?? ['']);
+  return `$${steps.map((step) => (/^\d+$/.test(step) ? `[${step}]` : stepTo(step))).join('')}`;
 }
 
 /** A list of two is read as Jest's two arguments: a path and a value. */

@@ -1,22 +1,11 @@
 // Finds an `ignoreCase` that does not reach the text that it was written for.
-import { child, isString, type Json, mapStrings } from '../json/value.js';
+import { child, isString, type Json } from '../json/value.js';
+import type { KeywordUse } from './compile.js';
 
 export const CASE_KEYWORDS = ['contains', 'startsWith', 'endsWith', 'pattern', 'equals', 'enum'];
 
-interface KeywordUse {
-  name: string;
-  written: Json;
-  argument: Json;
-}
-
-function hasText(value: Json): boolean {
-  let isFound = false;
-  mapStrings(value, (text) => {
-    isFound = true;
-    return text;
-  });
-  return isFound;
-}
+const hasText = (value: Json): boolean =>
+  typeof value === 'object' ? Object.values(value ?? {}).some(hasText) : isString(value);
 
 /** A placeholder counts as text, since it may be text in another row. */
 function isAffected({ name, written, argument }: KeywordUse): boolean {

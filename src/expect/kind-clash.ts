@@ -8,6 +8,9 @@ import type { KindClash, Mismatch } from './tree.js';
 /** Null and an empty list say "nothing", which any kind of value may be compared with. */
 const isNothing = (value: Json | undefined): boolean => value === null || (Array.isArray(value) && value.length === 0);
 
+/** A value for a message in which its kind matters. */
+export const withKind = (value: Json): string => (value === null ? 'null' : `${kindOf(value)} ${preview(value)}`);
+
 export function clashOf(expected: Json, received: Json, written: Json = expected): KindClash | undefined {
   if (isNothing(expected) || isNothing(received)) return undefined;
   return (typeof expected === 'object') === (typeof received === 'object')

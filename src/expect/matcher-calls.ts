@@ -11,6 +11,7 @@ import type { Issue } from '../matchers/standard-schema.js';
 import { thrownAt } from '../matchers/thrown-at.js';
 import type { MatcherResult, MatchResult, RegisteredMatcher } from '../matchers/types.js';
 import { messageOf } from '../problem.js';
+import type { MatchContext } from './evaluate.js';
 import type { Matching } from './matching.js';
 import type { Mismatch } from './tree.js';
 
@@ -26,11 +27,7 @@ interface MatcherUse {
   ofHidden?: MatcherUse;
 }
 
-interface MatcherEnvironment {
-  /** From `setup`, by matcher name. */
-  matcherOptions?: Record<string, object | undefined>;
-  signal?: AbortSignal;
-  warn?(message: string): void;
+interface MatcherEnvironment extends MatchContext {
   match(value: unknown, expectation: unknown): MatchResult | Promise<MatchResult>;
 }
 

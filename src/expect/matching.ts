@@ -18,11 +18,11 @@ import { plural, series, someOf, withArticle } from '../text/words.js';
 import { type DeadEnd, deadEndIn } from './absence.js';
 import { type Place, reportGuessedText } from './guessed-text.js';
 import { isGuess } from './guesses.js';
-import { clashOf } from './kind-clash.js';
+import { clashOf, withKind } from './kind-clash.js';
 import type { MatcherCalls } from './matcher-calls.js';
 import { mistypedParent } from './mistyped-parent.js';
 import { isBookkeeping, matchReply } from './reply.js';
-import type { Check, Field, Group, Literal, Mismatch, Node, Subject, ValueCheck } from './tree.js';
+import type { Check, Field, Group, Mismatch, Node, Subject, ValueCheck } from './tree.js';
 import { Views } from './views.js';
 
 /** Enough to explain, and a bound on memory when a million items differ. */
@@ -96,7 +96,8 @@ export class Matching {
     if (subject instanceof Views) matchReply(node, subject, this);
     else if (node.kind === 'group') this.#matchGroup(readingOf(node, subject), subject);
     else if (subject === undefined) this.missing(node.source);
-    else if (node.kind === 'literal') this.#matchLiteral(node, subject);
+    else if (node.kind === 'literal')
+      this.compareText(node, 'literal', subject, () => this.equalWhole(node.source, subject));
     else if (!Array.isArray(subject)) this.wrongKind(['array'], node.source, subject);
     else this.#matchItems(node.source, subject, (index) => this.match(node.items[index] as Node, subject[index]));
   }
@@ -150,8 +151,7 @@ export class Matching {
   }
 
   wrongKind(kinds: readonly Kind[], expected: Json, received: Json, mend?: string): void {
-    const got = received === null ? 'null' : `${kindOf(received)} ${preview(received)}`;
-    const message = `expected ${series(kinds.map(withArticle))} for ${preview(expected, 60)}, got ${got}`;
+    const message = `expected ${series(kinds.map(withArticle))} for ${preview(expected, 60)}, got ${withKind(received)}`;
     this.report({ message, expected, received, isIncomparable: true, mend });
   }
 
@@ -180,10 +180,10 @@ export class Matching {
     }
   }
 
-  /** Runs a comparison with a string that may have been meant as a check. */
-  withGuessedText(text: string, place: Place, received: Json, compare: () => void): void {
-    const found = this.trial(compare);
-    if (found.length > 0) reportGuessedText(text, place, received, found, this);
+  /** Runs a comparison with what `node` holds, which may be a string that was meant as a check. */
+  compareText(node: Node, place: Place, received: Json, compare: () => void): void {
+    if (node.kind !== 'literal' || !node.mayBeGuess) compare();
+    else reportGuessedText(String(node.source), place, received, this.trial(compare), this);
   }
 
   runChecks(checks: readonly Check[], subject: Json | undefined): void {
@@ -243,11 +243,6 @@ export class Matching {
     const mismatch = this.mismatches[before];
     if (!mismatch) return;
     mismatch.mend ??= adviceForShape(keys, this.shown(subject));
-  }
-
-  #matchLiteral({ source, mayBeGuess }: Literal, value: Json): void {
-    if (mayBeGuess) this.withGuessedText(String(source), 'literal', value, () => this.equalWhole(source, value));
-    else this.equalWhole(source, value);
   }
 
   #equalFields(expected: JsonObject, received: JsonObject): void {

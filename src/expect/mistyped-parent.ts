@@ -3,7 +3,8 @@
 import { compileSelector, type Selector } from '../json/path.js';
 import { child, isObject, type Json, type JsonObject } from '../json/value.js';
 import { nearest } from '../text/suggest.js';
-import type { DeadEnd } from './absence.js';
+import { type DeadEnd, isCollection } from './absence.js';
+import { stepTo } from './guesses.js';
 import type { Field } from './tree.js';
 
 const MOST_NAMES = 200;
@@ -39,8 +40,6 @@ function stepsOf(path: string): string[] {
   return starts.map((start, index) => path.slice(start, starts[index + 1]));
 }
 
-const isCollection = (value: Json | undefined) => typeof value === 'object' && value !== null;
-
 function kindFor(nextStep: string | undefined): Parent['canHold'] {
   if (nextStep === undefined || nextStep.startsWith('..')) return isCollection;
   if (NAMED_STEP.test(nextStep)) return isObject;
@@ -56,15 +55,11 @@ function parentsInPath(path: string, includesLast: boolean): Parent[] {
     const after = steps.slice(index + 1).join('');
     const isAtAnyDepth = step.startsWith('..');
     const selectors: Selector[] = [before, ...(isAtAnyDepth ? [`${before}..*`] : [])].map(compileSelector);
-    const stepTo = (other: string) =>
-      /^[A-Za-z_]\w*$/.test(other)
-        ? `${isAtAnyDepth ? '..' : '.'}${other}`
-        : `${isAtAnyDepth ? '..' : ''}['${other.replace(/['\\]/g, '\\$&')}']`;
     return {
       name,
       holdersIn: (root, deadline) => selectors.flatMap((each) => each.select(root, deadline).map(({ value }) => value)),
       canHold: kindFor(steps[index + 1]),
-      renamed: (other) => before + stepTo(other) + after,
+      renamed: (other) => before + (isAtAnyDepth ? stepTo(other).replace(/^\.?/, '..') : stepTo(other)) + after,
       path: before + step,
     };
   });
@@ -105,21 +100,12 @@ function areRelated(a: string, b: string): boolean {
   return stem(a) === stem(b) || differInEnding(a, b) || differInShortWord(a, b);
 }
 
-/** Two wrong letters often make another word, as "comment" is to "content". One slip, or a swap, is a typo. */
-function isSlip(name: string, other: string): boolean {
-  const [a = [], b = []] = [name, other].map((each) => [...each.toLowerCase().replace(/[-_ ]/g, '')]);
-  for (const end of [0, -1])
-    while (a.length > 0 && a.at(end) === b.at(end)) for (const letters of [a, b]) letters.splice(end, 1);
-  return Math.max(a.length, b.length) <= 1 || (a.length === 2 && a.join() === b.reverse().join());
-}
-
 function intendedName({ name, canHold }: Parent, holders: JsonObject[]): string | undefined {
   if (EVERYDAY_NAMES.has(name) || holders.some((holder) => Object.hasOwn(holder, name))) return undefined;
   const names = new Set(holders.flatMap((holder) => Object.keys(holder).filter((key) => canHold(holder[key]))));
-  return nearest(
-    name,
-    [...names].slice(0, MOST_NAMES).filter((other) => !areRelated(name, other) && isSlip(name, other)),
-  );
+  const unrelated = [...names].slice(0, MOST_NAMES).filter((other) => !areRelated(name, other));
+  // Two wrong letters often make another word, as "comment" is to "content".
+  return nearest(name, unrelated, 1);
 }
 
 /** `roots` are the values in which the field was looked for and not found. */

@@ -7,7 +7,7 @@ import type { Views } from './views.js';
 /** What a node is matched against: a value, a missing field, or a whole reply at the top of `expect`. */
 export type Subject = Json | undefined | Views;
 
-export interface Literal {
+interface Literal {
   kind: 'literal';
   source: Json;
   /** The user wrote a string that may have been meant as a check, such as "/^a/". */

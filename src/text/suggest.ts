@@ -21,11 +21,11 @@ function distance(a: string, b: string): number {
 const fold = (word: string) => word.toLowerCase().replace(/[-_ ]/g, '');
 
 /** The known word that this one is most likely a typo of. */
-export function nearest(word: string, known: Iterable<string>): string | undefined {
+export function nearest(word: string, known: Iterable<string>, mostEdits = 2): string | undefined {
   if (word.length > 200) return undefined;
   const folded = fold(word);
   let best: string | undefined;
-  let least = Math.min(3, Math.floor((folded.length + 1) / 4) + 1);
+  let least = Math.min(mostEdits, Math.floor((folded.length + 1) / 4)) + 1;
   for (const candidate of known) {
     if (candidate === word || Math.abs(candidate.length - word.length) > 8) continue;
     const other = fold(candidate);

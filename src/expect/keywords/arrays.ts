@@ -125,9 +125,7 @@ export const arrayKeywords: Keywords = {
           if (isString(value)) {
             if (fold(value).includes(fold(part as string))) return;
             const fail = () => matching.differs(`text that contains ${preview(part)}`, source, value);
-            if (node.kind === 'literal' && node.mayBeGuess)
-              matching.withGuessedText(String(part), 'contains', value, fail);
-            else fail();
+            matching.compareText(node, 'contains', value, fail);
           } else if (
             !isString(part) ||
             !(value as Json[]).some((item) => isString(item) && fold(item) === fold(part))

@@ -8,16 +8,13 @@ function dateCheck(passes: (ms: number) => boolean, wanted: string): BuiltCheck 
   return {
     test(value, matching, source) {
       const ms = parseDate(value);
-      const message = () => `expected a date (ISO 8601, or epoch seconds or milliseconds), got ${preview(value)}`;
-      if (ms === undefined)
-        matching.report({ message: message(), expected: source, received: value, isIncomparable: true });
-      else if (!passes(ms))
-        matching.differs(
-          wanted,
-          source,
-          value,
-          isString(value) ? preview(value) : `${value} (${new Date(ms).toISOString()})`,
-        );
+      if (ms === undefined) {
+        const message = `expected a date (ISO 8601, or epoch seconds or milliseconds), got ${preview(value)}`;
+        matching.report({ message, expected: source, received: value, isIncomparable: true });
+      } else if (!passes(ms)) {
+        const got = isString(value) ? preview(value) : `${value} (${new Date(ms).toISOString()})`;
+        matching.differs(wanted, source, value, got);
+      }
     },
   };
 }

@@ -101,12 +101,12 @@ export const stringKeywords: Keywords = {
         (text, matching) => testPattern(pattern, text, matching),
         () => `text that matches ${pattern}`,
       );
-      const written = source[0] === '/' ? rule.compile() : undefined;
-      if (written?.kind !== 'literal' || !written.mayBeGuess) return check;
+      if (source[0] !== '/') return check;
+      const written = rule.compile();
       return {
         ...check,
         test: (text: Json, matching: Matching, shown: Json) =>
-          matching.withGuessedText(source, 'pattern', text, () => check.test(text, matching, shown)),
+          matching.compareText(written, 'pattern', text, () => check.test(text, matching, shown)),
       };
     },
   },

@@ -4,7 +4,7 @@ import { child, isObject, isString, type Json, kindOf, mapStrings } from '../../
 import { messageOf } from '../../problem.js';
 import { series, withArticle } from '../../text/words.js';
 import { compileSchema, type Strictness } from '../json-schema.js';
-import { clashOf } from '../kind-clash.js';
+import { clashOf, withKind } from '../kind-clash.js';
 import { keyOf } from '../value-key.js';
 import {
   aBoolean,
@@ -25,14 +25,8 @@ function typeCheck(names: string[]): BuiltCheck {
   return {
     stopsOnFailure: true,
     test(value, matching, source) {
-      const kind = kindOf(value);
-      if (names.includes(kind) || (names.includes('integer') && isInteger(value))) return;
-      matching.differs(
-        series(names.map(withArticle)),
-        source,
-        value,
-        value === null ? 'null' : `${kind} ${preview(value)}`,
-      );
+      if (names.includes(kindOf(value)) || (names.includes('integer') && isInteger(value))) return;
+      matching.differs(series(names.map(withArticle)), source, value, withKind(value));
     },
   };
 }
