@@ -12,7 +12,7 @@ const IS_WINDOWS = process.platform === 'win32';
 /** Each command gets its own value of this variable. Its children inherit it, so they can be found after it exits. */
 export const MARK = 'MCP_JEST_SERVER';
 
-export interface Command {
+interface ChildCommand {
   command: string;
   args: string[];
   cwd: string;
@@ -40,7 +40,7 @@ function environmentWith(overrides: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
   return { ...Object.fromEntries(inherited), ...overrides };
 }
 
-function start({ command, args, cwd, env, shell }: Command, mark: string): ChildProcessWithoutNullStreams {
+function start({ command, args, cwd, env, shell }: ChildCommand, mark: string): ChildProcessWithoutNullStreams {
   // Windows needs cross-spawn to run `.cmd` files. With a shell, cross-spawn takes exit code 1 for a missing command.
   const spawnCommand = IS_WINDOWS && !shell ? (crossSpawn() as typeof spawn) : spawn;
   return spawnCommand(command, args, {
@@ -67,7 +67,7 @@ export class ChildProcess {
   #stopped?: Promise<void>;
 
   /** Node.js throws some failures to start from here, and reports the others through `ended`. */
-  constructor(command: Command) {
+  constructor(command: ChildCommand) {
     const child = start(command, this.#mark);
     this.child = child;
     // First, so that no process is still writing when a workspace is removed on exit.

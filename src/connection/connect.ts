@@ -3,13 +3,14 @@ import { formatDuration } from '../text/quantity.js';
 import { Connection } from './connection.js';
 import { announceDebugger, timeoutFor } from './debugger.js';
 import { FREE_PORT_FORM, takesFreePort } from './free-port.js';
-import { showUrl } from './http/faults.js';
+import { isDenied, showUrl } from './http/faults.js';
 import { proxyAdvice, proxyFor, reachDirectly, showProxy } from './http/proxy.js';
 import {
   type ConnectOptions,
   type Exchange,
   type Fault,
   type HttpSpec,
+  type ProcessSpec,
   ServerFailure,
   type ServerSpec,
 } from './model.js';
@@ -59,7 +60,10 @@ class Connector {
   async run(port?: number): Promise<Connection> {
     const [spec, options] = [this.#spec, this.#options];
     let started = performance.now();
-    const launchFault = this.#launch() ?? (await (spec.inProcess ? this.#startInProcess() : this.#awaitReadiness()));
+    const launchFault = await this.#start().catch((error) => {
+      if (error instanceof ServerFailure) return error.fault;
+      throw error;
+    });
     const http = spec.http && !launchFault ? await import('./http/transport.js') : undefined;
     if (!spec.process && !spec.inProcess) started = performance.now();
     const opened = launchFault
@@ -96,18 +100,25 @@ class Connector {
     this.#rpc.end(fault);
   }
 
-  #launch(): Fault | undefined {
-    const { process: spec, http } = this.#spec;
-    const { signal, onStderr, debug, secrets } = this.#options;
-    if (signal?.aborted) return INTERRUPTED;
-    if (!spec) return undefined;
-    try {
-      this.#server = new ServerProcess(spec);
-    } catch (error) {
-      if (error instanceof ServerFailure) return error.fault;
-      throw error;
+  /** Starts the server, if that is up to us, and waits until it may be spoken to. */
+  async #start(): Promise<Fault | undefined> {
+    const [spec, options, rpc] = [this.#spec, this.#options, this.#rpc];
+    if (options.signal?.aborted) return INTERRUPTED;
+    if (spec.inProcess) {
+      rpc.sharesThread = true;
+      rpc.transport = await spec.inProcess.start(spec, rpc, this.#timeLimit.deadline, options);
     }
-    const server = this.#server;
+    if (!spec.process) return undefined;
+    const server = this.#launch(spec.process);
+    const pattern = spec.process.readyPattern;
+    return pattern === undefined ? undefined : awaitPattern(server, pattern, this.#timeLimit, options.signal);
+  }
+
+  #launch(spec: ProcessSpec): ServerProcess {
+    const { http } = this.#spec;
+    const { onStderr, debug, secrets } = this.#options;
+    const server = new ServerProcess(spec);
+    this.#server = server;
     if (http) reachDirectly(http.url);
     if (onStderr) server.stderr.listeners.add(onStderr);
     announceDebugger(this.#spec, server.stderr, secrets);
@@ -119,19 +130,7 @@ class Connector {
     void server.ended.then((fault) =>
       http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#end(fault),
     );
-    return undefined;
-  }
-
-  async #startInProcess(): Promise<Fault | undefined> {
-    const [spec, rpc] = [this.#spec, this.#rpc];
-    rpc.sharesThread = true;
-    try {
-      rpc.transport = await spec.inProcess?.start(spec, rpc, this.#timeLimit.deadline, this.#options);
-      return undefined;
-    } catch (error) {
-      if (error instanceof ServerFailure) return error.fault;
-      throw error;
-    }
+    return server;
   }
 
   #overStdio(server: ServerProcess): Transport {
@@ -139,32 +138,18 @@ class Connector {
     return this.#spec.handshake ? paced(transport, server) : transport;
   }
 
-  async #awaitReadiness(): Promise<Fault | undefined> {
-    const pattern = this.#spec.process?.readyPattern;
-    return this.#server && pattern !== undefined
-      ? awaitPattern(this.#server, pattern, this.#timeLimit, this.#options.signal)
-      : undefined;
-  }
-
   /** Tries the next opener only after a refusal. If all are refused, the first refusal is reported. */
   async #tryInTurn(ways: Opener[]): Promise<Opened> {
-    let first: Opened | undefined;
+    let first: Extract<Opened, { fault: Fault }> | undefined;
     for (const way of ways) {
       const opened = await way(this.#rpc, this.#spec, this.#options, this.#timeLimit);
       if ('opening' in opened) return opened;
-      if (!opened.isRefusal && first && 'fault' in first && !opened.fault.status) {
-        return {
-          fault: {
-            ...opened.fault,
-            message: `${first.fault.message} Another way was tried: ${opened.fault.message}`,
-            unanswered: undefined,
-          },
-          isRefusal: false,
-        };
-      }
-      if (!opened.isRefusal)
-        return opened.fault.status === 401 || opened.fault.status === 403 ? opened : (first ?? opened);
       first ??= opened;
+      if (opened.isRefusal) continue;
+      if (opened === first || isDenied(opened.fault.status)) return opened;
+      if (opened.fault.status) return first;
+      const message = `${first.fault.message} Another way was tried: ${opened.fault.message}`;
+      return { fault: { ...opened.fault, message, unanswered: undefined }, isRefusal: false };
     }
     return first as Opened;
   }
@@ -204,7 +189,7 @@ class Connector {
     const { message, mend: advice = exitAdvice } = this.#endedBy ?? fault;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
-    const isRefused = !this.#endedBy && (fault.status === 401 || fault.status === 403);
+    const isRefused = !this.#endedBy && isDenied(fault.status);
     const opening = isRefused ? 'The server refused the connection.' : `The server did not start${within}.`;
     return {
       message: `${opening} ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,

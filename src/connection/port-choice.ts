@@ -1,11 +1,11 @@
 // Starts a server on a free port. Nothing can hold a port for another process, so a lost one is replaced.
 import { once } from 'node:events';
-import { readdirSync, readlinkSync } from 'node:fs';
+import { readlinkSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { messageOf } from '../problem.js';
 import { withPort } from './free-port.js';
 import { ServerFailure, type ServerSpec } from './model.js';
-import { processTable, processTree, readProc } from './process-tree.js';
+import { listProc, processTable, processTree, readProc, unlessGone } from './process-tree.js';
 import { isTaken } from './readiness.js';
 
 const MOST_STARTS = 4;
@@ -39,19 +39,8 @@ function listenersOn(port: number): string[] {
     .map((row) => `socket:[${row[9]}]`);
 }
 
-/** Gives nothing for a process or a file that has gone meanwhile. */
-function unlessGone<Item>(read: () => Item[]): Item[] {
-  try {
-    return read();
-  } catch {
-    return [];
-  }
-}
-
 const openFilesOf = (pid: number) =>
-  unlessGone(() => readdirSync(`/proc/${pid}/fd`)).flatMap((fd) =>
-    unlessGone(() => [readlinkSync(`/proc/${pid}/fd/${fd}`)]),
-  );
+  listProc(`${pid}/fd`).map((fd) => unlessGone(() => readlinkSync(`/proc/${pid}/fd/${fd}`), ''));
 
 /** Only Linux tells who listens. A launcher's server may have left its tree, but is still in its group. */
 function isHeldByOther(port: number, pid: number): boolean {

@@ -7,14 +7,20 @@ interface ProcessRow {
   group: number;
 }
 
-/** A file under /proc, or nothing when its process has gone. */
-export function readProc(path: string): string {
+/** What `read` gives, or the fallback when the process or the file that it asks about has gone. */
+export function unlessGone<Value>(read: () => Value, fallback: Value): Value {
   try {
-    return readFileSync(`/proc/${path}`, 'latin1');
+    return read();
   } catch {
-    return '';
+    return fallback;
   }
 }
+
+/** A file under /proc, or nothing when its process has gone. */
+export const readProc = (path: string): string => unlessGone(() => readFileSync(`/proc/${path}`, 'latin1'), '');
+
+/** The names in a folder under /proc, or none when its process has gone. */
+export const listProc = (path: string): string[] => unlessGone(() => readdirSync(`/proc/${path}`), []);
 
 function procRow(pid: string | number): ProcessRow[] {
   const stat = readProc(`${pid}/stat`);
@@ -38,12 +44,8 @@ export function processTable(): ProcessRow[] {
 }
 
 function listedChildren(pid: number): number[] {
-  try {
-    const lists = readdirSync(`/proc/${pid}/task`).map((thread) => readProc(`${pid}/task/${thread}/children`));
-    return lists.join(' ').split(' ').filter(Boolean).map(Number);
-  } catch {
-    return [];
-  }
+  const lists = listProc(`${pid}/task`).map((thread) => readProc(`${pid}/task/${thread}/children`));
+  return lists.join(' ').split(' ').filter(Boolean).map(Number);
 }
 
 /** The process and all below it, also those that have left its group. */
@@ -65,13 +67,8 @@ export function processesMarked(mark: string): number[] {
 }
 
 /** Whether the signal was delivered. A negative id names a group. */
-export function signal(pid: number, name: NodeJS.Signals | 0): boolean {
-  try {
-    return process.kill(pid, name);
-  } catch {
-    return false;
-  }
-}
+export const signal = (pid: number, name: NodeJS.Signals | 0): boolean =>
+  unlessGone(() => process.kill(pid, name), false);
 
 /** Those of the processes that still live, and whatever else lives in the group. */
 export function survivors(pids: number[], group: number): number[] {

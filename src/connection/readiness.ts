@@ -1,5 +1,6 @@
+import { once } from 'node:events';
 import { connect } from 'node:net';
-import { giveUpAt } from '../deadline.js';
+import { giveUpAt, happensWithin } from '../deadline.js';
 import { hostOf, isLoopback, portOf } from '../text/http.js';
 import { Pattern } from '../text/regex.js';
 import type { Fault } from './model.js';
@@ -42,12 +43,6 @@ export async function awaitPattern(
 export async function isTaken(url: string): Promise<boolean> {
   const address = new URL(url);
   if (!isLoopback(address)) return false;
-  return new Promise((resolve) => {
-    const socket = connect({ host: hostOf(address), port: portOf(address) });
-    socket.on('error', () => resolve(false));
-    socket.on('connect', () => {
-      socket.destroy();
-      resolve(true);
-    });
-  });
+  const socket = connect({ host: hostOf(address), port: portOf(address) });
+  return happensWithin(Infinity, once(socket, 'connect')).finally(() => socket.destroy());
 }

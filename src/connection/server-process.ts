@@ -60,8 +60,4 @@ export class ServerProcess {
   stop(readsInput: boolean): Promise<void> {
     return this.#process.stop(readsInput);
   }
-
-  kill(): void {
-    this.#process.kill();
-  }
 }

@@ -1,6 +1,7 @@
 // What the 2026-07-28 revision puts on every request, now that there is no handshake.
 import { isNumeric } from '../json/number.js';
 import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { isHeaderName } from '../text/http.js';
 import { VERSION } from '../version.js';
 import { type ClientCapability, type Exchange, errorOf, type Request, UNSUPPORTED_VERSION } from './model.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
@@ -55,8 +56,7 @@ function headerValue(text: string): string {
 function parameterHeaders(schema: Json | undefined, value: Json | undefined): [string, string][] {
   const name = child(schema, 'x-mcp-header');
   const isPrimitive = isString(value) || isNumeric(value) || typeof value === 'boolean';
-  if (isString(name) && /^[\w!#$%&'*+.^`|~-]+$/.test(name) && isPrimitive)
-    return [[`mcp-param-${name}`, headerValue(String(value))]];
+  if (isString(name) && isHeaderName(name) && isPrimitive) return [[`mcp-param-${name}`, headerValue(String(value))]];
   return Object.entries(objectOr(child(schema, 'properties'))).flatMap(([key, inner]) =>
     parameterHeaders(inner, child(value, key)),
   );

@@ -39,20 +39,18 @@ const HINT_FORMATS = [
 const COUNTED = { string: 'Length', array: 'Items', object: 'Properties' };
 
 export const CONSTRAINTS = [
-  ...[
-    'type',
-    'nullable',
-    'enum',
-    'const',
-    'minimum',
-    'maximum',
-    'exclusiveMinimum',
-    'exclusiveMaximum',
-    'multipleOf',
-    'pattern',
-    'format',
-    'uniqueItems',
-  ],
+  'type',
+  'nullable',
+  'enum',
+  'const',
+  'minimum',
+  'maximum',
+  'exclusiveMinimum',
+  'exclusiveMaximum',
+  'multipleOf',
+  'pattern',
+  'format',
+  'uniqueItems',
   ...Object.values(COUNTED).flatMap((name) => [`min${name}`, `max${name}`]),
 ];
 

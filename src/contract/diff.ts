@@ -1,11 +1,11 @@
 import { identityOf, LIST_KINDS } from '../connection/inventory.js';
 import type { ListKind } from '../connection/pages.js';
-import { preview } from '../json/preview.js';
+import { firstDifference, preview } from '../json/preview.js';
 import { arrayOr, child, deepEqual, descend, type Json, type JsonObject, objectOr } from '../json/value.js';
 import type { Contract } from './file.js';
-import { judgeSchemas, LEVELS, type Verdict } from './judge.js';
+import { type ChangeVerdict, judgeSchemas, LEVELS } from './judge.js';
 
-export interface Change extends Omit<Verdict, 'formerPaths'> {
+export interface ContractChange extends Omit<ChangeVerdict, 'formerPaths'> {
   /** Such as `tool "search"`. */
   item: string;
   /** What `--ignore` takes, such as `tool:search:input.query`. */
@@ -17,7 +17,7 @@ export interface Change extends Omit<Verdict, 'formerPaths'> {
 }
 
 /** `key` names the part of the item that changed, where no path does. */
-type Found = Verdict & { key?: string };
+type Found = ChangeVerdict & { key?: string };
 
 const SHOWN_ALIKE = 30;
 const FOR_PEOPLE = ['description', 'title', 'icons', 'name', 'size', 'annotations', '_meta'];
@@ -98,28 +98,27 @@ async function itemChanges(kind: ListKind, old: JsonObject | undefined, now: Jso
     : changes;
 }
 
-function placed(noun: string, name: string, { level, key, formerPaths, ...rest }: Found): Change {
+function placed(noun: string, name: string, { level, key, formerPaths, ...rest }: Found): ContractChange {
   const idAt = (path?: string) =>
     [noun, name, path?.replace(/ ?\((\w+) (\w+)\)/g, '.$1-$2').replace(' ', '.') ?? key ?? []].flat().join(':');
   const former = formerPaths && { formerIds: formerPaths.map(idAt) };
   return { level, item: `${noun} ${JSON.stringify(name)}`, ...rest, id: idAt(rest.path), ...former };
 }
 
-function instructionChanges({ instructions: old }: Contract, { instructions: now }: Contract): Change[] {
+function instructionChanges({ instructions: old }: Contract, { instructions: now }: Contract): ContractChange[] {
   if (old === undefined || now === undefined || old === now) return [];
   const change = { level: 'compatible', item: 'instructions', id: 'instructions' } as const;
   if (old === null) return [{ ...change, message: `were added: ${preview(now)}` }];
   if (now === null) return [{ ...change, message: 'were removed' }];
   // Instructions are long, so they are shown from the word where they start to differ.
-  let same = 0;
-  while (old[same] === now[same]) same++;
+  const same = firstDifference(old, now);
   const start = Math.max(old.lastIndexOf(' ', same - 1), old.lastIndexOf('\n', same - 1)) + 1;
   const rest = (text: string) => preview(same > SHOWN_ALIKE && start > 0 ? `…${text.slice(start)}` : text);
   return [{ ...change, message: `changed from ${rest(old)} to ${rest(now)}` }];
 }
 
 /** The gravest first. */
-export async function diffContracts(old: Contract, now: Contract): Promise<Change[]> {
+export async function diffContracts(old: Contract, now: Contract): Promise<ContractChange[]> {
   const changes = instructionChanges(old, now);
   for (const kind of LIST_KINDS) {
     const byName = (contract: Contract) => new Map(contract[kind].map((item) => [identityOf(kind, item), item]));
@@ -133,9 +132,12 @@ export async function diffContracts(old: Contract, now: Contract): Promise<Chang
 }
 
 /** Marks the changes that `--ignore` names, and gives the ids that name none. */
-export function withAccepted(found: Change[], ignored: string[] = []): { changes: Change[]; unusedIgnores: string[] } {
+export function withAccepted(
+  found: ContractChange[],
+  ignored: string[] = [],
+): { changes: ContractChange[]; unusedIgnores: string[] } {
   const unused = new Set(ignored);
-  const changes = found.map(({ formerIds = [], ...change }): Change => {
+  const changes = found.map(({ formerIds = [], ...change }): ContractChange => {
     const naming = ignored.filter((id) => id === change.id || formerIds.includes(id));
     for (const id of naming) unused.delete(id);
     return naming.length > 0 ? { ...change, accepted: true } : change;

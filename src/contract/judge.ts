@@ -8,7 +8,7 @@ import { withTagsRequired } from './unions.js';
 
 export const LEVELS = ['breaking', 'unknown', 'compatible'] as const;
 
-export interface Verdict {
+export interface ChangeVerdict {
   /** `unknown` could not be judged. */
   level: (typeof LEVELS)[number];
   /** Within the item, such as `input query`. */
@@ -22,23 +22,23 @@ export interface Verdict {
   formerPaths?: string[];
 }
 
-type Side = 'input' | 'output' | 'argument';
+type SchemaSide = 'input' | 'output' | 'argument';
 
 /** A verdict whose path does not start with the side yet. */
-type Placed = Verdict & { path: string };
+type Placed = ChangeVerdict & { path: string };
 
 const IGNORED_INPUT = 'Callers may still send it, but the server may now ignore it.';
 const DROPPED_OUTPUT = 'It was optional, and readers will no longer get it.';
 const EXTENDED_OUTPUT = 'The old schema allowed no other fields, so a reader that kept a copy of it will refuse this.';
 
 /** A narrower input breaks callers, and a wider output breaks readers. */
-function levelOf(effect: SchemaChange['effect'], side: Side): Verdict['level'] {
+function levelOf(effect: SchemaChange['effect'], side: SchemaSide): ChangeVerdict['level'] {
   if (effect === (side === 'output' ? 'wider' : 'narrower')) return 'breaking';
   return effect === 'unknown' ? 'unknown' : 'compatible';
 }
 
 /** A place has one level, that of its gravest change. */
-function verdictsAt(path: string, changes: SchemaChange[], side: Side): Placed[] {
+function verdictsAt(path: string, changes: SchemaChange[], side: SchemaSide): Placed[] {
   const messagesAt = (level: string) =>
     changes.filter(({ effect }) => levelOf(effect, side) === level).map(({ message }) => message);
   const has = (effect: string) => changes.some((change) => change.effect === effect);
@@ -54,7 +54,7 @@ function verdictsAt(path: string, changes: SchemaChange[], side: Side): Placed[]
 }
 
 /** The verdicts that follow from reading the two schemas, before any value is tried. */
-export function readVerdicts(side: Side, old: Json, now: Json): Placed[] {
+export function readVerdicts(side: SchemaSide, old: Json, now: Json): Placed[] {
   const places = groupBy(compareSchemas(old, now), ({ path }) => path);
   return [...places].flatMap(([path, changes]) => verdictsAt(path, changes, side));
 }
@@ -78,7 +78,7 @@ async function tryValues(verdicts: Placed[], examples: Examples): Promise<Placed
   return [{ level: 'breaking', path: '', message, example }, ...tried.filter(({ path }) => path !== '')];
 }
 
-function examplesFor(side: Side, old: Json, now: Json): Examples | undefined {
+function examplesFor(side: SchemaSide, old: Json, now: Json): Examples | undefined {
   // A prompt's arguments are always strings, so a value would add nothing.
   if (side === 'argument') return undefined;
   try {
@@ -89,7 +89,7 @@ function examplesFor(side: Side, old: Json, now: Json): Examples | undefined {
   }
 }
 
-export async function judgeSchemas(side: Side, before: Json, after: Json): Promise<Verdict[]> {
+export async function judgeSchemas(side: SchemaSide, before: Json, after: Json): Promise<ChangeVerdict[]> {
   const [old, now] = [withTagsRequired(before), withTagsRequired(after)];
   const read = readVerdicts(side, old, now);
   const examples = examplesFor(side, old, now);

@@ -42,7 +42,7 @@ function wordingChanges(before: JsonObject, after: JsonObject, path: string): Sc
   }));
 }
 
-class Comparison {
+class SchemaComparison {
   /** Pairs that are being compared. A schema that refers to itself meets its own pair again. */
   readonly #open: [Json, Json][] = [];
   #left = MOST_COMPARISONS;
@@ -58,14 +58,8 @@ class Comparison {
       return [{ path, effect: 'unknown', message: 'the schemas are too large to compare from here on' }];
     const [before, after] = [folded(old, this.oldRoot), folded(now, this.newRoot)];
     if (before === false && after === false) return [];
-    if (before === false || after === false)
-      return [
-        {
-          path,
-          effect: before === false ? 'wider' : 'narrower',
-          message: `${before === false ? 'now' : 'no longer'} allowed`,
-        },
-      ];
+    if (before === false) return [{ path, effect: 'wider', message: 'now allowed' }];
+    if (after === false) return [{ path, effect: 'narrower', message: 'no longer allowed' }];
     this.#open.push([old, now]);
     const changes =
       'allOf' in before || 'allOf' in after
@@ -224,6 +218,6 @@ class Comparison {
 }
 
 export function compareSchemas(old: Json, now: Json): SchemaChange[] {
-  const changes = new Comparison(old, now).compare(old, now, '');
+  const changes = new SchemaComparison(old, now).compare(old, now, '');
   return [...new Map(changes.map((change) => [JSON.stringify(change), change])).values()];
 }

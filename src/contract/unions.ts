@@ -24,7 +24,7 @@ interface Tagged {
 }
 
 /** The changes between one alternative and each on the other side. There is a gap where types or tags differ. */
-type Row = (SchemaChange[] | undefined)[];
+type PairingRow = (SchemaChange[] | undefined)[];
 
 /** One alternative for each listed value, or else for each type. */
 function split(schema: JsonObject): JsonObject[] {
@@ -100,13 +100,13 @@ const count = (changes: SchemaChange[], effect: SchemaChange['effect']) =>
   changes.filter((change) => change.effect === effect).length;
 
 /** The position with the lowest cost, and of those the one with the fewest changes. */
-function nearest(row: Row, cost: (changes: SchemaChange[]) => number = () => 0): number {
+function nearest(row: PairingRow, cost: (changes: SchemaChange[]) => number = () => 0): number {
   const ranked = row.flatMap((changes, index) => (changes ? { index, cost: cost(changes), size: changes.length } : []));
   return ranked.sort((a, b) => a.cost - b.cost || a.size - b.size)[0]?.index ?? -1;
 }
 
 /** A field that is gone from one alternative has only moved if another still names it. */
-function hasMoved({ effect, path }: SchemaChange, row: Row): boolean {
+function hasMoved({ effect, path }: SchemaChange, row: PairingRow): boolean {
   const dropsIt = (other: SchemaChange) =>
     other.effect === 'dropped' &&
     (path === other.path || ['.', '['].some((mark) => path.startsWith(other.path + mark)));
@@ -117,7 +117,7 @@ function hasMoved({ effect, path }: SchemaChange, row: Row): boolean {
  * What stands between an alternative and the one on the other side that takes most of its values. Gives nothing when
  * it has no counterpart, since its differences from an unrelated alternative would only mislead.
  */
-function against(index: number, rows: Row[], harm: 'narrower' | 'wider'): SchemaChange[] | undefined {
+function against(index: number, rows: PairingRow[], harm: 'narrower' | 'wider'): SchemaChange[] | undefined {
   const row = rows[index] ?? [];
   const doubts = harm === 'wider' ? (['unknown', 'extended'] as const) : (['unknown'] as const);
   const best = nearest(row, (changes) =>
@@ -172,8 +172,8 @@ function comparable(olds: Tagged[], news: Tagged[]): [olds: Tagged[], news: Tagg
 }
 
 /** Whether both have the same members, in any order, and the same ones collide. */
-function collideAlike(old: Union, now: Union, rows: Row[]): boolean {
-  const isSame = (changes: Row[number]) => changes?.every(({ effect }) => effect === 'same');
+function collideAlike(old: Union, now: Union, rows: PairingRow[]): boolean {
+  const isSame = (changes: PairingRow[number]) => changes?.every(({ effect }) => effect === 'same');
   const twinOfNew = now.members.map((_, index) => rows.findIndex((row) => isSame(row[index])));
   const twinOfOld = rows.map((row) => twinOfNew[row.findIndex(isSame)] ?? -1);
   const summary = ({ collisions }: Union, twins: number[]) =>
@@ -217,7 +217,7 @@ export function compareUnions(
   const isRenamed = [rows, columns].every((table) => table.some((row) => !row.some(Boolean)));
   const tagPaths = ({ tags }: Tagged) =>
     [...tags.keys()].filter((name) => isRenamed || name === cutTag).map((name) => (path ? `${path}.${name}` : name));
-  const side = (members: Tagged[], table: Row[], effect: 'narrower' | 'wider', verb: string) =>
+  const side = (members: Tagged[], table: PairingRow[], effect: 'narrower' | 'wider', verb: string) =>
     members.flatMap(
       (member, index): SchemaChange[] =>
         against(index, table, effect) ?? [

@@ -1,6 +1,6 @@
 // What diff shows on a terminal.
 
-import type { Change } from '../contract/diff.js';
+import type { ContractChange } from '../contract/diff.js';
 import type { TokenChange } from '../contract/tokens.js';
 import { groupBy } from '../group-by.js';
 import { preview } from '../json/preview.js';
@@ -13,10 +13,10 @@ const LONGEST_EXAMPLE = 300;
 
 const ignoreFlag = (id: string) => commandLine(['--ignore', id]);
 
-export const placeOf = ({ item, path }: Change): string => `${item}${path ? ` › ${path}` : ''}`;
+export const placeOf = ({ item, path }: ContractChange): string => `${item}${path ? ` › ${path}` : ''}`;
 
 /** The lines under a change: a value that shows it, why it matters, and how to accept it. */
-export function detailsOf({ level, path, example, note, id, accepted }: Change): string[] {
+export function detailsOf({ level, path, example, note, id, accepted }: ContractChange): string[] {
   const label = path?.startsWith('output') ? 'Now possible, and not before' : 'Valid before, and refused now';
   return [
     example === undefined ? [] : `${label}: ${preview(example, LONGEST_EXAMPLE)}`,
@@ -34,21 +34,21 @@ export function tokensText({ old, new: now, change }: TokenChange): string {
 }
 
 export interface Comparison {
-  changes: Change[];
+  changes: ContractChange[];
   unusedIgnores: string[];
   tokens: TokenChange;
   /** When both sides are running servers: the command and folder, or the URL, of each. */
   servers?: { old: string; new: string };
 }
 
-function entry(change: Change, colour: Palette): string {
+function entry(change: ContractChange, colour: Palette): string {
   const details = detailsOf(change).map((line) => `  ${colour.dim(printable(line))}`);
   return [printable(`${placeOf(change)}: ${change.message}`), ...details].join('\n');
 }
 
 /** A new schema library makes the same small change in every tool, which is told once. Additions are all named. */
-function folded(changes: Change[], colour: Palette): string[] {
-  const kindOf = ({ path, message }: Change) =>
+function folded(changes: ContractChange[], colour: Palette): string[] {
+  const kindOf = ({ path, message }: ContractChange) =>
     path?.endsWith('(other fields)') ? `other fields: ${message}` : message;
   const alike = groupBy(
     changes.filter(({ message }) => !message.startsWith('was added')),
@@ -67,7 +67,7 @@ export function changesText(
   isVerbose: boolean,
 ): string {
   const at = (level: string) => changes.filter((change) => change.level === level && !change.accepted);
-  const entries = (some: Change[]) => some.map((change) => entry(change, colour));
+  const entries = (some: ContractChange[]) => some.map((change) => entry(change, colour));
   const section = (title: string, lines: string[]) => lines.length > 0 && `${title}\n${indent(lines.join('\n'), '  ')}`;
   const accepted = changes.filter((change) => change.accepted);
   const plain = at('compatible').filter(({ note }) => !note);

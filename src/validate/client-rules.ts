@@ -5,7 +5,7 @@ import { type Subschema, subschemas } from '../json/subschemas.js';
 import { arrayOr, asDoubles, child, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { ajvDraft7 } from '../libraries.js';
 import { messageOf } from '../problem.js';
-import { ajvDraft07Mismatch, metaSchemaMismatch } from './meta-schemas.js';
+import { metaSchemaMismatch } from './meta-schemas.js';
 import { booleanProperty } from './schemas.js';
 
 export const CLIENTS = [
@@ -19,7 +19,7 @@ export const CLIENTS = [
   'python-sdk',
 ] as const;
 
-export type Client = (typeof CLIENTS)[number];
+export type ClientName = (typeof CLIENTS)[number];
 
 export interface Offer {
   serverName: string;
@@ -31,7 +31,7 @@ export interface Offer {
 type ToolCheck = (tool: JsonObject, offer: Offer) => string | false | undefined;
 
 export interface ClientRule {
-  client: Client;
+  client: ClientName;
   /** Completes "openai would … 2 tools". It is "refuse" unless given. */
   effect?: string;
   source: string;
@@ -45,9 +45,6 @@ const MOST_OPENAI_TOOLS = 128;
 const LONGEST_CLAUDE_CODE_TEXT = 2048;
 const CURSOR_NAME_LIMIT = 60;
 const COMBINATORS = ['oneOf', 'anyOf', 'allOf'];
-const WHOLE_LIST = 'refuse the whole list because of';
-const VSCODE_SOURCE =
-  'https://github.com/microsoft/vscode-copilot-chat/blob/main/src/extension/tools/common/toolSchemaNormalizer.ts';
 const UNSEEN_BY_VSCODE = [
   '$defs',
   'definitions',
@@ -58,6 +55,20 @@ const UNSEEN_BY_VSCODE = [
   'propertyNames',
   'dependentSchemas',
 ];
+
+/** What several rules were read from. */
+const VSCODE = {
+  client: 'vscode',
+  source:
+    'https://github.com/microsoft/vscode-copilot-chat/blob/main/src/extension/tools/common/toolSchemaNormalizer.ts',
+  date: '2026-12',
+} as const;
+const TYPESCRIPT_SDK = {
+  client: 'typescript-sdk',
+  effect: 'refuse the whole list because of',
+  source: 'https://www.npmjs.com/package/@modelcontextprotocol/sdk/v/1.32.3',
+  date: '2026-12',
+} as const;
 const GEMINI_FIELDS_SOURCE = 'https://github.com/taylorwilsdon/google_workspace_mcp/issues/1099';
 
 const hasType = (schema: JsonObject, type: string) => [schema.type].flat().includes(type);
@@ -220,18 +231,14 @@ export const CLIENT_RULES = {
     ),
   },
   'vscode-draft': {
-    client: 'vscode',
-    source: VSCODE_SOURCE,
-    date: '2026-12',
+    ...VSCODE,
     ofTool({ inputSchema = {} }) {
-      const mismatch = ajvDraft07Mismatch(inputSchema);
+      const mismatch = metaSchemaMismatch(inputSchema, 'ajv-draft-07');
       return mismatch && `Its inputSchema is not valid as draft-07: ${mismatch}.`;
     },
   },
   'vscode-array-items': {
-    client: 'vscode',
-    source: VSCODE_SOURCE,
-    date: '2026-12',
+    ...VSCODE,
     ofTool: anywhereIn(
       'inputSchema',
       (found, all) => found.schema.type === 'array' && !found.schema.items && isSeenByVscode(found, all),
@@ -239,10 +246,8 @@ export const CLIENT_RULES = {
     ),
   },
   'vscode-root-combinator': {
-    client: 'vscode',
+    ...VSCODE,
     effect: 'drop part of the schema of',
-    source: VSCODE_SOURCE,
-    date: '2026-12',
     ofTool: atRoot([...COMBINATORS, 'not', 'if', 'then', 'else']),
   },
   'cursor-name-length': {
@@ -258,20 +263,14 @@ export const CLIENT_RULES = {
     },
   },
   'typescript-sdk-boolean-schema': {
-    client: 'typescript-sdk',
-    effect: WHOLE_LIST,
-    source: 'https://www.npmjs.com/package/@modelcontextprotocol/sdk/v/1.32.3',
-    date: '2026-12',
+    ...TYPESCRIPT_SDK,
     ofTool({ inputSchema, outputSchema }) {
       const name = booleanProperty(inputSchema) ?? booleanProperty(outputSchema);
       return name !== undefined && `The schema of the property ${preview(name)} is a boolean, not an object.`;
     },
   },
   'typescript-sdk-output-schema': {
-    client: 'typescript-sdk',
-    effect: WHOLE_LIST,
-    source: 'https://www.npmjs.com/package/@modelcontextprotocol/sdk/v/1.32.3',
-    date: '2026-12',
+    ...TYPESCRIPT_SDK,
     ofTool: whyOfficialClientCannotCompile,
   },
   'python-sdk-nullable': {

@@ -1,20 +1,19 @@
 // Holds what a server offers to the clients' rules.
 import { preview } from '../json/preview.js';
-import { CLIENT_RULES, type Client, type ClientRule, type ClientRuleId, type Offer } from './client-rules.js';
+import { CLIENT_RULES, type ClientName, type ClientRule, type ClientRuleId, type Offer } from './client-rules.js';
 import { type Finding, toFinding } from './rules.js';
 
 /** One thing that a client would do, such as refuse, and the tools that it would do it to. */
 export interface ClientVerdict {
-  client: Client;
+  client: ClientName;
   effect: string;
   /** Empty when the rule is about the server as a whole. */
   tools: string[];
 }
 
 export interface ClientOptions {
-  revision: string;
   /** The clients whose rules are errors. */
-  required: readonly Client[];
+  required: readonly ClientName[];
   ignored: readonly string[];
 }
 
@@ -28,7 +27,8 @@ function breachesOf({ ofServer, ofTool }: ClientRule, offer: Offer): { tool?: st
 
 export function checkClients(
   offer: Offer,
-  { revision, required, ignored }: ClientOptions,
+  revision: string,
+  { required, ignored }: ClientOptions,
 ): { findings: Finding[]; clients: ClientVerdict[] } {
   const findings: Finding[] = [];
   const verdicts = new Map<string, ClientVerdict>();

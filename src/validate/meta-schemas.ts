@@ -40,38 +40,26 @@ function draft04From(draft07: JsonObject): JsonObject {
   };
 }
 
-function ownMetaSchema(draft: Draft) {
-  const Dialect = ajvClassFor(draft);
+/** `ajv-draft-07` is ajv's own copy, which also refuses an empty or repeating `enum`. */
+type MetaSchemaName = Draft | 'ajv-draft-07';
+
+function compileMetaSchema(name: MetaSchemaName): ValidateFunction {
+  const Dialect = ajvClassFor(name === 'ajv-draft-07' ? 'draft-07' : name);
   // Formats are left out, because `regex` would hold a pattern to JavaScript's syntax, which is only advised.
   const ajv = new Dialect({ strict: false, validateFormats: false, ownProperties: true });
-  return { ajv, own: ajv.getSchema(String(ajv.defaultMeta())) as ValidateFunction };
+  const own = ajv.getSchema(String(ajv.defaultMeta())) as ValidateFunction;
+  if (!name.startsWith('draft-')) return own;
+  const draft07 = { ...(own.schema as JsonObject), $id: `https://mcp-jest.invalid/${name}` };
+  if (name === 'draft-04') return ajv.compile(draft04From(draft07));
+  return ajv.compile(withAnyEnum(draft07, name === 'draft-06' ? NEW_IN_DRAFT_07 : []));
 }
 
-function compileMetaSchema(draft: Draft): ValidateFunction {
-  const { ajv, own } = ownMetaSchema(draft);
-  if (!draft.startsWith('draft-')) return own;
-  const draft07 = { ...(own.schema as JsonObject), $id: `https://mcp-jest.invalid/${draft}` };
-  if (draft === 'draft-04') return ajv.compile(draft04From(draft07));
-  return ajv.compile(withAnyEnum(draft07, draft === 'draft-06' ? NEW_IN_DRAFT_07 : []));
-}
+const metaSchemas = new Map<MetaSchemaName, ValidateFunction>();
 
-const metaSchemas = new Map<Draft, ValidateFunction>();
-let ajvDraft07: ValidateFunction | undefined;
-
-/** Where and how the schema breaks the draft's meta-schema, if it does. */
-export function metaSchemaMismatch(schema: Json, draft: Draft): string | undefined {
-  const validate = metaSchemas.get(draft) ?? compileMetaSchema(draft);
-  metaSchemas.set(draft, validate);
-  return mismatchWith(validate, schema);
-}
-
-/** The same for ajv's own draft-07, which also refuses an empty or repeating `enum`. */
-export function ajvDraft07Mismatch(schema: Json): string | undefined {
-  ajvDraft07 ??= ownMetaSchema('draft-07').own;
-  return mismatchWith(ajvDraft07, schema);
-}
-
-function mismatchWith(validate: ValidateFunction, schema: Json): string | undefined {
+/** Where and how the schema breaks the meta-schema, if it does. */
+export function metaSchemaMismatch(schema: Json, name: MetaSchemaName): string | undefined {
+  const validate = metaSchemas.get(name) ?? compileMetaSchema(name);
+  metaSchemas.set(name, validate);
   validate(asDoubles(schema));
   // Each branch of an `anyOf` has an error. The deepest is the one that came nearest to matching.
   const [error] = (validate.errors ?? []).toSorted((a, b) => b.instancePath.length - a.instancePath.length);

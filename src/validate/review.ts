@@ -11,13 +11,13 @@ export interface Review extends Validation {
 
 export function review(
   { lists: { tools = [] }, instructions, ...validation }: Validation & Listed,
-  { required, ignored }: Omit<ClientOptions, 'revision'>,
+  options: ClientOptions,
 ): Review {
   // A server that never opened has no revision, and has listed nothing to judge.
   const { protocolVersion: revision = '', serverInfo } = validation;
   const offer = { serverName: stringOr(serverInfo?.name) ?? '', instructions, tools };
-  const { findings: ofClients, clients } = checkClients(offer, { revision, required, ignored });
+  const { findings: ofClients, clients } = checkClients(offer, revision, options);
   const findings: Finding[] = [...validation.findings, ...ofClients];
   checkDesign(tools, (...finding) => void findings.push(toFinding(revision, ...finding)));
-  return { ...validation, findings: findings.filter(({ id }) => !ignored.includes(id)), clients };
+  return { ...validation, findings: findings.filter(({ id }) => !options.ignored.includes(id)), clients };
 }

@@ -2,6 +2,7 @@ import { countTokens, TOKENIZER } from '../budget/tokens.js';
 import type { Opening } from '../connection/model.js';
 import { stringifyJson } from '../json/stringify.js';
 import { type JsonObject, objectOr } from '../json/value.js';
+import { headerMismatches } from './header-annotations.js';
 import type { Find } from './rules.js';
 import { checkSchemas } from './schemas.js';
 
@@ -32,6 +33,8 @@ export function checkTool(tool: JsonObject, place: string, opening: Opening, fin
   }
   if (annotations.readOnlyHint === true && annotations.destructiveHint === true)
     find('contradictory-annotations', place, 'It is marked both readOnlyHint and destructiveHint.');
+  for (const mismatch of opening.isStateless ? headerMismatches(tool.inputSchema) : [])
+    find('x-mcp-header-invalid', place, `${mismatch}. Clients on HTTP must drop this tool.`);
 }
 
 /** What each tool's listing costs, the costliest first. */

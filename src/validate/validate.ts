@@ -15,7 +15,6 @@ import type { CausedWarning } from '../connection/warnings.js';
 import { preview } from '../json/preview.js';
 import { isObject, isString, type JsonObject } from '../json/value.js';
 import { formatDuration } from '../text/quantity.js';
-import { headerMismatches } from './header-annotations.js';
 import { probeAuthorization } from './probes/authorization.js';
 import { probeHttp } from './probes/http.js';
 import { HttpProber } from './probes/http-prober.js';
@@ -60,9 +59,6 @@ function checkItems(kind: ListKind, items: JsonObject[], connection: Connection,
     if (!isString(item.description) || item.description.trim() === '')
       find('missing-description', place, 'It has no description, which is how a model learns what it is for.', page);
     if (kind === 'tools') checkTool(item, place, connection.opening, find);
-    if (kind === 'tools' && connection.opening.isStateless)
-      for (const mismatch of headerMismatches(item.inputSchema))
-        find('x-mcp-header-invalid', place, `${mismatch}. Clients on HTTP must drop this tool.`);
   }
 }
 

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { Secrets } from '../../src/secrets/secrets.ts';
 import { headerMismatches } from '../../src/validate/header-annotations.ts';
 import { originRuleFor } from '../../src/validate/probes/http.ts';
-import { PROTOCOL_RULES } from '../../src/validate/protocol-rules.ts';
+import { PROTOCOL_RULES } from '../../src/validate/rules.ts';
 import { validateServer } from '../../src/validate/validate.ts';
 import { STREAM_TYPE, sendJson } from '../support/http.js';
 import { listen, startHttp, stdio } from '../support/servers.js';

@@ -1,8 +1,8 @@
 // Gives each HTTP request to a handler in this process, in place of a socket.
 import { type IncomingMessage, STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
-import { FaultError } from '../../connection/http/faults.js';
 import type { Carrier, WireRequest } from '../../connection/http/wire.js';
+import { ServerFailure } from '../../connection/model.js';
 import { messageOf } from '../../problem.js';
 import type { FetchServer } from '../server-config.js';
 
@@ -20,7 +20,7 @@ function bodyOf(response: Response): Readable {
         while (chunk?.value?.length === 0) chunk = await reader?.read();
         this.push(chunk && !chunk.done ? Buffer.from(chunk.value) : null);
       } catch (error) {
-        this.destroy(new FaultError({ message: `The body that "fetch" returned broke off: ${messageOf(error)}` }));
+        this.destroy(new ServerFailure({ message: `The body that "fetch" returned broke off: ${messageOf(error)}` }));
       }
     },
     destroy(error, done) {
@@ -45,10 +45,10 @@ async function ask(handler: FetchServer['fetch'], request: Request): Promise<Inc
   try {
     response = await handler(request);
   } catch (error) {
-    throw new FaultError({ message: `"fetch" threw: ${messageOf(error)}` });
+    throw new ServerFailure({ message: `"fetch" threw: ${messageOf(error)}` });
   }
   if (isResponse(response)) return toIncoming(response);
-  throw new FaultError({
+  throw new ServerFailure({
     message: '"fetch" did not return a Response.',
     mend: 'It must take a Request and return a Response. Start a server that needs (req, res) on a port.',
   });

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from 'node:fs';
 import { LIST_KINDS } from '../../connection/inventory.js';
-import { type Change, diffContracts, withAccepted } from '../../contract/diff.js';
+import { type ContractChange, diffContracts, withAccepted } from '../../contract/diff.js';
 import { type Contract, contractText, readContract } from '../../contract/file.js';
 import { tokenChange } from '../../contract/tokens.js';
 import { isFolder } from '../../files/identity.js';
@@ -61,7 +61,7 @@ export const contractCommand = catchServerFailure(async (invocation, session) =>
   return EXIT.passed;
 });
 
-function toCheck(change: Change, isStrict: boolean): Check {
+function toCheck(change: ContractChange, isStrict: boolean): Check {
   const { level, message, accepted } = change;
   const name = `${placeOf(change)}: ${message}`;
   if (level === 'compatible') return { name, failures: [] };

@@ -2,7 +2,7 @@ import { byKind, kindSummary, validationText } from '../../report/validation.js'
 import { stageAlone } from '../../run/standalone.js';
 import { didYouMean } from '../../text/suggest.js';
 import { series } from '../../text/words.js';
-import { CLIENTS, type Client } from '../../validate/client-rules.js';
+import { CLIENTS, type ClientName } from '../../validate/client-rules.js';
 import { review } from '../../validate/review.js';
 import { type Finding, RULE_IDS } from '../../validate/rules.js';
 import { validateServer } from '../../validate/validate.js';
@@ -27,7 +27,7 @@ function ignoredIds(flag?: string[]): string[] {
   return ignored;
 }
 
-function requiredClients(flag?: string[]): Client[] {
+function requiredClients(flag?: string[]): ClientName[] {
   const [names, known] = [valuesOf(flag), [...CLIENTS, 'all']];
   const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined)

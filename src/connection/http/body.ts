@@ -1,17 +1,14 @@
 import type { IncomingMessage } from 'node:http';
-import { StringDecoder } from 'node:string_decoder';
 import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { tooLarge } from '../transport.js';
 import { decompressed } from './compression.js';
 import { UnreadableBody } from './faults.js';
 
-const REPLACEMENT = '\ufffd';
-const REPLACEMENT_BYTES = Buffer.from(REPLACEMENT).toString('latin1');
-
 export const mediaType = (response: IncomingMessage): string =>
   (response.headers['content-type'] ?? '').replace(/;.*/, '').trim().toLowerCase();
 
-export const withoutBom = (text: string): string => text.replace(/^\ufeff/, '');
+/** Without a byte order mark. */
+export const bodyText = (bytes: Buffer): string => new TextDecoder().decode(bytes);
 
 /** At most a little more than `limit` bytes of the decompressed body. */
 export async function readBody(response: IncomingMessage, limit: number): Promise<Buffer> {
@@ -27,20 +24,14 @@ export async function readBody(response: IncomingMessage, limit: number): Promis
 
 /** Decodes UTF-8 that comes in chunks, which may end inside a character. */
 export function textDecoder(onBadBytes: () => void): (chunk: Buffer) => string {
-  const decoder = new StringDecoder();
-  let lastBytes = '';
-  let isAtStart = true;
+  const [strict, lenient] = [new TextDecoder('utf-8', { fatal: true }), new TextDecoder()];
   return (chunk) => {
-    const text = decoder.write(chunk);
-    // Bad bytes decode to U+FFFD, so they show as more of that character than the server really sent.
-    if (text.includes(REPLACEMENT)) {
-      const bytes = lastBytes + chunk.toString('latin1');
-      if (text.split(REPLACEMENT).length > bytes.split(REPLACEMENT_BYTES).length) onBadBytes();
+    try {
+      strict.decode(chunk, { stream: true });
+    } catch {
+      onBadBytes();
     }
-    lastBytes = (lastBytes + chunk.subarray(-2).toString('latin1')).slice(-2);
-    if (!isAtStart || text === '') return text;
-    isAtStart = false;
-    return withoutBom(text);
+    return lenient.decode(chunk, { stream: true });
   };
 }
 

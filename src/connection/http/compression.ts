@@ -26,7 +26,7 @@ const unreadableEncoding = (encoding: string): UnreadableBody =>
     mend: 'gzip, deflate and br can be read. To ask for no compression, put "Accept-Encoding": "identity" in "headers".',
   });
 
-async function* decode(source: AsyncGenerator<Buffer>, encoding: string): AsyncGenerator<Buffer> {
+async function* decode(source: AsyncIterableIterator<Buffer>, encoding: string): AsyncIterableIterator<Buffer> {
   const first = await source.next();
   if (first.done) return;
   const decoder = DECODERS.get(encoding)?.(first.value);
@@ -53,10 +53,6 @@ async function* decode(source: AsyncGenerator<Buffer>, encoding: string): AsyncG
   if (breakage) throw breakage;
 }
 
-async function* chunksOf(response: IncomingMessage): AsyncGenerator<Buffer> {
-  yield* response;
-}
-
 /** The body, decompressed only as fast as it is read, so that a reader who stops at a limit never holds much more. */
 export async function* decompressed(response: IncomingMessage): AsyncGenerator<Buffer> {
   const named = response.headers['content-encoding'] ?? '';
@@ -66,7 +62,7 @@ export async function* decompressed(response: IncomingMessage): AsyncGenerator<B
     .filter((name) => name !== '' && name !== 'identity');
   try {
     if (encodings.length > MOST_ENCODINGS) throw unreadableEncoding(named);
-    yield* encodings.reduceRight((source, encoding) => decode(source, encoding), chunksOf(response));
+    yield* encodings.reduceRight<AsyncIterableIterator<Buffer>>(decode, response[Symbol.asyncIterator]());
   } finally {
     response.destroy();
   }

@@ -1,19 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { cut } from '../../json/preview.js';
-import { causeOf, codeOf, messageOf } from '../../problem.js';
+import { causeOf, messageOf } from '../../problem.js';
 import { commandLine } from '../../text/shell.js';
-import type { Fault, HttpSpec } from '../model.js';
-import { ProxyError, proxyAdvice, proxyFor, showProxy } from './proxy.js';
-
-/** An error that is worded for the user already. */
-export class FaultError extends Error {
-  constructor(readonly fault: Fault) {
-    super(fault.message);
-  }
-}
+import { type Fault, type HttpSpec, ServerFailure } from '../model.js';
+import { CERTIFICATE_ADVICE, ProxyError, proxyAdvice, proxyFor, reasonOf, showProxy } from './proxy.js';
 
 /** A body arrived, but is too large or cannot be decompressed. */
-export class UnreadableBody extends FaultError {}
+export class UnreadableBody extends ServerFailure {}
 
 /** Without a password or a query, where keys are often put. */
 export function showUrl(url: string | URL): string {
@@ -27,6 +20,9 @@ export const loginAddress = (url: string): string => showUrl(url) + new URL(url)
 export const loginCommand = (url: string, flags: string[] = []): string =>
   commandLine(['mcp-jest', 'login', '--url', loginAddress(url), ...flags]);
 
+/** Whether the status says that credentials are missing, wrong or not enough. */
+export const isDenied = (status?: number): boolean => status === 401 || status === 403;
+
 function credentialsAdvice({ url, auth, headers, carrier }: HttpSpec, status: number): string {
   if (carrier) return 'Give a token that it accepts in "headers".';
   if (auth === 'login') return `To use another account, log in again: ${loginCommand(url)}`;
@@ -38,7 +34,7 @@ function credentialsAdvice({ url, auth, headers, carrier }: HttpSpec, status: nu
 }
 
 function adviceFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec: HttpSpec): string | undefined {
-  if (statusCode === 401 || statusCode === 403) {
+  if (isDenied(statusCode)) {
     const asked = headers['www-authenticate'];
     const advice = credentialsAdvice(spec, statusCode);
     return `${asked ? `The server asks for: ${cut(asked, 500)}` : 'The server does not say what it asks for.'}\n${advice}`;
@@ -74,17 +70,15 @@ export const oauthReason = (error: unknown): string =>
 
 /** The server's refusal, with the reason why signing in did not help. */
 export function oauthFault(error: unknown, refusal: Fault): Fault {
-  if (error instanceof FaultError) return error.fault;
+  if (error instanceof ServerFailure) return error.fault;
   return { ...refusal, message: `OAuth failed (${oauthReason(error)}). ${refusal.message}` };
 }
 
 export function transferFault(error: unknown, url: string | URL): Fault {
-  if (error instanceof FaultError) return error.fault;
+  if (error instanceof ServerFailure) return error.fault;
   if (error instanceof ProxyError)
     return { message: `The connection to ${showUrl(url)} failed: ${error.message}.`, mend: error.advice };
-  const cause = messageOf(error) || String(codeOf(error));
-  const advice = /certificate/i.test(cause)
-    ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'
-    : 'Check that the server is running, and "url".';
+  const cause = reasonOf(error);
+  const advice = /certificate/i.test(cause) ? CERTIFICATE_ADVICE : 'Check that the server is running, and "url".';
   return { message: `The connection to ${showUrl(url)} failed: ${cause}.`, mend: advice, isUnreachable: true };
 }

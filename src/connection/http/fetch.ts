@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
+import { ServerFailure } from '../model.js';
 import { decompressed } from './compression.js';
-import { FaultError, transferFault } from './faults.js';
+import { transferFault } from './faults.js';
 import { ProxyError } from './proxy.js';
 import { type Outgoing, sendAlone } from './sockets.js';
 
@@ -59,7 +60,7 @@ async function send(url: URL, outgoing: Outgoing): Promise<IncomingMessage> {
     finish();
     signal?.throwIfAborted();
     // The SDK takes a TypeError to mean that nothing is at the address, which would hide a proxy's failure.
-    if (error instanceof ProxyError) throw new FaultError(transferFault(error, url));
+    if (error instanceof ProxyError) throw new ServerFailure(transferFault(error, url));
     throw new TypeError('fetch failed', { cause: error });
   }
 }

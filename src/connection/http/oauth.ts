@@ -4,7 +4,7 @@ import { nodeCrypto } from '../../libraries.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import type { ClientCredentials } from '../model.js';
 import { challengeIn, splitScopes } from '../oauth/challenge.js';
-import { addClientSecret, type Client, type Proof } from '../oauth/client.js';
+import { addClientSecret, type OAuthClient, type Proof } from '../oauth/client.js';
 import { discoverProvider, endpointOf, isSameIssuer, type Provider } from '../oauth/metadata.js';
 import { mayBeAboutScope, requestTokens } from '../oauth/tokens.js';
 
@@ -46,11 +46,11 @@ async function signedProof(credentials: ClientCredentials, provider: Provider): 
  * they drop the scope that a 401 names, and ask for ever if a stream refuses every token.
  */
 export class SignIn implements TokenSource {
-  token?: string;
+  #token?: string;
   readonly #serverUrl: string;
   readonly #credentials: ClientCredentials;
   readonly #secrets: Secrets;
-  readonly #client: Client;
+  readonly #client: OAuthClient;
   /** Those that the suite or a refusal has named. */
   readonly #scopes: Set<string>;
   /** Those in the server's metadata, when nobody named one for the first token. They are dropped if they do not work. */
@@ -69,7 +69,7 @@ export class SignIn implements TokenSource {
   }
 
   async currentToken(): Promise<string | undefined> {
-    return this.token;
+    return this.#token;
   }
 
   renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean> {
@@ -82,7 +82,7 @@ export class SignIn implements TokenSource {
   async #renew(refusal: Response, sentToken: string | undefined, tries: number): Promise<boolean> {
     const { scope, error, resourceMetadata } = challengeIn(refusal);
     if (tries > MOST_TOKENS || (refusal.status === 403 && error !== 'insufficient_scope')) return false;
-    if (this.token !== sentToken) return true;
+    if (this.#token !== sentToken) return true;
     const lacksFreshToken = refusal.status === 401 && tries === 1;
     const missing = splitScopes(scope).filter((name) => !this.#scopes.has(name));
     if (!lacksFreshToken && missing.length === 0 && !this.#dropOfferedScopes()) return false;
@@ -115,10 +115,10 @@ export class SignIn implements TokenSource {
       );
     this.#offeredScopes ??= this.#scopes.size === 0 ? provider.offeredScopes : [];
     try {
-      this.token = await this.#fetchToken(provider, this.#offeredScopes);
+      this.#token = await this.#fetchToken(provider, this.#offeredScopes);
     } catch (error) {
       if (this.#offeredScopes.length === 0 || !mayBeAboutScope(error)) throw error;
-      this.token = await this.#fetchToken(provider, []);
+      this.#token = await this.#fetchToken(provider, []);
       this.#offeredScopes = [];
     }
     this.#client.issuer = issuer;

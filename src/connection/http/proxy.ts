@@ -1,5 +1,6 @@
 // Which proxy a request goes through. Node.js 20 has no NODE_USE_ENV_PROXY, so the variables are read here.
 import { BlockList, isIP } from 'node:net';
+import { codeOf, messageOf } from '../../problem.js';
 import { hostOf, isHttpUrl, isLoopback, portOf } from '../../text/http.js';
 
 export interface HttpProxy {
@@ -18,6 +19,11 @@ export class ProxyError extends Error {
     super(message);
   }
 }
+
+export const CERTIFICATE_ADVICE = 'Name its certificate authority in NODE_EXTRA_CA_CERTS.';
+
+/** When a host has several addresses and none answers, the error has a code but no message. */
+export const reasonOf = (error: unknown): string => messageOf(error) || String(codeOf(error));
 
 const ownPorts = new Set<number>();
 
@@ -100,10 +106,9 @@ export const showProxy = ({ url, variable }: HttpProxy): string => `the proxy ${
 export const proxyAdvice = ({ variable }: HttpProxy, target: URL): string =>
   `Check the proxy and ${variable}, or add ${hostOf(target)} to NO_PROXY.`;
 
-export function proxyFailure(proxy: HttpProxy, target: URL, reason: string): ProxyError {
-  const advice = /certificate/i.test(reason)
-    ? 'Name its certificate authority in NODE_EXTRA_CA_CERTS.'
-    : proxyAdvice(proxy, target);
+export function proxyFailure(proxy: HttpProxy, target: URL, error: unknown): ProxyError {
+  const reason = reasonOf(error);
+  const advice = /certificate/i.test(reason) ? CERTIFICATE_ADVICE : proxyAdvice(proxy, target);
   return new ProxyError(`${showProxy(proxy)} gave no answer: ${reason}`, advice);
 }
 

@@ -10,11 +10,13 @@ import { StoredLogin } from '../login/stored-login.js';
 import { type ConnectOptions, type Fault, type HttpSpec, UNSUPPORTED_VERSION } from '../model.js';
 import { STATELESS_REVISION } from '../revisions.js';
 import { type Delivery, type Inbox, tooLarge } from '../transport.js';
-import { mediaType, readBody, readEvents, withoutBom } from './body.js';
-import { oauthFault, statusFault, transferFault, UnreadableBody } from './faults.js';
+import { bodyText, mediaType, readBody, readEvents } from './body.js';
+import { CookieJar } from './cookies.js';
+import { isDenied, oauthFault, statusFault, transferFault, UnreadableBody } from './faults.js';
 import { SignIn, type TokenSource } from './oauth.js';
+import { Sockets } from './sockets.js';
 import { type TrackedRequest, ticketIn, trackRequest } from './tracked-request.js';
-import { Wire } from './wire.js';
+import type { Carrier, WireRequest } from './wire.js';
 
 const MOST_ERROR_BYTES = 2 ** 20;
 const EVENT_STREAM = 'text/event-stream';
@@ -74,19 +76,15 @@ export class SdkFetch {
   /** The server has answered the request for its own stream. */
   readonly streamAnswered: Promise<void>;
   readonly #options: SdkFetchOptions;
-  readonly #wire: Wire;
+  readonly #carrier: Carrier;
+  readonly #cookies = new CookieJar();
   readonly #signIn?: TokenSource;
   #onStreamAnswered = () => {};
 
   constructor(options: SdkFetchOptions) {
     const { spec, secrets } = options;
     this.#options = options;
-    this.#wire = new Wire((exchange) => {
-      // The reply that sets a session's cookie may already hold it.
-      const cookies = { cookie: exchange.headers.cookie ?? exchange.headers.Cookie ?? '' };
-      secrets.notice(credentialsInData({ ...cookies, 'set-cookie': exchange.response.headers['set-cookie'] ?? [] }));
-      options.onHttpExchange?.(exchange);
-    }, spec.carrier?.());
+    this.#carrier = spec.carrier?.() ?? new Sockets();
     this.#signIn = tokenSourceFor(spec, secrets);
     this.streamAnswered = new Promise((resolve) => {
       this.#onStreamAnswered = resolve;
@@ -108,7 +106,7 @@ export class SdkFetch {
 
   close(): void {
     for (const tracked of [this.stream, ...this.trackedRequests.values()]) tracked.stop.abort();
-    this.#wire.close();
+    this.#carrier.close();
   }
 
   async #trackedRequestFor(method: string, body: RequestInit['body']): Promise<TrackedRequest> {
@@ -123,8 +121,7 @@ export class SdkFetch {
     for (let tries = 1; ; tries++) {
       const token = this.#signIn && (await this.#signIn.currentToken());
       const response = await this.#send(tracked, request, token);
-      const isRefused = response.status === 401 || response.status === 403;
-      if (!this.#signIn || !tracked.fault || !isRefused || request.method === 'DELETE') return response;
+      if (!this.#signIn || !tracked.fault || !isDenied(response.status) || request.method === 'DELETE') return response;
       try {
         if (await this.#signIn.renew(response, token, tries)) continue;
         if (response.status === 401) tracked.fault = oauthFault('the server refused a new token', tracked.fault);
@@ -151,7 +148,7 @@ export class SdkFetch {
       ...delivery?.headers,
       ...spec.headers,
     };
-    const response = await this.#wire.send(url, { method, headers, body, signal: tracked.stop.signal, onWrite });
+    const response = await this.#sendWithCookies(url, { method, headers, body, signal: tracked.stop.signal, onWrite });
     const status = response.statusCode ?? 0;
     debug?.(secrets.mask(`· ${method} ${url.pathname}: ${status} ${mediaType(response)}`));
     if (status >= 300) return this.#takeFailure(tracked, request, response);
@@ -161,6 +158,20 @@ export class SdkFetch {
     else if (isStream) tracked.needsResuming = this.#takeReplyStream(tracked, delivery, url, response);
     else await this.#takeBody(delivery, response);
     return headersOnly(response, null, 202);
+  }
+
+  async #sendWithCookies(url: URL, request: WireRequest): Promise<IncomingMessage> {
+    const { secrets, onHttpExchange } = this.#options;
+    const name = Object.keys(request.headers).findLast((each) => each.toLowerCase() === 'cookie') ?? 'cookie';
+    const cookie = this.#cookies.header(url, request.headers[name]);
+    const headers = cookie ? { ...request.headers, [name]: cookie } : request.headers;
+    const response = await this.#carrier.send(url, { ...request, headers });
+    const given = response.headers['set-cookie'] ?? [];
+    this.#cookies.keep(url, given);
+    // The reply that sets a session's cookie may already hold it.
+    secrets.notice(credentialsInData({ cookie, 'set-cookie': given }));
+    onHttpExchange?.({ url, method: request.method, headers, body: request.body, response });
+    return response;
   }
 
   async #takeFailure(
@@ -175,7 +186,7 @@ export class SdkFetch {
       if (error instanceof UnreadableBody) return Buffer.from(error.message);
       throw error;
     });
-    const body = withoutBom(bytes.toString());
+    const body = bodyText(bytes);
     const hasSession = 'mcp-session-id' in headers;
     // The stateless revision sends some JSON-RPC errors with these statuses.
     const mayBeReply = response.statusCode === 400 || (response.statusCode === 404 && !hasSession);
@@ -195,7 +206,7 @@ export class SdkFetch {
     const bytes = await readBody(response, limit);
     const arrivedAt = performance.now();
     if (bytes.length > limit) return delivery.fail(tooLarge(limit));
-    const body = withoutBom(bytes.toString());
+    const body = bodyText(bytes);
     if (looksLikeCollection(body)) inbox.receive(body, arrivedAt);
     if (delivery.isSettled) return this.#noteDeviations(response, bytes);
     const what =

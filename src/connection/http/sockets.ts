@@ -7,7 +7,6 @@ import type { Duplex } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { connect as connectTls, TLSSocket } from 'node:tls';
 import { urlToHttpOptions } from 'node:url';
-import { codeOf, messageOf } from '../../problem.js';
 import { hostAndPortOf, hostOf, isLoopback } from '../../text/http.js';
 import { type HttpProxy, ProxyError, proxyFailure, proxyFor, proxyRefusal } from './proxy.js';
 
@@ -30,7 +29,6 @@ export interface Outgoing {
 }
 
 const moduleFor = (url: URL) => (url.protocol === 'https:' ? https : http);
-const reasonOf = (error: unknown) => messageOf(error) || String(codeOf(error));
 
 /** Node.js would check the proxy's certificate against the Host header, which names the target. */
 const tlsNameOf = (url: URL) => ({ servername: isIP(hostOf(url)) ? '' : hostOf(url) });
@@ -56,7 +54,7 @@ class TunnelAgent extends https.Agent {
     const fail = done as (error: Error) => void;
     this.#opening.add(request);
     request.on('close', () => this.#opening.delete(request));
-    request.on('error', (error) => fail(proxyFailure(proxy, target, reasonOf(error))));
+    request.on('error', (error) => fail(proxyFailure(proxy, target, error)));
     request.on('connect', ({ statusCode = 0 }, socket) => {
       if (statusCode < 300)
         return done?.(null, connectTls({ socket, host: hostOf(target), servername: options.servername }));
@@ -100,7 +98,7 @@ export class Sockets {
       const request = this.#prepare(url, outgoing, proxy);
       const response = await this.#write(request, url, outgoing, newSockets + 1 >= MOST_NEW_SOCKETS).catch((error) => {
         const isProxys = proxy && url.protocol === 'http:' && !outgoing.signal?.aborted;
-        throw isProxys && !(error instanceof ProxyError) ? proxyFailure(proxy, url, reasonOf(error)) : error;
+        throw isProxys && !(error instanceof ProxyError) ? proxyFailure(proxy, url, error) : error;
       });
       if (proxy && response?.statusCode === 407) {
         response.destroy();

@@ -1,7 +1,7 @@
 // Finds out where to log in to a server, and what to ask for.
 import { causeOf } from '../../problem.js';
-import { FaultError, loginAddress, showUrl, transferFault } from '../http/faults.js';
-import type { HttpSpec } from '../model.js';
+import { loginAddress, showUrl, transferFault } from '../http/faults.js';
+import { type HttpSpec, ServerFailure } from '../model.js';
 import { challengeIn } from '../oauth/challenge.js';
 import { discoverProvider, type Provider } from '../oauth/metadata.js';
 import { providerFetch } from '../oauth/provider.js';
@@ -13,7 +13,7 @@ async function findRefusal({ url, headers: given }: HttpSpec, signal: AbortSigna
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/list', params: {} });
   for (const request of [{ method: 'POST', body }, { method: 'GET' }]) {
     const response = await providerFetch(loginAddress(url), { ...request, headers, signal }).catch((error) => {
-      throw new FaultError(transferFault(causeOf(error) ?? error, url));
+      throw new ServerFailure(transferFault(causeOf(error) ?? error, url));
     });
     await response.body?.cancel();
     if (response.status === 401) return response;
@@ -27,7 +27,7 @@ export async function discover(spec: HttpSpec, signal: AbortSignal): Promise<{ p
   const { scope, resourceMetadata } = refusal ? challengeIn(refusal) : {};
   const { offeredScopes, ...provider } = await discoverProvider(loginAddress(spec.url), resourceMetadata, signal);
   if (!refusal && !provider.resource && !provider.metadata)
-    throw new FaultError({
+    throw new ServerFailure({
       message: `${showUrl(spec.url)} does not ask for a login: it sent no HTTP 401, and has no OAuth metadata.`,
       mend: 'Check the URL, or test the server without a login.',
     });

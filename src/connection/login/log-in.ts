@@ -6,7 +6,7 @@ import { nodeCrypto } from '../../libraries.js';
 import { InputError } from '../../problem.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { formatDuration } from '../../text/quantity.js';
-import { FaultError, oauthReason, showUrl } from '../http/faults.js';
+import { oauthReason, showUrl } from '../http/faults.js';
 import { type Fault, type HttpSpec, ServerFailure } from '../model.js';
 import { splitScopes } from '../oauth/challenge.js';
 import { addClientSecret } from '../oauth/client.js';
@@ -98,7 +98,7 @@ async function authorize(spec: HttpSpec, redirect: Redirect, state: string, opti
 
 function explain(error: unknown, url: string, { signal, timeout }: LoginOptions): Fault {
   if (signal.aborted) return { message: 'The login was interrupted.' };
-  if (error instanceof FaultError) return error.fault;
+  if (error instanceof ServerFailure) return error.fault;
   if (error instanceof OutOfTime)
     return {
       message: `The login to ${showUrl(url)} was not finished within ${formatDuration(timeout)}.`,

@@ -1,18 +1,18 @@
 // Chooses the client of a login: one that the user gave, or else a new one (RFC 7591).
 import { preview } from '../../json/preview.js';
-import { FaultError } from '../http/faults.js';
-import type { Client } from '../oauth/client.js';
+import { ServerFailure } from '../model.js';
+import type { OAuthClient } from '../oauth/client.js';
 import { endpointOf, isSameIssuer, type Provider } from '../oauth/metadata.js';
 import { askProvider, requireField, textIn } from '../oauth/provider.js';
 
 export interface GivenClient {
   /** Registered beforehand. */
-  client?: Client;
+  client?: OAuthClient;
   clientMetadataUrl?: string;
 }
 
 /** The user's client, if it can be used at this authorization server. */
-export function givenClient({ issuer, metadata }: Provider, given: GivenClient): Client | undefined {
+export function givenClient({ issuer, metadata }: Provider, given: GivenClient): OAuthClient | undefined {
   const { client, clientMetadataUrl } = given;
   if (client && isSameIssuer(client.issuer ?? issuer, issuer)) return { ...client, issuer };
   const takesUrl = metadata?.client_id_metadata_document_supported;
@@ -30,10 +30,10 @@ export async function registerClient(
   redirectUrl: string,
   scope: string | undefined,
   signal: AbortSignal,
-): Promise<Client> {
+): Promise<OAuthClient> {
   const { issuer, metadata } = provider;
   if (metadata && !metadata.registration_endpoint)
-    throw new FaultError({
+    throw new ServerFailure({
       message: `The authorization server ${preview(metadata.issuer, 200)} does not let clients register themselves.`,
       mend: `Register one there with the redirect http://${new URL(redirectUrl).hostname}:PORT/callback, and give --client-id and --port.${metadata.client_id_metadata_document_supported ? ' Or give --client-metadata-url.' : ''}`,
     });

@@ -1,6 +1,7 @@
 // The tokens of each login, in a file that only the user can read. Each server has its own, so logins never collide.
 import { chmodSync, existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
+import { atExit } from '../../at-exit.js';
 import { pause } from '../../deadline.js';
 import { readText } from '../../files/read.js';
 import { tryParseJson } from '../../json/parse.js';
@@ -10,7 +11,7 @@ import { codeOf, InputError, messageOf } from '../../problem.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { sha256 } from '../../text/hash.js';
 import { loginAddress, loginCommand, showUrl } from '../http/faults.js';
-import { addClientSecret, type Client } from '../oauth/client.js';
+import { addClientSecret, type OAuthClient } from '../oauth/client.js';
 import type { Provider } from '../oauth/metadata.js';
 import type { Tokens } from '../oauth/tokens.js';
 import type { RedirectAddress } from './redirect.js';
@@ -22,7 +23,7 @@ export const LOCK_EXPIRES_MS = 20_000;
 
 /** The provider is as it was found at login. The refresh token goes to no other. */
 export interface Login extends Tokens, Provider {
-  client: Client;
+  client: OAuthClient;
   /** Present when the user gave the client, which the next login then uses again with the same redirect. */
   given?: RedirectAddress;
 }
@@ -120,11 +121,11 @@ export async function withLoginLock<Result>(url: string, work: () => Result | Pr
     throw cannotWrite(file, error);
   }
   const unlock = () => rmSync(lock, { force: true });
-  process.once('exit', unlock);
+  const callOff = atExit(unlock);
   try {
     return await work();
   } finally {
-    process.off('exit', unlock);
+    callOff();
     unlock();
   }
 }

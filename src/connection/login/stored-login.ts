@@ -1,7 +1,8 @@
 import { InputError } from '../../problem.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { FaultError, loginCommand, oauthReason, showUrl } from '../http/faults.js';
+import { loginCommand, oauthReason, showUrl } from '../http/faults.js';
 import type { TokenSource } from '../http/oauth.js';
+import { ServerFailure } from '../model.js';
 import { challengeIn, splitScopes } from '../oauth/challenge.js';
 import { isDeadGrant, refreshTokens } from '../oauth/tokens.js';
 import { LOCK_EXPIRES_MS, type Login, readLogin, saveLogin, withLoginLock } from './store.js';
@@ -11,7 +12,7 @@ const REFRESH_MS = LOCK_EXPIRES_MS - 5000;
 /** For one request: the token at hand, one that another suite has saved, and a fresh one. */
 const MOST_TRIES = 3;
 
-/** The tokens that `mcp-jest login` stored, for one connection. Its methods reject with a FaultError. */
+/** The tokens that `mcp-jest login` stored, for one connection. Its methods reject with a ServerFailure. */
 export class StoredLogin implements TokenSource {
   readonly #url: string;
   readonly #secrets: Secrets;
@@ -41,11 +42,11 @@ export class StoredLogin implements TokenSource {
     return true;
   }
 
-  #needsLogin(message: string, flags: string[] = [], status = 401): FaultError {
-    return new FaultError({ message, mend: `Log in: ${loginCommand(this.#url, flags)}`, status });
+  #needsLogin(message: string, flags: string[] = [], status = 401): ServerFailure {
+    return new ServerFailure({ message, mend: `Log in: ${loginCommand(this.#url, flags)}`, status });
   }
 
-  #lacksScope(needed: string | undefined): FaultError {
+  #lacksScope(needed: string | undefined): ServerFailure {
     const scopes = new Set([this.#login?.scope, needed].flatMap((scope) => splitScopes(scope)));
     const message = `${showUrl(this.#url)} wants ${needed ? `the scope "${needed}"` : 'a scope that it does not name'}, and refused the login.`;
     return this.#needsLogin(message, needed ? ['--scope', [...scopes].join(' ')] : [], 403);
@@ -91,5 +92,5 @@ export class StoredLogin implements TokenSource {
 function asFault(error: unknown): unknown {
   const [problem] = error instanceof InputError ? error.problems : [];
   if (!problem) return error;
-  return new FaultError({ message: `${problem.file}: ${problem.message}`, mend: problem.mend, status: 401 });
+  return new ServerFailure({ message: `${problem.file}: ${problem.message}`, mend: problem.mend, status: 401 });
 }

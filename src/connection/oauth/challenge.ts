@@ -1,6 +1,6 @@
 // Reads WWW-Authenticate, which may hold several challenges in any order (RFC 9110, section 11.6.1).
 
-export interface Challenge {
+interface Challenge {
   scope?: string;
   error?: string;
   /** As it is written, so it may be no URL. */

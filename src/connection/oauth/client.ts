@@ -3,7 +3,7 @@ import { selectClientAuthMethod } from '@modelcontextprotocol/sdk/client/auth.js
 import type { Secrets } from '../../secrets/secrets.js';
 import { askProvider, ProviderRefusal, type ProviderReply } from './provider.js';
 
-export interface Client {
+export interface OAuthClient {
   client_id: string;
   client_secret?: string;
   /** As it was registered. */
@@ -21,21 +21,21 @@ export interface Proof {
 const formEncoded = (text: string): string => new URLSearchParams({ '': text }).toString().slice(1);
 
 /** RFC 6749, section 2.3.1, has the id and the secret form-encoded, but many providers do not decode them. */
-function basicSpellings({ client_id, client_secret = '' }: Client): string[] {
+function basicSpellings({ client_id, client_secret = '' }: OAuthClient): string[] {
   const plain = `${client_id}:${client_secret}`;
   const encoded = `${formEncoded(client_id)}:${formEncoded(client_secret)}`;
   const charset = /[\u0100-\uffff]/.test(plain) ? 'utf8' : 'latin1';
   return [...new Set([encoded, plain])].map((text) => Buffer.from(text, charset).toString('base64'));
 }
 
-export function addClientSecret(client: Client, secrets: Secrets): void {
+export function addClientSecret(client: OAuthClient, secrets: Secrets): void {
   if (!client.client_secret) return;
   for (const secret of [client.client_secret, formEncoded(client.client_secret), ...basicSpellings(client)])
     secrets.add(secret, 'the OAuth client secret');
 }
 
 /** The proofs to try at an endpoint that supports these methods. The standard's comes first. */
-export function proofsOf(client: Client, methods: string[] = []): Proof[] {
+export function proofsOf(client: OAuthClient, methods: string[] = []): Proof[] {
   const { client_id, client_secret } = client;
   const method = selectClientAuthMethod(client, methods);
   if (!client_secret || method === 'none') return [{ form: { client_id } }];

@@ -3,29 +3,34 @@ import { buildDiscoveryUrls } from '@modelcontextprotocol/sdk/client/auth.js';
 import { checkResourceAllowed } from '@modelcontextprotocol/sdk/shared/auth-utils.js';
 import { LATEST_PROTOCOL_VERSION } from '@modelcontextprotocol/sdk/types.js';
 import { preview } from '../../json/preview.js';
-import { child, type JsonObject } from '../../json/value.js';
+import { child, type Json, type JsonObject } from '../../json/value.js';
 import { messageOf } from '../../problem.js';
 import { isHttpUrl } from '../../text/http.js';
-import { FaultError, showUrl } from '../http/faults.js';
+import { showUrl } from '../http/faults.js';
+import { ServerFailure } from '../model.js';
 import { askProvider, describeReply, listIn, type ProviderReply, textIn } from './provider.js';
 
 const RESOURCE_PATH = '/.well-known/oauth-protected-resource';
 
-/** The fields that we use. A stored login holds them under these names. */
-export interface ProviderMetadata {
-  issuer: string;
-  token_endpoint: string;
-  authorization_endpoint?: string;
-  registration_endpoint?: string;
-  revocation_endpoint?: string;
-  scopes_supported?: string[];
-  response_types_supported?: string[];
-  code_challenge_methods_supported?: string[];
-  token_endpoint_auth_methods_supported?: string[];
-  revocation_endpoint_auth_methods_supported?: string[];
-  client_id_metadata_document_supported?: boolean;
-  authorization_response_iss_parameter_supported?: boolean;
-}
+const isTrueIn = (fields: Json | undefined, name: string): boolean => child(fields, name) === true;
+
+/** The optional fields that we use, each with its reader. A stored login holds them under these names. */
+const OPTIONAL_FIELDS = {
+  authorization_endpoint: textIn,
+  registration_endpoint: textIn,
+  revocation_endpoint: textIn,
+  scopes_supported: listIn,
+  response_types_supported: listIn,
+  code_challenge_methods_supported: listIn,
+  token_endpoint_auth_methods_supported: listIn,
+  revocation_endpoint_auth_methods_supported: listIn,
+  client_id_metadata_document_supported: isTrueIn,
+  authorization_response_iss_parameter_supported: isTrueIn,
+};
+
+type ProviderMetadata = { issuer: string; token_endpoint: string } & {
+  [Name in keyof typeof OPTIONAL_FIELDS]?: ReturnType<(typeof OPTIONAL_FIELDS)[Name]>;
+};
 
 export interface Provider {
   /** The authorization server, as the MCP server names it. */
@@ -36,7 +41,7 @@ export interface Provider {
   resource?: string;
 }
 
-export interface Discovery extends Provider {
+interface Discovery extends Provider {
   /** Those in the MCP server's own metadata. */
   offeredScopes: string[];
 }
@@ -66,7 +71,7 @@ export function wellKnownAddresses(server: URL): [atPath: URL, atRoot: URL] {
 /** Gives nothing when there is no answer, because another address may have one. A proxy's failure is thrown. */
 function getDocument(url: string | URL, signal?: AbortSignal): Promise<ProviderReply | undefined> {
   return askProvider(url, { headers: { 'mcp-protocol-version': LATEST_PROTOCOL_VERSION }, signal }).catch((error) => {
-    if (signal?.aborted || error instanceof FaultError) throw error;
+    if (signal?.aborted || error instanceof ServerFailure) throw error;
     return undefined;
   });
 }
@@ -88,21 +93,8 @@ function readMetadata({ url, fields }: ProviderReply, asked: string): ProviderMe
       `the metadata of ${preview(asked, 200)} names another issuer, ${preview(issuer, 200)}, so no credentials were sent; the two must be identical`,
     );
   if (!token_endpoint) throw new Error(`the metadata at ${showUrl(url)} has no "token_endpoint"`);
-  const says = (name: string) => child(fields, name) === true;
-  return {
-    issuer,
-    token_endpoint,
-    authorization_endpoint: textIn(fields, 'authorization_endpoint'),
-    registration_endpoint: textIn(fields, 'registration_endpoint'),
-    revocation_endpoint: textIn(fields, 'revocation_endpoint'),
-    scopes_supported: listIn(fields, 'scopes_supported'),
-    response_types_supported: listIn(fields, 'response_types_supported'),
-    code_challenge_methods_supported: listIn(fields, 'code_challenge_methods_supported'),
-    token_endpoint_auth_methods_supported: listIn(fields, 'token_endpoint_auth_methods_supported'),
-    revocation_endpoint_auth_methods_supported: listIn(fields, 'revocation_endpoint_auth_methods_supported'),
-    client_id_metadata_document_supported: says('client_id_metadata_document_supported'),
-    authorization_response_iss_parameter_supported: says('authorization_response_iss_parameter_supported'),
-  };
+  const optional = Object.entries(OPTIONAL_FIELDS).map(([name, read]) => [name, read(fields, name)]);
+  return { issuer, token_endpoint, ...Object.fromEntries(optional) };
 }
 
 /**

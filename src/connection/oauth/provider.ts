@@ -4,8 +4,9 @@ import { tryParseJson } from '../../json/parse.js';
 import { cut } from '../../json/preview.js';
 import { child, isObject, isString, type Json, type JsonObject, stringOr } from '../../json/value.js';
 import { causeOf } from '../../problem.js';
-import { FaultError, showUrl } from '../http/faults.js';
+import { showUrl } from '../http/faults.js';
 import { fetchAlone } from '../http/fetch.js';
+import { ServerFailure } from '../model.js';
 
 /** Every request that signs in or out is sent by this. A redirect to another origin is not followed. */
 export const providerFetch = fetchWithinOrigin(fetchAlone);
@@ -57,7 +58,7 @@ export async function askProvider(url: string | URL, init: RequestInit): Promise
     const body = tryParseJson(text);
     return { url, response, text, fields: isObject(body) ? body : undefined };
   } catch (error) {
-    if (error instanceof FaultError) throw error;
+    if (error instanceof ServerFailure) throw error;
     throw new Error(`${showUrl(url)} did not answer`, { cause: causeOf(error) ?? error });
   }
 }

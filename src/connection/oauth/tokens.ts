@@ -1,7 +1,7 @@
 // Requests to the token endpoint.
 import { child } from '../../json/value.js';
 import type { Secrets } from '../../secrets/secrets.js';
-import { type Client, type Proof, postForm, proofsOf, withEachProof } from './client.js';
+import { type OAuthClient, type Proof, postForm, proofsOf, withEachProof } from './client.js';
 import { endpointOf, type Provider } from './metadata.js';
 import { listIn, ProviderRefusal, requireField, textIn } from './provider.js';
 
@@ -13,9 +13,9 @@ export interface Tokens {
   scope?: string;
 }
 
-export interface TokenRequest {
+interface TokenRequest {
   provider: Provider;
-  client: Client;
+  client: OAuthClient;
   secrets: Secrets;
   signal?: AbortSignal;
   /** In place of the client's secret. */

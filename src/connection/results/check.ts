@@ -1,5 +1,6 @@
 import { formatPath } from '../../json/path.js';
 import type { JsonObject } from '../../json/value.js';
+import { LIST_KINDS } from '../inventory.js';
 import { type Exchange, resultOf } from '../model.js';
 import { LIST_METHODS, type Listing, type ListKind } from '../pages.js';
 import type { ResultMismatch, ShapeRule } from './rules.js';
@@ -27,8 +28,7 @@ export function checkExchange(method: string, exchange: Exchange | Listing, revi
   const result = resultOf(exchange);
   if (exchange.fault || !result) return [];
   if ('pages' in exchange) {
-    const kinds = Object.keys(LIST_METHODS) as ListKind[];
-    return kinds.flatMap((kind) => (LIST_METHODS[kind] === method ? checkListing(kind, exchange, revision) : []));
+    return LIST_KINDS.flatMap((kind) => (LIST_METHODS[kind] === method ? checkListing(kind, exchange, revision) : []));
   }
   // A task holds its result inside its own reply, and only that outer reply must have a resultType.
   const isInTask = exchange.message.taskId !== undefined;

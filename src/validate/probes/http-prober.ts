@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
-import { mediaType, readBody, readEvents, withoutBom } from '../../connection/http/body.js';
-import { type HttpExchange, Wire } from '../../connection/http/wire.js';
+import { bodyText, mediaType, readBody, readEvents } from '../../connection/http/body.js';
+import { Sockets } from '../../connection/http/sockets.js';
+import type { HttpExchange } from '../../connection/http/wire.js';
 import type { ConnectOptions, Request } from '../../connection/model.js';
 import { toMessage } from '../../connection/rpc.js';
 import { giveUpAt, happensWithin } from '../../deadline.js';
@@ -29,7 +30,7 @@ export const isSuccess = (status = 0): boolean => status >= 200 && status < 300;
 
 function readJson(response: IncomingMessage): Promise<Json | undefined> {
   if (mediaType(response) !== 'text/event-stream')
-    return readBody(response, MOST_BYTES).then((bytes) => tryParseJson(withoutBom(bytes.toString())));
+    return readBody(response, MOST_BYTES).then((bytes) => tryParseJson(bodyText(bytes)));
   return new Promise((resolve, reject) => {
     const onEvent = ({ data }: { data: string }) => {
       const message = tryParseJson(data);
@@ -123,16 +124,16 @@ export class HttpProber {
   ): Promise<HttpAnswer | undefined> {
     const { signal, debug, secrets } = this.#options;
     const deadline = performance.now() + this.#timeout;
-    const [wire, stop] = [new Wire(), new AbortController()];
+    const [sockets, stop] = [new Sockets(), new AbortController()];
     const inTime = <Result>(promise: Promise<Result>) => giveUpAt(deadline, promise, signal).catch(() => undefined);
     try {
-      const response = await inTime(wire.send(url, { method, headers, body, signal: stop.signal }));
+      const response = await inTime(sockets.send(url, { method, headers, body, signal: stop.signal }));
       debug?.(secrets.mask(`· probe ${method} ${url.pathname}: ${response?.statusCode ?? 'no answer'} ${body ?? ''}`));
       if (!response || response.statusCode === TOO_MANY_REQUESTS) return undefined;
       return { status: response.statusCode ?? 0, headers: response.headers, body: await inTime(readJson(response)) };
     } finally {
       stop.abort();
-      wire.close();
+      sockets.close();
     }
   }
 }

@@ -5,9 +5,9 @@ import { RESERVED } from '../../connection/revisions.js';
 import { toMessage } from '../../connection/rpc.js';
 import { envelope, mirroredHeaders, withMeta } from '../../connection/stateless.js';
 import { preview } from '../../json/preview.js';
-import { arrayOr, child, descend, type Json, type JsonObject, omit } from '../../json/value.js';
+import { arrayOr, child, descend, type JsonObject, omit } from '../../json/value.js';
 import type { RuleId } from '../rules.js';
-import type { HeaderChanges } from './http-prober.js';
+import type { HeaderChanges, HttpAnswer } from './http-prober.js';
 import {
   ask,
   INVALID_PARAMS,
@@ -30,11 +30,6 @@ interface BadRequest {
   headers?: HeaderChanges;
   /** The first is the one to advise. Others are right too when the request breaks two rules at once. */
   codes: number[];
-}
-
-interface Answer {
-  status?: number;
-  body?: Json;
 }
 
 const discover = (_meta?: JsonObject): Request => ({ method: 'server/discover', params: _meta ? { _meta } : {} });
@@ -91,7 +86,7 @@ function badHeaders({ lists }: Probing): BadRequest[] {
 }
 
 /** Sends the request with nothing added to its body. */
-function send(probing: Probing, request: Request, headers?: HeaderChanges): Promise<Answer | undefined> {
+function send(probing: Probing, request: Request, headers?: HeaderChanges): Promise<Partial<HttpAnswer> | undefined> {
   const { connection, http, timeout } = probing;
   return whileAlive(probing, request.method, async () => {
     if (connection.transport !== 'stdio') return http.post(request, { ...mirroredHeaders(request), ...headers });
@@ -100,7 +95,7 @@ function send(probing: Probing, request: Request, headers?: HeaderChanges): Prom
   });
 }
 
-function describe({ status, body }: Answer): string {
+function describe({ status, body }: Partial<HttpAnswer>): string {
   const error = child(body, 'error');
   const other = child(body, 'result') ? 'a result' : 'no reply';
   return `It got ${status ? `HTTP ${status} and ` : ''}${error ? `the error ${preview(error, 200)}` : other}.`;
