@@ -23,7 +23,7 @@ const FOR_THE_SERVER: FlagName[] = [
 ];
 const FOR_THE_TESTS: FlagName[] = ['filter', 'tag', 'failed'];
 
-function wordsOf(flags: Flags, names: FlagName[]): string[] {
+export function wordsOf(flags: Flags, names: FlagName[]): string[] {
   return names.flatMap((name) =>
     [flags[name] ?? []]
       .flat()

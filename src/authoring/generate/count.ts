@@ -1,7 +1,18 @@
 // The closing count: how many tools got a successful call, and why the rest did not.
+import type { JsonObject } from '../../json/value.js';
 import { plural, someOf } from '../../text/words.js';
 import type { Generated } from './finish.js';
-import { CAUSES, type Cause } from './skips.js';
+import { CAUSES, type Cause, isServerFault } from './skips.js';
+
+const MOST_QUOTED = 5;
+/** The skips of these causes say more than the count does. */
+const QUOTED: Cause[] = ['unflagged', 'unmatched'];
+
+interface SkippedCall {
+  tool: string;
+  cause: Cause;
+  message: string;
+}
 
 interface ToolCount {
   total: number;
@@ -10,22 +21,63 @@ interface ToolCount {
   skipped: Partial<Record<Cause, string[]>>;
 }
 
-export function countTools({ tests, causes }: Generated): ToolCount {
-  const calls = tests.filter(({ tool, expectError }) => tool !== undefined && !expectError);
-  const skipped: ToolCount['skipped'] = {};
-  for (const { name, tool } of calls.filter(({ skip }) => skip)) {
+const ORDER = Object.keys(CAUSES) as Cause[];
+
+const callsIn = (tests: JsonObject[]) => tests.filter(({ tool, expectError }) => tool !== undefined && !expectError);
+
+/** One for each tool that has a skipped test, with the cause that stands first in CAUSES. */
+function skippedCalls({ tests, causes }: Generated): SkippedCall[] {
+  const all = callsIn(tests)
+    .filter(({ skip }) => skip)
     // The writer skips a call itself when it holds a secret.
-    const cause = causes.get(String(name)) ?? 'secret';
-    skipped[cause] = [...(skipped[cause] ?? []), String(tool)];
-  }
-  return { total: calls.length, called: calls.filter(({ skip }) => !skip).length, skipped };
+    .map(({ name, tool, skip }) => ({
+      tool: String(tool),
+      cause: causes.get(String(name)) ?? 'secret',
+      message: String(skip),
+    }))
+    .sort((a, b) => ORDER.indexOf(a.cause) - ORDER.indexOf(b.cause));
+  return all.filter((call) => all.find(({ tool }) => tool === call.tool) === call);
 }
 
-export function describeCount({ total, called, skipped }: ToolCount): string[] {
+/** A tool is among them even if another call to it succeeded. */
+export const serverFaults = (generated: Generated): SkippedCall[] =>
+  skippedCalls(generated).filter(({ cause }) => isServerFault(cause));
+
+export function countTools(generated: Generated): ToolCount {
+  const calls = callsIn(generated.tests);
+  const called = new Set(calls.filter(({ skip }) => !skip).map(({ tool }) => tool));
+  const skipped: ToolCount['skipped'] = {};
+  for (const { tool, cause } of skippedCalls(generated))
+    if (!called.has(tool)) skipped[cause] = [...(skipped[cause] ?? []), tool];
+  return { total: new Set(calls.map(({ tool }) => tool)).size, called: called.size, skipped };
+}
+
+function quote(calls: SkippedCall[]): string[] {
+  const lines = calls.slice(0, MOST_QUOTED).map(({ tool, message }) => `    ${tool}: ${message}`);
+  return calls.length > MOST_QUOTED ? [...lines, `    and ${calls.length - MOST_QUOTED} more`] : lines;
+}
+
+function describeFaults(faults: SkippedCall[]): string[] {
+  if (faults.length === 0) return [];
+  return [
+    `  ✗ ${faults.length} FAILED through a fault of the server: ${someOf(faults.map(({ tool }) => tool))}`,
+    ...quote(faults),
+    `    ${CAUSES.fault[1]}`,
+  ];
+}
+
+/** `advice` takes the place of the usual advice for its causes. */
+export function describeCount(generated: Generated, advice: Partial<Record<Cause, string>> = {}): string[] {
+  const { total, called, skipped } = countTools(generated);
   if (total === 0) return [];
-  const reasons = Object.entries(skipped).flatMap(([cause, names]) => {
-    const [what, advice] = CAUSES[cause as Cause];
-    return [`  ${names.length} ${what}: ${someOf(names, 4)}`, `    ${advice}`];
+  const calls = skippedCalls(generated);
+  const reasons = ORDER.flatMap((cause) => {
+    const names = skipped[cause];
+    if (!names || isServerFault(cause)) return [];
+    const [what, usual] = CAUSES[cause];
+    const quoted = QUOTED.includes(cause) ? quote(calls.filter(({ tool }) => names.includes(tool))) : [];
+    return [`  ${names.length} ${what}: ${someOf(names, 4)}`, ...quoted, `    ${advice[cause] ?? usual}`];
   });
-  return [`Called ${called} of ${plural(total, 'tool')} successfully.`, ...reasons];
+  const faults = describeFaults(serverFaults(generated));
+  return [`Called ${called} of ${plural(total, 'tool')} successfully.`, ...faults, ...reasons];
 }

@@ -1,11 +1,24 @@
 // Why a test is skipped. Tests with the same cause get the same text, so that a run can group them.
+
 import type { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
-import { asText } from '../../json/template.js';
-import { child, isObject } from '../../json/value.js';
+import type { JsonObject } from '../../json/value.js';
+import { isObject } from '../../json/value.js';
+import type { Failure } from '../../results.js';
+import type { JudgedCall } from '../../run/call-alone.js';
+import { type Blame, blameFor, errorTextOf } from '../blame/blame.js';
+import type { Draft } from './drafts.js';
 
-/** For the closing count: what happened to these tools, and what would help. */
+export { errorTextOf } from '../blame/blame.js';
+
+/** For the closing count, in its order: what happened to these tools, and what would help. */
 export const CAUSES = {
+  broken: ['crashed or gave a bad reply', 'Fix the server, then run "mcp-jest generate".'],
+  fault: ['failed through a fault of the server', 'Fix the server, then run "mcp-jest generate".'],
+  unflagged: [
+    'gave an error without isError',
+    'A client takes that for a success. Have the server set isError, and see to what the error says.',
+  ],
   withheld: [
     'not marked read-only',
     'If they are safe to call, run "mcp-jest generate" with --all-tools or --tool NAME.',
@@ -15,10 +28,13 @@ export const CAUSES = {
     'Edit "arguments", or give the server data with "workspace" or "upstreams".',
   ],
   network: ['could not reach the network', 'Fake the API with "upstreams".'],
-  unmatched: ['sent a request that no route matches', 'Add to "routes" in "upstreams".'],
+  unmatched: ['sent a request that no route matches', 'Add the routes, then run "mcp-jest generate".'],
+  reply: [
+    'could not use the reply of a fake API',
+    'Give the route a "response" like that of the real API. If it is one, fix the server.',
+  ],
   question: ['asked the client a question', 'Script the answer in "client".'],
   timeout: ['did not reply in time', 'Raise --timeout.'],
-  broken: ['crashed or gave a bad reply', 'Read "skip" in the test, and fix the server.'],
   unsteady: ['did not work a second time', 'Keep the data of the server in a "workspace".'],
   secret: ['took a secret as an argument', 'Have "setup" return it as a variable.'],
 };
@@ -44,14 +60,51 @@ const NETWORK: Skip = {
   text: 'The server could not reach the network. Fake the API that it calls with "upstreams".',
 };
 
-export const unmatchedAt = (path: string): Skip => ({
-  cause: 'unmatched',
-  text: `The server sent a request that no route matches. Add one to "routes" in ${path}.`,
-});
-
 export const unsteady = (why: string): Skip => ({
   cause: 'unsteady',
   text: `It worked once, but not a second time. ${why}`,
+});
+
+export const isServerFault = (cause: Cause): boolean => cause === 'broken' || cause === 'fault';
+
+/** The server is still there, and other arguments or earlier calls may lead it another way. */
+export const isWorthRetrying = (skip: Skip | undefined): boolean =>
+  skip !== undefined && ['refused', 'fault', 'unflagged', 'reply'].includes(skip.cause);
+
+function unmatched({ path = 'upstreams', message, mend = '' }: Failure): Skip {
+  const route = mend.split('\n').findLast((line) => line.startsWith('  { "request": '));
+  const advice = route
+    ? `Add this to "routes" in ${path}, and fill in the answer: ${route.trim()}`
+    : mend.replace(/\s+/g, ' ');
+  return { cause: 'unmatched', text: `${message.replace(/^./, (first) => first.toUpperCase())}. ${advice}`.trim() };
+}
+
+/** Undefined when the call succeeded. */
+export function skipFor(call: JudgedCall, draft: Draft, args: JsonObject): Skip | undefined {
+  if (call.wasAsked) return QUESTION;
+  if (call.unmatched) return unmatched(call.unmatched);
+  const { views, failures, fault } = call.verdict;
+  if (!views) return { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(failures[0]?.message) };
+  const blame = blameFor(call, args, draft.tool && draft.subject);
+  return blame && skipOfBlame(blame, call, draft);
+}
+
+function skipOfBlame(blame: Blame, { verdict: { failures, isMalformed } }: JudgedCall, { kind }: Draft): Skip {
+  if (blame.on === 'network') return NETWORK;
+  const said = cut(blame.said.replace(/\s+/g, ' ').trim(), 200) || 'it gave no reason';
+  const how = blame.isUnflagged ? ', and did not set isError' : '';
+  if (blame.on === 'reply')
+    return { cause: 'reply', text: `The server could not use the reply of a fake API${how}: ${said}` };
+  if (isMalformed) return { cause: 'broken', text: `The official client refuses this result: ${said}.` };
+  if (failures.length > 0) return { cause: 'broken', text: said };
+  if (blame.on === 'server') return { cause: 'fault', text: `The server failed in its own code${how}: ${said}` };
+  if (blame.isUnflagged) return { cause: 'unflagged', text: `The server gave an error without isError: ${said}` };
+  const what = kind === 'resources' || kind === 'resourceTemplates' ? 'URI' : 'arguments';
+  return { cause: 'refused', text: `The server refused the made-up ${what}: ${said}` };
+}
+export const unmatchedAt = (path: string): Skip => ({
+  cause: 'unmatched',
+  text: `The server sent a request that no route matches. Add one to "routes" in ${path}.`,
 });
 
 const NETWORK_FAILURE =
@@ -63,11 +116,6 @@ const LONGEST_ERROR = 400;
 /** Some servers report a failure as a successful reply whose JSON holds only an `error`. */
 function errorIn({ error, payload }: Views) {
   return error ?? ((isObject(payload) && Object.keys(payload).length === 1 && payload.error) || undefined);
-}
-
-export function errorTextOf(views: Views): string {
-  const error = errorIn(views) ?? '';
-  return asText(child(error, 'message') ?? error);
 }
 
 /** Undefined when the reply is a success. */

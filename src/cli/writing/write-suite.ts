@@ -1,5 +1,5 @@
 import { dirname, resolve } from 'node:path';
-import { countTools, describeCount } from '../../authoring/generate/count.js';
+import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
 import type { Generated } from '../../authoring/generate/finish.js';
 import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
@@ -13,6 +13,7 @@ import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
+import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
 
@@ -41,13 +42,15 @@ function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
 }
 
 function printWritten(
-  { file, config: newConfig }: NewSuite,
+  { file, config: newConfig, surroundings }: NewSuite,
   generated: Generated,
   invocation: Invocation,
   session: Session,
 ): void {
   const { tests } = generated;
   const tools = countTools(generated);
+  const faults = serverFaults(generated);
+  const network = tools.skipped.network && networkAdvice(file, invocation, surroundings);
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = commandToRun(file, invocation);
   const variables = namedServer(invocation, file)?.variables ?? [];
@@ -56,7 +59,7 @@ function printWritten(
     newConfig && `Wrote ${CONFIG_NAME}.`,
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
-    ...describeCount(tools),
+    ...describeCount(generated, { network }),
     ...variables.map(askToSet),
     guide && `An agent that writes more tests should read ${guide}`,
     `Next, run: ${next}`,
@@ -68,6 +71,8 @@ function printWritten(
     tests: tests.length,
     skipped,
     tools,
+    ...(faults.length > 0 && { serverFaults: faults }),
+    ...(network && { advice: network }),
     ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
     guide,
     next,
@@ -89,6 +94,8 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     loadOptions: loadOptionsOf(invocation, session),
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     choice: flags,
+  }).catch((error) => {
+    throw withStartAdvice(error, invocation, surroundings);
   });
   if (session.signal.aborted) return EXIT.interrupted;
   if (generated.tests.length > 0) printWritten(suite, generated, invocation, session);
