@@ -3,16 +3,7 @@ import { differences } from '../../expect/evaluate.js';
 import type { Views } from '../../expect/views.js';
 import { stringifyJson } from '../../json/stringify.js';
 import type { Variables } from '../../json/template.js';
-import {
-  arrayOr,
-  deepEqual,
-  isObject,
-  isString,
-  type Json,
-  type JsonObject,
-  objectOr,
-  omit,
-} from '../../json/value.js';
+import { arrayOr, isObject, isString, type JsonObject, objectOr } from '../../json/value.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
@@ -24,6 +15,8 @@ import type { TrialOutcome } from './trial.js';
 
 export interface Generated {
   serverName?: string;
+  /** What a reader of the suite should know. */
+  description?: string;
   /** Those that the tests need the suite to declare. */
   variables?: JsonObject;
   tests: JsonObject[];
@@ -37,6 +30,11 @@ interface Writing {
   variables: Variables;
 }
 
+const MADE_UP =
+  'The API replies in these tests were made up by mcp-jest, to fit what the server reads. The real API may answer differently, so correct them where you know better.';
+
+const hasMadeUpReplies = ({ outcome }: Step) => Object.values(outcome.routes ?? {}).some(({ length }) => length > 0);
+
 function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {
   const changing = differences(storedForm(a), storedForm(b));
   if (changing.length === 0) return { snapshot: true };
@@ -49,17 +47,7 @@ function listChecks({ kind }: Draft, a: Views, b: Views): JsonObject {
     : { expect: { [kind]: { type: 'array' } } };
 }
 
-/** Headers are left out, because they change with the server's libraries. */
-const worthExpecting = (request: Json) =>
-  omit(
-    objectOr(request),
-    (key, value) => key === 'headers' || value === '' || (key === 'query' && deepEqual(value, {})),
-  );
-
-function effectsOf({ changedFiles, received = new Map() }: TrialOutcome): Effects {
-  const byUpstream = [...received].map(([name, requests]) => [name, requests.map(worthExpecting)]);
-  return { changedFiles, received: Object.fromEntries(byUpstream) };
-}
+const effectsOf = ({ changedFiles, sent, routes }: TrialOutcome): Effects => ({ changedFiles, received: sent, routes });
 
 function hidden({ views, world }: TrialOutcome): Views | undefined {
   return world ? views?.mapText(world.hide) : views;
@@ -82,7 +70,8 @@ function missingChecks({ outcome }: Step, second: TrialOutcome): Partial<Observe
 function successChecks(step: Step, second: TrialOutcome, later: Views | undefined): Partial<ObservedCall> {
   const { draft, outcome } = step;
   const [first, again] = [hidden(outcome), hidden(second)];
-  if (draft.subject === undefined && first && again) return { keys: listChecks(draft, first, again) };
+  if (draft.subject === undefined && first && again)
+    return { keys: listChecks(draft, first, again), routes: outcome.routes };
   return {
     views: outcome.views,
     again: mostTelling(second.views, later),
@@ -97,18 +86,25 @@ function skipOf({ outcome, missing }: Step, second: TrialOutcome): Skip | undefi
   return outcome.skip ?? (second.skip && unsteady(second.world?.hide(second.skip.text) ?? second.skip.text));
 }
 
+/** A skipped test keeps its made-up replies, which are a start for the person who mends it. */
+const skipChecks = ({ text }: Skip, { routes, sent }: TrialOutcome): Partial<ObservedCall> => ({
+  keys: { skip: text },
+  routes,
+  received: sent,
+});
+
 function checksOf(step: Step, second: TrialOutcome, later: Views | undefined): Partial<ObservedCall> | undefined {
   return step.missing === undefined ? successChecks(step, second, later) : missingChecks(step, second);
 }
 
 export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: Writing): Generated {
-  const writer = new SuiteWriter(writing);
+  const writer = new SuiteWriter({ ...writing, takesSnapshots: true });
   const skips: (Skip | undefined)[] = [];
   for (const step of steps) {
     const { draft, args, outcome, missing } = step;
     const second = outcomes.get(step) ?? outcome;
     const skip = skipOf(step, second);
-    const checks = skip ? { keys: { skip: skip.text } } : checksOf(step, second, later.get(step));
+    const checks = skip ? skipChecks(skip, outcome) : checksOf(step, second, later.get(step));
     if (!checks) continue;
     const name = missing === undefined ? draft.name : `${draft.subject} needs ${missing}`;
     writer.add({ name, call: callKeysOf(draft, args), world: outcome.world, ...checks });
@@ -119,6 +115,7 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
   const causes = new Map(skips.flatMap((skip, index) => (skip ? [[String(tests[index]?.name), skip.cause]] : [])));
   return {
     serverName: writing.serverName,
+    description: steps.some(hasMadeUpReplies) ? MADE_UP : undefined,
     variables: suite.variables ? objectOr(suite.variables) : undefined,
     tests,
     causes,

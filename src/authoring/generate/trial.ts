@@ -11,6 +11,7 @@ import type { StandaloneOptions } from '../../run/standalone.js';
 import type { Bounds } from '../../schema/world-values.js';
 import { promptCall, resourceCall, toolCall } from '../../suite/calls.js';
 import type { ServerCall, Surroundings } from '../../suite/model.js';
+import type { SeenRequest } from '../../world/upstreams/request.js';
 import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
 import { callKeysOf, type Draft } from './drafts.js';
@@ -29,6 +30,10 @@ export interface TrialOutcome {
   skip?: Skip;
   changedFiles?: string[];
   received?: Map<string, Json[]>;
+  /** The same requests with nothing hidden or masked. */
+  sent?: Map<string, SeenRequest[]>;
+  /** By upstream: the replies that were made up for this call, as routes with real values. */
+  routes?: Record<string, JsonObject[]>;
   world?: World;
 }
 
@@ -96,6 +101,7 @@ export class Trial {
       skip: wasAsked ? QUESTION : (ofWorld ?? skip),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
       received: traffic?.received,
+      sent: traffic?.sent,
       world: this.world,
     };
   }

@@ -17,6 +17,7 @@ import type { Suite } from '../../suite/model.js';
 import type { Generated } from './finish.js';
 import { type Generating, generateTests } from './generate.js';
 import { loosenFailed } from './loosen.js';
+import { ReplyFiles } from './reply-files.js';
 
 /** The new suite is run again after each loosening, up to this often. */
 const MOST_RUNS = 4;
@@ -52,6 +53,7 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   const { secrets, signal } = writing.options;
   const head = { ...writing.head };
   const ownTexts = new Map<string, string>();
+  const replyFiles = new ReplyFiles(file);
 
   /** Trying the tools takes a while, in which someone else may write the file. */
   function writeOwn(path: string, kind: 'suite' | 'config', value: JsonObject): void {
@@ -65,10 +67,12 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     writeAtomically(path, text);
     ownTexts.set(path, text);
   }
-  async function write({ serverName, variables, tests }: Generated): Promise<Suite> {
+  async function write({ serverName, description, variables, tests }: Generated): Promise<Suite> {
     refuseRevealedSecret(file, head, secrets);
     const all = variables && { variables: { ...objectOr(head.variables), ...variables } };
-    writeOwn(file, 'suite', { ...(serverName && { name: serverName }), ...head, ...all, tests });
+    const titles = { ...(serverName && { name: serverName }), ...(description && { description }) };
+    writeOwn(file, 'suite', { ...titles, ...head, ...all, tests: replyFiles.inFiles(secrets.maskValue(tests)) });
+    replyFiles.save();
     return (await loadSuites([resolve(file)], loadOptions))[0] as Suite;
   }
   /** Snapshots that are missing are written. */
@@ -87,7 +91,7 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     // The tests build on each other, whatever the config says.
     if (written.isIsolated) head.isolation = 'suite';
     // CI writes no snapshots, so a new suite passes there only if it comes with them.
-    const tests = written.tests.filter(({ snapshot }) => snapshot);
+    const tests = written.tests.filter(({ snapshot, plan }) => snapshot && plan.call.kind === 'list');
     // They are written as an update, so that a deleted suite's snapshots are not taken for their predecessors.
     const update = tests.map(({ name }) => name);
     await runQuietly(written, tests, update);
@@ -104,7 +108,10 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   }
   let written = await write(generated);
   for (let runs = 0; runs < MOST_RUNS; runs++) {
-    const results = await runQuietly(written, written.tests);
+    // A call's snapshot is written by the first run, in which the calls before it have been made.
+    const calls = written.tests.filter(({ snapshot, plan }) => runs === 0 && snapshot && plan.call.kind !== 'list');
+    const update = calls.length > 0 ? calls.map(({ name }) => name) : undefined;
+    const results = await runQuietly(written, written.tests, update);
     if (signal?.aborted || !loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
     written = await write(generated);
   }

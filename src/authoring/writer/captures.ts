@@ -3,7 +3,7 @@
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import type { Variables } from '../../json/template.js';
-import { descend, isObject, isString, type Json, type Segment } from '../../json/value.js';
+import { descend, isObject, isString, type Json, type JsonObject, type Segment } from '../../json/value.js';
 import { namesSecret } from '../../secrets/names.js';
 import { escapeRegex, isUuid, UUID } from '../../text/regex.js';
 import { isChangingNumber, isGeneratedId, looksGenerated, namesId, TOKEN } from './changing.js';
@@ -11,6 +11,7 @@ import { type Piece, refine, variable } from './pieces.js';
 
 /** A shorter value may turn up by chance, so it counts only when it is a whole field that is named like its source. */
 const SHORTEST_DISTINCT = 6;
+const LONGEST_BY_CHANCE = 2;
 const LONGEST_VALUE = 2000;
 const MOST_LEAVES = 10_000;
 const LONGEST_SEARCHED = 100_000;
@@ -34,7 +35,7 @@ interface Candidate {
   capture?(name: string): void;
 }
 
-function* leaves(value: Json | undefined, path: Segment[] = []): Generator<[Segment[], Json]> {
+export function* leaves(value: Json | undefined, path: Segment[] = []): Generator<[Segment[], Json]> {
   if (Array.isArray(value)) for (const [index, item] of value.entries()) yield* leaves(item, [...path, index]);
   else if (isObject(value)) for (const [key, field] of Object.entries(value)) yield* leaves(field, [...path, key]);
   else if (isString(value) || isNumeric(value)) yield [path, value];
@@ -67,6 +68,8 @@ export class Captures {
   readonly #values = new Map<string, Json>();
   readonly #lastNumbers = new Map<string, number>();
   readonly #sent = new Set<string>();
+  /** Each value of a made-up reply, alone and after the name of its field. */
+  readonly #madeUp = new Set<string>();
 
   /** A generated value that `setup` gave is written as its variable, since the next run may be given another. */
   constructor(declared: Variables) {
@@ -80,6 +83,22 @@ export class Captures {
 
   /** Whether the client made this value up, so that it will be the same next time. */
   wasSent = (text: string): boolean => this.#sent.has(text) && !this.#candidates.has(text);
+
+  /** Whether a made-up reply held this. A short value may turn up by chance, so its field must have the same name. */
+  wasMadeUp = (value: Json, key = ''): boolean =>
+    this.#madeUp.has(String(value).length > LONGEST_BY_CHANCE ? String(value) : `${key}=${value}`);
+
+  /** A made-up reply is the same in every run. What it only repeats from its request may not be. */
+  noteMadeUp({ request, response }: JsonObject): void {
+    const tokensOf = (value: Json) => [String(value), ...(String(value).match(TOKEN) ?? [])];
+    const asked = new Set([...leaves(request)].flatMap(([, value]) => tokensOf(value)));
+    for (const [path, value] of leaves(response)) {
+      const tokens = tokensOf(value);
+      for (const token of tokens) if (!asked.has(token)) this.#sent.add(token);
+      if (asked.has(String(value)) || tokens.some((token) => asked.has(token) && looksGenerated(token))) continue;
+      this.#madeUp.add(String(value)).add(`${path.findLast(isString)}=${value}`);
+    }
+  }
 
   /** A name that no variable has yet. */
   declare(wanted: string, value: Json): string {

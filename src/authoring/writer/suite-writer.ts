@@ -3,18 +3,22 @@ import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import { stringifyCompactly } from '../../json/stringify.js';
 import type { Variables } from '../../json/template.js';
-import { isObject, isString, type Json, type JsonObject, mapFields, objectOr } from '../../json/value.js';
+import { isObject, isString, type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import { credentialsInData } from '../../secrets/data-credentials.js';
 import { MASK, type Secrets } from '../../secrets/secrets.js';
+import type { SeenRequest } from '../../world/upstreams/request.js';
 import { Captures } from './captures.js';
 import { Expectations } from './expectation.js';
 import { type CallWorld, type Piece, withWorld } from './pieces.js';
+import { inTurn, RequestRules } from './requests.js';
 
 /** What a call did around the server. */
 export interface Effects {
   changedFiles?: string[];
-  /** By upstream: the requests, with just the fields that are worth expecting. */
-  received?: Record<string, Json[]>;
+  /** By upstream: the requests as they were sent. */
+  received?: Map<string, SeenRequest[]>;
+  /** By upstream: the replies that were made up for this call, each with its `request` and its `response`. */
+  routes?: Record<string, JsonObject[]>;
 }
 
 /** All values are the real ones, with nothing hidden or masked yet. */
@@ -43,6 +47,8 @@ interface WriterOptions {
   world?: CallWorld;
   /** Those that the suite will have anyway (`stage.variables`). No capture takes one of their names. */
   variables?: Variables;
+  /** Set when the suite is run before it is handed over, which writes its snapshots. */
+  takesSnapshots?: boolean;
 }
 
 const SECRET_SKIP = `This call held a secret, which is masked as ${MASK}. Have "setup" return it as a variable, use that in its place, then remove this.`;
@@ -79,18 +85,18 @@ export class SuiteWriter {
     const { secrets } = this.#options;
     const sent = objectOr(this.#asSent({ ...observed.call, ...(client && { client }) }, '', world));
     const masked = secrets.maskValue(sent);
+    for (const route of Object.values(observed.routes ?? {}).flat()) this.#captures.noteMadeUp(route);
     // A value that the call made up is no secret, even when it comes back as a "password".
     const inReplies = credentialsInData([views?.result ?? null, views?.error ?? null, again?.result ?? null]);
     secrets.notice(inReplies.filter((value) => !this.#captures.wasSent(value)));
     const second = again && { world: againWorld };
     const expectations = new Expectations({ secrets, captures: this.#captures, world, second });
-    const expect = views && !keys.snapshot ? expectations.ofReply(views, again ?? views) : undefined;
     const test: JsonObject = {
       name: this.#uniqueName(this.#asProse(observed.name, world)),
       ...masked,
       ...(views?.errorKind && { expectError: true }),
-      ...(expect !== undefined && { expect }),
-      ...effectChecks(observed, expectations),
+      ...this.#replyChecks(observed, expectations),
+      ...this.#effectChecks(observed, expectations, world),
       ...(stringifyCompactly(masked) !== stringifyCompactly(sent) && { skip: SECRET_SKIP }),
       ...secrets.maskValue(keys),
       ...(isString(keys.skip) && { skip: asReason(this.#asProse(keys.skip, world)) }),
@@ -130,6 +136,52 @@ export class SuiteWriter {
   #head({ tests: _, ...head }: JsonObject): JsonObject {
     const variables = this.#braces && { variables: { ...objectOr(head.variables), [this.#braces]: '{{' } };
     return { ...this.#options.secrets.maskValue(head), ...variables };
+  }
+
+  #replyChecks({ views, again, keys }: ObservedCall, expectations: Expectations): JsonObject {
+    if (!views || keys?.snapshot) return {};
+    const snapshot = this.#options.takesSnapshots && again && expectations.snapshotOf(views, again);
+    if (snapshot) return { snapshot };
+    const expect = expectations.ofReply(views, again ?? views);
+    return expect === undefined ? {} : { expect };
+  }
+
+  #effectChecks(observed: ObservedCall, expectations: Expectations, world?: CallWorld): JsonObject {
+    const { changedFiles, received, routes = {}, againEffects, call, keys } = observed;
+    const rules = new RequestRules(expectations, this.#captures, call);
+    const ofUpstream = (name: string): JsonObject => {
+      const [sent, own = []] = [received?.get(name), routes[name]];
+      const requests = rules.ofRoutes(own, againEffects?.routes?.[name] ?? [], sent ?? []);
+      const written = own.map((route, index) => ({
+        ...route,
+        request: requests[index] ?? {},
+        response: this.#asData(route.response ?? {}, world),
+      }));
+      const sentAgain = againEffects?.received ? (againEffects.received.get(name) ?? []) : sent;
+      const rule = sent && !keys?.skip ? rules.received(sent, sentAgain ?? sent) : undefined;
+      return { ...(own.length > 0 && { routes: inTurn(written) }), ...(rule && { received: rule }) };
+    };
+    const upstreams = [...new Set([...(received?.keys() ?? []), ...Object.keys(routes)])]
+      .sort()
+      .map((name) => [name, ofUpstream(name)] as const)
+      .filter(([, checks]) => Object.keys(checks).length > 0);
+    return {
+      ...(changedFiles && {
+        changedFiles: expectations.ofValue(changedFiles, againEffects?.changedFiles ?? changedFiles),
+      }),
+      ...(upstreams.length > 0 && { upstreams: Object.fromEntries(upstreams) }),
+    };
+  }
+
+  /** A route's response, with variables for the world and for captured values that it repeats. */
+  #asData(response: Json, world?: CallWorld): Json {
+    const spell = (text: string) => {
+      const pieces = withWorld(text, world, false);
+      const filled = this.#captures.inPieces(pieces, '');
+      const changesType = filled.some((piece) => piece.kind === 'variable' && !this.#captures.isText(piece.name));
+      return this.#spell(changesType ? pieces : filled);
+    };
+    return this.#options.secrets.maskValue(mapStrings(response, spell, spell));
   }
 
   #asProse(text: string, world?: CallWorld): string {
@@ -185,16 +237,4 @@ export class SuiteWriter {
       .map((piece) => (piece.kind === 'variable' ? `{{${piece.name}}}` : piece.text.replaceAll('{{', spellBraces)))
       .join('');
   }
-}
-
-function effectChecks({ changedFiles, received, againEffects }: ObservedCall, expectations: Expectations): JsonObject {
-  const ofUpstream = (requests: Json, name: string) => ({
-    received: expectations.ofValue(requests, againEffects?.received?.[name] ?? requests),
-  });
-  return {
-    ...(changedFiles && {
-      changedFiles: expectations.ofValue(changedFiles, againEffects?.changedFiles ?? changedFiles),
-    }),
-    ...(received && Object.keys(received).length > 0 && { upstreams: mapFields(received, ofUpstream) }),
-  };
 }

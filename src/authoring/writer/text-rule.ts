@@ -4,9 +4,8 @@ import { escapeRegex, UUID } from '../../text/regex.js';
 import { NUMBER } from './changing.js';
 import { ANY_TEXT, joinLiterals, literal, loose, type Piece, refine } from './pieces.js';
 
-const LONGEST_PINNED = 300;
 /** A pattern with many open ends is slow to fail. */
-const MOST_LOOSE = 6;
+const MOST_OPEN_ENDS = 6;
 
 const REST = loose('', ANY_TEXT);
 
@@ -37,13 +36,15 @@ function common(first: Piece[], second: Piece[]): Piece[] {
   return joinLiterals([...a.slice(0, start), REST, ...a.slice(a.length - end)]);
 }
 
-function shortened(pieces: Piece[]): Piece[] {
+const isOpenEnd = (piece: Piece) => piece.kind === 'loose' && [ANY_TEXT, '.+?'].includes(piece.pattern);
+
+function shortened(pieces: Piece[], longest: number): Piece[] {
   const kept: Piece[] = [];
-  let room = LONGEST_PINNED;
+  let room = longest;
   for (const piece of pieces) {
     if (piece.kind === 'literal' && piece.text.length > room)
       return joinLiterals([...kept, literal(piece.text.slice(0, room).replace(/\S{0,40}$/u, '')), REST]);
-    if (room < 0 || kept.filter(({ kind }) => kind === 'loose').length >= MOST_LOOSE) return [...kept, REST];
+    if (room < 0 || kept.filter(isOpenEnd).length >= MOST_OPEN_ENDS) return [...kept, REST];
     kept.push(piece);
     room -= piece.text.length;
   }
@@ -58,8 +59,8 @@ function asPattern(piece: Piece): string {
 }
 
 /** `isText` tells whether a variable holds a string: alone in a string, any other would keep its own type. */
-export function textRule(first: Piece[], second: Piece[], isText: (name: string) => boolean): Json {
-  const pieces = shortened(common(first, second));
+export function textRule(first: Piece[], second: Piece[], isText: (name: string) => boolean, longest: number): Json {
+  const pieces = shortened(common(first, second), longest);
   const last = pieces.at(-1);
   const isOpen = last?.kind === 'loose' && last.pattern === ANY_TEXT;
   const body = isOpen ? pieces.slice(0, -1) : pieces;

@@ -22,6 +22,8 @@ const UNUSED_ADVICE = 'A test must use each of its own routes. Fix the route, or
 export interface UpstreamSighting extends Sighting {
   /** The requests by upstream, with secrets masked and with placeholders for paths and addresses. */
   readonly received: Map<string, Json[]>;
+  /** The same requests as they were sent, with their credentials. */
+  readonly sent: Map<string, SeenRequest[]>;
 }
 
 interface Log {
@@ -106,6 +108,7 @@ export class Traffic {
       ? adviceForHang(show(hanging))
       : forwarded && adviceForForwarded(show(forwarded[0]), forwarded[1]);
     return {
+      sent: new Map([...logs].map(([name, { requests }]) => [name, requests])),
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));
       },
