@@ -5,8 +5,8 @@ export interface Edit extends Span {
   text: string;
 }
 
-/** For a file's text, gives the edits that set `expected` in the snapshot at a path. */
-export type Editor = (text: string) => (path: Segment[], old: Json | undefined, value: Json) => Edit[];
+/** For a file's text, gives the edits that set a key of the object at a path: `expected`, unless another is named. */
+export type Editor = (text: string) => (path: Segment[], old: Json | undefined, value: Json, key?: string) => Edit[];
 
 export const lineEndOf = (text: string): string => /\r\n?|\n/.exec(text)?.[0] ?? '\n';
 

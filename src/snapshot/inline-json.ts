@@ -75,9 +75,9 @@ export const jsonEditor: Editor = (text) => {
     return byMember ?? [{ start: node.offset, end: endOf(node), text: render(value, member) }];
   }
 
-  return (path, old, value) => {
-    const snapshot = path.reduce((node, key) => valueNodeOf(memberOf(node, key) as Node), root);
-    const expected = memberOf(snapshot, 'expected');
-    return expected ? edit(expected, old, value) : [addAfter(snapshot.children?.at(-1) as Node, [['expected', value]])];
+  return (path, old, value, key = 'expected') => {
+    const holder = path.reduce((node, step) => valueNodeOf(memberOf(node, step) as Node), root);
+    const member = memberOf(holder, key);
+    return member ? edit(member, old, value) : [addAfter(holder.children?.at(-1) as Node, [[key, value]])];
   };
 };

@@ -11,26 +11,19 @@ const isPlainWord = (value: Json) =>
 /** JSON is YAML too, and means the same wherever it stands. */
 const flow = (value: Json) => (isPlainWord(value) ? String(value) : stringifyJson(value));
 
-/** Edits that touch only what differs, so that comments and layout stay. */
-export const yamlEditor: Editor = (text) => {
-  const { isCollection, isMap, isSeq, stringify } = yaml();
-  const { contents } = parseDocument(text);
-  const lineEnd = lineEndOf(text);
-  const startOf = (node: unknown) => rangeOf(node)?.[0] ?? 0;
-  const isBlock = (node: unknown) => isCollection(node) && !node.flow;
+/** Where the node's own text ends, before any comment or line end. */
+export function endOfNode(text: string, node: unknown): number {
+  const { isCollection, isMap } = yaml();
+  const last = isCollection(node) && !node.flow ? node.items.at(-1) : undefined;
+  if (last) return endOfNode(text, isMap(node) ? (last as { value: unknown }).value : last);
+  const [start = 0, end = 0] = rangeOf(node) ?? [];
+  return start + text.slice(start, end).trimEnd().length;
+}
 
-  /** Where the node's own text ends, before any comment or line end. */
-  function endOf(node: unknown): number {
-    const last = isCollection(node) && !node.flow ? node.items.at(-1) : undefined;
-    if (last) return endOf(isMap(node) ? (last as { value: unknown }).value : last);
-    const [start = 0, end = 0] = rangeOf(node) ?? [];
-    return start + text.slice(start, end).trimEnd().length;
-  }
-
-  const endOfLine = (offset: number) => offset + text.slice(offset).search(/[\r\n]|$/);
-  const padFor = (node: unknown) => ' '.repeat(startOf(node) - lineStart(text, startOf(node)));
-  const block = (value: Json, pad: string) =>
-    stringify(value, {
+/** `newLine` is the line end with the indent that follows it. */
+export const asYamlBlock = (value: Json, newLine: string): string =>
+  yaml()
+    .stringify(value, {
       lineWidth: 0,
       blockQuote: false,
       aliasDuplicateObjects: false,
@@ -38,9 +31,22 @@ export const yamlEditor: Editor = (text) => {
       merge: true,
       compat: 'yaml-1.1',
     })
-      .trimEnd()
-      .replace(/^([ -]*)<<:/gm, '$1"<<":')
-      .replaceAll('\n', lineEnd + pad);
+    .trimEnd()
+    .replace(/^([ -]*)<<:/gm, '$1"<<":')
+    .replaceAll('\n', newLine);
+
+/** Edits that touch only what differs, so that comments and layout stay. */
+export const yamlEditor: Editor = (text) => {
+  const { isCollection, isMap, isSeq } = yaml();
+  const { contents } = parseDocument(text);
+  const lineEnd = lineEndOf(text);
+  const startOf = (node: unknown) => rangeOf(node)?.[0] ?? 0;
+  const isBlock = (node: unknown) => isCollection(node) && !node.flow;
+
+  const endOf = (node: unknown) => endOfNode(text, node);
+  const endOfLine = (offset: number) => offset + text.slice(offset).search(/[\r\n]|$/);
+  const padFor = (node: unknown) => ' '.repeat(startOf(node) - lineStart(text, startOf(node)));
+  const block = (value: Json, pad: string) => asYamlBlock(value, lineEnd + pad);
 
   /** The edit that adds fields or items after the `kept` one, in place of whatever follows it up to the `last`. */
   function addTo(holder: YAMLMap | YAMLSeq, added: JsonObject | Json[], kept: unknown, last = kept): Edit[] {
@@ -105,12 +111,10 @@ export const yamlEditor: Editor = (text) => {
     return { start, end, text: spaceBefore(node) + spelled + (text[end] === '#' ? ' ' : '') };
   }
 
-  return (path, old, value) => {
-    const snapshot = path.reduce<unknown>((node, key) => memberOf(node, key)?.value, contents);
-    if (!isMap(snapshot)) return [];
-    const expected = memberOf(snapshot, 'expected');
-    return expected
-      ? edit(expected.value, old, value)
-      : addTo(snapshot, { expected: value }, snapshot.items.at(-1)?.value);
+  return (path, old, value, key = 'expected') => {
+    const holder = path.reduce<unknown>((node, step) => memberOf(node, step)?.value, contents);
+    if (!isMap(holder)) return [];
+    const member = memberOf(holder, key);
+    return member ? edit(member.value, old, value) : addTo(holder, { [key]: value }, holder.items.at(-1)?.value);
   };
 };
