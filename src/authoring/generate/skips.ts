@@ -1,12 +1,9 @@
 // Why a test is skipped. Tests with the same cause get the same text, so that a run can group them.
-
-import type { Views } from '../../expect/views.js';
 import { cut } from '../../json/preview.js';
 import type { JsonObject } from '../../json/value.js';
-import { isObject } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import type { JudgedCall } from '../../run/call-alone.js';
-import { type Blame, blameFor, errorTextOf } from '../blame/blame.js';
+import { type Blame, blameFor } from '../blame/blame.js';
 import type { Draft } from './drafts.js';
 
 export { errorTextOf } from '../blame/blame.js';
@@ -50,7 +47,7 @@ export const WITHHELD: Skip = {
   text: 'The tool is not marked readOnlyHint, so it was not called. Check the arguments, then remove "skip".',
 };
 
-export const QUESTION: Skip = {
+const QUESTION: Skip = {
   cause: 'question',
   text: 'The server asks the client a question. Script the answer in "client".',
 };
@@ -100,30 +97,5 @@ function skipOfBlame(blame: Blame, { verdict: { failures, isMalformed } }: Judge
   if (blame.on === 'server') return { cause: 'fault', text: `The server failed in its own code${how}: ${said}` };
   if (blame.isUnflagged) return { cause: 'unflagged', text: `The server gave an error without isError: ${said}` };
   const what = kind === 'resources' || kind === 'resourceTemplates' ? 'URI' : 'arguments';
-  return { cause: 'refused', text: `The server refused the made-up ${what}: ${said}` };
-}
-export const unmatchedAt = (path: string): Skip => ({
-  cause: 'unmatched',
-  text: `The server sent a request that no route matches. Add one to "routes" in ${path}.`,
-});
-
-const NETWORK_FAILURE =
-  /\b(ENOTFOUND|EAI_AGAIN|ECONNREFUSED|ENETUNREACH|EHOSTUNREACH|ETIMEDOUT)\b|getaddrinfo|(?<!\w )fetch failed|connection refused|network is unreachable|name resolution|could not resolve host|no such host|name or service not known|connection attempts failed/i;
-
-/** A longer text that names a network failure is more likely a document than an error. */
-const LONGEST_ERROR = 400;
-
-/** Some servers report a failure as a successful reply whose JSON holds only an `error`. */
-function errorIn({ error, payload }: Views) {
-  return error ?? ((isObject(payload) && Object.keys(payload).length === 1 && payload.error) || undefined);
-}
-
-/** Undefined when the reply is a success. */
-export function refusalIn(views: Views, what: 'URI' | 'arguments'): Skip | undefined {
-  const { text = '' } = views;
-  if (errorIn(views) === undefined)
-    return text.length < LONGEST_ERROR && NETWORK_FAILURE.test(text) ? NETWORK : undefined;
-  if (NETWORK_FAILURE.test(text)) return NETWORK;
-  const said = cut(errorTextOf(views).replace(/\s+/g, ' ').trim(), 200) || 'it gave no reason';
   return { cause: 'refused', text: `The server refused the made-up ${what}: ${said}` };
 }

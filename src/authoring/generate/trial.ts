@@ -5,7 +5,6 @@ import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import { type Caller, startCaller } from '../../run/call-alone.js';
-import type { ReplyVerdict } from '../../run/judge/reply.js';
 import { worldVariables } from '../../run/stage.js';
 import type { StandaloneOptions } from '../../run/standalone.js';
 import type { Bounds } from '../../schema/world-values.js';
@@ -15,7 +14,7 @@ import type { SeenRequest } from '../../world/upstreams/request.js';
 import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
 import { callKeysOf, type Draft } from './drafts.js';
-import { QUESTION, refusalIn, type Skip, unmatchedAt } from './skips.js';
+import { type Skip, skipFor } from './skips.js';
 
 export interface TrialSettings {
   surroundings: Surroundings;
@@ -42,16 +41,6 @@ function callOf(draft: Draft, args: JsonObject): ServerCall {
   if (subject === undefined) return { kind: 'list', list: kind };
   if (kind === 'tools') return toolCall(subject, args);
   return kind === 'prompts' ? promptCall(subject, args) : resourceCall(callKeysOf(draft, args).resource ?? '');
-}
-
-function readVerdict({ failures: [first], views, fault, isMalformed }: ReplyVerdict, call: ServerCall): TrialOutcome {
-  if (!views) return { skip: { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(first?.message) } };
-  if (isMalformed)
-    return {
-      skip: { cause: 'broken', text: `The official client refuses this result: ${first?.path} ${first?.message}.` },
-    };
-  const refusal = refusalIn(views, call.kind === 'resource' ? 'URI' : 'arguments');
-  return { views, skip: refusal ?? (first && { cause: 'broken', text: first.message }) };
 }
 
 export class Trial {
@@ -93,12 +82,11 @@ export class Trial {
     const workspace = this.world?.workspace;
     const before = workspace && (await scanFolder(workspace.path));
     const options = { label: draft.name, tool: draft.tool, timeout: this.timeout };
-    const { verdict, wasAsked, unmatched, traffic } = await this.caller.call(call, options);
-    const { views, skip } = readVerdict(verdict, call);
-    const ofWorld = unmatched && unmatchedAt(unmatched.path ?? 'upstreams');
+    const judged = await this.caller.call(call, options);
+    const { verdict, traffic } = judged;
     return {
-      views,
-      skip: wasAsked ? QUESTION : (ofWorld ?? skip),
+      views: verdict.isMalformed ? undefined : verdict.views,
+      skip: skipFor(judged, draft, args),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
       received: traffic?.received,
       sent: traffic?.sent,
