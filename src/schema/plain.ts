@@ -36,6 +36,10 @@ const DEEP = 4;
 interface Choices {
   /** The caller's value for a place, or undefined to leave it to the schema. A `const` or an `enum` is never asked about. */
   offer?(place: Place): Json | undefined;
+  /** The caller's choice among the members of an `enum`, which come with the schema's own example or default first. */
+  pick?(place: Place, members: Json[]): Json | undefined;
+  /** Whether `offer` gives each item of an array another value. */
+  variesItems?: boolean;
   /** Whether to fill an optional field. */
   wants?(place: Place): boolean | undefined;
 }
@@ -72,12 +76,17 @@ class PlainValues {
     const listed = valuesOf(schema);
     if (listed) {
       const rank = (value: Json) => Number(!shown.some((each) => deepEqual(each, value)));
-      return listed.toSorted((a, b) => rank(a) - rank(b))[variant % listed.length] ?? null;
+      const members = listed.toSorted((a, b) => rank(a) - rank(b));
+      return this.choices.pick?.(place, members) ?? members[variant % listed.length] ?? null;
     }
     if (shown[variant] !== undefined) return this.revise(place, shown[variant]);
-    // The caller would offer every item of an array the same value.
-    const offered = variant > 0 && !isString(path.at(-1)) ? undefined : this.choices.offer?.(place);
-    if (offered !== undefined) return offered;
+    const wouldRepeat = variant > 0 && !isString(path.at(-1)) && !this.choices.variesItems;
+    const offered = wouldRepeat ? undefined : this.choices.offer?.(place);
+    return offered ?? this.#ofType(place, variant);
+  }
+
+  #ofType(place: Place, variant: number): Json {
+    const { schema } = place;
     if (schema.type === 'object') return this.object(place, variant);
     if (schema.type === 'array') return this.#array(place, variant);
     if (schema.type === 'number' || schema.type === 'integer') return numberNear(schema, 1, 1, variant);
@@ -131,10 +140,10 @@ export function plainValue(slot: Slot, source: ValueSource): Json {
 }
 
 /** A tool's arguments. An optional one with `examples` is always filled. */
-export function sampleArguments(inputSchema: Json = {}, { offer, wants }: Choices = {}): JsonObject {
+export function sampleArguments(inputSchema: Json = {}, { wants, ...choices }: Choices = {}): JsonObject {
   const values = new PlainValues(inputSchema, {
-    offer,
-    wants: (place) => 'examples' in place.schema || wants?.(place),
+    ...choices,
+    wants: (place) => wants?.(place) || 'examples' in place.schema,
   });
   const top = values.place(topSlot(inputSchema));
   const example = child(top.schema.examples, 0);

@@ -81,17 +81,17 @@ test.each([
 test('with no world, an id from a list is read but never deleted', () => {
   const facts = [{ key: '', value: 'real', words: ['id'], context: [], from: { role: 'lists' } }];
   const schema = { properties: { id: { type: 'string' } }, required: ['id'] };
-  const ids = (role, bounds) => candidatesFor({ role, schema }, { facts, bounds }).map(({ args }) => args.id);
-  expect(ids('reads', {})).toEqual(['real', 'example']);
-  expect(ids('deletes', {})).toEqual(['example']);
-  expect(ids('deletes', { upstream: 'http://up' })).toEqual(['real', 'example']);
+  const ids = (role, bounds) => [...candidatesFor({ role, schema }, { facts, bounds })()].map(({ args }) => args.id);
+  expect(ids('reads', {})).toEqual(['real', 'example-id', 'example']);
+  expect(ids('deletes', {})).toEqual(['example-id', 'example']);
+  expect(ids('deletes', { upstream: 'http://up' })).toEqual(['real', 'example-id', 'example']);
 });
 
 test('an optional list of paths is filled in later tries, and a default of "." is always the workspace', () => {
   const workspace = project({ 'a.txt': 'a' }).path('.');
   const schema = { properties: { path: { default: '.' }, paths: { type: 'array', default: [] } } };
   const tries = candidatesFor({ role: 'creates', subject: 'add', schema }, { facts: [], bounds: { workspace } });
-  expect(tries.map(({ args }) => args)).toEqual([
+  expect([...tries()].map(({ args }) => args)).toEqual([
     { path: workspace },
     { path: workspace, paths: [`${workspace}/add.txt`] },
     { path: workspace, paths: [`${workspace}/a.txt`] },

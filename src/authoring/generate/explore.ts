@@ -1,17 +1,18 @@
 // Looks for arguments and an order with which as many calls as possible succeed.
 
-import { stringifyJson } from '../../json/stringify.js';
+import { cached } from '../../cached.js';
 import { asText } from '../../json/template.js';
-import { arrayOr, omit } from '../../json/value.js';
+import { arrayOr, deepEqual, omit } from '../../json/value.js';
 import { topShape } from '../../schema/shapes.js';
-import { isReadOnly } from '../choose-tools.js';
-import { type Candidate, candidatesFor, type KnownFact } from './candidates.js';
+import { type Candidates, candidatesFor } from './candidates.js';
+import { type Candidate, Chooser, type KnownFact } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { factsOf } from './facts.js';
-import { replay, type Step } from './replay.js';
+import { onlyReads } from './option-guard.js';
+import { Refusals } from './refusals.js';
+import { factsOfStep, replay, type Step } from './replay.js';
 import { comesAfter, ROLES, type Role } from './roles.js';
-import { errorTextOf, WITHHELD } from './skips.js';
-import { Trial, type TrialSettings } from './trial.js';
+import { errorTextOf, isWorthRetrying, WITHHELD } from './skips.js';
+import { Trial, type TrialOutcome, type TrialSettings } from './trial.js';
 
 const MOST_PASSES = 3;
 
@@ -21,15 +22,18 @@ interface Progress {
   failure?: Step;
   /** A call without a required argument, which got an error of its own. */
   probe?: Step;
-  /** Arguments that were refused, with how many calls had changed the server by then. */
-  refusedAt: Map<string, number>;
+  refusals: Refusals;
+  /** How many facts were known, and how many calls had changed the server, when it was last tried. */
+  triedAt?: { facts: number; changes: number };
 }
+
+const hasSentRequest = ({ received }: TrialOutcome) =>
+  [...(received?.values() ?? [])].some((requests) => requests.length > 0);
 
 /** Whether the server noticed the missing argument, rather than failing as it does with it. */
 function hasOwnError(probe: Step, full: Step): boolean {
-  const { views, skip, received } = probe.outcome;
-  const hasSentRequest = [...(received?.values() ?? [])].some((requests) => requests.length > 0);
-  if (!views?.errorKind || skip?.cause !== 'refused' || hasSentRequest) return false;
+  const { views, skip } = probe.outcome;
+  if (!views?.errorKind || skip?.cause !== 'refused' || hasSentRequest(probe.outcome)) return false;
   // "No pod undefined" and "No pod example" are one error.
   const withoutValue = (text: string) =>
     text.replaceAll(asText(full.args[probe.missing ?? ''] ?? ''), '').replace(/undefined|null|None|NaN|\W/g, '');
@@ -37,9 +41,15 @@ function hasOwnError(probe: Step, full: Step): boolean {
   return !fullViews?.errorKind || withoutValue(errorTextOf(views)) !== withoutValue(errorTextOf(fullViews));
 }
 
+/** A fake API keeps no state, so a call that only talked to one has changed nothing. */
+function mayHaveChangedServer({ draft, outcome }: Step): boolean {
+  if (onlyReads(draft) || !draft.tool) return false;
+  return draft.role === 'prepares' || !hasSentRequest(outcome) || Boolean(outcome.changedFiles?.length);
+}
+
 /** For a tool that may not be called: arguments for the user to check. */
 export function withheldStep(draft: Draft, { bounds, world }: Trial): Step {
-  const [candidate] = candidatesFor(draft, { facts: [], bounds });
+  const candidate = new Chooser(draft, { facts: [], bounds }).candidate({ variant: 0, sends: [] });
   return { ...candidate, draft, outcome: { skip: WITHHELD, world } };
 }
 
@@ -75,37 +85,42 @@ export class Explorer {
     for (let pass = 0; pass < MOST_PASSES; pass++) {
       const known = this.#steps.length;
       for (const [draft, { failure }] of this.#progress)
-        if (failure?.outcome.skip?.cause === 'refused') await this.#attempt(draft);
+        if (isWorthRetrying(failure?.outcome.skip)) await this.#attempt(draft);
       if (this.#steps.length === known) return;
     }
   }
 
   async #attempt(draft: Draft): Promise<void> {
+    const progress = cached(this.#progress, draft, () => ({ refusals: new Refusals() }));
+    const { refusals, triedAt } = progress;
+    if (triedAt?.facts === this.#facts.length && triedAt.changes === this.#changes) return;
+    progress.triedAt = { facts: this.#facts.length, changes: this.#changes };
     await this.#recover();
-    let isNew = !this.#progress.has(draft);
-    const progress: Progress = this.#progress.get(draft) ?? { refusedAt: new Map() };
-    this.#progress.set(draft, progress);
     const candidates = candidatesFor(draft, { facts: this.#facts, bounds: this.trial.bounds });
-    for (const candidate of candidates) {
-      const key = stringifyJson(candidate.args);
-      if (progress.refusedAt.get(key) === this.#changes) continue;
+    if (triedAt && triedAt.changes !== this.#changes) refusals.doubt(candidates(refusals.texts));
+    await this.#tryEach(draft, candidates, progress);
+  }
+
+  async #tryEach(draft: Draft, candidates: Candidates, progress: Progress): Promise<void> {
+    const { refusals } = progress;
+    const [likeliest] = candidates();
+    const next = () => refusals.next(candidates(refusals.texts));
+    for (let candidate = next(); candidate; candidate = next()) {
+      const isNew = !progress.failure;
       const step = await (isNew ? this.#callWithProbe(draft, candidate, progress) : this.#call(draft, candidate));
-      isNew = false;
-      const { skip } = step.outcome;
+      const { skip, views } = step.outcome;
       if (!skip) return this.#keep(step, progress);
-      progress.refusedAt.set(key, this.#changes);
-      if (candidate === candidates[0] || skip.cause !== 'refused') progress.failure = step;
-      if (skip.cause !== 'refused') return;
+      refusals.note(candidate, views ? errorTextOf(views) : '');
+      if (isNew || deepEqual(candidate.args, likeliest?.args) || skip.cause !== 'refused') progress.failure = step;
+      if (!isWorthRetrying(skip)) return;
     }
   }
 
   #keep(step: Step, progress: Progress): void {
-    const { draft, outcome } = step;
     progress.failure = undefined;
     this.#steps.push(step, ...(progress.probe ? [progress.probe] : []));
-    if (draft.tool && (!isReadOnly(draft.tool) || draft.role === 'prepares')) this.#changes++;
-    if (draft.subject !== undefined && outcome.views)
-      this.#facts.push(...factsOf(outcome.views, draft.subject).map((fact) => ({ ...fact, from: draft })));
+    if (mayHaveChangedServer(step)) this.#changes++;
+    this.#facts.push(...factsOfStep(step));
   }
 
   async #call(draft: Draft, candidate: Candidate): Promise<Step> {

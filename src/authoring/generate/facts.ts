@@ -49,6 +49,16 @@ function leavesOfText(text: string): [Segment[], string][] {
 /** `subject` is the name of what was called. */
 export function factsOf(views: Views, subject: string): Fact[] {
   const leaves = views.payload ? [...leavesOf(views.payload, [])] : leavesOfText(views.text?.slice(0, 10_000) ?? '');
+  return factsAmong(leaves, subject);
+}
+
+/** The words that we made up for a new thing, by which other tools can find it even if no reply repeats them. */
+export function factsOfArguments(args: Json, subject: string): Fact[] {
+  const madeUp = [...leavesOf(args, [])].filter(([, value]) => /^(example|another)/.test(String(value)));
+  return factsAmong(madeUp, subject).map((fact) => ({ ...fact, key: `sent ${fact.key}` }));
+}
+
+function factsAmong(leaves: [Segment[], string | number][], subject: string): Fact[] {
   return leaves
     .filter(([, value]) => value !== '' && String(value).length <= LONGEST_VALUE && !String(value).includes('\n'))
     .slice(0, MOST_FACTS)

@@ -9,6 +9,7 @@ import { Explorer, withheldStep } from './explore.js';
 import { type Generated, writeTests } from './finish.js';
 import { type Replay, replay, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
+import { withSecondCalls } from './second-calls.js';
 import { WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
@@ -62,7 +63,8 @@ async function findSteps(trial: Trial, generating: Generating): Promise<Step[]> 
       draft.tool && allowed.includes(draft.tool) && !wanted.includes(draft) && !comesAfter(draft.role, 'lists'),
   );
   const steps = await new Explorer(generating, trial).explore(drafts);
-  return [...(await withHelpers(steps, drafts, helpers, generating)), ...unsent];
+  const helped = await withHelpers(steps, drafts, helpers, generating);
+  return [...(await withSecondCalls(helped, trial, generating)), ...unsent];
 }
 
 async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Replay> {

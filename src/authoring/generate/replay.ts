@@ -2,9 +2,9 @@
 import type { Views } from '../../expect/views.js';
 import { descend, isString, type Json, type JsonObject, setField } from '../../json/value.js';
 import { isReadOnly } from '../choose-tools.js';
-import type { Candidate } from './candidates.js';
+import type { Candidate, KnownFact } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { factsOf } from './facts.js';
+import { factsOf, factsOfArguments } from './facts.js';
 import { comesAfter } from './roles.js';
 import type { Trial, TrialOutcome } from './trial.js';
 
@@ -22,8 +22,15 @@ export interface Replay {
   later: Map<Step, Views>;
 }
 
+/** What a call that worked has shown. What it gave to a new thing comes after what the reply says of it. */
+export function factsOfStep({ draft, args, outcome: { views } }: Step): KnownFact[] {
+  if (draft.subject === undefined || !views) return [];
+  const given = draft.role === 'creates' ? factsOfArguments(args, draft.subject) : [];
+  return [...factsOf(views, draft.subject), ...given].map((fact) => ({ ...fact, from: draft }));
+}
+
 /** The step's arguments, with the values that this run's replies gave in place of the first run's. */
-function argumentsIn(trial: Trial, step: Step, replies: Map<Draft, Views>): JsonObject {
+export function argumentsIn(trial: Trial, step: Step, replies: Map<Draft, Views>): JsonObject {
   const args = trial.adopt(step.args, step.outcome.world);
   for (const { path, fact } of step.links) {
     const views = replies.get(fact.from);
