@@ -76,17 +76,42 @@ export interface Performance {
   notCompared?: string;
 }
 
-/** How many small changes to its reply would have failed a test. */
+/** How many small changes to its reply, or to its requests, would have failed a test. */
 export interface TestStrength {
   noticed: number;
   total: number;
   missed: { path: string; change: string }[];
 }
 
+export interface ToolStrength {
+  name: string;
+  /** A call to it succeeded. */
+  called: boolean;
+  /** Such as `limit`, `filter.tag` or `rows[*].note`. Of an argument that was never sent, no fields are listed. */
+  unsentArguments: string[];
+}
+
+export interface ServerStrength {
+  server: string;
+  tools: ToolStrength[];
+  /** Why tools may be missing. */
+  listingFault?: string;
+}
+
+export interface RequestStrength {
+  percent: number;
+}
+
 export interface Strength {
-  /** The changes that tests noticed, as a share of all. */
+  /** The changes to replies that tests noticed, as a share of all. */
   percent: number;
   threshold?: number;
+  /** The same for the requests that upstreams got. Absent when there were none. */
+  requests?: RequestStrength;
+  /** Those that have tools. Absent after a merge with a report that lacks them. */
+  servers?: ServerStrength[];
+  /** Tests were left out of the run, so the threshold does not ask for a successful call to a tool. */
+  filtered?: true;
 }
 
 /** One way in which a change showed. The values are short previews, and one is absent where there was none. */
@@ -134,6 +159,9 @@ export interface TestResult {
   attempts?: number;
   performance?: Performance;
   strength?: TestStrength;
+  requestStrength?: TestStrength;
+  /** With `--strength`: it passed on a reply with nothing in it. */
+  emptyReply?: true;
   /** On failed tests: what was sent, what came back, and the server's stderr during the test, each cut when huge. */
   request?: Json;
   reply?: Json;
@@ -178,6 +206,8 @@ export interface SuiteResult extends SuiteHeading {
   warnings: string[];
   /** Files of snapshots that no test owns. */
   obsoleteSnapshots?: string[];
+  /** `-u` kept them, because a test that has no snapshot yet may need one of them. */
+  obsoleteHeldBack?: true;
   /** Folders with such files that were left alone, because a script may use them. */
   keptSnapshots?: KeptSnapshots[];
   /** With `--keep-workspace`. */

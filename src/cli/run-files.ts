@@ -156,7 +156,7 @@ export async function runFiles(
     isReviewing: flags.review,
     onSnapshotDiffers: collectorFor(differing, invocation, session),
     sweepsOrphans: isPlainRun && args.every(isFolder) && !named && !flags.shard,
-    isFiltered: Boolean(flags.filter || flags.tag),
+    isFiltered: Boolean(flags.filter || flags.tag || named),
     updateCommand: (suite, name) => updateCommand(invocation, suite, name),
     command: () => commandOf(PROGRAM, invocation, secrets, flags.watch && files),
     baseline,

@@ -14,7 +14,7 @@ import { escapeMarkup } from './markup.js';
 import { atRunEnd, defuse } from './reporter.js';
 import { CHANGES_TITLE, changeLines, valuesOf } from './snapshot-changes.js';
 import { suggestionLines } from './snapshot-commands.js';
-import { strengthLines } from './strength.js';
+import { strengthFigures, strengthLines } from './strength.js';
 import { explanation, placeOf, runNotes, snapshotCounts, startTime, suiteTitle, testCounts } from './wording.js';
 
 // A comment on a pull request holds 65,536 characters.
@@ -161,7 +161,7 @@ export function toMarkdown(report: Report): string {
     Tests: testCounts(summary),
     Snapshots: snapshotCounts(report),
     Coverage: coverage && `${coverage.percent}%`,
-    Strength: report.strength && `${report.strength.percent}%`,
+    Strength: report.strength && strengthFigures(report.strength),
     Time: formatDuration(summary.durationMs),
   };
   const rows = suites.map((suite) => {

@@ -19,9 +19,9 @@ import {
   sumChanges,
   summarise,
   toCoverage,
-  toStrength,
   warnIfAllSkipped,
 } from '../run/totals.js';
+import { mergeStrength } from './merge-strength.js';
 
 const LARGEST_REPORT = 500 * 2 ** 20;
 
@@ -31,6 +31,7 @@ const listOf = (item: unknown) => ({ $items: item });
 const fields = (names: string, rule: unknown) => Object.fromEntries(names.split(' ').map((name) => [name, rule]));
 const called = { name: text, called: flag };
 const bothSides = (rule: unknown) => fields('here other', rule);
+const testStrength = optional({ ...fields('noticed total', number), missed: listOf(fields('path change', text)) });
 const changes = optional(
   listOf({
     path: text,
@@ -53,7 +54,17 @@ const REPORT = {
   budgetScale: optional(number),
   against: optional(text),
   shard: optional({ index: { $min: 1 }, count: { $min: 1, $max: 10_000 }, fingerprint: text }),
-  strength: optional({ percent: number, threshold: optional(number) }),
+  strength: optional({
+    percent: number,
+    threshold: optional(number),
+    servers: optional(
+      listOf({
+        server: text,
+        tools: listOf({ ...called, unsentArguments: listOf(text) }),
+        listingFault: optional(text),
+      }),
+    ),
+  }),
   coverage: optional({
     threshold: optional(number),
     servers: listOf({
@@ -77,7 +88,7 @@ const REPORT = {
       ...fields('stderr skipReason note', optional(text)),
       snapshotChanges: changes,
       failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
-      strength: optional({ ...fields('noticed total', number), missed: listOf(fields('path change', text)) }),
+      ...fields('strength requestStrength', testStrength),
       performance: optional({
         budgets: listOf({ name: text, limit: number }),
         timing: optional({ ...fields('count min p50 p95 max', number), histogram: listOf(number) }),
@@ -225,8 +236,7 @@ export function mergeReports(files: string[], thresholds: Thresholds = {}): Repo
     covered.length > 0
       ? toCoverage(joinServers(covered.flatMap(({ servers }) => servers)), thresholds.coverage ?? covered[0]?.threshold)
       : undefined;
-  const measured = reports.find(({ strength }) => strength)?.strength;
-  const strength = measured && toStrength(suites, thresholds.strength ?? measured.threshold);
+  const strength = mergeStrength(reports, thresholds.strength);
   const { shard, against } = reports[0] ?? {};
   const hasWarned = Number(shard?.count) > 1 && warnIfAllSkipped(suites);
   const errors = [

@@ -11,7 +11,7 @@ import type { Palette } from './palette.js';
 import type { Detail, Reporter } from './reporter.js';
 import { CHANGES_TITLE, changeLines } from './snapshot-changes.js';
 import { suggestionLines } from './snapshot-commands.js';
-import { strengthLines } from './strength.js';
+import { strengthFigures, strengthLines } from './strength.js';
 import {
   budgetLine,
   explanation,
@@ -137,14 +137,20 @@ function changesSections(report: Report, { noAnalysis, review }: Detail, colour:
   return [changes, `${suggestionLines(report).map(colour.cyan).join('\n')}\n`];
 }
 
+function obsoleteAdvice({ snapshots, suites }: Report): string {
+  if (suites.some(({ obsoleteHeldBack }) => obsoleteHeldBack))
+    return ' (-u keeps the obsolete while a test that failed or did not run has no snapshot)';
+  return snapshots.obsolete > 0 ? ' (-u removes the obsolete)' : '';
+}
+
 function summary(report: Report, colour: Palette): string {
-  const { coverage, errors, snapshots } = report;
+  const { coverage, errors } = report;
   const rows = {
     Tests: testCounts(report.summary, colour),
-    Snapshots: snapshotCounts(report) + (snapshots.obsolete > 0 ? ' (-u removes the obsolete)' : ''),
+    Snapshots: snapshotCounts(report) + obsoleteAdvice(report),
     Compared: report.against && comparisonOf(report).counts,
     Coverage: coverage && `${coverage.percent}%`,
-    Strength: report.strength && `${report.strength.percent}%`,
+    Strength: report.strength && strengthFigures(report.strength),
     Time: formatDuration(report.summary.durationMs),
   };
   const table = Object.entries(rows).flatMap(([label, text]) =>

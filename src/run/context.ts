@@ -9,12 +9,14 @@ import type { RunOptions } from './options.js';
 import type { Calls } from './repeat.js';
 import type { ServerHandle } from './server-handle.js';
 import type { Stage } from './stage.js';
+import type { ToolUse, ToolUses } from './strength/tool-use.js';
 
 /** What all the suites of a run share. */
 export interface RunState {
   options: RunOptions;
   snapshotCounts: SnapshotCounts;
   coverage?: CoverageRecords;
+  strength?: ToolUses;
   /** Set when whole folders are run. */
   orphans?: Orphans;
   /** Why no further test starts. */
@@ -46,8 +48,8 @@ export interface SuiteContext {
   snapshots: SnapshotStore;
   /** Absent for steps, which do not count. */
   coverage?: CoverageRecord;
-  /** False for steps. */
-  measuresStrength: boolean;
+  /** Set with `--strength`, but not for steps. */
+  strength?: ToolUse;
   warn(message: string): void;
   /** With `--against`, it runs each test on the other server too. */
   runOnBoth?(test: Test, context: SuiteContext, label: string): Promise<TestResult>;

@@ -101,16 +101,20 @@ export class CoverageRecord {
   }
 }
 
+/** It has no absolute path, so that the shards of one run agree on it. */
+export function serverNameOf({ process, http, inProcess }: ServerSpec): string {
+  const shown = (word: string) =>
+    process && existsSync(resolve(process.cwd, word)) ? displayPath(resolve(process.cwd, word)) : word;
+  const url = inProcess ? 'the server in this process' : (http?.url ?? '');
+  const address = URL.canParse(url) ? showUrl(url) : url.replace(/\?.*/s, '');
+  return process ? commandLine([basename(process.command), ...process.args.map(shown)]) : address;
+}
+
 export class CoverageRecords {
   readonly byServer = new Map<string, CoverageRecord>();
 
-  /** Its name has no absolute path, so that the shards of one run agree on it. */
-  of({ process, http, inProcess }: ServerSpec): CoverageRecord {
-    const shown = (word: string) =>
-      process && existsSync(resolve(process.cwd, word)) ? displayPath(resolve(process.cwd, word)) : word;
-    const url = inProcess ? 'the server in this process' : (http?.url ?? '');
-    const address = URL.canParse(url) ? showUrl(url) : url.replace(/\?.*/s, '');
-    const server = process ? commandLine([basename(process.command), ...process.args.map(shown)]) : address;
+  of(spec: ServerSpec): CoverageRecord {
+    const server = serverNameOf(spec);
     const record = this.byServer.get(server) ?? new CoverageRecord();
     this.byServer.set(server, record);
     return record;

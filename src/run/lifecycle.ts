@@ -90,6 +90,7 @@ async function runStepsAndTests(tests: Test[], context: SuiteContext, run: Suite
   if (options.signal?.aborted) return;
 
   if (coverage) await coverage.takeInventory(await server.open('coverage'));
+  await context.strength?.listTools(server.ready);
   const failedSteps = await runSteps('afterAll', context);
   run.scenes?.note('afterAll', failedSteps.length > 0 ? 'failed' : 'passed');
   for (const step of failedSteps) report({ ...step, name: `afterAll: ${step.name}` });
@@ -120,7 +121,7 @@ async function runOnServer(
       suite.server.process || suite.server.http || suite.server.inProcess
         ? state.coverage?.of(suite.server)
         : undefined,
-    measuresStrength: state.options.strength !== undefined,
+    strength: state.strength?.of(suite.server),
     warn: recorder.warn,
   };
   const { against } = state.options;
@@ -219,6 +220,9 @@ function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void 
     const { obsolete, kept } = snapshots.sweep(orphans, state.options.update === true && !lacksSnapshots);
     if (kept.length > 0) recorder.result.keptSnapshots = kept;
     if (obsolete.length > 0) recorder.result.obsoleteSnapshots = obsolete;
+    // Without a filter, only a test that lacks its snapshot, here or in an earlier suite, makes -u keep a file.
+    if (obsolete.length > 0 && state.options.update === true && (lacksSnapshots || !state.options.isFiltered))
+      recorder.result.obsoleteHeldBack = true;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     recorder.add(failed('writing snapshots', topOf(suite), [{ message: error.message }], { errored: true }));

@@ -40,7 +40,7 @@ function writeAccepted({ snapshotCounts, options }: RunState): string[] {
 
 async function toReport(
   suites: SuiteResult[],
-  { shard }: Selection,
+  { shard, suites: selected }: Selection,
   state: RunState,
   started: number,
 ): Promise<Report> {
@@ -48,7 +48,14 @@ async function toReport(
   const records = [...(state.coverage?.byServer ?? [])].sort(([a], [b]) => (a < b ? -1 : 1));
   const servers = await Promise.all(records.map(([server, record]) => record.summarise(options.secrets.mask(server))));
   const coverage = options.coverage && toCoverage(servers, options.coverage.threshold);
-  const strength = options.strength && toStrength(suites, options.strength.threshold);
+  const isFiltered = options.isFiltered || selected.some(({ passedOver }) => passedOver?.size) || state.stopReason();
+  const strength =
+    state.strength &&
+    toStrength(suites, {
+      threshold: options.strength?.threshold,
+      servers: state.strength.summarise(options.secrets),
+      filtered: isFiltered ? true : undefined,
+    });
   const against = options.against?.name;
   const errors = [
     ...writeAccepted(state),
@@ -96,6 +103,7 @@ export async function run(selection: Selection, options: RunOptions): Promise<Re
     options,
     snapshotCounts: { matched: 0, written: 0, updated: 0, removed: 0, obsolete: 0 },
     coverage: options.coverage && new CoverageRecords(),
+    strength: options.strength && new (await import('./strength/tool-use.js')).ToolUses(),
     orphans: options.sweepsOrphans
       ? new Orphans(selection.suites.length, options.update === true && !options.isFiltered)
       : undefined,

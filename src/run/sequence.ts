@@ -42,6 +42,7 @@ async function makeStrictCall(call: ServerCall, attempt: Attempt, connection: Co
   );
   const { durationMs } = exchange;
   if (views) attempt.context.coverage?.note(call, { isError: views.errorKind !== undefined, isExpected: false });
+  if (views) attempt.context.strength?.note(call, views.errorKind !== undefined);
   if (views?.errorKind) {
     const said = cut(views.text ?? '', MOST_OF_ERROR)
       .trimEnd()

@@ -31,7 +31,7 @@ export async function runSteps(list: StepList, context: SuiteContext, test?: Tes
     if (isCleanup && server.failure && step.plan.call.kind !== 'run') continue;
     const result = await runTest(
       step,
-      { ...context, coverage: undefined, measuresStrength: false },
+      { ...context, coverage: undefined, strength: undefined },
       labelOf(suite, list, step, test),
     );
     if (result.status === 'skipped' && step.skip === undefined)

@@ -14,7 +14,7 @@ import { fillPlan, numberedPlans, type PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
 import { type Observation, observeCommand, observeSequence, observeServer } from './observe.js';
-import { blocked, failed, lastLines, lineOf, skipped, takeStrayErrors } from './test-result.js';
+import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
 /** Of the request and of the reply that a failed test shows. */
 const MOST_SHOWN = 4000;
@@ -38,12 +38,13 @@ function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables
 
 /** What an attempt adds to the run, whether or not another follows. */
 function keepRecords({ test, plan, context }: Attempt, { repeats, compared }: Observation, verdict: TestVerdict): void {
-  const { suite, server, options, coverage } = context;
+  const { suite, server, options, coverage, strength } = context;
   const { reply, performance } = verdict;
   for (const warning of verdict.warnings) context.warn(`${JSON.stringify(test.name)}: ${warning}`);
   if (reply.views) {
     const isError = reply.views.errorKind !== undefined || reply.isMalformed === true;
     coverage?.note(plan.call, { isError, isExpected: plan.expectError !== undefined });
+    strength?.note(plan.call, isError);
   }
   // Samples that failed would make the next run pass.
   if (repeats && performance?.timing && performance.budgets.every(({ held }) => held) && !compared?.failures.length) {
@@ -123,10 +124,9 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   if (test.retry) result.attempts = attempts;
   if (verdict.performance) result.performance = verdict.performance;
   if (verdict.note) result.note = verdict.note;
-  if (failures.length === 0 && context.measuresStrength && reply.views) {
+  if (failures.length === 0 && context.strength && reply.views) {
     const { measureStrength } = await import('./strength/strength.js');
-    result.strength = await measureStrength(observation, reply.views, attempt);
-    if (result.strength?.missed.length) result.line = lineOf(test.location);
+    Object.assign(result, await measureStrength(observation, reply.views, attempt));
   }
   if (failures.length === 0) return result;
 

@@ -1,5 +1,15 @@
 // The totals of a report, for a run and for merged shards alike.
-import type { Coverage, Report, ServerCoverage, SnapshotChange, Strength, SuiteResult, Summary } from '../results.js';
+import type {
+  Coverage,
+  Report,
+  ServerCoverage,
+  ServerStrength,
+  SnapshotChange,
+  Strength,
+  SuiteResult,
+  Summary,
+  TestStrength,
+} from '../results.js';
 import { addUpChanges } from '../snapshot/change-summary.js';
 import { idOfChange } from '../snapshot/changes.js';
 import { plural } from '../text/words.js';
@@ -40,15 +50,36 @@ export function coverageErrors(coverage: Coverage | undefined): string[] {
     : [];
 }
 
-export function toStrength(suites: SuiteResult[], threshold: number | undefined): Strength {
-  const measured = suites.flatMap(({ tests }) => tests.flatMap(({ strength }) => strength ?? []));
+function noticedShare(measured: TestStrength[]): number {
   const sum = (name: 'noticed' | 'total') => measured.reduce((total, each) => total + each[name], 0);
-  return { percent: percentOf(sum('noticed'), sum('total')), threshold };
+  return percentOf(sum('noticed'), sum('total'));
+}
+
+export function toStrength(suites: SuiteResult[], facts: Omit<Strength, 'percent' | 'requests'>): Strength {
+  const tests = suites.flatMap((suite) => suite.tests);
+  const ofRequests = tests.flatMap(({ requestStrength }) => requestStrength ?? []);
+  return {
+    percent: noticedShare(tests.flatMap(({ strength }) => strength ?? [])),
+    requests: ofRequests.length > 0 ? { percent: noticedShare(ofRequests) } : undefined,
+    ...facts,
+  };
+}
+
+function noToolWorked({ server, tools, listingFault }: ServerStrength): string {
+  const cause =
+    tools.length > 0
+      ? `it has ${plural(tools.length, 'tool')}, and no test made a successful call to one. "mcp-jest generate" writes tests for them.`
+      : `no test made a successful call to a tool, and tools/list failed: ${listingFault}`;
+  return `The strength threshold is not met for ${server}: ${cause}`;
 }
 
 export function strengthErrors(strength: Strength | undefined): string[] {
-  if (strength?.threshold === undefined || strength.percent >= strength.threshold) return [];
-  return [`Strength is ${strength.percent}%, below the threshold of ${strength.threshold}%.`];
+  if (strength?.threshold === undefined) return [];
+  const { percent, threshold, servers = [], filtered } = strength;
+  // The tests that were left out may be those that call the tools.
+  const untested = filtered ? [] : servers.filter(({ tools }) => !tools.some(({ called }) => called));
+  const shortfall = percent < threshold ? [`Strength is ${percent}%, below the threshold of ${threshold}%.`] : [];
+  return [...shortfall, ...untested.map(noToolWorked)];
 }
 
 /** A run with `--against` must not pass without having compared anything. A failed test explains itself. */

@@ -23,7 +23,8 @@ export function maskFailure({ path, message, expected, received, diff, mend }: F
 export function maskResult(result: TestResult, secrets: Secrets): TestResult {
   result.name = secrets.mask(result.name);
   if (result.note) result.note = secrets.mask(result.note);
-  for (const miss of result.strength?.missed ?? []) miss.path = secrets.mask(miss.path);
+  for (const strength of [result.strength, result.requestStrength])
+    for (const miss of strength?.missed ?? []) miss.path = secrets.mask(miss.path);
   if (result.status === 'passed') return result;
   const quoted = result.failures.flatMap(({ expected, received }) => [expected, received]);
   const all = secrets.including([result.request, result.reply, result.stderr, ...quoted].map((each) => each ?? null));

@@ -6,6 +6,7 @@ import type { Variables } from '../json/template.js';
 import type { Json } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Failure } from '../results.js';
+import type { UpstreamTraffic } from './upstreams/traffic.js';
 
 /**
  * Keys are read twice. At load, some variables have no value yet and stay in braces. When they all have one, the same
@@ -33,6 +34,8 @@ export interface WorldVerdict {
 /** What has happened since the test began. It holds its own data, so it can be judged again later. */
 export interface Sighting {
   judge(matchContext: () => MatchContext): Promise<WorldVerdict>;
+  /** Those that got a request. */
+  upstreams?: UpstreamTraffic[];
 }
 
 /** One part of the world during one test, over all of its attempts. */

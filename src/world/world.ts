@@ -56,6 +56,7 @@ export const recordingFor = ({ file }: WorldSpec, records: boolean, secrets: Sec
 
 function together(sightings: Sighting[]): Sighting {
   return {
+    upstreams: sightings.find(({ upstreams }) => upstreams)?.upstreams,
     async judge(matchContext) {
       const verdicts = await Promise.all(sightings.map((each) => each.judge(matchContext)));
       return {

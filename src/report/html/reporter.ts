@@ -10,7 +10,7 @@ import { escapeMarkup } from '../markup.js';
 import { atRunEnd } from '../reporter.js';
 import { CHANGES_TITLE, changeRows } from '../snapshot-changes.js';
 import { suggestionsFor } from '../snapshot-commands.js';
-import { weakestTests } from '../strength.js';
+import { gapsOf, MEASURES, type Measure, strengthFigures, weakestTests } from '../strength.js';
 import {
   budgetLine,
   explanation,
@@ -121,16 +121,23 @@ function changesSection(report: Report): string {
   return `<section id="changes"><h2>${CHANGES_TITLE}</h2><div class="scrolls" role="region" aria-label="Snapshot changes" tabindex="0"><table><thead><tr><th>Change<th>Path<th>Where<th>Example<th>From the test<tbody>${rows.join('')}</table></div><dl>${suggestions.join('')}</dl></section>`;
 }
 
-function strengthSection(report: Report): string {
-  if (!report.strength) return '';
-  const rows = weakestTests(report)
+function weakTable(report: Report, measure: Measure): string {
+  const rows = weakestTests(report, measure)
     .slice(0, MOST_WEAK_TESTS)
     .map(
       ({ title, place, score, misses }) =>
         `<tr><td>${text(title)}<td>${text(place)}<td>${score}<td>${misses.map(text).join('<br>')}`,
     );
-  const table = `<table><thead><tr><th>Weakest tests<th>Where<th>Result<th>Missed<tbody>${rows.join('')}</table>`;
-  return `<section id="strength"><h2>Strength: ${report.strength.percent}%</h2>${rows.length > 0 ? table : ''}</section>`;
+  if (rows.length === 0) return '';
+  const { heading, advice } = MEASURES[measure];
+  return `<table><thead><tr><th>${heading}<th>Where<th>Result<th>Missed<tbody>${rows.join('')}</table><p>${text(advice)}</p>`;
+}
+
+function strengthSection(report: Report): string {
+  if (!report.strength) return '';
+  const gaps = gapsOf(report).map(({ title, items }) => `<p>${text(title)}</p>${list(items)}`);
+  const uncovered = gaps.length > 0 ? `<h3>Not covered</h3>${gaps.join('')}` : '';
+  return `<section id="strength"><h2>Strength: ${strengthFigures(report.strength)}</h2>${weakTable(report, 'strength')}${weakTable(report, 'requestStrength')}${uncovered}</section>`;
 }
 
 function header(report: Report): string {

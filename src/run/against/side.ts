@@ -54,7 +54,7 @@ export class Side {
 
   constructor(context: SuiteContext, isThisVersion: boolean) {
     const options = { ...context.options, baseline: undefined, saveBaseline: undefined, strayErrors: undefined };
-    const quiet = { coverage: undefined, measuresStrength: false, warn: () => {} };
+    const quiet = { coverage: undefined, strength: undefined, warn: () => {} };
     this.#context = { ...context, ...quiet, options, variables: new Map(context.variables) };
     this.#isThisVersion = isThisVersion;
     this.#variablesAtStart = new Map(context.variables);

@@ -1,13 +1,21 @@
 // The small ways in which a value can be wrong.
 import { child, isObject, isString, type Json, omit, type Segment } from '../../json/value.js';
 
+export const MOST_CHANGES = 60;
+const FEWEST_CHANGES = 6;
+const CHARACTERS_TO_JUDGE = 3_000_000;
+
+/** Each change is judged on the whole value, so a large one gets fewer. */
+export const affordableChanges = (characters: number): number =>
+  Math.max(FEWEST_CHANGES, Math.min(MOST_CHANGES, Math.floor(CHARACTERS_TO_JUDGE / characters)));
+
 export interface Change {
   path: Segment[];
   /** It ends the sentence "would still pass if `price` …". */
   kind: 'changed' | 'was removed' | 'was empty' | 'lost an item';
 }
 
-function* changesIn(value: Json, path: Segment[]): Generator<Change> {
+export function* changesIn(value: Json, path: Segment[]): Generator<Change> {
   if (Array.isArray(value)) {
     if (value.length > 0) yield { path, kind: 'was empty' };
     if (value.length > 1) yield { path, kind: 'lost an item' };
@@ -21,8 +29,8 @@ function* changesIn(value: Json, path: Segment[]): Generator<Change> {
 }
 
 /** The same pseudo-random sample on each run: reservoir sampling, on the Park-Miller generator. */
-function sample(changes: Iterable<Change>, most: number, isWanted: (change: Change) => boolean): Change[] {
-  const kept: Change[] = [];
+function sample<Item>(changes: Iterable<Item>, most: number, isWanted: (change: Item) => boolean): Item[] {
+  const kept: Item[] = [];
   let random = 1;
   let count = 0;
   for (const change of changes) {
@@ -36,11 +44,19 @@ function sample(changes: Iterable<Change>, most: number, isWanted: (change: Chan
 }
 
 /** At most `most` changes. Those at the top get up to half of the places, since they are what most tests look at. */
-export function sampleChanges(value: Json, most: number): Change[] {
-  const deep = sample(changesIn(value, []), most, ({ path }) => path.length > 1);
+export function sampleTopFirst<Item>(
+  all: () => Iterable<Item>,
+  most: number,
+  isAtTop: (change: Item) => boolean,
+): Item[] {
+  const deep = sample(all(), most, (change) => !isAtTop(change));
   const room = Math.max(Math.ceil(most / 2), most - deep.length);
-  const top = sample(changesIn(value, []), room, ({ path }) => path.length <= 1);
-  return [...top, ...deep].slice(0, most);
+  return [...sample(all(), room, isAtTop), ...deep].slice(0, most);
+}
+
+export function sampleChanges(value: Json, most: number): Change[] {
+  const all = () => changesIn(value, []);
+  return sampleTopFirst(all, most, ({ path }) => path.length <= 1);
 }
 
 /** A value of the same kind, so that a check of the type alone does not notice. */

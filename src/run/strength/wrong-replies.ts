@@ -16,12 +16,7 @@ import {
   omit,
   type Segment,
 } from '../../json/value.js';
-import { applyChange, type Change, replaceAt, sampleChanges } from './changes.js';
-
-const MOST_CHANGES = 60;
-const FEWEST_CHANGES = 6;
-/** Each change is judged on the whole reply, so a large reply gets fewer. */
-const CHARACTERS_TO_JUDGE = 3_000_000;
+import { affordableChanges, applyChange, type Change, MOST_CHANGES, replaceAt, sampleChanges } from './changes.js';
 
 interface WrongReply {
   path: string;
@@ -113,8 +108,7 @@ function dataIn(reply: Reply, { payload, result }: Views): Data[] {
 }
 
 export function wrongReplies(exchange: Answered, views: Views): WrongReply[] {
-  const affordable = Math.floor(CHARACTERS_TO_JUDGE / stringifyJson(exchange.reply).length);
-  const most = Math.max(FEWEST_CHANGES, Math.min(MOST_CHANGES, affordable));
+  const most = affordableChanges(stringifyJson(exchange.reply).length);
   const wrongReply = (data: Data, change: Change): WrongReply => ({
     path: data.nameOf(change.path),
     change: change.kind,

@@ -14,7 +14,7 @@ import { type Arrival, pathOf, readArrival, type SeenRequest } from './request.j
 import { placeOf, type Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
 import { comparableRequest, ServiceError, Tape } from './tape.js';
-import { Traffic } from './traffic.js';
+import { type Handling, Traffic } from './traffic.js';
 import { explainUnmatched, type Miss, pathOfUpstream, titleOf } from './unmatched.js';
 
 export interface Call {
@@ -121,9 +121,12 @@ export class Responder {
   }
 
   async #decide(arrival: Arrival, call: Call): Promise<Decision> {
-    const { name, routes } = call.spec;
+    const { name, ignore } = call.spec;
+    const routes = [...(this.traffic.checks.get(name)?.routes ?? []), ...call.spec.routes];
+    const handling: Handling = { routes, ignore };
+    this.traffic.handlings.set(arrival.seen, handling);
     const misses: Miss[] = [];
-    for (const route of [...(this.traffic.checks.get(name)?.routes ?? []), ...routes]) {
+    for (const route of routes) {
       const verdict = route.request
         ? await evaluate(route.request, arrival.seen, this.#options.matchContext())
         : { mismatches: [], isBroken: false, seen: arrival.seen };
@@ -131,6 +134,7 @@ export class Responder {
       const uses = this.#uses.get(route) ?? 0;
       if (verdict.mismatches.length === 0 && uses < route.times) {
         this.#uses.set(route, uses + 1);
+        handling.route = route;
         if (call.spec.url) this.tape.passOver(arrival.seen, name);
         return route.action;
       }

@@ -1,7 +1,7 @@
 // What the upstreams got during one test, and the verdict on it.
 import { evaluate, type MatchContext } from '../../expect/evaluate.js';
 import { toFailures } from '../../expect/failures.js';
-import { formatPath } from '../../json/path.js';
+import { formatPath, type Selector } from '../../json/path.js';
 import { preview } from '../../json/preview.js';
 import type { Json } from '../../json/value.js';
 import type { Failure } from '../../results.js';
@@ -24,6 +24,23 @@ export interface UpstreamSighting extends Sighting {
   readonly received: Map<string, Json[]>;
   /** The same requests as they were sent, with their credentials. */
   readonly sent: Map<string, SeenRequest[]>;
+}
+
+/** How a request got its answer. */
+export interface Handling {
+  /** All that could have taken it, in order. */
+  routes: Route[];
+  /** Without one, it was left to the recording. */
+  route?: Route;
+  ignore: Selector[];
+}
+
+/** What one upstream got, with its secrets, and what the test asks of it. */
+export interface UpstreamTraffic {
+  name: string;
+  check?: UpstreamCheck;
+  requests: SeenRequest[];
+  handlings: WeakMap<SeenRequest, Handling>;
 }
 
 interface Log {
@@ -59,6 +76,7 @@ export class Traffic {
   readonly hanging = new Set<SeenRequest>();
   /** The requests that the real service is still answering, with the name of their upstream. */
   readonly forwarded = new Map<SeenRequest, string>();
+  readonly handlings = new WeakMap<SeenRequest, Handling>();
   readonly #logs = new Map<string, Log>();
   readonly #uses: WeakMap<Route, number>;
   readonly #clean: (text: string) => string;
@@ -107,7 +125,9 @@ export class Traffic {
     const timeoutAdvice = hanging
       ? adviceForHang(show(hanging))
       : forwarded && adviceForForwarded(show(forwarded[0]), forwarded[1]);
+    const { handlings } = this;
     return {
+      upstreams: [...logs].map(([name, { requests }]) => ({ name, check: this.checks.get(name), requests, handlings })),
       sent: new Map([...logs].map(([name, { requests }]) => [name, requests])),
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));
