@@ -4,6 +4,7 @@ import type { JsonObject } from '../json/value.js';
 import type { Failure } from '../results.js';
 import { sendCall } from '../suite/calls.js';
 import type { ServerCall, Surroundings } from '../suite/model.js';
+import type { UpstreamChecks } from '../world/upstreams/spec.js';
 import type { UpstreamSighting } from '../world/upstreams/traffic.js';
 import { judgeReply, type ReplyVerdict } from './judge/reply.js';
 import { connectAlone, type StagedConnection, type StandaloneOptions } from './standalone.js';
@@ -22,8 +23,11 @@ export interface JudgedCall {
 }
 
 export interface Caller extends StagedConnection {
-  /** `label` names the call in a recording of upstreams. */
-  call(call: ServerCall, options: { label: string; tool?: JsonObject; timeout: number }): Promise<JudgedCall>;
+  /** `label` names the call in a recording of upstreams. The routes of `checks` answer first, as a test's own do. */
+  call(
+    call: ServerCall,
+    options: { label: string; tool?: JsonObject; timeout: number; checks?: UpstreamChecks },
+  ): Promise<JudgedCall>;
 }
 
 /** Throws a ServerFailure. */
@@ -36,9 +40,9 @@ export async function startCaller(surroundings: Surroundings, options: Standalon
   const { connection, stage, close } = await connectAlone(surroundings, { ...options, answer });
   const matchContext = () => ({ deadline: performance.now() + JUDGES_WITHIN_MS, matchers: surroundings.matchers });
 
-  const call: Caller['call'] = async (call, { label, tool, timeout }) => {
+  const call: Caller['call'] = async (call, { label, tool, timeout, checks }) => {
     wasAsked = false;
-    const watch = stage.world?.upstreams?.watch(label, undefined);
+    const watch = stage.world?.upstreams?.watch(label, checks);
     const exchange = await sendCall(call, connection, tool, { timeout });
     const traffic = await watch?.look();
     watch?.end?.();

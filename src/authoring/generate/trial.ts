@@ -11,6 +11,7 @@ import type { Bounds } from '../../schema/world-values.js';
 import { promptCall, resourceCall, toolCall } from '../../suite/calls.js';
 import type { ServerCall, Surroundings } from '../../suite/model.js';
 import type { SeenRequest } from '../../world/upstreams/request.js';
+import type { UpstreamChecks } from '../../world/upstreams/spec.js';
 import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
 import { callKeysOf, type Draft } from './drafts.js';
@@ -77,11 +78,12 @@ export class Trial {
     return objectOr(fill(written, worldVariables(this.caller.stage)));
   }
 
-  async call(draft: Draft, args: JsonObject): Promise<TrialOutcome> {
+  /** With `checks`, their routes answer the call's requests. */
+  async call(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
     const call = callOf(draft, args);
     const workspace = this.world?.workspace;
     const before = workspace && (await scanFolder(workspace.path));
-    const options = { label: draft.name, tool: draft.tool, timeout: this.timeout };
+    const options = { label: draft.name, tool: draft.tool, timeout: this.timeout, checks };
     const judged = await this.caller.call(call, options);
     const { verdict, traffic } = judged;
     return {
