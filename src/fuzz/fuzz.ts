@@ -98,10 +98,12 @@ async function fuzzTool(tool: JsonObject, position: Omit<Progress, 'tool'>, camp
   function* inputs() {
     yield* boundaryInputs({ root, ...places }, check);
     yield { args: NO_ARGUMENTS, broken: check(NO_ARGUMENTS) ?? [] };
-    const before = run.summary.calls;
+    let made = 0;
     // Each tool has its own dice, so --tool does not change its inputs.
-    yield* randomInputs({ root, ...places }, check, `${options.seed} ${name}`, options.runs);
-    const made = run.summary.calls - before;
+    for (const input of randomInputs({ root, ...places }, check, `${options.seed} ${name}`, options.runs)) {
+      made++;
+      yield input;
+    }
     if (made < options.runs)
       run.note(`Only ${made} of ${options.runs} random inputs could be made to meet its schema.`);
   }

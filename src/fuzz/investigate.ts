@@ -68,35 +68,43 @@ async function asksForLongWork(args: JsonObject, subject: Subject): Promise<bool
 /** A smaller input may break no more of the schema than the first did, so a valid one stays valid. */
 async function smallest(first: Evidence, subject: Subject): Promise<JsonObject> {
   let broken = subject.check(first.args)?.length ?? 0;
+  const countBroken = (args: JsonObject) => subject.check(args)?.length ?? Infinity;
   let calls = MOST_SHRINKING_CALLS;
   let crashes = MOST_CRASHES;
   let waits = MOST_WAITS;
   return shrink(first.args, {
     fixedStart: subject.fixedStart,
     mayGoOn: () => calls > 0 && crashes > 0 && waits > 0,
+    isAllowed: (args) => countBroken(args) <= broken,
     async stillFails(args) {
-      const count = subject.check(args)?.length ?? Infinity;
-      if (count > broken) return false;
       const outcome = await subject.call(args);
       calls--;
       if (outcome.symptoms.some(({ id }) => id === 'crash')) crashes--;
       if (outcome.durationMs >= subject.timeout / 2) waits--;
       if (!sameAs(first.symptom, outcome)) return false;
-      broken = count;
+      broken = countBroken(args);
       return true;
     },
   });
 }
 
+/** The calls made while shrinking may have left something behind on which the small input depends. */
+async function smallerEvidence(first: Evidence, subject: Subject): Promise<Evidence | undefined> {
+  const args = await smallest(first, subject);
+  const symptom = args === first.args ? undefined : sameAs(first.symptom, await subject.callAfresh(args));
+  return symptom && { args, symptom };
+}
+
 export async function investigate(first: Evidence, subject: Subject): Promise<Evidence | 'slow' | 'unconfirmed'> {
   const isHang = first.symptom.id === 'hang';
   if (isHang && (await asksForLongWork(first.args, subject))) return 'slow';
+  // A crash is shrunk on a new server anyway, and confirming only the small input saves a start.
+  const isCrash = first.symptom.id === 'crash';
+  const smaller = isCrash && (await smallerEvidence(first, subject));
+  if (smaller) return smaller;
+
   const timeout = subject.timeout * (isHang ? PATIENCE : 1);
   const again = await subject.callAfresh(first.args, timeout);
   if (!sameAs(first.symptom, again)) return isHang && again.durationMs >= subject.timeout / 2 ? 'slow' : 'unconfirmed';
-
-  const args = await smallest(first, subject);
-  // The calls made while shrinking may have left something behind on which the small input depends.
-  const symptom = args !== first.args && sameAs(first.symptom, await subject.callAfresh(args));
-  return symptom ? { args, symptom } : first;
+  return isCrash ? first : ((await smallerEvidence(first, subject)) ?? first);
 }

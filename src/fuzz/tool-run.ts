@@ -4,6 +4,7 @@ import { deepEqual } from '../json/value.js';
 import { plural } from '../text/words.js';
 import { type Input, NO_ARGUMENTS } from './inputs.js';
 import { type Evidence, investigate, type Subject } from './investigate.js';
+import { KnownCrashes } from './known-crashes.js';
 import { type Finding, type FindingId, LEVELS, type Symptom, type ToolSummary } from './model.js';
 import type { FuzzOutcome, Lack } from './target.js';
 
@@ -20,6 +21,7 @@ const LACKS: Record<Lack, string> = {
   route: 'Some calls made an upstream request that no route matches. Add routes to test what follows it.',
 };
 const SLOW = 'Some calls were slow, but not stuck. Raise --timeout to wait for them.';
+const REPEATS = 'Inputs that would only repeat a crash were left out. Fix it, and run again.';
 const NEEDS_ARGUMENTS = 'It accepts {}, but refuses a call with no "arguments", which clients may send.';
 const UNCONFIRMED = 'It did not happen again on a new server, so it needs earlier calls, or comes by chance.';
 
@@ -29,6 +31,7 @@ export class ToolRun {
   /** How often each cause has been looked into. */
   readonly #tries = new Map<string, number>();
   readonly #counts = new Map<FindingId, number>();
+  readonly #crashes = new KnownCrashes();
   #investigations = 0;
   #firstRefusal?: string;
   #acceptsEmpty = false;
@@ -69,11 +72,14 @@ export class ToolRun {
   }
 
   async #try({ args, broken }: Input): Promise<void> {
+    const isValid = broken.length === 0;
+    if (isValid && this.#crashes.wouldRepeat(args)) return this.note(REPEATS);
     const outcome = await this.subject.call(args);
-    this.#count(outcome, broken.length === 0);
+    if (isValid) this.#crashes.learn(args, outcome.symptoms.find(({ id }) => id === 'crash')?.cause);
+    this.#count(outcome, isValid);
     if (args === NO_ARGUMENTS && this.#acceptsEmpty && !outcome.isAccepted && outcome.symptoms.length === 0)
       this.note(NEEDS_ARGUMENTS);
-    this.#acceptsEmpty ||= outcome.isAccepted && broken.length === 0 && deepEqual(args, {});
+    this.#acceptsEmpty ||= outcome.isAccepted && isValid && deepEqual(args, {});
     for (const symptom of outcome.symptoms) {
       this.#counts.set(symptom.id, (this.#counts.get(symptom.id) ?? 0) + 1);
       await this.#lookInto({ args, symptom });
@@ -106,8 +112,12 @@ export class ToolRun {
       return;
     }
     this.#tries.set(key, tries + 1);
-    if (result !== 'unconfirmed') this.#findings.set(key, this.#findingOf(result, true));
-    else if (!known) this.#findings.set(key, this.#findingOf(unconfirmed(first), false));
+    if (result === 'unconfirmed') {
+      if (!known) this.#findings.set(key, this.#findingOf(unconfirmed(first), false));
+      return;
+    }
+    this.#findings.set(key, this.#findingOf(result, true));
+    if (result.symptom.id === 'crash') this.#crashes.add(result.args, result.symptom.cause);
   }
 
   #findingOf({ args, symptom: { id, message, expect } }: Evidence, confirmed: boolean): Finding {
