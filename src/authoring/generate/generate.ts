@@ -2,7 +2,7 @@ import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
 import { stringOr } from '../../json/value.js';
 import { CoverageRecord } from '../../run/coverage.js';
-import type { Suite, Test } from '../../suite/model.js';
+import type { Suite } from '../../suite/model.js';
 import { chooseTools, type ToolChoice } from '../choose-tools.js';
 import { type Draft, draftTests } from './drafts.js';
 import { Explorer, withheldStep } from './explore.js';
@@ -10,7 +10,6 @@ import { type Generated, writeTests } from './finish.js';
 import { type Replay, replay, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
 import { withSecondCalls } from './second-calls.js';
-import { WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
 export interface Generating extends TrialSettings {
@@ -19,11 +18,9 @@ export interface Generating extends TrialSettings {
   existing: Suite[];
 }
 
-async function uncovered(drafts: Draft[], { existing, choice }: Generating, connection: Connection): Promise<Draft[]> {
+async function uncovered(drafts: Draft[], { existing }: Generating, connection: Connection): Promise<Draft[]> {
   if (existing.length === 0) return drafts;
-  // A test that was skipped for want of these flags must not keep them from working.
-  const counts = ({ skip }: Test) => skip !== WITHHELD.text || !(choice.allTools || choice.tool);
-  const plans = existing.flatMap(({ tests }) => tests.filter(counts).map(({ plan }) => plan));
+  const plans = existing.flatMap(({ tests }) => tests.map(({ plan }) => plan));
   const record = new CoverageRecord();
   for (const { call, expectError } of plans)
     record.note(call, { isError: expectError !== undefined && expectError !== 'unjudged', isExpected: true });
@@ -90,9 +87,10 @@ async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Rep
 export async function generateTests(
   generating: Generating,
   onDraft: (suite: Generated) => Promise<void>,
+  find = findSteps,
 ): Promise<Generated> {
   const trial = await Trial.start(generating);
-  const steps = await findSteps(trial, generating).finally(() => trial.close());
+  const steps = await find(trial, generating).finally(() => trial.close());
   const serverName = stringOr(trial.connection.opening.serverInfo.name);
   const writing = { serverName, secrets: generating.options.secrets, variables: trial.variables };
   const sequence = steps.filter(({ outcome, missing }) => missing !== undefined || !outcome.skip);

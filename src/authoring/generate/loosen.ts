@@ -5,6 +5,9 @@ import type { Failure, TestResult } from '../../results.js';
 import type { Generated } from './finish.js';
 import { unsteady } from './skips.js';
 
+/** A suite is run again after each loosening, up to this often. */
+export const MOST_RUNS = 4;
+
 /** Removes the smallest check that holds the failure, and says whether there was one. */
 function removeCheck(test: JsonObject, { path = '' }: Failure): boolean {
   const [field = ''] = path.split(/[.[]/);

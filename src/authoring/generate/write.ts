@@ -16,11 +16,8 @@ import { type LoadOptions, loadSuites } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
 import type { Generated } from './finish.js';
 import { type Generating, generateTests } from './generate.js';
-import { loosenFailed } from './loosen.js';
+import { loosenFailed, MOST_RUNS } from './loosen.js';
 import { ReplyFiles } from './reply-files.js';
-
-/** The new suite is run again after each loosening, up to this often. */
-const MOST_RUNS = 4;
 
 interface Writing extends Generating {
   file: string;

@@ -3,6 +3,7 @@ import { countTools, describeCount, serverFaults } from '../../authoring/generat
 import type { Generated } from '../../authoring/generate/finish.js';
 import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
+import type { Retried } from '../../authoring/retry/retry.js';
 import { displayPath } from '../../files/read.js';
 import { deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { CONFIG_NAME } from '../../suite/config.js';
@@ -16,6 +17,7 @@ import { EXIT, type Session } from '../session.js';
 import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
+import { hasNews, retriedAsJson, retryInSuites } from './retry-suites.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
 const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
@@ -41,9 +43,26 @@ function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
   );
 }
 
+/** The part of the JSON that every outcome has. */
+const resultOf = (retried: Retried[], newFiles: string[]) => ({
+  version: 1,
+  success: retried.every(({ failed }) => failed.length === 0),
+  files: [...retried.flatMap(({ suite, isWritten }) => (isWritten ? displayPath(suite.file) : [])), ...newFiles],
+  ...(retried.length > 0 && { retried: retried.map(retriedAsJson) }),
+});
+
+function printNoNewSuite(retried: Retried[], invocation: Invocation, session: Session): void {
+  const edited = retried.find(({ isWritten }) => isWritten);
+  const next = edited && commandToRun(edited.suite.file, invocation);
+  const ending = retried.some(hasNews) ? '' : ALL_COVERED;
+  const result = { ...resultOf(retried, []), tests: 0, skipped: 0, next };
+  printResult(invocation, session, result, () => (next ? `Next, run: ${printable(next)}\n` : ending));
+}
+
 function printWritten(
   { file, config: newConfig, surroundings }: NewSuite,
   generated: Generated,
+  retried: Retried[],
   invocation: Invocation,
   session: Session,
 ): void {
@@ -65,9 +84,7 @@ function printWritten(
     `Next, run: ${next}`,
   ];
   const result = {
-    version: 1,
-    success: true,
-    files: [...(newConfig ? [CONFIG_NAME] : []), displayPath(file)],
+    ...resultOf(retried, [...(newConfig ? [CONFIG_NAME] : []), displayPath(file)]),
     tests: tests.length,
     skipped,
     tools,
@@ -88,18 +105,20 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
   const head: JsonObject = { ...(server && { server }), ...keys };
   if (keys.server !== undefined) refuseCopiedSecret(keys, session);
   refuseSecretIn(config ?? head, session);
-  const generated = await writeGenerated({
-    ...{ file, head, config, surroundings, existing },
+  const settings = {
+    existing,
     options: connectOptionsOf(invocation, session),
     loadOptions: loadOptionsOf(invocation, session),
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     choice: flags,
-  }).catch((error) => {
+  };
+  const retried = await retryInSuites(settings, invocation, session);
+  if (session.signal.aborted) return EXIT.interrupted;
+  const generated = await writeGenerated({ ...settings, file, head, config, surroundings }).catch((error) => {
     throw withStartAdvice(error, invocation, surroundings);
   });
   if (session.signal.aborted) return EXIT.interrupted;
-  if (generated.tests.length > 0) printWritten(suite, generated, invocation, session);
-  else
-    printResult(invocation, session, { version: 1, success: true, files: [], tests: 0, skipped: 0 }, () => ALL_COVERED);
-  return EXIT.passed;
+  if (generated.tests.length > 0) printWritten(suite, generated, retried, invocation, session);
+  else printNoNewSuite(retried, invocation, session);
+  return retried.some(({ failed }) => failed.length > 0) ? EXIT.failed : EXIT.passed;
 }

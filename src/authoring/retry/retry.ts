@@ -1,0 +1,139 @@
+// Tries a suite's skipped tests again. The file is written once, after the suite has passed with the new tests.
+import { displayPath, encode, readText } from '../../files/read.js';
+import type { Source } from '../../files/source.js';
+import { writeAtomically } from '../../files/write.js';
+import { type JsonObject, omit } from '../../json/value.js';
+import { InputError } from '../../problem.js';
+import type { TestResult } from '../../results.js';
+import { run } from '../../run/run.js';
+import { type LoadOptions, loadSuites } from '../../suite/load.js';
+import type { Suite } from '../../suite/model.js';
+import type { Generated } from '../generate/finish.js';
+import { type Generating, generateTests } from '../generate/generate.js';
+import { loosenFailed, MOST_RUNS } from '../generate/loosen.js';
+import { ReplyFiles } from '../generate/reply-files.js';
+import { editedSource } from './edited-source.js';
+import { layoutsOf, ownerOf } from './layouts.js';
+import type { OwnSkip } from './own-skips.js';
+import { retrySteps, type Triage } from './steps.js';
+import type { Slot } from './test-list.js';
+
+export interface Retrying extends Generating {
+  suite: Suite;
+  skips: OwnSkip[];
+  loadOptions: LoadOptions;
+}
+
+export interface Retried {
+  suite: Suite;
+  triage: Triage;
+  /** The tests that now stand for the retried ones. */
+  generated: Generated;
+  isWritten: boolean;
+  /** The tests that failed, for which the file was left as it was. */
+  failed: TestResult[];
+}
+
+interface Trying {
+  slots: Slot[];
+  failed: TestResult[];
+}
+
+const addedIn = (slots: Slot[]) => slots.flatMap(({ added }) => added);
+
+const mapAdded = (slots: Slot[], change: (test: JsonObject) => JsonObject) =>
+  slots.map((slot) => ({ ...slot, added: slot.added.map(change) }));
+
+/** Nothing is written but the snapshots of the tests in `update`. Gives the tests that failed. */
+async function runQuietly(
+  source: Source,
+  { options, loadOptions }: Retrying,
+  update?: string[],
+): Promise<TestResult[]> {
+  const { secrets, signal } = options;
+  const [suite] = (await loadSuites([source], loadOptions)) as [Suite];
+  const quiet = { secrets, signal, update, ci: true, emit() {}, updateCommand: () => '' };
+  const report = await run({ suites: [{ suite, tests: suite.tests }] }, quiet);
+  return report.suites.flatMap(({ tests }) => tests).filter(({ status }) => status === 'failed');
+}
+
+async function tryOut(slots: Slot[], generated: Generated, retrying: Retrying): Promise<Trying> {
+  // New reasons alone cannot change how the suite runs.
+  if (addedIn(slots).every(({ skip }) => skip)) return { slots, failed: [] };
+  // The new snapshots wait until the file is written, so that a try leaves nothing behind.
+  const trial = mapAdded(slots, (test) => omit(test, (key) => key === 'snapshot'));
+  return { slots, failed: await runQuietly(editedSource(retrying.suite, trial, generated), retrying) };
+}
+
+const breaksOldTest = ({ slots, failed }: Trying) =>
+  failed.some((result) => !addedIn(slots).some(({ name }) => name === result.name));
+
+/** The first layout that passes. Failing that, the best one, with looser checks in its new tests. */
+async function settle(layouts: Slot[][], generated: Generated, retrying: Retrying): Promise<Trying> {
+  const { signal } = retrying.options;
+  const tried: Trying[] = [];
+  for (const slots of layouts) {
+    const trying = await tryOut(slots, generated, retrying);
+    if (trying.failed.length === 0 || signal?.aborted) return trying;
+    tried.push(trying);
+  }
+  tried.sort((a, b) => Number(breaksOldTest(a)) - Number(breaksOldTest(b)) || a.failed.length - b.failed.length);
+  let best = tried[0] as Trying;
+  for (let runs = 1; runs <= MOST_RUNS && best.failed.length > 0 && !breaksOldTest(best) && !signal?.aborted; runs++) {
+    loosenFailed({ ...generated, tests: addedIn(best.slots) }, best.failed, runs === MOST_RUNS);
+    best = await tryOut(best.slots, generated, retrying);
+  }
+  return best;
+}
+
+/** Says whether there was anything to write. */
+async function replaceFile(slots: Slot[], generated: Generated, retrying: Retrying): Promise<boolean> {
+  const { suite, options } = retrying;
+  const { file, content } = suite.limits.location.source;
+  const replyFiles = new ReplyFiles(file);
+  const tests = replyFiles.inFiles(options.secrets.maskValue(addedIn(slots)));
+  if (tests.length === 0) return false;
+  const edited = editedSource(
+    suite,
+    mapAdded(slots, () => tests.shift() as JsonObject),
+    generated,
+  );
+  if (readText(file).text !== content?.text)
+    throw new InputError({
+      file: displayPath(file),
+      message: 'Something else wrote this file while its skipped tests were being tried, so it is left as it is.',
+      mend: 'Run the command again.',
+    });
+  replyFiles.save();
+  writeAtomically(file, encode(edited.content));
+  const withSnapshots = addedIn(slots).flatMap(({ name, snapshot, skip }) => (snapshot && !skip ? String(name) : []));
+  if (withSnapshots.length > 0) await runQuietly(edited, retrying, withSnapshots);
+  return true;
+}
+
+/** Writes nothing when interrupted. Throws a ServerFailure or an InputError. */
+export async function retrySkips(retrying: Retrying): Promise<Retried> {
+  const { suite, skips, options } = retrying;
+  let triage!: Triage;
+  const generated = await generateTests(
+    retrying,
+    async () => {},
+    async (trial) => {
+      const found = await retrySteps(trial, retrying, suite, skips);
+      triage = found.triage;
+      return found.steps;
+    },
+  );
+  const unwritten = { suite, triage, generated: { ...generated, tests: [] }, isWritten: false, failed: [] };
+  if (triage.retried.length === 0 || options.signal?.aborted) return unwritten;
+
+  const layouts = layoutsOf(generated.tests, suite, triage);
+  const { slots, failed } = await settle(layouts, generated, retrying);
+  if (options.signal?.aborted) return unwritten;
+  if (failed.length > 0) return { ...unwritten, failed };
+  const isWritten = await replaceFile(slots, generated, retrying);
+  const unchanged = triage.retried.filter(({ index }) => slots[index]?.isKept).map(({ written }) => written);
+  const isRetried = (test: JsonObject) => triage.retried.some(({ name }) => name === ownerOf(test));
+  const tests = [...addedIn(slots).filter(isRetried), ...unchanged];
+  return { ...unwritten, generated: { ...generated, tests }, isWritten };
+}

@@ -1,0 +1,172 @@
+import { existsSync, readFileSync, rmSync } from 'node:fs';
+import { expect, test, vi } from 'vitest';
+import { parse } from 'yaml';
+import { TestList } from '../../src/authoring/retry/test-list.ts';
+import { project } from '../support/project.js';
+import { stdio } from '../support/servers.js';
+
+const SUITE = 'server.mcp.json';
+const OLD_WITHHELD =
+  'The tool is not marked readOnlyHint, so it was not called. Check the arguments, then remove "skip".';
+const OLD_REFUSED = 'The server refused the made-up arguments: no such city';
+
+const config = (TOOLS, { env, ...world } = {}) => ({
+  'mcp-jest.config.json': { server: { ...stdio('mending'), env: { TOOLS, ...env } }, ...world },
+});
+const api = (json) => ({
+  env: { API: '{{upstreams.api}}' },
+  upstreams: { api: json ? { routes: [{ response: { json } }] } : {} },
+});
+const testsIn = (files) => JSON.parse(files.read(SUITE)).tests;
+const callsIn = (files) =>
+  testsIn(files).flatMap(({ name }) => (/^calls \w+( \(\d\))?$/.test(name) ? name.slice(6) : []));
+
+async function started(tools, world, flags = []) {
+  const files = project(config(tools, world));
+  const { stdout } = await files.run(0, ['init', '--json', ...flags]);
+  return { files, skipped: JSON.parse(stdout).tools.skipped };
+}
+
+async function expectOneWholeSuite(files) {
+  expect(files.files().filter((name) => /\.mcp\.\w+$/.test(name))).toHaveLength(1);
+  expect((await files.report(['--ci', '--strict'])).summary).toMatchObject({ failed: 0, skipped: 0 });
+}
+
+test.each([
+  { cause: 'withheld', tool: 'create_note', flags: ['--all-tools'] },
+  { cause: 'unmatched', tool: 'get_thing', before: api(), after: api({ name: 'a' }) },
+  { cause: 'reply', tool: 'get_thing', before: api({}), after: api({ name: 'a' }) },
+  { cause: 'network', tool: 'get_remote', after: api({ name: 'a' }) },
+  { cause: 'timeout', tool: 'get_slow', first: ['--timeout', '1000'], flags: ['--timeout', '20000'] },
+  { cause: 'broken', tool: 'get_crash' },
+  { cause: 'broken', tool: 'get_typed' },
+  { cause: 'fault', tool: 'get_fault' },
+  { cause: 'unflagged', tool: 'get_unflagged' },
+  { cause: 'refused', tool: 'get_file', after: { workspace: { files: { 'a.txt': 'milk' } } } },
+  { cause: 'unsteady', tool: 'get_once', after: { workspace: true, env: { DATA: '{{workspace}}' } } },
+])(
+  'the advice for $cause ($tool) leads to a test that runs',
+  async ({ cause, tool, before, after, first, flags = [] }) => {
+    const { files, skipped } = await started(`ping ${tool}`, before, first);
+    expect(skipped).toEqual({ [cause]: [tool] });
+    files.write({ ...config(`ping ${tool}`, after), fixed: '' });
+    expect((await files.run(0, ['generate', ...flags])).stdout).toContain('Called 1 of 1 tool successfully.');
+    await expectOneWholeSuite(files);
+  },
+);
+
+test('a test that is still skipped gets its new reason, and then stays as it is', async () => {
+  const { files } = await started('get_thing', api());
+  await files.write(config('get_thing', api({}))).run(0, ['generate']);
+  expect(testsIn(files).at(-1).skip).toContain('could not use the reply');
+  const before = files.read(SUITE);
+  const { stdout } = await files.run(0, ['generate']);
+  expect(stdout).toMatch(/Nothing has changed[\s\S]*Give the route a "response"/);
+  expect(files.read(SUITE)).toBe(before);
+});
+
+test('tools that write are put in an order that works, and the list test before them still passes', async () => {
+  const { files } = await started('get_note delete_note create_note list_notes');
+  const [lists, listsNotes] = testsIn(files);
+  expect((await files.run(0, ['generate'])).stdout).toMatch(/2 not marked read-only.*\n.*add --all-tools/);
+  await files.run(0, ['generate', '--all-tools']);
+  expect(testsIn(files).slice(0, 2)).toEqual([lists, listsNotes]);
+  expect(callsIn(files)).toEqual(['list_notes', 'create_note', 'get_note', 'delete_note']);
+  await expectOneWholeSuite(files);
+});
+
+test("a retried test uses the suite's capture, and goes before the test that deletes", async () => {
+  const { files } = await started('create_note get_note_size delete_note', {}, ['--all-tools']);
+  await files.write({ fixed: '' }).run(0, ['generate', '--all-tools']);
+  expect(callsIn(files)).toEqual(['create_note', 'get_note_size', 'delete_note']);
+  await expectOneWholeSuite(files);
+});
+
+test('a skipped create moves behind a list test that it would break', async () => {
+  const list = { name: 'is empty', tool: 'list_notes', expect: { notes: [] } };
+  const tests = [{ name: 'calls create_note', tool: 'create_note', arguments: {}, skip: OLD_WITHHELD }, list];
+  const files = project({ ...config('create_note list_notes'), [SUITE]: { tests } });
+  await files.run(0, ['generate', '--tool', 'create_note']);
+  expect(testsIn(files)).toMatchObject([list, { tool: 'create_note' }]);
+  await expectOneWholeSuite(files);
+});
+
+test.each([
+  ['arguments', { arguments: { city: 'Oslo' } }, true],
+  ['check', { expect: { found: true } }, true],
+  ['name', { name: 'finds a city' }, true],
+  ['reason', { skip: 'Not before the next release' }, false],
+])("a test with a person's %s is left alone", async (_, change, isPointedOut) => {
+  const own = { name: 'calls get_city', tool: 'get_city', arguments: { city: 'example' }, skip: OLD_REFUSED };
+  const files = project({
+    ...config('get_city'),
+    fixed: '',
+    [SUITE]: { tests: [{ list: 'tools' }, { ...own, ...change }] },
+  });
+  const before = files.read(SUITE);
+  const { stdout } = await files.run(0, ['generate']);
+  expect(stdout.includes('Remove "skip" to run such a test')).toBe(isPointedOut);
+  expect(files.read(SUITE)).toBe(before);
+});
+
+test('YAML of an earlier release keeps its comments, line ends and encoding', async () => {
+  const head = '# Städte\r\ntests:\r\n  - list: tools # all\r\n  # Later\r\n  - ';
+  const own = `name: calls get_city\r\n    tool: get_city\r\n    arguments: { city: example }\r\n    skip: '${OLD_REFUSED}'`;
+  const tail = '\r\n\r\n  - {tool:   ping}\r\n# End';
+  const bytes = Buffer.from(`\ufeff${head}${own}${tail}`, 'utf16le');
+  const files = project({ ...config('get_city ping'), fixed: '', 'a.mcp.yaml': bytes });
+  await files.run(0, ['generate']);
+  const text = readFileSync(files.path('a.mcp.yaml'), 'utf16le');
+  expect([text.slice(1, head.length + 1), text.slice(-tail.length)]).toEqual([head, tail]);
+  expect(text).not.toMatch(/[^\r]\n/);
+  await expectOneWholeSuite(files);
+});
+
+test('the file stays as it was when the suite would not pass', async () => {
+  const { files } = await started('get_crash ping');
+  files.write({ fixed: '', [SUITE]: files.read(SUITE).replace('"ok": true', '"ok": false') });
+  const before = files.read(SUITE);
+  expect((await files.run(1, ['generate'])).stdout).toMatch(/would not pass:\n {2}calls ping: /);
+  expect(files.read(SUITE)).toBe(before);
+});
+
+test('an edit that is made meanwhile is kept', async () => {
+  const { files } = await started('get_edited');
+  const before = files.read(SUITE);
+  expect((await files.write({ fixed: '' }).run(2, ['generate'])).stderr).toContain('Something else wrote this file');
+  expect(files.read(SUITE).trimEnd()).toBe(before.trimEnd());
+});
+
+test.skipIf(process.platform === 'win32')('Ctrl-C leaves the file as it was', async () => {
+  const { files } = await started('get_once get_slow', {}, ['--timeout', '1000']);
+  const before = files.read(SUITE);
+  rmSync(files.path('once'));
+  const { child, finished } = files.start(['generate']);
+  await vi.waitFor(() => expect(existsSync(files.path('once'))).toBe(true), { timeout: 20_000 });
+  child.kill('SIGINT');
+  expect((await finished).code).toBe(130);
+  expect(files.read(SUITE)).toBe(before);
+});
+
+test.each([
+  ['json', '{"tests":[{"a":0},{"a":1},{"a":2}]}'],
+  ['json', '{\n\t"tests": [\n\t\t{"a": 0},\n\t\t{"a": 1},\n\t\t{"a": 2}\n\t]\n}'],
+  ['yaml', 'tests:\n- a: 0 # x, y\n-\n  a: 1\n- { a: 2 }'],
+  ['yaml', 'tests: [\n  { a: 0 }, # x, y\n  { a: 1 },\n  { a: 2 },\n  ]\n'],
+])('each test of a list can be kept, followed, replaced or removed: %s %j', (format, text) => {
+  const added = [{ b: { c: 'x: #y' } }, { b: [1] }];
+  const ways = [true, false].flatMap((isKept) => [[], added].map((some) => ({ isKept, added: some })));
+  for (const slots of ways.flatMap((a) => ways.flatMap((b) => ways.map((c) => [a, b, c])))) {
+    const tests = slots.flatMap((slot, a) => [...(slot.isKept ? [{ a }] : []), ...slot.added]);
+    if (tests.length === 0) continue;
+    expect((format === 'json' ? JSON.parse : parse)(new TestList(text, format).with(slots))).toEqual({ tests });
+  }
+});
+
+test.each([
+  ['json', '{"tests": [{"a": "x // y"}, {"a": 1 /* mine */}]}'],
+  ['yaml', 'tests:\n  # above\n  - a: "x # y"\n    b: 1\n  - a: 1 # mine\n    b: 1'],
+])('a comment inside a test marks it as changed: %s', (format, text) => {
+  const list = new TestList(text, format);
+  expect([list.isPlain(0), list.isPlain(1)]).toEqual([true, false]);
+});
