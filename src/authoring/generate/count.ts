@@ -1,6 +1,7 @@
 // The closing count: how many tools got a successful call, and why the rest did not.
 import type { JsonObject } from '../../json/value.js';
 import { plural, someOf } from '../../text/words.js';
+import { describeFailingApi, hasFailingApi } from './failing-api.js';
 import type { Generated } from './finish.js';
 import { CAUSES, type Cause, isServerFault } from './skips.js';
 
@@ -23,7 +24,8 @@ interface ToolCount {
 
 const ORDER = Object.keys(CAUSES) as Cause[];
 
-const callsIn = (tests: JsonObject[]) => tests.filter(({ tool, expectError }) => tool !== undefined && !expectError);
+const callsIn = (tests: JsonObject[]) =>
+  tests.filter((test) => test.tool !== undefined && !test.expectError && !hasFailingApi(test));
 
 /** One for each tool that has a skipped test, with the cause that stands first in CAUSES. */
 function skippedCalls({ tests, causes }: Generated): SkippedCall[] {
@@ -79,5 +81,10 @@ export function describeCount(generated: Generated, advice: Partial<Record<Cause
     return [`  ${names.length} ${what}: ${someOf(names, 4)}`, ...quoted, `    ${advice[cause] ?? usual}`];
   });
   const faults = describeFaults(serverFaults(generated));
-  return [`Called ${called} of ${plural(total, 'tool')} successfully.`, ...faults, ...reasons];
+  return [
+    `Called ${called} of ${plural(total, 'tool')} successfully.`,
+    ...faults,
+    ...reasons,
+    ...describeFailingApi(generated),
+  ];
 }

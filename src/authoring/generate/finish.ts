@@ -7,8 +7,10 @@ import { arrayOr, isObject, isString, type JsonObject, objectOr } from '../../js
 import type { Secrets } from '../../secrets/secrets.js';
 import { storedForm } from '../../snapshot/unfold.js';
 import { excludeFor } from '../../snapshot/volatile.js';
+import type { SeenRequest } from '../../world/upstreams/request.js';
 import { type Effects, type ObservedCall, SuiteWriter } from '../writer/suite-writer.js';
 import { callKeysOf, type Draft } from './drafts.js';
+import { type FailingApi, failingCallOf } from './failing-api.js';
 import type { Replay, Step } from './replay.js';
 import { type Cause, errorTextOf, type Skip, unsteady } from './skips.js';
 import type { TrialOutcome } from './trial.js';
@@ -22,12 +24,14 @@ export interface Generated {
   tests: JsonObject[];
   /** Why each skipped test is skipped, by its name. */
   causes: Map<string, Cause>;
+  failing?: FailingApi;
 }
 
 interface Writing {
   serverName?: string;
   secrets: Secrets;
   variables: Variables;
+  failing?: FailingApi;
 }
 
 const MADE_UP =
@@ -97,8 +101,20 @@ function checksOf(step: Step, second: TrialOutcome, later: Views | undefined): P
   return step.missing === undefined ? successChecks(step, second, later) : missingChecks(step, second);
 }
 
+/**
+ * Those with routes or recordings of the user's, which would answer a new request without a word. Elsewhere such a request
+ * matches no route and fails the test, so `received: []` would add nothing.
+ */
+function answeringUpstreams(steps: Step[]): string[] {
+  const names = steps.flatMap(({ outcome: { skip, sent, routes } }) =>
+    skip ? [] : [...(sent?.keys() ?? [])].filter((name) => !routes?.[name]?.length),
+  );
+  return [...new Set(names)];
+}
+
 export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: Writing): Generated {
   const writer = new SuiteWriter({ ...writing, takesSnapshots: true });
+  const unasked = answeringUpstreams(steps).map((name): [string, SeenRequest[]] => [name, []]);
   const skips: (Skip | undefined)[] = [];
   for (const step of steps) {
     const { draft, args, outcome, missing } = step;
@@ -107,8 +123,13 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
     const checks = skip ? skipChecks(skip, outcome) : checksOf(step, second, later.get(step));
     if (!checks) continue;
     const name = missing === undefined ? draft.name : `${draft.subject} needs ${missing}`;
-    writer.add({ name, call: callKeysOf(draft, args), world: outcome.world, ...checks });
+    const received = draft.tool && checks.received ? new Map([...unasked, ...checks.received]) : checks.received;
+    writer.add({ name, call: callKeysOf(draft, args), world: outcome.world, ...checks, received });
     skips.push(skip);
+    const failing = failingCallOf(step, writing.failing);
+    if (!failing) continue;
+    writer.add(failing);
+    skips.push(undefined);
   }
   const suite = writer.suite({});
   const tests = arrayOr(suite.tests).filter(isObject);
@@ -119,5 +140,6 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
     variables: suite.variables ? objectOr(suite.variables) : undefined,
     tests,
     causes,
+    failing: writing.failing,
   };
 }

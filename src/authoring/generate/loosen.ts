@@ -1,28 +1,17 @@
 // Loosens or skips the tests of a new suite that failed when it was run.
 import type { JsonObject } from '../../json/value.js';
-import { isObject } from '../../json/value.js';
-import type { Failure, TestResult } from '../../results.js';
+import type { TestResult } from '../../results.js';
 import type { Generated } from './finish.js';
+import { removeChecks } from './remove-check.js';
 import { unsteady } from './skips.js';
 
 /** A suite is run again after each loosening, up to this often. */
 export const MOST_RUNS = 4;
 
-/** Removes the smallest check that holds the failure, and says whether there was one. */
-function removeCheck(test: JsonObject, { path = '' }: Failure): boolean {
-  const [field = ''] = path.split(/[.[]/);
-  if (field === 'changedFiles' || field === 'upstreams') return field in test && delete test[field];
-  const { expect } = test;
-  if (expect === undefined) return false;
-  const hasOthers = isObject(expect) && Object.hasOwn(expect, field) && Object.keys(expect).length > 1;
-  return hasOthers ? delete expect[field] : delete test.expect;
-}
-
 function loosen(test: JsonObject, { failures, errored }: TestResult): boolean {
   // An error that is held to nothing would pass on any error.
   if (errored || test.expectError) return false;
-  const byField = new Map(failures.map((failure) => [failure.path?.split(/[.[]/)[0], failure]));
-  return [...byField.values()].map((failure) => removeCheck(test, failure)).includes(true);
+  return removeChecks(test, failures);
 }
 
 /** Changes the tests in place, and says whether any had failed. After the last run, a failed test is skipped. */

@@ -3,7 +3,9 @@ import { MARK } from '../../connection/child-process.js';
 import { isKeywordOnObjects } from '../../expect/keywords/table.js';
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
+import { looksLikeCollection } from '../../json/parse.js';
 import { stringifyJson } from '../../json/stringify.js';
+import { mentions } from '../../json/template.js';
 import {
   arrayOr,
   child,
@@ -68,7 +70,7 @@ export class Expectations {
 
   /** Gives nothing when all that can be said is that the call succeeds. */
   ofReply(a: Views, b: Views): Json | undefined {
-    if (a.payload !== undefined && b.payload !== undefined) return this.#ofPayload(a, b);
+    if (a.payload !== undefined && b.payload !== undefined) return this.#withOwnText(this.#ofPayload(a, b), a, b);
     const hasOwnError = a.errorKind === 'tool' && ('error' in a.result || (a.payload ?? b.payload) !== undefined);
     if (a.errorKind && !hasOwnError) return { error: this.ofValue(a.error ?? null, b.error ?? null) };
     if (a.text !== undefined && b.text !== undefined) {
@@ -76,6 +78,14 @@ export class Expectations {
       return isString(rule) ? rule : { $text: rule };
     }
     return this.#ofTextless(a, b);
+  }
+
+  /** Beside structured content, a model often reads only the text, which may say it in other words. */
+  #withOwnText(expectation: Json, a: Views, b: Views): Json {
+    const { text } = a;
+    if (text === undefined || b.text === undefined || !isObject(expectation)) return expectation;
+    if (looksLikeCollection(text) || mentions(a.payload, text)) return expectation;
+    return { ...expectation, $text: this.#text(text, b.text, '', WHOLE) };
   }
 
   #ofTextless(a: Views, b: Views): Json | undefined {

@@ -33,6 +33,8 @@ export interface ObservedCall extends Effects {
   again?: Views;
   /** The world of this call (`stage.world`), when it is not the writer's. */
   world?: CallWorld;
+  /** The world whose paths are in `call`, when `views` come from another. */
+  callWorld?: CallWorld;
   /** The world of `again`. */
   againWorld?: CallWorld;
   againEffects?: Effects;
@@ -82,8 +84,9 @@ export class SuiteWriter {
   /** Adds a test. Calls must come in the order in which they are to run. */
   add(observed: ObservedCall): void {
     const { views, again, client, keys = {}, world = this.#options.world, againWorld = world } = observed;
+    const { callWorld = world } = observed;
     const { secrets } = this.#options;
-    const sent = objectOr(this.#asSent({ ...observed.call, ...(client && { client }) }, '', world));
+    const sent = objectOr(this.#asSent({ ...observed.call, ...(client && { client }) }, '', callWorld));
     const masked = secrets.maskValue(sent);
     for (const route of Object.values(observed.routes ?? {}).flat()) this.#captures.noteMadeUp(route);
     // A value that the call made up is no secret, even when it comes back as a "password".
@@ -154,7 +157,7 @@ export class SuiteWriter {
       const requests = rules.ofRoutes(own, againEffects?.routes?.[name] ?? [], sent ?? []);
       const written = own.map((route, index) => ({
         ...route,
-        request: requests[index] ?? {},
+        ...(route.request && { request: requests[index] }),
         response: this.#asData(route.response ?? {}, world),
       }));
       const sentAgain = againEffects?.received ? (againEffects.received.get(name) ?? []) : sent;

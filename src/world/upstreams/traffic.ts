@@ -90,6 +90,11 @@ export class Traffic {
     this.#clean = clean;
   }
 
+  /** The requests so far, by upstream. */
+  get sent(): Map<string, SeenRequest[]> {
+    return new Map([...this.#logs].map(([name, { requests }]) => [name, [...requests]]));
+  }
+
   addRequest(upstream: string, { seen, bytes }: Arrival): void {
     const log = this.#logs.get(upstream) ?? newLog();
     this.#logs.set(upstream, log);
@@ -128,7 +133,7 @@ export class Traffic {
     const { handlings } = this;
     return {
       upstreams: [...logs].map(([name, { requests }]) => ({ name, check: this.checks.get(name), requests, handlings })),
-      sent: new Map([...logs].map(([name, { requests }]) => [name, requests])),
+      sent: this.sent,
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));
       },
