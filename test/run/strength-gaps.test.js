@@ -44,6 +44,35 @@ test.each([
   expect(JSON.parse(files.read('merged.json')).strength).toEqual(JSON.parse(files.read('whole.json')).strength);
 });
 
+test.each([
+  ['fails', -32603, 1],
+  ['does not exist', -32601, 0],
+])('the threshold, when tools/list %s', async (_, code, exitCode) => {
+  const server = `require('node:readline').createInterface({ input: process.stdin }).on('line', (line) => {
+    const { id, method, params } = JSON.parse(line);
+    const result = {
+      initialize: { ...params, capabilities: { tools: {}, resources: {} }, serverInfo: { name: 's', version: '1' } },
+      'resources/read': { contents: [{ uri: 'note:hi', text: 'hi' }] },
+    }[method];
+    const error = { code: method === 'tools/list' ? ${code} : -32601, message: 'broken' };
+    if (id !== undefined) console.log(JSON.stringify({ jsonrpc: '2.0', id, ...(result ? { result } : { error }) }));
+  });`;
+  const files = project({
+    'server.cjs': server,
+    'a.mcp.json': suite([reads], { server: { command: process.execPath, args: ['server.cjs'] } }),
+  });
+  const { stdout } = await files.run(exitCode, [THRESHOLD]);
+  expect(/tools\/list failed: .*broken/.test(stdout)).toBe(exitCode === 1);
+});
+
+test('tools are listed only with the flag, and not a second time', async () => {
+  const files = project({ 'reads.json': suite([reads]), 'works.json': suite([works]) });
+  const listings = async (...args) => (await files.run(0, [...args, '--debug'])).output.split('tools/list').length - 1;
+  expect(await listings('reads.json')).toBe(0);
+  expect(await listings('reads.json', '--strength')).toBeGreaterThan(0);
+  expect(await listings('works.json', '--strength')).toBe(await listings('works.json'));
+});
+
 test('each reporter says what is not covered', async () => {
   const files = project({
     'a.mcp.json': suite([answering(json({ rows: [] }), { name: '<b>none', expect: { rows: [] } })]),

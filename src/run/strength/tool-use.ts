@@ -54,12 +54,18 @@ export class ToolUse {
 
   async listTools(connection: Connection | undefined): Promise<void> {
     if (!connection || !isDeclared('tools', connection)) return;
+    // A listing may make the server call its API, so one that a test has made is not repeated.
+    const known = connection.tools.names.flatMap((name) => connection.tools.known(name)?.tool ?? []);
+    for (const tool of known.length > 0 ? known : await this.#askForTools(connection))
+      this.#schemas.set(identityOf('tools', tool), child(tool, 'inputSchema') ?? {});
+  }
+
+  async #askForTools(connection: Connection): Promise<Json[]> {
     const listing = await connection.list('tools', { timeout: LIST_WITHIN_MS });
     const error = errorOf(listing);
-    if (error?.code === METHOD_NOT_FOUND) return;
+    if (error?.code === METHOD_NOT_FOUND) return [];
     if (listing.fault || error) this.#listingFault = listing.fault?.message ?? preview(error, 200);
-    else
-      for (const tool of listing.items) this.#schemas.set(identityOf('tools', tool), child(tool, 'inputSchema') ?? {});
+    return listing.items;
   }
 
   summarise(server: string, { mask, maskShown }: Secrets): ServerStrength {
