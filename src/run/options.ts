@@ -4,6 +4,7 @@ import type { Secrets } from '../secrets/secrets.js';
 import type { Acceptance } from '../snapshot/acceptance.js';
 import type { PendingSnapshot } from '../snapshot/pending.js';
 import type { Suite } from '../suite/model.js';
+import type { ServiceMemory } from '../world/upstreams/service-memory.js';
 import type { Other } from './against/other.js';
 
 export interface RunOptions {
@@ -31,6 +32,8 @@ export interface RunOptions {
   jobs?: number;
   keepsWorkspace?: boolean;
   recordsUpstreams?: boolean;
+  /** Records too, but spares the service what it has already answered. */
+  serviceMemory?: ServiceMemory;
   budgetScale?: number;
   baseline?: Baseline;
   baselineMargin?: number;

@@ -9,7 +9,10 @@ import type { World } from '../world/world.js';
 import type { RunOptions } from './options.js';
 import type { SetupOutcome } from './setup.js';
 
-export type StageOptions = Pick<RunOptions, 'secrets' | 'signal' | 'keepsWorkspace' | 'recordsUpstreams'>;
+export type StageOptions = Pick<
+  RunOptions,
+  'secrets' | 'signal' | 'keepsWorkspace' | 'recordsUpstreams' | 'serviceMemory'
+>;
 
 export interface Stage {
   server: ServerSpec;
@@ -28,7 +31,10 @@ export const worldVariables = ({ variables }: Stage): Variables =>
 export async function openRecording({ world }: Surroundings, options: StageOptions): Promise<Recording | undefined> {
   if (!world) return undefined;
   const { recordingFor } = await import('../world/world.js');
-  return recordingFor(world, options.recordsUpstreams === true, options.secrets);
+  const { recordsUpstreams, serviceMemory, secrets } = options;
+  const recording = recordingFor(world, Boolean(recordsUpstreams || serviceMemory), secrets);
+  recording.memory = serviceMemory;
+  return recording;
 }
 
 /** Throws a WorldFailure, and then leaves nothing behind. */

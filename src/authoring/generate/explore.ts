@@ -132,7 +132,8 @@ export class Explorer {
     const [missing] = arrayOr(topShape(draft.tool?.inputSchema).required).map(String);
     if (missing === undefined) return this.#call(draft, candidate);
     const without = { ...candidate, args: omit(candidate.args, (key) => key === missing) };
-    const probe = { ...(await this.#call(draft, without)), missing };
+    const callWithout = () => this.#call(draft, without);
+    const probe = { ...(await (this.settings.options.serviceMemory?.probing(callWithout) ?? callWithout())), missing };
     await this.#recover();
     const full = await this.#call(draft, { ...candidate, args: this.trial.adopt(candidate.args, probe.outcome.world) });
     if (hasOwnError(probe, full)) progress.probe = probe;

@@ -9,6 +9,7 @@ import type { Exchange } from './exchange.js';
 import { type Exchanges, type Recorded, readRecorded, writeRecorded } from './recording-file.js';
 import { replayWarnings } from './replay-warnings.js';
 import { rerecord } from './rerecord.js';
+import type { ServiceMemory } from './service-memory.js';
 import type { Scene, Take } from './takes.js';
 import { withVariedHeaders } from './vary.js';
 import { Concealer } from './without-secrets.js';
@@ -19,6 +20,8 @@ export const recordingFileOf = (suiteFile: string): string =>
 export class Recording {
   readonly file: string;
   readonly records: boolean;
+  /** Set while a suite is generated. */
+  memory?: ServiceMemory;
   /** The page tokens in the answers of this run. */
   readonly cursors = new Set<string>();
   readonly #secrets: Secrets;

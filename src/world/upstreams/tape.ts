@@ -88,14 +88,21 @@ export class Tape {
     const entry: Take['sent'][number] = { upstream: service.name, request: comparableRequest(arrival.steady, service) };
     this.#take.sent.push(entry);
     for (const secret of secretsInRequest(withoutCursors(arrival.seen, recording.cursors))) secrets.add(secret);
+    const askService = () => this.#askService(arrival, service, relay);
+    const question = { asker: this.#options, upstream: service.name, request: entry.request };
+    entry.response = await (recording.memory?.answer(question, askService) ?? askService());
+    this.#rememberCursors(entry.response);
+    return entry.response;
+  }
+
+  async #askService(arrival: Arrival, service: Service, relay: Relay): Promise<StoredResponse> {
     const { forward } = await import('./forward.js');
     const answer = await forward(arrival, service.url, relay).catch((error) => {
       throw new ServiceError(messageOf(error) || 'the connection failed');
     });
-    for (const secret of secretsInAnswer(answer)) secrets.add(secret);
+    for (const secret of secretsInAnswer(answer)) this.#options.secrets.add(secret);
     this.#rememberCursors(answer);
-    entry.response = storeResponse(answer, service);
-    return entry.response;
+    return storeResponse(answer, service);
   }
 
   #rememberCursors({ json, text }: StoredResponse): void {
