@@ -12,6 +12,7 @@ import type { StandaloneOptions } from '../run/standalone.js';
 import { type SchemaCheck, schemaCheck } from '../schema/schema-check.js';
 import type { Surroundings } from '../suite/model.js';
 import { someOf } from '../text/words.js';
+import { readAfterWrites } from './after-writes.js';
 import {
   boundaryInputs,
   fixedStartIn,
@@ -21,10 +22,9 @@ import {
   placesIn,
   randomInputs,
 } from './inputs.js';
-import type { Subject } from './investigate.js';
 import type { FuzzReport, ToolSummary } from './model.js';
 import { Target } from './target.js';
-import { ToolRun, withInvalidAccepted } from './tool-run.js';
+import { ToolRun, type ToolSubject, withInvalidAccepted } from './tool-run.js';
 
 export interface Progress {
   /** Its counts keep changing while the tool is tested. */
@@ -53,6 +53,7 @@ interface Campaign {
   variables: Variables;
   options: FuzzOptions;
   report: FuzzReport;
+  runs: Map<JsonObject, ToolRun>;
 }
 
 function nothingToCall(withheld: string[]): Error {
@@ -67,12 +68,14 @@ function nothingToCall(withheld: string[]): Error {
   });
 }
 
-function subjectFor(tool: JsonObject, check: SchemaCheck, places: Places, { target, options }: Campaign): Subject {
+function subjectFor(tool: JsonObject, check: SchemaCheck, places: Places, { target, options }: Campaign): ToolSubject {
   const { timeout } = options;
   return {
     timeout,
     check,
     fixedStart: fixedStartIn(places),
+    writes: () => target.writes.filter(({ listing }) => listing !== tool),
+    callAfter: (writes, args) => target.callAfresh(tool, args, timeout, writes),
     call: async (args) => withInvalidAccepted(await target.call(tool, args, timeout), check(args)),
     callAfresh: async (args, wait = timeout) =>
       withInvalidAccepted(await target.callAfresh(tool, args, wait), check(args)),
@@ -109,20 +112,32 @@ async function fuzzTool(tool: JsonObject, position: Omit<Progress, 'tool'>, camp
   }
   report.tools.push(run.summary);
   options.onTool({ tool: run.summary, ...position });
-  try {
-    await run.run(inputs());
-  } finally {
-    report.findings.push(...run.findings);
-  }
+  campaign.runs.set(tool, run);
+  await run.run(inputs());
+}
+
+function lookAfterWrites({ runs, target, options }: Campaign): Promise<void> {
+  const writers = [...runs].map(([tool, run]) => ({
+    name: run.summary.name,
+    // A tool that is marked read-only may write all the same.
+    inputs: isReadOnly(tool) ? run.accepted.slice(0, 1) : run.accepted,
+    write: (args: JsonObject) => target.call(tool, args, options.timeout),
+  }));
+  const readers = [...runs]
+    .filter(([tool]) => isReadOnly(tool) || tool.outputSchema)
+    .map(([, run]) => ({ name: run.summary.name, read: () => run.readAgain() }));
+  return readAfterWrites(writers, readers);
 }
 
 async function fuzzTools(tools: JsonObject[], campaign: Campaign): Promise<void> {
   try {
     for (const [index, tool] of tools.entries()) await fuzzTool(tool, { index, total: tools.length }, campaign);
+    await lookAfterWrites(campaign);
   } catch (error) {
     if (!(error instanceof ServerFailure)) throw error;
     campaign.report.stopped = `The run ended early, because the server could not be reached again. ${error.message}`;
   }
+  for (const run of campaign.runs.values()) campaign.report.findings.push(...run.findings);
 }
 
 /** Throws a ServerFailure, an InputError when no tool may be called, and the signal's reason when it is interrupted. */
@@ -138,7 +153,14 @@ export async function fuzz(
     const notCalled = withheld.map((tool) => identityOf('tools', tool));
     if (allowed.length === 0) throw nothingToCall(notCalled);
     const report: FuzzReport = { seed: options.seed, tools: [], findings: [], notCalled };
-    await fuzzTools(allowed, { target, places: placesIn(stage), variables: worldVariables(stage), options, report });
+    await fuzzTools(allowed, {
+      target,
+      places: placesIn(stage),
+      variables: worldVariables(stage),
+      options,
+      report,
+      runs: new Map(),
+    });
     return { report, stage };
   } finally {
     await target.close();

@@ -21,9 +21,18 @@ export interface Symptom {
   message: string;
   /** An expectation that this reply fails, where an ordinary test would not fail by itself. */
   expect?: JsonObject;
+  /** Nothing but the error's code shows a fault. */
+  isOnlyCode?: boolean;
 }
 
-export interface Finding extends Omit<Symptom, 'cause'> {
+export interface ToolCall {
+  tool: string;
+  arguments: JsonObject;
+}
+
+export interface Finding extends Omit<Symptom, 'cause' | 'isOnlyCode'> {
+  /** The same for all the tools that go wrong for one reason. Absent when the symptom does not show that. */
+  cause?: string;
   level: 'error' | 'warning';
   tool: string;
   /** The workspace and the upstreams are written as their variables. */
@@ -32,8 +41,17 @@ export interface Finding extends Omit<Symptom, 'cause'> {
   omitsArguments?: true;
   /** The arguments meet the tool's inputSchema. */
   valid?: boolean;
-  /** It happened again as the first call to a new server. Absent when the finding is not about one call. */
+  /** The calls to other tools that must come first. */
+  after?: ToolCall[];
+  /** It happened again on a new server, with no calls before it but those of `after`. Absent when the finding is not about one call. */
   confirmed?: boolean;
+}
+
+type ShownFinding = Omit<Finding, 'cause' | 'expect'>;
+
+export interface ReportedFinding extends ShownFinding {
+  /** The other findings with this cause. */
+  alsoIn?: ShownFinding[];
 }
 
 export interface ToolSummary {

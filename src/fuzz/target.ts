@@ -1,9 +1,13 @@
 // The server under test: it makes one call, says what was wrong with it, and starts again when it must.
 
+import { unescape as unescaped } from 'node:querystring';
+import { type Blame, blameFor, requestsOf } from '../authoring/blame/blame.js';
+import { exceptionLine, withoutEchoes } from '../authoring/blame/signs.js';
 import type { Fault } from '../connection/model.js';
+import type { Views } from '../expect/views.js';
 import { cut } from '../json/preview.js';
 import { fill } from '../json/template.js';
-import type { JsonObject } from '../json/value.js';
+import { child, type JsonObject } from '../json/value.js';
 import type { Failure } from '../results.js';
 import { type Caller, type JudgedCall, startCaller } from '../run/call-alone.js';
 import type { ReplyVerdict } from '../run/judge/reply.js';
@@ -12,12 +16,12 @@ import type { StandaloneOptions } from '../run/standalone.js';
 import { toolCall } from '../suite/calls.js';
 import type { ServerCall, Surroundings } from '../suite/model.js';
 import { formatDuration } from '../text/quantity.js';
-import { causeIn, exceptionLine, internalError, needsClient } from './errors.js';
+import { causeIn, needsClient, symptomOfError } from './errors.js';
 import { NO_ARGUMENTS } from './inputs.js';
-import type { FindingId, Symptom } from './model.js';
+import type { FindingId, Symptom, ToolCall } from './model.js';
 
 /** What the tool needed, and a fuzz run does not give. The error that follows is not the server's fault. */
-export type Lack = 'answer' | 'route';
+export type Lack = 'answer' | 'route' | 'reply' | 'network';
 
 export interface FuzzOutcome {
   symptoms: Symptom[];
@@ -26,6 +30,12 @@ export interface FuzzOutcome {
   /** The text of an error reply. */
   refusal?: string;
   lack?: Lack;
+  /** The reply is an error without isError. */
+  isUnflagged?: boolean;
+}
+
+export interface Write extends ToolCall {
+  listing: JsonObject;
 }
 
 function symptomOfFailures(id: FindingId, failures: Failure[]): Symptom {
@@ -35,27 +45,40 @@ function symptomOfFailures(id: FindingId, failures: Failure[]): Symptom {
   return { id, cause, message: path ? `${path}: ${message}` : message };
 }
 
-function symptomsOfReply({ failures, isMalformed }: ReplyVerdict, leak: string | undefined): Symptom[] {
-  const symptoms: Symptom[] = [];
-  if (failures.length > 0)
-    symptoms.push(symptomOfFailures(isMalformed ? 'malformed-reply' : 'output-schema', failures));
-  if (leak) symptoms.push({ id: 'secret-leak', cause: leak, message: `The reply holds a secret (${leak}).` });
-  return symptoms;
+function symptomOfReply(
+  { failures, isMalformed }: ReplyVerdict,
+  views: Views,
+  blame: Blame,
+  args: JsonObject,
+): Symptom | undefined {
+  if (failures.length > 0) return symptomOfFailures(isMalformed ? 'malformed-reply' : 'output-schema', failures);
+  return symptomOfError(views, blame, args);
 }
 
-function lackOf({ verdict: { views }, wasAsked, unmatched }: JudgedCall): Lack | undefined {
-  if (wasAsked || (views && needsClient(views))) return 'answer';
-  return unmatched && 'route';
+/** Tells apart the routes that a tool's calls reach, whatever ids are in their paths. */
+function routesOf(judged: JudgedCall, tool: string, args: JsonObject): string {
+  const paths = requestsOf(judged).map(
+    (request) => `${child(request, 'method')} ${unescaped(String(child(request, 'path')))}`,
+  );
+  return `${tool} ${withoutEchoes(paths.join(), args).replace(/undefined|null|[^\p{L}]/gu, '')}`;
 }
 
 export class Target {
   #running?: Caller;
   #isUsed = false;
+  #writes: Write[] = [];
+  /** Those whose replies a tool has used with success. */
+  readonly #usableRoutes = new Set<string>();
 
   constructor(
     private readonly surroundings: Surroundings,
     private readonly options: StandaloneOptions,
   ) {}
+
+  /** The calls that may have changed the running server. A tool can do that although it is marked read-only. */
+  get writes(): readonly Write[] {
+    return this.#writes;
+  }
 
   /** Throws a ServerFailure. */
   async open(): Promise<Caller> {
@@ -68,12 +91,14 @@ export class Target {
     const running = this.#running;
     this.#running = undefined;
     this.#isUsed = false;
+    this.#writes = [];
     await running?.close();
   }
 
-  /** As `call`, on a server that has had no other call, in a new world. */
-  async callAfresh(tool: JsonObject, args: JsonObject, timeout: number): Promise<FuzzOutcome> {
+  /** As `call`, on a server that has had no other call but those of `after`, in a new world. */
+  async callAfresh(tool: JsonObject, args: JsonObject, timeout: number, after: Write[] = []): Promise<FuzzOutcome> {
     if (this.#isUsed) await this.close();
+    for (const write of after) await this.call(write.listing, write.arguments, timeout);
     return this.call(tool, args, timeout);
   }
 
@@ -88,16 +113,38 @@ export class Target {
     const judged = await running.call(call, { label: 'fuzz', tool, timeout });
     this.options.signal?.throwIfAborted();
 
-    const { exchange, verdict } = judged;
-    const { views } = verdict;
-    const lack = lackOf(judged);
-    const outcome = { durationMs: exchange.durationMs, lack };
-    if (!views) return { ...outcome, isAccepted: false, symptoms: await this.#onFault(judged, running, args, timeout) };
+    const { exchange, verdict, wasAsked, unmatched } = judged;
+    const { durationMs } = exchange;
+    if (!verdict.views) {
+      const lack = wasAsked ? 'answer' : unmatched && 'route';
+      return { durationMs, lack, isAccepted: false, symptoms: await this.#onFault(judged, running, args, timeout) };
+    }
+    const outcome = this.#onReply(judged, verdict.views, name, args);
+    if (outcome.isAccepted) this.#writes.push({ tool: name, arguments: written, listing: tool });
+    const symptoms = outcome.symptoms.map((each) => ({
+      ...each,
+      message: stage.world?.hide(each.message) ?? each.message,
+    }));
+    const leak = exchange.fault ? undefined : this.options.secrets.leakIn(exchange.reply);
+    if (leak) symptoms.push({ id: 'secret-leak', cause: leak, message: `The reply holds a secret (${leak}).` });
+    return { ...outcome, durationMs, symptoms };
+  }
 
-    const symptoms = symptomsOfReply(verdict, exchange.fault ? undefined : this.options.secrets.leakIn(exchange.reply));
-    const exception = lack ? undefined : internalError(views, args);
-    if (exception) symptoms.push({ ...exception, message: stage.world?.hide(exception.message) ?? exception.message });
-    return { ...outcome, symptoms, isAccepted: !views.errorKind, refusal: views.errorKind && views.text };
+  #onReply(judged: JudgedCall, views: Views, tool: string, args: JsonObject): Omit<FuzzOutcome, 'durationMs'> {
+    const blame = blameFor(judged, args, tool);
+    const routes = routesOf(judged, tool, args);
+    if (!blame) this.#usableRoutes.add(routes);
+    const symptom = blame && symptomOfReply(judged.verdict, views, blame, args);
+    const isUnflagged = blame?.isUnflagged;
+    const isAccepted = !views.errorKind && !isUnflagged;
+    const outcome = { isAccepted, isUnflagged, refusal: isAccepted ? undefined : views.text, symptoms: [] };
+    if (judged.wasAsked || needsClient(views))
+      return { ...outcome, lack: 'answer', symptoms: symptom && isAccepted ? [symptom] : [] };
+    if (blame?.on === 'route' || blame?.on === 'network') return { ...outcome, lack: blame.on };
+    if (!symptom) return outcome;
+    // If other inputs got on with the same reply, this input made the difference.
+    if (blame.on !== 'reply' || this.#usableRoutes.has(routes)) return { ...outcome, symptoms: [symptom] };
+    return { ...outcome, lack: 'reply', isAccepted: false, refusal: blame.said };
   }
 
   async #onFault(

@@ -2,12 +2,13 @@
 
 import { callWorldOf } from '../authoring/writer/pieces.js';
 import { SuiteWriter } from '../authoring/writer/suite-writer.js';
+import { stringifyJson } from '../json/stringify.js';
 import { fill } from '../json/template.js';
-import type { JsonObject } from '../json/value.js';
+import { arrayOr, type JsonObject } from '../json/value.js';
 import type { Stage } from '../run/stage.js';
 import { worldVariables } from '../run/stage.js';
 import type { Secrets } from '../secrets/secrets.js';
-import type { Finding, FindingId } from './model.js';
+import type { Finding, FindingId, ToolCall } from './model.js';
 
 const PROMISES: Partial<Record<FindingId, string>> = {
   crash: 'does not crash',
@@ -25,7 +26,10 @@ const keysFor = ({ id, expect }: Finding, timeout: number): JsonObject => ({
 });
 
 /** A test with `tool` always sends `arguments`, so a call without them is written as a raw request. */
-const callFor = ({ tool, arguments: args, omitsArguments }: Finding, stage: Stage): JsonObject =>
+const callFor = (
+  { tool, arguments: args, omitsArguments }: ToolCall & Pick<Finding, 'omitsArguments'>,
+  stage: Stage,
+): JsonObject =>
   omitsArguments
     ? { method: 'tools/call', params: { name: tool } }
     : { tool, arguments: fill(args, worldVariables(stage)) };
@@ -34,13 +38,40 @@ const callFor = ({ tool, arguments: args, omitsArguments }: Finding, stage: Stag
 const canBeTested = ({ id, level, confirmed, omitsArguments }: Finding) =>
   level === 'error' && confirmed && !(omitsArguments && id === 'malformed-reply');
 
-export function testsFor(findings: Finding[], stage: Stage, secrets: Secrets, timeout: number): SuiteWriter {
+interface Writing {
+  stage: Stage;
+  secrets: Secrets;
+  timeout: number;
+}
+
+function suiteOf(findings: Finding[], { stage, secrets, timeout }: Writing): JsonObject {
   const writer = new SuiteWriter({ secrets, world: callWorldOf(stage), variables: stage.variables });
-  for (const finding of findings.filter(canBeTested))
+  const after = findings[0]?.after ?? [];
+  // The fix may be to refuse the write.
+  for (const call of after)
+    writer.add({ name: `calls ${call.tool}`, call: callFor(call, stage), keys: { expectError: 'optional' } });
+  for (const finding of findings)
     writer.add({
       name: `${finding.tool} ${PROMISES[finding.id]}`,
       call: callFor(finding, stage),
       keys: keysFor(finding, timeout),
     });
-  return writer;
+  // Each error was confirmed on a new server.
+  const { tests, ...head } = writer.suite({ isolation: 'test' });
+  const all = arrayOr(tests);
+  return {
+    ...head,
+    ...(after.length > 0 && { beforeEach: all.slice(0, after.length) }),
+    tests: all.slice(after.length),
+  };
+}
+
+/** Steps run before every test of a suite, so the errors that need other calls first get suites of their own. */
+export function suitesFor(findings: Finding[], writing: Writing): JsonObject[] {
+  const groups = new Map<string, Finding[]>([['[]', []]]);
+  for (const finding of findings.filter(canBeTested)) {
+    const key = stringifyJson((finding.after ?? []).map((call) => ({ ...call })));
+    groups.set(key, [...(groups.get(key) ?? []), finding]);
+  }
+  return [...groups.values()].filter((group) => group.length > 0).map((group) => suiteOf(group, writing));
 }

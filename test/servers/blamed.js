@@ -20,6 +20,11 @@ const needsId = {
 };
 
 let count = 0;
+const read = {
+  outputSchema: taking({ count: { type: 'number' } }),
+  run: () => ({ ...text('ok'), structuredContent: { count } }),
+};
+
 const tools = {
   picky: { run: () => failure('No such pod') },
   throws: { run: () => text(tools.read()) },
@@ -37,10 +42,14 @@ const tools = {
   },
   first: needsId,
   second: needsId,
-  read: {
-    outputSchema: taking({ count: { type: 'number' } }),
-    run: () => ({ ...text('ok'), structuredContent: { count } }),
+  read,
+  tamper: {
+    run() {
+      count = 'many';
+      return text('ok');
+    },
   },
+  reread: read,
   set: {
     annotations: {},
     inputSchema: taking({ to: { enum: ['one', 'many', 'none'] } }),

@@ -1,14 +1,17 @@
 import { randomInt } from 'node:crypto';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { SuiteWriter } from '../../authoring/writer/suite-writer.js';
 import { withoutRepeats } from '../../connection/warnings.js';
 import { displayPath } from '../../files/read.js';
 import { fuzz, type Progress } from '../../fuzz/fuzz.js';
+import { groupByCause } from '../../fuzz/group.js';
 import type { Finding } from '../../fuzz/model.js';
-import { testsFor } from '../../fuzz/tests.js';
+import { suitesFor } from '../../fuzz/tests.js';
+import { stringifyCompactly } from '../../json/stringify.js';
+import { arrayOr, type JsonObject } from '../../json/value.js';
 import { InputError, messageOf } from '../../problem.js';
 import { fuzzText, progressLine } from '../../report/fuzz.js';
+import { fileArgument } from '../../text/shell.js';
 import { plural } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
 import { catchServerFailure, printResult } from '../print-result.js';
@@ -20,28 +23,41 @@ import { commandToRun, OTHER_NAME, refuseExisting } from '../writing/new-suite-f
 const DEFAULT_TIMEOUT = 5000;
 const DEFAULT_RUNS = 100;
 
+/** found.mcp.json, then found-2.mcp.json. */
+function unusedName(file: string, number = 2): string {
+  const name = file.replace(/(\.mcp)?(\.\w+)?$/, (ending) => `-${number}${ending}`);
+  return existsSync(name) ? unusedName(file, number + 1) : name;
+}
+
+function writeNew(file: string, suite: JsonObject): void {
+  try {
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, `${stringifyCompactly(suite)}\n`, { flag: 'wx' });
+  } catch (error) {
+    throw new InputError({ file, message: `The tests could not be written: ${messageOf(error)}`, mend: OTHER_NAME });
+  }
+}
+
 /** Gives the lines that say what was written. Throws an InputError. */
-function writeTests(file: string, writer: SuiteWriter, findings: Finding[], invocation: Invocation): string[] {
-  if (writer.count === 0) {
+function writeTests(file: string, suites: JsonObject[], findings: Finding[], invocation: Invocation): string[] {
+  if (suites.length === 0) {
     const hasError = findings.some(({ level }) => level === 'error');
     const cause = hasError ? 'No test can repeat these errors' : 'There is no error to write as a test';
     return [`${cause}, so ${displayPath(file)} was not written.`];
   }
   const named = namedServer(invocation, file);
-  // Each error was confirmed as the first call to a new server.
-  const text = writer.parts({ ...(named && { server: named.value }), isolation: 'test' }).join('');
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, text, { flag: 'wx' });
-  } catch (error) {
-    throw new InputError({ file, message: `The tests could not be written: ${messageOf(error)}`, mend: OTHER_NAME });
-  }
+  const written = suites.map((suite, index) => {
+    const name = index === 0 ? file : unusedName(file);
+    writeNew(name, { ...(named && { server: named.value }), ...suite });
+    return { name: displayPath(name), tests: arrayOr(suite.tests).length };
+  });
+  const others = written.slice(1).map(({ name }) => fileArgument(name));
   // In a suite, a reply that holds a secret is a warning.
   const strict = findings.some(({ id }) => id === 'secret-leak') ? ['--strict'] : [];
   return [
-    `Wrote ${displayPath(file)}, with ${plural(writer.count, 'test')}.`,
+    ...written.map(({ name, tests }) => `Wrote ${name}, with ${plural(tests, 'test')}.`),
     ...(named?.variables ?? []).map(askToSet),
-    `Next, run: ${commandToRun(file, invocation, strict)}`,
+    `Next, run: ${commandToRun(file, invocation, [...others, ...strict])}`,
   ];
 }
 
@@ -73,10 +89,10 @@ async function runFuzz(invocation: Invocation, session: Session): Promise<number
   let closing: string[] = [];
   try {
     if (file !== undefined)
-      closing = writeTests(file, testsFor(findings, stage, secrets, timeout), findings, invocation);
+      closing = writeTests(file, suitesFor(findings, { stage, secrets, timeout }), findings, invocation);
   } finally {
-    const result = { version: 1, success, ...report, findings: findings.map(({ expect: _, ...shown }) => shown) };
-    printResult(invocation, session, result, () => fuzzText(report, closing, output.colour));
+    const result = { version: 1, success, ...report, findings: groupByCause(findings) };
+    printResult(invocation, session, result, () => fuzzText(result, closing, output.colour));
   }
   return success ? EXIT.passed : EXIT.failed;
 }
