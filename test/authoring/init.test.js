@@ -54,14 +54,12 @@ test('the suite passes as written, in CI too, and no tool that may write is call
   const before = files.read('server.mcp.json');
   expect((await files.run(2, ['init'])).stderr).toMatch(/never overwritten/);
   expect(files.read('server.mcp.json')).toBe(before);
-  expect((await files.run(0, ['generate'])).stdout).toMatch(/Nothing was written/);
+  expect((await files.run(0, ['generate'])).stdout).toContain('1 not marked read-only: calls erase');
   await files
     .write({ 'offer.json': { tools: [...tools, { name: 'added', inputSchema: { type: 'object' } }] } })
     .run(0, ['generate', '--all-tools']);
-  expect(testsIn(files, 'generated.mcp.json')).toMatchObject([
-    { tool: 'added', expect: { tool: 'added' } },
-    { tool: 'erase', expect: { tool: 'erase' } },
-  ]);
+  expect(testsIn(files, 'generated.mcp.json')).toMatchObject([{ tool: 'added', expect: { tool: 'added' } }]);
+  expect(testsIn(files).at(-1)).toMatchObject({ tool: 'erase', expect: { tool: 'erase' } });
 });
 
 test('200 tools', async () => {
@@ -169,7 +167,7 @@ test('the advice for a tool that may write can be followed, and a warning is giv
   const { stdout, stderr } = await files.run(0, ['init', ...server]);
   expect(stdout).toContain('run "mcp-jest generate" with --all-tools');
   expect(stderr.match(/Starting/g)).toHaveLength(1);
-  expect((await files.run(0, ['generate'])).stdout).toContain('Nothing was written');
+  expect((await files.run(0, ['generate'])).stdout).toContain('add --all-tools');
   expect((await files.run(0, ['generate', '--all-tools'])).stdout).toContain('Called 1 of 1');
   expect((await files.run(0, ['generate', '--all-tools'])).stdout).toContain('Nothing was written');
 });
