@@ -3,6 +3,7 @@ import addFormats from 'ajv-formats';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { z } from 'zod';
+import { Chooser } from '../../src/authoring/generate/chooser.ts';
 import { inventoryText } from '../../src/report/inspection.ts';
 import { sampleArguments } from '../../src/schema/plain.ts';
 import { randomValid } from '../../src/schema/random.ts';
@@ -61,6 +62,18 @@ test.each(Object.entries(TYPES))('zod takes the plain and the random value for %
   expect(type.safeParse(randomValid(schema, 1).x).error).toBeUndefined();
 });
 
+/** What `generate` sends, without the optional fields and with them. */
+function ownValues(schema) {
+  const chooser = new Chooser({ role: 'reads', schema }, { facts: [], bounds: {} });
+  const all = chooser.optionalFields().map(({ key }) => key);
+  return [[], all].map((sends) => chooser.candidate({ variant: 0, sends }).args);
+}
+
+test.each(Object.keys(TYPES))('two arguments of the type %s each get a value that meets it', (name) => {
+  const schema = z.toJSONSchema(z.object({ one: TYPES[name], end: TYPES[name].optional() }));
+  for (const value of ownValues(schema)) expect(ajv.validate(schema, value), JSON.stringify(value)).toBe(true);
+});
+
 test('every made value meets its schema, however the types are combined', () => {
   const { any } = fc.letrec((tie) => ({
     any: fc.oneof(
@@ -76,7 +89,7 @@ test('every made value meets its schema, however the types are combined', () => 
   const property = fc.property(any, fc.nat(), (type, seed) => {
     const schema = jsonSchema(type);
     const meets = ajv.compile(schema);
-    for (const value of [sampleArguments(schema), randomValid(schema, seed)])
+    for (const value of [sampleArguments(schema), randomValid(schema, seed), ...ownValues(schema)])
       expect(meets(value), JSON.stringify([value, meets.errors])).toBe(true);
   });
   fc.assert(property, { seed: 1, numRuns: 40, endOnFailure: true });
@@ -96,6 +109,8 @@ test.each([
   { allOf: [{ anyOf: [{ type: 'string' }, { type: 'integer' }] }, { anyOf: [{ type: 'null' }, { type: 'number' }] }] },
 ])('the plain value meets %j', (schema) => {
   expect(ajv.validate(schema, sample(schema)), JSON.stringify(sample(schema))).toBe(true);
+  const [{ x }] = ownValues({ properties: { x: schema }, required: ['x'] });
+  expect(ajv.validate(schema, x), JSON.stringify(x)).toBe(true);
 });
 
 test.each([

@@ -2,6 +2,7 @@
 import { cached } from '../../cached.js';
 import { deepEqual, isObject, isString, type Json, type JsonObject, omit, type Segment } from '../../json/value.js';
 import { sampleArguments } from '../../schema/plain.js';
+import { requiredKeys, topShape } from '../../schema/shapes.js';
 import type { Place } from '../../schema/source.js';
 import { fitsString, plainString } from '../../schema/strings.js';
 import { type Bounds, outsideTargetOf, type Target, targetOf, valueAt, wordsOf } from '../../schema/world-values.js';
@@ -136,7 +137,8 @@ export class Chooser {
         const isKnown =
           !isNested && place.shown === undefined && this.#options(one).some(({ value }) => value !== undefined);
         return { key: keyOf(place), name: place.name, isNested, isKnown, isPath: isPath(targetOf(one)) };
-      });
+      })
+      .filter((field) => !field.isPath || field.isKnown || this.knowledge.bounds.workspace);
   }
 
   /** An example of the whole call would leave no room for other fields. */
@@ -183,21 +185,23 @@ export class Chooser {
 
   #scalars(place: Place, recipe: Recipe, own: OwnValues, varies: boolean): Iterable<Json> | undefined {
     const type = place.schema.type ?? typeof (place.shown ?? '');
-    if (type === 'number' || type === 'integer') return own.numbers(place, varies);
+    if (type === 'number' || type === 'integer') return own.numbers(place, varies, this.#maySend(place));
     return type === 'string' ? own.strings(place, this.#hints(place, recipe, varies)) : undefined;
   }
 
   #hints(place: Place, { refusals = [] }: Recipe, varies: boolean): Hints {
-    // A refusal speaks of an argument by its name, or by the value that was made from the name.
-    const { format, allowed, examples } = hintsFor(
-      place,
-      refusals.filter((text) => mentionOf(place.name, text) >= 0),
-    );
+    const { format, allowed, examples } = hintsFor(place, this.#saidOf(place, refusals));
     // The example in a description may name something real, and a listed word may be "all".
     const isSafe = onlyReads(this.draft) || hasWorld(this.knowledge.bounds);
     const mayList = isSafe || (this.draft.role === 'creates' && this.#maySend(place));
     const words = varies ? [...allowed.slice(1), ...allowed.slice(0, 1)] : allowed;
     return { format, allowed: mayList ? words : [], examples: isSafe ? examples : [] };
+  }
+
+  /** The parts of the refusals that name the place. A tool with one required argument need not name it. */
+  #saidOf({ name, path }: Place, refusals: string[]): string[] {
+    const named = refusals.flatMap((text) => text.split(/[;\n]/)).filter((part) => mentionOf(name, part) >= 0);
+    return deepEqual(requiredKeys(topShape(this.draft.schema)), path) ? [...named, ...refusals] : named;
   }
 
   #options(place: Place): Option[] {

@@ -55,9 +55,10 @@ export class OwnValues {
   }
 
   /** The numbers that could go here, the best first. */
-  *numbers({ name, schema }: Place, isOptional: boolean): Generator<number> {
+  *numbers({ name, schema }: Place, isOptional: boolean, mayBeLarge: boolean): Generator<number> {
     const usual = typeof schema.default === 'number' ? schema.default : undefined;
-    const wanted = usual !== undefined && usual > 0 ? usual + 1 : firstNumber(wordsOf(name), isOptional);
+    const best = usual !== undefined && usual > 0 ? usual + 1 : firstNumber(wordsOf(name), isOptional);
+    const wanted = mayBeLarge ? best : 1;
     const allowed = (value: number) => numberNear(schema, value, Number.isInteger(value) ? 1 : 0.5) === value;
     yield numberNear(schema, wanted, 1);
     for (const value of counted(1, (skips) => numberNear(schema, wanted, 1, skips))) if (allowed(value)) yield value;

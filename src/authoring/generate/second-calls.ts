@@ -8,7 +8,7 @@ import type { Draft } from './drafts.js';
 import { hasWorld, onlyReads } from './option-guard.js';
 import { argumentsIn, factsOfStep, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
-import { errorTextOf } from './skips.js';
+import { errorTextOf, isServerFault } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
 const MOST_CALLS = 8;
@@ -102,6 +102,10 @@ class Round {
 
   /** Says whether the step worked again. */
   async #repeat(step: Step): Promise<boolean> {
+    if (step.missing === undefined && step.outcome.skip) {
+      this.steps.push(step);
+      return false;
+    }
     const again = await this.#call({ ...step, args: argumentsIn(this.trial, step, this.#replies) });
     if (step.missing !== undefined) {
       this.steps.push(again.outcome.views?.errorKind ? again : step);
@@ -132,18 +136,20 @@ class Round {
         isSecond: true,
       });
     const tried = new Set([stringifyJson(making([]).args)]);
-    let successes = 0;
+    const attempts: Step[] = [];
     const second = await widestCall(fields, async (some) => {
       const candidate = making(some);
       const text = stringifyJson(candidate.args);
       if (tried.has(text)) return undefined;
       tried.add(text);
       const step = await this.#call({ ...candidate, draft });
-      if (!step.outcome.skip) successes++;
+      attempts.push(step);
       return step;
     });
-    this.hasStrayCalls ||= successes > 1 && !onlyReads(draft);
+    this.hasStrayCalls ||= attempts.filter(isWorking).length > 1 && !onlyReads(draft);
     if (second) this.#keep(second);
+    const fault = attempts.findLast(({ outcome: { skip } }) => skip && isServerFault(skip.cause));
+    if (fault) this.steps.push({ ...fault, draft: { ...draft } });
   }
 }
 
