@@ -15,12 +15,11 @@ async function generated(set, config = {}) {
   const server = { ...stdio('choosy'), env: { CALLS: files.path('calls.log') } };
   server.args = [...server.args, set];
   files.write({ 'mcp-jest.config.json': { server, ...config } });
-  const { stdout } = await files.run(set === 'options' ? FAULT_EXIT : 0, ['init', '--all-tools']);
+  const { stdout } = await files.run(0, ['init', '--all-tools']);
   const { tests } = JSON.parse(files.read('server.mcp.json'));
   const calls = files.read('calls.log').trim().split('\n').map(JSON.parse);
   return { files, stdout, calls, tests: tests.filter(({ tool }) => tool) };
 }
-const FAULT_EXIT = 1;
 
 test('each argument gets a value of its own, and a range starts before it ends', () => {
   const person = { properties: { name: string }, required: ['name'] };
@@ -68,6 +67,8 @@ test.each([
   ['x', 'A site, e.g. "shop.example.de"', 'example-x'],
   ['x', 'A place, e.g. "a/../../b"', 'example-x'],
   ['x', 'What to say, in a word or two', 'example-x'],
+  ['x', 'Must be Text or Blob.', 'Text'],
+  ['x', 'It must be a positive integer', '1'],
   ['password', '', 'example'],
 ])('%s, described as "%s", is given %s', (name, description, value) => {
   expect(firstArguments({ [name]: { ...string, description } })).toEqual({ [name]: value });

@@ -7,12 +7,11 @@ import { topShape } from '../../schema/shapes.js';
 import { type Candidates, candidatesFor } from './candidates.js';
 import { type Candidate, Chooser, type KnownFact } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { onlyReads } from './option-guard.js';
 import { Refusals } from './refusals.js';
-import { factsOfStep, replay, type Step } from './replay.js';
+import { factsOfStep, hasSentRequest, mayHaveChangedServer, replay, type Step } from './replay.js';
 import { comesAfter, ROLES, type Role } from './roles.js';
 import { errorTextOf, isWorthRetrying, WITHHELD } from './skips.js';
-import { Trial, type TrialOutcome, type TrialSettings } from './trial.js';
+import { Trial, type TrialSettings } from './trial.js';
 
 const MOST_PASSES = 3;
 
@@ -27,9 +26,6 @@ interface Progress {
   triedAt?: { facts: number; changes: number };
 }
 
-const hasSentRequest = ({ received }: TrialOutcome) =>
-  [...(received?.values() ?? [])].some((requests) => requests.length > 0);
-
 /** Whether the server noticed the missing argument, rather than failing as it does with it. */
 function hasOwnError(probe: Step, full: Step): boolean {
   const { views, skip } = probe.outcome;
@@ -39,12 +35,6 @@ function hasOwnError(probe: Step, full: Step): boolean {
     text.replaceAll(asText(full.args[probe.missing ?? ''] ?? ''), '').replace(/undefined|null|None|NaN|\W/g, '');
   const { views: fullViews } = full.outcome;
   return !fullViews?.errorKind || withoutValue(errorTextOf(views)) !== withoutValue(errorTextOf(fullViews));
-}
-
-/** A fake API keeps no state, so a call that only talked to one has changed nothing. */
-function mayHaveChangedServer({ draft, outcome }: Step): boolean {
-  if (onlyReads(draft) || !draft.tool) return false;
-  return draft.role === 'prepares' || !hasSentRequest(outcome) || Boolean(outcome.changedFiles?.length);
 }
 
 /** For a tool that may not be called: arguments for the user to check. */

@@ -120,6 +120,8 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
     const { draft, args, outcome, missing } = step;
     const second = outcomes.get(step) ?? outcome;
     const skip = skipOf(step, second);
+    // A tool's second test is worth having only if it works every time.
+    if (skip?.cause === 'unsteady' && step.recipe.isSecond) continue;
     const checks = skip ? skipChecks(skip, outcome) : checksOf(step, second, later.get(step));
     if (!checks) continue;
     const name = missing === undefined ? draft.name : `${draft.subject} needs ${missing}`;

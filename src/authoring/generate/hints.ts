@@ -4,7 +4,7 @@ import type { Place } from '../../schema/source.js';
 import { outsideTargetOf, wordsOf } from '../../schema/world-values.js';
 
 export interface Hints {
-  /** A `format` of JSON Schema, or "pair" for such as owner/repo. */
+  /** A `format` of JSON Schema, or "pair" for such as owner/repo, or "digits". */
   format?: string;
   /** The words that are listed as allowed. */
   allowed: string[];
@@ -19,6 +19,7 @@ const FORMAT_IN_TEXT: [RegExp, string][] = [
   [/YYYY-MM-DD|\biso\b.{0,8}\bdate\b/i, 'date'],
   [/^(?!.*duration).*\biso.?8601/i, 'date-time'],
   [/\b(owner|org|user|namespace)\w*[>}]?\/[<{]?(repo|name|project)/i, 'pair'],
+  [/\bmust be (an? )?(\w+ ){0,2}(integer|number|numeric)\b|\bnumeric id\b/i, 'digits'],
   [/\b(valid e-?mail|e-?mail address)/i, 'email'],
 ];
 
@@ -30,7 +31,7 @@ const FORMAT_IN_NAME: [RegExp, string][] = [
 ];
 
 const BEFORE_LIST =
-  /\b(?:one of|either|(?:allowed|valid|supported|possible|accepted|available) \w+(?: are)?|options(?=:)|must be(?= ["'`])|expected(?= ["'`])|can be(?= ["'`]))[:\s]+(.+)/i;
+  /\b(?:one of|either|(?:allowed|valid|supported|possible|accepted|available) \w+(?: are)?|options(?=:)|must be(?= ["'`]| [\w-]+(?:,| or) )|expected(?= ["'`])|can be(?= ["'`]))[:\s]+(.+)/i;
 const BARE_LIST = /[:(]\s*((?:["'`]?[\w-]+["'`]?(?:,? or |, ?| ?\| ?))+["'`]?[\w-]+["'`]?)\s*(?:[).]|$)/;
 const BEFORE_EXAMPLE = /\b(?:e\.g\.?|for example|examples?(?=:)|such as)[,:\s]+(.+)/i;
 const QUOTED = /(?<!\w)["'`]([^"'`]{1,60})["'`]/g;

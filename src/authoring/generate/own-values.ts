@@ -84,6 +84,7 @@ export class OwnValues {
   #words({ name, path }: Place, { format }: Hints): string[] {
     const { prefix } = this;
     const own = wordsOf(name);
+    if (format === 'digits') return [...counted(1, String)];
     if (format === 'pair') return [`${prefix}-owner/${prefix}-${own.replaceAll(' ', '-')}`];
     const whole = wordsOf(path.join(' '));
     const spellings = ['-', '_', ''].flatMap((joint) =>
@@ -93,8 +94,8 @@ export class OwnValues {
     return [
       ...(SEARCHES.test(own) ? [prefix] : []),
       ...spellings,
-      own.replaceAll(' ', ''),
       'example',
+      own.replaceAll(' ', ''),
       'changeme',
     ].filter(Boolean);
   }

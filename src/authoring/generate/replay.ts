@@ -5,6 +5,7 @@ import { isReadOnly } from '../choose-tools.js';
 import type { Candidate, KnownFact } from './chooser.js';
 import type { Draft } from './drafts.js';
 import { factsOf, factsOfArguments } from './facts.js';
+import { onlyReads } from './option-guard.js';
 import { comesAfter } from './roles.js';
 import type { Trial, TrialOutcome } from './trial.js';
 
@@ -20,6 +21,15 @@ export interface Replay {
   outcomes: Map<Step, TrialOutcome>;
   /** What a tool said when it was read once more, after the other calls. */
   later: Map<Step, Views>;
+}
+
+export const hasSentRequest = ({ received }: TrialOutcome) =>
+  [...(received?.values() ?? [])].some((requests) => requests.length > 0);
+
+/** A fake API keeps no state, so a call that only talked to one has changed nothing. */
+export function mayHaveChangedServer({ draft, outcome }: Step): boolean {
+  if (onlyReads(draft) || !draft.tool) return false;
+  return draft.role === 'prepares' || !hasSentRequest(outcome) || Boolean(outcome.changedFiles?.length);
 }
 
 /** What a call that worked has shown. What it gave to a new thing comes after what the reply says of it. */

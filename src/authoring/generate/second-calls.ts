@@ -5,8 +5,8 @@ import { stringifyJson } from '../../json/stringify.js';
 import { namedIn } from './candidates.js';
 import { Chooser, type KnownFact, type OptionalField } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { hasWorld, onlyReads } from './option-guard.js';
-import { argumentsIn, factsOfStep, type Step } from './replay.js';
+import { hasWorld } from './option-guard.js';
+import { argumentsIn, factsOfStep, mayHaveChangedServer, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
 import { errorTextOf, isServerFault } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
@@ -16,7 +16,7 @@ const MOST_REPAIRS = 3;
 
 const isSecond = ({ recipe }: Step) => recipe.isSecond === true;
 const isWorking = ({ outcome, missing }: Step) => missing === undefined && !outcome.skip;
-const mayChange = (step: Step) => isSecond(step) && !onlyReads(step.draft);
+const mayChange = (step: Step) => isSecond(step) && mayHaveChangedServer(step);
 
 function fieldsToAdd(step: Step, chooser: Chooser, { bounds }: Pick<Trial, 'bounds'>): OptionalField[] {
   const { draft, recipe } = step;
@@ -71,12 +71,14 @@ class Round {
     private trial: Trial,
   ) {}
 
-  static async play(steps: Step[], settings: TrialSettings, addsCalls: boolean): Promise<Round> {
+  /** Each draft in `waiting` is taken out of it, and gets its second call, once its first has worked. */
+  static async play(steps: Step[], settings: TrialSettings, waiting: Set<Draft>): Promise<Round> {
     const round = new Round(settings, await Trial.start(settings));
     try {
       for (const step of steps) {
         const known = round.#facts.length;
-        if ((await round.#repeat(step)) && addsCalls) await round.#addSecond(step, round.#facts.slice(0, known));
+        if ((await round.#repeat(step)) && waiting.delete(step.draft))
+          await round.#addSecond(step, round.#facts.slice(0, known));
       }
     } finally {
       await round.trial.close();
@@ -146,7 +148,7 @@ class Round {
       attempts.push(step);
       return step;
     });
-    this.hasStrayCalls ||= attempts.filter(isWorking).length > 1 && !onlyReads(draft);
+    this.hasStrayCalls ||= attempts.some((step) => step !== second && isWorking(step) && mayChange(step));
     if (second) this.#keep(second);
     const fault = attempts.findLast(({ outcome: { skip } }) => skip && isServerFault(skip.cause));
     if (fault) this.steps.push({ ...fault, draft: { ...draft } });
@@ -165,12 +167,14 @@ export async function withSecondCalls(
   const lists = steps.filter(({ draft }) => draft.subject === undefined);
   const calls = steps.filter(({ draft }) => draft.subject !== undefined && working.has(draft));
   const failed = steps.filter(({ draft }) => draft.subject !== undefined && !working.has(draft));
-  let round = await Round.play(calls, settings, true);
+  const waiting = new Set(working);
+  let round = await Round.play(calls, settings, waiting);
   for (let repairs = 1; round.hasStrayCalls || round.spoilers.size > 0; repairs++) {
     if (repairs > MOST_REPAIRS) return steps;
+    if (repairs === MOST_REPAIRS) waiting.clear();
     const { spoilers } = round;
     const stays = (step: Step) => !spoilers.has(step.draft) && !(repairs === MOST_REPAIRS && mayChange(step));
-    round = await Round.play(round.steps.filter(stays), settings, false);
+    round = await Round.play(round.steps.filter(stays), settings, waiting);
   }
   return [...lists, ...round.steps, ...failed];
 }
