@@ -94,8 +94,9 @@ const writeEsmEntry = () =>
 const writeCommonJsEntry = () =>
   bundle({ ...AS_COMMONJS, ...LIBRARY, outdir: 'dist', external: dependenciesBut('parse5') });
 
-/** Servers under interception load it with `--require`. */
-const writePreload = () => bundle({ ...AS_COMMONJS, entryPoints: ['src/world/intercept/preload.ts'], outdir: 'dist' });
+/** Servers under interception load these with `--require`. */
+const PRELOADS = { preload: 'src/world/intercept/preload.ts', watcher: 'src/authoring/fake/watcher.ts' };
+const writePreloads = () => bundle({ ...AS_COMMONJS, entryPoints: PRELOADS, outdir: 'dist' });
 
 const writeLibraries = () =>
   bundle({
@@ -121,7 +122,7 @@ async function writeTypes() {
 const stamp = stampOfSources();
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
-await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreload(), writeLibraries()]);
+await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreloads(), writeLibraries()]);
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
 await writeTypes();
 saveStamp(stamp);

@@ -24,6 +24,7 @@ export const ajvFormats = lazy<typeof import('ajv-formats/dist/formats.js')>('aj
 export const crossSpawn = lazy<typeof import('cross-spawn')>('cross-spawn');
 export const diffSequences = lazy<typeof import('@jest/diff-sequences')>('@jest/diff-sequences');
 export const dotenv = lazy<typeof import('dotenv')>('dotenv');
+export const graphql = bundled<typeof import('@0no-co/graphql.web')>('@0no-co/graphql.web');
 export const jestDiff = lazy<typeof import('jest-diff')>('jest-diff');
 export const jestExpectUtils = lazy<typeof import('@jest/expect-utils')>('@jest/expect-utils');
 export const jestMatcherUtils = lazy<typeof import('jest-matcher-utils')>('jest-matcher-utils');
@@ -47,3 +48,5 @@ export const yaml = bundled<typeof import('yaml')>('yaml');
 
 /** Where the build put src/world/intercept/preload.ts, which runs in other processes. */
 export const preloadPath = () => load.resolve('#preload');
+/** The same for src/authoring/fake/watcher.ts. */
+export const watcherPath = () => load.resolve('#watcher');

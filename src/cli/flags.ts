@@ -86,6 +86,7 @@ export const FLAGS = {
 
   output: { short: 'o', takes: 'file', help: 'Write to this file' },
   agent: { takes: 'command', help: 'Have this shell command judge the steps that have no mcp-jest block' },
+  fakeApis: { help: 'Make up credentials, and the replies of each API that the server calls' },
   allTools: { help: 'Also call tools that are not marked read-only' },
   tool: { takes: 'name', repeats: true, help: 'Call only this tool, read-only or not; repeatable, and takes *' },
   runs: {
@@ -169,12 +170,12 @@ export const COMMANDS = {
   init: {
     usage: 'init',
     help: 'Write a config and a first suite for a server',
-    flags: names(`output allTools tool timeout ${SERVER}`),
+    flags: names(`output allTools tool fakeApis timeout ${SERVER}`),
   },
   generate: {
     usage: 'generate [...suites]',
     help: 'Write a suite for what the existing ones do not cover',
-    flags: names(`output allTools tool timeout ${SERVER}`),
+    flags: names(`output allTools tool fakeApis timeout ${SERVER}`),
   },
   record: {
     usage: 'record',

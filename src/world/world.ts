@@ -11,6 +11,7 @@ import type { Secrets } from '../secrets/secrets.js';
 import { runCommand } from './command.js';
 import { type Sighting, type Watch, WorldFailure } from './model.js';
 import { placeholderWriter } from './placeholders.js';
+import type { Improviser } from './upstreams/options.js';
 import { Recording } from './upstreams/recording.js';
 import type { UpstreamChecks, UpstreamSpec } from './upstreams/spec.js';
 import { Upstreams } from './upstreams/upstreams.js';
@@ -30,6 +31,7 @@ export interface WorldSpec extends WorldParts {
   file: string;
   /** Reads the parts again, now that every variable has a value. Throws an InputError. */
   resolve(variables: Variables): WorldParts;
+  improviser?: Improviser;
 }
 
 /** What one test checks in the world. */
@@ -152,9 +154,9 @@ export class World {
       this.workspace = new Workspace({ keeps: keepsWorkspace });
       variables.set('workspace', this.workspace.path);
     }
-    if (spec.upstreams.length > 0) {
+    if (spec.upstreams.length > 0 || spec.improviser) {
       const hide = (text: string) => this.hide(text);
-      const options = { secrets, matchContext, recording, hide, variables };
+      const options = { secrets, matchContext, recording, hide, variables, improviser: spec.improviser };
       this.upstreams = await Upstreams.start(spec.upstreams, options);
       for (const [name, address] of this.upstreams.addresses) {
         variables.set(`upstreams.${name}`, address);

@@ -64,7 +64,7 @@ async function findSteps(trial: Trial, generating: Generating): Promise<Step[]> 
   return [...(await withSecondCalls(helped, trial, generating)), ...unsent];
 }
 
-async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Replay> {
+async function replayAfresh(steps: Step[], settings: TrialSettings, rereads = true): Promise<Replay> {
   let trial: Trial | undefined;
   async function open(): Promise<Trial> {
     if (trial?.connection.isOpen) return trial;
@@ -73,10 +73,21 @@ async function replayAfresh(steps: Step[], settings: TrialSettings): Promise<Rep
     return trial;
   }
   try {
-    return await replay(steps, open, true);
+    return await replay(steps, open, rereads);
   } finally {
     await trial?.close();
   }
+}
+
+const willRun = ({ outcome, missing }: Step) => missing !== undefined || !outcome.skip;
+
+/** The steps as a server does them that is not watched, and that has never had any but the final replies. */
+async function unwatched(steps: Step[], settings: TrialSettings): Promise<Step[]> {
+  const { outcomes } = await replayAfresh(steps.filter(willRun), settings, false);
+  return steps.map((step) => {
+    const outcome = outcomes.get(step) ?? step.outcome;
+    return { ...step, args: outcome.args ?? step.args, outcome };
+  });
 }
 
 /**
@@ -89,11 +100,16 @@ export async function generateTests(
   onDraft: (suite: Generated) => Promise<void>,
   find = findSteps,
 ): Promise<Generated> {
-  const trial = await Trial.start(generating);
-  const steps = await find(trial, generating).finally(() => trial.close());
+  async function explore() {
+    const trial = await Trial.start(generating);
+    return { trial, found: await find(trial, generating).finally(() => trial.close()) };
+  }
+  const { fakeApis } = generating;
+  const { trial, found } = await (fakeApis ? fakeApis.whileLearning(explore) : explore());
+  const steps = fakeApis ? await unwatched(found, generating) : found;
   const serverName = stringOr(trial.connection.opening.serverInfo.name);
   const writing = { serverName, secrets: generating.options.secrets, variables: trial.variables };
-  const sequence = steps.filter(({ outcome, missing }) => missing !== undefined || !outcome.skip);
+  const sequence = steps.filter(willRun);
   const lists = sequence.filter(({ draft }) => draft.subject === undefined);
   const ofLists = await replayAfresh(lists, generating);
   await onDraft(writeTests(steps, ofLists, writing));

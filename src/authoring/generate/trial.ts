@@ -14,16 +14,21 @@ import type { SeenRequest } from '../../world/upstreams/request.js';
 import type { UpstreamChecks } from '../../world/upstreams/spec.js';
 import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
+import type { FakeApis } from '../fake/fake-apis.js';
 import { callKeysOf, type Draft } from './drafts.js';
+import { callWithFakes, startWithFakes } from './fake-trial.js';
 import { type Skip, skipFor } from './skips.js';
 
 export interface TrialSettings {
   surroundings: Surroundings;
   options: StandaloneOptions;
   timeout: number;
+  fakeApis?: FakeApis;
 }
 
 export interface TrialOutcome {
+  /** As they were sent. */
+  args?: JsonObject;
   /** Absent when there was no reply. */
   views?: Views;
   /** Why this is no successful call. */
@@ -47,12 +52,14 @@ function callOf(draft: Draft, args: JsonObject): ServerCall {
 export class Trial {
   private constructor(
     private readonly caller: Caller,
-    private readonly timeout: number,
+    private readonly settings: TrialSettings,
   ) {}
 
   /** Throws a ServerFailure. */
-  static async start({ surroundings, options, timeout }: TrialSettings): Promise<Trial> {
-    return new Trial(await startCaller(surroundings, options), timeout);
+  static async start(settings: TrialSettings): Promise<Trial> {
+    const { surroundings, options, fakeApis } = settings;
+    const start = () => startCaller(fakeApis?.around(surroundings) ?? surroundings, options);
+    return new Trial(await (fakeApis ? startWithFakes(fakeApis, start) : start()), settings);
   }
 
   get connection(): Connection {
@@ -79,14 +86,21 @@ export class Trial {
   }
 
   /** With `checks`, their routes answer the call's requests. */
-  async call(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
+  call(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
+    const { fakeApis } = this.settings;
+    const once = () => this.#callOnce(draft, args, checks);
+    return fakeApis ? callWithFakes(fakeApis, draft, args, this.caller, once) : once();
+  }
+
+  async #callOnce(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
     const call = callOf(draft, args);
     const workspace = this.world?.workspace;
     const before = workspace && (await scanFolder(workspace.path));
-    const options = { label: draft.name, tool: draft.tool, timeout: this.timeout, checks };
+    const options = { label: draft.name, tool: draft.tool, timeout: this.settings.timeout, checks };
     const judged = await this.caller.call(call, options);
     const { verdict, traffic } = judged;
     return {
+      args,
       views: verdict.isMalformed ? undefined : verdict.views,
       skip: skipFor(judged, draft, args),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],

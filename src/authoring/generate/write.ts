@@ -82,7 +82,8 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     if (draft.tests.length === 0 || signal?.aborted) return;
     if (config) {
       refuseRevealedSecret(CONFIG_NAME, config, secrets);
-      writeOwn(CONFIG_NAME, 'config', config);
+      const upstreams = writing.fakeApis?.upstreams ?? {};
+      writeOwn(CONFIG_NAME, 'config', { ...config, ...(Object.keys(upstreams).length > 0 && { upstreams }) });
     }
     const written = await write(draft);
     // The tests build on each other, whatever the config says.

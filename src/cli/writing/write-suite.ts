@@ -14,6 +14,7 @@ import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
+import { fakeApisFor } from './fake-apis.js';
 import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
@@ -111,12 +112,15 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     loadOptions: loadOptionsOf(invocation, session),
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     choice: flags,
+    fakeApis: flags.fakeApis ? fakeApisFor(surroundings, session) : undefined,
   };
   const retried = await retryInSuites(settings, invocation, session);
   if (session.signal.aborted) return EXIT.interrupted;
-  const generated = await writeGenerated({ ...settings, file, head, config, surroundings }).catch((error) => {
-    throw withStartAdvice(error, invocation, surroundings);
-  });
+  const generated = await writeGenerated({ ...settings, file, head, config, surroundings })
+    .catch((error) => {
+      throw withStartAdvice(error, invocation, surroundings);
+    })
+    .finally(() => session.output.showStatus(undefined));
   if (session.signal.aborted) return EXIT.interrupted;
   if (generated.tests.length > 0) printWritten(suite, generated, retried, invocation, session);
   else printNoNewSuite(retried, invocation, session);

@@ -30,12 +30,12 @@ function directHosts(proxy: URL, targets: URL[]): string[] {
 }
 
 /** Inside the quotes of NODE_OPTIONS, a backslash escapes the next character. */
-const quoted = (path: string) => `"${path.replace(/["\\]/g, '\\$&')}"`;
+export const requireOption = (path: string): string => `--require "${path.replace(/["\\]/g, '\\$&')}"`;
 
 export function proxyEnvironment(proxy: URL, targets: URL[], certificateFile: string): Record<string, string> {
   const env: Record<string, string> = {
     NODE_USE_ENV_PROXY: '1',
-    NODE_OPTIONS: `--require ${quoted(preloadPath())}`,
+    NODE_OPTIONS: requireOption(preloadPath()),
   };
   const setInBothCases = (name: string, value: string) => {
     env[name] = value;

@@ -1,11 +1,12 @@
 // An HTTP proxy that never connects anywhere: it hands a request to the target with its origin, or refuses it.
+import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { join } from 'node:path';
 import { type SecureContext, TLSSocket } from 'node:tls';
 import { temporaryFolder } from '../../files/temporary.js';
-import { hostAndPortOf, hostOf } from '../../text/http.js';
+import { hostAndPortOf, hostOf, isHttpUrl } from '../../text/http.js';
 import { serveOnLoopback } from '../loopback.js';
 import { NO_REPLY_HEADER } from './address.js';
 import { type Authority, sharedAuthority } from './authority.js';
@@ -16,6 +17,9 @@ interface Target {
   handle(request: IncomingMessage, response: ServerResponse): void;
 }
 
+/** Gives a target for an origin that has none. */
+type Adopt = (origin: string) => Target;
+
 interface Destination {
   url: URL;
   target: Target;
@@ -23,6 +27,7 @@ interface Destination {
   secureContext?: SecureContext;
 }
 
+const TLS_HANDSHAKE = 0x16;
 const REFUSAL = 'mcp-jest refused this request, because no upstream intercepts its host.\n';
 const ABSOLUTE_URL = /^([a-z][a-z\d+.-]*:\/\/[^/?#]*)\/?(.*)$/i;
 
@@ -57,12 +62,26 @@ function secured(socket: Socket, secureContext: SecureContext): Socket {
   return tlsSocket;
 }
 
-async function serveProxy(destinations: Destination[], onRefused: (target: string) => void) {
+/** On an unusual port, only the client's first byte tells whether it speaks TLS. */
+async function schemeOf(socket: Socket): Promise<string> {
+  if (socket.readableLength === 0) await once(socket, 'readable');
+  const start: Buffer | null = socket.read();
+  if (start) socket.unshift(start);
+  return start?.[0] === TLS_HANDSHAKE ? 'https' : 'http';
+}
+
+async function serveProxy(
+  destinations: Destination[],
+  onRefused: (target: string) => void,
+  { adopt, authority }: { adopt?: Adopt; authority: Authority },
+) {
   const tunnels = new WeakMap<Socket, Target>();
   const { server, address, close } = await serveOnLoopback((request, response) => {
     const absolute = splitUrl(request.url ?? '');
     const target =
-      tunnels.get(request.socket) ?? destinations.find(({ url }) => url.origin === absolute?.origin)?.target;
+      tunnels.get(request.socket) ??
+      destinations.find(({ url }) => url.origin === absolute?.origin)?.target ??
+      (absolute && isHttpUrl(absolute.origin) ? adopt?.(absolute.origin) : undefined);
     if (!target) {
       onRefused(absolute?.origin ?? `http://${request.headers.host ?? ''}`);
       response.writeHead(403, { 'content-type': 'text/plain', connection: 'close' }).end(REFUSAL);
@@ -79,17 +98,28 @@ async function serveProxy(destinations: Destination[], onRefused: (target: strin
     socket.on('error', () => socket.destroy());
     const hostAndPort = (request.url ?? '').toLowerCase();
     const destination = destinations.find(({ url }) => hostAndPortOf(url) === hostAndPort);
-    if (!destination) {
+    const adopter = URL.canParse(`http://${hostAndPort}`) ? adopt : undefined;
+    if (!destination && !adopter) {
       onRefused(describeTunnel(hostAndPort));
       socket.resume().end(`HTTP/1.1 403 Forbidden\r\nContent-Length: ${REFUSAL.length}\r\n\r\n${REFUSAL}`);
       return;
     }
     if (!request.headers[NO_REPLY_HEADER]) socket.write('HTTP/1.1 200 Connection Established\r\n\r\n');
     socket.unshift(head);
-    const tunnel = destination.secureContext ? secured(socket, destination.secureContext) : socket;
-    tunnels.set(tunnel, destination.target);
-    server.emit('connection', tunnel);
+    if (destination) openTunnel(socket, destination);
+    else if (adopter) openNewTunnel(socket, hostAndPort, adopter).catch(() => socket.destroy());
   });
+
+  function openTunnel(socket: Socket, { secureContext, target }: Destination): void {
+    const tunnel = secureContext ? secured(socket, secureContext) : socket;
+    tunnels.set(tunnel, target);
+    server.emit('connection', tunnel);
+  }
+
+  async function openNewTunnel(socket: Socket, hostAndPort: string, adopter: Adopt): Promise<void> {
+    const { origin } = new URL(`${await schemeOf(socket)}://${hostAndPort}`);
+    openTunnel(socket, await destinationOf(adopter(origin), authority));
+  }
   return { address: new URL(address), close };
 }
 
@@ -97,13 +127,14 @@ async function serveProxy(destinations: Destination[], onRefused: (target: strin
 export async function startProxy(
   targets: Target[],
   onRefused: (target: string) => void,
+  adopt?: Adopt,
 ): Promise<{ env: Record<string, string>; close(): Promise<void> }> {
   const authority = await sharedAuthority();
   const destinations = await Promise.all(targets.map((target) => destinationOf(target, authority)));
   const { folder, remove } = temporaryFolder('mcp-jest-authority-');
   const certificateFile = join(folder, 'authority.pem');
   writeFileSync(certificateFile, authority.certificate);
-  const { address, close } = await serveProxy(destinations, onRefused).catch((error) => {
+  const { address, close } = await serveProxy(destinations, onRefused, { adopt, authority }).catch((error) => {
     remove();
     throw error;
   });

@@ -140,7 +140,11 @@ export class Responder {
       }
       misses.push({ route, verdict });
     }
-    return this.#fromTape(arrival, call) ?? this.#refuseUnmatched(arrival.steady, call.spec, misses);
+    return (
+      this.#fromTape(arrival, call) ??
+      this.#options.improviser?.answer(name, arrival.seen) ??
+      this.#refuseUnmatched(arrival.steady, call.spec, misses)
+    );
   }
 
   #serviceOf({ name, url }: UpstreamSpec): Service | undefined {

@@ -131,17 +131,26 @@ export class Upstreams {
   }
 
   async #intercept(specs: UpstreamSpec[]): Promise<void> {
-    if (specs.length === 0) return;
+    const { improviser } = this.#options;
+    if (specs.length === 0 && !improviser) return;
     const { startProxy } = await import('../intercept/proxy.js');
     const longestFirst = specs.toSorted((a, b) => basePathOf(b.url).length - basePathOf(a.url).length);
-    const targets = [...groupBy(longestFirst, ({ url = '' }) => new URL(url).origin)].map(([origin, sharing]) => ({
+    const targetAt = (origin: string, sharing: UpstreamSpec[]) => ({
       origin,
       handle: (request: IncomingMessage, response: ServerResponse) =>
         this.#handleIntercepted(origin, sharing, request, response),
-    }));
-    const proxy = await startProxy(targets, (target) => this.#refuse(target));
+    });
+    const targets = [...groupBy(longestFirst, ({ url = '' }) => new URL(url).origin)].map((each) => targetAt(...each));
+    const adopt = improviser && ((url: string) => targetAt(url, [this.#add(improviser.upstreamAt(url), url)]));
+    const proxy = await startProxy(targets, (target) => this.#refuse(target), adopt);
     Object.assign(this.env, proxy.env);
     this.#servers.push(proxy);
+  }
+
+  #add(name: string, url: string): UpstreamSpec {
+    const spec = { name, url, routes: [], intercepts: true, ignore: [], inputs: [] };
+    this.#specs.set(name, spec);
+    return spec;
   }
 
   /** Routes see the path after the base path of `url`, as they do when the server calls the upstream's own address. */

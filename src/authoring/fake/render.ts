@@ -1,0 +1,124 @@
+// A reply's body from its sketch. Each field has a value of its own, which is the same on every run.
+import { isNumeric } from '../../json/number.js';
+import { isObject, isString, type Json, type JsonObject } from '../../json/value.js';
+import { formatted } from '../../schema/formats.js';
+import { wordsOf } from '../../schema/world-values.js';
+import { singular } from '../../text/words.js';
+import type { SeenRequest } from '../../world/upstreams/request.js';
+import { formatByName, isCredentialName, isIdentifying, kindByName, type LeafKind, reassuringValue } from './names.js';
+import { isObjectSketch, newSketch, type Sketch } from './sketch.js';
+
+const ITEMS = 2;
+/** These fields only wrap the thing that a reply is about. */
+const WRAPPER = /^(data|node|edge|item|result|value|record|response|attribute|field)$/;
+/** An empty object would test nothing, so one that nobody looks into gets these. */
+const USUAL_FIELDS = new Map([
+  ['id', newSketch()],
+  ['name', newSketch()],
+]);
+
+interface Spot {
+  name: string;
+  /** What the object around the value is, such as "issue". */
+  thing: string;
+  /** How many things lie above that one. */
+  depth: number;
+  /** Its place in the innermost list. */
+  index: number;
+}
+
+const nounOf = (name: string) => singular(wordsOf(name)).slice(0, 40);
+
+/** "issue" for /repos/7/issues/12. */
+function thingAt(path: string): string {
+  const words = path.split('/').filter((segment) => /^[a-z][a-z_.-]+$/i.test(segment));
+  return nounOf(words.at(-1)?.replace(/\.json$/, '') ?? '') || 'item';
+}
+
+/** The ids and names in the request and in the tool's arguments, by the words of their own names. */
+function idsIn({ path, query, body }: SeenRequest, args: JsonObject): Map<string, Json> {
+  const ids = new Map<string, Json>();
+  function collect(value: Json, depth: number): void {
+    if (!isObject(value) || depth > 2) return;
+    for (const [name, field] of Object.entries(value)) {
+      const isPlain = isNumeric(field) || (isString(field) && /^[\w.@ -]{1,80}$/.test(field));
+      // A "key" that the tool was not given may be the server's credential.
+      const isSafe = !/key$/i.test(name) || value === args;
+      if (isPlain && isSafe && isIdentifying(name)) ids.set(wordsOf(name), field);
+      collect(field, depth + 1);
+    }
+  }
+  for (const value of [args, query, body]) collect(value, 0);
+  const last = path.split('/').at(-1) ?? '';
+  const isId = [...ids].some(([name, id]) => /id$/.test(name) && String(id) === last) || /-id-\d+$/.test(last);
+  if (isId) ids.set('id', last);
+  return ids;
+}
+
+class Renderer {
+  readonly #counts = new Map<string, number>();
+
+  constructor(private readonly ids: Map<string, Json>) {}
+
+  value(sketch: Sketch, spot: Spot, lists = sketch.lists): Json {
+    if (Array.isArray(sketch.value) || sketch.value === null) return sketch.value;
+    if (lists > 0)
+      return Array.from({ length: ITEMS }, (_, index) => this.value(sketch, { ...spot, index }, lists - 1));
+    if (sketch.value !== undefined) return sketch.value;
+    if (isObjectSketch(sketch) || spot.name === '') return this.#object(sketch, spot);
+    return this.#leaf(sketch, sketch.lists > 0 ? { ...spot, name: singular(spot.name) } : spot);
+  }
+
+  #object({ fields, isSettled }: Sketch, { name, thing, depth, index }: Spot): Json {
+    const isOwnThing = name !== '' && !WRAPPER.test(nounOf(name));
+    const inner = { thing: isOwnThing ? nounOf(name) : thing, depth: depth + Number(isOwnThing), index };
+    const present = [...fields].filter(([, { isAbsent }]) => !isAbsent);
+    const usual = isSettled ? [] : [...USUAL_FIELDS].filter(([key]) => !fields.has(key));
+    const shown = present.length > 0 ? present : usual;
+    return Object.fromEntries(shown.map(([key, field]) => [key, this.value(field, { ...inner, name: key })]));
+  }
+
+  #count(what: string): number {
+    const count = (this.#counts.get(what) ?? 0) + 1;
+    this.#counts.set(what, count);
+    return count;
+  }
+
+  /** Each is repeated once, so that the second item of a list is another. */
+  #repeatedId({ name, thing, depth }: Spot, kind: LeafKind): Json | undefined {
+    const words = wordsOf(name);
+    const key = [`${thing} ${words}`, ...(depth <= 1 || words.includes(' ') ? [words] : [])].find((each) =>
+      this.ids.has(each),
+    );
+    const id = key === undefined ? undefined : this.ids.get(key);
+    if (id === undefined || this.#count(`repeated ${id}`) > 1) return undefined;
+    if (kind === 'string') return String(id);
+    return kind === 'number' && /^\d{1,15}$/.test(String(id)) ? Number(id) : undefined;
+  }
+
+  #leaf(sketch: Sketch, spot: Spot): Json {
+    const { name, thing, index } = spot;
+    const kind = (sketch.kind as LeafKind | undefined) ?? kindByName(name);
+    const reassuring = reassuringValue(name);
+    if (typeof reassuring === kind) return reassuring as Json;
+    // The first of each list passes a filter such as "not archived", and the second shows the other branch.
+    if (kind === 'boolean') return index === 1;
+    const repeated = sketch.format ? undefined : this.#repeatedId(spot, kind);
+    if (repeated !== undefined) return repeated;
+    if (kind === 'number') return 10 + this.#count('number');
+    // It is too short to be taken for a secret, and so is never masked.
+    if (isCredentialName(name) && !sketch.format) return 'made-up';
+    const words = wordsOf(name).slice(0, 40);
+    const label = (words.startsWith(thing) ? words : `${thing} ${words}`).trim().replaceAll(' ', '-');
+    const text = `${label}-${this.#count(label)}`;
+    const format = sketch.format ?? formatByName(name);
+    if (format === 'uri') return `https://example.invalid/${text}`;
+    if (format === 'email') return `${text}@example.invalid`;
+    return formatted(format, this.#count(format?.startsWith('date') ? 'date' : String(format)))[0] ?? text;
+  }
+}
+
+/** `args` are those of the call that made the request. */
+export function renderBody(body: Sketch, request: SeenRequest, args: JsonObject): Json {
+  return new Renderer(idsIn(request, args)).value(body, { name: '', thing: thingAt(request.path), depth: 0, index: 0 });
+}

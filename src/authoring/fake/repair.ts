@@ -1,0 +1,65 @@
+// Changes the replies to meet a validator's complaints.
+import { isString, type Json } from '../../json/value.js';
+import type { Complaint } from './complaints.js';
+import { isLeftOut } from './names.js';
+import { fieldIn, isObjectSketch, type MadeReply, placesIn, type Sketch } from './sketch.js';
+
+const KINDS: [RegExp, Sketch['kind']][] = [
+  [/^(string|date)$/, 'string'],
+  [/^(number|int|integer|float|bigint)$/, 'number'],
+  [/^bool(ean)?$/, 'boolean'],
+  [/^(object|record|dict(ionary)?)$/, 'object'],
+];
+const LIST = /^(array|list|tuple|set)$/;
+const FORMATS = new Map([
+  ['url', 'uri'],
+  ['datetime', 'date-time'],
+  ['guid', 'uuid'],
+]);
+const EMPTY: Record<string, Json> = { string: '', number: 0, boolean: false, object: {} };
+
+/** How many of the names lead to a field that is there. */
+function knownSteps(sketch: Sketch, [name, ...rest]: string[]): number {
+  const field = name === undefined ? undefined : sketch.fields.get(name);
+  return field ? 1 + knownSteps(field, rest) : 0;
+}
+
+/** Where the checked value may lie, the likeliest first: where most of the paths exist, and then in the latest reply. */
+export function anchorsFor(complaints: Complaint[], replies: MadeReply[]): Sketch[] {
+  const paths = complaints.slice(0, 100).map(({ path }) => path.filter(isString));
+  const places = replies.toReversed().flatMap(({ body }) => [...placesIn(body)]);
+  return places
+    .filter(({ sketch }) => sketch.kind === undefined || isObjectSketch(sketch))
+    .map(({ sketch }) => ({ sketch, score: paths.reduce((sum, path) => sum + knownSteps(sketch, path), 0) }))
+    .sort((a, b) => b.score - a.score)
+    .map(({ sketch }) => sketch);
+}
+
+/** A field about errors or further pages gets null, and if that is refused too, an empty value. */
+function emptyValue({ value }: Sketch, type: string, kind: Sketch['kind']): Json {
+  if (LIST.test(type)) return [];
+  return value === undefined ? null : (EMPTY[kind ?? 'string'] as Json);
+}
+
+function meet(anchor: Sketch, { path, type = '', format, value, isMissing, isUnwanted }: Complaint): void {
+  let [sketch, level, name] = [anchor, 0, ''];
+  for (const step of path) {
+    if (isString(step)) [sketch, level, name] = [fieldIn(sketch, step), 0, step];
+    else sketch.lists = Math.max(sketch.lists, ++level);
+  }
+  const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1];
+  sketch.isAbsent = isUnwanted;
+  if (value !== undefined) sketch.value = value;
+  else if (format) Object.assign(sketch, { kind: 'string', format: FORMATS.get(format) ?? format });
+  else if (type === 'null') sketch.value = null;
+  else if (isLeftOut(name)) sketch.value = emptyValue(sketch, type, kind);
+  else if (LIST.test(type)) Object.assign(sketch, { lists: level + 1, value: undefined });
+  else if (kind) Object.assign(sketch, { kind, value: undefined });
+  else if (isMissing) return;
+  // The anchor may be the item of a list, which the path does not show.
+  if (name !== '' && !LIST.test(type)) Object.assign(sketch, { lists: level, isSettled: kind !== 'object' });
+}
+
+export function repair(anchor: Sketch, complaints: Complaint[]): void {
+  for (const complaint of complaints) meet(anchor, complaint);
+}

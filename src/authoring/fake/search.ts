@@ -1,0 +1,79 @@
+// Calls a tool again and again, with better replies each time, until it accepts them and has nothing more to read.
+import { complaintsIn } from './complaints.js';
+import { guessesFor, type Suspect } from './guesses.js';
+import { anchorsFor, repair } from './repair.js';
+import { checkpoint, type MadeReply } from './sketch.js';
+
+const MOST_ROUNDS = 60;
+/** After a guess, or at first. Each of these rounds goes one step deeper into a reply. */
+const MOST_LEARNING_ROUNDS = 16;
+
+/** One call, after its reads have been taken into the replies. */
+export interface Round<Outcome> {
+  outcome: Outcome;
+  /** Set when the call failed. */
+  error?: string;
+  /** The server has ended, or is stuck. */
+  isFinal: boolean;
+  /** Those that it got, in their order. */
+  replies: MadeReply[];
+  reads: Suspect[];
+  /** The server got a probe, so a run of tests would not do the same. */
+  wasProbed: boolean;
+}
+
+class Search<Outcome> {
+  #roundsLeft = MOST_ROUNDS;
+
+  constructor(
+    private readonly play: () => Promise<Round<Outcome>>,
+    private readonly deadline: number,
+  ) {}
+
+  mayGoOn({ isFinal, replies }: Round<Outcome>): boolean {
+    return !isFinal && replies.length > 0 && this.#roundsLeft > 0 && performance.now() < this.deadline;
+  }
+
+  /** Goes on for as long as the server's reads or its validator tell something new. */
+  async learn(): Promise<Round<Outcome>> {
+    const met = new Set<string>();
+    for (let rounds = 1; ; rounds++) {
+      this.#roundsLeft--;
+      const round = await this.play();
+      const { error = '', replies, wasProbed } = round;
+      if (rounds === MOST_LEARNING_ROUNDS || !this.mayGoOn(round)) return round;
+      const complaints = met.has(error) ? [] : complaintsIn(error);
+      const [anchor] = complaints.length > 0 ? anchorsFor(complaints, replies) : [];
+      met.add(error);
+      if (anchor) repair(anchor, complaints);
+      else if (!wasProbed) return round;
+    }
+  }
+
+  /** The first guess with which the tool gets further. Those that do not help are taken back. */
+  async guess(stuck: Round<Outcome>): Promise<Round<Outcome> | undefined> {
+    const restore = checkpoint(stuck.replies);
+    const known = new Set(stuck.reads.map(({ sketch }) => sketch));
+    for (const guess of guessesFor(stuck.error ?? '', stuck.replies, stuck.reads)) {
+      guess();
+      const round = await this.learn();
+      const readsMore = round.reads.length > stuck.reads.length && round.reads.some(({ sketch }) => !known.has(sketch));
+      if (round.error === undefined || readsMore || round.replies.length > stuck.replies.length) return round;
+      restore();
+      if (round.isFinal) return round;
+      if (!this.mayGoOn(round)) return undefined;
+    }
+    return undefined;
+  }
+}
+
+export async function findReplies<Outcome>(play: () => Promise<Round<Outcome>>, deadline: number): Promise<Outcome> {
+  const search = new Search(play, deadline);
+  let round = await search.learn();
+  while (round.error !== undefined && search.mayGoOn(round)) {
+    const further = await search.guess(round);
+    if (!further) break;
+    round = further;
+  }
+  return round.outcome;
+}

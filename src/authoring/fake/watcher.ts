@@ -1,0 +1,188 @@
+// Runs first in a Node.js server while `--fake-apis` looks for replies, and never in a run of tests. It must print nothing.
+// It notes what the server reads from a made-up reply. For a field that the reply lacks, the server gets a probe, which
+// acts as whatever it is used as. So one call shows much of the shape that the server expects.
+import { appendFileSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { formatByName, isLeftOut, isPlural, kindByName, reassuringValue } from './names.js';
+import {
+  DEEPEST,
+  FOLDER_VARIABLE,
+  type Hints,
+  hintsFileOf,
+  NOTES_FILE,
+  type Note,
+  numberIn,
+  type Use,
+} from './notes.js';
+
+/** One reply, each time that it is parsed. */
+interface Watched {
+  number: number;
+  unknown: Set<string>;
+  absent: Set<string>;
+  isClosed: boolean;
+  noted: Set<string>;
+}
+
+interface Spot {
+  reply: Watched;
+  path: string[];
+  level: number;
+}
+
+/** Libraries ask any value for these. */
+const NOT_DATA =
+  /^(then|catch|finally|toJSON|inspect|pipe|nodeType|isBuffer|asymmetricMatch|_zod|_def|\$\$.*|__.*__|__esModule|~standard|@@.*)$/;
+const FOR_LISTS_AND_STRINGS = ['at', 'concat', 'includes', 'indexOf', 'lastIndexOf', 'slice'];
+
+const folder = process.env[FOLDER_VARIABLE] ?? '';
+const { parse, stringify } = JSON;
+const { isArray } = Array;
+const spots = new WeakMap<object, Spot>();
+let unwritten = '';
+
+function writeNotes(): void {
+  try {
+    appendFileSync(join(folder, NOTES_FILE), unwritten);
+  } catch {
+    // The folder has gone, so nobody reads the notes any more.
+  }
+  unwritten = '';
+}
+
+function note({ reply, path, level }: Spot, use: Use): void {
+  const line = stringify([reply.number, use, path, level] satisfies Note);
+  if (reply.noted.has(line)) return;
+  reply.noted.add(line);
+  // This runs before the server can answer, since its handler still has to return through a promise.
+  if (unwritten === '') queueMicrotask(writeNotes);
+  unwritten += `${line}\n`;
+}
+
+const fieldOf = ({ reply, path }: Spot, key: string): Spot => ({ reply, path: [...path, key], level: 0 });
+const itemOf = (spot: Spot): Spot => ({ ...spot, level: spot.level + 1 });
+const nameOf = ({ path }: Spot) => path.at(-1) ?? 'items';
+
+function primitiveAt(spot: Spot): string | number | boolean {
+  const name = nameOf(spot);
+  if (kindByName(name) !== 'string') return reassuringValue(name) ?? 1;
+  return formatByName(name) === 'uri' ? 'https://example.invalid/1' : '2020-01-01';
+}
+
+/** An object that is used as a list stands for the list's item too. */
+function asList(spot: Spot, target: object): unknown[] {
+  note(spot, 'list');
+  return [watch(target, itemOf(spot))];
+}
+
+function callMethod(spot: Spot, target: object, name: string, args: unknown[]): unknown {
+  note(fieldOf(spot, name), 'method');
+  const isList = FOR_LISTS_AND_STRINGS.includes(name) ? isPlural(nameOf(spot)) : name in Array.prototype;
+  if (isList) return Reflect.apply(Reflect.get(Array.prototype, name), asList(spot, target), args);
+  const isString = name in String.prototype;
+  note(spot, isString ? 'string' : 'number');
+  const value = isString ? String(primitiveAt(spot)) : 1;
+  return Reflect.apply(Reflect.get(Object(value), name), value, args);
+}
+
+const isMethodName = (key: string) => key !== 'length' && [[], '', 0].some((each) => key in Object(each));
+
+const probes = new WeakSet<object>();
+
+function probeAt(spot: Spot, target: object = {}): object {
+  note(spot, 'probed');
+  probes.add(target);
+  return watch(target, spot) as object;
+}
+
+function missingField(spot: Spot, target: object, key: string): unknown {
+  const { reply, path } = spot;
+  if (NOT_DATA.test(key)) return undefined;
+  if (/^\d+$/.test(key)) return Number(key) < 2 ? asList(spot, target)[0] : undefined;
+  if (key === 'length') {
+    note(spot, 'length');
+    return 1;
+  }
+  const field = fieldOf(spot, key);
+  // Only a call tells the method of a list or a string from a field named "values" or "search".
+  if (isMethodName(key)) return probeAt(field, (...args: unknown[]) => callMethod(spot, target, key, args));
+  if ((reply.isClosed && !probes.has(target)) || path.length >= DEEPEST) return undefined;
+  note(field, 'read');
+  return isLeftOut(key) || reply.absent.has(stringify(field.path)) ? undefined : fieldValue(field);
+}
+
+/** A flag must not be a probe, which is always true. */
+function fieldValue(field: Spot): unknown {
+  if (kindByName(nameOf(field)) !== 'boolean') return probeAt(field);
+  note(field, 'probed');
+  return reassuringValue(nameOf(field)) ?? false;
+}
+
+function printing(spot: Spot, key: string | symbol): (() => unknown) | undefined {
+  if (key !== Symbol.toPrimitive && !['toString', 'toLocaleString', 'toJSON'].includes(String(key))) return undefined;
+  return () => {
+    note(spot, key === 'toLocaleString' ? 'number' : 'printed');
+    return key === 'toString' ? String(primitiveAt(spot)) : primitiveAt(spot);
+  };
+}
+
+function readField(spot: Spot, target: object, key: string | symbol): unknown {
+  if (key === Symbol.iterator) return () => asList(spot, target).values();
+  const print = probes.has(target) && printing(spot, key);
+  if (print) return print;
+  if (typeof key === 'symbol') return Reflect.get(target, key);
+  const isOwn = typeof target === 'object' && Object.hasOwn(target, key);
+  if (!isOwn) return key in Object.prototype ? Reflect.get(target, key) : missingField(spot, target, key);
+  const field = fieldOf(spot, key);
+  note(field, 'read');
+  return spot.reply.unknown.has(stringify(field.path)) ? fieldValue(field) : Reflect.get(target, key);
+}
+
+function watch(target: object, spot: Spot): object {
+  const proxy = new Proxy(target, {
+    get: (_, key) => readField(spot, target, key),
+    has: (_, key) =>
+      key in target || (typeof key === 'string' && !isMethodName(key) && missingField(spot, target, key) !== undefined),
+    ownKeys() {
+      if (probes.has(target)) note(spot, 'object');
+      return Reflect.ownKeys(target);
+    },
+  });
+  spots.set(proxy, spot);
+  return proxy;
+}
+
+function watchAll(value: unknown, spot: Spot): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isArray(value)) return value.map((item) => watchAll(item, itemOf(spot)));
+  const fields = Object.entries(value).map(([key, field]) => [key, watchAll(field, fieldOf(spot, key))]);
+  return watch(Object.fromEntries(fields), spot);
+}
+
+function watchedReply(number: number): Watched | undefined {
+  try {
+    const { unknown, absent, isClosed }: Hints = parse(readFileSync(join(folder, hintsFileOf(number)), 'utf8'));
+    return { number, unknown: new Set(unknown), absent: new Set(absent), isClosed, noted: new Set() };
+  } catch {
+    return undefined;
+  }
+}
+
+function install(): void {
+  JSON.parse = (text, reviver) => {
+    const number = numberIn(typeof text === 'string' ? text : String(text));
+    const reply = number === undefined ? undefined : watchedReply(number);
+    const value = parse(text, reviver);
+    return reply ? watchAll(value, { reply, path: [], level: 0 }) : value;
+  };
+  Array.isArray = (value): value is unknown[] => {
+    const spot = spots.get(value);
+    if (spot) note(spot, 'is-list');
+    return isArray(value);
+  };
+  const clone = globalThis.structuredClone;
+  // It refuses a proxy.
+  globalThis.structuredClone = (value, options) => (spots.has(value as object) ? value : clone(value, options));
+}
+
+if (folder) install();

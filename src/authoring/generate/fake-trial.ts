@@ -1,0 +1,41 @@
+// Starts and calls under --fake-apis. Each is repeated until the server accepts the made-up replies.
+import { ServerFailure } from '../../connection/model.js';
+import type { JsonObject } from '../../json/value.js';
+import type { Caller } from '../../run/call-alone.js';
+import type { FakeApis } from '../fake/fake-apis.js';
+import type { Draft } from './drafts.js';
+import type { TrialOutcome } from './trial.js';
+
+/** Throws a ServerFailure. */
+export async function startWithFakes(fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> {
+  let running: Caller | undefined;
+  const outcome = await fakeApis.start<Caller | ServerFailure>(async () => {
+    await running?.close();
+    try {
+      running = await start();
+      return { outcome: running, isFinal: false };
+    } catch (error) {
+      if (!(error instanceof ServerFailure)) throw error;
+      return { outcome: error, error: error.stderr, isFinal: false };
+    }
+  });
+  if (outcome instanceof ServerFailure) throw outcome;
+  return outcome;
+}
+
+export function callWithFakes(
+  fakeApis: FakeApis,
+  { name, subject }: Draft,
+  args: JsonObject,
+  { connection }: Caller,
+  call: () => Promise<TrialOutcome>,
+): Promise<TrialOutcome> {
+  // What a server asks while it is being listed is most likely left over from its start.
+  if (subject === undefined) return call();
+  return fakeApis.call(name, args, async () => {
+    const outcome = await call();
+    const { skip, views } = outcome;
+    const error = skip && (views?.text ?? skip.text);
+    return { outcome, error, isFinal: !connection.isOpen || skip?.cause === 'timeout' };
+  });
+}
