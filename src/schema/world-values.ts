@@ -11,6 +11,8 @@ export interface Bounds {
   workspace?: string;
   /** An upstream's address, with no slash at the end. */
   upstream?: string;
+  /** The upstreams pass requests on to a real service, so they protect no data. */
+  reachesService?: boolean;
 }
 
 const NO_HOST = 'example.invalid';

@@ -11,7 +11,7 @@ async function api(method, path, body) {
 }
 
 const TOOLS = {
-  create_note: [['title'], ({ title }) => api('POST', '/notes', { title, stamp: STAMP && randomUUID() })],
+  create_note: [['title'], ({ title, label }) => api('POST', '/notes', { title, label, stamp: STAMP && randomUUID() })],
   list_notes: [[], () => api('GET', '/notes')],
   get_note: [['note_id'], ({ note_id }) => api('GET', `/notes/${note_id}`)],
   delete_note: [['note_id'], ({ note_id }) => api('DELETE', `/notes/${note_id}`)],
@@ -22,7 +22,7 @@ const tools = Object.entries(TOOLS).map(([name, [required]]) => ({
   inputSchema: {
     type: 'object',
     required,
-    properties: Object.fromEntries(required.map((each) => [each, { type: 'string' }])),
+    properties: Object.fromEntries([...required, 'label'].map((each) => [each, { type: 'string' }])),
   },
   annotations: { readOnlyHint: /^(get|list)/.test(name) },
 }));

@@ -12,11 +12,12 @@ const RISKY =
 export const onlyReads = ({ tool, role }: Draft): boolean =>
   tool ? isReadOnly(tool) && role !== 'prepares' : role === 'lists' || role === 'reads';
 
-export const hasWorld = ({ workspace, upstream }: Bounds): boolean => Boolean(workspace || upstream);
+export const hasWorld = ({ workspace, upstream, reachesService }: Bounds): boolean =>
+  !reachesService && Boolean(workspace || upstream);
 
 /** `takesPath` says that the call names a file or a folder, which upstreams do nothing to protect. */
 export function maySend({ name, schema }: Place, draft: Draft, bounds: Bounds, takesPath: boolean): boolean {
-  if (onlyReads(draft) || bounds.workspace || (bounds.upstream && !takesPath)) return true;
+  if (onlyReads(draft) || (hasWorld(bounds) && (bounds.workspace || !takesPath))) return true;
   if (RISKY.test(wordsOf(name))) return false;
   if (!comesAfter(draft.role, 'reads')) return true;
   // A switch or a number can widen what is changed. A made-up word matches nothing of the user's.

@@ -5,7 +5,7 @@ import { stringifyJson } from '../../json/stringify.js';
 import { namedIn } from './candidates.js';
 import { Chooser, type KnownFact, type OptionalField } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { hasWorld } from './option-guard.js';
+import { hasWorld, onlyReads } from './option-guard.js';
 import { argumentsIn, factsOfStep, mayHaveChangedServer, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
 import { errorTextOf, isServerFault } from './skips.js';
@@ -21,6 +21,8 @@ const mayChange = (step: Step) => isSecond(step) && mayHaveChangedServer(step);
 function fieldsToAdd(step: Step, chooser: Chooser, { bounds }: Pick<Trial, 'bounds'>): OptionalField[] {
   const { draft, recipe } = step;
   if (!draft.tool || !isWorking(step) || (!hasWorld(bounds) && comesAfter(draft.role, 'changes'))) return [];
+  // The real service has been through all the first calls by now, so nothing would delete what a second one made.
+  if (bounds.reachesService && !onlyReads(draft)) return [];
   // With no workspace, a path would lie among the user's own files.
   return chooser
     .optionalFields()
