@@ -55,6 +55,19 @@ test.each([
   },
 );
 
+test.each([
+  ['refused', 'get_city', { arguments: { city: 'Oslo' } }],
+  ['question', 'get_consent', { client: { elicitation: [{ reply: { action: 'decline' } }] } }],
+])('the advice to edit a test that is skipped as %s leads to a test that runs', async (cause, tool, change) => {
+  const { files, skipped } = await started(tool);
+  expect(skipped).toEqual({ [cause]: [tool] });
+  const edit = (keys) => ({
+    [SUITE]: { tests: testsIn(files).map((each) => (each.skip ? { ...each, ...keys } : each)) },
+  });
+  expect((await files.write(edit(change)).run(0, ['generate'])).stdout).toContain('Remove "skip" to run such a test');
+  await expectOneWholeSuite(files.write(edit({ skip: undefined })));
+});
+
 test('a test that is still skipped gets its new reason, and then stays as it is', async () => {
   const { files } = await started('get_thing', api());
   await files.write(config('get_thing', api({}))).run(0, ['generate']);

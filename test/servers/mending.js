@@ -1,5 +1,6 @@
 // A stdio server whose tools each fail in one way until it is mended. TOOLS names those that it lists.
 import { randomUUID } from 'node:crypto';
+import { EventEmitter, once } from 'node:events';
 import { appendFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -7,6 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const text = (value) => ({ content: [{ type: 'text', text: JSON.stringify(value) }] });
 const failure = (message) => ({ content: [{ type: 'text', text: message }], isError: true });
 const isFixed = existsSync('fixed');
+const answers = new EventEmitter();
 const notes = new Set();
 const withNote =
   (work) =>
@@ -26,6 +28,12 @@ const reads = {
   get_file: ({ path }) =>
     existsSync(path ?? '') ? text({ has: readFileSync(path, 'utf8') }) : failure('no such file'),
   get_city: ({ city }) => (isFixed || city === 'Oslo' ? text({ found: true }) : failure('no such city')),
+  async get_consent() {
+    const params = { message: 'Go on?', requestedSchema: { type: 'object', properties: {} } };
+    console.log(JSON.stringify({ jsonrpc: '2.0', id: 'question', method: 'elicitation/create', params }));
+    const [{ result }] = await once(answers, 'answer');
+    return result ? text(result) : failure('no answer');
+  },
   get_once() {
     writeFileSync(`${process.env.DATA ?? '.'}/once`, '', { flag: 'wx' });
     return text({ ok: true });
@@ -84,6 +92,7 @@ const methods = {
 createInterface({ input: process.stdin }).on('line', async (line) => {
   const { id, method, params } = JSON.parse(line);
   if (id === undefined) return;
+  if (method === undefined) return answers.emit('answer', JSON.parse(line));
   const answer = methods[method]
     ? { result: await methods[method](params) }
     : { error: { code: -32601, message: 'Method not found' } };

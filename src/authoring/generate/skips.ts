@@ -14,7 +14,7 @@ export const CAUSES = {
   fault: ['failed through a fault of the server', 'Fix the server, then run "mcp-jest generate".'],
   unflagged: [
     'gave an error without isError',
-    'A client takes that for a success. Have the server set isError, and see to what the error says.',
+    'A client takes that for a success. Have the server set isError, and see to what the error says. Then run "mcp-jest generate".',
   ],
   withheld: [
     'not marked read-only',
@@ -22,18 +22,24 @@ export const CAUSES = {
   ],
   refused: [
     'refused the made-up arguments',
-    'Edit "arguments", or give the server data with "workspace" or "upstreams".',
+    'Edit "arguments" and remove "skip", or add data to "workspace" or "upstreams" and run "mcp-jest generate".',
   ],
-  network: ['could not reach the network', 'Fake the API with "upstreams".'],
+  network: ['could not reach the network', 'Fake the API with "upstreams", then run "mcp-jest generate".'],
   unmatched: ['sent a request that no route matches', 'Add the routes, then run "mcp-jest generate".'],
   reply: [
     'could not use the reply of a fake API',
-    'Give the route a "response" like that of the real API. If it is one, fix the server.',
+    'Give the route a "response" like that of the real API. If it is one, fix the server. Then run "mcp-jest generate".',
   ],
-  question: ['asked the client a question', 'Script the answer in "client".'],
-  timeout: ['did not reply in time', 'Raise --timeout.'],
-  unsteady: ['did not work a second time', 'Keep the data of the server in a "workspace".'],
-  secret: ['took a secret as an argument', 'Have "setup" return it as a variable.'],
+  question: ['asked the client a question', 'Script the answer in "client", and remove "skip".'],
+  timeout: ['did not reply in time', 'Run "mcp-jest generate" with a higher --timeout.'],
+  unsteady: [
+    'did not work a second time',
+    'Keep the data of the server in a "workspace", then run "mcp-jest generate".',
+  ],
+  secret: [
+    'took a secret as an argument',
+    'Have "setup" return it as a variable, use that in the test, and remove "skip".',
+  ],
 };
 export type Cause = keyof typeof CAUSES;
 

@@ -32,6 +32,7 @@ const OWN_REASONS = [
   /^The official client refuses this result: /,
   /^The tool( declares an|'s) outputSchema/,
   // What the check of an outputSchema says.
+  /^structuredContent.*: /,
   /^((missing|unexpected) field, which the schema (requires|does not allow)$|must .+, got )/,
 ];
 
