@@ -152,3 +152,22 @@ test('the file is exact after every save, and is left alone once someone edits i
   file.save(['next']);
   expect(files.files().map(files.read)).toEqual(['next', 'edited']);
 });
+
+test('a call is held to its own requests, unless it overlapped another', async () => {
+  const server = { ...stdio('notes-api'), env: { API_URL: '{{upstreams.api}}' } };
+  const upstreams = { api: { routes: [{ response: { json: {}, delay: '300ms' } }] } };
+  const files = project({ 'mcp-jest.config.json': { server, upstreams } });
+  const client = await recording(files, []);
+  for (const name of ['list_notes', 'get_quietly']) await client.callTool({ name });
+  await Promise.all(['get_both', 'get_owner'].map((name) => client.callTool({ name })));
+  await client.close();
+  const { tests } = JSON.parse(files.read('recorded.mcp.json'));
+  const only = (path) => [{ method: 'GET', path, headers: { 'notes-version': '7', authorization: { present: true } } }];
+  expect(tests.map((each) => each.upstreams?.api.received)).toEqual([
+    only('/notes'),
+    only('/quiet'),
+    undefined,
+    undefined,
+  ]);
+  await replayed(files);
+});

@@ -6,6 +6,7 @@ import type { Suite } from '../../suite/model.js';
 import { chooseTools, type ToolChoice } from '../choose-tools.js';
 import { type Draft, draftTests } from './drafts.js';
 import { Explorer, withheldStep } from './explore.js';
+import { tryFailingApi } from './failing-api.js';
 import { type Generated, writeTests } from './finish.js';
 import { type Replay, replay, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
@@ -114,5 +115,6 @@ export async function generateTests(
   const ofLists = await replayAfresh(lists, generating);
   await onDraft(writeTests(steps, ofLists, writing));
   const { outcomes, later } = await replayAfresh(sequence.slice(lists.length), generating);
-  return writeTests(steps, { outcomes: new Map([...ofLists.outcomes, ...outcomes]), later }, writing);
+  const failing = await tryFailingApi(steps, outcomes, generating);
+  return writeTests(steps, { outcomes: new Map([...ofLists.outcomes, ...outcomes]), later }, { ...writing, failing });
 }

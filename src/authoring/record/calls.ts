@@ -14,6 +14,8 @@ import {
   type JsonObject,
   objectOr,
 } from '../../json/value.js';
+import type { World } from '../../world/world.js';
+import { type Requests, requestsFromNow } from '../writer/request-log.js';
 
 export interface FinishedCall {
   /** As the keys of a test. */
@@ -25,11 +27,14 @@ export interface FinishedCall {
   wasRefused: boolean;
   sawProgress: boolean;
   durationMs: number;
+  /** What the upstreams got. Absent when calls overlapped, since nothing then says whose requests they were. */
+  received?: Requests;
 }
 
 interface OpenCall {
   call: JsonObject;
   startedAt: number;
+  requests?: () => Requests;
   progressToken?: Json;
   sawProgress?: boolean;
   /** In the order in which they were asked. */
@@ -97,7 +102,10 @@ export class CallTracker {
   /** Called once, when the server first takes a request of the client's. */
   onConnected?: () => void;
 
-  constructor(private readonly onCall: (call: FinishedCall) => void) {}
+  constructor(
+    private readonly onCall: (call: FinishedCall) => void,
+    private readonly world?: World,
+  ) {}
 
   /** A subscription is never answered, so it does not count. */
   get awaitsReply(): boolean {
@@ -155,7 +163,15 @@ export class CallTracker {
     if (!call) return undefined;
     const isRoundTrip = (params.inputResponses ?? params.requestState) !== undefined;
     const earlier = isRoundTrip ? this.#awaitingInput.get(roundTripKey(call, params.requestState))?.pop() : undefined;
-    return earlier ?? { call, startedAt: performance.now(), questions: [] };
+    return earlier ?? this.#begin(call);
+  }
+
+  #begin(call: JsonObject): OpenCall {
+    const pending = [...this.#pending.values()].flatMap(({ open }) => open ?? []);
+    const others = [...pending, ...this.#tasks.values(), ...[...this.#awaitingInput.values()].flat()];
+    for (const other of others) other.requests = undefined;
+    const requests = others.length === 0 ? requestsFromNow(this.world) : undefined;
+    return { call, startedAt: performance.now(), questions: [], requests };
   }
 
   #takeProgress(token: Json): void {
@@ -198,13 +214,14 @@ export class CallTracker {
     if (outcome && this.#tasks.delete(taskId)) this.#finish(open, outcome);
   }
 
-  #finish({ call, startedAt, questions, sawProgress = false }: OpenCall, reply: Reply): void {
+  #finish({ call, startedAt, questions, sawProgress = false, requests }: OpenCall, reply: Reply): void {
     const { roots } = scriptOf(this.#rootsBetweenCalls ? [this.#rootsBetweenCalls] : []);
     const areNew = roots !== undefined && !deepEqual(roots, this.#writtenRoots);
     const client = { ...(areNew && { roots }), ...scriptOf(questions) };
     this.#writtenRoots = client.roots ?? this.#writtenRoots;
     const wasRefused = questions.some(({ kind, answer }) => kind !== 'roots' && !isObject(answer));
-    this.onCall({ call, reply, client, wasRefused, sawProgress, durationMs: performance.now() - startedAt });
+    const durationMs = performance.now() - startedAt;
+    this.onCall({ call, reply, client, wasRefused, sawProgress, durationMs, received: requests?.() });
   }
 }
 

@@ -30,12 +30,14 @@ function nameOf({ tool, prompt, resource }: JsonObject): string {
   return prompt === undefined ? `reads ${resource}` : `gets the prompt ${prompt}`;
 }
 
-export function observedCall({ call, reply, client, wasRefused, sawProgress, durationMs }: FinishedCall): ObservedCall {
+export function observedCall(finished: FinishedCall): ObservedCall {
+  const { call, reply, client, wasRefused, sawProgress, durationMs, received } = finished;
   const needed = durationMs * TIME_TO_SPARE;
   return {
     name: nameOf(call),
     call,
     views: new Views(reply),
+    received,
     client: Object.keys(client).length > 0 ? client : undefined,
     keys: {
       ...(sawProgress && { notifications: { contains: { method: 'notifications/progress' } } }),

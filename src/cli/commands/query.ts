@@ -1,4 +1,5 @@
 import { callWorldOf } from '../../authoring/writer/pieces.js';
+import { requestsFromNow } from '../../authoring/writer/request-log.js';
 import { SuiteWriter } from '../../authoring/writer/suite-writer.js';
 import type { Connection } from '../../connection/connection.js';
 import { wholeInventory } from '../../connection/inventory.js';
@@ -106,6 +107,7 @@ async function showCall(
 ): Promise<number> {
   const { asTest } = invocation.flags;
   const filled = objectOr(fill(call, stage.variables));
+  const requests = requestsFromNow(stage.world);
   const exchange = await send(filled, connection, timeout);
   if (exchange.fault) throw new ServerFailure(exchange.fault, await connection.recentStderr());
   const method = String(call.method ?? 'tools/call');
@@ -118,7 +120,7 @@ async function showCall(
   const hint = views.errorKind && unlistedToolHint(String(call.tool), connection.tools.names);
   if (asTest && !hint) {
     const writer = new SuiteWriter({ secrets: session.secrets, world: callWorldOf(stage), variables: stage.variables });
-    writer.add({ name: String(call.name), call: filled, views });
+    writer.add({ name: String(call.name), call: filled, views, received: requests() });
     // The user wrote the call as a test has it, variables included.
     const test = { ...objectOr(descend(writer.suite({}), 'tests', 0)), ...call };
     printResult(invocation, session, test, () => jsonText(test));

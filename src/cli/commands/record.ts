@@ -95,7 +95,7 @@ export const recordCommand = catchServerFailure(async (invocation, session) => {
       hasFailed = true;
       debugLine(`warning A call could not be recorded: ${secrets.maskShown(messageOf(error))}`);
     }
-  });
+  }, stage.world);
   const connected = process.env[CONNECTED_VARIABLE];
   if (connected) tracker.onConnected = () => writeFileSync(connected, '');
   const onStderr = (text: string) => writeStderr(secrets.mask(text));

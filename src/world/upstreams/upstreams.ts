@@ -9,7 +9,7 @@ import { basePathOf, ORIGIN_PATH } from './links.js';
 import type { UpstreamOptions } from './options.js';
 import type { Recording } from './recording.js';
 import { HOW_TO_REPLACE } from './recording-file.js';
-import { pathOf } from './request.js';
+import { pathOf, type SeenRequest } from './request.js';
 import { type Call, Responder } from './responder.js';
 import type { Route } from './routes.js';
 import type { UpstreamChecks, UpstreamSpec } from './spec.js';
@@ -76,6 +76,11 @@ export class Upstreams {
   /** The same upstreams, read again now that all variables have values. */
   setRoutes(specs: UpstreamSpec[]): void {
     for (const spec of specs) this.#specs.set(spec.name, spec);
+  }
+
+  /** The requests that have arrived while no test was running, by upstream. */
+  get sentOutsideTests(): Map<string, SeenRequest[]> {
+    return this.#idle.traffic.sent;
   }
 
   /** `label` is the test's key in the recording. */
