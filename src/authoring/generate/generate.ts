@@ -11,6 +11,7 @@ import { type Generated, writeTests } from './finish.js';
 import { type Replay, replay, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
 import { withSecondCalls } from './second-calls.js';
+import { isWorthRetrying } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
 export interface Generating extends TrialSettings {
@@ -38,9 +39,7 @@ async function uncovered(drafts: Draft[], { existing }: Generating, connection: 
 /** The tools that the existing suites test are called too when the new ones get further with their help. */
 async function withHelpers(steps: Step[], drafts: Draft[], helpers: Draft[], settings: TrialSettings): Promise<Step[]> {
   const refusals = (some: Step[]) =>
-    some.filter(
-      ({ draft, missing, outcome }) => !missing && drafts.includes(draft) && outcome.skip?.cause === 'refused',
-    );
+    some.filter(({ draft, missing, outcome }) => !missing && drafts.includes(draft) && isWorthRetrying(outcome.skip));
   if (helpers.length === 0 || refusals(steps).length === 0) return steps;
   const helped = await new Explorer(settings, await Trial.start(settings)).explore([...helpers, ...drafts]);
   if (refusals(helped).length >= refusals(steps).length) return steps;
