@@ -24,7 +24,7 @@ const SETS = {
         return text({ word, exact, order, tag, label, ...(process.env.BUG && JSON.parse(process.env.BUG)) });
       },
     ),
-    change: reader(strings('a b c d e f g h colour size'), [], (args) =>
+    change: reader(strings('k l m n o p q r colour size'), [], (args) =>
       Object.keys(args).join() === 'size' ? text('ok') : failure('Give just a size'),
     ),
     paint: reader({ shade: string }, ['shade'], ({ shade }) =>

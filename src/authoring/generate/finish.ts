@@ -91,11 +91,11 @@ function skipOf({ outcome, missing }: Step, second: TrialOutcome): Skip | undefi
 }
 
 /** A skipped test keeps its made-up replies, which are a start for the person who mends it. */
-const skipChecks = ({ text }: Skip, { routes, sent }: TrialOutcome): Partial<ObservedCall> => ({
-  keys: { skip: text },
-  routes,
-  received: sent,
-});
+function skipChecks({ cause, text }: Skip, { recipe, outcome }: Step): Partial<ObservedCall> | undefined {
+  // A tool's second test is worth having only if it works every time.
+  if (cause === 'unsteady' && recipe.isSecond) return undefined;
+  return { keys: { skip: text }, routes: outcome.routes, received: outcome.sent };
+}
 
 function checksOf(step: Step, second: TrialOutcome, later: Views | undefined): Partial<ObservedCall> | undefined {
   return step.missing === undefined ? successChecks(step, second, later) : missingChecks(step, second);
@@ -120,9 +120,7 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
     const { draft, args, outcome, missing } = step;
     const second = outcomes.get(step) ?? outcome;
     const skip = skipOf(step, second);
-    // A tool's second test is worth having only if it works every time.
-    if (skip?.cause === 'unsteady' && step.recipe.isSecond) continue;
-    const checks = skip ? skipChecks(skip, outcome) : checksOf(step, second, later.get(step));
+    const checks = skip ? skipChecks(skip, step) : checksOf(step, second, later.get(step));
     if (!checks) continue;
     const name = missing === undefined ? draft.name : `${draft.subject} needs ${missing}`;
     const received = draft.tool && checks.received ? new Map([...unasked, ...checks.received]) : checks.received;
