@@ -170,12 +170,12 @@ export const COMMANDS = {
   init: {
     usage: 'init',
     help: 'Write a config and a first suite for a server',
-    flags: names(`output allTools tool fakeApis timeout ${SERVER}`),
+    flags: names(`output allTools tool fakeApis recordUpstreams timeout ${SERVER}`),
   },
   generate: {
     usage: 'generate [...suites]',
     help: 'Write a suite for what the existing ones do not cover',
-    flags: names(`output allTools tool fakeApis timeout ${SERVER}`),
+    flags: names(`output allTools tool fakeApis recordUpstreams timeout ${SERVER}`),
   },
   record: {
     usage: 'record',

@@ -68,7 +68,8 @@ export class Trial {
 
   get bounds(): Bounds {
     const { workspace, upstreams } = this.world ?? {};
-    return { workspace: workspace?.path, upstream: [...(upstreams?.addresses.values() ?? [])][0] };
+    const reachesService = this.settings.options.serviceMemory !== undefined;
+    return { workspace: workspace?.path, upstream: [...(upstreams?.addresses.values() ?? [])][0], reachesService };
   }
 
   get world(): World | undefined {
@@ -102,7 +103,8 @@ export class Trial {
     return {
       args,
       views: verdict.isMalformed ? undefined : verdict.views,
-      skip: skipFor(judged, draft, args),
+      // An error after the real service has answered cannot be blamed on a fake reply.
+      skip: skipFor(this.bounds.reachesService && !checks ? { ...judged, traffic: undefined } : judged, draft, args),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
       received: traffic?.received,
       sent: traffic?.sent,

@@ -47,10 +47,11 @@ function refuseRevealedSecret(file: string, keys: JsonObject, secrets: Secrets):
 /** Writes nothing if there is no test to add, and stops early when interrupted. Throws a ServerFailure. */
 export async function writeGenerated(writing: Writing): Promise<Generated> {
   const { file, config, loadOptions } = writing;
-  const { secrets, signal } = writing.options;
+  const { secrets, signal, serviceMemory } = writing.options;
   const head = { ...writing.head };
   const ownTexts = new Map<string, string>();
   const replyFiles = new ReplyFiles(file);
+  let isRecording = serviceMemory !== undefined;
 
   /** Trying the tools takes a while, in which someone else may write the file. */
   function writeOwn(path: string, kind: 'suite' | 'config', value: JsonObject): void {
@@ -76,9 +77,13 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
   async function runQuietly(suite: Suite, tests: Suite['tests'], update?: string[]): Promise<TestResult[]> {
     if (tests.length === 0) return [];
     const options = { secrets, signal, update, ci: false, emit() {}, updateCommand: () => '' };
-    return (await run({ suites: [{ suite, tests }] }, options)).suites.flatMap((each) => each.tests);
+    const recording = isRecording && { serviceMemory };
+    return (await run({ suites: [{ suite, tests }] }, { ...options, ...recording })).suites.flatMap(
+      (each) => each.tests,
+    );
   }
   async function onDraft(draft: Generated): Promise<void> {
+    serviceMemory?.closeToWrites();
     if (draft.tests.length === 0 || signal?.aborted) return;
     if (config) {
       refuseRevealedSecret(CONFIG_NAME, config, secrets);
@@ -104,14 +109,22 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
       mend: 'Check its "capabilities" with: mcp-jest query --json',
     });
   }
-  let written = await write(generated);
-  for (let runs = 0; runs < MOST_RUNS; runs++) {
-    // A call's snapshot is written by the first run, in which the calls before it have been made.
-    const calls = written.tests.filter(({ snapshot, plan }) => runs === 0 && snapshot && plan.call.kind !== 'list');
-    const update = calls.length > 0 ? calls.map(({ name }) => name) : undefined;
-    const results = await runQuietly(written, written.tests, update);
-    if (signal?.aborted || !loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
-    written = await write(generated);
+  async function runUntilPassing(): Promise<void> {
+    let written = await write(generated);
+    for (let runs = 0; runs < MOST_RUNS; runs++) {
+      // A call's snapshot is written by the first run, in which the calls before it have been made.
+      const calls = written.tests.filter(({ snapshot, plan }) => runs === 0 && snapshot && plan.call.kind !== 'list');
+      const update = calls.length > 0 ? calls.map(({ name }) => name) : undefined;
+      const results = await runQuietly(written, written.tests, update);
+      if (signal?.aborted || !loosenFailed(generated, results, runs === MOST_RUNS - 1)) break;
+      written = await write(generated);
+    }
+  }
+  await runUntilPassing();
+  if (isRecording && !signal?.aborted) {
+    // Those runs saved the recording. The suite must pass on that alone.
+    isRecording = false;
+    await runUntilPassing();
   }
   return generated;
 }

@@ -18,6 +18,7 @@ import { fakeApisFor } from './fake-apis.js';
 import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
+import { serviceMemoryFor, withoutOwnSkips, writtenRecording } from './recording-flag.js';
 import { hasNews, retriedAsJson, retryInSuites } from './retry-suites.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
@@ -74,10 +75,12 @@ function printWritten(
   const skipped = tests.filter(({ skip }) => isString(skip)).length;
   const next = commandToRun(file, invocation);
   const variables = namedServer(invocation, file)?.variables ?? [];
+  const recording = writtenRecording(file, invocation);
   const guide = invocation.command === 'init' ? displayPath(AGENT_GUIDE) : undefined;
   const lines = [
     newConfig && `Wrote ${CONFIG_NAME}.`,
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
+    recording && `Wrote ${recording}, with what the real service answered. Read it before you commit it.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
     ...describeCount(generated, { network }),
     ...variables.map(askToSet),
@@ -85,7 +88,7 @@ function printWritten(
     `Next, run: ${next}`,
   ];
   const result = {
-    ...resultOf(retried, [...(newConfig ? [CONFIG_NAME] : []), displayPath(file)]),
+    ...resultOf(retried, [...(newConfig ? [CONFIG_NAME] : []), displayPath(file), ...(recording ? [recording] : [])]),
     tests: tests.length,
     skipped,
     tools,
@@ -101,20 +104,21 @@ function printWritten(
 export async function writeSuite(suite: NewSuite, invocation: Invocation, session: Session): Promise<number> {
   const { file, surroundings, existing, config, keys = {} } = suite;
   const { flags } = invocation;
+  const serviceMemory = serviceMemoryFor(file, surroundings, invocation);
   refuseOldSnapshots(file, flags.config ?? nearestConfig(file, config !== undefined));
   const server = config ? undefined : (keys.server ?? namedServer(invocation, file)?.value);
   const head: JsonObject = { ...(server && { server }), ...keys };
   if (keys.server !== undefined) refuseCopiedSecret(keys, session);
   refuseSecretIn(config ?? head, session);
   const settings = {
-    existing,
-    options: connectOptionsOf(invocation, session),
+    existing: serviceMemory ? existing.map(withoutOwnSkips) : existing,
+    options: { ...connectOptionsOf(invocation, session), serviceMemory },
     loadOptions: loadOptionsOf(invocation, session),
     timeout: timeoutOf(invocation, DEFAULT_TIMEOUT),
     choice: flags,
     fakeApis: flags.fakeApis ? fakeApisFor(surroundings, session) : undefined,
   };
-  const retried = await retryInSuites(settings, invocation, session);
+  const retried = serviceMemory ? [] : await retryInSuites(settings, invocation, session);
   if (session.signal.aborted) return EXIT.interrupted;
   const generated = await writeGenerated({ ...settings, file, head, config, surroundings })
     .catch((error) => {
