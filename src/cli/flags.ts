@@ -174,7 +174,7 @@ export const COMMANDS = {
   },
   generate: {
     usage: 'generate [...suites]',
-    help: 'Write a suite for what the existing ones do not cover',
+    help: 'Retry skipped tests, and write a suite for what is not covered',
     flags: names(`output allTools tool fakeApis recordUpstreams timeout ${SERVER}`),
   },
   record: {
