@@ -78,6 +78,15 @@ test("a skipped test keeps its routes, in which the server's text is no rule and
   expect(route.response).toEqual({ json: { said: '{{braces}}a}}' } });
 });
 
+test('an argument that is sent in Base64 is pinned, though it looks random', () => {
+  const body = { content: btoa('example-content') };
+  const received = new Map([['api', [{ method: 'PUT', path: '/a', query: {}, headers: {}, body }]]]);
+  const bodyFor = (content) =>
+    written({ call: { tool: 't', arguments: { content } }, received }).upstreams.api.received[0].body;
+  expect(bodyFor('example-content')).toEqual(body);
+  expect(bodyFor('other')).toEqual({ content: { type: 'string' } });
+});
+
 test('long replies go into files, which equal ones share, beside files that are not ours', () => {
   const files = project({ 'server-replies/a-b.json': 'mine' });
   const testOf = (tool, reply) => ({ tool, upstreams: { api: { routes: [{ response: { json: reply } }] } } });

@@ -93,7 +93,7 @@ class FailingRun {
     if (requestCount(first) === 0 || cause === 'unmatched' || cause === 'question') return;
     const [second] = isSlow ? [] : await this.#call(step, checks);
     if (second && (!second.views || second.views.errorKind !== first.views.errorKind)) return this.close();
-    this.result.calls.set(step, { first, second, delay });
+    this.result.calls.set(step, { first, second, delay: requestCount(first) > 1 ? delay : undefined });
     this.#suspect = step;
   }
 

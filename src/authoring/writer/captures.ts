@@ -122,7 +122,9 @@ export class Captures {
       candidate.name = this.declare(/^[A-Za-z]\w{0,30}$/.test(candidate.key) ? candidate.key : 'id', candidate.value);
       candidate.capture?.(candidate.name);
     }
-    for (const each of [text, ...tokens]) if (each.length <= LONGEST_VALUE) this.#sent.add(each);
+    // Many APIs take a text in Base64, which looks random.
+    const encoded = text.length <= LONGEST_VALUE ? (Buffer.from(text).toString('base64').match(TOKEN) ?? []) : [];
+    for (const each of [text, ...tokens, ...encoded]) if (each.length <= LONGEST_VALUE) this.#sent.add(each);
   }
 
   /** The variable that stands for the whole of a field. */
