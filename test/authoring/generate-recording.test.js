@@ -23,11 +23,12 @@ async function answer(request) {
   if (!notes.has(id)) return [404, { message: 'No such note' }];
   return [200, request.method === 'GET' ? notes.get(id) : { deleted: notes.delete(id) }];
 }
-const service = createServer(async (request, response) => {
+async function serve(request, response) {
   asked.push(`${request.method} ${request.url}`);
   const [status, body] = await answer(request);
   response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
-});
+}
+const service = createServer(serve);
 
 beforeAll(async () => {
   await once(service.listen(0, '127.0.0.1'), 'listening');
@@ -54,9 +55,9 @@ const projectWith = (api, env, more) =>
 const writes = () => asked.filter((request) => !request.startsWith('GET'));
 const resultOf = async (files, args) => JSON.parse((await files.run(0, [...args, '--json'], KEY)).stdout);
 
-async function expectPassesOffline(files) {
+async function expectPassesOffline(files, env) {
   asked = [];
-  await files.run(0, ['--ci', '--strict'], { API_KEY: 'any-other-key' });
+  await files.run(0, ['--ci', '--strict'], { API_KEY: 'any-other-key', ...env });
   expect(asked).toEqual([]);
 }
 
@@ -100,6 +101,29 @@ test.each([
   if (called) await expectPassesOffline(files);
   else expect(files.read('server.mcp.json')).toContain('ignore');
 });
+
+// 127.0.0.1 is reached without the proxy, and only Linux has further loopback addresses.
+test.runIf(process.platform === 'linux')(
+  'with no config, init finds the host by itself',
+  async ({ onTestFinished }) => {
+    const other = createServer(serve);
+    onTestFinished(() => other.close());
+    await once(other.listen(0, '127.0.0.2'), 'listening');
+    const API_URL = `http://127.0.0.2:${other.address().port}`;
+    const files = project();
+    const server = ['--', process.execPath, inRepo('test/servers/notes-client.js')];
+    const { stdout } = await files.run(0, [...INIT, '--all-tools', ...server], { ...KEY, API_URL });
+    expect(stdout).toContain('Called 4 of 4 tools');
+    expect(writes()).toEqual(['POST /notes', 'DELETE /notes/n1']);
+    expect(JSON.parse(files.read('mcp-jest.config.json')).upstreams).toEqual({
+      api: { url: API_URL, intercept: true },
+    });
+    await expectPassesOffline(files, { API_URL });
+
+    const { output } = await project().run(2, [...INIT, ...server], { ...KEY, API_URL: url });
+    expect(output).toContain('no tool that may be called sent a request');
+  },
+);
 
 test('nothing is sent with no url, with --fake-apis, or over an earlier recording', async () => {
   expect((await projectWith({ routes: [] }).run(2, INIT, KEY)).output).toContain('no upstream has a "url"');

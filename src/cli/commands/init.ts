@@ -18,6 +18,7 @@ import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
 import { namedServer } from '../writing/named-server.js';
 import { refuseExisting } from '../writing/new-suite-file.js';
+import { upstreamsToRecord } from '../writing/recording-flag.js';
 import { writeSuite } from '../writing/write-suite.js';
 
 function unusedName(folder: string, number = 1): string {
@@ -54,11 +55,15 @@ export const initCommand = catchServerFailure(async (invocation, session) => {
   const configFile = configInUse(invocation, named !== undefined);
   if (configFile === undefined) {
     const server = named ?? findServer();
-    const world = workspaceFor(server);
-    const surroundings = await loadServer({
-      ...loadOptionsOf(invocation, session),
-      config: sourceOfValue(CONFIG_NAME, named ? world : { server, ...world }),
-    });
+    const loadIn = (world: JsonObject) =>
+      loadServer({
+        ...loadOptionsOf(invocation, session),
+        config: sourceOfValue(CONFIG_NAME, named ? world : { server, ...world }),
+      });
+    const workspace = workspaceFor(server);
+    const first = await loadIn(workspace);
+    const world: JsonObject = { ...workspace, ...(await upstreamsToRecord(first, invocation, session)) };
+    const surroundings = world.upstreams ? await loadIn(world) : first;
     return writeSuite({ file, surroundings, existing: [], config: { server, ...world } }, invocation, session);
   }
   const config = readSource(configFile, []).value;

@@ -1,15 +1,44 @@
 // What --record-upstreams needs on init and generate.
 import { existsSync } from 'node:fs';
+import { findUpstreams } from '../../authoring/generate/find-upstreams.js';
 import { ownSkipsIn } from '../../authoring/retry/own-skips.js';
 import { displayPath } from '../../files/read.js';
+import type { JsonObject } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { CONFIG_NAME } from '../../suite/config.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
 import { recordingFileOf } from '../../world/upstreams/recording.js';
 import { ServiceMemory } from '../../world/upstreams/service-memory.js';
 import { type Invocation, usageError } from '../parse.js';
+import { connectOptionsOf, timeoutOf } from '../server-flags.js';
+import type { Session } from '../session.js';
+import { fakeApisFor } from './fake-apis.js';
 
 const EXAMPLE = '"upstreams": { "api": { "url": "https://api.example.com", "intercept": true } }';
+
+const FINDING_TIMEOUT = 5000;
+
+/** The `upstreams` key for a config that is about to be written, if there is any to record. Throws a ServerFailure. */
+export async function upstreamsToRecord(
+  surroundings: Surroundings,
+  invocation: Invocation,
+  session: Session,
+): Promise<JsonObject> {
+  const { flags } = invocation;
+  if (!flags.recordUpstreams || flags.fakeApis || !surroundings.server.process) return {};
+  const settings = {
+    surroundings,
+    options: connectOptionsOf(invocation, session),
+    timeout: timeoutOf(invocation, FINDING_TIMEOUT),
+    fakeApis: fakeApisFor(surroundings, session),
+  };
+  const upstreams = await findUpstreams(settings, flags).finally(() => session.output.showStatus(undefined));
+  if (Object.keys(upstreams).length > 0) return { upstreams };
+  throw usageError(
+    '--record-upstreams has nothing to record, because no tool that may be called sent a request to another host.',
+    `Allow more tools with --tool NAME or --all-tools. For an API on this machine, write ${CONFIG_NAME} with "server" and: ${EXAMPLE}`,
+  );
+}
 
 /** Nothing without the flag. Throws an InputError, before any server is started. */
 export function serviceMemoryFor(file: string, { world }: Surroundings, { flags }: Invocation) {
