@@ -13,6 +13,8 @@ export interface Bounds {
   upstream?: string;
   /** The upstreams pass requests on to a real service, so they protect no data. */
   reachesService?: boolean;
+  /** The tool was seen to work on an API whose replies are made up. */
+  isFaked?: boolean;
 }
 
 const NO_HOST = 'example.invalid';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { candidatesFor } from '../../src/authoring/generate/candidates.ts';
 import { project } from '../support/project.js';
-import { stdio } from '../support/servers.js';
+import { named, stdio } from '../support/servers.js';
 
 const string = { type: 'string' };
 
@@ -69,6 +69,8 @@ test.each([
   ['x', 'What to say, in a word or two', 'example-x'],
   ['x', 'Must be Text or Blob.', 'Text'],
   ['x', 'It must be a positive integer', '1'],
+  ['x', 'The owner (username or organization)', 'example-x'],
+  ['x', 'The order (asc or desc)', 'asc'],
   ['password', '', 'example'],
 ])('%s, described as "%s", is given %s', (name, description, value) => {
   expect(firstArguments({ [name]: { ...string, description } })).toEqual({ [name]: value });
@@ -116,6 +118,15 @@ test('with no world, no option or example widens what a tool changes', async () 
   expect([...sent].sort()).toEqual(['note=example-note', 'pinned=true', 'table=example', 'table=example-table']);
   const inWorld = await generated('risky', { workspace: true });
   expect(inWorld.calls).toContainEqual(['delete_rows', { table: 'users', force: true }]);
+});
+
+test('with --fake-apis, only a tool that works on the API is sent such an option', async () => {
+  const files = project();
+  await files.run(0, ['init', '--all-tools', '--fake-apis', ...named(stdio('choosy')), 'api']);
+  const { tests } = JSON.parse(files.read('server.mcp.json'));
+  expect(tests.filter((each) => each.arguments?.force).map(({ name }) => name)).toEqual([
+    'calls delete_page with optional arguments',
+  ]);
 });
 
 test('a refused tool is not called again for each tool that succeeds', async () => {

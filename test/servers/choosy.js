@@ -53,6 +53,13 @@ const SETS = {
       force ? text('ok') : failure('Set force'),
     ),
   },
+  api: {
+    delete_page: writer({ force: flag }, [], async ({ force = false }) => {
+      const response = await fetch(`https://pages.invalid/page?force=${force}`, { method: 'DELETE' });
+      return response.ok ? text('deleted') : failure('The API refused');
+    }),
+    delete_row: writer({ force: flag }, [], () => text('deleted')),
+  },
   many: Object.fromEntries(
     Array.from({ length: 40 }, (_, index) => [
       [`get_a${index}`, reader({ id: string }, ['id'], () => failure('No such thing'))],
@@ -75,15 +82,21 @@ const methods = {
       inputSchema: { type: 'object', properties, required },
     })),
   }),
-  'tools/call': ({ name, arguments: args = {} }) => {
+  'tools/call': async ({ name, arguments: args = {} }) => {
     if (process.env.CALLS) appendFileSync(process.env.CALLS, `${JSON.stringify([name, args])}\n`);
-    return tools[name].run(args);
+    try {
+      return await tools[name].run(args);
+    } catch (error) {
+      return failure(error.message);
+    }
   },
 };
 
-createInterface({ input: process.stdin }).on('line', (line) => {
+createInterface({ input: process.stdin }).on('line', async (line) => {
   const { id, method, params } = JSON.parse(line);
   if (id === undefined) return;
-  const reply = methods[method] ? { result: methods[method](params) } : { error: { code: -32601, message: 'Unknown' } };
+  const reply = methods[method]
+    ? { result: await methods[method](params) }
+    : { error: { code: -32601, message: 'Unknown' } };
   console.log(JSON.stringify({ jsonrpc: '2.0', id, ...reply }));
 });

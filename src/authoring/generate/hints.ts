@@ -25,7 +25,7 @@ const FORMAT_IN_TEXT: [RegExp, string][] = [
 
 const FORMAT_IN_NAME: [RegExp, string][] = [
   [/\b[ug]uid$/, 'uuid'],
-  [/\b(date ?time|timestamp|(created|updated|starts?|ends?|expires) at)$/, 'date-time'],
+  [/\b(date ?time|timestamp|^since|^until|(created|updated|starts?|ends?|expires) at)$/, 'date-time'],
   [/\bdate( from| to)?$/, 'date'],
   [/\bemail( address)?$/, 'email'],
 ];
@@ -33,6 +33,8 @@ const FORMAT_IN_NAME: [RegExp, string][] = [
 const BEFORE_LIST =
   /\b(?:one of|either|(?:allowed|valid|supported|possible|accepted|available) \w+(?: are)?|options(?=:)|must be(?= ["'`]| [\w-]+(?:,| or) )|expected(?= ["'`])|can be(?= ["'`]))[:\s]+(.+)/i;
 const BARE_LIST = /[:(]\s*((?:["'`]?[\w-]+["'`]?(?:,? or |, ?| ?\| ?))+["'`]?[\w-]+["'`]?)\s*(?:[).]|$)/;
+/** As in "the owner (username or organization)", which lists kinds of value and not values. */
+const KIND_OF_VALUE = /(name|\bid|url|email|slug|path|key|number|login|sha|branch)(?!["'`\w])/i;
 const BEFORE_EXAMPLE = /\b(?:e\.g\.?|for example|examples?(?=:)|such as)[,:\s]+(.+)/i;
 const QUOTED = /(?<!\w)["'`]([^"'`]{1,60})["'`]/g;
 /** No command, query or path is spelled with just these. */
@@ -50,6 +52,11 @@ function valuesIn(text = ''): string[] {
   return (quoted.length > 0 ? quoted : bare.filter((word) => !word.includes(' '))).filter(isHarmless);
 }
 
+function listIn(text: string): string | undefined {
+  const bare = BARE_LIST.exec(text)?.[1] ?? '';
+  return BEFORE_LIST.exec(text)?.[1] ?? (KIND_OF_VALUE.test(bare) ? undefined : bare);
+}
+
 /** Where the text names the argument, in any spelling, or -1. */
 export const mentionOf = (name: string, text: string): number =>
   ` ${wordsOf(text.slice(0, LONGEST_READ))} `.indexOf(` ${wordsOf(name)} `);
@@ -60,7 +67,6 @@ export function hintsFor({ name, schema }: Place, refusals: string[]): Hints {
     text.slice(0, LONGEST_READ).replace(/\s+/g, ' '),
   );
   const formatIn = (table: [RegExp, string][], text: string) => table.find(([pattern]) => pattern.test(text))?.[1];
-  const listIn = (text: string) => BEFORE_LIST.exec(text)?.[1] ?? BARE_LIST.exec(text)?.[1];
   return {
     format:
       texts.map((text) => formatIn(FORMAT_IN_TEXT, text)).find(Boolean) ?? formatIn(FORMAT_IN_NAME, wordsOf(name)),

@@ -12,8 +12,8 @@ const RISKY =
 export const onlyReads = ({ tool, role }: Draft): boolean =>
   tool ? isReadOnly(tool) && role !== 'prepares' : role === 'lists' || role === 'reads';
 
-export const hasWorld = ({ workspace, upstream, reachesService }: Bounds): boolean =>
-  !reachesService && Boolean(workspace || upstream);
+export const hasWorld = ({ workspace, upstream, reachesService, isFaked }: Bounds): boolean =>
+  !reachesService && Boolean(workspace || upstream || isFaked);
 
 /** `takesPath` says that the call names a file or a folder, which upstreams do nothing to protect. */
 export function maySend({ name, schema }: Place, draft: Draft, bounds: Bounds, takesPath: boolean): boolean {

@@ -2,6 +2,7 @@
 // They are tried on a new server once the order of the other calls is known, so that one which spoils those is seen.
 import type { Views } from '../../expect/views.js';
 import { stringifyJson } from '../../json/stringify.js';
+import type { Bounds } from '../../schema/world-values.js';
 import { namedIn } from './candidates.js';
 import { Chooser, type KnownFact, type OptionalField } from './chooser.js';
 import type { Draft } from './drafts.js';
@@ -18,7 +19,13 @@ const isSecond = ({ recipe }: Step) => recipe.isSecond === true;
 const isWorking = ({ outcome, missing }: Step) => missing === undefined && !outcome.skip;
 const mayChange = (step: Step) => isSecond(step) && mayHaveChangedServer(step);
 
-function fieldsToAdd(step: Step, chooser: Chooser, { bounds }: Pick<Trial, 'bounds'>): OptionalField[] {
+/** With --fake-apis, a server may still have real data, so each tool must show that it works on the API. */
+const boundsOf = ({ outcome }: Step, { bounds }: Pick<Trial, 'bounds'>): Bounds => ({
+  ...bounds,
+  isFaked: Object.values(outcome.routes ?? {}).some((routes) => routes.length > 0),
+});
+
+function fieldsToAdd(step: Step, chooser: Chooser, bounds: Bounds): OptionalField[] {
   const { draft, recipe } = step;
   if (!draft.tool || !isWorking(step) || (!hasWorld(bounds) && comesAfter(draft.role, 'changes'))) return [];
   // The real service has been through all the first calls by now, so nothing would delete what a second one made.
@@ -128,8 +135,9 @@ class Round {
   async #addSecond(first: Step, known: KnownFact[]): Promise<void> {
     // What the first call removed is gone, so the second takes what a second call made.
     const facts = comesAfter(first.draft.role, 'changes') ? [...this.#secondFacts, ...known] : known;
-    const chooser = new Chooser(first.draft, { facts, bounds: this.trial.bounds });
-    const fields = fieldsToAdd(first, chooser, this.trial);
+    const bounds = boundsOf(first, this.trial);
+    const chooser = new Chooser(first.draft, { facts, bounds });
+    const fields = fieldsToAdd(first, chooser, bounds);
     if (fields.length === 0) return;
     const draft = { ...first.draft, name: `${first.draft.name} with optional arguments` };
     const making = (some: OptionalField[]) =>
@@ -163,8 +171,11 @@ export async function withSecondCalls(
   trial: Pick<Trial, 'bounds'>,
   settings: TrialSettings,
 ): Promise<Step[]> {
-  const knowledge = { facts: [], bounds: trial.bounds };
-  if (!steps.some((step) => fieldsToAdd(step, new Chooser(step.draft, knowledge), trial).length > 0)) return steps;
+  function hasOptions(step: Step): boolean {
+    const bounds = boundsOf(step, trial);
+    return fieldsToAdd(step, new Chooser(step.draft, { facts: [], bounds }), bounds).length > 0;
+  }
+  if (!steps.some(hasOptions)) return steps;
   const working = new Set(steps.filter(isWorking).map(({ draft }) => draft));
   const lists = steps.filter(({ draft }) => draft.subject === undefined);
   const calls = steps.filter(({ draft }) => draft.subject !== undefined && working.has(draft));
