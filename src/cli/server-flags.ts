@@ -35,6 +35,7 @@ export function loadOptionsOf({ flags, server }: Invocation, session: Session): 
     dialect,
     override: {
       command: server,
+      makesUpCredentials: flags.fakeApis,
       url,
       headers,
       auth: flags.login && 'login',

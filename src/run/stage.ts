@@ -57,8 +57,9 @@ export async function openStage(
   const close = async () => (await world?.close()) ?? [];
   try {
     const { process, inProcess, ...rest } = fillServer(surroundings.server, variables, secrets);
-    const withSetup = { ...process?.env, ...env };
-    const started = process && { ...process, env: world?.serverEnvironment(withSetup, process.cwd) ?? withSetup };
+    const withSetup = process && { ...process, env: { ...process.env, ...env } };
+    const own = withSetup && (surroundings.disguise?.(withSetup, rest.http) ?? withSetup);
+    const started = own && { ...own, env: world?.serverEnvironment(own.env, own.cwd) ?? own.env };
     const server = {
       ...rest,
       process: started,

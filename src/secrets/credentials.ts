@@ -1,6 +1,7 @@
 // Finds credentials that nobody has declared, by how they are written: in a URL, a DSN, a header, JSON or a flag.
 
 import { joinSpans, replaceSpans, type Span } from '../text/spans.js';
+import { isMadeUpValue } from './made-up.js';
 import { isCredential, namesSecretHeader, SHORTEST_GUESSED, suggestsSecret } from './names.js';
 
 export interface Credential extends Span {
@@ -51,7 +52,7 @@ export const withoutScheme = (value: string): string => value.replace(SCHEME, ''
 
 function credentialAt(text: string, { start, end }: Span, name: string): Credential[] {
   const value = withoutScheme(text.slice(start, end));
-  if (value === '' || NO_SECRET.test(value)) return [];
+  if (value === '' || NO_SECRET.test(value) || isMadeUpValue(value)) return [];
   if (value.length < SHORTEST_GUESSED && !isCredential(name, value)) return [];
   return [{ start: end - value.length, end, name, label: name }];
 }
@@ -96,7 +97,7 @@ export function formsIn(text: string): Credential[] {
   return FORMS.flatMap(([name, label, pattern]) =>
     Array.from(text.matchAll(pattern)).flatMap(({ index, 0: whole, 1: value = '' }) => {
       const end = index + whole.length;
-      return NO_SECRET.test(value) ? [] : { start: end - value.length, end, name, label };
+      return NO_SECRET.test(value) || isMadeUpValue(value) ? [] : { start: end - value.length, end, name, label };
     }),
   );
 }

@@ -7,6 +7,7 @@ import { joinSpans, replaceSpans, type Span } from '../text/spans.js';
 import { type Credential, credentialsIn, credentialsInCommand, withoutScheme } from './credentials.js';
 import { credentialsInData } from './data-credentials.js';
 import { starred } from './excerpt.js';
+import { isMadeUpValue } from './made-up.js';
 import { isCredential, isDistinctive, namesOrdinaryData, namesSecret, SHORTEST_GUESSED } from './names.js';
 import { placesOf, Search, SHORTEST, type Sought } from './search.js';
 
@@ -110,7 +111,7 @@ export class Secrets {
     // A variable's name is no secret. Its value is added when it is put in.
     if (secret.length < SHORTEST || /\{\{[\w.-]+\}\}/.test(secret)) return;
     const token = withoutScheme(secret);
-    if (UNFILLED_REFERENCE.test(token)) return;
+    if (UNFILLED_REFERENCE.test(token) || isMadeUpValue(token)) return;
     this.#remember({ value: secret, name: isDistinctive(token) ? name : undefined });
     if (token !== secret) this.add(token, name);
     // Each line is masked on its own too, because a diff shows a long text a line at a time.
@@ -121,7 +122,7 @@ export class Secrets {
   /** Masks these credentials from now on. They give no warning. */
   notice(credentials: string[]): void {
     const { size } = this.#noticed;
-    for (const credential of credentials) this.#noticed.add(credential);
+    for (const credential of credentials) if (!isMadeUpValue(withoutScheme(credential))) this.#noticed.add(credential);
     if (this.#noticed.size > size) this.#searches = {};
   }
 
@@ -209,6 +210,7 @@ export class Secrets {
   }
 
   #addPassword(user: string, password: string, shortest: number): void {
+    if (isMadeUpValue(password)) return;
     const name = password === user ? undefined : 'a password in a URL';
     const basicCredentials = Buffer.from(`${user}:${password}`).toString('base64');
     for (const secret of [password, basicCredentials]) if (secret.length >= shortest) this.add(secret, name);

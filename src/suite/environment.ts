@@ -22,6 +22,8 @@ interface Listener {
   problems: Problem[];
   /** Told of each value that a variable gave. */
   onValue(name: string, value: string): void;
+  /** May give a value for a variable that is not set. */
+  standIn?(name: string): string | undefined;
 }
 
 function unsetProblem(name: string, whole: string, { env }: Scope, location: SourceLocation): Problem {
@@ -75,6 +77,8 @@ export function expand(
     const found = lookUp(name, scope, problems);
     if (fallback !== undefined && !found) return fallback;
     if (found === undefined) {
+      const standIn = listener.standIn?.(name);
+      if (standIn) return standIn;
       problems.push(unsetProblem(name, whole, scope, location));
       return whole;
     }

@@ -1,6 +1,7 @@
 // A checked suite. Every file format is read into this, and the runner knows no other.
+
 import type { Budget, Limits } from '../budget/budget.js';
-import type { Request, ServerSpec } from '../connection/model.js';
+import type { HttpSpec, ProcessSpec, Request, ServerSpec } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Expectation } from '../expect/tree.js';
 import type { ErrorKind } from '../expect/views.js';
@@ -121,6 +122,8 @@ export interface Surroundings {
   setup?: { run: Setup; file: string; location: SourceLocation };
   variables: Variables;
   world?: WorldSpec;
+  /** Under `--fake-apis`, it has the last word on the server's environment and arguments. */
+  disguise?(process: ProcessSpec, http: HttpSpec | undefined): ProcessSpec;
 }
 
 export interface Suite extends Surroundings {

@@ -7,6 +7,7 @@ import type { FieldPart } from '../files/syntax.js';
 import { isObject, type Json, type JsonObject, mapFields, omit } from '../json/value.js';
 import { nodeOs } from '../libraries.js';
 import { InputError, type Problem } from '../problem.js';
+import { madeUpCredential } from '../secrets/made-up.js';
 import { namesSecret } from '../secrets/names.js';
 import type { Secrets } from '../secrets/secrets.js';
 import { type ClientEntry, readClientEntry, type ServerLayer } from './client-config.js';
@@ -23,6 +24,8 @@ export interface ServerOverride {
   auth?: 'login';
   protocolVersion?: string[];
   inProcess?: StartInProcess;
+  /** Under `--fake-apis`, a reference to a credential that is not set is no error. */
+  makesUpCredentials?: boolean;
 }
 
 export interface ServerKey extends Located {
@@ -72,11 +75,13 @@ export class ServerKeys {
   readonly problems: Problem[];
   readonly secrets: Secrets;
   readonly #scope: Scope = { env: process.env };
+  readonly #makesUpCredentials?: boolean;
 
   /** Throws an InputError. */
   constructor(written: Located<JsonObject>[], { override, secrets, problems }: Loading) {
     this.problems = problems;
     this.secrets = secrets;
+    this.#makesUpCredentials = override.makesUpCredentials;
     const lastNamed = written.findLastIndex(({ value }) => namesTarget(value));
     const own = written
       .slice(Math.max(0, lastNamed))
@@ -157,6 +162,11 @@ export class ServerKeys {
       if (key === 'headers' || namesSecret(name) || namesSecret(String(location.path.at(-1)))) this.secrets.add(found);
     };
     const text = layer.hasBareVariables ? withBraces(value, this.#scope, key === 'args') : value;
-    return expand(text, this.#scope, location, { problems: this.problems, onValue });
+    const mayMakeUp = this.#makesUpCredentials && (key === 'env' || key === 'args');
+    const standIn = (name: string) => {
+      const meant = [name, String(location.path.at(-1))].find(namesSecret);
+      return mayMakeUp && meant ? madeUpCredential(meant) : undefined;
+    };
+    return expand(text, this.#scope, location, { problems: this.problems, onValue, standIn });
   }
 }

@@ -1,4 +1,5 @@
 // `--fake-apis`: it answers the requests that nothing else does, and remembers each tool's replies.
+
 import { cached } from '../../cached.js';
 import { stringifyJson } from '../../json/stringify.js';
 import type { JsonObject } from '../../json/value.js';
@@ -14,6 +15,7 @@ import { renderBody } from './render.js';
 import { type Answered, routesFor } from './routes.js';
 import { findReplies, type Round } from './search.js';
 import { type MadeReply, newSketch } from './sketch.js';
+import { MadeUpVariables } from './variables/variables.js';
 import { Watching } from './watching.js';
 
 /** For all the rounds of one call. */
@@ -43,6 +45,9 @@ function shapeKeyOf(upstream: string, request: SeenRequest): string {
 }
 
 export class FakeApis implements Improviser {
+  readonly variables = new MadeUpVariables();
+  /** The user's files to which hosts or variables have been added. */
+  readonly editedFiles = new Set<string>();
   readonly #hosts: Hosts;
   readonly #subjects = new Map<string, Subject>();
   readonly #outside = newSubject();
@@ -57,6 +62,15 @@ export class FakeApis implements Improviser {
     private readonly onCall: (name: string) => void,
   ) {
     this.#hosts = new Hosts(upstreams);
+  }
+
+  get isLearning(): boolean {
+    return this.#watching !== undefined;
+  }
+
+  /** Since the last time, as far as the watcher can tell. */
+  variablesRead(): string[] {
+    return this.#watching?.variablesRead() ?? [];
   }
 
   upstreamAt(origin: string): string {

@@ -1,6 +1,7 @@
 // Runs first in a Node.js server while `--fake-apis` looks for replies, and never in a run of tests. It must print nothing.
 // It notes what the server reads from a made-up reply. For a field that the reply lacks, the server gets a probe, which
 // acts as whatever it is used as. So one call shows much of the shape that the server expects.
+
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatByName, isLeftOut, isPlural, kindByName, reassuringValue } from './names.js';
@@ -14,6 +15,7 @@ import {
   numberIn,
   type Use,
 } from './notes.js';
+import { watchVariables } from './variables/reads.js';
 
 /** One reply, each time that it is parsed. */
 interface Watched {
@@ -169,6 +171,7 @@ function watchedReply(number: number): Watched | undefined {
 }
 
 function install(): void {
+  watchVariables(folder);
   JSON.parse = (text, reviver) => {
     const number = numberIn(typeof text === 'string' ? text : String(text));
     const reply = number === undefined ? undefined : watchedReply(number);

@@ -1,4 +1,5 @@
 // Our end of the watcher: it marks replies so that the watcher knows them, and takes its notes into their sketches.
+
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { temporaryFolder } from '../../files/temporary.js';
@@ -9,6 +10,7 @@ import { requireOption } from '../../world/intercept/environment.js';
 import type { Suspect } from './guesses.js';
 import { DEEPEST, FOLDER_VARIABLE, hintsFileOf, marked, NOTES_FILE, type Note, USES } from './notes.js';
 import { hintsFor, type MadeReply, noteUse, type Sketch } from './sketch.js';
+import { takeVariablesRead } from './variables/reads.js';
 
 /** The server wrote the line, so it is checked. */
 function noteIn(line: string): Note[] {
@@ -49,6 +51,10 @@ export class Watching {
       wasProbed ||= use === 'probed' || use === 'list';
     }
     return { reads: [...reads.values()], wasProbed };
+  }
+
+  variablesRead(): string[] {
+    return takeVariablesRead(this.#temporary.folder);
   }
 
   close(): void {

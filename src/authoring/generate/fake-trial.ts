@@ -1,13 +1,24 @@
 // Starts and calls under --fake-apis. Each is repeated until the server accepts the made-up replies.
+
 import { ServerFailure } from '../../connection/model.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Caller } from '../../run/call-alone.js';
+import type { Surroundings } from '../../suite/model.js';
 import type { FakeApis } from '../fake/fake-apis.js';
+import { noteCall, startWithVariables } from '../fake/variables/asking.js';
 import type { Draft } from './drafts.js';
 import type { TrialOutcome } from './trial.js';
 
+export const withFakes = (fakeApis: FakeApis, surroundings: Surroundings): Surroundings => ({
+  ...fakeApis.around(surroundings),
+  disguise: (spec, http) => fakeApis.variables.disguise(spec, http, fakeApis.isLearning),
+});
+
 /** Throws a ServerFailure. */
-export async function startWithFakes(fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> {
+export const startWithFakes = (fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> =>
+  startWithVariables(fakeApis, () => startWithReplies(fakeApis, start));
+
+async function startWithReplies(fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> {
   let running: Caller | undefined;
   const outcome = await fakeApis.start<Caller | ServerFailure>(async () => {
     await running?.close();
@@ -36,6 +47,7 @@ export function callWithFakes(
     const outcome = await call();
     const { skip, views } = outcome;
     const error = skip && (views?.text ?? skip.text);
+    noteCall(fakeApis, outcome.sent, error);
     return { outcome, error, isFinal: !connection.isOpen || skip?.cause === 'timeout' };
   });
 }

@@ -4,6 +4,7 @@ import { stringOr } from '../../json/value.js';
 import { CoverageRecord } from '../../run/coverage.js';
 import type { Suite } from '../../suite/model.js';
 import { chooseTools, type ToolChoice } from '../choose-tools.js';
+import { untilVariablesSuffice } from '../fake/variables/asking.js';
 import { type Draft, draftTests } from './drafts.js';
 import { Explorer, withheldStep } from './explore.js';
 import { tryFailingApi } from './failing-api.js';
@@ -105,7 +106,7 @@ export async function generateTests(
     return { trial, found: await find(trial, generating).finally(() => trial.close()) };
   }
   const { fakeApis } = generating;
-  const { trial, found } = await (fakeApis ? fakeApis.whileLearning(explore) : explore());
+  const { trial, found } = await (fakeApis ? fakeApis.whileLearning(() => untilVariablesSuffice(explore)) : explore());
   const steps = fakeApis ? await unwatched(found, generating) : found;
   const serverName = stringOr(trial.connection.opening.serverInfo.name);
   const writing = { serverName, secrets: generating.options.secrets, variables: trial.variables };

@@ -16,7 +16,7 @@ import { changesBetween, scanFolder } from '../../world/workspace/changes.js';
 import type { World } from '../../world/world.js';
 import type { FakeApis } from '../fake/fake-apis.js';
 import { callKeysOf, type Draft } from './drafts.js';
-import { callWithFakes, startWithFakes } from './fake-trial.js';
+import { callWithFakes, startWithFakes, withFakes } from './fake-trial.js';
 import { type Skip, skipFor } from './skips.js';
 
 export interface TrialSettings {
@@ -58,7 +58,7 @@ export class Trial {
   /** Throws a ServerFailure. */
   static async start(settings: TrialSettings): Promise<Trial> {
     const { surroundings, options, fakeApis } = settings;
-    const start = () => startCaller(fakeApis?.around(surroundings) ?? surroundings, options);
+    const start = () => startCaller(fakeApis ? withFakes(fakeApis, surroundings) : surroundings, options);
     return new Trial(await (fakeApis ? startWithFakes(fakeApis, start) : start()), settings);
   }
 

@@ -1,4 +1,5 @@
 // Writes the generated suite, runs it, and loosens the checks that did not hold.
+
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { ServerFailure } from '../../connection/model.js';
@@ -14,6 +15,8 @@ import type { Secrets } from '../../secrets/secrets.js';
 import { CONFIG_NAME } from '../../suite/config.js';
 import { type LoadOptions, loadSuites } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
+import { addInPlace, configOfServer, withAdditions } from '../fake/additions.js';
+import { withoutKeys } from '../fake/variables/variables.js';
 import type { Generated } from './finish.js';
 import { type Generating, generateTests } from './generate.js';
 import { loosenFailed, MOST_RUNS } from './loosen.js';
@@ -46,7 +49,7 @@ function refuseRevealedSecret(file: string, keys: JsonObject, secrets: Secrets):
 
 /** Writes nothing if there is no test to add, and stops early when interrupted. Throws a ServerFailure. */
 export async function writeGenerated(writing: Writing): Promise<Generated> {
-  const { file, config, loadOptions } = writing;
+  const { file, config, loadOptions, fakeApis } = writing;
   const { secrets, signal, serviceMemory } = writing.options;
   const head = { ...writing.head };
   const ownTexts = new Map<string, string>();
@@ -71,7 +74,8 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     const titles = { ...(serverName && { name: serverName }), ...(description && { description }) };
     writeOwn(file, 'suite', { ...titles, ...head, ...all, tests: replyFiles.inFiles(secrets.maskValue(tests)) });
     replyFiles.save();
-    return (await loadSuites([resolve(file)], loadOptions))[0] as Suite;
+    const [suite] = (await loadSuites([resolve(file)], loadOptions)) as [Suite];
+    return fakeApis ? withoutKeys(suite) : suite;
   }
   /** Snapshots that are missing are written. */
   async function runQuietly(suite: Suite, tests: Suite['tests'], update?: string[]): Promise<TestResult[]> {
@@ -87,8 +91,11 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     if (draft.tests.length === 0 || signal?.aborted) return;
     if (config) {
       refuseRevealedSecret(CONFIG_NAME, config, secrets);
-      const upstreams = writing.fakeApis?.upstreams ?? {};
-      writeOwn(CONFIG_NAME, 'config', { ...config, ...(Object.keys(upstreams).length > 0 && { upstreams }) });
+      writeOwn(CONFIG_NAME, 'config', fakeApis ? withAdditions(config, fakeApis, secrets) : config);
+    } else if (fakeApis) {
+      const existing = configOfServer(head, file, loadOptions.config);
+      if (existing) addInPlace(existing, fakeApis, secrets);
+      else Object.assign(head, withAdditions(head, fakeApis, secrets));
     }
     const written = await write(draft);
     // The tests build on each other, whatever the config says.

@@ -1,4 +1,5 @@
 // Tries a suite's skipped tests again. The file is written once, after the suite has passed with the new tests.
+
 import { displayPath, encode, readText } from '../../files/read.js';
 import type { Source } from '../../files/source.js';
 import { writeAtomically } from '../../files/write.js';
@@ -8,6 +9,9 @@ import type { TestResult } from '../../results.js';
 import { run } from '../../run/run.js';
 import { type LoadOptions, loadSuites } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
+import { addInPlace, configOfServer } from '../fake/additions.js';
+import type { FakeApis } from '../fake/fake-apis.js';
+import { withoutKeys } from '../fake/variables/variables.js';
 import type { Generated } from '../generate/finish.js';
 import { type Generating, generateTests } from '../generate/generate.js';
 import { loosenFailed, MOST_RUNS } from '../generate/loosen.js';
@@ -47,11 +51,12 @@ const mapAdded = (slots: Slot[], change: (test: JsonObject) => JsonObject) =>
 /** Nothing is written but the snapshots of the tests in `update`. Gives the tests that failed. */
 async function runQuietly(
   source: Source,
-  { options, loadOptions }: Retrying,
+  { options, loadOptions, fakeApis }: Retrying,
   update?: string[],
 ): Promise<TestResult[]> {
   const { secrets, signal } = options;
-  const [suite] = (await loadSuites([source], loadOptions)) as [Suite];
+  const [loaded] = (await loadSuites([source], loadOptions)) as [Suite];
+  const suite = fakeApis ? withoutKeys(loaded) : loaded;
   const quiet = { secrets, signal, update, ci: true, emit() {}, updateCommand: () => '' };
   const report = await run({ suites: [{ suite, tests: suite.tests }] }, quiet);
   return report.suites.flatMap(({ tests }) => tests).filter(({ status }) => status === 'failed');
@@ -86,6 +91,15 @@ async function settle(layouts: Slot[][], generated: Generated, retrying: Retryin
   return best;
 }
 
+function refuseChanged(file: string, text: string | undefined): void {
+  if (readText(file).text === text) return;
+  throw new InputError({
+    file: displayPath(file),
+    message: 'Something else wrote this file while its skipped tests were being tried, so it is left as it is.',
+    mend: 'Run the command again.',
+  });
+}
+
 /** Says whether there was anything to write. */
 async function replaceFile(slots: Slot[], generated: Generated, retrying: Retrying): Promise<boolean> {
   const { suite, options } = retrying;
@@ -98,12 +112,7 @@ async function replaceFile(slots: Slot[], generated: Generated, retrying: Retryi
     mapAdded(slots, () => tests.shift() as JsonObject),
     generated,
   );
-  if (readText(file).text !== content?.text)
-    throw new InputError({
-      file: displayPath(file),
-      message: 'Something else wrote this file while its skipped tests were being tried, so it is left as it is.',
-      mend: 'Run the command again.',
-    });
+  refuseChanged(file, content?.text);
   replyFiles.save();
   writeAtomically(file, encode(edited.content));
   const withSnapshots = addedIn(slots).flatMap(({ name, snapshot, skip }) => (snapshot && !skip ? String(name) : []));
@@ -111,9 +120,17 @@ async function replaceFile(slots: Slot[], generated: Generated, retrying: Retryi
   return true;
 }
 
+/** Writes the made-up hosts and variables where the server is described, and gives the suite as it then reads. */
+async function withFakesAdded({ suite, options, loadOptions }: Retrying, fakeApis: FakeApis): Promise<Suite> {
+  const { file, value, content } = suite.limits.location.source;
+  refuseChanged(file, content?.text);
+  addInPlace(configOfServer(value, file, loadOptions.config) ?? file, fakeApis, options.secrets);
+  return (await loadSuites([file], loadOptions))[0] as Suite;
+}
+
 /** Writes nothing when interrupted. Throws a ServerFailure or an InputError. */
 export async function retrySkips(retrying: Retrying): Promise<Retried> {
-  const { suite, skips, options } = retrying;
+  const { suite, skips, options, fakeApis } = retrying;
   let triage!: Triage;
   const generated = await generateTests(
     retrying,
@@ -127,11 +144,12 @@ export async function retrySkips(retrying: Retrying): Promise<Retried> {
   const unwritten = { suite, triage, generated: { ...generated, tests: [] }, isWritten: false, failed: [] };
   if (triage.retried.length === 0 || options.signal?.aborted) return unwritten;
 
-  const layouts = layoutsOf(generated.tests, suite, triage);
-  const { slots, failed } = await settle(layouts, generated, retrying);
+  const current = fakeApis ? { ...retrying, suite: await withFakesAdded(retrying, fakeApis) } : retrying;
+  const layouts = layoutsOf(generated.tests, current.suite, triage);
+  const { slots, failed } = await settle(layouts, generated, current);
   if (options.signal?.aborted) return unwritten;
   if (failed.length > 0) return { ...unwritten, failed };
-  const isWritten = await replaceFile(slots, generated, retrying);
+  const isWritten = await replaceFile(slots, generated, current);
   const unchanged = triage.retried.filter(({ index }) => slots[index]?.isKept).map(({ written }) => written);
   const isRetried = (test: JsonObject) => triage.retried.some(({ name }) => name === ownerOf(test));
   const tests = [...addedIn(slots).filter(isRetried), ...unchanged];

@@ -1,6 +1,8 @@
 // Expectations on the requests that a call sent to an upstream: for `received`, and for the routes that answer them.
+
 import { stringifyJson } from '../../json/stringify.js';
 import { deepEqual, type Json, type JsonObject, mapStrings, objectOr, omit } from '../../json/value.js';
+import { madeUpCredentialsIn, replaceMadeUp } from '../../secrets/made-up.js';
 import { namesSecretHeader } from '../../secrets/names.js';
 import { MASK, Secrets } from '../../secrets/secrets.js';
 import { secretsInRequest } from '../../world/upstreams/credentials.js';
@@ -14,6 +16,9 @@ const API_VERSION = /(^|-)api-version$|^(x-)?(?!sdk|client|app|lib|node|package|
 /** A client sets these itself, so an argument is equal to one only by chance. */
 const TRANSPORT_HEADER = /^(host|connection|user-agent|content-length|accept-encoding|sec-.*)$/;
 const SHORTEST_ARGUMENT = 3;
+
+/** A test must also pass with a real key in the place of a made-up one. */
+const masking = (secrets: Secrets) => (text: string) => replaceMadeUp(secrets.mask(text), MASK);
 
 const factsOf = (request: Json) => [...leaves(request)].map((leaf) => stringifyJson(leaf));
 
@@ -65,7 +70,7 @@ export class RequestRules {
     const isOnlyOne = ({ method, path }: JsonObject) =>
       sent.filter((each) => each.method === method && each.path === path).length === 1;
     const secrets = this.#secretsIn(sent);
-    const form = (route: JsonObject) => secrets.maskValue(objectOr(route.request));
+    const form = (route: JsonObject) => objectOr(mapStrings(objectOr(route.request), masking(secrets)));
     return paired(first.map(form), second.map(form)).map(([a, b], index) => {
       const needed = isOnlyOne(objectOr(first[index]?.request)) ? omit(a, (key) => key === 'body') : a;
       return this.expectations.ofRequest(needed, b);
@@ -97,13 +102,14 @@ export class RequestRules {
   /** Most headers are left out, because they change with the server's libraries. */
   #worthExpecting({ method, path, query, headers, body }: SeenRequest, secrets: Secrets): JsonObject {
     const kept = Object.entries(headers).flatMap(([name, value]) => {
-      if (namesSecretHeader(name) || this.expectations.holdsSecret(value)) return [[name, MASK]];
+      const holdsKey = this.expectations.holdsSecret(value) || madeUpCredentialsIn(value).length > 0;
+      if (namesSecretHeader(name) || holdsKey) return [[name, MASK]];
       const carriesArgument = this.#arguments.has(value) && !TRANSPORT_HEADER.test(name);
       return carriesArgument || API_VERSION.test(name) ? [[name, value]] : [];
     });
     const request = { method, path, query, headers: Object.fromEntries(kept), body };
     const filled = omit(request, (key, value) => (key === 'body' ? value === '' : deepEqual(value, {})));
-    return objectOr(mapStrings(filled, secrets.mask));
+    return objectOr(mapStrings(filled, masking(secrets)));
   }
 }
 

@@ -16,6 +16,7 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
+import { withMadeUpArguments } from '../writing/made-up.js';
 import { namedServer } from '../writing/named-server.js';
 import { refuseExisting } from '../writing/new-suite-file.js';
 import { upstreamsToRecord } from '../writing/recording-flag.js';
@@ -48,7 +49,8 @@ function configInUse({ flags }: Invocation, isNamed: boolean): string | undefine
   return isNamed ? [CONFIG_NAME].find(existsSync) : findUpwards(process.cwd(), [CONFIG_NAME]);
 }
 
-export const initCommand = catchServerFailure(async (invocation, session) => {
+export const initCommand = catchServerFailure(async (typed, session) => {
+  const invocation = withMadeUpArguments(typed, session);
   const { output: file = 'server.mcp.json' } = invocation.flags;
   refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
   const named = namedServer(invocation, CONFIG_NAME)?.value;
@@ -74,7 +76,8 @@ export const initCommand = catchServerFailure(async (invocation, session) => {
   return writeSuite({ file, surroundings, existing: [], keys }, invocation, session);
 });
 
-export const generateCommand = catchServerFailure(async (invocation, session) => {
+export const generateCommand = catchServerFailure(async (typed, session) => {
+  const invocation = withMadeUpArguments(typed, session);
   const { args, flags } = invocation;
   const file = flags.output ?? unusedName('.');
   refuseExisting(file);

@@ -1,4 +1,5 @@
 import { dirname, resolve } from 'node:path';
+import type { FakeApis } from '../../authoring/fake/fake-apis.js';
 import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
 import type { Generated } from '../../authoring/generate/finish.js';
 import { writeGenerated } from '../../authoring/generate/write.js';
@@ -16,6 +17,7 @@ import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { EXIT, type Session } from '../session.js';
 import { fakeApisFor } from './fake-apis.js';
 import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
+import { describeMadeUp, madeUpBy } from './made-up.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
 import { serviceMemoryFor, withoutOwnSkips, writtenRecording } from './recording-flag.js';
@@ -46,19 +48,27 @@ function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
 }
 
 /** The part of the JSON that every outcome has. */
-const resultOf = (retried: Retried[], newFiles: string[]) => ({
+const resultOf = (retried: Retried[], newFiles: string[], fakeApis?: FakeApis) => ({
   version: 1,
   success: retried.every(({ failed }) => failed.length === 0),
-  files: [...retried.flatMap(({ suite, isWritten }) => (isWritten ? displayPath(suite.file) : [])), ...newFiles],
+  files: [
+    ...new Set([
+      ...(fakeApis?.editedFiles ?? []),
+      ...retried.flatMap(({ suite, isWritten }) => (isWritten ? displayPath(suite.file) : [])),
+      ...newFiles,
+    ]),
+  ],
+  ...(fakeApis && { madeUp: madeUpBy(fakeApis) }),
   ...(retried.length > 0 && { retried: retried.map(retriedAsJson) }),
 });
 
-function printNoNewSuite(retried: Retried[], invocation: Invocation, session: Session): void {
+function printNoNewSuite(retried: Retried[], invocation: Invocation, session: Session, fakeApis?: FakeApis): void {
   const edited = retried.find(({ isWritten }) => isWritten);
   const next = edited && commandToRun(edited.suite.file, invocation);
   const ending = retried.some(hasNews) ? '' : ALL_COVERED;
-  const result = { ...resultOf(retried, []), tests: 0, skipped: 0, next };
-  printResult(invocation, session, result, () => (next ? `Next, run: ${printable(next)}\n` : ending));
+  const result = { ...resultOf(retried, [], fakeApis), tests: 0, skipped: 0, next };
+  const madeUp = describeMadeUp(retried.length > 0 ? fakeApis : undefined).map((line) => `${printable(line)}\n`);
+  printResult(invocation, session, result, () => madeUp.join('') + (next ? `Next, run: ${printable(next)}\n` : ending));
 }
 
 function printWritten(
@@ -67,6 +77,7 @@ function printWritten(
   retried: Retried[],
   invocation: Invocation,
   session: Session,
+  fakeApis?: FakeApis,
 ): void {
   const { tests } = generated;
   const tools = countTools(generated);
@@ -83,12 +94,17 @@ function printWritten(
     recording && `Wrote ${recording}, with what the real service answered. Read it before you commit it.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
     ...describeCount(generated, { network }),
+    ...describeMadeUp(fakeApis),
     ...variables.map(askToSet),
     guide && `An agent that writes more tests should read ${guide}`,
     `Next, run: ${next}`,
   ];
   const result = {
-    ...resultOf(retried, [...(newConfig ? [CONFIG_NAME] : []), displayPath(file), ...(recording ? [recording] : [])]),
+    ...resultOf(
+      retried,
+      [...(newConfig ? [CONFIG_NAME] : []), displayPath(file), ...(recording ? [recording] : [])],
+      fakeApis,
+    ),
     tests: tests.length,
     skipped,
     tools,
@@ -126,7 +142,7 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     })
     .finally(() => session.output.showStatus(undefined));
   if (session.signal.aborted) return EXIT.interrupted;
-  if (generated.tests.length > 0) printWritten(suite, generated, retried, invocation, session);
-  else printNoNewSuite(retried, invocation, session);
+  if (generated.tests.length > 0) printWritten(suite, generated, retried, invocation, session, settings.fakeApis);
+  else printNoNewSuite(retried, invocation, session, settings.fakeApis);
   return retried.some(({ failed }) => failed.length > 0) ? EXIT.failed : EXIT.passed;
 }
