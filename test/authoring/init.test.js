@@ -55,11 +55,12 @@ test('the suite passes as written, in CI too, and no tool that may write is call
   expect((await files.run(2, ['init'])).stderr).toMatch(/never overwritten/);
   expect(files.read('server.mcp.json')).toBe(before);
   expect((await files.run(0, ['generate'])).stdout).toContain('1 not marked read-only: calls erase');
+  await files.run(0, ['generate', '--all-tools']);
+  expect(testsIn(files).at(-1)).toMatchObject({ tool: 'erase', expect: { tool: 'erase' } });
   await files
     .write({ 'offer.json': { tools: [...tools, { name: 'added', inputSchema: { type: 'object' } }] } })
     .run(0, ['generate', '--all-tools']);
   expect(testsIn(files, 'generated.mcp.json')).toMatchObject([{ tool: 'added', expect: { tool: 'added' } }]);
-  expect(testsIn(files).at(-1)).toMatchObject({ tool: 'erase', expect: { tool: 'erase' } });
 });
 
 test('200 tools', async () => {
