@@ -31,6 +31,7 @@ test('it finds an order that works, and says truly why the rest is skipped', asy
     'calls checkout': { capture: { id: 'id' }, changedFiles: ['orders.log'] },
     'calls get_order': { arguments: { order_id: '{{id}}' }, expect: { id: '{{id}}', state: 'new' } },
     'calls get_stock': { upstreams: { api: { received: [{ method: 'GET', path: '/stock', query: { all: '1' } }] } } },
+    'get_stock reports success when the API fails': { expect: { message: 'Internal Server Error' } },
     'calls get_pod': { skip: expect.stringMatching(/arguments: no such pod$/) },
   });
   expect(Object.keys(tests).filter((name) => name.includes(' needs '))).toEqual([
@@ -39,7 +40,7 @@ test('it finds an order that works, and says truly why the rest is skipped', asy
     'delete_order needs order_id',
   ]);
   expect(JSON.stringify(tests['get_order needs order_id'].expect)).toContain('order_id is required');
-  expect((await files.report(['--ci'], { DAYS: '40', START: '5' })).summary).toMatchObject({ failed: 0, passed: 11 });
+  expect((await files.report(['--ci'], { DAYS: '40', START: '5' })).summary).toMatchObject({ failed: 0, passed: 12 });
 });
 
 test("generate takes a suite's world along, and calls its tools again where a new one needs them", async () => {
