@@ -19,6 +19,8 @@ export interface Complaint {
   format?: string;
   /** One of the few that it takes. */
   value?: Json;
+  /** The text that stood there. */
+  got?: string;
   isMissing?: boolean;
   isUnwanted?: boolean;
 }
@@ -96,6 +98,17 @@ function messagesIn(text: string): Complaint[] {
   return byLayout.find((each) => each.length > 0) ?? [];
 }
 
+/** A result that breaks the tool's output schema, in the words of ajv. */
+function schemaFailuresIn(text: string): Complaint[] {
+  return [...text.matchAll(/^structuredContent(.{0,300}?): must (.{1,600})/gm)].map(([, place = '', rule = '']) => ({
+    path: segmentsOf(place),
+    got: /, got "(.*)"$/.exec(rule)?.[1],
+    value: tryParseJson(/^be equal to [^(]*\(\[?("[^"]*"|[\w.-]+)/.exec(rule)?.[1] ?? ''),
+    format: /^match format "([\w-]+)"/.exec(rule)?.[1],
+    type: /^be (?:null,)?(\w+)/.exec(rule)?.[1],
+  }));
+}
+
 /** Python's KeyError, of which a server often shows only the name in quotes. */
 function missingKeyIn(text: string): Complaint[] {
   const key = /(?:^|KeyError\W{1,2}|: )'([\w-]+)'\)?$/.exec(text.trim().slice(-300))?.[1];
@@ -107,7 +120,7 @@ export function complaintsIn(error: string): Complaint[] {
   // An error may come as JSON that holds the validator's text.
   const inner = Object.values(tryParseJson(text) ?? {}).filter(isString);
   for (const each of [text, ...inner])
-    for (const read of [issuesIn, messagesIn, missingKeyIn]) {
+    for (const read of [schemaFailuresIn, issuesIn, messagesIn, missingKeyIn]) {
       const complaints = read(each);
       if (complaints.length > 0) return complaints;
     }

@@ -83,7 +83,7 @@ export class FakeApis implements Improviser {
     const key = shapeKeyOf(upstream, request);
     const reply = cached(subject.replies, key, () => this.#replyTo(request, key));
     const { status } = reply;
-    const json = renderBody(reply.body, request, subject.args);
+    const json = renderBody(reply, request, subject.args);
     const response: JsonObject = status === 204 ? { status } : { ...(status !== 200 && { status }), json };
     subject.given.push({ upstream, request, response, reply });
     const text = this.#watching?.mark(stringifyJson(json), reply) ?? stringifyJson(json);
@@ -152,6 +152,7 @@ export class FakeApis implements Improviser {
       method: request.method,
       body: ofQuery ?? newSketch(),
       isClosed: ofQuery !== undefined,
+      sources: new Map(),
     };
     this.#latest.set(key, reply);
     return reply;

@@ -60,7 +60,7 @@ export function guessesFor(error: string, replies: MadeReply[], reads: Suspect[]
   const suspects = reads.slice(-MOST_SUSPECTS).toReversed();
   const ordered = suspects.toSorted((a, b) => Number(isStatus(b.name)) - Number(isStatus(a.name)));
   return [
-    ...anchors.map((anchor) => () => repair(anchor, complaints)),
+    ...anchors.map((anchor) => () => repair(anchor, complaints, replies)),
     ...namedIn(error, replies),
     ...(last && !last.isClosed && reads.length === 0 && last.body.lists === 0 ? [asList(last.body)] : []),
     ...ordered.flatMap((suspect) => guessesAt(suspect, error)),

@@ -1,5 +1,6 @@
 // What the name of a field tells about its value. The watcher uses this too, inside the server.
-import { wordsOf } from '../../schema/world-values.js';
+import { cached } from '../../cached.js';
+import { wordsOf as splitWords } from '../../schema/world-values.js';
 import { singular } from '../../text/words.js';
 
 export type LeafKind = 'string' | 'number' | 'boolean';
@@ -27,6 +28,10 @@ const FORMATS: [RegExp, string][] = [
   [/\bemail( address)?$/, 'email'],
   [/\buuid$/, 'uuid'],
 ];
+
+const known = new Map<string, string>();
+/** The same few names come up in every reply of every round. */
+export const wordsOf = (name: string): string => cached(known, name, () => splitWords(name));
 
 export const isLeftOut = (name: string): boolean => LEFT_OUT.some((pattern) => pattern.test(wordsOf(name)));
 

@@ -2,11 +2,18 @@
 import { isNumeric } from '../../json/number.js';
 import { isObject, isString, type Json, type JsonObject } from '../../json/value.js';
 import { formatted } from '../../schema/formats.js';
-import { wordsOf } from '../../schema/world-values.js';
 import { singular } from '../../text/words.js';
 import type { SeenRequest } from '../../world/upstreams/request.js';
-import { formatByName, isCredentialName, isIdentifying, kindByName, type LeafKind, reassuringValue } from './names.js';
-import { isObjectSketch, newSketch, type Sketch } from './sketch.js';
+import {
+  formatByName,
+  isCredentialName,
+  isIdentifying,
+  kindByName,
+  type LeafKind,
+  reassuringValue,
+  wordsOf,
+} from './names.js';
+import { isObjectSketch, type MadeReply, newSketch, type Sketch } from './sketch.js';
 
 const ITEMS = 2;
 /** These fields only wrap the thing that a reply is about. */
@@ -57,8 +64,16 @@ function idsIn({ path, query, body }: SeenRequest, args: JsonObject): Map<string
 
 class Renderer {
   readonly #counts = new Map<string, number>();
+  readonly #repeated = new Set<Json>();
+  /** Replies about different things get different values: "team-id-2" has "team-name-3". */
+  readonly #skipped: number;
 
-  constructor(private readonly ids: Map<string, Json>) {}
+  constructor(
+    private readonly ids: Map<string, Json>,
+    private readonly sources: MadeReply['sources'],
+  ) {
+    this.#skipped = ITEMS * (Number(/-id-([1-9]\d?)$/.exec(String(ids.get('id')))?.[1] ?? 1) - 1);
+  }
 
   value(sketch: Sketch, spot: Spot, lists = sketch.lists): Json {
     if (Array.isArray(sketch.value) || sketch.value === null) return sketch.value;
@@ -66,7 +81,9 @@ class Renderer {
       return Array.from({ length: ITEMS }, (_, index) => this.value(sketch, { ...spot, index }, lists - 1));
     if (sketch.value !== undefined) return sketch.value;
     if (isObjectSketch(sketch) || spot.name === '') return this.#object(sketch, spot);
-    return this.#leaf(sketch, sketch.lists > 0 ? { ...spot, name: singular(spot.name) } : spot);
+    const leaf = this.#leaf(sketch, sketch.lists > 0 ? { ...spot, name: singular(spot.name) } : spot);
+    if (isString(leaf)) this.sources.set(leaf, sketch);
+    return leaf;
   }
 
   #object({ fields, isSettled }: Sketch, { name, thing, depth, index }: Spot): Json {
@@ -79,7 +96,7 @@ class Renderer {
   }
 
   #count(what: string): number {
-    const count = (this.#counts.get(what) ?? 0) + 1;
+    const count = (this.#counts.get(what) ?? this.#skipped) + 1;
     this.#counts.set(what, count);
     return count;
   }
@@ -91,7 +108,8 @@ class Renderer {
       this.ids.has(each),
     );
     const id = key === undefined ? undefined : this.ids.get(key);
-    if (id === undefined || this.#count(`repeated ${id}`) > 1) return undefined;
+    if (id === undefined || this.#repeated.has(id)) return undefined;
+    this.#repeated.add(id);
     if (kind === 'string') return String(id);
     return kind === 'number' && /^\d{1,15}$/.test(String(id)) ? Number(id) : undefined;
   }
@@ -112,13 +130,19 @@ class Renderer {
     const label = (words.startsWith(thing) ? words : `${thing} ${words}`).trim().replaceAll(' ', '-');
     const text = `${label}-${this.#count(label)}`;
     const format = sketch.format ?? formatByName(name);
+    if (format === undefined) return text;
     if (format === 'uri') return `https://example.invalid/${text}`;
     if (format === 'email') return `${text}@example.invalid`;
-    return formatted(format, this.#count(format?.startsWith('date') ? 'date' : String(format)))[0] ?? text;
+    return formatted(format, this.#count(format.startsWith('date') ? 'date' : format))[0] ?? text;
   }
 }
 
 /** `args` are those of the call that made the request. */
-export function renderBody(body: Sketch, request: SeenRequest, args: JsonObject): Json {
-  return new Renderer(idsIn(request, args)).value(body, { name: '', thing: thingAt(request.path), depth: 0, index: 0 });
+export function renderBody({ body, sources }: MadeReply, request: SeenRequest, args: JsonObject): Json {
+  return new Renderer(idsIn(request, args), sources).value(body, {
+    name: '',
+    thing: thingAt(request.path),
+    depth: 0,
+    index: 0,
+  });
 }

@@ -1,5 +1,5 @@
 // Changes the replies to meet a validator's complaints.
-import { isString, type Json } from '../../json/value.js';
+import { isString, type Json, type Segment } from '../../json/value.js';
 import type { Complaint } from './complaints.js';
 import { isLeftOut } from './names.js';
 import { fieldIn, isObjectSketch, type MadeReply, placesIn, type Sketch } from './sketch.js';
@@ -41,12 +41,36 @@ function emptyValue({ value }: Sketch, type: string, kind: Sketch['kind']): Json
   return value === undefined ? null : (EMPTY[kind ?? 'string'] as Json);
 }
 
-function meet(anchor: Sketch, { path, type = '', format, value, isMissing, isUnwanted }: Complaint): void {
+interface Target {
+  sketch: Sketch;
+  name: string;
+  /** How many lists lie between the field and the value. */
+  level: number;
+}
+
+/** Follows the path, and adds the fields and lists that it names. */
+function targetFrom(anchor: Sketch, path: Segment[]): Target {
   let [sketch, level, name] = [anchor, 0, ''];
   for (const step of path) {
     if (isString(step)) [sketch, level, name] = [fieldIn(sketch, step), 0, step];
     else sketch.lists = Math.max(sketch.lists, ++level);
   }
+  return { sketch, level, name };
+}
+
+/** A validator may have looked at what the server built from the replies. Then the value or its name shows the field. */
+function targetsOf({ path, got, isMissing }: Complaint, anchor: Sketch, replies: MadeReply[]): Target[] {
+  const names = path.filter(isString);
+  const name = names.at(-1) ?? '';
+  const level = path.length - 1 - path.findLastIndex(isString);
+  const byValue = replies.flatMap(({ sources }) => sources.get(got ?? '') ?? []);
+  if (byValue.length > 0) return byValue.map((sketch) => ({ sketch, name, level }));
+  if (knownSteps(anchor, names) >= names.length - Number(isMissing === true)) return [targetFrom(anchor, path)];
+  const byName = replies.flatMap(({ body }) => [...placesIn(body)]).filter((place) => place.path.at(-1) === name);
+  return byName.length > 0 ? byName.map(({ sketch }) => ({ sketch, name, level })) : [targetFrom(anchor, path)];
+}
+
+function meet({ sketch, level, name }: Target, { type = '', format, value, isMissing, isUnwanted }: Complaint): void {
   const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1];
   sketch.isAbsent = isUnwanted;
   if (value !== undefined) sketch.value = value;
@@ -60,6 +84,7 @@ function meet(anchor: Sketch, { path, type = '', format, value, isMissing, isUnw
   if (name !== '' && !LIST.test(type)) Object.assign(sketch, { lists: level, isSettled: kind !== 'object' });
 }
 
-export function repair(anchor: Sketch, complaints: Complaint[]): void {
-  for (const complaint of complaints) meet(anchor, complaint);
+export function repair(anchor: Sketch, complaints: Complaint[], replies: MadeReply[]): void {
+  for (const complaint of complaints)
+    for (const target of targetsOf(complaint, anchor, replies)) meet(target, complaint);
 }

@@ -45,7 +45,7 @@ class Search<Outcome> {
       const complaints = met.has(error) ? [] : complaintsIn(error);
       const [anchor] = complaints.length > 0 ? anchorsFor(complaints, replies) : [];
       met.add(error);
-      if (anchor) repair(anchor, complaints);
+      if (anchor) repair(anchor, complaints, replies);
       else if (!wasProbed) return round;
     }
   }

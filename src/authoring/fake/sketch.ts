@@ -28,6 +28,8 @@ export interface MadeReply {
   /** The request names every field of the reply, as in GraphQL. */
   isClosed: boolean;
   method: string;
+  /** The field behind each made-up text that it has held. */
+  sources: Map<string, Sketch>;
 }
 
 export const newSketch = (known: Partial<Sketch> = {}): Sketch => ({ lists: 0, fields: new Map(), ...known });

@@ -34,6 +34,11 @@ async function startWithReplies(fakeApis: FakeApis, start: () => Promise<Caller>
   return outcome;
 }
 
+function errorOf({ skip, views, failures = [] }: TrialOutcome): string | undefined {
+  const places = failures.flatMap(({ path, message }) => (path ? `${path}: ${message}` : []));
+  return skip && (places.join('\n') || views?.text || skip.text);
+}
+
 export function callWithFakes(
   fakeApis: FakeApis,
   { name, subject }: Draft,
@@ -45,8 +50,8 @@ export function callWithFakes(
   if (subject === undefined) return call();
   return fakeApis.call(name, args, async () => {
     const outcome = await call();
-    const { skip, views } = outcome;
-    const error = skip && (views?.text ?? skip.text);
+    const { skip } = outcome;
+    const error = errorOf(outcome);
     noteCall(fakeApis, outcome.sent, error);
     return { outcome, error, isFinal: !connection.isOpen || skip?.cause === 'timeout' };
   });

@@ -4,6 +4,7 @@ import type { Connection } from '../../connection/connection.js';
 import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
+import type { Failure } from '../../results.js';
 import { type Caller, startCaller } from '../../run/call-alone.js';
 import { worldVariables } from '../../run/stage.js';
 import type { StandaloneOptions } from '../../run/standalone.js';
@@ -33,6 +34,8 @@ export interface TrialOutcome {
   views?: Views;
   /** Why this is no successful call. */
   skip?: Skip;
+  /** Against the shape of a result, and the tool's output schema. */
+  failures?: Failure[];
   changedFiles?: string[];
   received?: Map<string, Json[]>;
   /** The same requests with nothing hidden or masked. */
@@ -102,6 +105,7 @@ export class Trial {
     const { verdict, traffic } = judged;
     return {
       args,
+      failures: verdict.failures,
       views: verdict.isMalformed ? undefined : verdict.views,
       // An error after the real service has answered cannot be blamed on a fake reply.
       skip: skipFor(this.bounds.reachesService && !checks ? { ...judged, traffic: undefined } : judged, draft, args),

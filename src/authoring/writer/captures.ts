@@ -97,6 +97,8 @@ export class Captures {
       for (const token of tokens) if (!asked.has(token)) this.#sent.add(token);
       if (asked.has(String(value)) || tokens.some((token) => asked.has(token) && looksGenerated(token))) continue;
       this.#madeUp.add(String(value)).add(`${path.findLast(isString)}=${value}`);
+      // A client that parses a time writes it out with its milliseconds.
+      this.#madeUp.add(String(value).replace(/(?<=T\d\d:\d\d:\d\d)Z$/, '.000Z'));
     }
   }
 
