@@ -9,6 +9,7 @@ import type { Answer } from '../../world/upstreams/answer.js';
 import type { Improviser } from '../../world/upstreams/options.js';
 import type { SeenRequest } from '../../world/upstreams/request.js';
 import type { WorldSpec } from '../../world/world.js';
+import { isLogin } from '../writer/logins.js';
 import { queryIn, sketchOfQuery } from './graphql.js';
 import { Hosts } from './hosts.js';
 import { renderBody } from './render.js';
@@ -53,6 +54,8 @@ export class FakeApis implements Improviser {
   readonly #outside = newSubject();
   /** The latest for each shape, of any tool. */
   readonly #latest = new Map<string, MadeReply>();
+  /** The latest request for a token at each address. Any test may be the first to send it. */
+  readonly #logins = new Map<string, Answered>();
   #current?: Subject;
   #watching?: Watching;
 
@@ -86,6 +89,7 @@ export class FakeApis implements Improviser {
     const json = renderBody(reply, request, subject.args);
     const response: JsonObject = status === 204 ? { status } : { ...(status !== 200 && { status }), json };
     subject.given.push({ upstream, request, response, reply });
+    if (isLogin(request) && !this.#watching) this.#logins.set(key, { upstream, request, response });
     const text = this.#watching?.mark(stringifyJson(json), reply) ?? stringifyJson(json);
     return { status, headers: { 'content-type': 'application/json' }, text };
   }
@@ -137,7 +141,7 @@ export class FakeApis implements Improviser {
     const upstreams = new Map(
       [...this.#hosts.found].map(([url, name]) => [name, { url, intercept: true } as JsonObject]),
     );
-    for (const [name, routes] of Object.entries(routesFor(this.#outside.given)))
+    for (const [name, routes] of Object.entries(routesFor([...this.#outside.given, ...this.#logins.values()])))
       upstreams.set(name, { ...upstreams.get(name), routes });
     return Object.fromEntries(upstreams);
   }

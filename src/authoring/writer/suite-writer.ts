@@ -1,4 +1,5 @@
 // Turns calls that were observed into a suite. Whatever a server or a client said is written as data.
+
 import type { Views } from '../../expect/views.js';
 import { isNumeric } from '../../json/number.js';
 import { stringifyCompactly } from '../../json/stringify.js';
@@ -9,6 +10,7 @@ import { MASK, type Secrets } from '../../secrets/secrets.js';
 import type { SeenRequest } from '../../world/upstreams/request.js';
 import { Captures } from './captures.js';
 import { Expectations } from './expectation.js';
+import { allowingLogin, isLogin } from './logins.js';
 import { type CallWorld, type Piece, withWorld } from './pieces.js';
 import { inTurn, RequestRules } from './requests.js';
 
@@ -67,6 +69,8 @@ export class SuiteWriter {
   readonly #tests: JsonObject[] = [];
   /** Each test is printed once, and again only when it gains a capture. */
   readonly #printed: (string | undefined)[] = [];
+  /** By upstream: the request with which an earlier call got a made-up token. */
+  readonly #logins = new Map<string, JsonObject>();
   readonly #names = new Set<string>();
   readonly #lastNumbers = new Map<string, number>();
   /** The variable that stands for "{{" in what is sent, once one is needed. */
@@ -162,7 +166,10 @@ export class SuiteWriter {
       }));
       const sentAgain = againEffects?.received ? (againEffects.received.get(name) ?? []) : sent;
       const rule = sent && !keys?.skip ? rules.received(sent, sentAgain ?? sent) : undefined;
-      return { ...(own.length > 0 && { routes: inTurn(written) }), ...(rule && { received: rule }) };
+      return {
+        ...(own.length > 0 && { routes: inTurn(written) }),
+        ...(rule && { received: this.#besideLogin(name, rule, sent ?? [], own, expectations) }),
+      };
     };
     const upstreams = [...new Set([...(received?.keys() ?? []), ...Object.keys(routes)])]
       .sort()
@@ -174,6 +181,20 @@ export class SuiteWriter {
       }),
       ...(upstreams.length > 0 && { upstreams: Object.fromEntries(upstreams) }),
     };
+  }
+
+  #besideLogin(
+    upstream: string,
+    rule: Json,
+    sent: SeenRequest[],
+    routes: JsonObject[],
+    expectations: Expectations,
+  ): Json {
+    if (routes.length === 0) return rule;
+    const own = sent.find(isLogin);
+    if (own) this.#logins.set(upstream, { method: own.method, path: own.path });
+    const login = own ? undefined : this.#logins.get(upstream);
+    return login ? allowingLogin(rule, expectations.ofRequest(login, login)) : rule;
   }
 
   /** A route's response, with variables for the world and for captured values that it repeats. */
