@@ -1,7 +1,7 @@
 // Builds dist/: the suite's validators from its JSON Schema, then the bundles, the types and the licence notices.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 import { bundledLibraries } from './libraries.js';
 import { noticesFor } from './notices.js';
@@ -123,6 +123,7 @@ const stamp = stampOfSources();
 rmSync('dist', { recursive: true, force: true });
 writeValidators();
 await Promise.all([writeCommand(), writeEsmEntry(), writeCommonJsEntry(), writePreloads(), writeLibraries()]);
+copyFileSync('src/authoring/fake/watcher.py', 'dist/watcher.py');
 writeFileSync('dist/THIRD-PARTY-NOTICES.txt', noticesFor(inputs));
 await writeTypes();
 saveStamp(stamp);

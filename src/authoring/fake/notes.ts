@@ -1,4 +1,5 @@
 // What passes between `generate` and the watcher inside the server, through files in one folder.
+// watcher.py keeps to the same names and forms.
 
 /** Names that folder. Without it, nothing is watched. */
 export const FOLDER_VARIABLE = 'MCP_JEST_READS';
@@ -12,6 +13,7 @@ export const DEEPEST = 7;
  * - `list`, `object`, `string`, `number`: it was used as one. `printed`: it was turned into a string or a number.
  * - `length`, `is-list`: its length was read, or it was asked whether it is a list.
  * - `method`: what seemed to be a field was called.
+ * - `stepwise`: the reply was read by watcher.py, which leaves it to the next round to bring what the server looked for.
  */
 export const USES = [
   'read',
@@ -24,6 +26,7 @@ export const USES = [
   'length',
   'is-list',
   'method',
+  'stepwise',
 ] as const;
 export type Use = (typeof USES)[number];
 

@@ -1,7 +1,7 @@
 // Our end of the watcher: it marks replies so that the watcher knows them, and takes its notes into their sketches.
 
 import { closeSync, fstatSync, openSync, readSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { temporaryFolder } from '../../files/temporary.js';
 import { tryParseJson } from '../../json/parse.js';
 import { arrayOr, isString } from '../../json/value.js';
@@ -9,6 +9,7 @@ import { watcherPath } from '../../libraries.js';
 import { requireOption } from '../../world/intercept/environment.js';
 import type { Suspect } from './guesses.js';
 import { DEEPEST, FOLDER_VARIABLE, hintsFileOf, marked, NOTES_FILE, type Note, USES } from './notes.js';
+import { pythonPathFor, startStep } from './python.js';
 import { hintsFor, type MadeReply, noteUse, type Sketch } from './sketch.js';
 import { takeVariablesRead } from './variables/reads.js';
 
@@ -23,6 +24,7 @@ function noteIn(line: string): Note[] {
 export class Watching {
   readonly #temporary = temporaryFolder('mcp-jest-reads-');
   readonly #notes = openSync(join(this.#temporary.folder, NOTES_FILE), 'a+');
+  readonly #pythonPath = pythonPathFor(this.#temporary.folder);
   /** By number. An old one is kept, since the server may have kept it too. */
   readonly #replies: MadeReply[] = [];
   #bytesRead = 0;
@@ -30,7 +32,11 @@ export class Watching {
   /** What a server with this environment needs besides. */
   environment(env: NodeJS.ProcessEnv): Record<string, string> {
     const options = [env.NODE_OPTIONS, requireOption(watcherPath())];
-    return { [FOLDER_VARIABLE]: this.#temporary.folder, NODE_OPTIONS: options.filter(Boolean).join(' ') };
+    return {
+      [FOLDER_VARIABLE]: this.#temporary.folder,
+      NODE_OPTIONS: options.filter(Boolean).join(' '),
+      PYTHONPATH: [this.#pythonPath, env.PYTHONPATH].filter(Boolean).join(delimiter),
+    };
   }
 
   mark(json: string, reply: MadeReply): string {
@@ -43,14 +49,16 @@ export class Watching {
   takeNotes(): { reads: Suspect[]; wasProbed: boolean } {
     const reads = new Map<Sketch, Suspect>();
     let wasProbed = false;
-    for (const [number, use, path, level] of this.#newLines().flatMap(noteIn)) {
+    const notes = this.#newLines().flatMap(noteIn);
+    const finishStep = startStep(notes, this.#replies);
+    for (const [number, use, path, level] of notes) {
       const reply = this.#replies[number];
       if (!reply) continue;
       const sketch = noteUse(reply.body, use, path, level);
       if (use === 'read') reads.set(sketch, { name: path.at(-1) ?? '', sketch });
       wasProbed ||= use === 'probed' || use === 'list';
     }
-    return { reads: [...reads.values()], wasProbed };
+    return { reads: [...reads.values()], wasProbed: finishStep() || wasProbed };
   }
 
   variablesRead(): string[] {
