@@ -77,7 +77,7 @@ function ofMessage(path: Segment[], message: string): Complaint[] {
   if (/extra_forbidden/.test(message)) return [{ path, isUnwanted: true }];
   const isMissing = /required|received undefined/i.test(message);
   const format = /(?:invalid|valid) (?:ISO )?(url|email|uuid|datetime|date)\b/i.exec(message)?.[1]?.toLowerCase();
-  const type = /(?:expected|should be a valid) (\w+)/i.exec(message)?.[1];
+  const type = /(?:expected|should be a valid|should be an) (\w+)/i.exec(message)?.[1];
   if (format) return [{ path, format }];
   return type || isMissing ? [{ path, type, isMissing }] : [];
 }

@@ -14,7 +14,9 @@ export function pythonPathFor(temporaryFolder: string): string {
 }
 
 const shapeOf = (replies: MadeReply[]) =>
-  JSON.stringify(replies.map(({ body }) => [...placesIn(body)].map(({ path, sketch }) => [path, sketch.kind, sketch.lists])));
+  JSON.stringify(
+    replies.map(({ body }) => [...placesIn(body)].map(({ path, sketch }) => [path, sketch.kind, sketch.lists])),
+  );
 
 /** `items = data if isinstance(data, list) else []` passes without a list, and shows nothing. */
 function giveListIfUnread({ body }: MadeReply, path: string[]): void {
