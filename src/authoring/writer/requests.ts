@@ -102,7 +102,7 @@ export class RequestRules {
   /** Most headers are left out, because they change with the server's libraries. */
   #worthExpecting({ method, path, query, headers, body }: SeenRequest, secrets: Secrets): JsonObject {
     const kept = Object.entries(headers).flatMap(([name, value]) => {
-      const holdsKey = this.expectations.holdsSecret(value) || madeUpCredentialsIn(value).length > 0;
+      const holdsKey = this.expectations.sight.holdsSecret(value) || madeUpCredentialsIn(value).length > 0;
       if (namesSecretHeader(name) || holdsKey) return [[name, MASK]];
       const carriesArgument = this.#arguments.has(value) && !TRANSPORT_HEADER.test(name);
       return carriesArgument || API_VERSION.test(name) ? [[name, value]] : [];

@@ -12,7 +12,9 @@ import { Captures } from './captures.js';
 import { Expectations } from './expectation.js';
 import { allowingLogin, isLogin } from './logins.js';
 import { type CallWorld, type Piece, withWorld } from './pieces.js';
+import { ReplyRules } from './replies.js';
 import { inTurn, RequestRules } from './requests.js';
+import { Sight } from './sight.js';
 
 /** What a call did around the server. */
 export interface Effects {
@@ -97,7 +99,7 @@ export class SuiteWriter {
     const inReplies = credentialsInData([views?.result ?? null, views?.error ?? null, again?.result ?? null]);
     secrets.notice(inReplies.filter((value) => !this.#captures.wasSent(value)));
     const second = again && { world: againWorld };
-    const expectations = new Expectations({ secrets, captures: this.#captures, world, second });
+    const expectations = new Expectations(new Sight(secrets, this.#captures, world, second));
     const test: JsonObject = {
       name: this.#uniqueName(this.#asProse(observed.name, world)),
       ...masked,
@@ -114,7 +116,7 @@ export class SuiteWriter {
       views,
       again,
       steadyEnd(text) {
-        const last = expectations.pieces(text).at(-1);
+        const last = expectations.sight.pieces(text).at(-1);
         return last?.kind === 'literal' ? last.text : '';
       },
       addCapture: (name, how) => {
@@ -147,9 +149,10 @@ export class SuiteWriter {
 
   #replyChecks({ views, again, keys }: ObservedCall, expectations: Expectations): JsonObject {
     if (!views || keys?.snapshot) return {};
-    const snapshot = this.#options.takesSnapshots && again && expectations.snapshotOf(views, again);
+    const rules = new ReplyRules(expectations);
+    const snapshot = this.#options.takesSnapshots && again && rules.snapshotOf(views, again);
     if (snapshot) return { snapshot };
-    const expect = expectations.ofReply(views, again ?? views);
+    const expect = rules.ofReply(views, again ?? views);
     return expect === undefined ? {} : { expect };
   }
 
