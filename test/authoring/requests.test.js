@@ -53,6 +53,8 @@ test('query --as-test loosens only the key and the random id of a request', asyn
   expect(JSON.parse(stdout).upstreams).toEqual({ api: { received: CREATED } });
 });
 
+const posted = (body) => new Map([['api', [{ method: 'POST', path: '/a', query: {}, headers: {}, body }]]]);
+
 function written(observed) {
   const writer = new SuiteWriter({ secrets: new Secrets() });
   writer.add({ name: 'calls t', call: { tool: 't' }, ...observed });
@@ -80,11 +82,34 @@ test("a skipped test keeps its routes, in which the server's text is no rule and
 
 test('an argument that is sent in Base64 is pinned, though it looks random', () => {
   const body = { content: btoa('example-content') };
-  const received = new Map([['api', [{ method: 'PUT', path: '/a', query: {}, headers: {}, body }]]]);
+  const received = posted(body);
   const bodyFor = (content) =>
     written({ call: { tool: 't', arguments: { content } }, received }).upstreams.api.received[0].body;
   expect(bodyFor('example-content')).toEqual(body);
   expect(bodyFor('other')).toEqual({ content: { type: 'string' } });
+});
+
+test('a time that the server only writes in another form is pinned', () => {
+  const body = { day: '2024-01-15T00:00:00.000Z', at: '2024-01-16T09:30:00.000Z', own: '2024-01-17T10:30:00.000Z' };
+  const call = { tool: 't', arguments: { day: '2024-01-15', at: '2024-01-16T10:30:00+01:00', bad: '2024-19-39' } };
+  const [rule] = written({ call, received: posted(body) }).upstreams.api.received;
+  expect(rule.body).toEqual({ ...body, own: { type: 'string' } });
+});
+
+test('a long GraphQL query is spelt out in the first test that checks it, unless a part of it may change', () => {
+  const query = `query Notes { notes {\n${'  title\n'.repeat(900)}} }`;
+  const changing = query.replace('} }', `n_${randomUUID()} } }`);
+  const writer = new SuiteWriter({ secrets: new Secrets() });
+  const add = (text, keys) => writer.add({ name: 't', call: { tool: 't' }, received: posted({ query: text }), keys });
+  add(query, { skip: 'It did not work.' });
+  for (const text of [query, query, changing]) add(text);
+  const [, ...tests] = writer.suite({}).tests;
+  const start = { startsWith: expect.stringMatching(/^query Notes/) };
+  expect(tests.map(({ upstreams }) => upstreams.api.received[0].body.query)).toEqual([
+    query,
+    { ...start, length: query.length },
+    start,
+  ]);
 });
 
 test('long replies go into files, which equal ones share, beside files that are not ours', () => {

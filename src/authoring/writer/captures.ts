@@ -61,6 +61,20 @@ function patternFor(text: string, offset: number, token: string, steadyEnd: Sour
   return `^(?:[\\s\\S]*?${lead}${shape}(?![\\w-])){${earlier}}[\\s\\S]*?${lead}(${shape})`;
 }
 
+/** A server that parses a day or a time writes it out in full. One with no zone depends on the machine. */
+function asParsedTime(text: string): string[] {
+  const isExact = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:\d\d))?$/.test(text) && !Number.isNaN(Date.parse(text));
+  if (!isExact) return [];
+  const full = new Date(text).toISOString();
+  return [full, full.replace('.000Z', 'Z'), full.replace('.000Z', '+00:00')];
+}
+
+/** The forms in which a server may pass a text on, and which look as if they would change. */
+function respellings(text: string): string[] {
+  if (text.length > LONGEST_VALUE) return [];
+  return [...(Buffer.from(text).toString('base64').match(TOKEN) ?? []), ...asParsedTime(text)];
+}
+
 export class Captures {
   readonly #candidates = new Map<string, Candidate>();
   /** By the value that the second server gave in their place. */
@@ -97,8 +111,7 @@ export class Captures {
       for (const token of tokens) if (!asked.has(token)) this.#sent.add(token);
       if (asked.has(String(value)) || tokens.some((token) => asked.has(token) && looksGenerated(token))) continue;
       this.#madeUp.add(String(value)).add(`${path.findLast(isString)}=${value}`);
-      // A client that parses a time writes it out with its milliseconds.
-      this.#madeUp.add(String(value).replace(/(?<=T\d\d:\d\d:\d\d)Z$/, '.000Z'));
+      for (const time of asParsedTime(String(value))) this.#madeUp.add(time);
     }
   }
 
@@ -124,9 +137,7 @@ export class Captures {
       candidate.name = this.declare(/^[A-Za-z]\w{0,30}$/.test(candidate.key) ? candidate.key : 'id', candidate.value);
       candidate.capture?.(candidate.name);
     }
-    // Many APIs take a text in Base64, which looks random.
-    const encoded = text.length <= LONGEST_VALUE ? (Buffer.from(text).toString('base64').match(TOKEN) ?? []) : [];
-    for (const each of [text, ...tokens, ...encoded]) if (each.length <= LONGEST_VALUE) this.#sent.add(each);
+    for (const each of [text, ...tokens, ...respellings(text)]) if (each.length <= LONGEST_VALUE) this.#sent.add(each);
   }
 
   /** The variable that stands for the whole of a field. */

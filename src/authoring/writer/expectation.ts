@@ -5,13 +5,11 @@ import { isNumeric } from '../../json/number.js';
 import { stringifyJson } from '../../json/stringify.js';
 import { child, deepEqual, isObject, isString, type Json, type JsonObject, kindOf } from '../../json/value.js';
 import { isChangingNumber } from './changing.js';
+import { isPlainQuery, LONGEST_QUERY } from './queries.js';
 import { isLiteral, LONGEST_READ, type Sight } from './sight.js';
 import { textRule } from './text-rule.js';
 
 const LARGEST_EXPECTATION = 4000;
-/** A GraphQL query can run to pages. A longer one than this is held to its start and its length. */
-const LONGEST_QUERY = 160;
-const GRAPHQL = /^\s*(?:(?:query|mutation|subscription|fragment)\b[^{]*)?\{\s*[\w.]/;
 
 /** How much of a value an expectation spells out. */
 interface Room {
@@ -61,7 +59,7 @@ export class Expectations {
     const { captures, second } = this.sight;
     const first = this.sight.pieces(a, key, false, isRequest);
     if (this.sight.isOpaque(a, key) && first.every(isLiteral)) return { type: 'string' };
-    const isLongQuery = isRequest && key === 'query' && GRAPHQL.test(a) && !a.includes('"');
+    const isLongQuery = isRequest && key === 'query' && isPlainQuery(a);
     const longest = isLongQuery ? LONGEST_QUERY : characters;
     const rule = textRule(first, second ? this.sight.pieces(b, key, true, isRequest) : first, captures.isText, longest);
     const hasSteadyLength =

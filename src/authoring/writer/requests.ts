@@ -9,6 +9,7 @@ import { secretsInRequest } from '../../world/upstreams/credentials.js';
 import type { SeenRequest } from '../../world/upstreams/request.js';
 import { type Captures, leaves } from './captures.js';
 import type { Expectations } from './expectation.js';
+import type { Queries } from './queries.js';
 
 const MOST_LISTED = 25;
 /** Such as "x-github-api-version" or "notion-version". The version of a client library changes with each install. */
@@ -43,6 +44,7 @@ export class RequestRules {
   constructor(
     private readonly expectations: Expectations,
     private readonly captures: Captures,
+    private readonly queries: Queries,
     call: JsonObject,
   ) {
     const texts = [...leaves(call.arguments)].map(([, value]) => String(value));
@@ -81,7 +83,7 @@ export class RequestRules {
     const secrets = this.#secretsIn([...first, ...second]);
     const form = (request: SeenRequest) => this.#worthExpecting(request, secrets);
     return paired(first.map(form), second.map(form)).map(([a, b]) => {
-      const rule = objectOr(this.expectations.ofRequest(a, b));
+      const rule = this.queries.spellOut(objectOr(this.expectations.ofRequest(a, b)), a, b, this.expectations.sight);
       const credentials = Object.keys(objectOr(a.headers)).filter(
         (name) => objectOr(a.headers)[name] === MASK && name in objectOr(rule.headers),
       );

@@ -39,11 +39,16 @@ export class Sight {
     if ((world?.hide(a) ?? a) !== ((second ?? { world }).world?.hide(b) ?? b) || this.holdsSecret(a)) return false;
     const isSteady = (piece: Piece) =>
       isLiteral(piece) || (piece.kind === 'variable' && /^(workspace$|upstreams\.)/.test(piece.name));
-    const lines = a.split('\n');
-    return (
-      !this.isOpaque(a, key) &&
-      lines.every((line) => (line.match(/.{1,2000}/gs) ?? []).every((part) => this.pieces(part, key).every(isSteady)))
-    );
+    return !this.isOpaque(a, key) && this.#allPieces(a, key).every(isSteady);
+  }
+
+  /** Whether a text of any length can be written as it is. */
+  isLiteralText(text: string, key: string): boolean {
+    return !/\{\{|\*{3}/.test(text) && !this.holdsSecret(text) && this.#allPieces(text, key).every(isLiteral);
+  }
+
+  #allPieces(text: string, key: string): Piece[] {
+    return (text.match(/[^\n]{1,2000}/g) ?? []).flatMap((part) => this.pieces(part, key));
   }
 
   isSteadyKey(key: string): boolean {

@@ -12,6 +12,7 @@ import { Captures } from './captures.js';
 import { Expectations } from './expectation.js';
 import { allowingLogin, isLogin } from './logins.js';
 import { type CallWorld, type Piece, withWorld } from './pieces.js';
+import { Queries } from './queries.js';
 import { ReplyRules } from './replies.js';
 import { inTurn, RequestRules } from './requests.js';
 import { Sight } from './sight.js';
@@ -68,6 +69,7 @@ const asReason = (text: string) => (/^\p{L}[^=]*? [^=!\s]/u.test(text) ? text : 
 export class SuiteWriter {
   readonly #options: WriterOptions;
   readonly #captures: Captures;
+  readonly #queries = new Queries();
   readonly #tests: JsonObject[] = [];
   /** Each test is printed once, and again only when it gains a capture. */
   readonly #printed: (string | undefined)[] = [];
@@ -158,7 +160,7 @@ export class SuiteWriter {
 
   #effectChecks(observed: ObservedCall, expectations: Expectations, world?: CallWorld): JsonObject {
     const { changedFiles, received, routes = {}, againEffects, call, keys } = observed;
-    const rules = new RequestRules(expectations, this.#captures, call);
+    const rules = new RequestRules(expectations, this.#captures, this.#queries, call);
     const ofUpstream = (name: string): JsonObject => {
       const [sent, own = []] = [received?.get(name), routes[name]];
       const requests = rules.ofRoutes(own, againEffects?.routes?.[name] ?? [], sent ?? []);
