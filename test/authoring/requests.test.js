@@ -38,6 +38,12 @@ test('a generated suite notices mistakes in requests, in long replies and in han
   expect(await failedWith('swallows errors')).toContain('get_both fails when the API fails');
 });
 
+test('--json names the tools that report success while the API fails', async () => {
+  const files = project({ 'mcp-jest.config.json': CONFIG });
+  const { stdout } = await files.run(0, ['init', '--tool', 'get_quietly', '--json'], { API_KEY });
+  expect(JSON.parse(stdout).failingApi).toEqual({ reportedSuccess: ['get_quietly'], crashed: [], untested: [] });
+});
+
 const CREATED = [
   {
     method: 'POST',
@@ -110,6 +116,17 @@ test('a long GraphQL query is spelt out in the first test that checks it, unless
     { ...start, length: query.length },
     start,
   ]);
+});
+
+test('the frames of a stack trace are not checked, and the message is', () => {
+  const ruleFor = (text) => written({ views: new Views({ result: json({ text }) }) }).expect.text;
+  const frames = '    at get (file:///srv/a.js:7:15)\n    at new Promise (<anonymous>)\n    at async /srv/b.js:251:35';
+  expect(ruleFor(`Error: down\n${frames}`)).toEqual({ startsWith: 'Error: down\n' });
+  const traceback = (file) => `Traceback:\n  File "${file}", line 7, in get\n    fetch()\nOSError: down`;
+  const pattern = new RegExp(ruleFor(traceback('/srv/a.py')).pattern);
+  expect(traceback('/app/b.py')).toMatch(pattern);
+  expect(traceback('/srv/a.py').replace('down', 'up')).not.toMatch(pattern);
+  expect(ruleFor('Meet\n  at the door')).toBe('Meet\n  at the door');
 });
 
 test('long replies go into files, which equal ones share, beside files that are not ours', () => {

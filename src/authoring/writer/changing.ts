@@ -1,7 +1,7 @@
 // Tells from one sight of a value that another run, on another day or machine, would give a different one.
 import { homedir, hostname, tmpdir, userInfo } from 'node:os';
 import { escapeRegex, UUID } from '../../text/regex.js';
-import { loose, type Piece, refine } from './pieces.js';
+import { ANY_TEXT, loose, type Piece, refine } from './pieces.js';
 
 export const NUMBER = '-?\\d[\\d.,]*';
 /** The characters of an id. */
@@ -32,6 +32,9 @@ const SPAN_OF_TIME = /(?<![\w.])\d+(?:\.\d+)? ?(?:[mµn]s\b|(?:second|minute|hou
 const PROCESS_ID = /(?<=\b(?:p?pid|process(?: id)?)\W{1,3})\d+/gi;
 /** The Python SDK's errors about arguments end in a link that holds the installed version of pydantic. */
 const PYDANTIC_VERSION = /(?<=errors\.pydantic\.dev\/)[\d.]+/g;
+/** The frames of a JavaScript or Python stack trace change with the folder, the runtime and each edit of the server. */
+const STACK_FRAMES =
+  /^[ \t]+at [^\\/\n]*[\\/].*:\d+:\d+\)?$(?:\n[ \t]+at .*)*|^[ \t]+File "[^"\n]+", line \d+.*(?:\n[ \t].*)*/gm;
 
 /** Names of numbers that change too slowly for two calls to show it. */
 const DRIFTING =
@@ -105,6 +108,7 @@ export function isChangingNumber(key: string, value: number): boolean {
 export function loosenChanging(pieces: Piece[], wasSent: (text: string) => boolean): Piece[] {
   machine ??= machineRegex();
   const steps: [RegExp, (match: string) => string | false][] = [
+    [STACK_FRAMES, () => ANY_TEXT],
     [machine, () => '.+?'],
     [new RegExp(UUID, 'g'), (match) => !wasSent(match) && UUID],
     [TOKEN, (match) => looksGenerated(match) && !/^\d{4}-\d\d-\d\dT/.test(match) && !wasSent(match) && '[\\w.-]+'],
