@@ -7,6 +7,7 @@ import { callsApi, requesting } from '../support/upstreams.js';
 const TOKEN = 'tok-9f8e7d6c5b4a3210';
 const POST = { path: '/books?q=a', method: 'POST', headers: { authorization: `Bearer ${TOKEN}` }, body: { n: 1 } };
 const OK = { response: { json: { ok: true } } };
+const DOWN = { response: { status: 500 } };
 const [DROPPED, METHOD, PATH] = ['was not sent', 'method changed', 'path changed'];
 const HEADER = 'headers.authorization was removed';
 const DATA = ['query.q was removed', 'query.q changed', 'body.n was removed', 'body.n changed'];
@@ -26,6 +27,7 @@ describe('what each test misses of its requests', () => {
     ['all of it', checking({ received: [{ ...WHOLE, headers: { authorization: { present: true } } }] }), 8, []],
     ['its own route', checking({ routes: [{ request: WHOLE, ...OK }] }), 8, [HEADER]],
     ['a route for anything', checking({ routes: [OK] }), 8, [METHOD, PATH, HEADER, ...DATA]],
+    ['an outage, with received', checking({ routes: [DOWN], received: [WHOLE] }), 8, [HEADER]],
     ["the suite's route", requesting('/only-get'), 2, [DROPPED]],
     [
       'a credential in the query',
@@ -50,7 +52,8 @@ describe('what each test misses of its requests', () => {
   let files;
   let report;
   beforeAll(async () => {
-    const tests = [...ROWS.map(([name, body]) => ({ name, ...body })), { tool: 'nothing' }];
+    const outage = { name: 'an outage', ...checking({ routes: [DOWN] }) };
+    const tests = [...ROWS.map(([name, body]) => ({ name, ...body })), outage, { tool: 'nothing' }];
     files = project({ 'suite.json': { server: callsApi(), upstreams: { api: { routes } }, tests } });
     report = await files.report(['suite.json', '--strength']);
   });
@@ -58,6 +61,11 @@ describe('what each test misses of its requests', () => {
   test.each(ROWS)('%s', (name, _, total, missed) => {
     const result = report.tests.find((each) => each.name === name);
     expect([result.requestStrength.total, missesOf(result)]).toEqual([total, missed]);
+  });
+
+  test('a test that only makes the API fail is not measured', () => {
+    const { status, requestStrength } = report.tests.find(({ name }) => name === 'an outage');
+    expect([status, requestStrength]).toEqual(['passed', undefined]);
   });
 
   test('the figure is the noticed share, and a test without requests has none', () => {

@@ -44,7 +44,8 @@ export class Sight {
 
   /** Whether a text of any length can be written as it is. */
   isLiteralText(text: string, key: string): boolean {
-    return !/\{\{|\*{3}/.test(text) && !this.holdsSecret(text) && this.#allPieces(text, key).every(isLiteral);
+    if (/\{\{|\*{3}/.test(text) || this.holdsSecret(text) || this.isOpaque(text, key)) return false;
+    return this.#allPieces(text, key).every(isLiteral);
   }
 
   #allPieces(text: string, key: string): Piece[] {

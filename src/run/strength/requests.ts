@@ -25,6 +25,13 @@ function leavesRouteUnused({ upstream, request }: WrongRequest, route: Route | u
   return !upstream.requests.some((other) => other !== request && upstream.handlings.get(other)?.route === route);
 }
 
+/** Such a test is about what the tool does when its API fails, and leaves the request to another test. */
+function onlyMeetsOutage({ upstream: { check, handlings }, request }: WrongRequest): boolean {
+  const route = handlings.get(request)?.route;
+  if (!route || route.request || check?.received || !check?.routes.includes(route)) return false;
+  return typeof route.action === 'string' || route.action.status >= 500;
+}
+
 async function routeFor(
   changed: SeenRequest,
   request: SeenRequest,
@@ -49,6 +56,7 @@ function judgeByRecording({ request, path }: WrongRequest, { ignore }: Handling)
 
 async function judgeRequest(wrong: WrongRequest, matches: Matches, isStrict: boolean): Promise<ProbeOutcome> {
   const { upstream, request, index } = wrong;
+  if (onlyMeetsOutage(wrong)) return 'ignored';
   const changed = makeRequest(wrong);
   const requests = changed ? upstream.requests.with(index, changed) : upstream.requests.toSpliced(index, 1);
   if (!(await matches(upstream.check?.received, requests))) return 'noticed';
