@@ -24,7 +24,8 @@ test('a generated suite notices mistakes in requests, in long replies and in han
   expect(stdout).toContain('Called 8 of 8 tools successfully.');
   expect(stdout).toContain('1 reported success while the API answered 500: get_quietly');
   expect(stdout).toContain('2 got no test with a failing API: get_patiently, get_fragile');
-  expect(files.read('server.mcp.json')).not.toMatch(/sk-1234|field199|"skip"/);
+  expect(files.read('server.mcp.json')).not.toMatch(/sk-1234|"skip"/);
+  expect(files.read('server.mcp.json').match(/field199/g)).toHaveLength(1);
   async function failedWith(BUG) {
     const { tests } = await files.report(['--ci'], { BUG });
     return tests.filter(({ status }) => status === 'failed').map(({ name }) => name);
