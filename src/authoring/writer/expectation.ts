@@ -62,8 +62,7 @@ export class Expectations {
     const isLongQuery = isRequest && key === 'query' && isPlainQuery(a);
     const longest = isLongQuery ? LONGEST_QUERY : characters;
     const rule = textRule(first, second ? this.sight.pieces(b, key, true, isRequest) : first, captures.isText, longest);
-    const hasSteadyLength =
-      isRequest && a.length > longest && a === b && this.sight.isLiteralText(a, key);
+    const hasSteadyLength = isRequest && a.length > longest && a === b && this.sight.isLiteralText(a, key);
     return hasSteadyLength && isObject(rule) ? { ...rule, length: [...a].length } : rule;
   }
 

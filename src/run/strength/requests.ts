@@ -56,7 +56,6 @@ function judgeByRecording({ request, path }: WrongRequest, { ignore }: Handling)
 
 async function judgeRequest(wrong: WrongRequest, matches: Matches, isStrict: boolean): Promise<ProbeOutcome> {
   const { upstream, request, index } = wrong;
-  if (onlyMeetsOutage(wrong)) return 'ignored';
   const changed = makeRequest(wrong);
   const requests = changed ? upstream.requests.with(index, changed) : upstream.requests.toSpliced(index, 1);
   if (!(await matches(upstream.check?.received, requests))) return 'noticed';
@@ -89,7 +88,7 @@ export async function measureRequests(
     return mismatches.length === 0 && !isBroken;
   };
   return tally(
-    wrongRequests(upstreams, options.secrets.mask),
+    wrongRequests(upstreams, options.secrets.mask).filter((wrong) => !onlyMeetsOutage(wrong)),
     (wrong) => judgeRequest(wrong, matches, options.strict === true),
     ({ upstream, request, index, path, kind }) => {
       const whole = formatPath(['upstreams', upstream.name, 'received', index, ...path]);
