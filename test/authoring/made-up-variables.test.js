@@ -2,6 +2,7 @@ import { expect, test } from 'vitest';
 import { Disguise } from '../../src/authoring/fake/variables/disguise.ts';
 import { formFor, settingsNamedIn } from '../../src/authoring/fake/variables/refusal.ts';
 import { valueFor } from '../../src/authoring/fake/variables/values.ts';
+import { MadeUpVariables } from '../../src/authoring/fake/variables/variables.ts';
 import { project } from '../support/project.js';
 import { named, stdio } from '../support/servers.js';
 
@@ -154,4 +155,17 @@ test("a server's prefix is a short word, and its length has a limit", () => {
   expect(formFor('A_KEY', 'A_KEY must start with "$(id)" and have at least 99999 characters', true)).toEqual({});
   expect(formFor('A_KEY', 'A_KEY is wrong\nB_KEY must start with sk-', false)).toEqual({});
   expect(formFor('B_KEY', 'A_KEY is wrong\nB_KEY must start with sk-', false)).toEqual({ prefix: 'sk-' });
+});
+
+test('an id gets digits when the server refuses anything else', () => {
+  const variables = new MadeUpVariables();
+  variables.takeRefusal('Set SHOP_ID and TEAM_ID', [], true);
+  expect(variables.takeRefusal('TEAM_ID must be all digits', [], true)).toBe(true);
+  expect(Object.fromEntries(variables.needed)).toEqual({ SHOP_ID: 'made-up-shop-id', TEAM_ID: '1234567' });
+});
+
+test('of the ids that a server looks for, only that of a secret is made up', () => {
+  const variables = new MadeUpVariables();
+  variables.takeSuccess(['TEAM_ID', 'SHOP_CLIENT_ID', 'SHOP_CLIENT_SECRET']);
+  expect([...variables.needed.keys()]).toEqual(['SHOP_CLIENT_ID']);
 });

@@ -31,6 +31,13 @@ export function settingsNamedIn(whole: string): string[] {
   return [...new Set(names)];
 }
 
+/** Whether a line of the text says that this variable takes only digits. */
+export const wantsDigits = (name: string, whole: string): boolean =>
+  whole
+    .slice(-LONGEST_TEXT)
+    .split('\n')
+    .some((line) => line.includes(name) && /\b(digits|numeric|an? (number|integer))\b/i.test(line));
+
 /** Empty when the text states no form. */
 export function formIn(text: string): Form {
   const [, quoted, bare] =

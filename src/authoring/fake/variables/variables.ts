@@ -9,11 +9,12 @@ import { readEnvFile } from '../../../suite/env-file.js';
 import type { Suite } from '../../../suite/model.js';
 import type { SeenRequest } from '../../../world/upstreams/request.js';
 import { Disguise } from './disguise.js';
-import { formFor, settingsNamedIn, variablesNamedIn } from './refusal.js';
+import { formFor, settingsNamedIn, variablesNamedIn, wantsDigits } from './refusal.js';
 import { changesWhatRuns, type Form, namesCredential, valueFor } from './values.js';
 
 /** Each costs a start of the server. */
 const MOST_CHANGES = 24;
+const DIGITS = '1234567';
 
 /** Libraries such as dotenv load this file, but leave a variable alone that is set already. */
 function dotenvIn(folder: string): Record<string, string> {
@@ -21,6 +22,10 @@ function dotenvIn(folder: string): Record<string, string> {
   if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return {};
   return readEnvFile(file, { source: sourceOfValue(file, {}), path: [] }, []);
 }
+
+/** A CLIENT_SECRET is of no use without its CLIENT_ID. */
+const isIdOfSecret = (name: string, names: string[]) =>
+  name.endsWith('_ID') && names.includes(name.replace(/ID$/, 'SECRET'));
 
 export class MadeUpVariables {
   /** Those that the server has used or asked for, with their values. They are written down. */
@@ -85,6 +90,8 @@ export class MadeUpVariables {
     const all = [...variablesNamedIn(text), ...(isAboutSettings ? settingsNamedIn(text).map(asVariable) : [])];
     const names = [...new Set(all)];
     for (const name of names) if (!changesWhatRuns(name)) this.#keep(name);
+    const ids = names.filter((name) => this.needed.has(name) && !namesCredential(name) && wantsDigits(name, text));
+    if (ids.filter((name) => this.#set(name, DIGITS)).length > 0) return true;
     const credentials = names.filter(namesCredential);
     // A text often mentions optional settings too, so those wait until the credentials have not been enough.
     if (credentials.filter((name) => this.#add(name)).length > 0) return true;
@@ -97,7 +104,9 @@ export class MadeUpVariables {
   #takeReads(names: string[]): string | undefined {
     for (const name of names) if (!changesWhatRuns(name)) this.#keep(name);
     // One at a time, since a server that has found a key often looks for no other.
-    return names.find((name) => namesCredential(name) && !this.#unwanted.has(name) && this.#add(name));
+    return names.find(
+      (name) => (namesCredential(name) || isIdOfSecret(name, names)) && !this.#unwanted.has(name) && this.#add(name),
+    );
   }
 
   /** For a server that starts with the user's credentials made up, and not without them, and does not say why. */
