@@ -13,7 +13,7 @@ export interface Bounds {
   upstream?: string;
   /** The upstreams pass requests on to a real service, so they protect no data. */
   reachesService?: boolean;
-  /** The tool was seen to work on an API whose replies are made up. */
+  /** The tool was seen to work on a fake API. */
   isFaked?: boolean;
 }
 

@@ -129,6 +129,14 @@ test('with --fake-apis, only a tool that works on the API is sent such an option
   ]);
 });
 
+test('an upstream does not expose the data of tools that never use it', async () => {
+  const sentToDelete = async (config) =>
+    JSON.stringify((await generated('local', config)).calls.filter(([name]) => name === 'delete_user'));
+  const upstreams = { api: { url: 'https://api.invalid', intercept: true } };
+  expect(await sentToDelete({ upstreams })).not.toMatch(/real-77|root|force/);
+  expect(await sentToDelete({ workspace: true })).toContain('real-77');
+});
+
 test('a refused tool is not called again for each tool that succeeds', async () => {
   const { calls } = await generated('many');
   // A test of the missing argument, two sets of arguments, and one more call after each of three kinds of change.

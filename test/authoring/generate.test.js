@@ -85,6 +85,8 @@ test('with no world, an id from a list is read but never deleted', () => {
   const ids = (role, bounds) => [...candidatesFor({ role, schema }, { facts, bounds })()].map(({ args }) => args.id);
   expect(ids('reads', {})).toEqual(['real', 'example-id', 'example']);
   expect(ids('deletes', {})).toEqual(['example-id', 'example']);
+  expect(ids('deletes', { upstream: 'http://up' })).toEqual(['example-id', 'example']);
+  facts[0].isFromApi = true;
   expect(ids('deletes', { upstream: 'http://up' })).toEqual(['real', 'example-id', 'example']);
 });
 

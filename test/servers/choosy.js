@@ -46,6 +46,12 @@ const SETS = {
       !isLocked && notes.delete(title) ? text('deleted') : failure('Cannot do that'),
     ),
   },
+  local: {
+    list_users: reader({}, [], () => text({ users: [{ id: 'real-77' }] })),
+    delete_user: writer({ user_id: { ...string, description: 'e.g. "root"' }, force: flag }, ['user_id'], () =>
+      text('ok'),
+    ),
+  },
   risky: {
     update_rows: writer({ note: string, everywhere: flag, days: { type: 'integer' } }, [], () => text('ok')),
     create_copy: writer({ overwrite: flag, pinned: flag, output_file: string }, [], () => text('ok')),

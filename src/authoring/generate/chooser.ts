@@ -9,7 +9,7 @@ import { type Bounds, outsideTargetOf, type Target, targetOf, valueAt, wordsOf }
 import type { Draft } from './drafts.js';
 import { type Fact, isId, suitability, valueFor } from './facts.js';
 import { type Hints, hintsFor, mentionOf } from './hints.js';
-import { hasWorld, maySend, onlyReads } from './option-guard.js';
+import { hasWorld, isShielded, maySend, onlyReads } from './option-guard.js';
 import { OwnValues } from './own-values.js';
 import { comesAfter } from './roles.js';
 import { type Contents, contentsOf, firstLineOf, pathsFor } from './workspace-values.js';
@@ -17,6 +17,8 @@ import { type Contents, contentsOf, firstLineOf, pathsFor } from './workspace-va
 export interface KnownFact extends Fact {
   /** Whose call showed it. */
   from: Draft;
+  /** Whether that call sent a request to an upstream. */
+  isFromApi?: boolean;
 }
 
 export interface Knowledge {
@@ -88,12 +90,14 @@ export class Chooser {
   ) {
     this.#contents = contentsOf(knowledge.bounds.workspace);
     this.#subject = draft.subject ?? '';
-    // With no world the server's data may be real, so only what we made ourselves is changed or deleted.
-    const keepsToOwn = !hasWorld(knowledge.bounds) && comesAfter(draft.role, 'reads');
+    const { bounds } = knowledge;
+    // What came from neither a workspace nor a fake API may be real, and is not changed or deleted unless we made it.
+    const mayBeReal = ({ from, isFromApi }: KnownFact) =>
+      (from.role === 'lists' || from.role === 'reads') && !(hasWorld(bounds) && (bounds.workspace || isFromApi));
     this.#facts = knowledge.facts.filter(
-      ({ from, value }) =>
-        !(keepsToOwn && (from.role === 'lists' || from.role === 'reads')) &&
-        !outsideTargetOf({ name: '', path: [], schema: {}, shown: value }),
+      (fact) =>
+        !(comesAfter(draft.role, 'reads') && mayBeReal(fact)) &&
+        !outsideTargetOf({ name: '', path: [], schema: {}, shown: fact.value }),
     );
   }
 
@@ -192,7 +196,7 @@ export class Chooser {
   #hints(place: Place, { refusals = [] }: Recipe, varies: boolean): Hints {
     const { format, allowed, examples } = hintsFor(place, this.#saidOf(place, refusals));
     // The example in a description may name something real, and a listed word may be "all".
-    const isSafe = onlyReads(this.draft) || hasWorld(this.knowledge.bounds);
+    const isSafe = onlyReads(this.draft) || isShielded(this.knowledge.bounds);
     const mayList = isSafe || (this.draft.role === 'creates' && this.#maySend(place));
     const words = varies ? [...allowed.slice(1), ...allowed.slice(0, 1)] : allowed;
     return { format, allowed: mayList ? words : [], examples: isSafe ? examples : [] };

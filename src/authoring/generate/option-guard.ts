@@ -15,9 +15,13 @@ export const onlyReads = ({ tool, role }: Draft): boolean =>
 export const hasWorld = ({ workspace, upstream, reachesService, isFaked }: Bounds): boolean =>
   !reachesService && Boolean(workspace || upstream || isFaked);
 
+/** An upstream protects only the tools that are seen to use it. The others may work on a real database. */
+export const isShielded = ({ workspace, reachesService, isFaked }: Bounds): boolean =>
+  !reachesService && Boolean(workspace || isFaked);
+
 /** `takesPath` says that the call names a file or a folder, which upstreams do nothing to protect. */
 export function maySend({ name, schema }: Place, draft: Draft, bounds: Bounds, takesPath: boolean): boolean {
-  if (onlyReads(draft) || (hasWorld(bounds) && (bounds.workspace || !takesPath))) return true;
+  if (onlyReads(draft) || (isShielded(bounds) && (bounds.workspace || !takesPath))) return true;
   if (RISKY.test(wordsOf(name))) return false;
   if (!comesAfter(draft.role, 'reads')) return true;
   // A switch or a number can widen what is changed. A made-up word matches nothing of the user's.

@@ -23,8 +23,8 @@ export interface Replay {
   later: Map<Step, Views>;
 }
 
-export const hasSentRequest = ({ received }: TrialOutcome) =>
-  [...(received?.values() ?? [])].some((requests) => requests.length > 0);
+export const hasSentRequest = ({ sent }: TrialOutcome) =>
+  [...(sent?.values() ?? [])].some((requests) => requests.length > 0);
 
 /** A fake API keeps no state, so a call that only talked to one has changed nothing. */
 export function mayHaveChangedServer({ draft, outcome }: Step): boolean {
@@ -33,10 +33,12 @@ export function mayHaveChangedServer({ draft, outcome }: Step): boolean {
 }
 
 /** What a call that worked has shown. What it gave to a new thing comes after what the reply says of it. */
-export function factsOfStep({ draft, args, outcome: { views } }: Step): KnownFact[] {
+export function factsOfStep({ draft, args, outcome }: Step): KnownFact[] {
+  const { views } = outcome;
   if (draft.subject === undefined || !views) return [];
   const given = draft.role === 'creates' ? factsOfArguments(args, draft.subject) : [];
-  return [...factsOf(views, draft.subject), ...given].map((fact) => ({ ...fact, from: draft }));
+  const isFromApi = hasSentRequest(outcome);
+  return [...factsOf(views, draft.subject), ...given].map((fact) => ({ ...fact, from: draft, isFromApi }));
 }
 
 /** The step's arguments, with the values that this run's replies gave in place of the first run's. */

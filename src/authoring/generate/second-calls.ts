@@ -6,8 +6,8 @@ import type { Bounds } from '../../schema/world-values.js';
 import { namedIn } from './candidates.js';
 import { Chooser, type KnownFact, type OptionalField } from './chooser.js';
 import type { Draft } from './drafts.js';
-import { hasWorld, onlyReads } from './option-guard.js';
-import { argumentsIn, factsOfStep, mayHaveChangedServer, type Step } from './replay.js';
+import { isShielded, onlyReads } from './option-guard.js';
+import { argumentsIn, factsOfStep, hasSentRequest, mayHaveChangedServer, type Step } from './replay.js';
 import { comesAfter } from './roles.js';
 import { errorTextOf, isServerFault } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
@@ -19,15 +19,15 @@ const isSecond = ({ recipe }: Step) => recipe.isSecond === true;
 const isWorking = ({ outcome, missing }: Step) => missing === undefined && !outcome.skip;
 const mayChange = (step: Step) => isSecond(step) && mayHaveChangedServer(step);
 
-/** With --fake-apis, a server may still have real data, so each tool must show that it works on the API. */
+/** A server with a fake API may still have real data, so each tool must show that it works on the API. */
 const boundsOf = ({ outcome }: Step, { bounds }: Pick<Trial, 'bounds'>): Bounds => ({
   ...bounds,
-  isFaked: Object.values(outcome.routes ?? {}).some((routes) => routes.length > 0),
+  isFaked: hasSentRequest(outcome),
 });
 
 function fieldsToAdd(step: Step, chooser: Chooser, bounds: Bounds): OptionalField[] {
   const { draft, recipe } = step;
-  if (!draft.tool || !isWorking(step) || (!hasWorld(bounds) && comesAfter(draft.role, 'changes'))) return [];
+  if (!draft.tool || !isWorking(step) || (!isShielded(bounds) && comesAfter(draft.role, 'changes'))) return [];
   // The real service has been through all the first calls by now, so nothing would delete what a second one made.
   if (bounds.reachesService && !onlyReads(draft)) return [];
   // With no workspace, a path would lie among the user's own files.

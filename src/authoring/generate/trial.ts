@@ -3,7 +3,7 @@
 import type { Connection } from '../../connection/connection.js';
 import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
-import { type Json, type JsonObject, mapStrings, objectOr } from '../../json/value.js';
+import { type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import { type Caller, startCaller } from '../../run/call-alone.js';
 import { worldVariables } from '../../run/stage.js';
@@ -37,8 +37,7 @@ export interface TrialOutcome {
   /** Against the shape of a result, and the tool's output schema. */
   failures?: Failure[];
   changedFiles?: string[];
-  received?: Map<string, Json[]>;
-  /** The same requests with nothing hidden or masked. */
+  /** The requests by upstream, with nothing hidden or masked. */
   sent?: Map<string, SeenRequest[]>;
   /** By upstream: the replies that were made up for this call, as routes with real values. */
   routes?: Record<string, JsonObject[]>;
@@ -110,8 +109,7 @@ export class Trial {
       // An error after the real service has answered cannot be blamed on a fake reply.
       skip: skipFor(this.bounds.reachesService && !checks ? { ...judged, traffic: undefined } : judged, draft, args),
       changedFiles: before && [...changesBetween(before, await scanFolder(workspace.path)).keys()],
-      received: traffic?.received,
-      sent: traffic?.sent,
+      sent: traffic && new Map(traffic.upstreams?.map(({ name, requests }) => [name, requests])),
       world: this.world,
     };
   }

@@ -22,8 +22,6 @@ const UNUSED_ADVICE = 'A test must use each of its own routes. Fix the route, or
 export interface UpstreamSighting extends Sighting {
   /** The requests by upstream, with secrets masked and with placeholders for paths and addresses. */
   readonly received: Map<string, Json[]>;
-  /** The same requests as they were sent, with their credentials. */
-  readonly sent: Map<string, SeenRequest[]>;
 }
 
 /** How a request got its answer. */
@@ -133,7 +131,6 @@ export class Traffic {
     const { handlings } = this;
     return {
       upstreams: [...logs].map(([name, { requests }]) => ({ name, check: this.checks.get(name), requests, handlings })),
-      sent: this.sent,
       get received() {
         return new Map([...logs].map(([name, { requests }]) => [name, requests.map(show)]));
       },
