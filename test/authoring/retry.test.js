@@ -1,11 +1,13 @@
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
 import { parse } from 'yaml';
+import { isMadeUp } from '../../src/authoring/retry/own-skips.ts';
 import { TestList } from '../../src/authoring/retry/test-list.ts';
 import { project } from '../support/project.js';
 import { stdio } from '../support/servers.js';
 
 const SUITE = 'server.mcp.json';
+const NEW_SUITE = 'generated.mcp.json';
 const OLD_WITHHELD =
   'The tool is not marked readOnlyHint, so it was not called. Check the arguments, then remove "skip".';
 const OLD_REFUSED = 'The server refused the made-up arguments: no such city';
@@ -122,6 +124,13 @@ test.each([
   expect(files.read(SUITE)).toBe(before);
 });
 
+test("braces from a schema's default are not taken for a person's variable", () => {
+  const isOwn = (text, variables) =>
+    isMadeUp({ written: { arguments: { text } } }, [{ arguments: { text: 'Hi {{name}}' } }], new Map(variables));
+  expect(isOwn('Hi {{braces}}name}}', [['braces', '{{']])).toBe(true);
+  expect(isOwn('{{greeting}}', [['greeting', 'Hi {{name}}']])).toBe(false);
+});
+
 test('YAML of an earlier release keeps its comments, line ends and encoding', async () => {
   const head = '# Städte\r\ntests:\r\n  - list: tools # all\r\n  # Later\r\n  - ';
   const own = `name: calls get_city\r\n    tool: get_city\r\n    arguments: { city: example }\r\n    skip: '${OLD_REFUSED}'`;
@@ -139,14 +148,48 @@ test('the file stays as it was when the suite would not pass', async () => {
   const { files } = await started('get_crash ping');
   files.write({ fixed: '', [SUITE]: files.read(SUITE).replace('"ok": true', '"ok": false') });
   const before = files.read(SUITE);
-  expect((await files.run(1, ['generate'])).stdout).toMatch(/would not pass:\n {2}calls ping: /);
+  expect((await files.run(0, ['generate'])).stdout).toMatch(/would not pass:\n {2}calls ping: /);
   expect(files.read(SUITE)).toBe(before);
+  expect(JSON.parse(files.read(NEW_SUITE)).tests).toMatchObject([{ tool: 'get_crash', expect: { ok: true } }]);
+});
+
+const WITHHELD_TEST = { name: 'calls create_note', tool: 'create_note', arguments: {}, skip: OLD_WITHHELD };
+
+test.each([
+  ['the suite fails', { tests: [WITHHELD_TEST, { tool: 'ping', expect: { ok: false } }] }],
+  ['a person changed the test', { tests: [{ ...WITHHELD_TEST, timeout: '9s' }, { tool: 'ping' }] }],
+  ['the suite cannot be set up', { setup: 'missing.js', tests: [WITHHELD_TEST, { tool: 'ping' }] }],
+])('--all-tools tests a withheld tool in a new suite when %s', async (_, suite) => {
+  const files = project({
+    ...config('create_note ping'),
+    [SUITE]: suite,
+    'missing.js': 'export default () => { throw new Error("no database"); };',
+    'package.json': { type: 'module' },
+  });
+  const before = files.read(SUITE);
+  const result = JSON.parse((await files.run(0, ['generate', '--all-tools', '--json'])).stdout);
+  expect(result).toMatchObject({ success: true, files: [NEW_SUITE], tools: { total: 1, called: 1 } });
+  expect(files.read(SUITE)).toBe(before);
+});
+
+test("another server's tools are called only when its suite is named", async () => {
+  const server = { ...stdio('mending'), env: { TOOLS: 'create_note' } };
+  const files = project({
+    ...config('ping'),
+    [SUITE]: { tests: [{ tool: 'ping' }] },
+    'other.mcp.json': { server, tests: [WITHHELD_TEST] },
+  });
+  const { stdout } = await files.run(0, ['generate', '--all-tools']);
+  expect(stdout).toContain('for another server. To try them, run: mcp-jest generate other.mcp.json');
+  expect(files.read('other.mcp.json')).toContain('"skip"');
+  await files.run(0, ['generate', 'other.mcp.json', '--all-tools']);
+  expect(files.read('other.mcp.json')).not.toContain('"skip"');
 });
 
 test('an edit that is made meanwhile is kept', async () => {
   const { files } = await started('get_edited');
   const before = files.read(SUITE);
-  expect((await files.write({ fixed: '' }).run(2, ['generate'])).stderr).toContain('Something else wrote this file');
+  expect((await files.write({ fixed: '' }).run(0, ['generate'])).stdout).toContain('Something else wrote this file');
   expect(files.read(SUITE).trimEnd()).toBe(before.trimEnd());
 });
 
@@ -159,6 +202,14 @@ test.skipIf(process.platform === 'win32')('Ctrl-C leaves the file as it was', as
   child.kill('SIGINT');
   expect((await finished).code).toBe(130);
   expect(files.read(SUITE)).toBe(before);
+});
+
+test.skipIf(process.platform === 'win32')('Ctrl-C says that a new suite is unfinished', async () => {
+  const files = project(config('get_slow'));
+  const { child, finished } = files.start(['init']);
+  await vi.waitFor(() => expect(existsSync(files.path(SUITE))).toBe(true), { timeout: 20_000 });
+  child.kill('SIGINT');
+  expect(await finished).toMatchObject({ code: 130, stderr: expect.stringMatching(/^server.mcp.json is unfinished/) });
 });
 
 test.each([

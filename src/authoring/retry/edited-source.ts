@@ -35,7 +35,6 @@ export function editedSource(suite: Suite, slots: Slot[], { variables, descripti
   }
   throw new InputError({
     file: displayPath(file),
-    message: 'The skipped tests cannot be replaced without changing more of the file, so it is left as it is.',
-    mend: 'Delete them, and run the command again. It then writes their tests to a new suite.',
+    message: 'They cannot be replaced without changing more of the file. Delete them to have them written anew.',
   });
 }

@@ -1,5 +1,5 @@
 // Tells the skipped tests that `init` and `generate` wrote from those that a person has written or changed.
-import { placeholdersIn } from '../../json/template.js';
+import { fill, placeholdersIn } from '../../json/template.js';
 import {
   arrayOr,
   child,
@@ -83,6 +83,8 @@ export function isMadeUp({ written }: OwnSkip, ownCalls: JsonObject[], declared:
     const within = (key: string | number) => own.map((each) => child(each, key));
     return fields.length > 0 && fields.every(([key, field]) => fits(field, within(key)));
   }
-  const ownAt = (key: string) => ownCalls.map((call) => call[key]);
-  return CALL_KEYS.every((key) => written[key] === undefined || fits(written[key], ownAt(key)));
+  // The writer spells a value's own braces with a variable.
+  const call = objectOr(fill(written, new Map([...declared].filter(([, value]) => value === '{{'))));
+  const ownAt = (key: string) => ownCalls.map((own) => own[key]);
+  return CALL_KEYS.every((key) => call[key] === undefined || fits(call[key], ownAt(key)));
 }

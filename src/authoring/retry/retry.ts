@@ -36,6 +36,8 @@ export interface Retried {
   isWritten: boolean;
   /** The tests that failed, for which the file was left as it was. */
   failed: TestResult[];
+  /** The skipped tests whose calls work now, but which are still in the file. */
+  unplaced: string[];
 }
 
 interface Trying {
@@ -95,8 +97,7 @@ function refuseChanged(file: string, text: string | undefined): void {
   if (readText(file).text === text) return;
   throw new InputError({
     file: displayPath(file),
-    message: 'Something else wrote this file while its skipped tests were being tried, so it is left as it is.',
-    mend: 'Run the command again.',
+    message: 'Something else wrote this file while they were being tried. Run the command again.',
   });
 }
 
@@ -141,14 +142,23 @@ export async function retrySkips(retrying: Retrying): Promise<Retried> {
       return found.steps;
     },
   );
-  const unwritten = { suite, triage, generated: { ...generated, tests: [] }, isWritten: false, failed: [] };
+  const unwritten = {
+    suite,
+    triage,
+    generated: { ...generated, tests: [] },
+    isWritten: false,
+    failed: [],
+    unplaced: [],
+  };
   if (triage.retried.length === 0 || options.signal?.aborted) return unwritten;
 
   const current = fakeApis ? { ...retrying, suite: await withFakesAdded(retrying, fakeApis) } : retrying;
   const layouts = layoutsOf(generated.tests, current.suite, triage);
   const { slots, failed } = await settle(layouts, generated, current);
   if (options.signal?.aborted) return unwritten;
-  if (failed.length > 0) return { ...unwritten, failed };
+  const works = (name: string) => generated.tests.some((test) => test.name === name && !test.skip);
+  if (failed.length > 0)
+    return { ...unwritten, failed, unplaced: triage.retried.map(({ name }) => name).filter(works) };
   const isWritten = await replaceFile(slots, generated, current);
   const unchanged = triage.retried.filter(({ index }) => slots[index]?.isKept).map(({ written }) => written);
   const isRetried = (test: JsonObject) => triage.retried.some(({ name }) => name === ownerOf(test));

@@ -1,15 +1,21 @@
 // Tries the skipped tests of the existing suites again, and says what came of it.
 import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
+import { WITHHELD } from '../../authoring/generate/skips.js';
 import { type OwnSkip, ownSkipsIn } from '../../authoring/retry/own-skips.js';
 import { type Retried, type Retrying, retrySkips } from '../../authoring/retry/retry.js';
+import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
+import { InputError } from '../../problem.js';
+import type { Suite, Test } from '../../suite/model.js';
 import { onFirstRevision } from '../../suite/server.js';
 import { printable } from '../../text/printable.js';
+import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural, someOf } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
 import { printResult } from '../print-result.js';
+import { PROGRAM } from '../run-command.js';
 import type { Session } from '../session.js';
-import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
+import { networkAdvice } from './fake-apis-advice.js';
 import { commandToRun } from './new-suite-file.js';
 
 const LEFT_ALONE = {
@@ -21,17 +27,33 @@ const LEFT_ALONE = {
   unlisted: ['for a tool that the server no longer lists', 'Delete them.'],
 } as const;
 
+/** A suite whose skipped tests were not tried, or could not be written. */
+interface Untried {
+  file: string;
+  reason: string;
+}
+
+export interface Retries {
+  retried: Retried[];
+  untried: Untried[];
+}
+
 const namesOf = (tests: Pick<OwnSkip, 'name'>[]) => tests.map(({ name }) => name);
 
-function outcomeOf({ suite, triage, generated, isWritten, failed }: Retried, invocation: Invocation): string[] {
+function outcomeOf(
+  { suite, triage, generated, isWritten, failed, unplaced }: Retried,
+  invocation: Invocation,
+): string[] {
   const { file } = suite;
   const tried = `Tried ${plural(triage.retried.length, 'skipped test')} of ${displayPath(file)} again`;
   if (failed.length > 0)
     return [
       `${tried}, but left the file as it was, because the suite would not pass:`,
       ...failed.slice(0, 3).map(({ name, failures }) => `  ${name}: ${failures[0]?.message.split('\n')[0]}`),
-      `If it fails as it is, fix that first: ${commandToRun(file, invocation)}`,
-      'If not, delete the skipped tests, and "mcp-jest generate" writes their tests to a new suite.',
+      `To see whether it fails as it is, run: ${commandToRun(file, invocation)}`,
+      ...(unplaced.length > 0
+        ? [`These work now, and can be deleted from it once another suite has them: ${someOf(unplaced, 4)}`]
+        : []),
     ];
   if (triage.retried.length === 0) return [];
   const skipped = generated.tests.filter(({ skip }) => skip).length;
@@ -71,25 +93,53 @@ export const retriedAsJson = ({ suite, triage, generated, failed }: Retried): ob
   },
 });
 
-/** Each suite is tried on its own server, in its own world. */
+const forAnotherServer = (file: string) =>
+  `They are for another server. To try them, run: ${PROGRAM} generate ${commandLine([fileArgument(file)])}`;
+
+/** Each suite is tried in its own world. What goes wrong with one keeps no new suite from being written. */
 export async function retryInSuites(
   settings: Omit<Retrying, 'suite' | 'skips' | 'surroundings'>,
+  isForServer: (suite: Suite) => boolean,
   invocation: Invocation,
   session: Session,
-): Promise<Retried[]> {
-  const all: Retried[] = [];
+): Promise<Retries> {
+  const retries: Retries = { retried: [], untried: [] };
+  function leave(file: string, reason: string): string[] {
+    retries.untried.push({ file, reason });
+    return [`Left the skipped tests of ${file} as they were. ${reason}`];
+  }
+  async function retry(suite: Suite, skips: OwnSkip[]): Promise<string[]> {
+    const file = displayPath(suite.file);
+    // --all-tools was given for one server, and another may hold real data.
+    if (!isForServer(suite)) return leave(file, forAnotherServer(file));
+    try {
+      const surroundings = { ...suite, server: onFirstRevision(suite) };
+      const retried = await retrySkips({ ...settings, suite, skips, surroundings });
+      retries.retried.push(retried);
+      return describeRetried(retried, invocation);
+    } catch (error) {
+      if (!(error instanceof ServerFailure || error instanceof InputError)) throw error;
+      return leave(file, error instanceof InputError ? String(error.problems[0]?.message) : error.fault.message);
+    }
+  }
   for (const suite of settings.existing) {
     const skips = ownSkipsIn(suite);
     if (skips.length === 0) continue;
-    const surroundings = { ...suite, server: onFirstRevision(suite) };
-    const retried = await retrySkips({ ...settings, suite, skips, surroundings }).catch((error) => {
-      throw withStartAdvice(error, invocation, surroundings);
-    });
+    const lines = await retry(suite, skips).finally(() => session.output.showStatus(undefined));
     if (session.signal.aborted) break;
-    all.push(retried);
-    const lines = describeRetried(retried, invocation).map((line) => `${printable(line)}\n`);
     // It is said at once, because the file is written even if the rest of the command fails.
-    if (!invocation.flags.json) printResult(invocation, session, undefined, () => lines.join(''));
+    if (!invocation.flags.json)
+      printResult(invocation, session, undefined, () => lines.map((line) => `${printable(line)}\n`).join(''));
   }
-  return all;
+  return retries;
+}
+
+/** Without the skipped tests that can be called now and were not replaced, so that the new suite tests their tools. */
+export function withoutUnplaced(suite: Suite, { retried }: Retries, { flags }: Invocation): Suite {
+  const own = retried.find((each) => each.suite === suite);
+  const replaced = own?.failed.length === 0 ? namesOf(own.triage.retried) : [];
+  const isAllowedNow = ({ skip }: Test) => skip === WITHHELD.text && (flags.allTools || flags.tool);
+  const isUnplaced = (test: Test) =>
+    own?.unplaced.includes(test.name) || (isAllowedNow(test) && !replaced.includes(test.name));
+  return { ...suite, tests: suite.tests.filter((test) => !isUnplaced(test)) };
 }

@@ -1,27 +1,30 @@
+import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import type { FakeApis } from '../../authoring/fake/fake-apis.js';
 import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
 import type { Generated } from '../../authoring/generate/finish.js';
 import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
-import type { Retried } from '../../authoring/retry/retry.js';
+import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { CONFIG_NAME } from '../../suite/config.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
+import { onFirstRevision } from '../../suite/server.js';
 import { printable } from '../../text/printable.js';
 import { plural } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
 import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
-import { EXIT, type Session } from '../session.js';
+import { debugLine, EXIT, type Session } from '../session.js';
 import { fakeApisFor } from './fake-apis.js';
 import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { describeMadeUp, madeUpBy } from './made-up.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
 import { serviceMemoryFor, withoutOwnSkips, writtenRecording } from './recording-flag.js';
-import { hasNews, retriedAsJson, retryInSuites } from './retry-suites.js';
+import { hasNews, type Retries, retriedAsJson, retryInSuites, withoutUnplaced } from './retry-suites.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
 const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
@@ -48,9 +51,9 @@ function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
 }
 
 /** The part of the JSON that every outcome has. */
-const resultOf = (retried: Retried[], newFiles: string[], fakeApis?: FakeApis) => ({
+const resultOf = ({ retried, untried }: Retries, newFiles: string[], fakeApis?: FakeApis) => ({
   version: 1,
-  success: retried.every(({ failed }) => failed.length === 0),
+  success: true,
   files: [
     ...new Set([
       ...(fakeApis?.editedFiles ?? []),
@@ -60,13 +63,15 @@ const resultOf = (retried: Retried[], newFiles: string[], fakeApis?: FakeApis) =
   ],
   ...(fakeApis && { madeUp: madeUpBy(fakeApis) }),
   ...(retried.length > 0 && { retried: retried.map(retriedAsJson) }),
+  ...(untried.length > 0 && { untried }),
 });
 
-function printNoNewSuite(retried: Retried[], invocation: Invocation, session: Session, fakeApis?: FakeApis): void {
+function printNoNewSuite(retries: Retries, invocation: Invocation, session: Session, fakeApis?: FakeApis): void {
+  const { retried } = retries;
   const edited = retried.find(({ isWritten }) => isWritten);
   const next = edited && commandToRun(edited.suite.file, invocation);
   const ending = retried.some(hasNews) ? '' : ALL_COVERED;
-  const result = { ...resultOf(retried, [], fakeApis), tests: 0, skipped: 0, next };
+  const result = { ...resultOf(retries, [], fakeApis), tests: 0, skipped: 0, next };
   const madeUp = describeMadeUp(retried.length > 0 ? fakeApis : undefined).map((line) => `${printable(line)}\n`);
   printResult(invocation, session, result, () => madeUp.join('') + (next ? `Next, run: ${printable(next)}\n` : ending));
 }
@@ -74,7 +79,7 @@ function printNoNewSuite(retried: Retried[], invocation: Invocation, session: Se
 function printWritten(
   { file, config: newConfig, surroundings }: NewSuite,
   generated: Generated,
-  retried: Retried[],
+  retries: Retries,
   invocation: Invocation,
   session: Session,
   fakeApis?: FakeApis,
@@ -101,7 +106,7 @@ function printWritten(
   ];
   const result = {
     ...resultOf(
-      retried,
+      retries,
       [...(newConfig ? [CONFIG_NAME] : []), displayPath(file), ...(recording ? [recording] : [])],
       fakeApis,
     ),
@@ -115,6 +120,12 @@ function printWritten(
     next,
   };
   printResult(invocation, session, result, () => lines.map((line) => (line ? `${printable(line)}\n` : '')).join(''));
+}
+
+function interrupted(file: string): number {
+  if (existsSync(file))
+    debugLine(`${displayPath(file)} is unfinished, and may not pass. To start again, delete it and its snapshots.`);
+  return EXIT.interrupted;
 }
 
 export async function writeSuite(suite: NewSuite, invocation: Invocation, session: Session): Promise<number> {
@@ -134,15 +145,25 @@ export async function writeSuite(suite: NewSuite, invocation: Invocation, sessio
     choice: flags,
     fakeApis: flags.fakeApis ? fakeApisFor(surroundings, session) : undefined,
   };
-  const retried = serviceMemory ? [] : await retryInSuites(settings, invocation, session);
+  // A server on the command line stands for that of every suite, and a copied one is shared by them all.
+  const isForServer = (other: Suite) =>
+    Boolean(invocation.server ?? flags.url ?? keys.server) ||
+    invocation.args.some((named) => resolve(named) === resolve(other.file)) ||
+    isDeepStrictEqual(onFirstRevision(other), surroundings.server);
+  const retries = serviceMemory
+    ? { retried: [], untried: [] }
+    : await retryInSuites(settings, isForServer, invocation, session);
   if (session.signal.aborted) return EXIT.interrupted;
-  const generated = await writeGenerated({ ...settings, file, head, config, surroundings })
+  const covering = settings.existing.map((each) => withoutUnplaced(each, retries, invocation));
+  const generated = await writeGenerated({ ...settings, existing: covering, file, head, config, surroundings })
     .catch((error) => {
+      // After Ctrl-C, the next server refuses to start.
+      if (session.signal.aborted && error instanceof ServerFailure) return undefined;
       throw withStartAdvice(error, invocation, surroundings);
     })
     .finally(() => session.output.showStatus(undefined));
-  if (session.signal.aborted) return EXIT.interrupted;
-  if (generated.tests.length > 0) printWritten(suite, generated, retried, invocation, session, settings.fakeApis);
-  else printNoNewSuite(retried, invocation, session, settings.fakeApis);
-  return retried.some(({ failed }) => failed.length > 0) ? EXIT.failed : EXIT.passed;
+  if (!generated || session.signal.aborted) return interrupted(file);
+  if (generated.tests.length > 0) printWritten(suite, generated, retries, invocation, session, settings.fakeApis);
+  else printNoNewSuite(retries, invocation, session, settings.fakeApis);
+  return EXIT.passed;
 }
