@@ -56,6 +56,51 @@ const tools = {
     account ??= await get('/account');
     return `${account.plan.name}`;
   },
+  async filters() {
+    const { entries } = await get('/entries');
+    return entries.flatMap((entry) => (entry.type === 'file' ? [entry.path] : [])).join();
+  },
+  async picks() {
+    const { columns } = z.object({ columns: z.array(z.object({ kind: z.string() })) }).parse(await get('/columns'));
+    return columns.map(({ kind }) => ['text', 'link'].includes(kind)).join();
+  },
+  async polls() {
+    for (;;) {
+      const { status, report } = await get('/job');
+      if (status === 'failed') throw new Error('The job failed');
+      if (status === 'finished') return `${report}`;
+      await new Promise((resolve) => setTimeout(resolve, 1000));
+    }
+  },
+  async counts() {
+    const tags = await get('/tags');
+    return Array.isArray(tags) ? `${tags.length} tags` : 'No tags';
+  },
+  async matches({ wanted }) {
+    const shelf = (await get('/racks')).racks.find(({ title }) => title === wanted);
+    if (!shelf) throw new Error(`"${wanted}" is not there`);
+    return `${shelf.id}`;
+  },
+  async searches({ query }) {
+    return (await get('/notes')).flatMap(({ title }) => (title.includes(query) ? [title] : [])).join();
+  },
+  unwraps: async () => JSON.parse(JSON.stringify((await get('/cart')).data)),
+  async copies() {
+    const page = { ...(await get('/v1/loans')) };
+    return page.loans.map(({ name }) => name).join();
+  },
+  prints: async () => (await get('/links')).results.map((link) => `- ${link}`).join(''),
+  async quotes() {
+    const result = { content: [{ text: (await get('/pages/1')).content }] };
+    const { error } = z.object({ content: z.array(z.object({ text: z.string() })) }).safeParse(result);
+    if (error) throw new Error(`Invalid tools/call result: ${error.message}`);
+    return result.content[0].text;
+  },
+  async crashes() {
+    const { motto } = await get('/motto');
+    if (typeof motto !== 'string') process.exit(1);
+    return motto;
+  },
   passes: () => get('/anything'),
   async outputs() {
     const { visibility, shared } = await get('/settings');
@@ -67,8 +112,14 @@ const tools = {
   watched: async () => String(process.env.NODE_OPTIONS.includes('watcher')),
 };
 
+const needs = (name) => ({
+  inputSchema: { type: 'object', properties: { [name]: { type: 'string' } }, required: [name] },
+});
+
 const SCHEMAS = {
-  finds: { inputSchema: { type: 'object', properties: { book_id: { type: 'string' } }, required: ['book_id'] } },
+  finds: needs('book_id'),
+  matches: needs('wanted'),
+  searches: needs('query'),
   outputs: {
     outputSchema: { type: 'object', properties: { kind: { enum: ['private'] }, shared: { type: 'boolean' } } },
   },

@@ -26,6 +26,8 @@ export interface Complaint {
 }
 
 const MOST_READ = 2 ** 21;
+/** The SDK has checked the call's arguments or the form of its result, so the paths do not lie in a reply. */
+const NOT_ABOUT_A_REPLY = /Invalid tools\/call result|Input validation error/;
 const FIRST_QUOTED = /['"]([^'"]*)['"]/;
 
 const segmentsOf = (text: string): Segment[] =>
@@ -117,6 +119,7 @@ function missingKeyIn(text: string): Complaint[] {
 
 export function complaintsIn(error: string): Complaint[] {
   const text = error.slice(0, MOST_READ);
+  if (NOT_ABOUT_A_REPLY.test(text)) return [];
   // An error may come as JSON that holds the validator's text.
   const inner = Object.values(tryParseJson(text) ?? {}).filter(isString);
   for (const each of [text, ...inner])

@@ -58,6 +58,7 @@ export class FakeApis implements Improviser {
   readonly #logins = new Map<string, Answered>();
   #current?: Subject;
   #watching?: Watching;
+  #wasCutShort = false;
 
   /** `upstreams` are the names that the user has given. `onCall` is told the name of each call's test. */
   constructor(
@@ -69,6 +70,11 @@ export class FakeApis implements Improviser {
 
   get isLearning(): boolean {
     return this.#watching !== undefined;
+  }
+
+  /** The last search ended with a crash or a hang that a probe may have caused. A new server may get further. */
+  get wasCutShort(): boolean {
+    return this.isLearning && this.#wasCutShort;
   }
 
   /** Since the last time, as far as the watcher can tell. */
@@ -154,6 +160,7 @@ export class FakeApis implements Improviser {
     const reply = {
       status: 200,
       method: request.method,
+      path: request.path,
       body: ofQuery ?? newSketch(),
       isClosed: ofQuery !== undefined,
       sources: new Map(),
@@ -172,6 +179,8 @@ export class FakeApis implements Improviser {
       const replies = [...new Set(subject.given.map(({ reply }) => reply))];
       return { ...played, ...(watching as Watching).takeNotes(), replies };
     }
-    return findReplies(round, performance.now() + SEARCH_MS);
+    const { outcome, isFinal, wasProbed } = await findReplies(round, subject.args, performance.now() + SEARCH_MS);
+    this.#wasCutShort = isFinal && wasProbed;
+    return outcome;
   }
 }

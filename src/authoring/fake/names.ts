@@ -41,6 +41,21 @@ export const isIdentifying = (name: string): boolean => /\b(g?id|uuid|key|name|s
 
 export const isStatus = (name: string): boolean => /\b(status|state|code|result|stat)$/.test(wordsOf(name));
 
+/** A field that holds one of a few words. */
+export const isChoice = (name: string): boolean =>
+  /\b(type|typename|kind|object|status|state|stat|result|role|mode|category|visibility)$/.test(wordsOf(name));
+
+/** A reply with this word neither reports trouble nor asks the client to wait. */
+export const isWelcomeWord = (word: string): boolean =>
+  /^[\w.-]{1,40}$/.test(word) &&
+  !/err|fail|invalid|denied|cancel|abort|reject|expired|timeout|unknown|delete|limit|pending|queued|running|progress|processing|waiting|^(not?|zero)[_-]/i.test(
+    word,
+  );
+
+/** An argument that holds what to look for. */
+export const isSearchName = (name: string): boolean =>
+  /\b(q|query|search|pattern|keywords?|term|filter|contains)\b/.test(wordsOf(name));
+
 export const isCredentialName = (name: string): boolean => /\b(token|secret|password|api key)$/.test(wordsOf(name));
 
 export const formatByName = (name: string): string | undefined =>

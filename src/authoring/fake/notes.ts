@@ -13,6 +13,7 @@ export const DEEPEST = 7;
  * - `list`, `object`, `string`, `number`: it was used as one. `printed`: it was turned into a string or a number.
  * - `length`, `is-list`: its length was read, or it was asked whether it is a list.
  * - `method`: what seemed to be a field was called.
+ * - `word`: it was compared with a word, which is added to its path.
  * - `stepwise`: the reply was read by watcher.py, which leaves it to the next round to bring what the server looked for.
  */
 export const USES = [
@@ -26,6 +27,7 @@ export const USES = [
   'length',
   'is-list',
   'method',
+  'word',
   'stepwise',
 ] as const;
 export type Use = (typeof USES)[number];

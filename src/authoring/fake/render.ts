@@ -1,5 +1,6 @@
 // A reply's body from its sketch. Each field has a value of its own, which is the same on every run.
 import { isNumeric } from '../../json/number.js';
+import { stringifyJson } from '../../json/stringify.js';
 import { isObject, isString, type Json, type JsonObject } from '../../json/value.js';
 import { formatted } from '../../schema/formats.js';
 import { singular } from '../../text/words.js';
@@ -8,6 +9,7 @@ import {
   formatByName,
   isCredentialName,
   isIdentifying,
+  isSearchName,
   kindByName,
   type LeafKind,
   reassuringValue,
@@ -18,6 +20,9 @@ import { isObjectSketch, type MadeReply, newSketch, type Sketch } from './sketch
 const ITEMS = 2;
 /** These fields only wrap the thing that a reply is about. */
 const WRAPPER = /^(data|node|edge|item|result|value|record|response|attribute|field)$/;
+/** With nothing known of it, such a field is more likely a record than a text. */
+const RECORD = /^(data|node|item|record|results|values)$|^(node|item|record)s$/;
+const SEARCHED = /^(name|title|text|description|summary)$/;
 /** An empty object would test nothing, so one that nobody looks into gets these. */
 const USUAL_FIELDS = new Map([
   ['id', newSketch()],
@@ -62,6 +67,14 @@ function idsIn({ path, query, body }: SeenRequest, args: JsonObject): Map<string
   return ids;
 }
 
+/** What the tool was asked to look for and did not send. It then most likely searches the reply itself. */
+function searchTextIn({ path, query, body }: SeenRequest, args: JsonObject): string | undefined {
+  const sent = stringifyJson([path, query, body]);
+  return Object.entries(args)
+    .flatMap(([name, value]) => (isSearchName(name) && isString(value) ? [value] : []))
+    .find((text) => /^[\w.@ -]{1,80}$/.test(text) && !sent.includes(text));
+}
+
 class Renderer {
   readonly #counts = new Map<string, number>();
   readonly #repeated = new Set<Json>();
@@ -71,6 +84,7 @@ class Renderer {
   constructor(
     private readonly ids: Map<string, Json>,
     private readonly sources: MadeReply['sources'],
+    private readonly searchText: string | undefined,
   ) {
     this.#skipped = ITEMS * (Number(/-id-([1-9]\d?)$/.exec(String(ids.get('id')))?.[1] ?? 1) - 1);
   }
@@ -81,6 +95,8 @@ class Renderer {
       return Array.from({ length: ITEMS }, (_, index) => this.value(sketch, { ...spot, index }, lists - 1));
     if (sketch.value !== undefined) return sketch.value;
     if (isObjectSketch(sketch) || spot.name === '') return this.#object(sketch, spot);
+    if (sketch.word && spot.index === 0 && (sketch.kind ?? 'string') === 'string') return sketch.word;
+    if (sketch.kind === undefined && !sketch.isPrinted && RECORD.test(spot.name)) return this.#object(sketch, spot);
     const leaf = this.#leaf(sketch, sketch.lists > 0 ? { ...spot, name: singular(spot.name) } : spot);
     if (isString(leaf)) this.sources.set(leaf, sketch);
     return leaf;
@@ -115,7 +131,7 @@ class Renderer {
   }
 
   #leaf(sketch: Sketch, spot: Spot): Json {
-    const { name, thing, index } = spot;
+    const { name, index } = spot;
     const kind = (sketch.kind as LeafKind | undefined) ?? kindByName(name);
     const reassuring = reassuringValue(name);
     if (typeof reassuring === kind) return reassuring as Json;
@@ -123,14 +139,18 @@ class Renderer {
     if (kind === 'boolean') return index === 1;
     const repeated = sketch.format ? undefined : this.#repeatedId(spot, kind);
     if (repeated !== undefined) return repeated;
-    if (kind === 'number') return 10 + this.#count('number');
+    return kind === 'number' ? 10 + this.#count('number') : this.#text(sketch, spot);
+  }
+
+  #text(sketch: Sketch, { name, thing, index }: Spot): Json {
     // It is too short to be taken for a secret, and so is never masked.
     if (isCredentialName(name) && !sketch.format) return 'made-up';
     const words = wordsOf(name).slice(0, 40);
     const label = (words.startsWith(thing) ? words : `${thing} ${words}`).trim().replaceAll(' ', '-');
     const text = `${label}-${this.#count(label)}`;
     const format = sketch.format ?? formatByName(name);
-    if (format === undefined) return text;
+    if (format === undefined)
+      return this.searchText && index === 0 && SEARCHED.test(words) ? `${this.searchText} ${text}` : text;
     if (format === 'uri') return `https://example.invalid/${text}`;
     if (format === 'email') return `${text}@example.invalid`;
     return formatted(format, this.#count(format.startsWith('date') ? 'date' : format))[0] ?? text;
@@ -139,7 +159,7 @@ class Renderer {
 
 /** `args` are those of the call that made the request. */
 export function renderBody({ body, sources }: MadeReply, request: SeenRequest, args: JsonObject): Json {
-  return new Renderer(idsIn(request, args), sources).value(body, {
+  return new Renderer(idsIn(request, args), sources, searchTextIn(request, args)).value(body, {
     name: '',
     thing: thingAt(request.path),
     depth: 0,

@@ -1,4 +1,5 @@
 // Calls a tool again and again, with better replies each time, until it accepts them and has nothing more to read.
+import type { JsonObject } from '../../json/value.js';
 import { complaintsIn } from './complaints.js';
 import { guessesFor, type Suspect } from './guesses.js';
 import { anchorsFor, repair } from './repair.js';
@@ -27,6 +28,7 @@ class Search<Outcome> {
 
   constructor(
     private readonly play: () => Promise<Round<Outcome>>,
+    private readonly args: JsonObject,
     private readonly deadline: number,
   ) {}
 
@@ -54,7 +56,7 @@ class Search<Outcome> {
   async guess(stuck: Round<Outcome>): Promise<Round<Outcome> | undefined> {
     const restore = checkpoint(stuck.replies);
     const known = new Set(stuck.reads.map(({ sketch }) => sketch));
-    for (const guess of guessesFor(stuck.error ?? '', stuck.replies, stuck.reads)) {
+    for (const guess of guessesFor(stuck.error ?? '', stuck.replies, stuck.reads, this.args)) {
       guess();
       const round = await this.learn();
       const readsMore = round.reads.length > stuck.reads.length && round.reads.some(({ sketch }) => !known.has(sketch));
@@ -67,13 +69,18 @@ class Search<Outcome> {
   }
 }
 
-export async function findReplies<Outcome>(play: () => Promise<Round<Outcome>>, deadline: number): Promise<Outcome> {
-  const search = new Search(play, deadline);
+/** Gives the last round that counts. `args` are those of the call. */
+export async function findReplies<Outcome>(
+  play: () => Promise<Round<Outcome>>,
+  args: JsonObject,
+  deadline: number,
+): Promise<Round<Outcome>> {
+  const search = new Search(play, args, deadline);
   let round = await search.learn();
   while (round.error !== undefined && search.mayGoOn(round)) {
     const further = await search.guess(round);
     if (!further) break;
     round = further;
   }
-  return round.outcome;
+  return round;
 }

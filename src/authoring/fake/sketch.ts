@@ -14,7 +14,13 @@ export interface Sketch {
   format?: string;
   /** It takes the place of a made-up value. */
   value?: Json;
+  /** The server looks for this here, so the first item of a list has it. Null once that has done harm. */
+  word?: string | null;
   isAbsent?: boolean;
+  /** The server has turned it into text. */
+  isPrinted?: boolean;
+  /** It is a list only because the server asked whether it is one. */
+  isListByGuess?: boolean;
   /** The server has had a probe here, so another would show nothing new. */
   isProbed?: boolean;
   /** The server has said what it wants here, so its reads change nothing. */
@@ -28,6 +34,7 @@ export interface MadeReply {
   /** The request names every field of the reply, as in GraphQL. */
   isClosed: boolean;
   method: string;
+  path: string;
   /** The field behind each made-up text that it has held. */
   sources: Map<string, Sketch>;
 }
@@ -54,20 +61,37 @@ export function* placesIn(sketch: Sketch, path: string[] = []): Generator<Placed
   for (const [name, field] of sketch.fields) yield* placesIn(field, [...path, name]);
 }
 
+/** A length is asked of strings too, and anything may be asked whether it is a list. The name tells which is meant. */
+function mayBeList({ kind, fields, lists }: Sketch, name: string | undefined): boolean {
+  return kind === undefined && fields.size === 0 && lists === 0 && (name === undefined || isPlural(name));
+}
+
+function noteLists(sketch: Sketch, use: Use, name: string | undefined, level: number): void {
+  if ((use === 'length' || use === 'is-list') && level === 0 && mayBeList(sketch, name))
+    Object.assign(sketch, { lists: 1, isListByGuess: true });
+  if (use === 'object' && level === 0 && sketch.isListByGuess)
+    Object.assign(sketch, { lists: 0, isListByGuess: false });
+  if (use === 'list')
+    Object.assign(sketch, { lists: Math.max(sketch.lists, Math.min(level + 1, 3)), isListByGuess: false });
+}
+
 /** Takes in one use of the value at this path. Gives the sketch there. */
 export function noteUse(body: Sketch, use: Use, path: string[], level: number): Sketch {
   const parent = path.slice(0, -1).reduce(fieldIn, body);
   const name = path.at(-1);
+  if (use === 'word') {
+    if (parent.word === undefined) parent.word = name;
+    return parent;
+  }
   if (use === 'method') {
     parent.fields.delete(name ?? '');
     return parent;
   }
   const sketch = name === undefined ? body : fieldIn(parent, name);
   if (use === 'probed') sketch.isProbed = true;
+  if (use === 'printed') sketch.isPrinted = true;
   if (sketch.isSettled) return sketch;
-  // These two are asked of strings and objects as well.
-  const mayBeList = (use === 'length' || use === 'is-list') && sketch.fields.size === 0 && isPlural(name ?? '');
-  if (use === 'list' || (mayBeList && level === 0)) sketch.lists = Math.max(sketch.lists, Math.min(level + 1, 3));
+  noteLists(sketch, use, name, level);
   if (use === 'object' || ((use === 'string' || use === 'number') && name !== undefined)) sketch.kind ??= use;
   return sketch;
 }

@@ -4,7 +4,8 @@
 
 import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { formatByName, isLeftOut, isPlural, kindByName, reassuringValue } from './names.js';
+import { watchLookups, wordComparedWith } from './compared.js';
+import { formatByName, isChoice, isLeftOut, isPlural, isWelcomeWord, kindByName, reassuringValue } from './names.js';
 import {
   DEEPEST,
   FOLDER_VARIABLE,
@@ -41,6 +42,10 @@ const folder = process.env[FOLDER_VARIABLE] ?? '';
 const { parse, stringify } = JSON;
 const { isArray } = Array;
 const spots = new WeakMap<object, Spot>();
+/** Those that the server has asked whether they are lists. */
+const asked = new WeakSet<Spot>();
+/** Where each made-up choice stood. A server may look it up long after it has copied the reply. */
+const choices = new Map<unknown, Spot>();
 let unwritten = '';
 
 function writeNotes(): void {
@@ -97,6 +102,11 @@ function probeAt(spot: Spot, target: object = {}): object {
   return watch(target, spot) as object;
 }
 
+function noteRead(parent: Spot, field: Spot): void {
+  if (asked.has(parent)) note(parent, 'object');
+  note(field, 'read');
+}
+
 function missingField(spot: Spot, target: object, key: string): unknown {
   const { reply, path } = spot;
   if (NOT_DATA.test(key)) return undefined;
@@ -109,12 +119,29 @@ function missingField(spot: Spot, target: object, key: string): unknown {
   // Only a call tells the method of a list or a string from a field named "values" or "search".
   if (isMethodName(key)) return probeAt(field, (...args: unknown[]) => callMethod(spot, target, key, args));
   if ((reply.isClosed && !probes.has(target)) || path.length >= DEEPEST) return undefined;
-  note(field, 'read');
+  noteRead(spot, field);
   return isLeftOut(key) || reply.absent.has(stringify(field.path)) ? undefined : fieldValue(field);
 }
 
-/** A flag must not be a probe, which is always true. */
+function noteWord(field: Spot, word: string): void {
+  note(field, 'probed');
+  note(fieldOf(field, word), 'word');
+}
+
+function noteLookup(value: unknown, among: Iterable<unknown>): void {
+  const field = choices.get(value) ?? spots.get(value as object);
+  if (!field || !isChoice(nameOf(field))) return;
+  const word = Array.from(among).find((each) => typeof each === 'string' && !choices.has(each) && isWelcomeWord(each));
+  if (word) noteWord(field, String(word));
+}
+
+/** A flag must not be a probe, which is always true, and nor must a field that is compared with a word. */
 function fieldValue(field: Spot): unknown {
+  const word = isChoice(nameOf(field)) ? wordComparedWith(nameOf(field)) : undefined;
+  if (word !== undefined) {
+    noteWord(field, word);
+    return word;
+  }
   if (kindByName(nameOf(field)) !== 'boolean') return probeAt(field);
   note(field, 'probed');
   return reassuringValue(nameOf(field)) ?? false;
@@ -123,7 +150,7 @@ function fieldValue(field: Spot): unknown {
 function printing(spot: Spot, key: string | symbol): (() => unknown) | undefined {
   if (key !== Symbol.toPrimitive && !['toString', 'toLocaleString', 'toJSON'].includes(String(key))) return undefined;
   return () => {
-    note(spot, key === 'toLocaleString' ? 'number' : 'printed');
+    if (key !== 'toJSON') note(spot, key === 'toLocaleString' ? 'number' : 'printed');
     return key === 'toString' ? String(primitiveAt(spot)) : primitiveAt(spot);
   };
 }
@@ -136,7 +163,7 @@ function readField(spot: Spot, target: object, key: string | symbol): unknown {
   const isOwn = typeof target === 'object' && Object.hasOwn(target, key);
   if (!isOwn) return key in Object.prototype ? Reflect.get(target, key) : missingField(spot, target, key);
   const field = fieldOf(spot, key);
-  note(field, 'read');
+  noteRead(spot, field);
   return spot.reply.unknown.has(stringify(field.path)) ? fieldValue(field) : Reflect.get(target, key);
 }
 
@@ -146,7 +173,7 @@ function watch(target: object, spot: Spot): object {
     has: (_, key) =>
       key in target || (typeof key === 'string' && !isMethodName(key) && missingField(spot, target, key) !== undefined),
     ownKeys() {
-      if (probes.has(target)) note(spot, 'object');
+      if (probes.has(target) || asked.has(spot)) note(spot, 'object');
       return Reflect.ownKeys(target);
     },
   });
@@ -155,6 +182,7 @@ function watch(target: object, spot: Spot): object {
 }
 
 function watchAll(value: unknown, spot: Spot): unknown {
+  if (typeof value === 'string' && isChoice(nameOf(spot)) && /-\d+$/.test(value)) choices.set(value, spot);
   if (typeof value !== 'object' || value === null) return value;
   if (isArray(value)) return value.map((item) => watchAll(item, itemOf(spot)));
   const fields = Object.entries(value).map(([key, field]) => [key, watchAll(field, fieldOf(spot, key))]);
@@ -172,6 +200,9 @@ function watchedReply(number: number): Watched | undefined {
 
 function install(): void {
   watchVariables(folder);
+  watchLookups(noteLookup);
+  // A probe may make the server crash.
+  process.on('exit', writeNotes);
   JSON.parse = (text, reviver) => {
     const number = numberIn(typeof text === 'string' ? text : String(text));
     const reply = number === undefined ? undefined : watchedReply(number);
@@ -180,8 +211,10 @@ function install(): void {
   };
   Array.isArray = (value): value is unknown[] => {
     const spot = spots.get(value);
-    if (spot) note(spot, 'is-list');
-    return isArray(value);
+    if (!spot) return isArray(value);
+    asked.add(spot);
+    note(spot, 'is-list');
+    return false;
   };
   const clone = globalThis.structuredClone;
   // It refuses a proxy.

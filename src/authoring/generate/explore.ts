@@ -14,6 +14,8 @@ import { errorTextOf, isWorthRetrying, WITHHELD } from './skips.js';
 import { Trial, type TrialSettings } from './trial.js';
 
 const MOST_PASSES = 3;
+/** For one call, when the search for made-up replies has ended the server or left it stuck. */
+const MOST_RESTARTS = 3;
 
 /** What is known of a draft that has been tried. */
 interface Progress {
@@ -114,7 +116,14 @@ export class Explorer {
   }
 
   async #call(draft: Draft, candidate: Candidate): Promise<Step> {
-    return { ...candidate, draft, outcome: await this.trial.call(draft, candidate.args) };
+    let { args } = candidate;
+    for (let restarts = 0; ; restarts++) {
+      const outcome = await this.trial.call(draft, args);
+      if (!this.settings.fakeApis?.wasCutShort || restarts === MOST_RESTARTS)
+        return { ...candidate, args, draft, outcome };
+      await this.#restart();
+      args = this.trial.adopt(args, outcome.world);
+    }
   }
 
   /** The probe goes first, so that both calls meet the server in the same state. */
@@ -130,9 +139,12 @@ export class Explorer {
     return full;
   }
 
-  /** After a crash, a new server is brought to where the old one was. */
   async #recover(): Promise<void> {
-    if (this.trial.connection.isOpen) return;
+    if (!this.trial.connection.isOpen) await this.#restart();
+  }
+
+  /** A new server is brought to where the old one was. */
+  async #restart(): Promise<void> {
     await this.trial.close();
     this.trial = await Trial.start(this.settings);
     const changing = this.#steps.filter(({ draft, missing }) => missing === undefined && draft.role !== 'reads');
