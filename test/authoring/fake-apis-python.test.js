@@ -29,7 +29,7 @@ describe.skipIf(!hasPython)('init --fake-apis on a Python server', () => {
     ['loops', expect.stringMatching(/^\['\w+-label-1', '\w+-label-2'\]$/)],
     ['asks_for_types', "['loan-title-1', 'loan-title-2']"],
     ['pages', "['author-name-1', 'author-name-2']"],
-    ['parses_dates', 'datetime'],
+    ['parses_dates', { $json: [2024, 2024] }],
   ])('the tool %s gets a reply with all that it reads', (tool, expected) => {
     expect(callOf(tool).skip).toBeUndefined();
     expect(callOf(tool).expect).toEqual(expected);

@@ -43,7 +43,9 @@ def pages():
 
 
 def parses_dates():
-    return type(datetime.fromisoformat(get("/event")["start"].replace("Z", "+00:00"))).__name__
+    event = get("/event")
+    start = datetime.fromisoformat(event["start"].replace("Z", "+00:00"))
+    return [start.year, datetime.strptime(event["ends"], "%Y-%m-%d").year]
 
 
 def watched():

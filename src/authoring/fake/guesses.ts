@@ -35,6 +35,7 @@ function guessesAt({ name, sketch }: Suspect, error: string): Guess[] {
   return [
     ...(sketch.word ? [change(sketch, { word: null })] : []),
     ...(/invalid (time|date)|isoformat/i.test(error) ? [change(sketch, { kind: 'string', format: 'date-time' })] : []),
+    ...(error.includes("match format '%Y-%m-%d'") ? [change(sketch, { kind: 'string', format: 'date' })] : []),
     ...(/invalid url/i.test(error) ? [change(sketch, { kind: 'string', format: 'uri' })] : []),
     ...(isStatus(name) ? GOOD_STATUSES.map((value) => change(sketch, { value })) : []),
     asList(sketch),
