@@ -8,7 +8,7 @@ import { marked, numberIn } from '../../src/authoring/fake/notes.ts';
 import { renderBody } from '../../src/authoring/fake/render.ts';
 import { anchorsFor, repair } from '../../src/authoring/fake/repair.ts';
 import { routesFor } from '../../src/authoring/fake/routes.ts';
-import { newSketch } from '../../src/authoring/fake/sketch.ts';
+import { newSketch, noteUse } from '../../src/authoring/fake/sketch.ts';
 
 const requestTo = (path, more) => ({ method: 'GET', path, query: {}, headers: {}, body: '', ...more });
 const replyOf = (body = newSketch()) => ({ status: 200, method: 'GET', isClosed: false, sources: new Map(), body });
@@ -45,6 +45,17 @@ describe('complaints alone lead to a reply that the validator takes', () => {
       repair(anchorsFor(complaints, replies)[0], complaints, replies);
     }
     expect(check().error).toBeUndefined();
+  });
+
+  test('a field with a plural name stays one object once the validator has asked for that', () => {
+    const reply = replyOf();
+    const fieldsAfterListCheck = () => {
+      noteUse(reply.body, 'is-list', ['fields'], 0);
+      return renderBody(reply, requestTo('/rows'), {}).fields;
+    };
+    expect(fieldsAfterListCheck()).toBeInstanceOf(Array);
+    repair(reply.body, [{ path: ['fields'], type: 'record' }], [reply]);
+    expect(fieldsAfterListCheck()).toEqual({ id: expect.any(String), name: expect.any(String) });
   });
 
   test('another error holds none', () => expect(complaintsIn('The book was not found: try later')).toEqual([]));

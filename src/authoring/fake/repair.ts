@@ -81,7 +81,8 @@ function meet({ sketch, level, name }: Target, { type = '', format, value, isMis
   else if (kind) Object.assign(sketch, { kind, value: undefined });
   else if (isMissing) return;
   // The anchor may be the item of a list, which the path does not show.
-  if (name !== '' && !LIST.test(type)) Object.assign(sketch, { lists: level, isSettled: kind !== 'object' });
+  if (name === '' || LIST.test(type)) return;
+  Object.assign(sketch, { lists: level, isSettled: kind !== 'object', isSingle: kind === 'object' && level === 0 });
 }
 
 export function repair(anchor: Sketch, complaints: Complaint[], replies: MadeReply[]): void {

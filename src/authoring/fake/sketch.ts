@@ -25,6 +25,8 @@ export interface Sketch {
   isProbed?: boolean;
   /** The server has said what it wants here, so its reads change nothing. */
   isSettled?: boolean;
+  /** A validator wants one object here, whatever the name suggests. */
+  isSingle?: boolean;
 }
 
 /** One request's reply. */
@@ -91,7 +93,7 @@ export function noteUse(body: Sketch, use: Use, path: string[], level: number): 
   if (use === 'probed') sketch.isProbed = true;
   if (use === 'printed') sketch.isPrinted = true;
   if (sketch.isSettled) return sketch;
-  noteLists(sketch, use, name, level);
+  if (use === 'list' || !sketch.isSingle) noteLists(sketch, use, name, level);
   if (use === 'object' || ((use === 'string' || use === 'number') && name !== undefined)) sketch.kind ??= use;
   return sketch;
 }
