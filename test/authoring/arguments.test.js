@@ -21,6 +21,14 @@ async function generated(set, config = {}) {
   return { files, stdout, calls, tests: tests.filter(({ tool }) => tool) };
 }
 
+test('an object that takes any fields is sent with one, and then empty', () => {
+  const properties = { cells: { additionalProperties: true }, shut: { type: 'object', additionalProperties: false } };
+  const draft = { role: 'creates', schema: { properties, required: ['cells', 'shut'] } };
+  const tried = [...candidatesFor(draft, { facts: [], bounds: {} })()].map(({ args }) => args);
+  const empty = { cells: {}, shut: {} };
+  expect(tried).toEqual([{ cells: { example: 'example-cells-value' }, shut: {} }, empty]);
+});
+
 test('each argument gets a value of its own, and a range starts before it ends', () => {
   const person = { properties: { name: string }, required: ['name'] };
   const [date, whole, unit] = [{ format: 'date' }, { type: 'integer', minimum: 3 }, { enum: ['m', 'km'] }];

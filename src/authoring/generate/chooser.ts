@@ -2,7 +2,7 @@
 import { cached } from '../../cached.js';
 import { deepEqual, isObject, isString, type Json, type JsonObject, omit, type Segment } from '../../json/value.js';
 import { sampleArguments } from '../../schema/plain.js';
-import { requiredKeys, topShape } from '../../schema/shapes.js';
+import { fieldKeys, requiredKeys, topShape } from '../../schema/shapes.js';
 import type { Place } from '../../schema/source.js';
 import { fitsString, plainString } from '../../schema/strings.js';
 import { type Bounds, outsideTargetOf, type Target, targetOf, valueAt, wordsOf } from '../../schema/world-values.js';
@@ -71,6 +71,15 @@ const TEXT_IN_FILE = /^(old|search|find|original) (text|str|string)$/;
 
 const keyOf = ({ path }: Place) => path.map((step) => `${JSON.stringify(step)}.`).join('');
 const isPath = (target: Target | undefined) => target !== undefined && target !== 'url' && target !== 'host';
+
+const TAKING_TEXT: Json[] = [true, {}, { type: 'string' }];
+
+/** Left empty, such an object would not show whether the server passes its contents on. */
+function takesAnyFields({ schema, shown }: Place): boolean {
+  const takesText = TAKING_TEXT.some((each) => deepEqual(each, schema.additionalProperties ?? false));
+  const hasFields = fieldKeys(schema).length > 0 || requiredKeys(schema).length > 0;
+  return schema.type === 'object' && shown === undefined && takesText && !hasFields;
+}
 
 function* without<T extends Json>(usual: Json | undefined, values: Iterable<T>): Generator<T> {
   for (const value of values) if (!deepEqual(value, usual)) yield value;
@@ -179,12 +188,18 @@ export class Chooser {
   #madeUp(place: Place, recipe: Recipe, own: OwnValues, varies: boolean): Json | undefined {
     const { schema, shown } = place;
     if (schema.type === 'boolean') return varies && isString(place.path.at(-1)) ? schema.default !== true : undefined;
+    if (takesAnyFields(place)) return { example: this.#freeText(place, recipe, own) };
     const values = this.#scalars(place, recipe, own, varies);
     if (!values) return undefined;
     const isUsable = typeof shown === 'number' || (isString(shown) && fitsString(schema, shown));
     const usual = varies ? schema.default : undefined;
     if (isUsable && shown !== usual && !own.isTaken(shown)) return own.take(place, shown);
     return own.takeOneOf(place, without(usual, values));
+  }
+
+  #freeText(place: Place, recipe: Recipe, own: OwnValues): Json {
+    const inner = { name: `${place.name} value`, path: [...place.path, 'value'], schema: { type: 'string' } };
+    return own.takeOneOf(inner, own.strings(inner, this.#hints(inner, recipe, false))) ?? 'example';
   }
 
   #scalars(place: Place, recipe: Recipe, own: OwnValues, varies: boolean): Iterable<Json> | undefined {
