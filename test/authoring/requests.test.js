@@ -39,6 +39,12 @@ test('a generated suite notices mistakes in requests, in long replies and in han
   expect(await failedWith('swallows errors')).toContain('get_both fails when the API fails');
 });
 
+test('--json names the tools that report success while the API fails', async () => {
+  const files = project({ 'mcp-jest.config.json': CONFIG });
+  const { stdout } = await files.run(0, ['init', '--tool', 'get_quietly', '--json'], { API_KEY });
+  expect(JSON.parse(stdout).failingApi).toEqual({ reportedSuccess: ['get_quietly'], crashed: [], untested: [] });
+});
+
 const CREATED = [
   {
     method: 'POST',

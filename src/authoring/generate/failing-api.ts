@@ -170,21 +170,37 @@ export const hasFailingApi = ({ upstreams }: JsonObject): boolean =>
 const toolsThatHideErrors = (tests: JsonObject[]): string[] =>
   tests.filter((test) => hasFailingApi(test) && !test.expectError).map(({ tool }) => String(tool));
 
+interface Written {
+  tests: JsonObject[];
+  failing?: FailingApi;
+}
+
+type Findings = Record<'reportedSuccess' | 'crashed' | 'untested', string[]>;
+
+/** The names of the tools, or nothing when there is none to name. */
+export function failingApiFindings({ tests, failing }: Written): Findings | undefined {
+  const { crashed = [], untested = [] } = failing ?? {};
+  const findings = { reportedSuccess: toolsThatHideErrors(tests), crashed, untested };
+  return Object.values(findings).some(({ length }) => length > 0) ? findings : undefined;
+}
+
 /** For the closing count. */
-export function describeFailingApi({ tests, failing }: { tests: JsonObject[]; failing?: FailingApi }): string[] {
+export function describeFailingApi(written: Written): string[] {
+  const findings = failingApiFindings(written);
+  if (!findings) return [];
   const groups: [tools: string[], what: string, advice: string][] = [
     [
-      toolsThatHideErrors(tests),
+      findings.reportedSuccess,
       `reported success while the API answered ${STATUS}`,
       'A client cannot tell that such a call failed. If that is a bug, have the tool set isError, and correct its test.',
     ],
     [
-      failing?.crashed ?? [],
+      findings.crashed,
       `crashed or gave a bad reply while the API answered ${STATUS}`,
       'Have the tool catch the error.',
     ],
     [
-      failing?.untested ?? [],
+      findings.untested,
       'got no test with a failing API',
       'Such a call was slow, sent no request, or disturbed the next one. If the server retries, turn that off for tests.',
     ],

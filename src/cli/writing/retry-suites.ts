@@ -1,5 +1,7 @@
 // Tries the skipped tests of the existing suites again, and says what came of it.
+
 import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
+import { failingApiFindings } from '../../authoring/generate/failing-api.js';
 import { WITHHELD } from '../../authoring/generate/skips.js';
 import { type OwnSkip, ownSkipsIn } from '../../authoring/retry/own-skips.js';
 import { type Retried, type Retrying, retrySkips } from '../../authoring/retry/retry.js';
@@ -85,6 +87,7 @@ export const retriedAsJson = ({ suite, triage, generated, failed }: Retried): ob
   tried: namesOf(triage.retried),
   tools: countTools(generated),
   serverFaults: serverFaults(generated),
+  failingApi: failingApiFindings(generated),
   failed: namesOf(failed),
   leftAlone: {
     withheld: namesOf(triage.withheld),

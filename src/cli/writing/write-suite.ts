@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { FakeApis } from '../../authoring/fake/fake-apis.js';
 import { countTools, describeCount, serverFaults } from '../../authoring/generate/count.js';
+import { failingApiFindings } from '../../authoring/generate/failing-api.js';
 import type { Generated } from '../../authoring/generate/finish.js';
 import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
@@ -114,6 +115,7 @@ function printWritten(
     skipped,
     tools,
     ...(faults.length > 0 && { serverFaults: faults }),
+    failingApi: failingApiFindings(generated),
     ...(network && { advice: network }),
     ...(variables.length > 0 && { variables: variables.map(({ name }) => name) }),
     guide,
