@@ -30,6 +30,15 @@ describe('init --fake-apis', () => {
     ['copies', 'loan-name-2,loan-name-3'],
     ['prints', '- link-result-1- link-result-2'],
     ['quotes', 'page-content-1'],
+    [
+      'measures',
+      {
+        $json: [
+          { id: 'desk-id-1', name: 'desk-name-1' },
+          { id: 'desk-id-2', name: 'desk-name-2' },
+        ],
+      },
+    ],
     ['crashes', 'motto-1'],
     ['passes', { id: 'anything-id-1', name: 'anything-name-1' }],
     ['outputs', { kind: 'private', shared: false }],

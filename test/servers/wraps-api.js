@@ -96,6 +96,11 @@ const tools = {
     if (error) throw new Error(`Invalid tools/call result: ${error.message}`);
     return result.content[0].text;
   },
+  async measures() {
+    const body = await get('/desks');
+    if (body.length === 0) throw new Error('The reply is empty');
+    return body.data.length > 0 ? JSON.stringify(body.data) : 'No desks';
+  },
   async crashes() {
     const { motto } = await get('/motto');
     if (typeof motto !== 'string') process.exit(1);

@@ -65,7 +65,9 @@ export function* placesIn(sketch: Sketch, path: string[] = []): Generator<Placed
 
 /** A length is asked of strings too, and anything may be asked whether it is a list. The name tells which is meant. */
 function mayBeList({ kind, fields, lists }: Sketch, name: string | undefined): boolean {
-  return kind === undefined && fields.size === 0 && lists === 0 && (name === undefined || isPlural(name));
+  return (
+    kind === undefined && fields.size === 0 && lists === 0 && (name === undefined || name === 'data' || isPlural(name))
+  );
 }
 
 function noteLists(sketch: Sketch, use: Use, name: string | undefined, level: number): void {

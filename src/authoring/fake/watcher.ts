@@ -44,6 +44,8 @@ const { isArray } = Array;
 const spots = new WeakMap<object, Spot>();
 /** Those that the server has asked whether they are lists. */
 const asked = new WeakSet<Spot>();
+/** Those whose length it has read. */
+const measured = new WeakSet<Spot>();
 /** Where each made-up choice stood. A server may look it up long after it has copied the reply. */
 const choices = new Map<unknown, Spot>();
 let unwritten = '';
@@ -103,7 +105,8 @@ function probeAt(spot: Spot, target: object = {}): object {
 }
 
 function noteRead(parent: Spot, field: Spot): void {
-  if (asked.has(parent)) note(parent, 'object');
+  // A client may look for an error in a list too.
+  if ((asked.has(parent) || measured.has(parent)) && !isLeftOut(nameOf(field))) note(parent, 'object');
   note(field, 'read');
 }
 
@@ -112,6 +115,7 @@ function missingField(spot: Spot, target: object, key: string): unknown {
   if (NOT_DATA.test(key)) return undefined;
   if (/^\d+$/.test(key)) return Number(key) < 2 ? asList(spot, target)[0] : undefined;
   if (key === 'length') {
+    measured.add(spot);
     note(spot, 'length');
     return 1;
   }
