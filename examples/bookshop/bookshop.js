@@ -15,6 +15,12 @@ const data = (value) => ({ ...text(JSON.stringify(value)), structuredContent: va
 const failure = (message) => ({ ...text(message), isError: true });
 const bookWith = (isbn) => BOOKS.find((book) => book.isbn === isbn);
 
+/** Over HTTP, a user sees only their own orders. */
+function orderWith(id, authInfo) {
+  const order = orders.get(id);
+  return order?.customer === authInfo?.clientId ? order : undefined;
+}
+
 const isbn = z
   .string()
   .regex(/^\d{13}$/)
@@ -75,7 +81,7 @@ function addOrders(server) {
       inputSchema: { isbn, copies: z.int().min(1), email: z.email() },
       annotations: { destructiveHint: false },
     },
-    ({ isbn, copies, email }) => {
+    ({ isbn, copies, email }, { authInfo }) => {
       const { stock = 0, price } = bookWith(isbn) ?? {};
       if (stock < copies) return failure(`Only ${stock} in stock`);
       const order = {
@@ -83,6 +89,7 @@ function addOrders(server) {
         isbn,
         copies,
         email,
+        ...(authInfo && { customer: authInfo.clientId }),
         total: Math.round(price * copies * 100) / 100,
         placedAt: new Date().toISOString(),
         status: 'placed',
@@ -96,7 +103,10 @@ function addOrders(server) {
   server.registerTool(
     'get-order',
     { title: 'Get an order', description: 'One order by its id', inputSchema: { id: z.uuid() }, annotations: reads },
-    ({ id }) => (orders.has(id) ? data({ order: orders.get(id) }) : failure(`No order has the id ${id}`)),
+    ({ id }, { authInfo }) => {
+      const order = orderWith(id, authInfo);
+      return order ? data({ order }) : failure(`No order has the id ${id}`);
+    },
   );
   server.registerTool(
     'cancel-order',
@@ -106,12 +116,12 @@ function addOrders(server) {
       inputSchema: { id: z.uuid() },
       annotations: { destructiveHint: true },
     },
-    async ({ id }) => {
+    async ({ id }, { authInfo }) => {
       const { action } = await server.server.elicitInput({
         message: `Cancel order ${id}?`,
         requestedSchema: { type: 'object', properties: {} },
       });
-      return text(action === 'accept' && orders.delete(id) ? 'Cancelled' : 'Kept');
+      return text(action === 'accept' && orderWith(id, authInfo) && orders.delete(id) ? 'Cancelled' : 'Kept');
     },
   );
 }
