@@ -58,6 +58,20 @@ describe('complaints alone lead to a reply that the validator takes', () => {
     expect(fieldsAfterListCheck()).toEqual({ id: expect.any(String), name: expect.any(String) });
   });
 
+  test('of two fields with one value, the one that the output schema names is changed', () => {
+    const replies = ['stage', 'pipeline'].map((name) =>
+      replyOf(
+        newSketch({ fields: new Map([[name, newSketch({ fields: new Map([['type', newSketch({ value: 'a' })]]) })]]) }),
+      ),
+    );
+    const error = 'structuredContent.pipeline.type: must be equal to one of the allowed values (["b"]), got "a"';
+    repair(replies[0].body, complaintsIn(error), replies);
+    expect(replies.map((reply) => renderBody(reply, requestTo('/'), {}))).toEqual([
+      { stage: { type: 'a' } },
+      { pipeline: { type: 'b' } },
+    ]);
+  });
+
   test('another error holds none', () => expect(complaintsIn('The book was not found: try later')).toEqual([]));
 });
 
@@ -106,6 +120,16 @@ test('a route names only what tells its request from the others', () => {
     { method: 'GET', path: '/b', query: { id: '1' } },
     { method: 'GET', path: '/b', query: { id: '2' } },
   ]);
+});
+
+test('a route that would never be reached is left out', () => {
+  const sent = (query, json) => ({ upstream: 'api', request: requestTo('/a', { query }), response: { json } });
+  const { api } = routesFor([
+    sent({ a: '11', b: '222' }, 1),
+    sent({ a: '11', b: '3' }, 1),
+    sent({ a: '4', b: '4' }, 2),
+  ]);
+  expect(api.map(({ request }) => request.query)).toEqual([{ a: '11' }, { a: '4' }]);
 });
 
 test('each host gets a plain name of its own', () => {

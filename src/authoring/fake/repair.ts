@@ -1,8 +1,8 @@
 // Changes the replies to meet a validator's complaints.
 import { isString, type Json, type Segment } from '../../json/value.js';
 import type { Complaint } from './complaints.js';
-import { isLeftOut } from './names.js';
-import { fieldIn, isObjectSketch, type MadeReply, placesIn, type Sketch } from './sketch.js';
+import { isLeftOut, wordsOf } from './names.js';
+import { fieldIn, isObjectSketch, type MadeReply, type Placed, placesIn, type Sketch } from './sketch.js';
 
 const KINDS: [RegExp, Sketch['kind']][] = [
   [/^(string|date)$/, 'string'],
@@ -27,9 +27,12 @@ function knownSteps(sketch: Sketch, [name, ...rest]: string[]): number {
 /** Where the checked value may lie, the likeliest first: where most of the paths exist, and then in the latest reply. */
 export function anchorsFor(complaints: Complaint[], replies: MadeReply[]): Sketch[] {
   const paths = complaints.slice(0, 100).map(({ path }) => path.filter(isString));
-  const places = replies.toReversed().flatMap(({ body }) => [...placesIn(body)]);
-  return places
-    .filter(({ sketch }) => sketch.kind === undefined || isObjectSketch(sketch))
+  // In GraphQL, a field without a selection has no fields to check.
+  const mayHaveFields = (sketch: Sketch, { isClosed }: MadeReply) =>
+    isObjectSketch(sketch) || (sketch.kind === undefined && !isClosed);
+  return replies
+    .toReversed()
+    .flatMap((reply) => [...placesIn(reply.body)].filter(({ sketch }) => mayHaveFields(sketch, reply)))
     .map(({ sketch }) => ({ sketch, score: paths.reduce((sum, path) => sum + knownSteps(sketch, path), 0) }))
     .sort((a, b) => b.score - a.score)
     .map(({ sketch }) => sketch);
@@ -58,13 +61,25 @@ function targetFrom(anchor: Sketch, path: Segment[]): Target {
   return { sketch, level, name };
 }
 
+/** The field that held this text. Of several, the one whose path shares the most words with these names. */
+function sourceOf(text: string | undefined, names: string[], replies: MadeReply[]): Sketch | undefined {
+  if (text === undefined) return undefined;
+  const wordsIn = (path: string[]) => path.flatMap((name) => wordsOf(name).split(' '));
+  const wanted = wordsIn(names);
+  const likeness = ({ path }: Placed) => wordsIn(path).filter((word) => wanted.includes(word)).length;
+  const holders = replies.flatMap(({ body, sources }) =>
+    [...placesIn(body)].filter(({ sketch }) => sketch.value === text || sketch === sources.get(text)),
+  );
+  return holders.sort((a, b) => likeness(b) - likeness(a))[0]?.sketch;
+}
+
 /** A validator may have looked at what the server built from the replies. Then the value or its name shows the field. */
 function targetsOf({ path, got, isMissing }: Complaint, anchor: Sketch, replies: MadeReply[]): Target[] {
   const names = path.filter(isString);
   const name = names.at(-1) ?? '';
   const level = path.length - 1 - path.findLastIndex(isString);
-  const byValue = replies.flatMap(({ sources }) => sources.get(got ?? '') ?? []);
-  if (byValue.length > 0) return byValue.map((sketch) => ({ sketch, name, level }));
+  const byValue = sourceOf(got, names, replies);
+  if (byValue) return [{ sketch: byValue, name, level }];
   if (knownSteps(anchor, names) >= names.length - Number(isMissing === true)) return [targetFrom(anchor, path)];
   const byName = replies.flatMap(({ body }) => [...placesIn(body)]).filter((place) => place.path.at(-1) === name);
   return byName.length > 0 ? byName.map(({ sketch }) => ({ sketch, name, level })) : [targetFrom(anchor, path)];

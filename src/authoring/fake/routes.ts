@@ -22,6 +22,8 @@ const withLeaf = (object: Json | undefined, { path: [key = '', ...rest], value }
   [key]: rest.length === 0 ? value : withLeaf(descend(object, key), { path: rest, value }),
 });
 
+const holds = (request: SeenRequest, { path, value }: Leaf) => deepEqual(value, descend(request, ...path));
+
 /** For each of the others, the shortest value in which this request differs from it. */
 function differences({ query, body }: SeenRequest, others: SeenRequest[]): Leaf[] {
   const leaves = leavesOf({ query, body }, []).sort(
@@ -29,7 +31,7 @@ function differences({ query, body }: SeenRequest, others: SeenRequest[]): Leaf[
   );
   const chosen: Leaf[] = [];
   for (const other of others) {
-    const differs = ({ path, value }: Leaf) => !deepEqual(value, descend(other, ...path));
+    const differs = (leaf: Leaf) => !holds(other, leaf);
     const leaf = chosen.some(differs) ? undefined : leaves.find(differs);
     if (leaf) chosen.push(leaf);
   }
@@ -38,17 +40,20 @@ function differences({ query, body }: SeenRequest, others: SeenRequest[]): Leaf[
 
 /** They all have one method and path. The route that asks for more comes first. */
 function routesAt(all: Answered[]): JsonObject[] {
-  const routes = all.map(({ request, response }) => {
-    const others = all.filter((other) => !deepEqual(other.response, response)).map((other) => other.request);
-    const leaves = differences(request, others);
-    const { method, path } = request;
-    return { size: leaves.length, route: { request: leaves.reduce<JsonObject>(withLeaf, { method, path }), response } };
-  });
-  const ordered = routes.sort((a, b) => b.size - a.size).map(({ route }) => route);
+  const routes = all
+    .map(({ request, response }) => {
+      const others = all.filter((other) => !deepEqual(other.response, response)).map((other) => other.request);
+      return { request, response, leaves: differences(request, others) };
+    })
+    .sort((a, b) => b.leaves.length - a.leaves.length);
   // A route that an earlier one always beats would never be used, which fails its test.
-  return ordered.filter(
-    ({ request }, index) => ordered.findIndex((each) => deepEqual(each.request, request)) === index,
-  );
+  const used = all.map(({ request }) => routes.find(({ leaves }) => leaves.every((leaf) => holds(request, leaf))));
+  return routes
+    .filter((route) => used.includes(route))
+    .map(({ request: { method, path }, response, leaves }) => ({
+      request: leaves.reduce<JsonObject>(withLeaf, { method, path }),
+      response,
+    }));
 }
 
 const placeOf = ({ request: { method, path } }: Answered) => `${method} ${path}`;

@@ -1,4 +1,5 @@
 // Calls a tool again and again, with better replies each time, until it accepts them and has nothing more to read.
+import { cached } from '../../cached.js';
 import type { JsonObject } from '../../json/value.js';
 import { complaintsIn } from './complaints.js';
 import { guessesFor, type Suspect } from './guesses.js';
@@ -24,6 +25,8 @@ export interface Round<Outcome> {
 }
 
 class Search<Outcome> {
+  /** For each reply that other tools share, what puts it back as it was before this search changed it. */
+  readonly restorers = new Map<MadeReply, () => void>();
   #roundsLeft = MOST_ROUNDS;
 
   constructor(
@@ -36,12 +39,18 @@ class Search<Outcome> {
     return !isFinal && replies.length > 0 && this.#roundsLeft > 0 && performance.now() < this.deadline;
   }
 
+  async #playOnce(): Promise<Round<Outcome>> {
+    this.#roundsLeft--;
+    const round = await this.play();
+    for (const reply of round.replies) if (reply.isClosed) cached(this.restorers, reply, () => checkpoint([reply]));
+    return round;
+  }
+
   /** Goes on for as long as the server's reads or its validator tell something new. */
   async learn(): Promise<Round<Outcome>> {
     const met = new Set<string>();
     for (let rounds = 1; ; rounds++) {
-      this.#roundsLeft--;
-      const round = await this.play();
+      const round = await this.#playOnce();
       const { error = '', replies, wasProbed } = round;
       if (rounds === MOST_LEARNING_ROUNDS || !this.mayGoOn(round)) return round;
       const complaints = met.has(error) ? [] : complaintsIn(error);
@@ -82,5 +91,6 @@ export async function findReplies<Outcome>(
     if (!further) break;
     round = further;
   }
+  if (round.error !== undefined) for (const restore of search.restorers.values()) restore();
   return round;
 }
