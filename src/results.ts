@@ -155,6 +155,8 @@ export interface TestResult {
   note?: string;
   /** The verdict on this step of a Markdown spec rests on the agent of `qa --agent`, and on no check of ours. */
   judgedBy?: 'agent';
+  /** On a failed test: the caller that it, or the step that failed it, ran as. */
+  caller?: string;
   /** On tests with `retry`. */
   attempts?: number;
   performance?: Performance;

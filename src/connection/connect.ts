@@ -36,20 +36,33 @@ function silenceAdvice({ http, inProcess }: ServerSpec): string {
   return proxy ? `${advice}\nIt was asked through ${showProxy(proxy)}. ${proxyAdvice(proxy, url)}` : advice;
 }
 
+interface ConnectorSettings {
+  openers?: Opener[];
+  /** The server's process, which is running already and is not the connector's to stop. */
+  borrowed?: ServerProcess;
+  /** Is given the process to own, once that has answered. */
+  takeOver?(server: ServerProcess, startupMs: number): void;
+}
+
 /** Starts or reaches a server and opens the protocol. It owns the process and the transport until they are closed. */
-class Connector {
+export class Connector {
   readonly #spec: ServerSpec;
   readonly #options: ConnectOptions;
   readonly #openers: Opener[];
   readonly #timeLimit: TimeLimit;
+  readonly #takeOver: ConnectorSettings['takeOver'];
   #rpc: Rpc;
+  #ownsServer: boolean;
   #server?: ServerProcess;
   #isReady = false;
   #endedBy?: Fault;
   #closed?: Promise<void>;
 
-  constructor(spec: ServerSpec, options: ConnectOptions, openers = openersFor(spec)) {
-    this.#openers = openers;
+  constructor(spec: ServerSpec, options: ConnectOptions, { openers, borrowed, takeOver }: ConnectorSettings) {
+    this.#openers = openers ?? openersFor(spec);
+    this.#server = borrowed;
+    this.#ownsServer = !borrowed;
+    this.#takeOver = takeOver;
     this.#spec = spec;
     this.#options = options;
     this.#timeLimit = startTimeLimit(timeoutFor(spec, spec.startupTimeout));
@@ -67,17 +80,12 @@ class Connector {
     const http = spec.http && !launchFault ? await import('./http/transport.js') : undefined;
     if (!spec.process && !spec.inProcess) started = performance.now();
     const opened = launchFault
-      ? { fault: launchFault }
+      ? { fault: launchFault, isLaunch: true }
       : await (spec.http && http ? this.#openHttp(spec.http, http) : this.#tryInTurn(this.#openers));
-    if ('fault' in opened) {
-      const fault = this.#explain(opened.fault);
-      await this.#server?.stderr.settle();
-      const stderr = this.#server?.stderr.recent;
-      await this.#close(false);
-      throw new ServerFailure(fault, stderr);
-    }
+    if ('fault' in opened) throw await this.#giveUp(opened, performance.now() - started);
     this.#isReady = true;
     const startupMs = opened.readyAt - started;
+    this.#handOver(startupMs);
     const close = () => this.#close(!spec.http && !options.signal?.aborted);
     const connection = new Connection({
       spec,
@@ -91,6 +99,24 @@ class Connector {
     });
     await connection.subscribe();
     return connection;
+  }
+
+  async #giveUp(failed: { fault: Fault; isRefusal?: boolean; isLaunch?: boolean }, ms: number): Promise<ServerFailure> {
+    const { status, isUnreachable, unanswered } = failed.fault;
+    const fault = this.#explain(failed.fault);
+    const isThere = !failed.isLaunch && !this.#endedBy && !isUnreachable && unanswered === undefined;
+    if (isThere && (status || failed.isRefusal)) this.#handOver(ms);
+    await this.#server?.stderr.settle();
+    const failure = new ServerFailure(fault, this.#server?.stderr.recent);
+    if (isThere) failure.refusal = failed.fault;
+    await this.#close(false);
+    return failure;
+  }
+
+  #handOver(startupMs: number): void {
+    if (!this.#takeOver || !this.#server) return;
+    this.#ownsServer = false;
+    this.#takeOver(this.#server, startupMs);
   }
 
   #interrupt = (): void => this.#end(INTERRUPTED);
@@ -108,7 +134,8 @@ class Connector {
       rpc.sharesThread = true;
       rpc.transport = await spec.inProcess.start(spec, rpc, this.#timeLimit.deadline, options);
     }
-    if (!spec.process) return undefined;
+    if (this.#server) this.#endWith(this.#server);
+    if (!spec.process || this.#server) return undefined;
     const server = this.#launch(spec.process);
     const pattern = spec.process.readyPattern;
     return pattern === undefined ? undefined : awaitPattern(server, pattern, this.#timeLimit, options.signal);
@@ -126,11 +153,16 @@ class Connector {
     if (!http) this.#rpc.transport = this.#overStdio(server);
     // An HTTP server is free to log on stdout.
     else server.child.stdout.setEncoding('utf8').on('data', (text: string) => server.stderr.addBeside(text));
+    this.#endWith(server);
+    return server;
+  }
+
+  #endWith(server: ServerProcess): void {
+    const { http } = this.#spec;
     // A launcher may exit with 0 during start-up and leave its HTTP server running.
     void server.ended.then((fault) =>
       http && server.child.exitCode === 0 && !this.#isReady ? undefined : this.#end(fault),
     );
-    return server;
   }
 
   #overStdio(server: ServerProcess): Transport {
@@ -202,7 +234,7 @@ class Connector {
       this.#options.signal?.removeEventListener('abort', this.#interrupt);
       this.#rpc.end({ message: 'The connection is closed.' });
       await this.#rpc.transport?.close?.();
-      await this.#server?.stop(readsInput);
+      if (this.#ownsServer) await this.#server?.stop(readsInput);
       // It may have crashed just after its last reply, where no test could see it.
       const code = this.#isReady && readsInput && !this.#rpc.hasFailedOnEnd && this.#server?.child.exitCode;
       const said = this.#server?.stderr.recent.trim().slice(-300);
@@ -219,12 +251,11 @@ class Connector {
 }
 
 async function open(spec: ServerSpec, options: ConnectOptions, openers?: Opener[]): Promise<Connection> {
-  const start = (filled: ServerSpec, port?: number) => new Connector(filled, options, openers).run(port);
+  const start = (filled: ServerSpec, port?: number) => new Connector(filled, options, { openers }).run(port);
   return takesFreePort(spec) ? (await import('./port-choice.js')).startOnFreePort(spec, start) : start(spec);
 }
 
-/** Starts or reaches the server, and opens the protocol. Throws a ServerFailure. */
-export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
+export async function refuseTakenPort(spec: ServerSpec): Promise<void> {
   if (spec.process && spec.http && !takesFreePort(spec) && (await isTaken(spec.http.url))) {
     const message = `The server was not started: something already listens at ${showUrl(spec.http.url)}, and the tests would reach that.`;
     throw new ServerFailure({
@@ -232,8 +263,18 @@ export async function connect(spec: ServerSpec, options: ConnectOptions): Promis
       mend: `Stop it, or remove "command" to test what is running. Or give each start a free port: ${FREE_PORT_FORM}`,
     });
   }
-  // A server usually breaks the same rule in every message, so each rule is warned of once.
-  return open(spec, { ...options, warn: withoutRepeats(({ deviation }) => deviation, options.warn) });
+}
+
+/** A server usually breaks the same rule in every message, so each rule is warned of once. */
+export const withFewerWarnings = (options: ConnectOptions): ConnectOptions => ({
+  ...options,
+  warn: withoutRepeats(({ deviation }) => deviation, options.warn),
+});
+
+/** Starts or reaches the server, and opens the protocol. Throws a ServerFailure. */
+export async function connect(spec: ServerSpec, options: ConnectOptions): Promise<Connection> {
+  await refuseTakenPort(spec);
+  return open(spec, withFewerWarnings(options));
 }
 
 /** Starts or reaches the server only to hear how it answers `initialize` for this revision, if it gets that far. */

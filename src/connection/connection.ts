@@ -197,7 +197,7 @@ export class Connection {
 
   async #sendStateless(request: Request, timeLimit: TimeLimit, tool?: JsonObject): Promise<Exchange> {
     const { spec, options } = this.#parts;
-    const whole = withMeta(request, envelope(options.capabilities));
+    const whole = withMeta(request, envelope(options));
     const headers = spec.http && mirroredHeaders(whole, tool);
     const first = await this.#call(whole, timeLimit, headers);
     // A test that writes its own version is there to see the refusal.

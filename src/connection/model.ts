@@ -127,11 +127,18 @@ export const CLIENT_METHODS = new Map<string, ClientCapability>([
   ['roots/list', 'roots'],
 ]);
 
+/** What a client tells the server of itself, in place of what we would. */
+export interface Identity {
+  clientInfo?: JsonObject;
+  capabilities?: JsonObject;
+}
+
 export interface ConnectOptions {
   /** Learns the tokens that the connection obtains, and masks what `debug` is given. */
   secrets: Secrets;
   /** What the client declares. */
   capabilities?: ClientCapability[];
+  identity?: Identity;
   /** Answers the server's questions (not `ping`), whether they come as requests or as `input_required`. */
   answer?(request: Request): Promise<Reply>;
   /** Misbehaviour that fails no request, such as a log line on stdout. */
@@ -177,6 +184,8 @@ export interface SideOutput {
 /** The server did not start, or did not give what a command needs of it. */
 export class ServerFailure extends Error {
   override readonly name = 'ServerFailure';
+  /** Set when the server may well take another client: what this one met, with its HTTP status if it has one. */
+  refusal?: Fault;
 
   constructor(
     readonly fault: Fault,

@@ -13,7 +13,7 @@ import {
 import { HANDSHAKE_REVISIONS, isHandshakeRevision, RESERVED, STATELESS_REVISION } from './revisions.js';
 import { type Rpc, type TimeLimit, toMessage } from './rpc.js';
 import {
-  CLIENT_INFO,
+  clientInfoOf,
   declare,
   envelope,
   invitesRetry,
@@ -62,8 +62,8 @@ export function offer(
 ): Promise<Exchange> {
   const params: JsonObject = {
     protocolVersion,
-    capabilities: declare(options.capabilities, false),
-    clientInfo: CLIENT_INFO,
+    capabilities: declare(options, false),
+    clientInfo: clientInfoOf(options),
   };
   return rpc.call(toMessage({ method: 'initialize', params }, rpc.nextId()), timeLimit);
 }
@@ -99,7 +99,7 @@ async function shakeHands(offered: string, ...[rpc, spec, options, timeLimit]: P
 }
 
 export const discover: Opener = async (rpc, spec, options, timeLimit) => {
-  const request = withMeta({ method: 'server/discover' }, envelope(options.capabilities));
+  const request = withMeta({ method: 'server/discover' }, envelope(options));
   const ask = () => rpc.call(toMessage(request, rpc.nextId()), timeLimit, mirroredHeaders(request));
   let exchange = await ask();
   if (invitesRetry(exchange, STATELESS_REVISION)) exchange = await ask();

@@ -3,10 +3,10 @@ import { isNumeric } from '../json/number.js';
 import { arrayOr, child, descend, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
 import { isHeaderName } from '../text/http.js';
 import { VERSION } from '../version.js';
-import { type ClientCapability, type Exchange, errorOf, type Request, UNSUPPORTED_VERSION } from './model.js';
+import { type ConnectOptions, type Exchange, errorOf, type Request, UNSUPPORTED_VERSION } from './model.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
 
-export const CLIENT_INFO = { name: 'mcp-jest', version: VERSION };
+const CLIENT_INFO = { name: 'mcp-jest', version: VERSION };
 
 const NAMED_BY = new Map(
   Object.entries({
@@ -19,7 +19,12 @@ const NAMED_BY = new Map(
   }),
 );
 
-export function declare(capabilities: ClientCapability[] = [], isStateless: boolean): JsonObject {
+type Client = Pick<ConnectOptions, 'capabilities' | 'identity'>;
+
+export const clientInfoOf = ({ identity }: Client): JsonObject => ({ ...CLIENT_INFO, ...identity?.clientInfo });
+
+export function declare({ capabilities = [], identity }: Client, isStateless: boolean): JsonObject {
+  if (identity?.capabilities) return identity.capabilities;
   const all = {
     elicitation: { form: {}, url: {} },
     sampling: { tools: {} },
@@ -29,10 +34,10 @@ export function declare(capabilities: ClientCapability[] = [], isStateless: bool
   return isStateless ? { ...declared, extensions: { [`${RESERVED}tasks`]: {} } } : declared;
 }
 
-export const envelope = (capabilities?: ClientCapability[]): JsonObject => ({
+export const envelope = (client: Client = {}): JsonObject => ({
   [`${RESERVED}protocolVersion`]: STATELESS_REVISION,
-  [`${RESERVED}clientInfo`]: CLIENT_INFO,
-  [`${RESERVED}clientCapabilities`]: declare(capabilities, true),
+  [`${RESERVED}clientInfo`]: clientInfoOf(client),
+  [`${RESERVED}clientCapabilities`]: declare(client, true),
 });
 
 /** The request with more `_meta`. What the suite wrote wins. */

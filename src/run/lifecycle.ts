@@ -89,8 +89,10 @@ async function runStepsAndTests(tests: Test[], context: SuiteContext, run: Suite
   } else await runTests(tests, context, run, report);
   if (options.signal?.aborted) return;
 
-  if (coverage) await coverage.takeInventory(await server.open('coverage'));
-  await context.strength?.listTools(server.ready);
+  for (const client of server.clients) {
+    if (coverage) await coverage.takeInventory(await client.open('coverage'));
+    await context.strength?.listTools(client.ready);
+  }
   const failedSteps = await runSteps('afterAll', context);
   run.scenes?.note('afterAll', failedSteps.length > 0 ? 'failed' : 'passed');
   for (const step of failedSteps) report({ ...step, name: `afterAll: ${step.name}` });

@@ -1,22 +1,30 @@
 import { MemoryWatch, whyUnmeasurable } from '../budget/memory.js';
 import { connect } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
-import { ServerFailure, type ServerSpec } from '../connection/model.js';
-import type { Suite } from '../suite/model.js';
+import { ServerFailure, type ServerSpec, type Warning } from '../connection/model.js';
+import type { SharedProcess } from '../connection/shared-process.js';
+import { deepEqual } from '../json/value.js';
+import type { Caller, Suite } from '../suite/model.js';
 import { Conversation } from './conversation.js';
 import type { RunOptions } from './options.js';
 
 const ANSWERS_WITHIN_MS = 2000;
 
-/** The server of a suite, or of suites that share one. It is started on first need, and again after a crash. */
+/**
+ * The server of a suite, or of suites that share one. It is started on first need, and again after a crash.
+ * In a suite with callers it opens no connection itself: `as` gives a handle for each, and it sums those up.
+ */
 export class ServerHandle {
   /** Set by the suite that is running. */
   warn: (message: string) => void = () => {};
   conversation: Conversation;
-  /** How long the first start took. */
-  startupMs?: number;
-  /** Why the server did not start. After that, no other start is tried. */
-  failure?: ServerFailure;
+  /** The suite's own handle, which may be this one. */
+  readonly whole: ServerHandle;
+  readonly #caller?: Caller;
+  readonly #handles = new Map<Caller | undefined, ServerHandle>();
+  #shared?: SharedProcess;
+  #startupMs?: number;
+  #failure?: ServerFailure;
   #timeoutsInARow = 0;
   #connection?: Connection;
   #isStuck = false;
@@ -26,13 +34,59 @@ export class ServerHandle {
   readonly #options: RunOptions;
 
   constructor(
-    readonly spec: ServerSpec,
+    public spec: ServerSpec,
     suites: Suite[],
     options: RunOptions,
+    partOf?: { whole: ServerHandle; caller?: Caller },
   ) {
+    this.whole = partOf?.whole ?? this;
+    this.#caller = partOf?.caller;
     this.#suites = suites;
     this.#options = options;
     this.conversation = this.#newConversation();
+  }
+
+  /** How long the first start took. Of several callers' starts, the longest. */
+  get startupMs(): number | undefined {
+    const times = [this, ...this.#handles.values()].flatMap((handle) => handle.#startupMs ?? []);
+    return times.length > 0 ? Math.max(...times) : undefined;
+  }
+
+  /** Why the server did not start, after which no other start is tried. Or why it has just refused this caller. */
+  get failure(): ServerFailure | undefined {
+    return this.whole.#failure ?? this.#failure;
+  }
+
+  /** The handles that can tell what the server offers. A caller that was refused cannot. */
+  get clients(): ServerHandle[] {
+    const handles = [...this.#handles.values()];
+    const accepted = handles.filter((handle) => handle.#connection);
+    if (accepted.length > 0) return accepted;
+    return [handles[0] ?? this];
+  }
+
+  /** The process that the callers of an HTTP server share. */
+  get shared(): SharedProcess | undefined {
+    return this.whole.#shared;
+  }
+
+  /** The handle of a caller's connection, or of the plain one. */
+  as(caller: Caller | undefined): ServerHandle {
+    const { whole } = this;
+    if (!this.#suites.some(({ callers }) => callers)) return whole;
+    const handle =
+      whole.#handles.get(caller) ?? new ServerHandle(whole.spec, this.#suites, this.#options, { whole, caller });
+    handle.warn = (message) => whole.warn(message);
+    whole.#handles.set(caller, handle);
+    return handle;
+  }
+
+  /** Readies a caller's handle for a test. It may ask again after a refusal, and new headers need a new connection. */
+  async prepare(spec: ServerSpec): Promise<void> {
+    if (this === this.whole) return;
+    this.#failure = undefined;
+    if (this.ready && !deepEqual(spec.http?.headers ?? null, this.spec.http?.headers ?? null)) await this.#reset();
+    this.spec = spec;
   }
 
   get ready(): Connection | undefined {
@@ -60,33 +114,50 @@ export class ServerHandle {
   /** Gives nothing when the server does not start. `next` names the test that needs it. */
   async open(next: string): Promise<Connection | undefined> {
     if (this.failure || this.ready) return this.ready;
-    if (this.#connection) {
-      this.warn(
-        `${this.#connection.ending ?? 'The server stopped answering.'} It was ${this.#isOurs ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
-      );
-      await this.close();
-      this.conversation = this.#newConversation();
-      [this.#isStuck, this.#timeoutsInARow] = [false, 0];
-    }
-    const { secrets, signal, debug } = this.#options;
-    const { capabilities, answer } = this.conversation;
+    await this.#recover(next);
     try {
-      this.#connection = await connect(this.spec, {
-        secrets,
-        signal,
-        debug,
-        capabilities,
-        answer,
-        warn: ({ message }) => this.warn(message),
-      });
+      this.#connection = await this.connect();
     } catch (error) {
       if (!(error instanceof ServerFailure)) throw error;
-      this.failure = error;
-      return undefined;
+      (error.refusal ? this : this.whole).#failure = error;
     }
-    this.startupMs ??= this.#connection.startupMs;
+    this.#startupMs ??= this.shared?.running?.startupMs ?? this.#connection?.startupMs;
     if (this.#suites.some(({ limits }) => limits.values.maxRss !== undefined)) this.#watchMemory();
     return this.#connection;
+  }
+
+  /** A new connection as this handle's caller, which the handle does not keep. Throws a ServerFailure. */
+  async connect(): Promise<Connection> {
+    const { spec, whole } = this;
+    const { secrets, signal, debug } = this.#options;
+    const { capabilities, answer } = this.conversation;
+    const warn = ({ message }: Warning) => this.warn(message);
+    const options = { secrets, signal, debug, capabilities, answer, warn, identity: this.#caller?.identity };
+    if (this === whole || !spec.process || !spec.http) return connect(spec, options);
+    const { SharedProcess } = await import('../connection/shared-process.js');
+    whole.#shared ??= new SharedProcess();
+    return whole.#shared.connect(spec, options);
+  }
+
+  /** Clears away a connection or a process that has ended or is stuck, and warns that its state is lost. */
+  async #recover(next: string): Promise<void> {
+    const { shared } = this;
+    const hasExited = shared?.hasExited;
+    if (this.#connection || hasExited) {
+      const ending = hasExited ? (await shared.running?.server.ended)?.message : this.#connection?.ending;
+      const isRestarted = shared?.running ? hasExited || this.#isStuck : this.#isOurs;
+      this.warn(
+        `${ending ?? 'The server stopped answering.'} It was ${isRestarted ? 'restarted' : 'connected to again'} for ${JSON.stringify(next)}, without the state that it had.`,
+      );
+      if (isRestarted) await shared?.stop();
+    }
+    await this.#reset();
+  }
+
+  async #reset(): Promise<void> {
+    if (this.#connection) this.conversation = this.#newConversation();
+    await this.close();
+    [this.#isStuck, this.#timeoutsInARow] = [false, 0];
   }
 
   /** Starts measuring. The returned function stops, and gives how far the memory rose meanwhile. */
@@ -102,9 +173,10 @@ export class ServerHandle {
 
   /** Stops watching the memory, and gives the most that the server has used. */
   async peakMemory(): Promise<number | undefined> {
-    const peak = await this.#memory?.stop();
+    const peaks = [await this.#memory?.stop()];
     this.#memory = undefined;
-    if (peak !== undefined) this.#peak = Math.max(this.#peak ?? 0, peak);
+    for (const handle of this.#handles.values()) peaks.push(await handle.peakMemory());
+    for (const peak of peaks) if (peak !== undefined) this.#peak = Math.max(this.#peak ?? 0, peak);
     return this.#peak;
   }
 
@@ -112,10 +184,12 @@ export class ServerHandle {
     await this.peakMemory();
     await this.#connection?.close();
     this.#connection = undefined;
+    await Promise.all([...this.#handles.values()].map((handle) => handle.close()));
+    await this.#shared?.stop();
   }
 
   #watchMemory(): MemoryWatch | undefined {
-    const pid = this.#connection?.pid;
+    const pid = this.#connection?.pid ?? this.shared?.running?.server.child.pid;
     if (pid !== undefined && !whyUnmeasurable(this.spec)) this.#memory ??= new MemoryWatch(pid);
     return this.#memory;
   }
@@ -128,7 +202,7 @@ export class ServerHandle {
       ...suite.afterEach,
       ...suite.afterAll,
     ]);
-    const scripts = tests.flatMap(({ plan }) => plan.client ?? []);
+    const scripts = tests.flatMap(({ plan, caller }) => (caller === this.#caller && plan.client) || []);
     return new Conversation(scripts, (message) => this.warn(message));
   }
 }

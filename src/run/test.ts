@@ -167,11 +167,21 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   return runPlan({ test, plan, planOfCall, connection, watch }, context);
 }
 
+/** In a suite with callers, each test has the connection of its own caller, or else the plain one. */
+async function runAsCaller(test: Test, context: SuiteContext, label: string): Promise<TestResult> {
+  const { contextAs, maskCallers } = await import('./callers.js');
+  const willCall = test.plan.call.kind !== 'run' && reasonToSkip(test, context) === undefined;
+  const own = willCall ? await contextAs(test.caller, context) : context;
+  const result = 'message' in own ? failed(test.name, test.location, [own]) : await skipOrRun(test, own, label);
+  maskCallers(context);
+  return willCall && test.caller && result.status === 'failed' ? { ...result, caller: test.caller.name } : result;
+}
+
 /** `label` names it in a recording of upstreams. */
 export async function runTest(test: Test, context: SuiteContext, label = test.name): Promise<TestResult> {
   const { options, runOnBoth } = context;
   if (runOnBoth) return runOnBoth(test, { ...context, runOnBoth: undefined }, label);
-  const result = await skipOrRun(test, context, label);
+  const result = await (context.suite.callers ? runAsCaller : skipOrRun)(test, context, label);
   if (result.status === 'failed' && options.signal?.aborted) return skipped(test.name, 'interrupted');
   if (!options.strayErrors?.length) return result;
   const failures = [...takeStrayErrors(options), ...result.failures];

@@ -8,6 +8,7 @@ import { CALL_KEYS, TARGET_KEYS, TEST_TYPES, type TestType, takesKey } from './t
 /** The defaults that also apply to steps. */
 const STEP_KEYS: string[] = [
   'type',
+  'as',
   'timeout',
   'client',
   'validateOutput',

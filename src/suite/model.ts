@@ -1,7 +1,7 @@
 // A checked suite. Every file format is read into this, and the runner knows no other.
 
 import type { Budget, Limits } from '../budget/budget.js';
-import type { HttpSpec, ProcessSpec, Request, ServerSpec } from '../connection/model.js';
+import type { HttpSpec, Identity, ProcessSpec, Request, ServerSpec } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Expectation } from '../expect/tree.js';
 import type { ErrorKind } from '../expect/views.js';
@@ -76,8 +76,23 @@ export interface Plan {
   world?: WorldChecks;
 }
 
+/** A client with a connection of its own. */
+export interface Caller {
+  name: string;
+  /** In lower case. They may still hold variables. */
+  headers: Record<string, string>;
+  /** The server's headers that it does not send: those that it sets, and those that it removes. */
+  replacedHeaders: string[];
+  /** `null` removes the server's. */
+  auth?: HttpSpec['auth'] | null;
+  identity: Identity;
+  variables: JsonObject;
+}
+
 export interface Test {
   name: string;
+  /** Without one, it uses the plain connection. */
+  caller?: Caller;
   location: SourceLocation;
   plan: Plan;
   /** Set when the plan needs values that come only as the suite runs. Throws an InputError. */
@@ -136,6 +151,8 @@ export interface Suite extends Surroundings {
   sharesServer?: boolean;
   /** `--filter` ignores case, and a match in the suite's name selects all of its tests. */
   filtersLoosely?: boolean;
+  /** Set when some test or step runs as a caller. */
+  callers?: Caller[];
   /** Each test gets a new world and a new server. */
   isIsolated?: boolean;
   snapshots: SnapshotSettings;

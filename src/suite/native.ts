@@ -65,7 +65,12 @@ export async function readSuite(source: Source, config: Config | undefined, load
   const { matchers, setup } = surroundings;
   const snapshots = readSnapshotSettings(layersOf('snapshots', sources), source.file, problems);
   const isIsolated = valuesOf('isolation', sources).at(-1) === 'test';
+  const hasCallers =
+    valuesOf('callers', sources).length > 0 ||
+    [...writtenTests(value), ...valuesOf('defaults', sources)].some((test) => objectOr(test).as !== undefined);
+  const callers = hasCallers ? new (await import('./callers.js')).Callers(sources, server, loading) : undefined;
   const reader = new TestReader({
+    callers,
     defaults,
     matchers,
     variables,
@@ -92,6 +97,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
     tests: reader.readList(value.tests, at('tests'), false),
     afterEach: readSteps('afterEach'),
     afterAll: readSteps('afterAll'),
+    callers: callers?.inUse,
     warnings: [],
     inputs: [...(read?.inputs ?? []), ...inputs],
   };

@@ -90,7 +90,7 @@ export function addHeaderSecrets(headers: Record<string, string>, secrets: Secre
   }
 }
 
-function readHeaders(keys: ServerKeys): Record<string, string> {
+export function readHeaders(keys: ServerKeys): Record<string, string> {
   const key = keys.get('headers');
   if (!key) return {};
   const written = asStrings(key.value);
@@ -115,7 +115,7 @@ function isPrivateKey(pem: string): boolean {
   }
 }
 
-function readAuth(keys: ServerKeys): HttpSpec['auth'] {
+export function readAuth(keys: ServerKeys): HttpSpec['auth'] {
   const key = keys.get('auth');
   if (!key) return undefined;
   const refuse = (message: string, advice: string) => keys.refuse(key, message, advice, 'key');

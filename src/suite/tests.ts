@@ -1,12 +1,13 @@
 import { hasIterations, readBudget } from '../budget/budget.js';
 import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
-import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr } from '../json/value.js';
+import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
 import type { Matchers } from '../matchers/types.js';
 import { type Problem, withoutProblems } from '../problem.js';
 import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snapshot/spec.js';
 import { parseDuration } from '../text/quantity.js';
-import { DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
+import type { Callers } from './callers.js';
+import { type Caller, DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
 import { MOST_PROBLEMS } from './shape.js';
 import { type Diagnostics, readSkip } from './skip.js';
@@ -19,6 +20,8 @@ const NO_TAGS: readonly string[] = [];
 
 interface TestContext extends Diagnostics {
   defaults: Located<JsonObject>[];
+  /** Set when the suite has "callers" or an "as". */
+  callers?: Callers;
   matchers: Matchers;
   variables: Variables;
   /** `setup` may declare any name. */
@@ -85,8 +88,9 @@ export class TestReader {
 
   /** Warnings about the placeholders of all that has been read. `fromSetup` are the names that `setup` returned. */
   checkPlaceholders(fromSetup: string[] = []): Problem[] {
-    const { variables, world } = this.#context;
-    return mistypedPlaceholders(this.#written, [...variables.keys(), ...(world?.names ?? []), ...fromSetup]);
+    const { variables, world, callers } = this.#context;
+    const declared = [...variables.keys(), ...(world?.names ?? []), ...(callers?.variableNames ?? [])];
+    return mistypedPlaceholders(this.#written, [...declared, ...fromSetup]);
   }
 
   /** One test for each row of `each`, or just one without it. */
@@ -101,8 +105,10 @@ export class TestReader {
   #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: EachRow): Test {
     const { matchers, world, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
-    const variables = row ? withRow(this.#context.variables, row.values) : this.#context.variables;
-    const late = this.#lateNames(value, row?.values);
+    const caller = this.#callerOf(keys, row);
+    const own = caller ? { ...this.#variablesOf(caller), ...row?.values } : row?.values;
+    const variables = own ? withRow(this.#context.variables, own) : this.#context.variables;
+    const late = this.#lateNames(value, own);
     const isPending = late && ((name: string) => late.includes(name) && !variables.has(name));
     const skip = readSkip(value.skip, () => locationOf('skip'), variables, this.#context);
     // Warnings are about passing for the wrong reason, which a skipped test cannot do.
@@ -119,7 +125,8 @@ export class TestReader {
       skip,
       only: value.only === true,
     };
-    if (late) this.#defer(test, keys, late, isStep, row?.values);
+    if (late) this.#defer(test, keys, late, isStep, own);
+    if (this.#context.callers) this.#runAs(caller, test, keys, variables, isStep);
     if (value.performance)
       test.budget = readBudget({ value: objectOr(value.performance), location: locationOf('performance') }, problems);
     if (isObject(value.retry)) test.retry = readRetry(value.retry);
@@ -127,6 +134,31 @@ export class TestReader {
     if (hasOwnName && value.snapshot) test.snapshot = this.#readSnapshot(test.name, keys, variables, row);
     this.#noteCaptures(test, isStep);
     return test;
+  }
+
+  #callerOf({ value, locationOf }: TestKeys, row?: EachRow): Caller | undefined {
+    const { callers, variables } = this.#context;
+    if (!isString(value.as)) return undefined;
+    return callers?.find(value.as, locationOf('as'), withRow(variables, row?.values ?? {}));
+  }
+
+  /** A capture replaces a caller's variable, as it does the suite's. */
+  #variablesOf({ variables }: Caller): JsonObject {
+    return omit(variables, (name) => this.#capturers.has(name));
+  }
+
+  /** Checks that the test and its caller's headers have the variables that they use. */
+  #runAs(caller: Caller | undefined, test: Test, { value }: TestKeys, variables: Variables, isStep: boolean): void {
+    const { callers, hasSetup, world } = this.#context;
+    const isUnknownCaller = !caller && value.as !== undefined;
+    if (!callers || isUnknownCaller) return;
+    const known = [...this.#context.variables.keys(), ...(world?.names ?? []), ...this.#capturers.keys()];
+    const unknown = variablesUsedBy(value).filter((name) => !variables.has(name) && !known.includes(name));
+    if (!hasSetup) callers.checkVariables(caller, unknown, test.location);
+    if (!caller) return;
+    test.caller = caller;
+    if (!hasSetup) callers.checkHeaders(caller, known);
+    test.needs = new Map([...(test.needs ?? []), ...this.#capturersOf(callers.neededBy(caller), test, isStep)]);
   }
 
   #noteCaptures(test: Test, isStep: boolean): void {

@@ -63,10 +63,10 @@ export class Contest implements Driver {
         this.#show(`call ${first} of ${warmup + iterations}`);
         return inPairs(first, count);
       };
-      calls = await repeatCall(this.#budget, shown, this.context.server);
+      calls = await repeatCall(this.#budget, shown, this.context.server.as(this.subject.test.caller));
     });
     if (unready) pairing.refusal = whyNotLent(unready, other);
-    calls ??= await repeatCall(this.#budget, here, this.context.server);
+    calls ??= await repeatCall(this.#budget, here, this.context.server.as(this.subject.test.caller));
     this.#first = calls.repeats?.verdict.failures.length ? undefined : pairing;
     this.#next = warmup + iterations + 1;
     return calls;
@@ -108,7 +108,8 @@ export class Contest implements Driver {
   #whyToolIsNew(): string | undefined {
     const name = toolNameOf(this.subject.test.plan.call);
     if (name === undefined) return undefined;
-    const lists = ({ server }: Side) => server.ready?.tools.known(name)?.tool !== undefined;
+    const lists = ({ server }: Side) =>
+      server.as(this.subject.test.caller).ready?.tools.known(name)?.tool !== undefined;
     const isNew = lists(this.#sides.here) && !lists(this.#sides.other);
     return isNew ? `the other server has no tool ${JSON.stringify(name)}` : undefined;
   }

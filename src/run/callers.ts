@@ -1,0 +1,78 @@
+// What a test runs with when its suite has callers.
+
+import { PORT_VARIABLE, takesFreePort } from '../connection/free-port.js';
+import type { HttpSpec, ServerSpec } from '../connection/model.js';
+import { fillText, placeholdersIn, type Variables } from '../json/template.js';
+import type { Failure } from '../results.js';
+import type { Caller } from '../suite/model.js';
+import { addHeaderSecrets } from '../suite/server.js';
+import { isValidHeader } from '../text/http.js';
+import type { SuiteContext } from './context.js';
+
+export const variablesOf = (caller: Caller, variables: Variables): Variables =>
+  new Map([...variables, ...Object.entries(caller.variables)]);
+
+function headersOf(caller: Caller, variables: Variables): Record<string, string> {
+  const known = variablesOf(caller, variables);
+  return Object.fromEntries(Object.entries(caller.headers).map(([name, value]) => [name, fillText(value, known)]));
+}
+
+function withoutPassword(address: string): string {
+  return address.replace(/^(https?:\/\/)[^/?#]*@/i, '$1');
+}
+
+/** `auth`, an Authorization header and a password in the URL all say who calls, so a caller's one replaces all three. */
+function httpOf(caller: Caller, http: HttpSpec, variables: Variables): HttpSpec {
+  const isSomeoneElse = Boolean(caller.auth) || caller.replacedHeaders.includes('authorization');
+  const replaced = [...caller.replacedHeaders, ...(isSomeoneElse ? ['authorization'] : [])];
+  const kept = Object.entries(http.headers).filter(([name]) => !replaced.includes(name.toLowerCase()));
+  return {
+    ...http,
+    url: isSomeoneElse ? withoutPassword(http.url) : http.url,
+    headers: { ...Object.fromEntries(kept), ...headersOf(caller, variables) },
+    auth: isSomeoneElse || caller.auth === null ? (caller.auth ?? undefined) : http.auth,
+  };
+}
+
+/** The server as this caller reaches it. */
+export const specOf = (caller: Caller, spec: ServerSpec, variables: Variables): ServerSpec => ({
+  ...spec,
+  http: spec.http && httpOf(caller, spec.http, variables),
+});
+
+/** Any reply may hold any caller's token, so all are masked as soon as their variables have values. */
+export function maskCallers({ suite, variables, options }: SuiteContext): void {
+  for (const caller of suite.callers ?? []) addHeaderSecrets(headersOf(caller, variables), options.secrets);
+}
+
+function whyUnusable(caller: Caller, { server, variables }: SuiteContext): Failure | undefined {
+  const known = variablesOf(caller, variables);
+  const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(server.spec);
+  const missing = [...placeholdersIn(caller.headers)].find((name) => !known.has(name) && !isFreePort(name));
+  const whose = `the headers of ${JSON.stringify(caller.name)}`;
+  if (missing)
+    return {
+      message: `{{${missing}}} in ${whose} has no value.`,
+      mend: 'Return it from "setup", or capture it first.',
+    };
+  const [bad] = Object.entries(headersOf(caller, variables)).find(([name, value]) => !isValidHeader(name, value)) ?? [];
+  if (!bad) return undefined;
+  return {
+    message: `"${bad}" in ${whose} holds a character that HTTP does not allow.`,
+    mend: 'Check the variables that it uses.',
+  };
+}
+
+/**
+ * The context whose `server` is this caller's connection, or with no caller the plain one. It is not opened yet.
+ * Gives a failure when the caller's headers cannot be sent.
+ */
+export async function contextAs(caller: Caller | undefined, context: SuiteContext): Promise<SuiteContext | Failure> {
+  maskCallers(context);
+  const failure = caller && whyUnusable(caller, context);
+  if (failure) return failure;
+  const server = context.server.as(caller);
+  const { spec } = context.server.whole;
+  await server.prepare(caller ? specOf(caller, spec, context.variables) : spec);
+  return { ...context, server };
+}
