@@ -65,6 +65,7 @@ function overrideTimeouts(suites: Suite[], invocation: Invocation): void {
   for (const suite of suites) {
     suite.server = { ...suite.server, startupTimeout: timeout };
     for (const test of [...stepsOf(suite), ...suite.tests]) test.timeout = timeout;
+    for (const { server } of suite.tests) if (server) server.spec = { ...server.spec, startupTimeout: timeout };
   }
 }
 

@@ -107,7 +107,7 @@ export class Connector {
     const isThere = !failed.isLaunch && !this.#endedBy && !isUnreachable && unanswered === undefined;
     if (isThere && (status || failed.isRefusal)) this.#handOver(ms);
     await this.#server?.stderr.settle();
-    const failure = new ServerFailure(fault, this.#server?.stderr.recent);
+    const failure = new ServerFailure(fault, this.#server?.stderr.recent, this.#server?.exit);
     if (isThere) failure.refusal = failed.fault;
     await this.#close(false);
     return failure;

@@ -190,6 +190,8 @@ export class ServerFailure extends Error {
   constructor(
     readonly fault: Fault,
     readonly stderr = '',
+    /** Set when the process that we started had ended by itself. */
+    readonly exit?: { code: number | null; signal: string | null },
   ) {
     super(fault.message);
   }

@@ -57,6 +57,12 @@ export class ServerProcess {
     this.ended = this.#process.ended.then((ending) => endingFault(spec, ending));
   }
 
+  /** Nothing while it runs, or when it could not be started. */
+  get exit(): ServerFailure['exit'] {
+    const { pid, exitCode: code, signalCode: signal } = this.child;
+    return pid === undefined || (code ?? signal) === null ? undefined : { code, signal };
+  }
+
   stop(readsInput: boolean): Promise<void> {
     return this.#process.stop(readsInput);
   }

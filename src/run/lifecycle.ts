@@ -1,5 +1,6 @@
 // A suite's life: setup, then for each revision a world and a server with steps and tests, then teardown.
 import type { Limits } from '../budget/budget.js';
+import type { ServerSpec } from '../connection/model.js';
 import { InputError } from '../problem.js';
 import type { RunEvent, TestResult } from '../results.js';
 import { SnapshotStore } from '../snapshot/store.js';
@@ -23,7 +24,7 @@ import { runTest } from './test.js';
 import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
 /** One suite on one revision. */
-interface SuiteRun extends Selected {
+export interface SuiteRun extends Selected {
   state: RunState;
   setup: SetupOutcome;
   snapshots: SnapshotStore;
@@ -36,17 +37,23 @@ interface SuiteRun extends Selected {
   obstacle?: string;
   /** The server that `--against` names did not start. */
   hasOtherFailed?: boolean;
+  /** A test has failed under --bail, and waits for its turn to be reported. */
+  hasBailed?: boolean;
+  /** For coverage and strength, when the server is this one with a test's changes. */
+  countsAs?: ServerSpec;
   /** The highest figures of its servers. Set once tests have run to their end. */
   measured?: Limits;
 }
 
-type Report = (result: TestResult) => void;
+export type Report = (result: TestResult) => void;
 
-function reasonToSkip(test: Test, { passedOver, state }: SuiteRun, obstacle?: string): string | undefined {
+function reasonToSkip(test: Test, { passedOver, state, hasBailed }: SuiteRun, obstacle?: string): string | undefined {
   if (test.skip !== undefined) return test.skip;
   if (passedOver?.has(test)) return 'another test has "only"';
   // The failure that blocks this test may be the one that set off --bail, and is the better explanation.
-  return obstacle && !state.options.signal?.aborted ? undefined : state.stopReason();
+  return obstacle && !state.options.signal?.aborted
+    ? undefined
+    : (state.stopReason() ?? (hasBailed ? '--bail' : undefined));
 }
 
 /** For tests that cannot run, or need not. */
@@ -121,9 +128,9 @@ async function runOnServer(
     snapshots,
     coverage:
       suite.server.process || suite.server.http || suite.server.inProcess
-        ? state.coverage?.of(suite.server)
+        ? state.coverage?.of(run.countsAs ?? suite.server)
         : undefined,
-    strength: state.strength?.of(suite.server),
+    strength: state.strength?.of(run.countsAs ?? suite.server),
     warn: recorder.warn,
   };
   const { against } = state.options;
@@ -178,23 +185,46 @@ async function runInWorld(tests: Test[], servers: ServerPool, run: SuiteRun, rep
   if (path) recorder.keepWorkspace({ path, test: suite.isIsolated ? tests[0]?.name : undefined });
 }
 
+/** One test, in a world and on a server of its own. */
+async function runAlone(test: Test, run: SuiteRun, report: Report): Promise<void> {
+  const own = test.server ? (await import('./own-server.js')).runOf(test, test.server, run) : run;
+  await runInWorld([test], new ServerPool([own.suite], run.state.options), own, report);
+  if (own === run) return;
+  run.hasOtherFailed ||= own.hasOtherFailed;
+  // A refusal has no figures. That leaves the suite's budgets unmeasured only when no test starts a server.
+  const counts = !test.server?.mustRefuse || run.suite.tests.every(({ server }) => server?.mustRefuse);
+  if (own.measured && counts) keepHighest(run, own.measured);
+}
+
 /** Each test gets a world and a server of its own. They run side by side, and are reported in order. */
 async function runIsolated(run: SuiteRun): Promise<void> {
-  const { suite, tests, state, recorder } = run;
+  const { tests, state, recorder } = run;
   const sequencer = new Sequencer(tests, recorder.add);
   await runJobs(toTestJobs(run, state.options), state.options.jobs, async ({ test }) => {
-    await runInWorld([test], new ServerPool([suite], state.options), run, (result) => sequencer.add(test, result));
+    await runAlone(test, run, (result) => sequencer.add(test, result));
     sequencer.finish(test);
   });
 }
 
+async function runAllTests(run: SuiteRun, servers: ServerPool): Promise<void> {
+  const { suite, tests, state, recorder } = run;
+  const runShared = (shared: Test[], report: Report) => runInWorld(shared, servers, run, report);
+  if (!tests.some(({ server }) => server)) return suite.isIsolated ? runIsolated(run) : runShared(tests, recorder.add);
+
+  const { runInTwoParts, takeSuiteInventory } = await import('./own-server.js');
+  if (suite.isIsolated) await runIsolated(run);
+  else await runInTwoParts(run, runShared, (test, report) => runAlone(test, run, report));
+  const isUnused = tests.every((test) => test.server || reasonToSkip(test, run) !== undefined);
+  if (state.coverage && isUnused && !run.obstacle && !state.stopReason()) await takeSuiteInventory(run);
+}
+
 async function runOnRevision(run: SuiteRun, servers: ServerPool): Promise<void> {
-  const { suite, tests, state, setup, recorder } = run;
+  const { suite, state, setup, recorder } = run;
   if (setup.failure) run.obstacle = 'setup failed';
   if (setup.failure && suite.setup && !state.stopReason())
     recorder.add(failed('setup', suite.setup.location, [setup.failure], { errored: true }));
 
-  await (suite.isIsolated ? runIsolated(run) : runInWorld(tests, servers, run, recorder.add));
+  await runAllTests(run, servers);
 
   if (!run.measured || state.options.signal?.aborted) return;
   for (const result of judgeSuiteBudgets(suite, run.measured, state.options)) recorder.add(result);

@@ -29,7 +29,8 @@ export class Scenes {
       name: list,
       labels: labelsIn(suite, list),
       ending: this.#endingOf(list),
-      repeats: hasRevisions || suite.isIsolated || suite[list].some(repeats),
+      repeats:
+        hasRevisions || suite.isIsolated || suite.tests.some(({ server }) => server) || suite[list].some(repeats),
     });
     const ofTest = (test: Test): Scene => ({
       name: test.name,

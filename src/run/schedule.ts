@@ -29,7 +29,8 @@ function isTimed({ suite, tests }: Selected, { baseline, saveBaseline, against }
 }
 
 /** `mayDeclarePort` is whether `setup` can give `port` a fixed value. */
-function addressOf({ server, variables }: Suite, mayDeclarePort: boolean): string[] {
+function addressOf({ server: shared, variables }: Suite, mayDeclarePort: boolean, test?: Test): string[] {
+  const server = test?.server?.spec ?? shared;
   const { http } = server;
   if (!http || (takesFreePort(server) && !variables.has(PORT_VARIABLE) && !mayDeclarePort)) return [];
   if (!URL.canParse(http.url)) return [http.url];
@@ -38,8 +39,11 @@ function addressOf({ server, variables }: Suite, mayDeclarePort: boolean): strin
 }
 
 /** A setup module that runs twice at once would often want the same port or database. */
-const resourcesOf = ({ suite }: Selected) =>
-  suite.setup ? [...addressOf(suite, true), suite.setup.file] : addressOf(suite, false);
+const resourcesOf = ({ suite, tests }: Selected) => [
+  ...addressOf(suite, suite.setup !== undefined),
+  ...tests.flatMap((test) => (test.server ? addressOf(suite, suite.setup !== undefined, test) : [])),
+  ...(suite.setup ? [suite.setup.file] : []),
+];
 
 /** An isolated suite fills the job slots with its own tests. */
 const runsAlone = (selected: Selected, options: RunOptions) =>
@@ -53,7 +57,7 @@ export const toTestJobs = (
   tests.map((test) => ({
     test,
     needsQuiet: isTimed({ suite, tests: [test] }, options),
-    resources: addressOf(suite, PORT_VARIABLE in setup.variables),
+    resources: addressOf(suite, PORT_VARIABLE in setup.variables, test),
   }));
 
 export function toJobs(suites: Selected[], options: RunOptions): SuiteJob[] {

@@ -160,6 +160,7 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   for (const { name } of test.plan.captures ?? []) variables.delete(name);
   if (skipReason !== undefined) return skipped(test.name, skipReason);
   if (Array.isArray(plan)) return failed(test.name, test.location, plan);
+  if (test.server?.mustRefuse) return (await import('./refusal.js')).expectRefusal(test, plan, context);
 
   const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
   if (needsServer && !connection) return failedToStart(test, context);
@@ -170,7 +171,8 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
 /** In a suite with callers, each test has the connection of its own caller, or else the plain one. */
 async function runAsCaller(test: Test, context: SuiteContext, label: string): Promise<TestResult> {
   const { contextAs, maskCallers } = await import('./callers.js');
-  const willCall = test.plan.call.kind !== 'run' && reasonToSkip(test, context) === undefined;
+  const willCall =
+    test.plan.call.kind !== 'run' && !test.server?.mustRefuse && reasonToSkip(test, context) === undefined;
   const own = willCall ? await contextAs(test.caller, context) : context;
   const result = 'message' in own ? failed(test.name, test.location, [own]) : await skipOrRun(test, own, label);
   maskCallers(context);

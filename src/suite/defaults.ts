@@ -32,6 +32,12 @@ export function checkDefaults({ value, location }: Located<JsonObject>, problems
       problemAt(inside(location, key), `${what} cannot be shared through "defaults".`, 'Move it into a test.', 'key'),
     );
   if (value.name !== undefined) refuse('name', 'A name');
+  if (value.server !== undefined) {
+    const advice = `Put it in the suite's "server". "isolation": "test" starts that anew for each test.`;
+    problems.push(
+      problemAt(inside(location, 'server'), 'A server cannot be shared through "defaults".', advice, 'key'),
+    );
+  }
   const { inline, expected } = objectOr(value.snapshot);
   if (inline || expected !== undefined) refuse('snapshot', 'An inline snapshot');
 }

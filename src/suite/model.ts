@@ -89,6 +89,20 @@ export interface Caller {
   variables: JsonObject;
 }
 
+/** The server of a test that does not run on the suite's. */
+export interface OwnServer {
+  /** The suite's, with the test's changes. It may still hold variables, but none of a row. */
+  spec: ServerSpec;
+  /** In place of each of the suite's revisions. */
+  revision?: string;
+  /** The variables that the test sets, and `setup` therefore does not. */
+  envNames: string[];
+  /** It has its own command or URL, and so is not the suite's server with other settings. */
+  isAnother?: boolean;
+  /** The test passes when it exits with an error before it is ready. No call is made. */
+  mustRefuse: boolean;
+}
+
 export interface Test {
   name: string;
   /** Without one, it uses the plain connection. */
@@ -101,6 +115,7 @@ export interface Test {
   countsCalls?: boolean;
   /** The earlier tests or steps whose captures it uses, by the variable's name. */
   needs?: Map<string, Test>;
+  server?: OwnServer;
   timeout: number;
   validateOutput: boolean;
   /** A reply that holds a known secret gets no warning. */

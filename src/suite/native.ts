@@ -11,11 +11,12 @@ import { checkDefaults } from './defaults.js';
 import type { Suite } from './model.js';
 import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
+import { namesTarget } from './server-keys.js';
 import { checkShape } from './shape.js';
 import { layersOf, readSurroundings, valuesOf } from './surroundings.js';
 import { typeOf, writtenTests } from './test-types.js';
 import { TestReader } from './tests.js';
-import { unusedUpstream, unusedWorkspace } from './unused-world.js';
+import { testsAndDefaults, unusedUpstream, unusedWorkspace } from './unused-world.js';
 
 /** Drops repeats, since rows and defaults give many tests the same warning. */
 function addWarnings(suite: Suite, warnings: Problem[]): void {
@@ -27,13 +28,16 @@ function needsOf(suite: JsonObject, defaults: JsonObject[]): { needsServer: bool
   const tests = writtenTests(suite);
   const defaultType = defaults.map(typeOf).findLast(Boolean);
   const isCommand = (test: JsonObject) => (typeOf(test) ?? defaultType) === 'run';
+  const hasNoNeed = (test: JsonObject) => isCommand(test) || namesTarget(objectOr(test.server));
   const usesWorld = ({ run, files, changedFiles, upstreams }: JsonObject) =>
     (run ?? files ?? changedFiles ?? upstreams) !== undefined;
   return {
-    needsServer: suite.server !== undefined || tests.length === 0 || !tests.every(isCommand),
+    needsServer: suite.server !== undefined || tests.length === 0 || !tests.every(hasNoNeed),
     needsWorld: tests.some(usesWorld) || defaults.some(usesWorld),
   };
 }
+
+const asksForOwnServer = ({ server, expectError }: JsonObject) => server !== undefined || expectError === 'startup';
 
 const mayHoldBraces = ({ content }: Source) => !content || content.text.includes('{{') || content.text.includes('${');
 
@@ -69,7 +73,24 @@ export async function readSuite(source: Source, config: Config | undefined, load
     valuesOf('callers', sources).length > 0 ||
     [...writtenTests(value), ...valuesOf('defaults', sources)].some((test) => objectOr(test).as !== undefined);
   const callers = hasCallers ? new (await import('./callers.js')).Callers(sources, server, loading) : undefined;
+  const written = testsAndDefaults(sources);
+  const ownServers = written.some(asksForOwnServer)
+    ? new (await import('./own-server.js')).OwnServers({
+        server,
+        sources,
+        config,
+        loading,
+        warnings,
+        inputs,
+        names: [...variables.keys(), ...(worldKeys?.names ?? [])],
+        captured: written.flatMap(({ capture }) => Object.keys(objectOr(capture))),
+        hasSetup: setup !== undefined,
+        hasWorld: sources.some((each) => ['workspace', 'upstreams'].some((key) => key in objectOr(each.value))),
+      })
+    : undefined;
   const reader = new TestReader({
+    server,
+    ownServers,
     callers,
     defaults,
     matchers,

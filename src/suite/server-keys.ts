@@ -39,22 +39,25 @@ const MERGED_KEYS = ['env', 'headers'];
 
 export const namesTarget = (value: JsonObject): boolean => ADDRESS_KEYS.some((key) => value[key] !== undefined);
 
-function withOverride(layers: ServerLayer[], override: ServerOverride): ServerLayer[] {
-  const { command, url, headers, auth, protocolVersion, inProcess } = override;
-  const value = omit(
-    { command: command?.[0], args: command?.slice(1), url, headers, auth, protocolVersion } as JsonObject,
-    (_, field) => field === undefined,
-  );
-  const replaced = [
+/** The keys of the files that describe another server than the one that the command line or the API names. */
+export function keysReplacedBy({ command, url, inProcess }: ServerOverride): string[] {
+  if (command?.[0] === undefined && url === undefined && !inProcess) return [];
+  return [
     ...ADDRESS_KEYS,
     ...['name', 'args', 'cwd', 'readyPattern', 'transport'],
     ...(command || inProcess ? [] : PROCESS_KEYS),
     ...(url ? [] : HTTP_KEYS),
   ];
-  const kept =
-    inProcess || namesTarget(value)
-      ? layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }))
-      : layers;
+}
+
+function withOverride(layers: ServerLayer[], override: ServerOverride): ServerLayer[] {
+  const { command, url, headers, auth, protocolVersion } = override;
+  const value = omit(
+    { command: command?.[0], args: command?.slice(1), url, headers, auth, protocolVersion } as JsonObject,
+    (_, field) => field === undefined,
+  );
+  const replaced = keysReplacedBy(override);
+  const kept = layers.map((layer) => ({ ...layer, value: omit(layer.value, (key) => replaced.includes(key)) }));
   const location = { source: sourceOfValue('(command line)', value), path: [] };
   return [...kept, { value, location, folder: process.cwd(), isLiteral: true }];
 }

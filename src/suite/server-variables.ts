@@ -1,11 +1,12 @@
 // `{{name}}` in the keys of `server`.
 
 import { resolve } from 'node:path';
-import { fillPort, PORT_VARIABLE } from '../connection/free-port.js';
+import { fillPort, PORT_VARIABLE, takesFreePort } from '../connection/free-port.js';
 import type { HttpSpec, ProcessSpec, ServerSpec } from '../connection/model.js';
-import { problemAt, type SourceLocation } from '../files/source.js';
+import { inside, problemAt, type SourceLocation } from '../files/source.js';
 import { preview } from '../json/preview.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
+import { arrayOr, objectOr } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Secrets } from '../secrets/secrets.js';
 import { isHttpUrl, isValidHeader } from '../text/http.js';
@@ -13,6 +14,7 @@ import { didYouMean } from '../text/suggest.js';
 import { WorldFailure } from '../world/model.js';
 import { addHeaderSecrets } from './server.js';
 import type { Diagnostics } from './skip.js';
+import type { TestKeys } from './test-keys.js';
 
 const fillValues = (values: NodeJS.Dict<string>, variables: Variables) =>
   Object.fromEntries(Object.entries(values).map(([name, value = '']) => [name, fillText(value, variables)]));
@@ -62,7 +64,7 @@ function adviceFor(name: string, declared: string[]): string | undefined {
   return didYouMean(name, declared) ?? (name.startsWith('upstreams.') ? 'Add it to "upstreams".' : undefined);
 }
 
-interface DeclaredNames {
+export interface DeclaredNames {
   names: string[];
   /** `setup` may declare any other name. */
   hasSetup: boolean;
@@ -100,4 +102,22 @@ export function checkServerVariables(
     if (neededInUrl.has(name)) report(problems);
     else if (advice) report(hasWorld ? problems : warnings);
   }
+}
+
+/** Warns when a row of this test has a variable that only the suite's `server` uses. `spec` is the server that it runs on. */
+export function rowVariablesIn(spec: ServerSpec, { value, locationOf }: TestKeys, declared: string[]): Problem[] {
+  if (!value.each) return [];
+  const rows = arrayOr(value.each).map(objectOr);
+  const used = [
+    ...variablesIn(spec),
+    ...placeholdersIn([spec.process?.command ?? '', spec.process?.readyPattern ?? '']),
+  ];
+  const known = takesFreePort(spec) ? [...declared, PORT_VARIABLE] : declared;
+  return used.flatMap((name) => {
+    const index = known.includes(name) ? -1 : rows.findIndex((row) => Object.hasOwn(row, name));
+    if (index < 0) return [];
+    const message = `The suite's "server" has {{${name}}}, which no row of "each" fills, so the server gets the braces as text.`;
+    const advice = `Move the key that uses it into this test's "server". If the braces are meant as text, declare "${name}": "{{${name}}}" in "variables".`;
+    return problemAt(inside(locationOf('each'), index, name), message, advice, 'key');
+  });
 }

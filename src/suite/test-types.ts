@@ -22,7 +22,7 @@ const TYPES_BY_KEY = new Map<TestKey, TestType[]>([
   ['params', ['request']],
 ]);
 
-const SERVER_ONLY_KEYS: string[] = ['notifications', 'client'] satisfies TestKey[];
+const SERVER_ONLY_KEYS: string[] = ['server', 'notifications', 'client'] satisfies TestKey[];
 
 /** The keys that describe the call. Each fits only some types of test, while most other keys fit all. */
 export const CALL_KEYS = [...TYPES_BY_KEY.keys()];

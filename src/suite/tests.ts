@@ -1,4 +1,5 @@
 import { hasIterations, readBudget } from '../budget/budget.js';
+import type { ServerSpec } from '../connection/model.js';
 import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { arrayOr, isObject, isString, type Json, type JsonObject, objectOr, omit } from '../json/value.js';
@@ -8,7 +9,9 @@ import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snaps
 import { parseDuration } from '../text/quantity.js';
 import type { Callers } from './callers.js';
 import { type Caller, DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
+import type { OwnServerKeys, OwnServers } from './own-server.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
+import { rowVariablesIn } from './server-variables.js';
 import { MOST_PROBLEMS } from './shape.js';
 import { type Diagnostics, readSkip } from './skip.js';
 import { readTestKeys, type TestKeys, targetOf } from './test-keys.js';
@@ -28,12 +31,17 @@ interface TestContext extends Diagnostics {
   hasSetup: boolean;
   world?: WorldKeys;
   isIsolated: boolean;
+  server: ServerSpec;
+  /** Set when a test has a server of its own. */
+  ownServers?: OwnServers;
   snapshots: SnapshotSettings;
   /** Without `{{` or `${` in its files, a suite is not searched for mistyped variables, which takes time. */
   hasBraces: boolean;
   /** Whether the runner or the server has this environment variable. */
   isInEnvironment(name: string): boolean;
 }
+
+type ReadKeys = TestKeys & { addServer?: OwnServerKeys['addServer'] };
 
 /** A row of `each`, numbered from 1. */
 interface EachRow {
@@ -65,23 +73,27 @@ export class TestReader {
   readonly #stepCapturers = new Map<string, Test>();
   readonly #names = new Set<string>();
   readonly #snapshotOwners = new Map<string, string>();
-  readonly #written: { keys: TestKeys; isSkipped: boolean }[] = [];
+  readonly #written: { keys: TestKeys; isSkipped: boolean; server?: ServerSpec }[] = [];
 
   constructor(context: TestContext) {
     this.#context = context;
   }
 
   readList(list: Json | undefined, { source, path }: SourceLocation, isStep: boolean): Test[] {
-    const { defaults, problems, hasBraces } = this.#context;
+    const { defaults, problems, hasBraces, ownServers } = this.#context;
     const tests: Test[] = [];
     for (const [index, value] of arrayOr(list).entries()) {
       if (problems.length > MOST_PROBLEMS) break;
       const location = { source, path: [...path, index] };
-      const keys = readTestKeys({ value: objectOr(value), location }, defaults, isStep, problems);
-      if (!keys) continue;
+      const written = ownServers?.withCall(objectOr(value)) ?? objectOr(value);
+      const merged = readTestKeys({ value: written, location }, defaults, isStep, problems);
+      if (!merged) continue;
+      const own = ownServers?.of(merged, written, isStep);
+      const keys: ReadKeys = own ? { ...own.keys, addServer: own.addServer } : merged;
       const read = this.#readRows(keys, location, isStep);
       for (const test of read) tests.push(test);
-      if (hasBraces) this.#written.push({ keys, isSkipped: read.every(({ skip }) => skip !== undefined) });
+      const isSkipped = read.every(({ skip }) => skip !== undefined);
+      if (hasBraces) this.#written.push({ keys, isSkipped, server: read[0]?.server?.spec });
     }
     return tests;
   }
@@ -90,11 +102,15 @@ export class TestReader {
   checkPlaceholders(fromSetup: string[] = []): Problem[] {
     const { variables, world, callers } = this.#context;
     const declared = [...variables.keys(), ...(world?.names ?? []), ...(callers?.variableNames ?? [])];
-    return mistypedPlaceholders(this.#written, [...declared, ...fromSetup]);
+    const ofServer = [...variables.keys(), ...(world?.names ?? []), ...fromSetup];
+    const ofRows = this.#written.flatMap(({ keys, isSkipped, server = this.#context.server }) =>
+      isSkipped ? [] : rowVariablesIn(server, keys, ofServer),
+    );
+    return [...mistypedPlaceholders(this.#written, [...declared, ...fromSetup]), ...ofRows];
   }
 
   /** One test for each row of `each`, or just one without it. */
-  #readRows(keys: TestKeys, location: SourceLocation, isStep: boolean): Test[] {
+  #readRows(keys: ReadKeys, location: SourceLocation, isStep: boolean): Test[] {
     if (!keys.value.each) return [this.#read(keys, location, isStep)];
     this.#checkRows(keys);
     return arrayOr(keys.value.each).map((row, index) =>
@@ -102,7 +118,7 @@ export class TestReader {
     );
   }
 
-  #read(keys: TestKeys, location: SourceLocation, isStep: boolean, row?: EachRow): Test {
+  #read(keys: ReadKeys, location: SourceLocation, isStep: boolean, row?: EachRow): Test {
     const { matchers, world, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
     const caller = this.#callerOf(keys, row);
@@ -125,6 +141,7 @@ export class TestReader {
       skip,
       only: value.only === true,
     };
+    keys.addServer?.(test, row?.values);
     if (late) this.#defer(test, keys, late, isStep, own);
     if (this.#context.callers) this.#runAs(caller, test, keys, variables, isStep);
     if (value.performance)
@@ -169,16 +186,20 @@ export class TestReader {
   }
 
   /** The earlier tests and steps that capture these names. */
-  #capturersOf(names: string[], { location }: Test, isStep: boolean): Map<string, Test> {
+  #capturersOf(names: string[], { location, server }: Test, isStep: boolean): Map<string, Test> {
     const { isIsolated, problems, variables } = this.#context;
-    const usable = isIsolated && !isStep ? this.#stepCapturers : this.#capturers;
+    const visible = (isIsolated || server) && !isStep ? this.#stepCapturers : this.#capturers;
+    const usable = new Map([...visible].filter(([name, other]) => names.includes(name) && (isStep || !other.server)));
     for (const name of names.filter((each) => !usable.has(each) && !variables.has(each))) {
       const other = this.#capturers.get(name);
       if (!other) continue;
-      const message = `{{${name}}} is captured by ${JSON.stringify(other.name)}, but with "isolation": "test" no test sees another's captures.`;
+      const why = isIsolated
+        ? `with "isolation": "test" no test sees another's captures`
+        : 'a test with its own "server" shares no captures with other tests';
+      const message = `{{${name}}} is captured by ${JSON.stringify(other.name)}, but ${why}.`;
       problems.push(problemAt(location, message, 'Capture it in "beforeEach".'));
     }
-    return new Map([...usable].filter(([name]) => names.includes(name)));
+    return usable;
   }
 
   /** False, with a problem, when an earlier test has the name. */
@@ -197,7 +218,7 @@ export class TestReader {
   #checkRows({ value, locationOf }: TestKeys): void {
     const { variables, problems } = this.#context;
     const rows = arrayOr(value.each).map(objectOr);
-    const names = variablesUsedBy(value).filter(
+    const names = [...variablesUsedBy(value), ...placeholdersIn(value.server)].filter(
       (name) => rows.some((row) => Object.hasOwn(row, name)) && !variables.has(name) && !this.#capturers.has(name),
     );
     for (const [index, row] of rows.entries()) {

@@ -9,7 +9,7 @@ import { variablesIn } from './server-variables.js';
 import { valuesOf } from './surroundings.js';
 import { writtenTests } from './test-types.js';
 
-const SENT_KEYS = ['tool', 'resource', 'prompt', 'arguments', 'params', 'client', 'run'];
+const SENT_KEYS = ['tool', 'resource', 'prompt', 'arguments', 'params', 'client', 'run', 'server'];
 /** A command starts in the workspace, so it can pass the path on without the variable. */
 const OWN_FOLDER = /\b(pwd|cwd|getcwd|realpath)\b|%cd%/i;
 

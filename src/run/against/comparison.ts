@@ -21,8 +21,10 @@ function faultOf(error: unknown): Fault {
   return { message: problem.message, mend: problem.mend };
 }
 
-function whyNotCompared({ plan }: Test, { suite, options }: SuiteContext): string | undefined {
+function whyNotCompared({ plan, server }: Test, { suite, options }: SuiteContext): string | undefined {
   if (plan.call.kind === 'run') return 'it runs a command, and does not call the server';
+  if (server?.spec.process && options.against?.other.kind === 'url')
+    return 'it has its own "server", and the server at a URL cannot be given the same change';
   const reachesService = options.recordsUpstreams && suite.world?.upstreams.some(({ url }) => url);
   return reachesService ? 'with --record-upstreams, only this server waits for the real service' : undefined;
 }

@@ -51,6 +51,10 @@ export function prepareAgainst(
       message: '--against has nothing to compare: no selected test repeats a call to the server.',
       mend: 'Give a test "performance": {"warmup": 10, "iterations": 50}.',
     });
-  for (const { suite } of compared) checkServer(suite, other, secrets);
+  for (const { suite, tests } of compared) {
+    const running = tests.filter((test) => isComparable(test) && test.skip === undefined);
+    for (const server of new Set(running.map((test) => test.server?.spec ?? suite.server)))
+      checkServer({ ...suite, server }, other, secrets);
+  }
   return { name: other.kind === 'url' ? showUrl(given) : given, other };
 }
