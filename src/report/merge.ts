@@ -85,7 +85,7 @@ const REPORT = {
       status: { $enum: ['passed', 'failed', 'skipped'] },
       durationMs: number,
       ...fields('line attempts', optional(number)),
-      ...fields('stderr skipReason note', optional(text)),
+      ...fields('stderr skipReason note caller', optional(text)),
       snapshotChanges: changes,
       failures: listOf({ message: text, ...fields('path diff mend', optional(text)) }),
       ...fields('strength requestStrength', testStrength),

@@ -125,6 +125,7 @@ export function explanation(test: TestResult, detail: Detail = {}, colour = PLAI
   const figures = againstLine(test);
   if (figures) lines.push(figures);
   if (test.performance?.timing) lines.push(timingLine(test.performance.timing));
+  if (test.caller !== undefined) lines.push(`It ran as the caller ${printable(JSON.stringify(test.caller))}.`);
   if (Number(test.attempts) > 1) lines.push(`That was the last of ${test.attempts} attempts.`);
   for (const [label, value] of verbose ? Object.entries({ Request: test.request, Reply: test.reply }) : []) {
     if (value !== undefined) lines.push('', `${label}: ${indentedJson(value)}`);

@@ -1,13 +1,16 @@
 // What a test runs with when its suite has callers.
 
 import { PORT_VARIABLE, takesFreePort } from '../connection/free-port.js';
+import { isDenied } from '../connection/http/faults.js';
 import type { HttpSpec, ServerSpec } from '../connection/model.js';
-import { fillText, placeholdersIn, type Variables } from '../json/template.js';
+import { fillText, type Variables } from '../json/template.js';
 import type { Failure } from '../results.js';
+import { variablesInCredentials } from '../suite/callers.js';
 import type { Caller } from '../suite/model.js';
 import { addHeaderSecrets } from '../suite/server.js';
 import { isValidHeader } from '../text/http.js';
 import type { SuiteContext } from './context.js';
+import type { ServerHandle } from './server-handle.js';
 
 export const variablesOf = (caller: Caller, variables: Variables): Variables =>
   new Map([...variables, ...Object.entries(caller.variables)]);
@@ -15,6 +18,16 @@ export const variablesOf = (caller: Caller, variables: Variables): Variables =>
 function headersOf(caller: Caller, variables: Variables): Record<string, string> {
   const known = variablesOf(caller, variables);
   return Object.fromEntries(Object.entries(caller.headers).map(([name, value]) => [name, fillText(value, known)]));
+}
+
+function authOf(caller: Caller, variables: Variables): HttpSpec['auth'] {
+  const { auth } = caller;
+  if (!auth || auth === 'login') return auth ?? undefined;
+  const known = variablesOf(caller, variables);
+  return {
+    ...auth,
+    ...Object.fromEntries(Object.entries(auth).map(([key, value]) => [key, fillText(String(value), known)])),
+  };
 }
 
 function withoutPassword(address: string): string {
@@ -30,7 +43,7 @@ function httpOf(caller: Caller, http: HttpSpec, variables: Variables): HttpSpec 
     ...http,
     url: isSomeoneElse ? withoutPassword(http.url) : http.url,
     headers: { ...Object.fromEntries(kept), ...headersOf(caller, variables) },
-    auth: isSomeoneElse || caller.auth === null ? (caller.auth ?? undefined) : http.auth,
+    auth: isSomeoneElse || caller.auth === null ? authOf(caller, variables) : http.auth,
   };
 }
 
@@ -42,14 +55,18 @@ export const specOf = (caller: Caller, spec: ServerSpec, variables: Variables): 
 
 /** Any reply may hold any caller's token, so all are masked as soon as their variables have values. */
 export function maskCallers({ suite, variables, options }: SuiteContext): void {
-  for (const caller of suite.callers ?? []) addHeaderSecrets(headersOf(caller, variables), options.secrets);
+  for (const caller of suite.callers ?? []) {
+    addHeaderSecrets(headersOf(caller, variables), options.secrets);
+    const auth = authOf(caller, variables);
+    if (auth !== 'login' && auth?.clientSecret) options.secrets.add(auth.clientSecret, 'the OAuth client secret');
+  }
 }
 
 function whyUnusable(caller: Caller, { server, variables }: SuiteContext): Failure | undefined {
   const known = variablesOf(caller, variables);
   const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(server.spec);
-  const missing = [...placeholdersIn(caller.headers)].find((name) => !known.has(name) && !isFreePort(name));
-  const whose = `the headers of ${JSON.stringify(caller.name)}`;
+  const missing = [...variablesInCredentials(caller)].find((name) => !known.has(name) && !isFreePort(name));
+  const whose = `the credentials of ${JSON.stringify(caller.name)}`;
   if (missing)
     return {
       message: `{{${missing}}} in ${whose} has no value.`,
@@ -75,4 +92,15 @@ export async function contextAs(caller: Caller | undefined, context: SuiteContex
   const { spec } = context.server.whole;
   await server.prepare(caller ? specOf(caller, spec, context.variables) : spec);
   return { ...context, server };
+}
+
+/** Those that can tell what the server offers. A server may let a stranger connect, and refuse only its requests. */
+export async function allowedToList(clients: ServerHandle[]): Promise<ServerHandle[]> {
+  const allowed: ServerHandle[] = [];
+  for (const client of clients) {
+    const tools = client.spec.http && client.ready?.tools;
+    const lookup = tools?.names.length === 0 ? await tools.find('') : undefined;
+    if (!isDenied(lookup?.fault?.status)) allowed.push(client);
+  }
+  return allowed.length > 0 ? allowed : clients;
 }

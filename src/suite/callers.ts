@@ -53,6 +53,10 @@ function readCaller(
   };
 }
 
+/** The names in braces in a caller's `headers` and `auth`. */
+export const variablesInCredentials = ({ headers, auth }: Caller): Set<string> =>
+  placeholdersIn([headers, Object.values(auth ?? {})]);
+
 export class Callers {
   readonly #entries = new Map<string, Entry>();
   readonly #used = new Set<Caller>();
@@ -102,19 +106,21 @@ export class Callers {
     return entry.caller;
   }
 
-  /** The variables that its headers take from elsewhere. */
-  neededBy({ headers, variables }: Caller): string[] {
+  /** The variables that its credentials take from elsewhere. */
+  neededBy(caller: Caller): string[] {
     const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(this.#server);
-    return [...placeholdersIn(headers)].filter((name) => !Object.hasOwn(variables, name) && !isFreePort(name));
+    return [...variablesInCredentials(caller)].filter(
+      (name) => !Object.hasOwn(caller.variables, name) && !isFreePort(name),
+    );
   }
 
   /** A header sent with its braces would be refused, and a test that expects a refusal would pass. */
   checkHeaders(caller: Caller, known: string[]): void {
     const { location } = this.#entries.get(caller.name) as Entry;
     for (const name of this.neededBy(caller).filter((each) => !known.includes(each))) {
-      const message = `{{${name}}} in the headers of ${JSON.stringify(caller.name)} names no variable.`;
+      const message = `{{${name}}} in the credentials of ${JSON.stringify(caller.name)} names no variable.`;
       const advice = didYouMean(name, known) ?? 'Add it to "variables", or capture it before the caller is first used.';
-      this.#problems.push(problemAt(inside(location, 'headers'), message, advice, 'key'));
+      this.#problems.push(problemAt(location, message, advice, 'key'));
     }
   }
 

@@ -23,7 +23,7 @@ function intercepted(name: string, { location }: Located): Problem {
 /** Such a server would go on using real files and APIs, while the checks looked at the stand-ins. */
 export function unreachableWorld(suite: Suite, sources: Source[]): Problem[] {
   const calls = testsAndDefaults(sources).map((test) => omit(test, (key) => !CALL_KEYS.includes(key)));
-  const sent = placeholdersIn([calls, valuesOf('variables', sources)]);
+  const sent = placeholdersIn([calls, valuesOf('variables', sources), valuesOf('callers', sources)]);
   const ofReplacedServer = placeholdersIn(valuesOf('server', sources));
   const isLost = (variable: string) => ofReplacedServer.has(variable) && !sent.has(variable);
   const mentioned = placeholdersIn(sources.map(({ value }) => omit(objectOr(value), (key) => key === 'server')));
