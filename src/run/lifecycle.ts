@@ -86,8 +86,17 @@ function keepHighest(run: SuiteRun, figures: Limits): void {
   run.measured = measured;
 }
 
+/** Each caller may be offered other tools. */
+async function noteWhatIsOffered({ suite, server, coverage, strength }: SuiteContext): Promise<void> {
+  const clients = suite.callers ? await (await import('./callers.js')).allowedToList(server.clients) : [server];
+  for (const client of clients) {
+    if (coverage) await coverage.takeInventory(await client.open('coverage'));
+    await strength?.listTools(client.ready);
+  }
+}
+
 async function runStepsAndTests(tests: Test[], context: SuiteContext, run: SuiteRun, report: Report): Promise<void> {
-  const { server, coverage, options } = context;
+  const { server, options } = context;
   const [failedStep] = await runSteps('beforeAll', context);
   run.scenes?.note('beforeAll', failedStep ? 'failed' : 'passed');
   if (failedStep) {
@@ -96,10 +105,7 @@ async function runStepsAndTests(tests: Test[], context: SuiteContext, run: Suite
   } else await runTests(tests, context, run, report);
   if (options.signal?.aborted) return;
 
-  for (const client of server.clients) {
-    if (coverage) await coverage.takeInventory(await client.open('coverage'));
-    await context.strength?.listTools(client.ready);
-  }
+  if (context.coverage || context.strength) await noteWhatIsOffered(context);
   const failedSteps = await runSteps('afterAll', context);
   run.scenes?.note('afterAll', failedSteps.length > 0 ? 'failed' : 'passed');
   for (const step of failedSteps) report({ ...step, name: `afterAll: ${step.name}` });

@@ -30,7 +30,7 @@ export function unusedUpstream(suite: Suite, { name, intercepts }: UpstreamSpec,
   const checker = firstToRun(suite, ({ plan }) => plan.world?.upstreams?.get(name)?.received);
   const variable = `upstreams.${name}`;
   if (!checker || intercepts || variablesIn(suite.server).has(variable)) return [];
-  const around = [valuesOf('workspace', sources), valuesOf('variables', sources)];
+  const around = [valuesOf('workspace', sources), valuesOf('variables', sources), valuesOf('callers', sources)];
   // Another upstream may hand the address out in an answer.
   const others = valuesOf('upstreams', sources).map((upstreams) => omit(objectOr(upstreams), (key) => key === name));
   if (placeholdersIn([around, others, testsAndDefaults(sources).map(withoutExpectations)]).has(variable)) return [];
@@ -46,7 +46,8 @@ export function unusedWorkspace(suite: Suite, sources: Source[]): Problem[] {
   const written = testsAndDefaults(sources);
   const prepare = child(workspace, 'prepare') ?? null;
   const sent = written.flatMap((test) => SENT_KEYS.map((key) => test[key] ?? null));
-  if (placeholdersIn([sent, prepare, valuesOf('upstreams', sources)]).has('workspace')) return [];
+  if (placeholdersIn([sent, prepare, valuesOf('callers', sources), valuesOf('upstreams', sources)]).has('workspace'))
+    return [];
   const commands = written.filter(({ run }) => run !== undefined);
   const capturesOutput = commands.some(({ capture }) => Object.keys(objectOr(capture)).length > 0);
   if (capturesOutput || OWN_FOLDER.test(JSON.stringify([prepare, commands.map(({ run }) => run)]))) return [];

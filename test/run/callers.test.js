@@ -113,7 +113,7 @@ describe('over HTTP', () => {
 
   test('a failure names its caller in the terminal and in JUnit', async () => {
     const files = suiteOf([whoami('stranger', {})]);
-    const { output } = await files.run(1, ['suite.json', '--reporter', 'junit', '--report-output', 'out.xml']);
+    const { output } = await files.run(1, ['suite.json', '--reporter', 'default', '--reporter', 'junit=out.xml']);
     expect(files.read('out.xml')).toMatch(/It ran as the caller .*stranger/);
     expect(output).toContain('It ran as the caller "stranger".');
   });
@@ -206,6 +206,12 @@ test('mistakes are load errors with a place and a fix', async () => {
   expect(output).toMatch(/\{\{tokn\}\} in the credentials of "typo"[\s\S]*Did you mean "token"\?/);
   expect(output).toContain('"as" takes only a variable of "each"');
   expect(output).toContain('Did you mean "headers"?');
+});
+
+test("an upstream that only a caller's header points at gets no warning", async () => {
+  const own = { ada: { headers: { ...user('ada').headers, 'X-Api': '{{upstreams.api}}' } } };
+  const tests = [{ ...headersOf('ada', { 'x-api': '{{upstreams.api}}' }), upstreams: { api: { received: [] } } }];
+  await suiteOf(tests, { callers: own, upstreams: { api: {} } }).run(0, ['suite.json', '--strict']);
 });
 
 const robot = { clientId: 'robot', clientSecret: '{{secret}}' };
