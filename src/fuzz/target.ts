@@ -3,6 +3,7 @@
 import { unescape as unescaped } from 'node:querystring';
 import { type Blame, blameFor, requestsOf } from '../authoring/blame/blame.js';
 import { exceptionLine, withoutEchoes } from '../authoring/blame/signs.js';
+import { mayBeVerdict } from '../authoring/blame/unflagged.js';
 import type { Fault } from '../connection/model.js';
 import type { Views } from '../expect/views.js';
 import { cut } from '../json/preview.js';
@@ -32,6 +33,8 @@ export interface FuzzOutcome {
   lack?: Lack;
   /** The reply is an error without isError. */
   isUnflagged?: boolean;
+  /** The unflagged error may be the tool's honest answer, such as `{"valid": false}`. */
+  mayBeVerdict?: boolean;
 }
 
 export interface Write extends ToolCall {
@@ -141,7 +144,7 @@ export class Target {
     if (judged.wasAsked || needsClient(views))
       return { ...outcome, lack: 'answer', symptoms: symptom && isAccepted ? [symptom] : [] };
     if (blame?.on === 'route' || blame?.on === 'network') return { ...outcome, lack: blame.on };
-    if (!symptom) return outcome;
+    if (!symptom) return { ...outcome, mayBeVerdict: isUnflagged && mayBeVerdict(views) };
     // If other inputs got on with the same reply, this input made the difference.
     if (blame.on !== 'reply' || this.#usableRoutes.has(routes)) return { ...outcome, symptoms: [symptom] };
     return { ...outcome, lack: 'reply', isAccepted: false, refusal: blame.said };

@@ -61,6 +61,7 @@ export class ToolRun {
   #investigations = 0;
   #firstRefusal?: string;
   #acceptsEmpty = false;
+  #gaveVerdict = false;
 
   constructor(
     name: string,
@@ -87,7 +88,7 @@ export class ToolRun {
     }
     await this.#retryDoubtful();
     const { calls, accepted, name } = this.summary;
-    if (accepted > 0 || this.findings.some(({ level }) => level === 'error')) return;
+    if (accepted > 0 || this.#gaveVerdict || this.findings.some(({ level }) => level === 'error')) return;
     const example = this.#firstRefusal ? ` For example: ${cut(this.#firstRefusal.replace(/\s+/g, ' '), 200)}` : '';
     const message = `It accepted none of ${plural(calls, 'call')}, so little of it was tested.${example}`;
     const id = 'never-accepted';
@@ -147,11 +148,12 @@ export class ToolRun {
     }
   }
 
-  #count({ isAccepted, lack, refusal, isUnflagged }: FuzzOutcome, isValid: boolean): void {
+  #count({ isAccepted, lack, refusal, isUnflagged, mayBeVerdict }: FuzzOutcome, isValid: boolean): void {
     this.summary.calls++;
     if (isAccepted) this.summary.accepted++;
     if (isValid) this.#firstRefusal ??= refusal;
     if (lack && lack !== 'reply') this.note(LACKS[lack]);
+    if (mayBeVerdict) this.#gaveVerdict = true;
     if (isUnflagged) this.note(UNFLAGGED);
   }
 

@@ -30,6 +30,11 @@ test('an unusable reply, the network and an error without isError get notes', as
   ]);
 });
 
+test("a validator's honest no gets no warning, unlike an error's text", async () => {
+  const { findings } = await fuzz(serving('quiet', 'not_ok', 'not_valid'), 0);
+  expect(findings.map(({ id, tool, alsoIn = [] }) => [id, tool, ...alsoIn])).toEqual([['never-accepted', 'quiet']]);
+});
+
 test('an exception is an error when other inputs could use the same reply', async () => {
   const report = await fuzz(serving('trips'), 1);
   expect(errorsOf(report)).toMatchObject([{ id: 'internal-error', arguments: { mode: 'loud' } }]);

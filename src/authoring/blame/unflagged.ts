@@ -19,6 +19,8 @@ const LEADING_MARKS = /^(\s|❌|🚫|⚠️|\*\*)+/u;
 const ENVELOPE_FIELD =
   /^(errors?(_?(code|type|message|description))?|is_?error|success|ok|status(_?code)?|code|type|message|reason|details?|hint|suggestions?|tool|timestamp|stack)$/i;
 
+const VERDICT_FIELD = /^(ok|success|(is_?)?valid|passed)$/i;
+
 const isEmpty = (value: Json | undefined) => !value || deepEqual(value, []) || deepEqual(value, {});
 
 function isErrorObject(payload: Json | undefined): boolean {
@@ -40,6 +42,10 @@ function isErrorText(text: string): boolean {
 /** As with `get_last_error`, or `{ "level": "error" }`. */
 const asksForError = (tool: string, args: Json) =>
   /(^|[^a-z])(error|exception)|Error|Exception/.test(tool) || stringsIn(args).some((sent) => /^errors?$/i.test(sent));
+
+/** A tool that checks its input answers so when it works, which cannot be told from an error. */
+export const mayBeVerdict = ({ payload }: Views): boolean =>
+  isObject(payload) && Object.entries(payload).some(([key, value]) => value === false && VERDICT_FIELD.test(key));
 
 /** `tool` is absent for a resource or a prompt, whose text is a document whatever it starts with. */
 export function isUnflaggedError({ text = '', payload }: Views, args: Json, tool?: string): boolean {
