@@ -11,6 +11,9 @@ const HTTP = 'basic/transports/streamable-http';
 const ORIGIN = ['basic/transports#security-warning', `${HTTP}#security-%26-endpoint`] as const;
 const SENDING = ['basic/transports#sending-messages-to-the-server', `${HTTP}#sending-messages`] as const;
 const SESSIONS = 'basic/transports#session-management';
+const MANY_CLIENTS = ['basic/transports', HTTP] as const;
+const TOKENS = 'basic/authorization#token-handling';
+const OAUTH_IS_ADVISED = 'basic/authorization#protocol-requirements';
 const NEGOTIATION = 'basic/lifecycle#version-negotiation';
 
 /** The rules on how a server speaks. What the specification only advises is a note. */
@@ -42,6 +45,10 @@ export const PROTOCOL_RULES = {
   'session-id-invalid': ['error', SESSIONS],
   'ended-session-status': ['error', SESSIONS],
   'missing-session-status': ['note', SESSIONS],
+  // The specification describes a server with many clients but does not demand one, and lets it end any session.
+  'second-client-refused': ['warning', ...MANY_CLIENTS],
+  'session-dropped': ['warning', ...MANY_CLIENTS],
+  'replies-crossed': ['error', 'basic#responses'],
   'origin-accepted': ['error', ...ORIGIN],
   'origin-accepted-remote': ['warning', ...ORIGIN],
   'origin-status': ['error', ...ORIGIN],
@@ -50,7 +57,12 @@ export const PROTOCOL_RULES = {
     'basic/authorization#authorization-server-discovery',
     'basic/authorization/authorization-server-discovery',
   ],
-  'auth-not-oauth': ['note', 'basic/authorization#protocol-requirements'],
+  'auth-not-oauth': ['note', OAUTH_IS_ADVISED],
+  'token-accepted': ['error', TOKENS],
+  'token-status': ['error', TOKENS],
+  // The rules on tokens bind only a server that uses OAuth.
+  'key-accepted': ['warning', OAUTH_IS_ADVISED],
+  'key-status': ['warning', OAUTH_IS_ADVISED],
   'meta-validation': ['error', 'basic#_meta'],
   'unsupported-version': ['error', 'basic/versioning#protocol-version-negotiation'],
   'header-mismatch': ['error', `${HTTP}#server-validation`],

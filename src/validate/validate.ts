@@ -18,11 +18,13 @@ import { formatDuration } from '../text/quantity.js';
 import { probeAuthorization } from './probes/authorization.js';
 import { probeHttp } from './probes/http.js';
 import { HttpProber } from './probes/http-prober.js';
+import { probeMadeUpToken } from './probes/made-up-token.js';
 import { probeMethods, STRING_ID } from './probes/methods.js';
 import { probeNegotiation } from './probes/negotiation.js';
 import { outcomeOf, type Probing } from './probes/probing.js';
 import { probeResources } from './probes/resources.js';
 import { probeStateless } from './probes/stateless.js';
+import { probeTwoClients } from './probes/two-clients.js';
 import { type Find, type Finding, toFinding } from './rules.js';
 import { cacheMismatches, itemMismatches, openingMismatches } from './shapes.js';
 import { checkTool, type TokenCost, tokenCost } from './tools.js';
@@ -136,14 +138,30 @@ async function runProbes(probing: Probing, spec: ServerSpec): Promise<void> {
   await probeResources(probing);
   if (connection.isOpen && connection.opening.isStateless) await probeStateless(probing);
   if (connection.isOpen) await probeHttp(probing);
+  const transport = connection.transport === 'sse' ? 'sse' : 'streamable-http';
   if (connection.isOpen && spec.http)
-    await probeAuthorization(spec.http, connection.opening.protocolVersion, http, find);
+    await probeAuthorization({ ...spec.http, transport }, connection.opening.protocolVersion, http, find);
   if (connection.isOpen && connection.transport === 'stdio' && !(await connection.exitsOnEndOfInput(EXITS_WITHIN_MS)))
     find(
       'outlives-stdin',
       'shutdown',
       `It was still running ${formatDuration(EXITS_WITHIN_MS)} after its stdin closed. It should exit then, or it outlives a client that crashes.`,
     );
+}
+
+/** These come last and have their own connections, so a server that they break spoils no other check. */
+async function probeOtherClients(
+  { transport, opening }: Connection,
+  spec: ServerSpec,
+  options: ConnectOptions,
+  timeout: number,
+  find: Find,
+): Promise<void> {
+  if (!spec.http || (transport !== 'sse' && transport !== 'streamable-http')) return;
+  const protocolVersion = opening.isStateless ? opening.protocolVersion : spec.protocolVersion;
+  const visiting = { spec: { ...spec, protocolVersion, http: { ...spec.http, transport } }, options, timeout };
+  await probeTwoClients(visiting, find);
+  await probeMadeUpToken(visiting, find);
 }
 
 function reportWarning({ kind, deviation, cause, message }: CausedWarning, place: string, find: Find): void {
@@ -185,6 +203,7 @@ export async function validateServer(
     }
     const hasCrashed = findings.some(({ id }) => id === 'server-crashed');
     if (!isStateless && !hasCrashed) await probeNegotiation(connection, spec, options, find);
+    if (!hasCrashed) await probeOtherClients(connection, spec, options, timeout, find);
   } catch (error) {
     if (!(error instanceof ServerFailure)) throw error;
     find(

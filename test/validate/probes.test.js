@@ -117,7 +117,18 @@ test.each([
 test('a server that takes only one connection is not said to refuse a revision', async () => {
   let count = 0;
   const initialize = () => (count++ === 0 ? METHODS.initialize() : undefined);
-  expect(await idsOf(at(await sessionServer({ methods: { initialize } })))).toEqual([]);
+  expect(await idsOf(at(await sessionServer({ methods: { initialize } })))).toEqual(['second-client-refused']);
+});
+
+test('an open SSE server is sent no request without credentials, whose reply would look like a stray', async () => {
+  const { url } = await startHttp('first-sdk', 'sse');
+  const lines = [];
+  const spec = { startupTimeout: 60_000, maxReplySize: 2 ** 20, ...at(url, { headers: { 'x-tenant': 'a' } }) };
+  const options = { secrets: new Secrets(), debug: (line) => lines.push(line) };
+  await validateServer(spec, options, { timeout: 60_000, maxTokens: 10_000 });
+  const probes = lines.filter((line) => line.startsWith('· probe POST'));
+  expect(probes.length).toBeGreaterThan(0);
+  expect(probes.filter((line) => line.includes('"id"'))).toEqual([]);
 });
 
 test('a foreign Origin is an error only on loopback', () => {

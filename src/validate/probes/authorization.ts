@@ -7,7 +7,7 @@ import { preview } from '../../json/preview.js';
 import { arrayOr, child, isString } from '../../json/value.js';
 import type { Find } from '../rules.js';
 import { type HttpProber, isSuccess } from './http-prober.js';
-import { NO_SUCH_METHOD } from './probing.js';
+import { HARMLESS_NOTIFICATION, NO_SUCH_METHOD } from './probing.js';
 
 const METADATA_SINCE = '2025-06-18';
 const WELL_KNOWN_SINCE = '2025-11-25';
@@ -26,7 +26,10 @@ async function challengeOf(spec: HttpSpec, http: HttpProber): Promise<HttpProber
   const without = Object.fromEntries(
     [...given, 'authorization', 'cookie', 'mcp-session-id'].map((name) => [name, undefined]),
   );
-  const answer = await http.post({ method: NO_SUCH_METHOD }, without);
+  const answer = await http.post(
+    spec.transport === 'sse' ? HARMLESS_NOTIFICATION : { method: NO_SUCH_METHOD },
+    without,
+  );
   return answer?.status === 401 ? { header: answer.headers['www-authenticate'] } : undefined;
 }
 

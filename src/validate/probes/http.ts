@@ -1,20 +1,17 @@
 // The rules of the HTTP transports.
 import { mediaType } from '../../connection/http/body.js';
 import { LOOPBACK } from '../../connection/http/cookies.js';
-import type { Request } from '../../connection/model.js';
 import { mirroredHeaders } from '../../connection/stateless.js';
 import { preview } from '../../json/preview.js';
 import type { RuleId } from '../rules.js';
 import { type HeaderChanges, type HttpAnswer, isSuccess } from './http-prober.js';
-import { harmlessRequest, NO_SUCH_REVISION, type Probing, whileAlive } from './probing.js';
+import { HARMLESS_NOTIFICATION, harmlessRequest, NO_SUCH_REVISION, type Probing, whileAlive } from './probing.js';
 
 const STREAMABLE_SINCE = '2025-03-26';
 const VERSION_HEADER_SINCE = '2025-06-18';
 const ORIGIN_403_SINCE = '2025-11-25';
 /** It is only ever the value of a header. */
 const FOREIGN_ORIGIN = 'http://foreign.example';
-/** On the older transport, the reply to a request would come on the connection's own stream. */
-const HARMLESS_NOTIFICATION: Request = { method: 'notifications/cancelled', params: { requestId: 'mcp-jest-none' } };
 
 function send(probing: Probing, place: string, changes: HeaderChanges = {}): Promise<HttpAnswer | undefined> {
   const { connection, http } = probing;

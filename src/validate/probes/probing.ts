@@ -11,6 +11,11 @@ export const NO_SUCH_METHOD = 'mcp-jest/no-such-method';
 export const NO_SUCH_TOOL = 'mcp-jest-no-such-tool';
 export const NO_SUCH_REVISION = '2099-01-01';
 export const INVALID_PARAMS = -32602;
+/** On the older transport, the reply to a request would come on the connection's own stream. */
+export const HARMLESS_NOTIFICATION: Request = {
+  method: 'notifications/cancelled',
+  params: { requestId: 'mcp-jest-none' },
+};
 
 export interface Probing {
   connection: Connection;
