@@ -3,12 +3,13 @@ import { connect } from '../connection/connect.js';
 import type { Connection } from '../connection/connection.js';
 import { ServerFailure, type ServerSpec, type Warning } from '../connection/model.js';
 import type { SharedProcess } from '../connection/shared-process.js';
-import { deepEqual } from '../json/value.js';
 import type { Caller, Suite } from '../suite/model.js';
 import { Conversation } from './conversation.js';
 import type { RunOptions } from './options.js';
 
 const ANSWERS_WITHIN_MS = 2000;
+
+const credentialsOf = ({ http }: ServerSpec) => JSON.stringify([http?.headers, http?.auth]);
 
 /**
  * The server of a suite, or of suites that share one. It is started on first need, and again after a crash.
@@ -81,11 +82,11 @@ export class ServerHandle {
     return handle;
   }
 
-  /** Readies a caller's handle for a test. It may ask again after a refusal, and new headers need a new connection. */
+  /** Readies a caller's handle for a test. It may ask again after a refusal, and new credentials need a new connection. */
   async prepare(spec: ServerSpec): Promise<void> {
     if (this === this.whole) return;
-    this.#failure = undefined;
-    if (this.ready && !deepEqual(spec.http?.headers ?? null, this.spec.http?.headers ?? null)) await this.#reset();
+    if (this.#failure?.refusal) this.#failure = undefined;
+    if (this.ready && credentialsOf(spec) !== credentialsOf(this.spec)) await this.#reset();
     this.spec = spec;
   }
 
@@ -96,6 +97,13 @@ export class ServerHandle {
   /** We start it, and so can start it again. */
   get #isOurs(): boolean {
     return Boolean(this.spec.process ?? this.spec.inProcess);
+  }
+
+  /** After a failure to open: whether the cause may lie with this caller alone. */
+  get #mayServeOthers(): boolean {
+    if (this.shared) return this.shared.running !== undefined;
+    const { clientInfo, capabilities } = this.#caller?.identity ?? {};
+    return Boolean(clientInfo ?? capabilities) || [...this.whole.#handles.values()].some(({ ready }) => ready);
   }
 
   noteAnswer(): void {
@@ -119,7 +127,7 @@ export class ServerHandle {
       this.#connection = await this.connect();
     } catch (error) {
       if (!(error instanceof ServerFailure)) throw error;
-      (error.refusal ? this : this.whole).#failure = error;
+      (error.refusal || this.#mayServeOthers ? this : this.whole).#failure = error;
     }
     this.#startupMs ??= this.shared?.running?.startupMs ?? this.#connection?.startupMs;
     if (this.#suites.some(({ limits }) => limits.values.maxRss !== undefined)) this.#watchMemory();

@@ -54,6 +54,17 @@ describe('over HTTP', () => {
     expect(tests).toMatchObject([{ status: 'failed', caller: 'ada' }, { blocked: true }]);
   });
 
+  test.each([
+    ['HTTP', overHttp, ['ada', 'fatal', 'bob']],
+    ['stdio', overStdio, ['fatal', 'stranger']],
+  ])('a caller whose name crashes the server blocks no other, on %s', async (_, server, order) => {
+    const fatal = { ...(server.url && user('fatal')), clientInfo: { name: 'fatal' } };
+    const own = { ...(server.url ? callers : { stranger: {} }), fatal };
+    const tests = order.map((name) => whoami(name, { pid: { present: true } }));
+    const { statuses } = await suiteOf(tests, { server, callers: own }).report();
+    expect(statuses).toEqual(order.map((name) => (name === 'fatal' ? 'failed' : 'passed')));
+  });
+
   test('Ctrl-C ends the server', async () => {
     const waits = { ...whoami('bob', { user: 'nobody' }), retry: { attempts: 100, delay: '1s' } };
     const files = suiteOf([{ ...whoami('ada'), name: 'first' }, waits]);
@@ -210,7 +221,9 @@ test('mistakes are load errors with a place and a fix', async () => {
 
 test("an upstream that only a caller's header points at gets no warning", async () => {
   const own = { ada: { headers: { ...user('ada').headers, 'X-Api': '{{upstreams.api}}' } } };
-  const tests = [{ ...headersOf('ada', { 'x-api': '{{upstreams.api}}' }), upstreams: { api: { received: [] } } }];
+  const tests = [
+    { ...headersOf('ada', { 'x-api': '{{upstreams.api}}' }), allowSecrets: true, upstreams: { api: { received: [] } } },
+  ];
   await suiteOf(tests, { callers: own, upstreams: { api: {} } }).run(0, ['suite.json', '--strict']);
 });
 

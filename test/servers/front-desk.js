@@ -12,6 +12,7 @@ const tool = (name, more) => ({ name, inputSchema: { type: 'object' }, ...more }
 function resultFor({ method, params = {} }, session, headers = {}) {
   const about = { capabilities: { tools: {} }, serverInfo: { name: 'front-desk', version: '1' } };
   const { _meta: meta, arguments: args } = params;
+  if (params.clientInfo?.name === 'fatal') process.exit(5);
   if (method === 'initialize') return { ...about, protocolVersion: Object.assign(session, params).protocolVersion };
   if (method === 'server/discover') return { ...about, supportedVersions: [meta[`${META}protocolVersion`]] };
   if (method === 'tools/list') {
