@@ -101,16 +101,22 @@ export class Connector {
     return connection;
   }
 
-  async #giveUp(failed: { fault: Fault; isRefusal?: boolean; isLaunch?: boolean }, ms: number): Promise<ServerFailure> {
+  async #giveUp(failed: { fault: Fault; isLaunch?: boolean }, ms: number): Promise<ServerFailure> {
     const { status, isUnreachable, unanswered } = failed.fault;
     const fault = this.#explain(failed.fault);
-    const isThere = !failed.isLaunch && !this.#endedBy && !isUnreachable && unanswered === undefined;
-    if (isThere && (status || failed.isRefusal)) this.#handOver(ms);
+    // A 502 or 503 from a server that we are starting says only that it is not ready.
+    const isAway = isUnreachable && (!status || this.#isStarting);
+    const isThere = !failed.isLaunch && !this.#endedBy && !isAway && unanswered === undefined;
+    if (isThere) this.#handOver(ms);
     await this.#server?.stderr.settle();
     const failure = new ServerFailure(fault, this.#server?.stderr.recent, this.#server?.exit);
-    if (isThere) failure.refusal = failed.fault;
+    if (isThere) [failure.refusal, failure.httpClient] = [failed.fault, this.#rpc.transport?.httpClient];
     await this.#close(false);
     return failure;
+  }
+
+  get #isStarting(): boolean {
+    return this.#server !== undefined && this.#ownsServer;
   }
 
   #handOver(startupMs: number): void {
@@ -178,7 +184,13 @@ export class Connector {
       if ('opening' in opened) return opened;
       first ??= opened;
       if (opened.isRefusal) continue;
-      if (opened === first || isDenied(opened.fault.status)) return opened;
+      if (opened === first) return opened;
+      // A fallback may explain the refusal better, but its status is not that of the real request.
+      if (isDenied(opened.fault.status))
+        return {
+          ...opened,
+          fault: { ...opened.fault, errorStatus: opened.fault.errorStatus && first.fault.errorStatus },
+        };
       if (opened.fault.status) return first;
       const message = `${first.fault.message} Another way was tried: ${opened.fault.message}`;
       return { fault: { ...opened.fault, message, unanswered: undefined }, isRefusal: false };
@@ -204,7 +216,7 @@ export class Connector {
     if (!http.transport && openers.includes(initialize)) ways.push(over('sse', initialize));
     for (;;) {
       const opened = await this.#tryInTurn(ways);
-      const mayStillBeStarting = 'fault' in opened && opened.fault.isUnreachable && this.#server && !this.#endedBy;
+      const mayStillBeStarting = 'fault' in opened && opened.fault.isUnreachable && this.#isStarting && !this.#endedBy;
       if (!mayStillBeStarting || performance.now() + RETRY_MS >= this.#timeLimit.deadline) return opened;
       await pause(RETRY_MS);
     }

@@ -7,6 +7,7 @@ import {
   type Exchange,
   isNotification,
   type Opening,
+  type PlainRequest,
   type Request,
   type RequestOptions,
   resultOf,
@@ -146,6 +147,16 @@ export class Connection {
       headers,
     );
     return exchange.fault ? exchange : { ...exchange, message: { ...exchange.message, id: message.id ?? null } };
+  }
+
+  /** Sends a request that is no part of the session, with this connection's headers, token and cookies. */
+  async sendPlain(request: PlainRequest, { timeout }: RequestOptions): Promise<Exchange> {
+    const { spec, options } = this.#parts;
+    const client = this.#rpc.transport?.httpClient;
+    if (!client) return { fault: { message: 'An http test needs a server that is reached over HTTP.' }, durationMs: 0 };
+    const { sendPlain } = await import('./http/plain-request.js');
+    const limits = { timeout: timeoutFor(spec, timeout), maxReplySize: spec.maxReplySize };
+    return this.#blameExit(await sendPlain(request, client, { ...options, ...limits }));
   }
 
   notify(notification: Request): Promise<void> {

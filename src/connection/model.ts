@@ -1,6 +1,8 @@
 import type { Json, JsonObject } from '../json/value.js';
 import type { Secrets } from '../secrets/secrets.js';
 import type { Deviation } from './deviations.js';
+import type { CookieJar } from './http/cookies.js';
+import type { TokenSource } from './http/oauth.js';
 import type { Carrier, HttpExchange } from './http/wire.js';
 import type { Inbox, Transport } from './transport.js';
 
@@ -75,12 +77,33 @@ export interface Request {
   params?: Json;
 }
 
+/** The names of its headers are in lower case, and its body is parsed if it is JSON. */
+export type HttpAnswer = { status: number; headers: Record<string, string | string[]>; body: Json };
+
+/** What an `http` test sends. A header that is null is removed. */
+export interface PlainRequest {
+  method: string;
+  /** With its query. Absent, it is that of the server's URL. */
+  path?: string;
+  headers: Record<string, string | null>;
+  body?: Json;
+}
+
+/** Who one connection is to its HTTP server. */
+export interface HttpClient {
+  spec: HttpSpec;
+  cookies: CookieJar;
+  signIn?: TokenSource;
+}
+
 /** Why there is no reply: a timeout, a crash, a malformed or oversized reply, an HTTP failure. */
 export interface Fault {
   message: string;
   mend?: string;
   /** Of an HTTP failure. */
   status?: number;
+  /** Set only when the server itself answered this very request with a status of 400 or more. */
+  errorStatus?: HttpAnswer;
   isUnreachable?: boolean;
   /** Of a timeout: what was awaited. */
   unanswered?: string;
@@ -93,6 +116,10 @@ export interface Answered {
   message: JsonObject;
   /** From the request's write to the reply's last byte; summed over pages and round trips. */
   durationMs: number;
+  /** Set when a JSON-RPC error came with a status of 400 or more. */
+  errorStatus?: HttpAnswer;
+  /** The reply is an HttpAnswer, and no JSON-RPC. */
+  isHttp?: boolean;
 }
 
 export type Exchange = Answered | { fault: Fault; durationMs: number };
@@ -186,6 +213,8 @@ export class ServerFailure extends Error {
   override readonly name = 'ServerFailure';
   /** Set when the server may well take another client: what this one met, with its HTTP status if it has one. */
   refusal?: Fault;
+  /** Set with `refusal` over HTTP: who the refused client was. */
+  httpClient?: HttpClient;
 
   constructor(
     readonly fault: Fault,

@@ -35,7 +35,7 @@ function failed(exchange: Exchange, method: string, { protocolVersion }: ServerS
   if (exchange.fault) return { fault: exchange.fault, isRefusal: REFUSING_STATUSES.includes(exchange.fault.status) };
   const asked = protocolVersion ? `${method} for revision ${protocolVersion}` : method;
   const message = `The server refused ${asked}: ${preview(errorOf(exchange), 300)}`;
-  return { fault: { message, mend: protocolVersion && UNPIN }, isRefusal: true };
+  return { fault: { message, mend: protocolVersion && UNPIN, errorStatus: exchange.errorStatus }, isRefusal: true };
 }
 
 const newestHandshakeIn = (named: Json[]): string | undefined =>

@@ -234,7 +234,13 @@ export class Rpc implements Inbox {
     if (message.result === null && 'error' in reply)
       this.noteDeviation('null-member', '"result": null beside an error');
     const durationMs = arrivedAt - pending.sentAt;
-    this.#settle(pending, 'fault' in reply ? { fault: reply.fault, durationMs } : { reply, message, durationMs });
+    const { errorStatus } = pending;
+    this.#settle(
+      pending,
+      'fault' in reply
+        ? { fault: reply.fault, durationMs }
+        : { reply, message, durationMs, ...(errorStatus && { errorStatus }) },
+    );
   }
 
   /** A response to no pending request may be the awaited reply with a wrong id. */

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../json/value.js';
 import { formatSize } from '../text/quantity.js';
 import type { Deviation } from './deviations.js';
-import type { Fault } from './model.js';
+import type { Fault, HttpAnswer, HttpClient } from './model.js';
 
 /** One message on its way out. A transport moves text and knows no more of it than this. */
 export interface Delivery {
@@ -16,6 +16,8 @@ export interface Delivery {
   fail(fault: Fault): void;
   /** The transport sets this when it can drop the request's own stream. */
   hangUp?(): void;
+  /** The transport sets this when the reply comes with an error status. */
+  errorStatus?: HttpAnswer;
 }
 
 /** Where a transport puts what arrives, before any schema has seen it. */
@@ -31,6 +33,7 @@ export interface Inbox {
 
 export interface Transport {
   readonly kind: 'stdio' | 'streamable-http' | 'sse' | 'in-process';
+  readonly httpClient?: HttpClient;
   /** A promise says when the server has taken the message. It never rejects. */
   send(delivery: Delivery): Promise<void> | undefined;
   /** Tells which revision the handshake settled on. */

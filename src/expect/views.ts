@@ -1,9 +1,10 @@
 import type { Reply } from '../connection/model.js';
 import { looksLikeCollection, tryParseJson } from '../json/parse.js';
 import { lookUp, type Selector } from '../json/path.js';
+import { asText } from '../json/template.js';
 import { arrayOr, child, isString, type Json, type JsonObject, mapStrings } from '../json/value.js';
 
-export type ErrorKind = 'protocol' | 'tool';
+export type ErrorKind = 'protocol' | 'tool' | 'http';
 
 const SDK_PREFIX = /^MCP error (-?\d+): /;
 
@@ -27,9 +28,11 @@ function withoutPrefix(error: JsonObject): JsonObject {
 export class Views {
   /** Of a JSON-RPC error this is `{error}`. */
   readonly result: JsonObject;
-  readonly errorKind: ErrorKind | undefined;
+  errorKind: ErrorKind | undefined;
   /** It is a file or a command's output, and no reply. */
   isPlainText = false;
+  /** It is an HTTP response, and no JSON-RPC. */
+  isHttp = false;
   #texts?: string[];
   #payload?: { value: Json | undefined };
 
@@ -58,9 +61,21 @@ export class Views {
     return views;
   }
 
+  /** The payload is `{status, headers, body}`, whether that is the whole result or its `error`. */
+  static ofHttp(result: JsonObject): Views {
+    const views = new Views({ result });
+    const answer = result.error ?? result;
+    views.#payload = { value: answer };
+    views.#texts = [asText(child(answer, 'body') ?? '')];
+    views.isHttp = true;
+    if (Number(child(answer, 'status')) >= 400) views.errorKind = 'http';
+    return views;
+  }
+
   /** The same reply, with every string and key in it changed. */
   mapText(change: (text: string) => string): Views {
     const result = mapStrings(this.result, change, change) as JsonObject;
+    if (this.isHttp) return Views.ofHttp(result);
     if (this.isPlainText) return Views.ofText(change(this.text ?? ''), result);
     return new Views(this.errorKind === 'protocol' ? { error: result.error as JsonObject } : { result });
   }
@@ -83,6 +98,7 @@ export class Views {
 
   /** Either kind of error as `{code, message, data}`, or the `error` field of a tool error's payload. */
   get error(): Json | undefined {
+    if (this.errorKind === 'http') return this.payload;
     if (this.errorKind !== 'tool') return this.errorKind && this.result.error;
     return child(this.payload, 'error') ?? withoutPrefix({ message: this.text ?? '' });
   }
@@ -125,5 +141,5 @@ export type ViewName = (typeof VIEW_NAMES)[number];
 const PLACES: ((views: Views) => Json | undefined)[] = [
   (views) => views.result,
   (views) => views.payload,
-  (views) => (views.errorKind === 'tool' ? { error: views.error ?? null } : undefined),
+  (views) => (views.errorKind === 'tool' || views.errorKind === 'http' ? { error: views.error ?? null } : undefined),
 ];

@@ -9,6 +9,7 @@ import { type Attempt, expectationOf, matchContextOf } from './attempt.js';
 import { batchSender, type PlannedCall } from './batch.js';
 import type { Compared } from './context.js';
 import type { ConversationLog } from './conversation.js';
+import { withStatusAsReply } from './judge/http.js';
 import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
 import { type Calls, type Repeats, repeatCall } from './repeat.js';
 
@@ -62,7 +63,7 @@ function keepPlanOf({ number }: Repeats, attempt: Attempt): void {
 }
 
 /** Makes the call once, or as often as its budget says. */
-async function makeCall(attempt: Attempt, server: ServerFacts, send: Send): Promise<Calls> {
+export async function makeCall(attempt: Attempt, server: ServerFacts, send: Send): Promise<Calls> {
   const { test, context } = attempt;
   const { budget } = test;
   if (budget) {
@@ -94,7 +95,7 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
   conversation.begin(plan.client, calls, () => matchContextOf(attempt), opening.isStateless);
 
   const { exchange, durationMs, repeats } = await makeCall(attempt, server, (planned) =>
-    sendCall(planned as ServerCall, connection, server.tool, options),
+    sendCall(planned as ServerCall, connection, server.tool, options).then((sent) => withStatusAsReply(sent, plan)),
   );
   const observation: Observation = {
     exchange,

@@ -6,12 +6,13 @@ import { toJson } from '../json/stringify.js';
 import type { TestResult } from '../results.js';
 import { unmetCondition } from '../snapshot/spec.js';
 import { requestOf } from '../suite/calls.js';
-import type { Plan, Test } from '../suite/model.js';
+import { needsNoSession, type Plan, type Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import type { Watch } from '../world/model.js';
 import type { Attempt } from './attempt.js';
 import { fillPlan, numberedPlans, type PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
+import { adviceFor } from './judge/http.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
 import { type Observation, observeCommand, observeSequence, observeServer } from './observe.js';
 import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
@@ -62,7 +63,7 @@ interface LastAttempt {
   durationMs: number;
 }
 
-/** A test that is ready to run. Only a `run` test has no connection. */
+/** A test that is ready to run. It has no connection if it runs a command, or if it needs no session and was refused one. */
 interface ReadyTest {
   test: Test;
   plan: Plan;
@@ -74,8 +75,9 @@ interface ReadyTest {
 function observe(attempt: Attempt, connection: Connection | undefined): Promise<Observation> {
   const { call, sequence } = attempt.plan;
   if (call.kind === 'run') return observeCommand(attempt);
-  if (sequence) return observeSequence(sequence, attempt, connection as Connection);
-  return observeServer(call, attempt, connection as Connection);
+  if (!connection)
+    return import('./without-session.js').then(({ observeWithoutSession }) => observeWithoutSession(attempt));
+  return sequence ? observeSequence(sequence, attempt, connection) : observeServer(call, attempt, connection);
 }
 
 async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<LastAttempt> {
@@ -144,9 +146,10 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   });
 }
 
-function failedToStart({ name, location }: Test, { server }: SuiteContext): TestResult {
-  const { fault, stderr = '' } = server.failure ?? {};
-  return failed(name, location, fault ? [fault] : [], { errored: true, stderr: lastLines(stderr) });
+function failedToStart({ name, location, plan }: Test, { server }: SuiteContext): TestResult {
+  const { fault, refusal, stderr = '' } = server.failure ?? {};
+  const failures = fault ? [{ message: fault.message, mend: adviceFor({ ...refusal, ...fault }, plan) }] : [];
+  return failed(name, location, failures, { errored: true, stderr: lastLines(stderr) });
 }
 
 async function skipOrRun(test: Test, context: SuiteContext, label: string): Promise<TestResult> {
@@ -163,7 +166,8 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   if (test.server?.mustRefuse) return (await import('./refusal.js')).expectRefusal(test, plan, context);
 
   const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
-  if (needsServer && !connection) return failedToStart(test, context);
+  const goesOnRefused = needsNoSession(plan) && server.failure?.httpClient;
+  if (needsServer && !connection && !goesOnRefused) return failedToStart(test, context);
   const watch = stage.world && (await stage.world.watch(label, plan.world));
   return runPlan({ test, plan, planOfCall, connection, watch }, context);
 }

@@ -1,4 +1,5 @@
 // A reply as it is stored. Changing anything here changes the snapshot format.
+
 import { RESERVED } from '../connection/revisions.js';
 import type { Views } from '../expect/views.js';
 import { fitsDouble } from '../json/number.js';
@@ -21,6 +22,7 @@ import {
   omit,
 } from '../json/value.js';
 import { sha256 } from '../text/hash.js';
+import { withoutVolatileHeaders } from './http-form.js';
 
 const LARGEST_INLINE_BINARY = 1024;
 const BOOKKEEPING = ['resultType', 'ttlMs', 'cacheScope'];
@@ -79,6 +81,10 @@ function withoutBookkeeping(whole: JsonObject): JsonObject {
 /** The reply without what differs from one protocol revision to the next. */
 export function storedForm(views: Views): JsonObject {
   if (views.errorKind === 'protocol') return shortErrorForm(views);
+  if (views.isHttp) {
+    const answer = withoutVolatileHeaders(views.payload);
+    return 'error' in views.result ? { error: answer } : answer;
+  }
   const result = withoutBookkeeping(views.result);
   if (views.isPlainText) return { ...result, stdout: unfoldField('text', views.text ?? '', 1) };
   if (!views.errorKind || hasErrorField(views)) return result;

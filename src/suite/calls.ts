@@ -4,6 +4,7 @@ import type { Exchange, RequestOptions } from '../connection/model.js';
 import { LIST_METHODS } from '../connection/pages.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
 import type { Call, ServerCall } from './model.js';
+import { describeOpening } from './server-list.js';
 
 export const toolCall = (name: Json, args: Json): ServerCall => ({ kind: 'tool', params: { name, arguments: args } });
 
@@ -18,7 +19,9 @@ export const promptCall = (name: Json, args: Json): ServerCall => ({
 });
 
 /** The request that a call makes, without its envelope. For a list, that of its first page. */
-export function requestOf(call: Call): { method?: Json; params?: Json; run?: Json } {
+export function requestOf(call: Call): { method?: Json; params?: Json; run?: Json; http?: Json } {
+  if (call.kind === 'server') return {};
+  if (call.kind === 'http') return { http: { ...call.http } as JsonObject };
   if (call.kind === 'run') return { run: call.command };
   if (call.kind === 'list') return { method: LIST_METHODS[call.list] };
   if (call.kind === 'tool') return { method: 'tools/call', params: call.params };
@@ -37,6 +40,8 @@ export function sendCall(
   tool: JsonObject | undefined,
   options: RequestOptions,
 ): Promise<Exchange> {
+  if (call.kind === 'server') return Promise.resolve(describeOpening(connection.opening));
+  if (call.kind === 'http') return connection.sendPlain(call.http, options);
   if (call.kind === 'tool') return connection.callTool(call.params, tool, options);
   if (call.kind === 'list') return connection.list(call.list, options);
   if (call.kind === 'message') return connection.sendMessage(call.message, options);

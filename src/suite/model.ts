@@ -1,7 +1,7 @@
 // A checked suite. Every file format is read into this, and the runner knows no other.
 
 import type { Budget, Limits } from '../budget/budget.js';
-import type { HttpSpec, Identity, ProcessSpec, Request, ServerSpec } from '../connection/model.js';
+import type { HttpSpec, Identity, PlainRequest, ProcessSpec, Request, ServerSpec } from '../connection/model.js';
 import type { ListKind } from '../connection/pages.js';
 import type { Expectation } from '../expect/tree.js';
 import type { ErrorKind } from '../expect/views.js';
@@ -24,6 +24,9 @@ export const ITERATION = 'iteration';
 export type ServerCall =
   | { kind: 'tool'; params: JsonObject }
   | { kind: 'list'; list: ListKind }
+  /** What the server said of itself at the opening. Nothing is sent. */
+  | { kind: 'server' }
+  | { kind: 'http'; http: PlainRequest }
   | { kind: 'resource' | 'prompt'; request: Request }
   /** Any request. Its result is not checked against the protocol. */
   | { kind: 'request'; request: Request }
@@ -185,6 +188,9 @@ export interface Suite extends Surroundings {
   /** The other files that it was read from: the config, matchers, setup, fixtures. One may be a folder. */
   inputs: string[];
 }
+
+/** Whether it can run for a caller who is refused an MCP session. */
+export const needsNoSession = ({ call, expectError }: Plan): boolean => call.kind === 'http' || expectError === 'http';
 
 export const isRepeated = ({ budget }: Test): boolean => Number(budget?.iterations) > 1;
 

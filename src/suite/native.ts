@@ -8,7 +8,7 @@ import { distinctProblems, type Problem } from '../problem.js';
 import { readSnapshotSettings } from '../snapshot/spec.js';
 import { type Config, type Loading, serverFor, sourcesOf } from './config.js';
 import { checkDefaults } from './defaults.js';
-import type { Suite } from './model.js';
+import { needsNoSession, type Suite, stepsOf } from './model.js';
 import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { namesTarget } from './server-keys.js';
@@ -122,6 +122,8 @@ export async function readSuite(source: Source, config: Config | undefined, load
     warnings: [],
     inputs: [...(read?.inputs ?? []), ...inputs],
   };
+  // As for any caller, the server then outlives a refusal of the plain connection.
+  if ([...stepsOf(suite), ...suite.tests].some(({ plan }) => needsNoSession(plan))) suite.callers ??= [];
   for (const upstream of suite.world?.upstreams ?? []) warnings.push(...unusedUpstream(suite, upstream, sources));
   addWarnings(suite, [...warnings, ...unusedWorkspace(suite, sources), ...(setup ? [] : reader.checkPlaceholders())]);
   if (!setup) return suite;

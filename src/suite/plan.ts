@@ -9,6 +9,7 @@ import { messageOf, type Problem } from '../problem.js';
 import { readSelector } from '../snapshot/spec.js';
 import { Pattern } from '../text/regex.js';
 import { promptCall, resourceCall, toolCall } from './calls.js';
+import { readPlainRequest } from './http-keys.js';
 import { keyReaderFor, readExpectation } from './key-reader.js';
 import type { Call, Capture, ClientScript, Plan, ScriptedAnswer } from './model.js';
 import type { TestKey } from './schemas.js';
@@ -22,6 +23,7 @@ export const FILLED_KEYS: TestKey[] = [
   'resource',
   'prompt',
   'method',
+  'http',
   'arguments',
   'params',
   'expect',
@@ -47,8 +49,9 @@ function readCall(keys: TestKeys, language: PlanLanguage, diagnostics: Diagnosti
     const written = { value: value.run as Json, location: locationOf('run') };
     return { kind: 'run', command: world.readCommand(written, keyReaderFor(language, diagnostics)) };
   }
+  if (type === 'http') return { kind: 'http', http: readPlainRequest(keys, language, diagnostics.problems) };
   const target = variables.size === 0 ? targetOf(keys) : fillText(targetOf(keys), variables);
-  if (type === 'list') return { kind: 'list', list: target as ListKind };
+  if (type === 'list') return target === 'server' ? { kind: 'server' } : { kind: 'list', list: target as ListKind };
   if (type === 'resource') return resourceCall(target);
   if (type === 'request')
     return { kind: 'request', request: { method: target, params: value.params && fill(value.params, variables) } };
@@ -153,7 +156,12 @@ export function readPlan(keys: TestKeys, language: PlanLanguage, diagnostics: Di
     expectError: expectedError(value.expectError),
   };
   if (keys.type === 'run') checkCommandTest(keys, diagnostics.problems);
-  else if (plan.expectError !== 'protocol' && expectsIsError(fill(value.expect ?? null, language.variables)))
+  else if (
+    keys.type !== 'http' &&
+    plan.expectError !== 'http' &&
+    plan.expectError !== 'protocol' &&
+    expectsIsError(fill(value.expect ?? null, language.variables))
+  )
     plan.expectError = 'tool';
   for (const key of ['stderr', 'notifications'] as const) {
     if (value[key] !== undefined) plan[key] = readExpectation(value[key], () => locationOf(key), language, diagnostics);

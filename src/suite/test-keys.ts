@@ -1,8 +1,10 @@
 // A test as it was written: its type, and its keys with the defaults merged in.
 import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
-import type { JsonObject } from '../json/value.js';
+import { child, type JsonObject } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import { withDefaults } from './defaults.js';
+import { methodOf } from './http-keys.js';
+import { withSizeBudgetsOnly } from './server-list.js';
 import { hasShapeProblem } from './shape.js';
 import { TARGET_KEYS, type TestType, takesKey, typeOf } from './test-types.js';
 
@@ -15,6 +17,7 @@ export interface TestKeys {
 
 export function targetOf({ type, value }: TestKeys): string {
   const target = value[TARGET_KEYS[type]] ?? '';
+  if (type === 'http') return `${methodOf(target)} ${child(target, 'path') ?? ''}`.trim();
   return Array.isArray(target) ? target.join(' ') : String(target);
 }
 
@@ -23,7 +26,7 @@ function missingTarget(type: TestType | undefined, location: SourceLocation): Pr
   return problemAt(
     location,
     'This test names nothing to call.',
-    'Add "tool", "resource", "prompt", "list", "method" or "run".',
+    'Add "tool", "resource", "prompt", "list", "method", "http" or "run".',
   );
 }
 
@@ -56,5 +59,6 @@ export function readTestKeys(
     const layer = own[key] === undefined ? defaults.findLast((each) => key in each.value) : undefined;
     return inside(layer?.location ?? location, key);
   };
-  return { type, value, locationOf };
+  const makesNoCall = type === 'list' && value.list === 'server';
+  return { type, value: makesNoCall ? withSizeBudgetsOnly(value, own, location, problems) : value, locationOf };
 }

@@ -9,6 +9,7 @@ export const TARGET_KEYS = {
   prompt: 'prompt',
   list: 'list',
   request: 'method',
+  http: 'http',
   run: 'run',
 } as const satisfies Record<string, TestKey>;
 
@@ -28,7 +29,8 @@ const SERVER_ONLY_KEYS: string[] = ['server', 'notifications', 'client'] satisfi
 export const CALL_KEYS = [...TYPES_BY_KEY.keys()];
 
 export const takesKey = (type: TestType, key: string): boolean =>
-  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ?? (type !== 'run' || !SERVER_ONLY_KEYS.includes(key));
+  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ??
+  ((type !== 'run' && type !== 'http') || !SERVER_ONLY_KEYS.includes(key));
 
 export const typeOf = (value: JsonObject): TestType | undefined =>
   (value.type as TestType | undefined) ?? TEST_TYPES.find((type) => value[TARGET_KEYS[type]] !== undefined);

@@ -8,6 +8,7 @@ import { type Problem, withoutProblems } from '../problem.js';
 import { readSnapshot, type SnapshotSettings, type SnapshotSpec } from '../snapshot/spec.js';
 import { parseDuration } from '../text/quantity.js';
 import type { Callers } from './callers.js';
+import { checkHttpKeys } from './http-keys.js';
 import { type Caller, DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
 import type { OwnServerKeys, OwnServers } from './own-server.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
@@ -142,6 +143,7 @@ export class TestReader {
       only: value.only === true,
     };
     keys.addServer?.(test, row?.values);
+    checkHttpKeys(keys, test, this.#context.server, problems);
     if (late) this.#defer(test, keys, late, isStep, own);
     if (this.#context.callers) this.#runAs(caller, test, keys, variables, isStep);
     if (value.performance)

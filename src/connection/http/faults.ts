@@ -3,7 +3,8 @@ import { cut } from '../../json/preview.js';
 import { causeOf, messageOf } from '../../problem.js';
 import { commandLine } from '../../text/shell.js';
 import { type Fault, type HttpSpec, ServerFailure } from '../model.js';
-import { CERTIFICATE_ADVICE, ProxyError, proxyAdvice, proxyFor, reasonOf, showProxy } from './proxy.js';
+import { answerOf, jsonOrText, proxyInBetween } from './answer.js';
+import { CERTIFICATE_ADVICE, ProxyError, proxyAdvice, reasonOf, showProxy } from './proxy.js';
 
 /** A body arrived, but is too large or cannot be decompressed. */
 export class UnreadableBody extends ServerFailure {}
@@ -51,13 +52,13 @@ function adviceFor({ statusCode = 0, headers }: IncomingMessage, url: URL, spec:
 export function statusFault(response: IncomingMessage, body: string, url: URL, spec: HttpSpec): Fault {
   const { statusCode, statusMessage } = response;
   const start = cut(body.trim().replace(/\s+/g, ' '), 300);
-  // Without a tunnel, a proxy's own error page looks like the server's.
-  const proxy = url.protocol === 'http:' && !spec.carrier ? proxyFor(url) : undefined;
+  const proxy = proxyInBetween(url, spec);
   const asked = proxy ? `${showUrl(url)}, through ${showProxy(proxy)},` : showUrl(url);
   return {
     message: `${asked} answered HTTP ${statusCode} ${statusMessage}${start ? `: ${start}` : '.'}`,
     mend: adviceFor(response, url, spec) ?? (proxy && proxyAdvice(proxy, url)),
     status: statusCode,
+    errorStatus: Number(statusCode) >= 400 && !proxy ? answerOf(response, jsonOrText(body)) : undefined,
     isUnreachable: statusCode === 502 || statusCode === 503,
   };
 }
@@ -71,7 +72,7 @@ export const oauthReason = (error: unknown): string =>
 /** The server's refusal, with the reason why signing in did not help. */
 export function oauthFault(error: unknown, refusal: Fault): Fault {
   if (error instanceof ServerFailure) return error.fault;
-  return { ...refusal, message: `OAuth failed (${oauthReason(error)}). ${refusal.message}` };
+  return { ...refusal, errorStatus: undefined, message: `OAuth failed (${oauthReason(error)}). ${refusal.message}` };
 }
 
 export function transferFault(error: unknown, url: string | URL): Fault {

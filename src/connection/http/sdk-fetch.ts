@@ -7,7 +7,7 @@ import { credentialsInData } from '../../secrets/data-credentials.js';
 import type { Secrets } from '../../secrets/secrets.js';
 import { quote } from '../incoming.js';
 import { StoredLogin } from '../login/stored-login.js';
-import { type ConnectOptions, type Fault, type HttpSpec, UNSUPPORTED_VERSION } from '../model.js';
+import { type ConnectOptions, type Fault, type HttpClient, type HttpSpec, UNSUPPORTED_VERSION } from '../model.js';
 import { STATELESS_REVISION } from '../revisions.js';
 import { type Delivery, type Inbox, tooLarge } from '../transport.js';
 import { bodyText, mediaType, readBody, readEvents } from './body.js';
@@ -91,6 +91,10 @@ export class SdkFetch {
     });
   }
 
+  get client(): HttpClient {
+    return { spec: this.#options.spec, cookies: this.#cookies, signIn: this.#signIn };
+  }
+
   fetch = async (target: string | URL, { method = 'GET', headers, body }: RequestInit = {}): Promise<Response> => {
     const tracked = await this.#trackedRequestFor(method, body);
     const request = { url: new URL(target), method, headers: Object.fromEntries(new Headers(headers)) };
@@ -124,7 +128,9 @@ export class SdkFetch {
       if (!this.#signIn || !tracked.fault || !isDenied(response.status) || request.method === 'DELETE') return response;
       try {
         if (await this.#signIn.renew(response, token, tries)) continue;
-        if (response.status === 401) tracked.fault = oauthFault('the server refused a new token', tracked.fault);
+        const { errorStatus } = tracked.fault;
+        if (response.status === 401)
+          tracked.fault = { ...oauthFault('the server refused a new token', tracked.fault), errorStatus };
       } catch (error) {
         tracked.fault = oauthFault(error, tracked.fault);
       }
@@ -186,18 +192,24 @@ export class SdkFetch {
       if (error instanceof UnreadableBody) return Buffer.from(error.message);
       throw error;
     });
-    const body = bodyText(bytes);
+    const body = bodyText(bytes.subarray(0, MOST_ERROR_BYTES));
+    const fault = statusFault(response, body, url, spec);
     const hasSession = 'mcp-session-id' in headers;
     // The stateless revision sends some JSON-RPC errors with these statuses.
     const mayBeReply = response.statusCode === 400 || (response.statusCode === 404 && !hasSession);
     if (delivery && mayBeReply && isErrorReply(body, delivery)) {
+      delivery.errorStatus = fault.errorStatus;
       inbox.receive(body, performance.now());
       this.#noteDeviations(response, bytes);
       if (delivery.isSettled) return headersOnly(response, null, 202);
     }
-    tracked.fault = statusFault(response, body, url, spec);
-    if (response.statusCode === 404 && hasSession && delivery)
-      inbox.end({ ...tracked.fault, mend: 'The server has ended the session.' });
+    tracked.fault = fault;
+    if (response.statusCode === 404 && hasSession && delivery) {
+      const ending = { ...fault, mend: 'The server has ended the session.' };
+      if (!tracked.lastEventId) delivery.fail(ending);
+      // The other requests did not get this status.
+      inbox.end({ ...ending, errorStatus: undefined });
+    }
     return headersOnly(response);
   }
 

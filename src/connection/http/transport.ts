@@ -1,7 +1,7 @@
 import { SSEClientTransport } from '@modelcontextprotocol/sdk/client/sse.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { happensWithin, pause } from '../../deadline.js';
-import type { ConnectOptions, Fault, HttpSpec } from '../model.js';
+import type { ConnectOptions, Fault, HttpClient, HttpSpec } from '../model.js';
 import type { Delivery, Inbox, Transport } from '../transport.js';
 import { withCause } from './faults.js';
 import { SdkFetch } from './sdk-fetch.js';
@@ -18,6 +18,7 @@ function explain(error: unknown, { fault, delivery, lastEventId }: TrackedReques
   if (!delivery || !lastEventId) return fault;
   return {
     ...fault,
+    errorStatus: undefined,
     message: `The event stream ended before the reply, and could not be resumed. ${fault.message}`,
     mend:
       fault.status === 405 ? 'A server that gives its events ids must answer a GET with Last-Event-ID.' : fault.mend,
@@ -42,6 +43,10 @@ export class HttpTransport implements Transport {
     this.#sdkFetch = new SdkFetch({ ...options, spec, inbox, limit, hasOneStream: kind === 'sse' });
     const settings = { fetch: this.#sdkFetch.fetch };
     this.#sdk = new (kind === 'sse' ? SSEClientTransport : StreamableHTTPClientTransport)(new URL(spec.url), settings);
+  }
+
+  get httpClient(): HttpClient {
+    return this.#sdkFetch.client;
   }
 
   send(delivery: Delivery): Promise<void> {

@@ -8,7 +8,12 @@ import type { Plan } from '../../suite/model.js';
 import { didYouMean, nearest } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 
-const KIND_WORDS = { protocol: 'a JSON-RPC error', tool: 'a tool error (isError: true)', either: 'an error' };
+const KIND_WORDS = {
+  protocol: 'a JSON-RPC error',
+  tool: 'a tool error (isError: true)',
+  http: 'an HTTP status of 400 or more',
+  either: 'an error',
+};
 
 const FIX_SERVER = 'If the call should fail, fix the server or the arguments.';
 
@@ -42,7 +47,10 @@ export function judgeOutcome(plan: Plan, views: Views, otherTools?: string[]): F
   return {
     message: `expected ${KIND_WORDS[expectError]}, got ${got}`,
     received,
-    mend: '"expectError": true takes either kind.',
+    mend:
+      expectError === 'http'
+        ? 'If that is what should happen, write "expectError": true.'
+        : '"expectError": true takes either kind.',
   };
 }
 

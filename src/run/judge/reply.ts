@@ -10,6 +10,7 @@ import type { Secrets } from '../../secrets/secrets.js';
 import type { Plan } from '../../suite/model.js';
 import { type Attempt, expectationOf, matchContextOf } from '../attempt.js';
 import { judgeExitCode, viewsOfCommand } from './command.js';
+import { adviceFor, judgeStatus, withStatusAsReply } from './http.js';
 import { judgeOutcome, typoWarning } from './outcome.js';
 import { judgeOutputSchema } from './output-schema.js';
 import { judgeResultShape, TURN_OFF, unreadableToolResult } from './result-shape.js';
@@ -56,8 +57,8 @@ export const replyChecksOf = (attempt: Attempt): ReplyChecks => ({
   matchContext: () => matchContextOf(attempt),
 });
 
-const withFault = (fault: Fault): ReplyVerdict => ({
-  failures: [{ message: fault.message, mend: fault.mend }],
+const withFault = (fault: Fault, mend = fault.mend): ReplyVerdict => ({
+  failures: [{ message: fault.message, mend }],
   warnings: [],
   fault,
 });
@@ -82,14 +83,25 @@ function judgeOutput(views: Views, { tool, listingFault }: ServerFacts, checks: 
   return [{ message: `${message} ${listingFault.message}`, mend: TURN_OFF }];
 }
 
-export async function judgeReply(exchange: Exchange, server: ServerFacts, checks: ReplyChecks): Promise<ReplyVerdict> {
+function viewsOf(exchange: Answered, { call }: Plan): Views {
+  const { reply, message, isHttp } = exchange;
+  if (isHttp) return Views.ofHttp('result' in reply ? reply.result : reply);
+  return call.kind === 'run' ? viewsOfCommand(exchange) : new Views(reply, message);
+}
+
+function judgeKind(views: Views, { otherTools }: ServerFacts, { plan, expect }: ReplyChecks): Failure | undefined {
+  if (views.isHttp) return judgeStatus(plan, views, expect);
+  return plan.call.kind === 'run' ? judgeExitCode(plan, views.result, expect) : judgeOutcome(plan, views, otherTools);
+}
+
+export async function judgeReply(received: Exchange, server: ServerFacts, checks: ReplyChecks): Promise<ReplyVerdict> {
   const { plan } = checks;
-  if (exchange.fault) return withFault(exchange.fault);
+  const exchange = withStatusAsReply(received, plan);
+  if (exchange.fault) return withFault(exchange.fault, adviceFor(exchange.fault, plan));
   const unreadable = unreadableToolResult(plan.call, exchange);
   if (unreadable) return withFault(unreadable);
 
-  const isCommand = plan.call.kind === 'run';
-  const views = isCommand ? viewsOfCommand(exchange) : new Views(exchange.reply, exchange.message);
+  const views = viewsOf(exchange, plan);
   const shape = checks.validateOutput ? judgeResultShape(plan.call, exchange, server.revision) : undefined;
   const warnings = [
     leakWarning(exchange, checks),
@@ -99,9 +111,7 @@ export async function judgeReply(exchange: Exchange, server: ServerFacts, checks
   ].filter((warning) => warning !== undefined);
   if (shape?.failures.length) return { failures: shape.failures, warnings, views, isMalformed: true };
 
-  const wrongOutcome = isCommand
-    ? judgeExitCode(plan, views.result, checks.expect)
-    : judgeOutcome(plan, views, server.otherTools);
+  const wrongOutcome = judgeKind(views, server, checks);
   if (wrongOutcome) return { failures: [wrongOutcome], warnings, views, isUnexpectedError: !plan.expectError };
 
   // A whole response is matched as it is, without looking into its payload or its text.

@@ -29,6 +29,7 @@ export function unreadableToolResult(call: Call, exchange: Exchange): Fault | un
 /** A raw request is not checked: it is how a test reaches what the rules do not know. */
 export function judgeResultShape(call: Call, exchange: Exchange, revision: string): ResultVerdict | undefined {
   if (call.kind === 'request' || call.kind === 'message' || call.kind === 'run') return undefined;
+  if (call.kind === 'http' || call.kind === 'server') return undefined;
   const method = String(requestOf(call).method);
   const mismatches = checkExchange(method, exchange, revision);
   if (mismatches.length === 0) return undefined;

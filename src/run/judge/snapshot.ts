@@ -21,7 +21,7 @@ function modeOf(updates: boolean, { isLast, context }: Attempt): Mode {
 
 function hidden(views: Views, { context }: Attempt): Views {
   const { world } = context.stage;
-  const port = context.server.ready?.port;
+  const port = context.server.ready?.port ?? context.server.shared?.running?.port;
   return world || port ? views.mapText((text) => hidePort(world?.hide(text) ?? text, port)) : views;
 }
 

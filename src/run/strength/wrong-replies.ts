@@ -101,7 +101,18 @@ function resultData(result: JsonObject): Data {
   return { value, nameOf: formatPath, putBack: (changed) => ({ result: { ...rest, ...objectOr(changed) } }) };
 }
 
-function dataIn(reply: Reply, { payload, result }: Views): Data[] {
+/** Most headers are not the server's own doing, so they are left as they are. */
+function httpData(reply: Reply, answer: JsonObject): Data {
+  const key = 'error' in reply ? 'error' : 'result';
+  return {
+    value: omit(answer, (name) => name === 'headers'),
+    nameOf: (path) => formatPath(key === 'error' ? [key, ...path] : path),
+    putBack: (changed) => ({ [key]: { headers: answer.headers ?? {}, ...objectOr(changed) } }),
+  };
+}
+
+function dataIn(reply: Reply, { payload, result, isHttp }: Views): Data[] {
+  if (isHttp) return [httpData(reply, objectOr(payload))];
   if (payload !== undefined) return [payloadData(reply, payload)];
   const paths = textPaths(reply).slice(0, MOST_CHANGES);
   return paths.length > 0 ? paths.map((path) => textData(reply, path, paths.length === 1)) : [resultData(result)];
@@ -114,7 +125,7 @@ export function wrongReplies(exchange: Answered, views: Views): WrongReply[] {
     change: change.kind,
     make() {
       const reply = data.putBack(applyChange(data.value, change)) as Reply;
-      return { reply, message: { ...exchange.message, ...reply }, durationMs: exchange.durationMs };
+      return { ...exchange, reply, message: { ...exchange.message, ...reply } };
     },
   });
   return dataIn(exchange.reply, views).flatMap((data) =>
