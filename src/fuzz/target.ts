@@ -10,7 +10,7 @@ import { cut } from '../json/preview.js';
 import { fill } from '../json/template.js';
 import { child, type JsonObject } from '../json/value.js';
 import type { Failure } from '../results.js';
-import { type Caller, type JudgedCall, startCaller } from '../run/call-alone.js';
+import { type CallableServer, type JudgedCall, startCallable } from '../run/call-alone.js';
 import type { ReplyVerdict } from '../run/judge/reply.js';
 import { worldVariables } from '../run/stage.js';
 import type { StandaloneOptions } from '../run/standalone.js';
@@ -67,7 +67,7 @@ function routesOf(judged: JudgedCall, tool: string, args: JsonObject): string {
 }
 
 export class Target {
-  #running?: Caller;
+  #running?: CallableServer;
   #isUsed = false;
   #writes: Write[] = [];
   /** Those whose replies a tool has used with success. */
@@ -84,9 +84,9 @@ export class Target {
   }
 
   /** Throws a ServerFailure. */
-  async open(): Promise<Caller> {
+  async open(): Promise<CallableServer> {
     this.options.signal?.throwIfAborted();
-    this.#running ??= await startCaller(this.surroundings, this.options);
+    this.#running ??= await startCallable(this.surroundings, this.options);
     return this.#running;
   }
 
@@ -152,7 +152,7 @@ export class Target {
 
   async #onFault(
     { verdict, wasAsked }: JudgedCall,
-    { connection }: Caller,
+    { connection }: CallableServer,
     args: JsonObject,
     timeout: number,
   ): Promise<Symptom[]> {

@@ -22,7 +22,7 @@ export interface JudgedCall {
   traffic?: UpstreamSighting;
 }
 
-export interface Caller extends StagedConnection {
+export interface CallableServer extends StagedConnection {
   /** `label` names the call in a recording of upstreams. The routes of `checks` answer first, as a test's own do. */
   call(
     call: ServerCall,
@@ -31,7 +31,7 @@ export interface Caller extends StagedConnection {
 }
 
 /** Throws a ServerFailure. */
-export async function startCaller(surroundings: Surroundings, options: StandaloneOptions): Promise<Caller> {
+export async function startCallable(surroundings: Surroundings, options: StandaloneOptions): Promise<CallableServer> {
   let wasAsked = false;
   async function answer() {
     wasAsked = true;
@@ -40,7 +40,7 @@ export async function startCaller(surroundings: Surroundings, options: Standalon
   const { connection, stage, close } = await connectAlone(surroundings, { ...options, answer });
   const matchContext = () => ({ deadline: performance.now() + JUDGES_WITHIN_MS, matchers: surroundings.matchers });
 
-  const call: Caller['call'] = async (call, { label, tool, timeout, checks }) => {
+  const call: CallableServer['call'] = async (call, { label, tool, timeout, checks }) => {
     wasAsked = false;
     const watch = stage.world?.upstreams?.watch(label, checks);
     const exchange = await sendCall(call, connection, tool, { timeout });

@@ -2,7 +2,7 @@
 
 import { ServerFailure } from '../../connection/model.js';
 import type { JsonObject } from '../../json/value.js';
-import type { Caller } from '../../run/call-alone.js';
+import type { CallableServer } from '../../run/call-alone.js';
 import type { Surroundings } from '../../suite/model.js';
 import type { FakeApis } from '../fake/fake-apis.js';
 import { noteCall, startWithVariables } from '../fake/variables/asking.js';
@@ -15,12 +15,12 @@ export const withFakes = (fakeApis: FakeApis, surroundings: Surroundings): Surro
 });
 
 /** Throws a ServerFailure. */
-export const startWithFakes = (fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> =>
+export const startWithFakes = (fakeApis: FakeApis, start: () => Promise<CallableServer>): Promise<CallableServer> =>
   startWithVariables(fakeApis, () => startWithReplies(fakeApis, start));
 
-async function startWithReplies(fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> {
-  let running: Caller | undefined;
-  const outcome = await fakeApis.start<Caller | ServerFailure>(async () => {
+async function startWithReplies(fakeApis: FakeApis, start: () => Promise<CallableServer>): Promise<CallableServer> {
+  let running: CallableServer | undefined;
+  const outcome = await fakeApis.start<CallableServer | ServerFailure>(async () => {
     await running?.close();
     try {
       running = await start();
@@ -43,7 +43,7 @@ export function callWithFakes(
   fakeApis: FakeApis,
   { name, subject }: Draft,
   args: JsonObject,
-  { connection }: Caller,
+  { connection }: CallableServer,
   call: () => Promise<TrialOutcome>,
 ): Promise<TrialOutcome> {
   // What a server asks while it is being listed is most likely left over from its start.

@@ -5,7 +5,7 @@ import type { Views } from '../../expect/views.js';
 import { fill, type Variables } from '../../json/template.js';
 import { type JsonObject, mapStrings, objectOr } from '../../json/value.js';
 import type { Failure } from '../../results.js';
-import { type Caller, startCaller } from '../../run/call-alone.js';
+import { type CallableServer, startCallable } from '../../run/call-alone.js';
 import { worldVariables } from '../../run/stage.js';
 import type { StandaloneOptions } from '../../run/standalone.js';
 import type { Bounds } from '../../schema/world-values.js';
@@ -53,19 +53,19 @@ function callOf(draft: Draft, args: JsonObject): ServerCall {
 
 export class Trial {
   private constructor(
-    private readonly caller: Caller,
+    private readonly running: CallableServer,
     private readonly settings: TrialSettings,
   ) {}
 
   /** Throws a ServerFailure. */
   static async start(settings: TrialSettings): Promise<Trial> {
     const { surroundings, options, fakeApis } = settings;
-    const start = () => startCaller(fakeApis ? withFakes(fakeApis, surroundings) : surroundings, options);
+    const start = () => startCallable(fakeApis ? withFakes(fakeApis, surroundings) : surroundings, options);
     return new Trial(await (fakeApis ? startWithFakes(fakeApis, start) : start()), settings);
   }
 
   get connection(): Connection {
-    return this.caller.connection;
+    return this.running.connection;
   }
 
   get bounds(): Bounds {
@@ -75,24 +75,24 @@ export class Trial {
   }
 
   get world(): World | undefined {
-    return this.caller.stage.world;
+    return this.running.stage.world;
   }
 
   get variables(): Variables {
-    return this.caller.stage.variables;
+    return this.running.stage.variables;
   }
 
   /** Arguments of another trial, with this one's paths and addresses. */
   adopt(args: JsonObject, from: World | undefined): JsonObject {
     const written = mapStrings(args, (text) => from?.hide(text) ?? text);
-    return objectOr(fill(written, worldVariables(this.caller.stage)));
+    return objectOr(fill(written, worldVariables(this.running.stage)));
   }
 
   /** With `checks`, their routes answer the call's requests. */
   call(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
     const { fakeApis } = this.settings;
     const once = () => this.#callOnce(draft, args, checks);
-    return fakeApis ? callWithFakes(fakeApis, draft, args, this.caller, once) : once();
+    return fakeApis ? callWithFakes(fakeApis, draft, args, this.running, once) : once();
   }
 
   async #callOnce(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
@@ -100,7 +100,7 @@ export class Trial {
     const workspace = this.world?.workspace;
     const before = workspace && (await scanFolder(workspace.path));
     const options = { label: draft.name, tool: draft.tool, timeout: this.settings.timeout, checks };
-    const judged = await this.caller.call(call, options);
+    const judged = await this.running.call(call, options);
     const { verdict, traffic } = judged;
     return {
       args,
@@ -115,6 +115,6 @@ export class Trial {
   }
 
   close(): Promise<void> {
-    return this.caller.close();
+    return this.running.close();
   }
 }

@@ -1,6 +1,6 @@
 // Starts a server again until it has the variables that it asks for.
 import { ServerFailure } from '../../../connection/model.js';
-import type { Caller } from '../../../run/call-alone.js';
+import type { CallableServer } from '../../../run/call-alone.js';
 import type { SeenRequest } from '../../../world/upstreams/request.js';
 import type { FakeApis } from '../fake-apis.js';
 
@@ -14,7 +14,10 @@ function noteRequests({ variables }: FakeApis, sent: Map<string, SeenRequest[]> 
 }
 
 /** Throws a ServerFailure. */
-export async function startWithVariables(fakeApis: FakeApis, start: () => Promise<Caller>): Promise<Caller> {
+export async function startWithVariables(
+  fakeApis: FakeApis,
+  start: () => Promise<CallableServer>,
+): Promise<CallableServer> {
   const { variables } = fakeApis;
   for (;;) {
     try {
