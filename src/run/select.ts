@@ -162,7 +162,8 @@ export function select(suites: Suite[], criteria: Criteria): Selection {
  */
 export function refuseUnrelatedBaseline(baseline: Baseline, suites: Suite[], criteria: Criteria): void {
   const isKnown = ({ file, revisions }: Suite, test: Test) =>
-    isRepeated(test) && revisions.some((revision) => baseline.get(baseline.keyOf(file, test.name, revision)));
+    isRepeated(test) &&
+    revisions.some((revision) => baseline.get(baseline.keyOf(file, test.name, test.server?.revision ?? revision)));
   if (suites.some((suite) => selectIn(suite, criteria).tests.some((test) => isKnown(suite, test)))) return;
   throw new InputError({
     file: displayPath(baseline.file),

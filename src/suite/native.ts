@@ -9,6 +9,7 @@ import { readSnapshotSettings } from '../snapshot/spec.js';
 import { type Config, type Loading, serverFor, sourcesOf } from './config.js';
 import { checkDefaults } from './defaults.js';
 import { needsNoSession, type Suite, stepsOf } from './model.js';
+import type { OwnServerContext, OwnServers } from './own-server.js';
 import type { SuiteKey } from './schemas.js';
 import { SERVER_DEFAULTS } from './server.js';
 import { namesTarget } from './server-keys.js';
@@ -37,7 +38,11 @@ function needsOf(suite: JsonObject, defaults: JsonObject[]): { needsServer: bool
   };
 }
 
-const asksForOwnServer = ({ server, expectError }: JsonObject) => server !== undefined || expectError === 'startup';
+async function ownServersOf(context: OwnServerContext): Promise<OwnServers | undefined> {
+  const asksForOne = ({ server, expectError }: JsonObject) => server !== undefined || expectError === 'startup';
+  if (!testsAndDefaults(context.sources).some(asksForOne)) return undefined;
+  return new (await import('./own-server.js')).OwnServers(context);
+}
 
 const mayHoldBraces = ({ content }: Source) => !content || content.text.includes('{{') || content.text.includes('${');
 
@@ -73,21 +78,9 @@ export async function readSuite(source: Source, config: Config | undefined, load
     valuesOf('callers', sources).length > 0 ||
     [...writtenTests(value), ...valuesOf('defaults', sources)].some((test) => objectOr(test).as !== undefined);
   const callers = hasCallers ? new (await import('./callers.js')).Callers(sources, server, loading) : undefined;
-  const written = testsAndDefaults(sources);
-  const ownServers = written.some(asksForOwnServer)
-    ? new (await import('./own-server.js')).OwnServers({
-        server,
-        sources,
-        config,
-        loading,
-        warnings,
-        inputs,
-        names: [...variables.keys(), ...(worldKeys?.names ?? [])],
-        captured: written.flatMap(({ capture }) => Object.keys(objectOr(capture))),
-        hasSetup: setup !== undefined,
-        hasWorld: sources.some((each) => ['workspace', 'upstreams'].some((key) => key in objectOr(each.value))),
-      })
-    : undefined;
+  const names = [...variables.keys(), ...(worldKeys?.names ?? [])];
+  const hasSetup = setup !== undefined;
+  const ownServers = await ownServersOf({ server, sources, config, loading, warnings, inputs, names, hasSetup });
   const reader = new TestReader({
     server,
     ownServers,
@@ -95,7 +88,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
     defaults,
     matchers,
     variables,
-    hasSetup: setup !== undefined,
+    hasSetup,
     world: worldKeys,
     isIsolated,
     snapshots,
@@ -109,7 +102,7 @@ export async function readSuite(source: Source, config: Config | undefined, load
     ...surroundings,
     name: stringOr(value.name) ?? basename(source.file),
     file: source.file,
-    revisions,
+    revisions: (!read && ownServers && loading.override.protocolVersion) || revisions,
     isIsolated,
     snapshots,
     limits: { values: readLimits(objectOr(value.performance)), location: at('performance') },

@@ -5,14 +5,15 @@ import { fillText, placeholdersIn, type Variables } from '../json/template.js';
 import { isObject, isString, type Json, type JsonObject, mapFields, objectOr, omit } from '../json/value.js';
 import type { Problem } from '../problem.js';
 import type { Config, Loading } from './config.js';
-import type { OwnServer, Test } from './model.js';
+import type { Caller, OwnServer, Test } from './model.js';
 import type { TestKey } from './schemas.js';
 import { readServer } from './server.js';
 import { keysReplacedBy, namesTarget, PROCESS_KEYS, type ServerOverride } from './server-keys.js';
 import { checkServerVariables, type DeclaredNames } from './server-variables.js';
-import { layersOf } from './surroundings.js';
+import { layersOf, valuesOf } from './surroundings.js';
 import type { TestKeys } from './test-keys.js';
 import { CALL_KEYS, typeOf } from './test-types.js';
+import { testsAndDefaults } from './unused-world.js';
 
 /** All that has a meaning when no call is made. */
 const STARTUP_KEYS: string[] = [
@@ -32,23 +33,22 @@ const UNUSED_KEYS: string[] = [...CALL_KEYS, 'type', 'as', 'expectError', 'valid
 const NOT_STARTED = 'mcp-jest does not start this server, which has only a URL';
 const ADD_COMMAND = `Add "command" to the suite's "server", so that it runs here.`;
 
-interface OwnServerContext extends DeclaredNames {
+export interface OwnServerContext extends Omit<DeclaredNames, 'hasWorld'> {
   /** The suite's. */
   server: ServerSpec;
   sources: Source[];
   config?: Config;
   loading: Loading;
   warnings: Problem[];
-  /** The names that any test or step captures. */
-  captured: string[];
   /** Gets the paths of the files that are read. */
   inputs: string[];
 }
 
-/** The keys of a test as they apply, and how to give it its server for a row of `each`. */
+/** The keys of a test as they apply, and how to give it its server. */
 export interface OwnServerKeys {
   keys: TestKeys;
-  addServer(test: Test, row?: JsonObject): void;
+  /** `row` has the variables of the test's caller too. */
+  addServer(test: Test, row?: JsonObject, caller?: Caller): void;
 }
 
 function fillTexts(value: Json, variables: Variables): Json {
@@ -80,8 +80,42 @@ function startupKeys({ value, locationOf }: TestKeys, written: JsonObject, probl
   return { type: 'list', value: { name: 'refuses to start', ...kept, list: 'tools' }, locationOf };
 }
 
+/** A caller's credentials go over the server's, so the test's would never be sent. */
+function clashesWith(caller: Caller, { value, location }: Located<JsonObject>, { http }: ServerSpec): Problem[] {
+  const whose = `The caller ${JSON.stringify(caller.name)}`;
+  const advice = 'Run the test as a caller that has none, such as one written as {}.';
+  if (!http && namesTarget(value) && (caller.auth || caller.replacedHeaders.length > 0))
+    return [problemAt(location, `${whose} has credentials for HTTP, and this server has no "url".`, advice, 'key')];
+  const logsIn = caller.auth || caller.replacedHeaders.includes('authorization');
+  const replaced = [...caller.replacedHeaders, ...(logsIn ? ['authorization'] : [])];
+  const headers = Object.keys(objectOr(value.headers)).filter((name) => replaced.includes(name.toLowerCase()));
+  const losesAuth = value.auth !== undefined && (logsIn || caller.auth === null);
+  return [...headers.map((name) => ['headers', name]), ...(losesAuth ? [['auth']] : [])].map((path) =>
+    problemAt(
+      inside(location, ...path),
+      `${whose} has its own "${path.at(-1)}", so this one would not be sent.`,
+      advice,
+      'key',
+    ),
+  );
+}
+
+/** The variables that are not the suite's, and so may be missing when a test's server starts. */
+function namesAround(sources: Source[]) {
+  const callers = valuesOf('callers', sources).flatMap((each) => Object.values(objectOr(each)));
+  return {
+    captured: testsAndDefaults(sources).flatMap(({ capture }) => Object.keys(objectOr(capture))),
+    ofCallers: callers.flatMap((caller) => Object.keys(objectOr(objectOr(caller).variables))),
+    hasWorld: valuesOf('workspace', sources).length + valuesOf('upstreams', sources).length > 0,
+  };
+}
+
 export class OwnServers {
-  constructor(private readonly context: OwnServerContext) {}
+  readonly #around: ReturnType<typeof namesAround>;
+
+  constructor(private readonly context: OwnServerContext) {
+    this.#around = namesAround(context.sources);
+  }
 
   /** A test of a refusal to start need not name a call. */
   withCall(written: JsonObject): JsonObject {
@@ -105,11 +139,12 @@ export class OwnServers {
       );
     return {
       keys: mustRefuse ? startupKeys(keys, written, problems) : keys,
-      addServer: (test, row = {}) => {
+      addServer: (test, row = {}, caller) => {
         const own = objectOr(fillTexts(written.server ?? {}, new Map(Object.entries(row))));
         test.skip ??= this.#reasonToSkip(own, mustRefuse);
         // It may be skipped for the very reason that a variable of its server is not set.
         const read = test.skip === undefined ? this.#read({ value: own, location }, mustRefuse, row) : undefined;
+        if (read && caller) problems.push(...clashesWith(caller, { value: own, location }, read.spec));
         test.server = read ?? { spec: this.context.server, envNames: [], mustRefuse };
       },
     };
@@ -175,7 +210,8 @@ export class OwnServers {
   }
 
   #checkVariables({ value, location }: Located, spec: ServerSpec, names: string[]): void {
-    const { captured, sources, loading, warnings } = this.context;
+    const { sources, loading, warnings, hasSetup } = this.context;
+    const { captured, ofCallers, hasWorld } = this.#around;
     const diagnostics = { problems: loading.problems, warnings };
     const used = placeholdersIn(value);
     for (const name of captured.filter((each) => used.has(each) && !names.includes(each))) {
@@ -184,9 +220,13 @@ export class OwnServers {
         problemAt(location, message, 'Give the value in "variables", "each" or "setup".', 'key'),
       );
     }
+    for (const name of ofCallers.filter((each) => used.has(each) && !names.includes(each))) {
+      const message = `{{${name}}} is a caller's variable, and the test does not run as one caller that has it.`;
+      diagnostics.problems.push(problemAt(location, message, 'Give the value in "variables" or "each".', 'key'));
+    }
     // Those of the suite's server have been checked there.
     const below = [...placeholdersIn(layersOf('server', sources).map((layer) => layer.value))];
     const declared = [...names, ...captured, ...below.filter((name) => !used.has(name))];
-    checkServerVariables(spec, location, { ...this.context, names: declared }, diagnostics);
+    checkServerVariables(spec, location, { names: declared, hasSetup, hasWorld }, diagnostics);
   }
 }

@@ -142,7 +142,7 @@ export class TestReader {
       skip,
       only: value.only === true,
     };
-    keys.addServer?.(test, row?.values);
+    keys.addServer?.(test, own, caller);
     checkHttpKeys(keys, test, this.#context.server, problems);
     if (late) this.#defer(test, keys, late, isStep, own);
     if (this.#context.callers) this.#runAs(caller, test, keys, variables, isStep);
