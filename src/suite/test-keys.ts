@@ -21,8 +21,10 @@ export function targetOf({ type, value }: TestKeys): string {
   return Array.isArray(target) ? target.join(' ') : String(target);
 }
 
+const aTest = (type: TestType) => `${type === 'http' ? 'An' : 'A'} ${type} test`;
+
 function missingTarget(type: TestType | undefined, location: SourceLocation): Problem {
-  if (type) return problemAt(location, `A ${type} test needs "${TARGET_KEYS[type]}".`, 'Add it.');
+  if (type) return problemAt(location, `${aTest(type)} needs "${TARGET_KEYS[type]}".`, 'Add it.');
   return problemAt(
     location,
     'This test names nothing to call.',
@@ -52,7 +54,7 @@ export function readTestKeys(
   for (const key in own) {
     if (takesKey(type, key)) continue;
     problems.push(
-      problemAt(inside(location, key), `A ${type} test takes no "${key}".`, adviceForMisfit(key, type), 'key'),
+      problemAt(inside(location, key), `${aTest(type)} takes no "${key}".`, adviceForMisfit(key, type), 'key'),
     );
   }
   const locationOf = (key: string) => {

@@ -23,14 +23,17 @@ const TYPES_BY_KEY = new Map<TestKey, TestType[]>([
   ['params', ['request']],
 ]);
 
-const SERVER_ONLY_KEYS: string[] = ['server', 'notifications', 'client'] satisfies TestKey[];
+/** A plain request has no MCP session, and a command has no server. */
+const UNFIT_KEYS: Partial<Record<TestType, TestKey[]>> = {
+  http: ['notifications', 'client'],
+  run: ['server', 'notifications', 'client'],
+};
 
 /** The keys that describe the call. Each fits only some types of test, while most other keys fit all. */
 export const CALL_KEYS = [...TYPES_BY_KEY.keys()];
 
 export const takesKey = (type: TestType, key: string): boolean =>
-  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ??
-  ((type !== 'run' && type !== 'http') || !SERVER_ONLY_KEYS.includes(key));
+  TYPES_BY_KEY.get(key as TestKey)?.includes(type) ?? !UNFIT_KEYS[type]?.includes(key as TestKey);
 
 export const typeOf = (value: JsonObject): TestType | undefined =>
   (value.type as TestType | undefined) ?? TEST_TYPES.find((type) => value[TARGET_KEYS[type]] !== undefined);

@@ -87,6 +87,11 @@ verdicts(
     ['listens to an open stream', 'passed', get('/events', { expect: { body: [{ n: 1 }] } })],
     ['gives up on an endless body', /Timed out/, get('/endless', { timeout: 200 })],
     ['stops at the size limit', /larger than the limit/, get('/large')],
+    [
+      'has a server of its own',
+      'passed',
+      get('/mcp', { server: { headers: { Authorization: 'no' } }, ...refused(401, {}) }),
+    ],
     ['tries again', 'passed', get('/third', { retry: { attempts: 3, delay: 1 } })],
     ['has a budget', /maxResponseSize|size/, get('/health', { performance: { iterations: 3, maxResponseSize: 5 } })],
   ],
