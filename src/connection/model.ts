@@ -39,6 +39,8 @@ export interface HttpSpec {
   transport?: 'streamable-http' | 'sse';
   /** `login` uses the tokens that the login command stored. */
   auth?: ClientCredentials | 'login';
+  /** The caller whose credentials these are, for advice. */
+  caller?: string;
   /** For a handler in this process: makes what one connection uses in place of sockets. */
   carrier?(): Carrier;
 }

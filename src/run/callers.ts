@@ -41,6 +41,7 @@ function httpOf(caller: Caller, http: HttpSpec, variables: Variables): HttpSpec 
   const kept = Object.entries(http.headers).filter(([name]) => !replaced.includes(name.toLowerCase()));
   return {
     ...http,
+    caller: caller.name,
     url: isSomeoneElse ? withoutPassword(http.url) : http.url,
     headers: { ...Object.fromEntries(kept), ...headersOf(caller, variables) },
     auth: isSomeoneElse || caller.auth === null ? authOf(caller, variables) : http.auth,

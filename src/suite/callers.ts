@@ -12,12 +12,15 @@ import type { Caller } from './model.js';
 import { readAuth, readHeaders } from './server.js';
 import { ServerKeys } from './server-keys.js';
 import { layersOf } from './surroundings.js';
+import { testsAndDefaults } from './unused-world.js';
 
 interface Entry {
   caller: Caller;
   location: SourceLocation;
   /** Not yet reported. */
   problems: Problem[];
+  /** Its keys that the suite's server cannot take. Not yet reported either. */
+  misfits: Problem[];
 }
 
 function keysWithoutHttp({ value, location }: Located<JsonObject>): Problem[] {
@@ -60,6 +63,7 @@ export const variablesInCredentials = ({ headers, auth }: Caller): Set<string> =
 export class Callers {
   readonly #entries = new Map<string, Entry>();
   readonly #used = new Set<Caller>();
+  readonly #leftToSetup: { name: string; problem: Problem }[] = [];
   readonly #problems: Problem[];
   readonly #server: ServerSpec;
 
@@ -71,15 +75,19 @@ export class Callers {
       ...layer,
       value: omit(objectOr(layer.value), (key) => key !== 'envFile'),
     }));
+    const isWithoutHttp = !server.http && Boolean(server.process ?? server.inProcess);
+    const hasOwnServers = testsAndDefaults(sources).some((test) => test.server !== undefined);
     for (const layer of layersOf('callers', sources)) {
       for (const [name, value] of Object.entries(objectOr(layer.value))) {
         const written = { value: objectOr(value), location: inside(layer.location, name) };
-        const found = !server.http && (server.process || server.inProcess) ? keysWithoutHttp(written) : [];
+        const misfits = isWithoutHttp ? keysWithoutHttp(written).map(secrets.maskProblem) : [];
+        const found: Problem[] = [];
         const caller = readCaller(name, written, envFiles, { override: {}, secrets, problems: found });
-        const entry = { caller, location: written.location, problems: found.map(secrets.maskProblem) };
+        const entry = { caller, location: written.location, problems: found.map(secrets.maskProblem), misfits };
         this.#entries.set(name, entry);
         // A config serves many suites, so what one of its callers lacks matters only where it is used.
-        if (layer.location.source === sources.at(-1)) problems.push(...entry.problems.splice(0));
+        if (layer.location.source !== sources.at(-1)) continue;
+        problems.push(...entry.problems.splice(0), ...(hasOwnServers ? [] : misfits.splice(0)));
       }
     }
   }
@@ -106,6 +114,11 @@ export class Callers {
     return entry.caller;
   }
 
+  /** For a test that does not reach a server of its own over HTTP. */
+  checkTransport({ name }: Caller): void {
+    this.#problems.push(...(this.#entries.get(name) as Entry).misfits.splice(0));
+  }
+
   /** The variables that its credentials take from elsewhere. */
   neededBy(caller: Caller): string[] {
     const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(this.#server);
@@ -125,13 +138,20 @@ export class Callers {
   }
 
   /** `unknown` are the names in a test's braces that have no value. Another caller's must not be compared as text. */
-  checkVariables(caller: Caller | undefined, unknown: string[], location: SourceLocation): void {
+  checkVariables(caller: Caller | undefined, unknown: string[], location: SourceLocation, hasSetup: boolean): void {
     const ofCallers = this.variableNames;
     for (const name of unknown.filter((each) => ofCallers.includes(each))) {
       const lack = caller ? `${JSON.stringify(caller.name)} has none of that name` : 'it has no "as"';
       const advice = caller ? `Add "${name}" to that caller's "variables".` : 'Say with "as" who makes the call.';
-      this.#problems.push(problemAt(location, `This test uses a caller's variable, {{${name}}}, but ${lack}.`, advice));
+      const problem = problemAt(location, `This test uses a caller's variable, {{${name}}}, but ${lack}.`, advice);
+      if (hasSetup) this.#leftToSetup.push({ name, problem });
+      else this.#problems.push(problem);
     }
+  }
+
+  /** Warnings of the callers' variables that a test lacks, and that `setup` has not given either. */
+  unfilled(fromSetup: string[]): Problem[] {
+    return this.#leftToSetup.flatMap(({ name, problem }) => (fromSetup.includes(name) ? [] : problem));
   }
 
   #adviceFor(name: string): string {

@@ -107,7 +107,11 @@ export class TestReader {
     const ofRows = this.#written.flatMap(({ keys, isSkipped, server = this.#context.server }) =>
       isSkipped ? [] : rowVariablesIn(server, keys, ofServer),
     );
-    return [...mistypedPlaceholders(this.#written, [...declared, ...fromSetup]), ...ofRows];
+    return [
+      ...mistypedPlaceholders(this.#written, [...declared, ...fromSetup]),
+      ...ofRows,
+      ...(callers?.unfilled(fromSetup) ?? []),
+    ];
   }
 
   /** One test for each row of `each`, or just one without it. */
@@ -173,9 +177,12 @@ export class TestReader {
     if (!callers || isUnknownCaller) return;
     const known = [...this.#context.variables.keys(), ...(world?.names ?? []), ...this.#capturers.keys()];
     const unknown = variablesUsedBy(value).filter((name) => !variables.has(name) && !known.includes(name));
-    if (!hasSetup) callers.checkVariables(caller, unknown, test.location);
+    callers.checkVariables(caller, unknown, test.location, hasSetup);
     if (!caller) return;
     test.caller = caller;
+    // A command makes no call, so it takes only the caller's variables.
+    if (test.plan.call.kind === 'run') return;
+    if (!test.server?.spec.http) callers.checkTransport(caller);
     if (!hasSetup) callers.checkHeaders(caller, known);
     test.needs = new Map([...(test.needs ?? []), ...this.#capturersOf(callers.neededBy(caller), test, isStep)]);
   }

@@ -34,7 +34,7 @@ describe('over HTTP', () => {
     const files = suiteOf(tests);
     const report = await files.report();
     expect(report.statuses).toEqual(['failed', 'passed', 'failed', 'passed', 'failed']);
-    expect(said(report)[0]).toMatch(/refused the connection.*401/);
+    expect(said(report)[0]).toMatch(/refused the connection.*401.*"stranger" needs "headers"/s);
     expect(report.tests.map(({ caller }) => caller)).toEqual(['stranger', undefined, undefined, undefined, 'bob']);
     expect(startsIn(files).map(isRunning)).toEqual([false]);
   });
@@ -225,6 +225,22 @@ test("an upstream that only a caller's header points at gets no warning", async 
     { ...headersOf('ada', { 'x-api': '{{upstreams.api}}' }), allowSecrets: true, upstreams: { api: { received: [] } } },
   ];
   await suiteOf(tests, { callers: own, upstreams: { api: {} } }).run(0, ['suite.json', '--strict']);
+});
+
+test("with a setup, another caller's variable gets a warning unless setup gives it", async () => {
+  const own = { ada: { variables: { me: 'ada', team: 'blue' } }, stranger: {} };
+  const tests = [whoami('stranger', { $text: { not: { contains: '{{me}} {{team}}' } } })];
+  const setup = { 'setup.mjs': "export default () => ({ variables: { team: 'none' } });" };
+  const report = await suiteOf(tests, { server: overStdio, callers: own, setup: './setup.mjs' }, setup).report();
+  expect(warned(report)).toEqual([expect.stringContaining('{{me}}, but "stranger" has none')]);
+});
+
+test("headers need HTTP, which may be that of a test's own server", async () => {
+  const more = { server: overStdio, callers: { ada: callers.ada } };
+  const own = { ...whoami('ada'), server: overHttp };
+  await suiteOf([own], more).run(0);
+  const { output } = await suiteOf([own, whoami('ada')], more).run(2);
+  expect(output).toContain('"headers" needs a server over HTTP');
 });
 
 const robot = { clientId: 'robot', clientSecret: '{{secret}}' };

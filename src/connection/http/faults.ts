@@ -24,9 +24,11 @@ export const loginCommand = (url: string, flags: string[] = []): string =>
 /** Whether the status says that credentials are missing, wrong or not enough. */
 export const isDenied = (status?: number): boolean => status === 401 || status === 403;
 
-function credentialsAdvice({ url, auth, headers, carrier }: HttpSpec, status: number): string {
+function credentialsAdvice({ url, auth, headers, carrier, caller }: HttpSpec, status: number): string {
   if (carrier) return 'Give a token that it accepts in "headers".';
   if (auth === 'login') return `To use another account, log in again: ${loginCommand(url)}`;
+  if (caller !== undefined)
+    return `To be let in, ${JSON.stringify(caller)} needs "headers" or "auth" that the server accepts, in "callers".`;
   const hasHeaders = Object.keys(headers).length > 0;
   const advice =
     auth || hasHeaders ? 'Check the credentials in "headers" or "auth".' : 'Give "headers" or "auth" in "server".';
