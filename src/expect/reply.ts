@@ -42,8 +42,8 @@ function wholeView(views: Views): ViewName {
 const isImpliedFalse = (key: string, views: Views) =>
   (key === 'isError' || key === '$.isError') && views.errorKind !== 'tool' && !views.result.isError;
 
-function adviceForHiddenField(key: string, { payload }: Views): string | undefined {
-  if (child(payload, key) === undefined) return undefined;
+function adviceForHiddenField(key: string, { payload, result }: Views): string | undefined {
+  if (payload === result || child(payload, key) === undefined) return undefined;
   const name = JSON.stringify(key);
   return `This is the result's ${name}. The payload has one too: for that, write {"$json": {${name}: …}}.`;
 }

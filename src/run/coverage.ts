@@ -38,8 +38,9 @@ function itemCoverage(name: string, uses: (Use | undefined)[]): ItemCoverage {
 
 /** What the tests asked of one server, and what it offers. */
 export class CoverageRecord {
-  /** Why the inventory is not whole. */
-  fault?: string;
+  #fault?: string;
+  #wasRefused = false;
+  #wasListed = false;
   readonly #offered = {
     tools: new Map<string, Json>(),
     resources: new Map<string, Json>(),
@@ -49,6 +50,11 @@ export class CoverageRecord {
   readonly #tools = new Map<string, Use>();
   readonly #uris = new Map<string, Use>();
   readonly #prompts = new Map<string, Use>();
+
+  /** Why the inventory is not whole. A refusal matters only if no other client was let in. */
+  get fault(): string | undefined {
+    return this.#fault ?? (this.#wasRefused && !this.#wasListed ? 'the server refused every connection' : undefined);
+  }
 
   note(call: Call, { isError, isExpected }: { isError: boolean; isExpected: boolean }): void {
     const { method, params } = requestOf(call);
@@ -68,9 +74,12 @@ export class CoverageRecord {
     return method === 'prompts/get' ? this.#prompts : undefined;
   }
 
-  async takeInventory(connection: Connection | undefined): Promise<void> {
+  async takeInventory(connection: Connection | undefined, isRefused = false): Promise<void> {
+    this.#wasRefused ||= isRefused;
+    if (isRefused) return;
+    this.#wasListed = true;
     const inventory = connection && (await takeInventory(connection));
-    this.fault ??= inventory ? inventory.fault : 'the server did not start';
+    this.#fault ??= inventory ? inventory.fault : 'the server did not start';
     for (const kind of LIST_KINDS)
       for (const item of inventory?.lists[kind] ?? []) this.#offered[kind].set(identityOf(kind, item), item);
   }

@@ -90,7 +90,7 @@ function keepHighest(run: SuiteRun, figures: Limits): void {
 async function noteWhatIsOffered({ suite, server, coverage, strength }: SuiteContext): Promise<void> {
   const clients = suite.callers ? await (await import('./callers.js')).allowedToList(server.clients) : [server];
   for (const client of clients) {
-    if (coverage) await coverage.takeInventory(await client.open('coverage'));
+    if (coverage) await coverage.takeInventory(await client.open('coverage'), Boolean(client.failure?.refusal?.status));
     await strength?.listTools(client.ready);
   }
 }

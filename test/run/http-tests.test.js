@@ -131,6 +131,17 @@ test('snapshots leave out the headers that change, and no output holds a cookie'
   expect(JSON.stringify(await files.report())).not.toMatch(/c00kie/);
 });
 
+test('a refusal keeps coverage from being measured only if nobody is let in', async () => {
+  const stranger = { ...refused(401), server: { headers: { Authorization: 'no' } } };
+  const files = project({
+    'some.json': suite([stranger, { tool: 'ok' }], { server: gate }),
+    'none.json': suite([refused(401)], { server: open }),
+  });
+  const { output } = await files.start(['none.json', '--coverage']).finished;
+  expect(output).toMatch(/the server refused every connection/);
+  expect((await files.run(0, ['some.json', '--coverage'])).output).not.toMatch(/cannot be measured/);
+});
+
 test('a path cannot name another host', async () => {
   const paths = [
     '//127.0.0.1:1/',

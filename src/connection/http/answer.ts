@@ -11,7 +11,9 @@ export function jsonOrText(text: string): Json {
 }
 
 export function answerOf({ statusCode = 0, headers }: IncomingMessage, body: Json): HttpAnswer {
-  return { status: statusCode, headers: { ...headers } as HttpAnswer['headers'], body };
+  // A handler in this process gives an empty list when it sets no cookie.
+  const given = Object.entries(headers).filter(([, value]) => !Array.isArray(value) || value.length > 0);
+  return { status: statusCode, headers: Object.fromEntries(given) as HttpAnswer['headers'], body };
 }
 
 /** Without a tunnel, a proxy's own error page looks like the server's. */
