@@ -31,6 +31,8 @@ export interface Budget {
   concurrency: number;
   /** How many of the iterations may end in an error or a timeout. Set by `maxErrorRate`. */
   allowedErrors?: number;
+  /** Each call is made on a connection of its own. */
+  sessionPerCall?: boolean;
 }
 
 export const once = (limits: Limits): Budget => ({ limits, iterations: 1, warmup: 0, concurrency: 1 });
@@ -78,6 +80,7 @@ export function readBudget({ value, location }: Located<JsonObject>, problems: P
     iterations: Number(iterations ?? 1),
     warmup: Number(warmup),
     concurrency: Number(concurrency),
+    sessionPerCall: value.sessionPerCall === true || undefined,
     allowedErrors: maxErrorRate === undefined ? undefined : shareOf(Number(iterations ?? 1), maxErrorRate),
   };
 }

@@ -17,7 +17,7 @@ import {
 import { type Listing, type ListKind, readPages } from './pages.js';
 import { RESERVED, STATELESS_REVISION } from './revisions.js';
 import { awaitStatelessTask, awaitTask, type CallContext, completeInput } from './round-trips.js';
-import { type Rpc, startTimeLimit, type TimeLimit, timedOut, toMessage } from './rpc.js';
+import { Rpc, startTimeLimit, type TimeLimit, timedOut, toMessage } from './rpc.js';
 import type { ServerProcess } from './server-process.js';
 import { SideOutputLog } from './side-output.js';
 import { envelope, invitesRetry, mirroredHeaders, withMeta } from './stateless.js';
@@ -72,6 +72,11 @@ export class Connection {
       if (notification.method === ACKNOWLEDGED) this.#onAcknowledged?.(objectOr(notification.params));
       else this.#sideOutput?.addNotification(notification);
     };
+  }
+
+  /** Has all of them give their next request the same id. */
+  static alignIds(connections: Connection[]): void {
+    Rpc.alignIds(connections.map((connection) => connection.#rpc));
   }
 
   /** With its `{{port}}` put in. */
@@ -173,6 +178,13 @@ export class Connection {
     await this.#listen({ method: LISTEN, params: { notifications } }, ACKNOWLEDGES_MS);
   }
 
+  /** A server with a session is asked once to send all its logs. */
+  async askForLogs(timeout: number): Promise<void> {
+    if (this.#hasAskedForLogs || this.opening.isStateless || !('logging' in this.opening.capabilities)) return;
+    this.#hasAskedForLogs = true;
+    await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, this.#timeLimit(timeout));
+  }
+
   /** Collects what the server says from now until the returned function is called. */
   async watchSideOutput(): Promise<() => Promise<SideOutput>> {
     const log = this.stderr;
@@ -264,10 +276,7 @@ export class Connection {
   }
 
   async #requestWithNotifications(request: Request, { timeout }: RequestOptions): Promise<Exchange> {
-    if (!this.#hasAskedForLogs && 'logging' in this.opening.capabilities) {
-      this.#hasAskedForLogs = true;
-      await this.#send({ method: 'logging/setLevel', params: { level: 'debug' } }, this.#timeLimit(timeout));
-    }
+    await this.askForLogs(timeout);
     return this.#send(withMeta(request, { progressToken: this.#rpc.nextId() }), this.#timeLimit(timeout));
   }
 

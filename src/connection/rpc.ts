@@ -76,6 +76,12 @@ export class Rpc implements Inbox {
     this.#options = options;
   }
 
+  /** Has all of them give their next request the same id, one that none has used. */
+  static alignIds(all: Rpc[]): void {
+    const highest = Math.max(...all.map((rpc) => rpc.#lastId));
+    for (const rpc of all) rpc.#lastId = highest;
+  }
+
   nextId(): number {
     return ++this.#lastId;
   }

@@ -2,8 +2,10 @@ import type { MatchContext } from '../expect/evaluate.js';
 import type { Expectation } from '../expect/tree.js';
 import type { Views } from '../expect/views.js';
 import type { Plan, Test } from '../suite/model.js';
+import type { PlannedCall } from './batch.js';
 import type { PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
+import type { Calls } from './repeat.js';
 
 /** One try at a test. `observe` makes its call, and `judge` gives its verdict. */
 export interface Attempt {
@@ -15,6 +17,8 @@ export interface Attempt {
   context: SuiteContext;
   /** No retry can follow. */
   isLast: boolean;
+  /** Set when the calls go out in rounds, which `together.ts` makes. */
+  makeCalls?(planCall: (number: number) => PlannedCall): Promise<Calls>;
   /** Set by `expectationOf`. */
   expect?: Expectation;
 }

@@ -1,10 +1,12 @@
 // Some of the calls of a repeated test, sent with no judging in between.
-import type { Exchange } from '../connection/model.js';
+import type { Connection } from '../connection/connection.js';
+import type { Exchange, Fault } from '../connection/model.js';
 import type { ReplyVerdict } from './judge/reply.js';
 
 /** One call of a test, with its own `{{iteration}}`. */
 export interface PlannedCall {
-  send(): Promise<Exchange>;
+  /** `session` takes the place of the caller's usual connection. A fault says why it could not be opened. */
+  send(session?: Connection | Fault): Promise<Exchange>;
   judge(exchange: Exchange): Promise<ReplyVerdict>;
 }
 

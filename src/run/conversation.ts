@@ -162,6 +162,12 @@ export class Conversation {
     return REFUSAL;
   };
 
+  /** Each new session may ask for the roots once more, whatever test is running. */
+  answerNewSession = async (request: Request): Promise<Reply> =>
+    CLIENT_METHODS.get(request.method) === 'roots' && this.#roots && !this.#turn?.script?.roots
+      ? { result: { roots: this.#roots } }
+      : this.answer(request);
+
   /** A server may ask once at any time. To ask again during a test, that test must script roots. */
   #giveRoots(): Reply | undefined {
     const isUnscripted = this.#hasGivenRoots && this.#turn && !this.#turn.script?.roots;

@@ -1,7 +1,9 @@
 // The first half of an attempt: make the call, and write down what happened.
+import type { Budget } from '../budget/budget.js';
 import type { Connection } from '../connection/connection.js';
-import { type Exchange, errorOf, resultOf, type SideOutput } from '../connection/model.js';
+import { type Exchange, errorOf, type Fault, resultOf, type SideOutput } from '../connection/model.js';
 import type { ToolLookup } from '../connection/tool-catalog.js';
+import type { Failure } from '../results.js';
 import { sendCall, toolNameOf } from '../suite/calls.js';
 import type { Call, CommandCall, Sequence, ServerCall } from '../suite/model.js';
 import type { Sighting } from '../world/model.js';
@@ -10,14 +12,14 @@ import { batchSender, type PlannedCall } from './batch.js';
 import type { Compared } from './context.js';
 import type { ConversationLog } from './conversation.js';
 import { withStatusAsReply } from './judge/http.js';
-import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
+import { judgeReply, type ReplyVerdict, replyChecksOf, type ServerFacts } from './judge/reply.js';
 import { type Calls, type Repeats, repeatCall } from './repeat.js';
 
 export interface Observation {
   /** Of a repeated call, the last reply or the first that failed. */
   exchange: Exchange;
   /** Of a sequence, the call at which it ended. */
-  call?: ServerCall;
+  call?: Call;
   durationMs: number;
   server: ServerFacts;
   conversation: ConversationLog;
@@ -31,6 +33,15 @@ export interface Observation {
   unlisted?: string;
   /** What happened to files and upstreams. */
   world?: Sighting;
+  /** Set when the calls went out in rounds. `exchange` and `call` are then those of the caller that fared worst. */
+  together?: {
+    /** On all the replies. */
+    verdict?: ReplyVerdict;
+    /** That caller's name, if its reply failed. */
+    caller?: string;
+    connection?: Connection;
+    judgeSideOutput(): Promise<Failure[]>;
+  };
 }
 
 function factsOf({ opening, tools }: Connection, lookup: ToolLookup | undefined): ServerFacts {
@@ -42,14 +53,14 @@ function factsOf({ opening, tools }: Connection, lookup: ToolLookup | undefined)
   };
 }
 
-type Send = (call: Call) => Promise<Exchange>;
+type Send = (call: Call, session?: Connection | Fault) => Promise<Exchange>;
 
 function planCall(number: number, attempt: Attempt, server: ServerFacts, send: Send): PlannedCall {
   const plan = attempt.planOfCall?.(number);
   const own = plan && !Array.isArray(plan) ? { ...attempt, plan, expect: undefined } : attempt;
   const [fault] = Array.isArray(plan) ? plan : [];
   return {
-    send: fault ? async () => ({ fault, durationMs: 0 }) : () => send(own.plan.call),
+    send: fault ? async () => ({ fault, durationMs: 0 }) : (session) => send(own.plan.call, session),
     judge: (exchange) => judgeReply(exchange, server, replyChecksOf(own)),
   };
 }
@@ -62,13 +73,16 @@ function keepPlanOf({ number }: Repeats, attempt: Attempt): void {
   attempt.expect = undefined;
 }
 
+export function makeBudgetedCalls(planOf: (number: number) => PlannedCall, { test, context }: Attempt): Promise<Calls> {
+  const send = batchSender(planOf, (test.budget as Budget).concurrency);
+  return context.driver?.makeCalls?.(send) ?? repeatCall(test, send, context.server);
+}
+
 /** Makes the call once, or as often as its budget says. */
 export async function makeCall(attempt: Attempt, server: ServerFacts, send: Send): Promise<Calls> {
-  const { test, context } = attempt;
-  const { budget } = test;
-  if (budget) {
-    const sendBatch = batchSender((number) => planCall(number, attempt, server, send), budget.concurrency);
-    const calls = await (context.driver?.makeCalls?.(sendBatch) ?? repeatCall(budget, sendBatch, context.server));
+  if (attempt.test.budget || attempt.makeCalls) {
+    const planOf = (number: number) => planCall(number, attempt, server, send);
+    const calls = await (attempt.makeCalls?.(planOf) ?? makeBudgetedCalls(planOf, attempt));
     if (calls.repeats) keepPlanOf(calls.repeats, attempt);
     return calls;
   }
@@ -94,9 +108,13 @@ export async function observeServer(call: ServerCall, attempt: Attempt, connecti
   const calls = test.budget ? test.budget.warmup + test.budget.iterations : 1;
   conversation.begin(plan.client, calls, () => matchContextOf(attempt), opening.isStateless);
 
-  const { exchange, durationMs, repeats } = await makeCall(attempt, server, (planned) =>
-    sendCall(planned as ServerCall, connection, server.tool, options).then((sent) => withStatusAsReply(sent, plan)),
-  );
+  const { exchange, durationMs, repeats } = await makeCall(attempt, server, async (planned, session = connection) => {
+    const sent =
+      'opening' in session
+        ? await sendCall(planned as ServerCall, session, server.tool, options)
+        : { fault: session, durationMs: 0 };
+    return withStatusAsReply(sent, plan);
+  });
   const observation: Observation = {
     exchange,
     durationMs,

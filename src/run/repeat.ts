@@ -2,6 +2,7 @@
 import type { Budget, Limits } from '../budget/budget.js';
 import { type Errors, weigh } from '../budget/judge.js';
 import type { Exchange } from '../connection/model.js';
+import type { Test } from '../suite/model.js';
 import { plural } from '../text/words.js';
 import type { SendBatch, Sent } from './batch.js';
 import type { ReplyVerdict } from './judge/reply.js';
@@ -51,7 +52,7 @@ async function makeCalls({ first, count, take }: Stretch, concurrency: number, s
 }
 
 /** What `maxErrorRate` allows. A crash, a malformed reply and a wrong result are never allowed. */
-const isErrorOrTimeout = ({ isUnexpectedError, fault }: ReplyVerdict) =>
+export const isErrorOrTimeout = ({ isUnexpectedError, fault }: ReplyVerdict) =>
   Boolean(isUnexpectedError || fault?.unanswered || fault?.status);
 
 export const failsItsTest = (verdict: ReplyVerdict, { allowedErrors }: Budget): boolean =>
@@ -96,8 +97,9 @@ class Tally {
     }
     this.lastPassed = judged;
     this.durations.push(exchange.durationMs);
-    if (!exchange.fault)
-      weigh('result' in exchange.reply ? exchange.reply.result : exchange.reply, this.budget.limits, this.amounts);
+    for (const each of judged.verdict.exchanges ?? [exchange]) {
+      if (!each.fault) weigh('result' in each.reply ? each.reply.result : each.reply, this.budget.limits, this.amounts);
+    }
     return true;
   };
 
@@ -110,13 +112,22 @@ class Tally {
   }
 }
 
+/** On stdio each caller has a process of its own. The one that rises most counts. */
+async function markMemory(servers: ServerHandle[]): Promise<() => Promise<number | undefined>> {
+  const ends = await Promise.all(servers.map((server) => server.markMemory()));
+  return async () => {
+    const rises = await Promise.all(ends.map((end) => end()));
+    return rises.every((rise) => rise !== undefined) ? Math.max(...rises) : undefined;
+  };
+}
+
 /** Makes all the calls. */
-async function callAll(budget: Budget, send: SendBatch, server: ServerHandle, tally: Tally): Promise<void> {
+async function callAll(budget: Budget, send: SendBatch, servers: ServerHandle[], tally: Tally): Promise<void> {
   const { limits, warmup, iterations, concurrency } = budget;
   tally.elapsedMs = await makeCalls({ first: 1, count: warmup, take: tally.addWarmup }, concurrency, send);
   if (tally.wrong) return;
 
-  const endMemorySpan = limits.maxMemory === undefined ? undefined : await server.markMemory();
+  const endMemorySpan = limits.maxMemory === undefined ? undefined : await markMemory(servers);
   const ms = await makeCalls({ first: warmup + 1, count: iterations, take: tally.addMeasured }, concurrency, send);
   tally.elapsedMs += ms;
   tally.amounts.maxMemory = await endMemorySpan?.();
@@ -131,9 +142,11 @@ function whereStopped({ wrong, lastPassed, errors }: Tally, { warmup, iterations
   return `the last of ${plural(errors.count, 'call')}, which all ended in an error or a timeout`;
 }
 
-export async function repeatCall(budget: Budget, send: SendBatch, server: ServerHandle): Promise<Calls> {
+export async function repeatCall(test: Test, send: SendBatch, server: ServerHandle): Promise<Calls> {
+  const budget = test.budget as Budget;
+  const servers = [test, ...(test.partners ?? [])].map(({ caller }) => server.as(caller));
   const tally = new Tally(budget);
-  await callAll(budget, send, server, tally);
+  await callAll(budget, send, servers, tally);
   const { number, exchange, verdict } = (tally.wrong ?? tally.lastPassed ?? tally.lastError) as Judged;
   const { warnings, durations, amounts, errors, summedMs, elapsedMs } = tally;
   const stoppedAt = whereStopped(tally, budget);

@@ -135,10 +135,10 @@ export class ServerHandle {
   }
 
   /** A new connection as this handle's caller, which the handle does not keep. Throws a ServerFailure. */
-  async connect(): Promise<Connection> {
-    const { spec, whole } = this;
+  async connect(spec = this.spec, answer = this.conversation.answer): Promise<Connection> {
+    const { whole } = this;
     const { secrets, signal, debug } = this.#options;
-    const { capabilities, answer } = this.conversation;
+    const { capabilities } = this.conversation;
     const warn = ({ message }: Warning) => this.warn(message);
     const options = { secrets, signal, debug, capabilities, answer, warn, identity: this.#caller?.identity };
     if (this === whole || !spec.process || !spec.http) return connect(spec, options);
@@ -210,7 +210,9 @@ export class ServerHandle {
       ...suite.afterEach,
       ...suite.afterAll,
     ]);
-    const scripts = tests.flatMap(({ plan, caller }) => (caller === this.#caller && plan.client) || []);
+    const scripts = tests
+      .flatMap((test) => [test, ...(test.partners ?? [])])
+      .flatMap(({ plan, caller }) => (caller === this.#caller && plan.client) || []);
     return new Conversation(scripts, (message) => this.warn(message));
   }
 }

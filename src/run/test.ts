@@ -70,6 +70,8 @@ interface ReadyTest {
   planOfCall?: PlanOfCall;
   connection?: Connection;
   watch?: Watch;
+  /** Of `test.partners`, each with its own caller's context. */
+  partners?: (ReadyTest & { context: SuiteContext })[];
 }
 
 function observe(attempt: Attempt, connection: Connection | undefined): Promise<Observation> {
@@ -80,6 +82,17 @@ function observe(attempt: Attempt, connection: Connection | undefined): Promise<
   return sequence ? observeSequence(sequence, attempt, connection) : observeServer(call, attempt, connection);
 }
 
+function observeAll(attempt: Attempt, { connection, partners }: ReadyTest): Promise<Observation> {
+  if (!partners && !attempt.test.budget?.sessionPerCall) return observe(attempt, connection);
+  const others = (partners ?? []).map(({ test, plan, planOfCall, context, connection }) => ({
+    attempt: { test: { ...test, budget: attempt.test.budget }, plan, planOfCall, context, isLast: attempt.isLast },
+    connection,
+  }));
+  return import('./together.js').then(({ observeTogether }) =>
+    observeTogether([{ attempt, connection }, ...others], observe),
+  );
+}
+
 async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<LastAttempt> {
   const { test, plan, planOfCall, connection, watch } = ready;
   const { attempts: most = 1, delay = 0 } = test.retry ?? {};
@@ -87,7 +100,7 @@ async function tryUntilPassed(ready: ReadyTest, context: SuiteContext): Promise<
   const started = performance.now();
   for (let attempts = 1; ; attempts++) {
     const attempt: Attempt = { test, plan, planOfCall, context, isLast: attempts >= most };
-    const observation = await observe(attempt, connection);
+    const observation = await observeAll(attempt, ready);
     if (watch) observation.world = await watch.look();
     if (context.driver?.compare) observation.compared = await context.driver.compare();
     const verdict = await judge(observation, attempt);
@@ -133,7 +146,8 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
   if (failures.length === 0) return result;
 
   offerForReview(verdict, context);
-  const { exchange, call = attempt.plan.call } = observation;
+  const { exchange, call = attempt.plan.call, together } = observation;
+  const shown = together ? together.connection : connection;
   return failed(test.name, test.location, failures, {
     ...result,
     status: 'failed',
@@ -142,7 +156,8 @@ async function runPlan(ready: ReadyTest, context: SuiteContext): Promise<TestRes
     snapshotChanges: verdict.snapshot?.changes,
     request: abridge(toJson(requestOf(call)) ?? null, MOST_SHOWN),
     reply: reply.fault || exchange.fault ? undefined : abridge(exchange.reply, MOST_SHOWN),
-    stderr: connection && (await stderrOfTest(connection)),
+    stderr: shown && (await stderrOfTest(shown)),
+    ...(test.partners?.length && { caller: together?.caller }),
   });
 }
 
@@ -152,8 +167,45 @@ function failedToStart({ name, location, plan }: Test, { server }: SuiteContext)
   return failed(name, location, failures, { errored: true, stderr: lastLines(stderr) });
 }
 
+/** Whether a test that got no connection must fail for that. */
+const isShutOut = (plan: Plan, { server }: SuiteContext) => !(needsNoSession(plan) && server.failure?.httpClient);
+
+/** Connects the other callers of a list in `as`. Gives the test's result if one of them cannot take part. */
+async function readyPartners(partners: Test[], name: string, first: SuiteContext) {
+  const { contextAs } = await import('./callers.js');
+  const ready: ReadyTest['partners'] = [];
+  for (const test of partners) {
+    const asCaller = (result: TestResult): TestResult => ({ ...result, name, caller: test.caller?.name });
+    const context = await contextAs(test.caller, first);
+    if ('message' in context) return asCaller(failed(name, test.location, [context]));
+    const planOfCall = numberedPlans(test, context.variables);
+    const plan = planOfCall?.(1) ?? fillPlan(test, context.variables);
+    if (Array.isArray(plan)) return asCaller(failed(name, test.location, plan));
+    const connection = await context.server.open(name);
+    if (!connection && isShutOut(plan, context)) return asCaller(failedToStart(test, context));
+    await connection?.stderr?.mark();
+    ready.push({ test, plan, planOfCall, connection, context });
+  }
+  return ready;
+}
+
+async function connectAndRun(
+  { test, plan, planOfCall }: ReadyTest,
+  context: SuiteContext,
+  label: string,
+): Promise<TestResult> {
+  const { server, stage } = context;
+  const needsServer = plan.call.kind !== 'run';
+  const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
+  if (needsServer && !connection && isShutOut(plan, context)) return failedToStart(test, context);
+  const partners = test.partners && (await readyPartners(test.partners, test.name, context));
+  if (partners && !Array.isArray(partners)) return partners;
+  const watch = stage.world && (await stage.world.watch(label, plan.world));
+  return runPlan({ test, plan, planOfCall, connection, watch, partners }, context);
+}
+
 async function skipOrRun(test: Test, context: SuiteContext, label: string): Promise<TestResult> {
-  const { server, variables, stage } = context;
+  const { server, variables } = context;
   const needsServer = test.plan.call.kind !== 'run';
   if (needsServer && server.failure && test.skip === undefined) return blocked(test, 'the server did not start');
   const skipReason = reasonToSkip(test, context);
@@ -164,12 +216,7 @@ async function skipOrRun(test: Test, context: SuiteContext, label: string): Prom
   if (skipReason !== undefined) return skipped(test.name, skipReason);
   if (Array.isArray(plan)) return failed(test.name, test.location, plan);
   if (test.server?.mustRefuse) return (await import('./refusal.js')).expectRefusal(test, plan, context);
-
-  const connection = needsServer ? (server.ready ?? (await server.open(test.name))) : undefined;
-  const goesOnRefused = needsNoSession(plan) && server.failure?.httpClient;
-  if (needsServer && !connection && !goesOnRefused) return failedToStart(test, context);
-  const watch = stage.world && (await stage.world.watch(label, plan.world));
-  return runPlan({ test, plan, planOfCall, connection, watch }, context);
+  return connectAndRun({ test, plan, planOfCall }, context, label);
 }
 
 /** In a suite with callers, each test has the connection of its own caller, or else the plain one. */
@@ -180,7 +227,7 @@ async function runAsCaller(test: Test, context: SuiteContext, label: string): Pr
   const own = willCall ? await contextAs(test.caller, context) : context;
   const result = 'message' in own ? failed(test.name, test.location, [own]) : await skipOrRun(test, own, label);
   maskCallers(context);
-  return willCall && test.caller && result.status === 'failed' ? { ...result, caller: test.caller.name } : result;
+  return willCall && test.caller && result.status === 'failed' ? { caller: test.caller.name, ...result } : result;
 }
 
 /** `label` names it in a recording of upstreams. */

@@ -110,6 +110,8 @@ export interface Test {
   name: string;
   /** Without one, it uses the plain connection. */
   caller?: Caller;
+  /** With a list in `as`: this test as each further caller, who makes the call at the same moment. */
+  partners?: Test[];
   location: SourceLocation;
   plan: Plan;
   /** Set when the plan needs values that come only as the suite runs. Throws an InputError. */

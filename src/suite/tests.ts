@@ -1,4 +1,4 @@
-import { hasIterations, readBudget } from '../budget/budget.js';
+import { type Budget, hasIterations, readBudget } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
 import { inside, type Located, problemAt, type SourceLocation } from '../files/source.js';
 import { fillText, placeholdersIn, type Variables } from '../json/template.js';
@@ -13,9 +13,11 @@ import { type Caller, DEFAULT_TIMEOUT, ITERATION, type Test } from './model.js';
 import type { OwnServerKeys, OwnServers } from './own-server.js';
 import { FILLED_KEYS, readPlan } from './plan.js';
 import { rowVariablesIn } from './server-variables.js';
+import { checkSessionPerCall } from './session-per-call.js';
 import { MOST_PROBLEMS } from './shape.js';
 import { type Diagnostics, readSkip } from './skip.js';
 import { readTestKeys, type TestKeys, targetOf } from './test-keys.js';
+import { addPartners, keysOfEachCaller } from './together.js';
 import { mistypedPlaceholders, unexpandedReferences } from './unfilled.js';
 import type { WorldKeys } from './world-keys.js';
 
@@ -124,6 +126,18 @@ export class TestReader {
   }
 
   #read(keys: ReadKeys, location: SourceLocation, isStep: boolean, row?: EachRow): Test {
+    const { callers, variables, problems } = this.#context;
+    const ofEach = callers && keysOfEachCaller(keys, withRow(variables, row?.values ?? {}), problems);
+    if (!ofEach) return this.#readAs(keys, location, isStep, row);
+    const [first = keys, ...others] = ofEach;
+    const test = this.#readAs(first, location, isStep, row);
+    const partners = others.map((each) => this.#readAs(each, location, isStep, row, true));
+    addPartners(test, partners, keys, problems);
+    return test;
+  }
+
+  /** The test as one caller, or as none. A partner shares the name of the first caller's. */
+  #readAs(keys: ReadKeys, location: SourceLocation, isStep: boolean, row?: EachRow, isPartner = false): Test {
     const { matchers, world, problems, isInEnvironment, hasBraces } = this.#context;
     const { value, locationOf } = keys;
     const caller = this.#callerOf(keys, row);
@@ -150,13 +164,20 @@ export class TestReader {
     checkHttpKeys(keys, test, this.#context.server, problems);
     if (late) this.#defer(test, keys, late, isStep, own);
     if (this.#context.callers) this.#runAs(caller, test, keys, variables, isStep);
-    if (value.performance)
-      test.budget = readBudget({ value: objectOr(value.performance), location: locationOf('performance') }, problems);
+    if (value.performance) test.budget = this.#readBudget(keys, test);
     if (isObject(value.retry)) test.retry = readRetry(value.retry);
-    const hasOwnName = isStep || this.#claimName(test.name, keys);
+    const hasOwnName = isStep || isPartner || this.#claimName(test.name, keys);
     if (hasOwnName && value.snapshot) test.snapshot = this.#readSnapshot(test.name, keys, variables, row);
     this.#noteCaptures(test, isStep);
     return test;
+  }
+
+  #readBudget(keys: TestKeys, test: Test): Budget {
+    const { server, problems } = this.#context;
+    const written = { value: objectOr(keys.value.performance), location: keys.locationOf('performance') };
+    const budget = readBudget(written, problems);
+    if (budget.sessionPerCall) checkSessionPerCall(keys, test, server, problems);
+    return budget;
   }
 
   #callerOf({ value, locationOf }: TestKeys, row?: EachRow): Caller | undefined {

@@ -63,10 +63,10 @@ export class Contest implements Driver {
         this.#show(`call ${first} of ${warmup + iterations}`);
         return inPairs(first, count);
       };
-      calls = await repeatCall(this.#budget, shown, this.context.server.as(this.subject.test.caller));
+      calls = await repeatCall(this.subject.test, shown, this.context.server);
     });
     if (unready) pairing.refusal = whyNotLent(unready, other);
-    calls ??= await repeatCall(this.#budget, here, this.context.server.as(this.subject.test.caller));
+    calls ??= await repeatCall(this.subject.test, here, this.context.server);
     this.#first = calls.repeats?.verdict.failures.length ? undefined : pairing;
     this.#next = warmup + iterations + 1;
     return calls;

@@ -40,6 +40,7 @@ function unjudged(test: Test): Test {
     plan: withoutChecks(plan),
     replan: replan && ((variables) => withoutChecks(replan(variables))),
     validateOutput: false,
+    partners: test.partners?.map(unjudged),
   };
 }
 

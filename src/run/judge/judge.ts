@@ -37,10 +37,10 @@ function failuresOfCall({ conversation, repeats }: Observation, reply: ReplyVerd
 }
 
 export async function judge(observation: Observation, attempt: Attempt): Promise<TestVerdict> {
-  const { exchange, server, sideOutput, repeats, compared, world } = observation;
+  const { exchange, server, sideOutput, repeats, compared, world, together } = observation;
   const { test, plan } = attempt;
 
-  const reply = repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
+  const reply = together?.verdict ?? repeats?.verdict ?? (await judgeReply(exchange, server, replyChecksOf(attempt)));
   const { views, warnings } = reply;
   const ofWorld = world ? await world.judge(() => matchContextOf(attempt, views)) : NO_WORLD;
   const { unexpected } = ofWorld;
@@ -51,6 +51,7 @@ export async function judge(observation: Observation, attempt: Attempt): Promise
   if (observation.unlisted) verdict.warnings.push(observation.unlisted);
   failures.push(...ofWorld.failures);
   if (sideOutput) failures.push(...(await judgeSideOutput(plan, sideOutput, matchContextOf(attempt, views))));
+  if (together) failures.push(...(await together.judgeSideOutput()));
 
   if (repeats && test.budget && reply.failures.length === 0) {
     const budget = judgeBudget(repeats, test.budget, attempt, compared);

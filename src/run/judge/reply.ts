@@ -47,6 +47,8 @@ export interface ReplyVerdict {
   isMalformed?: boolean;
   /** The reply is an error, and the test expects none. */
   isUnexpectedError?: boolean;
+  /** Of calls by several callers that are judged as one: all of them. */
+  exchanges?: Exchange[];
 }
 
 export const replyChecksOf = (attempt: Attempt): ReplyChecks => ({
