@@ -50,9 +50,10 @@ test('every suite and test in the docs loads', async () => {
     'mcp-jest.config.json': { server: scripted, workspace: true },
   });
   expect(examples.length).toBeGreaterThan(10);
-  expect((await files.run(0, ['--syntax-only'], { API_TOKEN: 'example' })).stdout).toContain(
-    `${examples.length} suites`,
-  );
+  expect(
+    (await files.run(0, ['--syntax-only'], { API_TOKEN: 'example', ADA_TOKEN: 'example', BOB_TOKEN: 'example' }))
+      .stdout,
+  ).toContain(`${examples.length} suites`);
 });
 
 test('init points to the guide for agents, whose first suite passes on the bookshop', async () => {
