@@ -22,11 +22,20 @@ function checkNames(names: string[], { locationOf }: TestKeys, problems: Problem
   );
 }
 
+/** A command runs once, whatever list `defaults` has for the calls to the server. */
+function withoutCallers(keys: TestKeys, problems: Problem[]): TestKeys {
+  const location = keys.locationOf('as');
+  if (location.path[0] !== 'defaults')
+    problems.push(problemAt(location, 'A run test takes no list in "as".', 'Name one caller, or use "each".'));
+  return { ...keys, value: omit(keys.value, (key) => key === 'as') };
+}
+
 /** The test as each of its callers would write it. Gives nothing unless `as` is a list, or a variable that holds one. */
 export function keysOfEachCaller(keys: TestKeys, variables: Variables, problems: Problem[]): TestKeys[] | undefined {
   const { value, locationOf } = keys;
   const list = fill(value.as ?? null, variables);
   if (!Array.isArray(list)) return undefined;
+  if (keys.type === 'run') return [withoutCallers(keys, problems)];
   const names = list.map(asText);
   checkNames(names, keys, problems);
   for (const key of ONE_REPLY_KEYS.filter((each) => value[each])) {

@@ -139,6 +139,14 @@ test('the report has the caller, request and reply that failed, and --strength j
   expect(passed.strength.missed.map(({ path }) => path)).toContain('session');
 });
 
+test('a list in "defaults" applies to calls, and a command still runs once', async () => {
+  const run = [process.execPath, '-e', 'require("fs").appendFileSync("runs", "x")'];
+  const tests = [{ run }, { ...meeting(), as: undefined }];
+  const files = project({ 'suite.json': { server, callers, defaults: { as: ['ada', 'bob'] }, tests } });
+  expect((await files.report()).statuses).toEqual(['passed', 'passed']);
+  expect(files.read('runs')).toBe('x');
+});
+
 test('what could pass unchecked is a load error', async () => {
   const cases = [
     [both({ as: [] }), '"as" names no caller.'],
@@ -150,6 +158,7 @@ test('what could pass unchecked is a load error', async () => {
     [both({ files: { 'a.txt': '{{me}}' } }), '{{me}} has no one value there'],
     [{ tool: 'echo', notifications: { length: 0 }, performance: perCall() }, '"notifications" would miss some'],
     [{ http: { path: '/' }, performance: perCall() }, 'this http test opens none'],
+    [{ run: ['true'], as: ['ada', 'bob'] }, 'A run test takes no list'],
     [{ run: ['true'], performance: perCall() }, 'this run test opens none'],
   ];
   const tests = cases.map(([body], index) => ({ name: `t${index}`, ...body }));
