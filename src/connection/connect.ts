@@ -52,6 +52,8 @@ export class Connector {
   readonly #timeLimit: TimeLimit;
   readonly #takeOver: ConnectorSettings['takeOver'];
   #rpc: Rpc;
+  /** The server has started for another client, so a status is no failure to start. */
+  readonly #isBorrowed: boolean;
   #ownsServer: boolean;
   #server?: ServerProcess;
   #isReady = false;
@@ -61,6 +63,7 @@ export class Connector {
   constructor(spec: ServerSpec, options: ConnectOptions, { openers, borrowed, takeOver }: ConnectorSettings) {
     this.#openers = openers ?? openersFor(spec);
     this.#server = borrowed;
+    this.#isBorrowed = borrowed !== undefined;
     this.#ownsServer = !borrowed;
     this.#takeOver = takeOver;
     this.#spec = spec;
@@ -233,7 +236,7 @@ export class Connector {
     const { message, mend: advice = exitAdvice } = this.#endedBy ?? fault;
     const isSilent = isLate && fault.unanswered !== undefined;
     const within = isLate ? ` within ${formatDuration(startupTimeout)}` : '';
-    const isRefused = !this.#endedBy && isDenied(fault.status);
+    const isRefused = !this.#endedBy && (this.#isBorrowed ? fault.status !== undefined : isDenied(fault.status));
     const opening = isRefused ? 'The server refused the connection.' : `The server did not start${within}.`;
     return {
       message: `${opening} ${isSilent ? `It never sent ${fault.unanswered}.` : message}`,
