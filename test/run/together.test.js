@@ -139,6 +139,11 @@ test('the report has the caller, request and reply that failed, and --strength j
   expect(passed.strength.missed.map(({ path }) => path)).toContain('session');
 });
 
+test('many sessions at once print no warning of Node.js', async () => {
+  const tests = [{ tool: 'echo', performance: perCall({ iterations: 15, concurrency: 15 }) }];
+  expect((await project({ 'suite.json': { server, tests } }).run(0)).stderr).toBe('');
+});
+
 test('a list in "defaults" applies to calls, and a command still runs once', async () => {
   const run = [process.execPath, '-e', 'require("fs").appendFileSync("runs", "x")'];
   const tests = [{ run }, { ...meeting(), as: undefined }];
