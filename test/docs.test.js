@@ -10,9 +10,9 @@ import { scripted } from './support/suites.js';
 
 const PAGES = [
   'README.md',
-  ...readdirSync(inRepo('docs'))
+  ...readdirSync(inRepo('docs'), { recursive: true })
     .filter((name) => name.endsWith('.md'))
-    .map((name) => `docs/${name}`),
+    .map((name) => `docs/${name.replaceAll(sep, '/')}`),
 ];
 const read = (page) => readFileSync(inRepo(page), 'utf8');
 const blocksIn = (page, languages) => [
@@ -29,7 +29,7 @@ function asSuite(language, code) {
 
 test('every suite and test in the docs loads', async () => {
   // The recipes need packages, and have a test of their own.
-  const pages = PAGES.filter((page) => page !== 'docs/recipes.md');
+  const pages = PAGES.filter((page) => page !== 'docs/guides/recipes.md');
   const examples = pages
     .flatMap((page) =>
       blocksIn(page, 'jsonc?|yaml').map(([, language, code], index) => [
@@ -39,7 +39,7 @@ test('every suite and test in the docs loads', async () => {
     )
     .filter(([, code]) => code);
   const modules = Object.fromEntries(
-    blocksIn('docs/matchers.md', 'js').flatMap(([, , code]) =>
+    blocksIn('docs/guides/matchers.md', 'js').flatMap(([, , code]) =>
       /^\/\/ \S+\.js/.test(code) ? [[code.split(/\s/)[1], code]] : [],
     ),
   );
@@ -57,19 +57,22 @@ test('every suite and test in the docs loads', async () => {
 });
 
 test('init points to the guide for agents, whose first suite passes on the bookshop', async () => {
-  const [[, , code]] = blocksIn('docs/agents.md', 'yaml');
+  const [[, , code]] = blocksIn('docs/guides/agents.md', 'yaml');
   const files = project({ 'shop.mcp.yaml': code });
   const { stdout } = await files.run(0, ['init', '--', 'node', inRepo('examples/bookshop/server.js')]);
-  expect(resolve(files.dir, /should read (.*)/.exec(stdout)[1])).toBe(inRepo('docs/agents.md'));
+  expect(resolve(files.dir, /should read (.*)/.exec(stdout)[1])).toBe(inRepo('docs/guides/agents.md'));
   expect((await files.run(0, ['shop.mcp.yaml', '--strict', '--budget-scale', '100'])).stdout).toContain('6 passed');
 });
 
 test('the command-line reference is the help', () => {
-  for (const name of Object.keys(COMMANDS)) expect(read('docs/cli.md')).toContain(`\`\`\`text\n${helpFor(name)}\`\`\``);
+  for (const name of Object.keys(COMMANDS))
+    expect(read('docs/reference/cli.md')).toContain(`\`\`\`text\n${helpFor(name)}\`\`\``);
 });
 
 test('every keyword and every finding is documented', () => {
-  expect([...KEYWORDS.keys()].filter((name) => !read('docs/keywords.md').includes(`\`${name}\``))).toEqual([]);
+  expect([...KEYWORDS.keys()].filter((name) => !read('docs/reference/keywords.md').includes(`\`${name}\``))).toEqual(
+    [],
+  );
   expect(RULE_IDS.filter((id) => !PAGES.some((page) => read(page).includes(`\`${id}\``)))).toEqual([]);
 });
 

@@ -5,8 +5,8 @@ import { inRepo } from './support/project.js';
 const read = (path) => readFileSync(inRepo(path), 'utf8');
 const ROW = /^\| .+ \| `(\S+)` \| `(\S+)`: "(.+)" \|$/;
 
-test('every file and test that docs/guards.md names exists', () => {
-  const rows = read('docs/guards.md')
+test('every file and test that docs/reference/guards.md names exists', () => {
+  const rows = read('docs/reference/guards.md')
     .split('\n')
     .filter((line) => line.startsWith('|') && !/^\| (Guard|---) \|/.test(line));
   const wrong = rows.filter((row) => {

@@ -1,11 +1,11 @@
-// Runs the examples of docs/recipes.md, as the page has them.
+// Runs the examples of docs/guides/recipes.md, as the page has them.
 import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { signInServer, userOf } from './support/login.js';
 import { inRepo, project } from './support/project.js';
 import { freePort } from './support/servers.js';
 
-const PAGE = readFileSync(inRepo('docs/recipes.md'), 'utf8');
+const PAGE = readFileSync(inRepo('docs/guides/recipes.md'), 'utf8');
 const REMOTE_URL = 'https://shop.example/mcp';
 
 const blocksOf = (language) =>

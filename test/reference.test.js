@@ -7,7 +7,7 @@ import { KEYWORDS } from '../src/expect/keywords/table.ts';
 import { inRepo, project } from './support/project.js';
 import { answering, json, suite } from './support/suites.js';
 
-const PAGES = ['docs/expectations.md', 'docs/keywords.md', 'docs/replies.md'];
+const PAGES = ['docs/guides/expectations.md', 'docs/reference/keywords.md'];
 const ARROW = '// → ';
 const STATUSES = { '// Passes': 'passed', '// Fails': 'failed' };
 const CALLS = {
@@ -68,6 +68,6 @@ for (const { name, shown } of examples) {
 }
 
 test('every keyword is in an example', () => {
-  const used = examplesIn('docs/keywords.md').flatMap(({ fields }) => keysIn(fields.expect));
+  const used = examplesIn('docs/reference/keywords.md').flatMap(({ fields }) => keysIn(fields.expect));
   expect([...KEYWORDS.keys()].filter((name) => !used.includes(name))).toEqual([]);
 });

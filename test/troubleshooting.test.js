@@ -1,4 +1,4 @@
-// The headings of docs/troubleshooting.md are messages that the command prints, and its examples end as it says.
+// The headings of docs/guides/troubleshooting.md are messages that the command prints, and its examples end as it says.
 import { readFileSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { inRepo, project } from './support/project.js';
 import { listen } from './support/servers.js';
 import { answering, json, scripted, suite, text } from './support/suites.js';
 
-const page = readFileSync(inRepo('docs/troubleshooting.md'), 'utf8');
+const page = readFileSync(inRepo('docs/guides/troubleshooting.md'), 'utf8');
 const [messagesPart, surprisesPart] = page.split('## Surprises in expectations');
 const listing = [{ list: 'tools' }];
 

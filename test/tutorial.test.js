@@ -1,4 +1,4 @@
-// Follows docs/tutorial.md in an empty folder, as a reader would.
+// Follows docs/guides/tutorial.md in an empty folder, as a reader would.
 import { execSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { dirname } from 'node:path';
@@ -75,7 +75,7 @@ function editFile(folder, { file, from, to }) {
 }
 
 test('the tutorial does what it shows', { timeout: 600_000 }, async () => {
-  const page = readFileSync(inRepo('docs/tutorial.md'), 'utf8');
+  const page = readFileSync(inRepo('docs/guides/tutorial.md'), 'utf8');
   const steps = [...page.matchAll(STEP)].map(({ groups }) => groups);
   expect(steps.filter(({ code }) => code)).toHaveLength(page.match(/```/g).length / 2);
 

@@ -1,4 +1,4 @@
-// Every command and flag, once. Parsing and --help come from here, and a test holds docs/cli.md to it.
+// Every command and flag, once. Parsing and --help come from here, and a test holds docs/reference/cli.md to it.
 import { AGAINST_MARGIN_PERCENT, DEFAULT_MARGIN_PERCENT } from '../budget/baseline.js';
 import { DIALECTS } from '../suite/dialects/detect.js';
 

@@ -1,4 +1,4 @@
-// docs/json-report.md has a table for each object of the report, with the fields that src/results.ts gives it.
+// docs/reference/json-report.md has a table for each object of the report, with the fields that src/results.ts gives it.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { inRepo } from '../support/project.js';
@@ -46,7 +46,7 @@ function declaredFields() {
 }
 
 function documentedFields() {
-  const [, ...sections] = read('docs/json-report.md').split(/^## /m);
+  const [, ...sections] = read('docs/reference/json-report.md').split(/^## /m);
   return sections.flatMap((section) => {
     const [heading] = section.split(/\r?\n/);
     const firstCells = captures(section, /^\| (`[^|]*)/gm).join('');

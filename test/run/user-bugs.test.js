@@ -1,11 +1,11 @@
-// Runs the recipes of docs/callers.md, as the page has them, on a server with each bug and on the correct one.
+// Runs the recipes of docs/guides/callers.md, as the page has them, on a server with each bug and on the correct one.
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { inRepo, project } from '../support/project.js';
 import { stdio } from '../support/servers.js';
 
-const [, section] = readFileSync(inRepo('docs/callers.md'), 'utf8').split('## Recipes for six bugs');
+const [, section] = readFileSync(inRepo('docs/guides/callers.md'), 'utf8').split('## Recipes for six bugs');
 const [start, ...recipes] = [...section.matchAll(/^```yaml\n([\s\S]*?)^```$/gm)].map(([, code]) => parse(code));
 
 /** In the order of the page, each with what the last test of its recipe must say. */

@@ -128,7 +128,7 @@ test.each(CASES)('case %# has the notes "%s"', (ids, tools, options) => {
 });
 
 test("every client's rule has a case, and its source and date are in the docs", () => {
-  const rows = readFileSync(inRepo('docs/validate.md'), 'utf8').split('\n');
+  const rows = readFileSync(inRepo('docs/guides/validate.md'), 'utf8').split('\n');
   for (const [id, { source, date }] of Object.entries(CLIENT_RULES)) {
     expect(CASES.flatMap(([ids]) => ids.split(' '))).toContain(id);
     expect(rows.find((row) => row.startsWith(`| \`${id}\``))).toContain(`(${source}), ${date}`);

@@ -28,7 +28,7 @@ import { serviceMemoryFor, withoutOwnSkips, writtenRecording } from './recording
 import { hasNews, type Retries, retriedAsJson, retryInSuites, withoutUnplaced } from './retry-suites.js';
 
 /** The command runs from a bundle in dist/, in which `import.meta.url` is a plain path. */
-const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/agents.md');
+const AGENT_GUIDE = resolve(dirname(import.meta.url), '../docs/guides/agents.md');
 
 const DEFAULT_TIMEOUT = 5000;
 const ALL_COVERED = 'The suites cover all that the server lists, counting skipped tests. Nothing was written.\n';
