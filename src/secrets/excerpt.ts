@@ -18,15 +18,18 @@ const FLOW_MAP = /\s*\{(?:\$\{[^{}]*\}|"[^"\r\n]*"|[^{}]){0,4096}/y;
 const ENV_LINE = /^[ \t]*(?:#[ \t]*)?(?:export +)?[\w.-]+[ \t]*=/;
 const PRIVATE_KEY = /(?<=PRIVATE KEY-----)[\w\s+/=\\]{16,16384}/g;
 const REFERENCE = /(\$\{\w*(?::\w[\w.-]*)?\}|\{\{[\w.]*\}\})/;
+/** Before a reference, as in `Bearer ${TOKEN}`, it is no part of the secret. */
+const SCHEME_ALONE = /^(Bearer|Basic|Token) $/i;
 
 /** Stars in place of the text. The length stays, so that a column still points to the right place. */
 export const starred = (text: string): string => text.replace(/[^\r\n\ufffd]/g, '*');
 
-const starredButReferences = (text: string) =>
-  text
-    .split(REFERENCE)
-    .map((part, index) => (index % 2 === 1 || part === '"' ? part : starred(part)))
-    .join('');
+function starredButReferences(text: string): string {
+  const parts = text.split(REFERENCE);
+  const isPlain = (part: string, index: number) =>
+    index % 2 === 1 || part === '"' || (index < parts.length - 1 && SCHEME_ALONE.test(part));
+  return parts.map((part, index) => (isPlain(part, index) ? part : starred(part))).join('');
+}
 
 function matchAt(pattern: RegExp, text: string, start: number): RegExpExecArray | null {
   pattern.lastIndex = start;

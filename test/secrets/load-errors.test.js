@@ -79,9 +79,14 @@ test.each([
   '{"tool": "log-in", "expect": {"token": {"type": "string"}}, "timeout": "soon"}',
   '{"env": {"API_KEY": "${API_KEY}"}, "cwd": "server"}',
   'env:\n  API_KEY: ${API_KEY}\nargs: [--token, "${TOKEN}"]',
+  'headers: { Authorization: "Bearer ${TOKEN}" }',
   'auth:\n  clientId: shop\n  scope: read\nperformance: {maxTokens: 100}',
 ])('what is no secret stays readable in %s', (text) => {
   expect(hideSecrets(text)).toBe(text);
+});
+
+test('text before a variable is hidden unless it is only a scheme', () => {
+  expect(hideSecrets('headers: { Authorization: "Bearer ab${REST}" }')).toContain('"*********${REST}"');
 });
 
 test('a value stays hidden whichever mark of the syntax is lost, and every column stays', () => {
