@@ -10,6 +10,7 @@ import { child, stringOr } from '../json/value.js';
 import { unlessBadInput } from '../problem.js';
 import { CONFIG_NAME } from '../suite/config.js';
 import { findSuites } from '../suite/discover.js';
+import type { Suite } from '../suite/model.js';
 import { escapeRegex } from '../text/regex.js';
 import { isReport } from './earlier-reports.js';
 import type { Invocation } from './parse.js';
@@ -68,6 +69,10 @@ export function scriptsOf({ command, args, cwd }: Pick<ProcessSpec, 'command' | 
     .map((word) => resolve(cwd, word))
     .filter((path) => path !== process.execPath && plainFileAt(path) && !isReport(path));
 }
+
+/** The processes of the suite's server and of its tests' own. */
+export const processesOf = ({ server, tests }: Suite): ProcessSpec[] =>
+  [server, ...tests.flatMap((test) => test.server?.spec ?? [])].flatMap((spec) => spec.process ?? []);
 
 // A folder is not searched, because kindOf recognises the suites in it by their file names.
 const filesMatching = (argument: string): string[] =>

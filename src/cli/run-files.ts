@@ -15,7 +15,7 @@ import { DEFAULT_TIMEOUT, type Suite, stepsOf } from '../suite/model.js';
 import { commandLine } from '../text/shell.js';
 import { nearest } from '../text/suggest.js';
 import { COMMANDS, type Flags } from './flags.js';
-import { addInputs, scriptsOf } from './inputs.js';
+import { addInputs, processesOf, scriptsOf } from './inputs.js';
 import { rememberFailures, type TestNamesBySuite } from './last-failures.js';
 import { type Invocation, usageError } from './parse.js';
 import { printSelection } from './print-selection.js';
@@ -129,8 +129,7 @@ export async function runFiles(
   const criteria = criteriaOf(invocation, named);
   // Reporting starts first, so that what a user's module prints as it loads cannot spoil a report on stdout.
   const reporting = await startReporting(invocation, output);
-  const onSuite = ({ inputs, server }: Suite) =>
-    addInputs([...inputs, ...(server.process ? scriptsOf(server.process) : [])]);
+  const onSuite = (suite: Suite) => addInputs([...suite.inputs, ...processesOf(suite).flatMap(scriptsOf)]);
   const suites = await load(files, { ...loadOptionsOf(invocation, session), onSuite });
   reporting.refuseOverwriting();
   overrideTimeouts(suites, invocation);

@@ -41,6 +41,19 @@ test('a change reruns what it affects, with fresh matchers and a fresh server', 
   expect((await quit()).code).toBe(1);
 });
 
+test("a change to the script of a test's own server reruns its suite", async () => {
+  const start = (word) => `process.env.WORD = '${word}'; await import(${JSON.stringify(scripted.args[0])});`;
+  const server = { args: ['../b/own.mjs'] };
+  const files = project({
+    'a/a.mcp.json': suite([{ name: 'a', server, tool: 'env', arguments: { name: 'WORD' }, expect: { value: 'one' } }]),
+    'b/b.mcp.json': suite([{ name: 'b', tool: 'answer' }]),
+    'b/own.mjs': start('one'),
+  });
+  const { first, after } = await watching(files);
+  expect(ran(first)).toEqual(['✓ a', '✓ b']);
+  expect(ran(await after({ 'b/own.mjs': start('two') }))).toEqual(['✗ a']);
+});
+
 test('i reviews the changes, u updates all, and its own writes start no run', async () => {
   const holding = (words) => ({
     'a.mcp.json': suite([

@@ -3,16 +3,18 @@ import { once } from 'node:events';
 import { dirname } from 'node:path';
 import type { Suite } from '../../suite/model.js';
 import { reportFailure } from '../failure-reports.js';
-import { scriptsOf } from '../inputs.js';
+import { processesOf, scriptsOf } from '../inputs.js';
 import { type RunResult, runFiles } from '../run-files.js';
 import { EXIT, type Session } from '../session.js';
 import { type Dependencies, type RunOutcome, type RunRequest, takeWritten } from './protocol.js';
 
-function dependenciesOf({ file, inputs, world, server: { process: started } }: Suite): Dependencies {
-  const scripts = started ? scriptsOf(started) : [];
+function dependenciesOf(suite: Suite): Dependencies {
+  const { file, inputs, world } = suite;
+  const processes = processesOf(suite);
+  const scripts = [...new Set(processes.flatMap(scriptsOf))];
   const modules = inputs.filter((input) => /\.[cm]?[jt]s$/.test(input));
   const folders = [
-    ...(started ? [started.cwd] : []),
+    ...processes.map(({ cwd }) => cwd),
     ...[...scripts, ...modules, ...(world ? [file] : [])].map(dirname),
   ].filter((folder) => !folder.includes('node_modules'));
   return { suite: file, inputs: [...inputs, ...scripts], folders: [...new Set(folders)] };
