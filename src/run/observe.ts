@@ -1,4 +1,5 @@
 // The first half of an attempt: make the call, and write down what happened.
+
 import type { Budget } from '../budget/budget.js';
 import type { Connection } from '../connection/connection.js';
 import { type Exchange, errorOf, type Fault, resultOf, type SideOutput } from '../connection/model.js';
@@ -12,8 +13,9 @@ import { batchSender, type PlannedCall } from './batch.js';
 import type { Compared } from './context.js';
 import type { ConversationLog } from './conversation.js';
 import { withStatusAsReply } from './judge/http.js';
-import { judgeReply, type ReplyVerdict, replyChecksOf, type ServerFacts } from './judge/reply.js';
+import { judgeReply, replyChecksOf, type ServerFacts } from './judge/reply.js';
 import { type Calls, type Repeats, repeatCall } from './repeat.js';
+import type { RoundVerdict } from './round.js';
 
 export interface Observation {
   /** Of a repeated call, the last reply or the first that failed. */
@@ -36,7 +38,7 @@ export interface Observation {
   /** Set when the calls went out in rounds. `exchange` and `call` are then those of the caller that fared worst. */
   together?: {
     /** On all the replies. */
-    verdict?: ReplyVerdict;
+    verdict?: RoundVerdict;
     /** That caller's name, if its reply failed. */
     caller?: string;
     connection?: Connection;

@@ -14,6 +14,7 @@ import { fillPlan, numberedPlans, type PlanOfCall } from './call-plans.js';
 import type { SuiteContext } from './context.js';
 import { adviceFor } from './judge/http.js';
 import { isWorthRetrying, judge, type TestVerdict } from './judge/judge.js';
+import type { ReplyVerdict } from './judge/reply.js';
 import { type Observation, observeCommand, observeSequence, observeServer } from './observe.js';
 import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
 
@@ -37,16 +38,21 @@ function reasonToSkip({ skip, needs, snapshot, plan, budget }: Test, { variables
   return snapshot && !hasOtherCheck ? unmetCondition(snapshot) : undefined;
 }
 
+function noteUse({ plan, context }: Attempt, { views, isMalformed }: ReplyVerdict): void {
+  if (!views) return;
+  const isError = views.errorKind !== undefined || isMalformed === true;
+  context.coverage?.note(plan.call, { isError, isExpected: plan.expectError !== undefined });
+  context.strength?.note(plan.call, isError);
+}
+
 /** What an attempt adds to the run, whether or not another follows. */
-function keepRecords({ test, plan, context }: Attempt, { repeats, compared }: Observation, verdict: TestVerdict): void {
-  const { suite, server, options, coverage, strength } = context;
+function keepRecords(attempt: Attempt, { repeats, compared, together }: Observation, verdict: TestVerdict): void {
+  const { test, context } = attempt;
+  const { suite, server, options } = context;
   const { reply, performance } = verdict;
   for (const warning of verdict.warnings) context.warn(`${JSON.stringify(test.name)}: ${warning}`);
-  if (reply.views) {
-    const isError = reply.views.errorKind !== undefined || reply.isMalformed === true;
-    coverage?.note(plan.call, { isError, isExpected: plan.expectError !== undefined });
-    strength?.note(plan.call, isError);
-  }
+  if (together?.verdict) for (const part of together.verdict.parts) noteUse(part.member.attempt, part.verdict);
+  else noteUse(attempt, reply);
   // Samples that failed would make the next run pass.
   if (repeats && performance?.timing && performance.budgets.every(({ held }) => held) && !compared?.failures.length) {
     const { saveBaseline } = options;

@@ -260,3 +260,26 @@ test.each([
   const variables = new Map([['secret', 'filled']]);
   expect(specOf(caller, { http }, variables).http).toEqual({ url: 'http://127.0.0.1/', headers: {}, ...expected });
 });
+
+test('with a list in "as", coverage counts the call of each caller', async () => {
+  const own = {
+    ada: { ...user('ada'), variables: { tool: 'whoami' } },
+    admin: { ...user('admin'), variables: { tool: 'erase' } },
+  };
+  const files = suiteOf([{ as: ['ada', 'admin'], tool: '{{tool}}' }], { callers: own });
+  const { coverage } = await files.report(['suite.json', '--coverage']);
+  expect(coverage.servers[0].tools.flatMap(({ name, called }) => (called ? name : []))).toEqual(['whoami', 'erase']);
+});
+
+test('--against reports an other server that starts for no caller', async () => {
+  const server = { command: process.execPath, args: ['start.mjs'] };
+  const tests = [{ as: 'ada', tool: 'whoami', performance: { iterations: 6 } }];
+  const files = project({
+    'package.json': {},
+    'suite.json': { server, callers: { ada: { clientInfo: { name: 'ada' } } }, tests },
+    'start.mjs': `import ${JSON.stringify(overStdio.args[0])};`,
+  });
+  const other = project({ 'package.json': {}, 'start.mjs': 'process.exit(4);' });
+  const { output } = await files.run(1, ['suite.json', '--against', other.dir]);
+  expect(output).toMatch(/the other server.*exited with code 4/s);
+});

@@ -65,7 +65,9 @@ export class Comparison {
   /** Why the other server did not start. */
   get failure(): ServerFailure | undefined {
     const { place, context } = this;
-    const ofStart = this.#other?.server.failure;
+    // When no caller got in, the failure may be kept with the first of them. A refusal may be just what a test expects.
+    const ofCaller = this.#other?.server.clients[0]?.failure;
+    const ofStart = this.#other?.server.failure ?? (ofCaller?.refusal ? undefined : ofCaller);
     const { message, mend } = this.#fault ?? ofStart?.fault ?? {};
     if (message === undefined) return undefined;
     const advice = ofStart && place.kind === 'checkout' ? adviceToBuild(place) : undefined;
