@@ -2,15 +2,17 @@
 
 import { PORT_VARIABLE, takesFreePort } from '../connection/free-port.js';
 import { isDenied } from '../connection/http/faults.js';
-import type { HttpSpec, ServerSpec } from '../connection/model.js';
+import { type HttpSpec, ServerFailure, type ServerSpec } from '../connection/model.js';
 import { fillText, type Variables } from '../json/template.js';
 import type { Failure } from '../results.js';
+import type { Secrets } from '../secrets/secrets.js';
 import { variablesInCredentials } from '../suite/callers.js';
 import type { Caller } from '../suite/model.js';
 import { addHeaderSecrets } from '../suite/server.js';
 import { isValidHeader } from '../text/http.js';
 import type { SuiteContext } from './context.js';
 import type { ServerHandle } from './server-handle.js';
+import type { Stage } from './stage.js';
 
 export const variablesOf = (caller: Caller, variables: Variables): Variables =>
   new Map([...variables, ...Object.entries(caller.variables)]);
@@ -54,18 +56,20 @@ export const specOf = (caller: Caller, spec: ServerSpec, variables: Variables): 
   http: spec.http && httpOf(caller, spec.http, variables),
 });
 
-/** Any reply may hold any caller's token, so all are masked as soon as their variables have values. */
-export function maskCallers({ suite, variables, options }: SuiteContext): void {
-  for (const caller of suite.callers ?? []) {
-    addHeaderSecrets(headersOf(caller, variables), options.secrets);
-    const auth = authOf(caller, variables);
-    if (auth !== 'login' && auth?.clientSecret) options.secrets.add(auth.clientSecret, 'the OAuth client secret');
-  }
+function maskCaller(caller: Caller, variables: Variables, secrets: Secrets): void {
+  addHeaderSecrets(headersOf(caller, variables), secrets);
+  const auth = authOf(caller, variables);
+  if (auth !== 'login' && auth?.clientSecret) secrets.add(auth.clientSecret, 'the OAuth client secret');
 }
 
-function whyUnusable(caller: Caller, { server, variables }: SuiteContext): Failure | undefined {
+/** Any reply may hold any caller's token, so all are masked as soon as their variables have values. */
+export function maskCallers({ suite, variables, options }: SuiteContext): void {
+  for (const caller of suite.callers ?? []) maskCaller(caller, variables, options.secrets);
+}
+
+function whyUnusable(caller: Caller, spec: ServerSpec, variables: Variables): Failure | undefined {
   const known = variablesOf(caller, variables);
-  const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(server.spec);
+  const isFreePort = (name: string) => name === PORT_VARIABLE && takesFreePort(spec);
   const missing = [...variablesInCredentials(caller)].find((name) => !known.has(name) && !isFreePort(name));
   const whose = `the credentials of ${JSON.stringify(caller.name)}`;
   if (missing)
@@ -87,12 +91,23 @@ function whyUnusable(caller: Caller, { server, variables }: SuiteContext): Failu
  */
 export async function contextAs(caller: Caller | undefined, context: SuiteContext): Promise<SuiteContext | Failure> {
   maskCallers(context);
-  const failure = caller && whyUnusable(caller, context);
+  const failure = caller && whyUnusable(caller, context.server.spec, context.variables);
   if (failure) return failure;
   const server = context.server.as(caller);
   const { spec } = context.server.whole;
   await server.prepare(caller ? specOf(caller, spec, context.variables) : spec);
   return { ...context, server };
+}
+
+/** For a command with no suite. Closes the stage and throws a ServerFailure when the caller's headers cannot be sent. */
+export async function stageAs(caller: Caller, stage: Stage, secrets: Secrets): Promise<Stage> {
+  const { server, variables } = stage;
+  maskCaller(caller, variables, secrets);
+  const failure = server.http && whyUnusable(caller, server, variables);
+  if (!failure) return { ...stage, server: specOf(caller, server, variables) };
+  await stage.close();
+  const mend = `This command connects as the caller in "defaults", and runs no step. Give the value in that caller's "variables" or from "setup", or pass --header.`;
+  throw new ServerFailure({ message: failure.message, mend });
 }
 
 /** Those that can tell what the server offers. A server may let a stranger connect, and refuse only its requests. */

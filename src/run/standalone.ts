@@ -13,7 +13,9 @@ export async function stageAlone(surroundings: Surroundings, options: StageOptio
   const setup = await runSetup(surroundings, options);
   try {
     if (setup.failure) throw new ServerFailure(setup.failure);
-    const stage = await openStage(surroundings, setup, await openRecording(surroundings, options), options);
+    const { caller } = surroundings;
+    const plain = await openStage(surroundings, setup, await openRecording(surroundings, options), options);
+    const stage = caller ? await (await import('./callers.js')).stageAs(caller, plain, options.secrets) : plain;
     const close = async () => [...(await stage.close()), (await setup.teardown()) ?? []].flat();
     return { ...stage, close };
   } catch (error) {
@@ -41,7 +43,7 @@ export async function connectAlone(surroundings: Surroundings, options: Standalo
     for (const failure of await stage.close()) options.onFailure(failure);
   };
   try {
-    const connection = await connect(stage.server, options);
+    const connection = await connect(stage.server, { ...options, identity: surroundings.caller?.identity });
     let closed: Promise<void> | undefined;
     const close = () => {
       closed ??= connection.close().then(closeStage);

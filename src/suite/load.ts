@@ -12,7 +12,7 @@ import { type Suite, type Surroundings, stepsOf } from './model.js';
 import { onFirstRevision, SERVER_DEFAULTS } from './server.js';
 import type { ServerOverride } from './server-keys.js';
 import { checkShape } from './shape.js';
-import { readSurroundings } from './surroundings.js';
+import { layersOf, readSurroundings } from './surroundings.js';
 import { misreadNumbers } from './yaml-numbers.js';
 
 export interface LoadOptions {
@@ -178,15 +178,15 @@ export async function loadServer(options: LoadOptions): Promise<Surroundings> {
   if (spec) await checkShape(spec, 'suite', loader.problems);
   const config = await loader.config(spec ? dirname(spec.file) : process.cwd(), 'native');
   const read = serverFor(spec, config, loader);
-  const { surroundings } = await readSurroundings(
-    {
-      sources: sourcesOf(config, spec),
-      server: read ? onFirstRevision(read) : SERVER_DEFAULTS,
-      variables: new Map(Object.entries(objectOr(child(spec?.value, 'variables')))),
-      hasTests: false,
-    },
-    { problems: loader.problems, warnings: [] },
-  );
+  const given = {
+    sources: sourcesOf(config, spec),
+    server: read ? onFirstRevision(read) : SERVER_DEFAULTS,
+    variables: new Map(Object.entries(objectOr(child(spec?.value, 'variables')))),
+    hasTests: false,
+  };
+  const { surroundings } = await readSurroundings(given, { problems: loader.problems, warnings: [] });
+  const defaults = layersOf('defaults', given.sources).findLast(({ value }) => child(value, 'as') !== undefined);
+  if (defaults) surroundings.caller = (await import('./default-caller.js')).defaultCaller(defaults, given, loader);
   loader.throwIfProblems();
   return surroundings;
 }

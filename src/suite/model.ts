@@ -157,6 +157,8 @@ export interface Surroundings {
   setup?: { run: Setup; file: string; location: SourceLocation };
   variables: Variables;
   world?: WorldSpec;
+  /** Whom a command with no suite connects as. In a suite, each test has its own. */
+  caller?: Caller;
   /** Under `--fake-apis`, it has the last word on the server's environment and arguments. */
   disguise?(process: ProcessSpec, http: HttpSpec | undefined): ProcessSpec;
 }

@@ -41,7 +41,7 @@ async function surroundingsOf(
 ): Promise<Surroundings> {
   const source = sourceOfValue(resolve(file), { ...keys, tests: [{ list: 'tools' }] });
   const [suite] = (await loadSuites([source], loadOptionsOf(invocation, session))) as [Suite];
-  return { ...suite, server: onFirstRevision(suite) };
+  return { ...suite, server: onFirstRevision(suite), caller: suite.tests[0]?.caller };
 }
 
 function configInUse({ flags }: Invocation, isNamed: boolean): string | undefined {
