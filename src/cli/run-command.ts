@@ -6,9 +6,10 @@ import type { Suite } from '../suite/model.js';
 import { commandLine, fileArgument, flagWords, quoted } from '../text/shell.js';
 import { type FlagName, type Flags, longName } from './flags.js';
 import type { Invocation } from './parse.js';
+import { programName } from './program-name.js';
 
-/** The program's name in suggested commands. An installed copy is not on the PATH of a plain shell. */
-export const PROGRAM = process.argv[1]?.includes('node_modules') ? 'npx mcp-jest' : 'mcp-jest';
+/** The program's name in suggested commands. */
+export const PROGRAM = programName(process.argv[1] ?? '', process.env.npm_config_package);
 
 /** Without these, a test would reach another server, or fail before its snapshot is compared. */
 const FOR_THE_SERVER: FlagName[] = [
