@@ -179,8 +179,32 @@ test("generate does not copy a secret from another suite's server", async () => 
     'offer.json': { tools: [reading('a')] },
     'a.mcp.json': { server, tests: [{ list: 'tools' }] },
   });
-  expect((await files.run(2, ['generate'])).stderr).toMatch(/existing suites holds a secret/);
+  expect((await files.run(2, ['generate'])).stderr).toMatch(/"server" key of the existing suites holds a secret/);
   expect(files.files()).toEqual(['a.mcp.json', 'offer.json']);
+});
+
+test.each([
+  ['workspace', 'Move "workspace" to mcp-jest.config.json.'],
+  ['variables', 'return it from a "setup" module'],
+])('generate names "%s" when that holds the secret, and its advice works', async (key, advice) => {
+  const env = { API_KEY: 'dummyPassw0rd' };
+  const holders = { workspace: { files: { 'key.txt': env.API_KEY } }, variables: { word: env.API_KEY } };
+  const projectWith = (keys, files) =>
+    project({
+      'offer.json': { tools: [reading('a')] },
+      'a.mcp.json': { server: stdio('listing', 'offer.json'), ...keys, tests: [{ list: 'tools' }] },
+      ...files,
+    });
+  const { stderr } = await projectWith({ [key]: holders[key] }).run(2, ['generate'], env);
+  expect(stderr).toContain(`The "${key}" key of the existing suites holds a secret`);
+  expect(stderr).toContain(advice);
+
+  const setup = 'export default () => ({ variables: { word: process.env.API_KEY } });';
+  const fixed =
+    key === 'workspace'
+      ? projectWith({}, { 'mcp-jest.config.json': { workspace: holders.workspace } })
+      : projectWith({ setup: './setup.mjs' }, { 'setup.mjs': setup });
+  await fixed.run(0, ['generate'], env);
 });
 
 test.each([

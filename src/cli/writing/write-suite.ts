@@ -9,7 +9,7 @@ import { writeGenerated } from '../../authoring/generate/write.js';
 import { nearestConfig, refuseOldSnapshots } from '../../authoring/old-snapshots.js';
 import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
-import { deepEqual, isString, type JsonObject } from '../../json/value.js';
+import { child, deepEqual, isString, type JsonObject } from '../../json/value.js';
 import { CONFIG_NAME } from '../../suite/config.js';
 import type { Suite, Surroundings } from '../../suite/model.js';
 import { onFirstRevision } from '../../suite/server.js';
@@ -43,11 +43,20 @@ interface NewSuite {
   keys?: JsonObject;
 }
 
+/** Only "server" expands environment variables, and a config has no "variables". */
+function adviceForSecretIn(key: string): string {
+  if (key === 'server') return `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`;
+  if (key === 'variables') return 'Remove that variable, and return it from a "setup" module instead.';
+  return `Move "${key}" to ${CONFIG_NAME}.`;
+}
+
 function refuseCopiedSecret(keys: JsonObject, { secrets }: Session): void {
-  if (deepEqual(secrets.maskValue(keys), keys)) return;
+  const masked = secrets.maskValue(keys);
+  const key = Object.keys(keys).find((name) => !deepEqual(child(masked, name), keys[name]));
+  if (key === undefined) return;
   throw usageError(
-    'The "server" or the world of the existing suites holds a secret, which would be copied into the new one.',
-    `Write it there as a variable such as \${API_KEY}, or move "server" to ${CONFIG_NAME}.`,
+    `The "${key}" key of the existing suites holds a secret, which would be copied into the new one.`,
+    adviceForSecretIn(key),
   );
 }
 
