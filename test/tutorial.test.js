@@ -88,6 +88,6 @@ test('the tutorial does what it shows', { timeout: 600_000 }, async () => {
   }
   expect(folder.read('junit.xml')).toContain('searches cheaply');
 
-  const [, commandInCi] = /run: (npx .*)/.exec(folder.read('.github/workflows/test.yml'));
-  await folder.run(0, argumentsOf(commandInCi.replace(/ --budget-scale \d+/, '')), { CI: 'true' });
+  const [, commandInCi] = /run: npx --no-install (.*)/.exec(folder.read('.github/workflows/test.yml'));
+  await folder.run(0, argumentsOf(`npx ${commandInCi}`.replace(/ --budget-scale \d+/, '')), { CI: 'true' });
 });
