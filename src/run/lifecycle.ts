@@ -1,16 +1,14 @@
 // A suite's life: setup, then for each revision a world and a server with steps and tests, then teardown.
 import type { Limits } from '../budget/budget.js';
 import type { ServerSpec } from '../connection/model.js';
-import { InputError } from '../problem.js';
 import type { RunEvent, TestResult } from '../results.js';
 import { SnapshotStore } from '../snapshot/store.js';
-import { isComparable, type Suite, stepsOf, type Test } from '../suite/model.js';
+import { isComparable, stepsOf, type Test } from '../suite/model.js';
 import { round } from '../text/quantity.js';
 import { WorldFailure } from '../world/model.js';
 import type { Recording } from '../world/upstreams/recording.js';
 import type { RunState, SuiteContext } from './context.js';
 import { judgeSuiteBudgets } from './judge/budget.js';
-import { judgeProse } from './prose.js';
 import { Recorder } from './recorder.js';
 import { Scenes } from './scenes.js';
 import { runJobs, toTestJobs } from './schedule.js';
@@ -20,8 +18,9 @@ import { ServerPool } from './server-pool.js';
 import { NO_SETUP, runSetup, type SetupOutcome } from './setup.js';
 import { openRecording, openStage, type Stage } from './stage.js';
 import { runSteps, runWithSteps } from './steps.js';
+import { endSuite } from './suite-end.js';
 import { runTest } from './test.js';
-import { blocked, failed, lastLines, skipped, takeStrayErrors } from './test-result.js';
+import { blocked, failed, lastLines, skipped, topOf } from './test-result.js';
 
 /** One suite on one revision. */
 export interface SuiteRun extends Selected {
@@ -237,49 +236,6 @@ async function runOnRevision(run: SuiteRun, servers: ServerPool): Promise<void> 
   recorder.result.startupMs = run.measured.maxStartup && round(run.measured.maxStartup, 1);
 }
 
-const topOf = (suite: Suite) => ({ source: suite.limits.location.source, path: [] });
-
-async function tearDown({ suite, setup, state, recorder }: SuiteRun): Promise<void> {
-  const failure = await setup.teardown();
-  if (failure) recorder.add(failed('teardown', suite.setup?.location ?? topOf(suite), [failure], { errored: true }));
-  const strays = takeStrayErrors(state.options);
-  if (strays.length > 0) recorder.add(failed('uncaught error', topOf(suite), strays, { errored: true }));
-}
-
-/** Writes the inline snapshots, and lists or removes the files that no test owns. */
-function finishSnapshots({ suite, snapshots, state, recorder }: SuiteRun): void {
-  try {
-    snapshots.flush();
-    const isInFile = topOf(suite).source.content !== undefined;
-    if (!isInFile || state.stopReason()) return;
-    // A skipped test counts too: it may have been renamed, and then an obsolete file is its only snapshot.
-    const lacksSnapshots = suite.tests.some(({ snapshot }) => snapshot && snapshots.isMissing(snapshot));
-    const orphans = state.orphans?.after(suite.snapshots, lacksSnapshots) ?? [];
-    const { obsolete, kept } = snapshots.sweep(orphans, state.options.update === true && !lacksSnapshots);
-    if (kept.length > 0) recorder.result.keptSnapshots = kept;
-    if (obsolete.length > 0) recorder.result.obsoleteSnapshots = obsolete;
-    // Without a filter, only a test that lacks its snapshot, here or in an earlier suite, makes -u keep a file.
-    if (obsolete.length > 0 && state.options.update === true && (lacksSnapshots || !state.options.isFiltered))
-      recorder.result.obsoleteHeldBack = true;
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    recorder.add(failed('writing snapshots', topOf(suite), [{ message: error.message }], { errored: true }));
-  }
-}
-
-/** Saves what was recorded, or warns of the writes that a replay let pass. */
-function finishRecording({ suite, recording, scenes, recorder }: SuiteRun): void {
-  const replayed = suite.world?.upstreams.filter(({ url }) => url).map(({ name }) => name) ?? [];
-  if (!recording || !scenes || replayed.length === 0) return;
-  try {
-    if (recording.records) recorder.result.recording = recording.save(scenes.list());
-    else for (const warning of recording.warnings(scenes.list(), replayed)) recorder.warn(warning);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    recorder.add(failed('writing the recording', topOf(suite), [{ message: error.message }], { errored: true }));
-  }
-}
-
 export async function runSuite(
   selected: Selected,
   state: RunState,
@@ -298,13 +254,7 @@ export async function runSuite(
     const recorder = new Recorder(suite, revision, options, emit);
     const run: SuiteRun = { ...selected, state, setup, snapshots, recording, scenes, revision, recorder };
     await runOnRevision(run, servers);
-    if (index === suite.revisions.length - 1) {
-      await tearDown(run);
-      finishSnapshots(run);
-      finishRecording(run);
-      // The agent's server has a setup of its own, which could want the same port or database.
-      await judgeProse(run);
-    }
+    if (index === suite.revisions.length - 1) await endSuite(run);
     recorder.finish();
   }
 }

@@ -1,7 +1,7 @@
 // The entries of the report for tests, and for what is reported as a test.
 import type { SourceLocation } from '../files/source.js';
 import type { Failure, TestResult } from '../results.js';
-import type { Test } from '../suite/model.js';
+import type { Suite, Test } from '../suite/model.js';
 import type { RunOptions } from './options.js';
 
 const MOST_STDERR_LINES = 20;
@@ -40,3 +40,6 @@ export function takeStrayErrors({ strayErrors = [] }: RunOptions): Failure[] {
     .slice(0, MOST_STRAY_ERRORS)
     .map((message) => ({ message: `Uncaught error in a user's code: ${message}`, mend }));
 }
+
+/** The place of a failure that belongs to no test. */
+export const topOf = (suite: Suite) => ({ source: suite.limits.location.source, path: [] });
