@@ -12,6 +12,7 @@ import { Secrets } from '../secrets/secrets.js';
 import { DEFAULT_FILE, settingsForObject } from '../snapshot/object-suites.js';
 import { findSuites } from '../suite/discover.js';
 import { loadSuites } from '../suite/load.js';
+import { PROGRAM } from '../text/program.js';
 import { commandLine, fileArgument, quoted } from '../text/shell.js';
 import { didYouMean } from '../text/suggest.js';
 import type { InProcessServer } from './server-config.js';
@@ -87,7 +88,7 @@ export async function runSuite(suite: string | object, options: RunSuiteOptions 
     strength: options.strength ? {} : undefined,
     updateCommand: (each, name) =>
       typeof suite === 'string'
-        ? `mcp-jest ${commandLine([fileArgument(displayPath(each.file))])} --update-snapshots=${quoted(name)}`
+        ? `${PROGRAM} ${commandLine([fileArgument(displayPath(each.file))])} --update-snapshots=${quoted(name)}`
         : `runSuite(suite, { updateSnapshots: [${JSON.stringify(name)}] })`,
     emit(event) {
       try {

@@ -1,4 +1,5 @@
 // Jest's flags, each with our way to do the same. They are only ever advice.
+import { PROGRAM } from '../text/program.js';
 import { commandLine } from '../text/shell.js';
 
 /** `value` is the word that was given with the flag, if any. */
@@ -35,14 +36,14 @@ const ADVICE: [flags: string, advice: Advice][] = [
   ['--outputFile', (value = 'report.json') => `Write --reporter ${commandLine([`json=${value}`])}`],
   [
     '--testPathPattern --testPathPatterns --runTestsByPath --testMatch',
-    () => 'Name the files, folders or globs with no flag, as in: mcp-jest tests/books.mcp.json',
+    () => `Name the files, folders or globs with no flag, as in: ${PROGRAM} tests/books.mcp.json`,
   ],
   ['--onlyChanged --changedSince --findRelatedTests', () => '--watch runs again what a change to a file affects.'],
   ['--forceExit --detectOpenHandles', () => 'Remove it: a run always stops its servers and exits.'],
   ['--passWithNoTests', () => 'Remove it: a run with no test is always an error.'],
   [
     '--inspect --inspect-brk --inspect-wait',
-    () => 'Give it to the server, as in: mcp-jest -- node --inspect-brk server.js',
+    () => `Give it to the server, as in: ${PROGRAM} -- node --inspect-brk server.js`,
   ],
 ];
 

@@ -5,6 +5,7 @@ import { isString } from '../json/value.js';
 import { InputError, messageOf } from '../problem.js';
 import { suitesBelow } from '../suite/discover.js';
 import { isMarkdown } from '../suite/markdown/names.js';
+import { PROGRAM } from '../text/program.js';
 import { didYouMean } from '../text/suggest.js';
 import { series } from '../text/words.js';
 import {
@@ -39,7 +40,7 @@ const FLAG = /^(--[^=]+|-[a-z]+)(?:=(.*))?$/is;
 
 const NAMES = Object.keys(FLAGS) as FlagName[];
 
-export const usageError = (message: string, advice = 'See mcp-jest --help.'): InputError =>
+export const usageError = (message: string, advice = `See ${PROGRAM} --help.`): InputError =>
   new InputError({ message, mend: advice });
 
 const findFlag = (word: string): FlagName | undefined =>
@@ -123,7 +124,7 @@ function readValue(name: FlagName, given: (string | true)[]): unknown {
 
 function notAFlagOf(command: CommandName, name: FlagName): InputError {
   if (command === 'run') return usageError(`${longName(name)} is not a flag of a run.`);
-  return usageError(`${longName(name)} is not a flag of ${command}.`, `See mcp-jest ${command} --help.`);
+  return usageError(`${longName(name)} is not a flag of ${command}.`, `See ${PROGRAM} ${command} --help.`);
 }
 
 /** The reporters and the files of a command line that parseArguments has refused. Every file is among `args`. */
@@ -155,7 +156,7 @@ function suitesNamedLikeCommand(name: CommandName, args: string[], flags: FlagNa
   const isForRun = (flag: FlagName) => flag !== 'timeout' && COMMANDS.run.flags.includes(flag);
   if (!example || !flags.every(isForRun) || !existsSync(name)) return undefined;
   if (isFolder(name) && suitesBelow(name).length === 0) return undefined;
-  return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: mcp-jest ${name} ${example}`;
+  return `Running the suites in ./${name}. For the ${name} command, give it one of its own flags: ${PROGRAM} ${name} ${example}`;
 }
 
 function refuseClashWithAccept({ accept, updateSnapshots, watch }: Flags): void {

@@ -3,13 +3,10 @@ import { displayPath } from '../files/read.js';
 import type { RunCommand } from '../results.js';
 import type { Secrets } from '../secrets/secrets.js';
 import type { Suite } from '../suite/model.js';
+import { PROGRAM } from '../text/program.js';
 import { commandLine, fileArgument, flagWords, quoted } from '../text/shell.js';
 import { type FlagName, type Flags, longName } from './flags.js';
 import type { Invocation } from './parse.js';
-import { programName } from './program-name.js';
-
-/** The program's name in suggested commands. */
-export const PROGRAM = programName(process.argv[1] ?? '', process.env.npm_config_package);
 
 /** Without these, a test would reach another server, or fail before its snapshot is compared. */
 const FOR_THE_SERVER: FlagName[] = [

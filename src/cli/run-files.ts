@@ -1,4 +1,5 @@
 // A run of suite files from the command line. The run and qa commands and watch mode share it.
+
 import { existsSync } from 'node:fs';
 import { Baseline } from '../budget/baseline.js';
 import { isFolder } from '../files/identity.js';
@@ -12,6 +13,7 @@ import type { PendingSnapshot } from '../snapshot/pending.js';
 import { type LoadOptions, loadSuites, suiteFiles } from '../suite/load.js';
 import { hasSpecName } from '../suite/markdown/names.js';
 import { DEFAULT_TIMEOUT, type Suite, stepsOf } from '../suite/model.js';
+import { PROGRAM } from '../text/program.js';
 import { commandLine } from '../text/shell.js';
 import { nearest } from '../text/suggest.js';
 import { COMMANDS, type Flags } from './flags.js';
@@ -20,7 +22,7 @@ import { rememberFailures, type TestNamesBySuite } from './last-failures.js';
 import { type Invocation, usageError } from './parse.js';
 import { printSelection } from './print-selection.js';
 import { startReporting } from './reporting.js';
-import { commandOf, PROGRAM, updateCommand } from './run-command.js';
+import { commandOf, updateCommand } from './run-command.js';
 import { loadOptionsOf, timeoutOf } from './server-flags.js';
 import { debugLine, EXIT, type Session } from './session.js';
 

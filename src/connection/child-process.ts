@@ -33,10 +33,12 @@ function killAll(): void {
 }
 
 function environmentWith(overrides: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
-  if (!IS_WINDOWS) return { ...process.env, ...overrides };
+  // `npx -p` sets this for us. A server's own `npx` would take it as the package to run, in place of the one it names.
+  const { npm_config_package: _, ...own } = process.env;
+  if (!IS_WINDOWS) return { ...own, ...overrides };
   // Windows ignores the case of names. Given both `PATH` and `Path`, Node.js would pass on only `PATH`.
   const replaced = new Set(Object.keys(overrides).map((name) => name.toUpperCase()));
-  const inherited = Object.entries(process.env).filter(([name]) => !replaced.has(name.toUpperCase()));
+  const inherited = Object.entries(own).filter(([name]) => !replaced.has(name.toUpperCase()));
   return { ...Object.fromEntries(inherited), ...overrides };
 }
 

@@ -1,5 +1,6 @@
 import { preview } from '../json/preview.js';
 import { child, isObject, type Json, type JsonObject } from '../json/value.js';
+import { PROGRAM } from '../text/program.js';
 import type { Connection } from './connection.js';
 import { errorOf, METHOD_NOT_FOUND, ServerFailure } from './model.js';
 import { LIST_METHODS, type Listing, type ListKind } from './pages.js';
@@ -46,7 +47,7 @@ export async function wholeInventory(
     throw new ServerFailure(
       {
         message: fault,
-        mend: 'A server must answer for each capability that it declares. "mcp-jest validate" says more.',
+        mend: `A server must answer for each capability that it declares. "${PROGRAM} validate" says more.`,
       },
       await connection.recentStderr(),
     );

@@ -4,6 +4,7 @@ import { preview } from '../json/preview.js';
 import { stringifySorted } from '../json/stringify.js';
 import { child, isObject, isString, type JsonObject } from '../json/value.js';
 import { InputError } from '../problem.js';
+import { PROGRAM } from '../text/program.js';
 
 const VERSION = 1;
 
@@ -32,7 +33,7 @@ export function readContract(file: string): Contract {
   const refuse = (path: string[], message: string, advice: string) =>
     new InputError(problemAt({ source, path }, message, advice));
   if (version === undefined)
-    throw refuse([], 'This is not a contract file.', 'Write one with: mcp-jest contract --output FILE');
+    throw refuse([], 'This is not a contract file.', `Write one with: ${PROGRAM} contract --output FILE`);
   if (version !== VERSION)
     throw refuse(
       ['contractVersion'],

@@ -11,6 +11,7 @@ import { worldVariables } from '../run/stage.js';
 import type { StandaloneOptions } from '../run/standalone.js';
 import { type SchemaCheck, schemaCheck } from '../schema/schema-check.js';
 import type { Surroundings } from '../suite/model.js';
+import { PROGRAM } from '../text/program.js';
 import { someOf } from '../text/words.js';
 import { readAfterWrites } from './after-writes.js';
 import {
@@ -60,7 +61,7 @@ function nothingToCall(withheld: string[]): Error {
   if (withheld.length === 0)
     return new ServerFailure({
       message: 'The server lists no tools, so there is nothing to fuzz.',
-      mend: 'See what it offers with: mcp-jest query',
+      mend: `See what it offers with: ${PROGRAM} query`,
     });
   return new InputError({
     message: `No tool was called, because none is marked read-only: ${someOf(withheld)}.`,

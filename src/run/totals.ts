@@ -1,4 +1,5 @@
 // The totals of a report, for a run and for merged shards alike.
+
 import type {
   Coverage,
   Report,
@@ -12,6 +13,7 @@ import type {
 } from '../results.js';
 import { addUpChanges } from '../snapshot/change-summary.js';
 import { idOfChange } from '../snapshot/changes.js';
+import { PROGRAM } from '../text/program.js';
 import { plural } from '../text/words.js';
 
 export function summarise(suites: SuiteResult[], durationMs: number): Summary {
@@ -45,7 +47,7 @@ export function coverageErrors(coverage: Coverage | undefined): string[] {
   const isShort = coverage?.threshold !== undefined && coverage.percent < coverage.threshold;
   return isShort
     ? [
-        `Coverage is ${coverage.percent}%, below the threshold of ${coverage.threshold}%. "mcp-jest generate" writes tests for what is left.`,
+        `Coverage is ${coverage.percent}%, below the threshold of ${coverage.threshold}%. "${PROGRAM} generate" writes tests for what is left.`,
       ]
     : [];
 }
@@ -68,7 +70,7 @@ export function toStrength(suites: SuiteResult[], facts: Omit<Strength, 'percent
 function noToolWorked({ server, tools, listingFault }: ServerStrength): string {
   const cause =
     tools.length > 0
-      ? `it has ${plural(tools.length, 'tool')}, and no test made a successful call to one. "mcp-jest generate" writes tests for them.`
+      ? `it has ${plural(tools.length, 'tool')}, and no test made a successful call to one. "${PROGRAM} generate" writes tests for them.`
       : `no test made a successful call to a tool, and tools/list failed: ${listingFault}`;
   return `The strength threshold is not met for ${server}: ${cause}`;
 }

@@ -4,6 +4,7 @@ import { problemAt, readSource, type Source } from '../files/source.js';
 import { arrayOr, child, objectOr } from '../json/value.js';
 import { caughtProblems, distinctProblems, InputError, type Problem } from '../problem.js';
 import type { Secrets } from '../secrets/secrets.js';
+import { PROGRAM } from '../text/program.js';
 import { CONFIG_NAME, type Config, type Loading, serverFor, sourcesOf } from './config.js';
 import { AEGIS_CONFIG_NAMES, configDialectOf, type Dialect, dialectOf, readers } from './dialects/detect.js';
 import { findSuites, SUITE_NAMES, suitesBelow } from './discover.js';
@@ -154,7 +155,7 @@ export function suiteFiles(paths: string[], config?: string): string[] {
   if (files.length > 0) return files;
   throw new InputError({
     message: `There is no suite (${SUITE_NAMES}) below this folder.`,
-    mend: 'Name a suite file, or write a first one with: mcp-jest init',
+    mend: `Name a suite file, or write a first one with: ${PROGRAM} init`,
   });
 }
 

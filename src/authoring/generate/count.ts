@@ -3,7 +3,7 @@ import type { JsonObject } from '../../json/value.js';
 import { plural, someOf } from '../../text/words.js';
 import { describeFailingApi, hasFailingApi } from './failing-api.js';
 import type { Generated } from './finish.js';
-import { CAUSES, type Cause, isServerFault } from './skips.js';
+import { type Cause, causesFor, isServerFault } from './skips.js';
 
 const MOST_QUOTED = 5;
 /** The skips of these causes say more than the count does. */
@@ -22,12 +22,12 @@ interface ToolCount {
   skipped: Partial<Record<Cause, string[]>>;
 }
 
-const ORDER = Object.keys(CAUSES) as Cause[];
+const ORDER = Object.keys(causesFor('')) as Cause[];
 
 const callsIn = (tests: JsonObject[]) =>
   tests.filter((test) => test.tool !== undefined && !test.expectError && !hasFailingApi(test));
 
-/** One for each tool that has a skipped test, with the cause that stands first in CAUSES. */
+/** One for each tool that has a skipped test, with the cause that stands first in ORDER. */
 function skippedCalls({ tests, causes }: Generated): SkippedCall[] {
   const all = callsIn(tests)
     .filter(({ skip }) => skip)
@@ -59,28 +59,33 @@ function quote(calls: SkippedCall[]): string[] {
   return calls.length > MOST_QUOTED ? [...lines, `    and ${calls.length - MOST_QUOTED} more`] : lines;
 }
 
-function describeFaults(faults: SkippedCall[]): string[] {
+function describeFaults(faults: SkippedCall[], advice: string): string[] {
   if (faults.length === 0) return [];
   return [
     `  ✗ ${faults.length} FAILED through a fault of the server: ${someOf(faults.map(({ tool }) => tool))}`,
     ...quote(faults),
-    `    ${CAUSES.fault[1]}`,
+    `    ${advice}`,
   ];
 }
 
-/** `advice` takes the place of the usual advice for its causes. */
-export function describeCount(generated: Generated, advice: Partial<Record<Cause, string>> = {}): string[] {
+/** `generate` is the command that tries again. `advice` takes the place of the usual advice for its causes. */
+export function describeCount(
+  generated: Generated,
+  generate: string,
+  advice: Partial<Record<Cause, string>>,
+): string[] {
   const { total, called, skipped } = countTools(generated);
   if (total === 0) return [];
   const calls = skippedCalls(generated);
+  const causes = causesFor(generate);
   const reasons = ORDER.flatMap((cause) => {
     const names = skipped[cause];
     if (!names || isServerFault(cause)) return [];
-    const [what, usual] = CAUSES[cause];
+    const [what, usual] = causes[cause];
     const quoted = QUOTED.includes(cause) ? quote(calls.filter(({ tool }) => names.includes(tool))) : [];
     return [`  ${names.length} ${what}: ${someOf(names, 4)}`, ...quoted, `    ${advice[cause] ?? usual}`];
   });
-  const faults = describeFaults(serverFaults(generated));
+  const faults = describeFaults(serverFaults(generated), causes.fault[1]);
   return [
     `Called ${called} of ${plural(total, 'tool')} successfully.`,
     ...faults,

@@ -1,10 +1,12 @@
 // Works out a project's server from the files in its folder.
+
 import { existsSync } from 'node:fs';
 import { readSource } from '../../files/source.js';
 import { child, descend, isString, type Json, type JsonObject, objectOr } from '../../json/value.js';
 import { InputError } from '../../problem.js';
 import { credentialsIn } from '../../secrets/credentials.js';
 import { clientServers } from '../../suite/client-config.js';
+import { PROGRAM } from '../../text/program.js';
 import { someOf } from '../../text/words.js';
 
 const CLIENT_CONFIGS = ['.mcp.json', '.vscode/mcp.json', '.cursor/mcp.json'];
@@ -41,6 +43,6 @@ export function findServer(): JsonObject {
       : 'there is no .mcp.json, and no package.json with a built "bin", "main" or "start"';
   throw new InputError({
     message: `No server is named, and ${why}.`,
-    mend: 'Name it: mcp-jest init -- node server.js, or mcp-jest init --url http://127.0.0.1:3000/mcp',
+    mend: `Name it: ${PROGRAM} init -- node server.js, or ${PROGRAM} init --url http://127.0.0.1:3000/mcp`,
   });
 }

@@ -8,40 +8,39 @@ import type { Draft } from './drafts.js';
 
 export { errorTextOf } from '../blame/blame.js';
 
-/** For the closing count, in its order: what happened to these tools, and what would help. */
-export const CAUSES = {
-  broken: ['crashed or gave a bad reply', 'Fix the server, then run "mcp-jest generate".'],
-  fault: ['failed through a fault of the server', 'Fix the server, then run "mcp-jest generate".'],
-  unflagged: [
-    'gave an error without isError',
-    'A client takes that for a success. Have the server set isError, and see to what the error says. Then run "mcp-jest generate".',
-  ],
-  withheld: [
-    'not marked read-only',
-    'If they are safe to call, run "mcp-jest generate" with --all-tools or --tool NAME.',
-  ],
-  refused: [
-    'refused the made-up arguments',
-    'Edit "arguments" and remove "skip", or add data to "workspace" or "upstreams" and run "mcp-jest generate".',
-  ],
-  network: ['could not reach the network', 'Fake the API with "upstreams", then run "mcp-jest generate".'],
-  unmatched: ['sent a request that no route matches', 'Add the routes, then run "mcp-jest generate".'],
-  reply: [
-    'could not use the reply of a fake API',
-    'Give the route a "response" like that of the real API. If it is one, fix the server. Then run "mcp-jest generate".',
-  ],
-  question: ['asked the client a question', 'Script the answer in "client", and remove "skip".'],
-  timeout: ['did not reply in time', 'Run "mcp-jest generate" with a higher --timeout.'],
-  unsteady: [
-    'did not work a second time',
-    'Keep the data of the server in a "workspace", then run "mcp-jest generate".',
-  ],
-  secret: [
-    'took a secret as an argument',
-    'Have "setup" return it as a variable, use that in the test, and remove "skip".',
-  ],
-};
-export type Cause = keyof typeof CAUSES;
+/** For the closing count, in its order: what happened to these tools, and what would help. `generate` is that command. */
+export const causesFor = (generate: string) =>
+  ({
+    broken: ['crashed or gave a bad reply', `Fix the server, then run "${generate}".`],
+    fault: ['failed through a fault of the server', `Fix the server, then run "${generate}".`],
+    unflagged: [
+      'gave an error without isError',
+      `A client takes that for a success. Have the server set isError, and see to what the error says. Then run "${generate}".`,
+    ],
+    withheld: ['not marked read-only', `If they are safe to call, run "${generate}" with --all-tools or --tool NAME.`],
+    refused: [
+      'refused the made-up arguments',
+      `Edit "arguments" and remove "skip", or add data to "workspace" or "upstreams" and run "${generate}".`,
+    ],
+    limited: [
+      'met a rate limit',
+      `If the server limits its own calls, lift that limit for tests. Then run "${generate}".`,
+    ],
+    network: ['could not reach the network', `Fake the API with "upstreams", then run "${generate}".`],
+    unmatched: ['sent a request that no route matches', `Add the routes, then run "${generate}".`],
+    reply: [
+      'could not use the reply of a fake API',
+      `Give the route a "response" like that of the real API. If it is one, fix the server. Then run "${generate}".`,
+    ],
+    question: ['asked the client a question', 'Script the answer in "client", and remove "skip".'],
+    timeout: ['did not reply in time', `Run "${generate}" with a higher --timeout.`],
+    unsteady: ['did not work a second time', `Keep the data of the server in a "workspace", then run "${generate}".`],
+    secret: [
+      'took a secret as an argument',
+      'Have "setup" return it as a variable, use that in the test, and remove "skip".',
+    ],
+  }) as const;
+export type Cause = keyof ReturnType<typeof causesFor>;
 
 export interface Skip {
   cause: Cause;
@@ -63,6 +62,8 @@ const NETWORK: Skip = {
   text: 'The server could not reach the network. Fake the API that it calls with "upstreams".',
 };
 
+const RATE_LIMIT = /\brate[ _-]?limit(ed\b|[ _-](was )?(exceeded|reached))|\btoo many requests\b/i;
+
 export const unsteady = (why: string): Skip => ({
   cause: 'unsteady',
   text: `It worked once, but not a second time. ${why}`,
@@ -72,7 +73,7 @@ export const isServerFault = (cause: Cause): boolean => cause === 'broken' || ca
 
 /** The server is still there, and other arguments or earlier calls may lead it another way. */
 export const isWorthRetrying = (skip: Skip | undefined): boolean =>
-  skip !== undefined && ['refused', 'fault', 'unflagged', 'reply'].includes(skip.cause);
+  skip !== undefined && ['refused', 'limited', 'fault', 'unflagged', 'reply'].includes(skip.cause);
 
 function unmatched({ path = 'upstreams', message, mend = '' }: Failure): Skip {
   const route = mend.split('\n').findLast((line) => line.startsWith('  { "request": '));
@@ -102,6 +103,7 @@ function skipOfBlame(blame: Blame, { verdict: { failures, isMalformed } }: Judge
   if (failures.length > 0) return { cause: 'broken', text: said };
   if (blame.on === 'server') return { cause: 'fault', text: `The server failed in its own code${how}: ${said}` };
   if (blame.isUnflagged) return { cause: 'unflagged', text: `The server gave an error without isError: ${said}` };
+  if (RATE_LIMIT.test(said)) return { cause: 'limited', text: `The server refused the call for now: ${said}` };
   const what = kind === 'resources' || kind === 'resourceTemplates' ? 'URI' : 'arguments';
   return { cause: 'refused', text: `The server refused the made-up ${what}: ${said}` };
 }

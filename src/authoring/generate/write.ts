@@ -15,6 +15,7 @@ import type { Secrets } from '../../secrets/secrets.js';
 import { CONFIG_NAME } from '../../suite/config.js';
 import { type LoadOptions, loadSuites } from '../../suite/load.js';
 import type { Suite } from '../../suite/model.js';
+import { PROGRAM } from '../../text/program.js';
 import { addInPlace, configOfServer, withAdditions } from '../fake/additions.js';
 import { withoutKeys } from '../fake/variables/variables.js';
 import type { Generated } from './finish.js';
@@ -113,7 +114,7 @@ export async function writeGenerated(writing: Writing): Promise<Generated> {
     if (writing.existing.length > 0) return generated;
     throw new ServerFailure({
       message: 'The server declares no tools, resources or prompts, so there is nothing to write tests for.',
-      mend: 'Check its "capabilities" with: mcp-jest query --json',
+      mend: `Check its "capabilities" with: ${PROGRAM} query --json`,
     });
   }
   async function runUntilPassing(): Promise<void> {

@@ -23,6 +23,7 @@ const OWN_REASONS = [
   /^The server (could not use the reply of a fake API|failed in its own code)(, and did not set isError)?: /,
   /^The server gave an error without isError: /,
   /^The server refused the made-up (arguments|URI): /,
+  /^The server refused the call for now: /,
   /^It worked once, but not a second time\. /,
   /^This call held a secret, which is masked as /,
   /^Timed out after .+ waiting for /,

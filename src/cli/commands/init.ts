@@ -16,6 +16,7 @@ import type { Invocation } from '../parse.js';
 import { catchServerFailure } from '../print-result.js';
 import { loadOptionsOf, serverOf } from '../server-flags.js';
 import type { Session } from '../session.js';
+import { generateAgain } from '../writing/fake-apis-advice.js';
 import { withMadeUpArguments } from '../writing/made-up.js';
 import { namedServer } from '../writing/named-server.js';
 import { refuseExisting } from '../writing/new-suite-file.js';
@@ -52,7 +53,7 @@ function configInUse({ flags }: Invocation, isNamed: boolean): string | undefine
 export const initCommand = catchServerFailure(async (typed, session) => {
   const invocation = withMadeUpArguments(typed, session);
   const { output: file = 'server.mcp.json' } = invocation.flags;
-  refuseExisting(file, 'Use "mcp-jest generate" for what it does not cover, or name another with --output.');
+  refuseExisting(file, `Use "${generateAgain(invocation)}" for what it does not cover, or name another with --output.`);
   const named = namedServer(invocation, CONFIG_NAME)?.value;
   const configFile = configInUse(invocation, named !== undefined);
   if (configFile === undefined) {

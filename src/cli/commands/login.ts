@@ -11,6 +11,7 @@ import { giveUpAt } from '../../deadline.js';
 import { messageOf, unlessBadInput } from '../../problem.js';
 import { isHttpUrl } from '../../text/http.js';
 import { printable } from '../../text/printable.js';
+import { PROGRAM } from '../../text/program.js';
 import type { Flags } from '../flags.js';
 import { type Invocation, usageError } from '../parse.js';
 import { type Command, catchServerFailure, printResult } from '../print-result.js';
@@ -26,7 +27,7 @@ async function httpServerOf(invocation: Invocation, session: Session): Promise<H
   const { command } = invocation;
   throw usageError(
     `${command} needs a server with a fixed URL.`,
-    `Name it: mcp-jest ${command} --url https://shop.example/mcp`,
+    `Name it: ${PROGRAM} ${command} --url https://shop.example/mcp`,
   );
 }
 

@@ -18,6 +18,7 @@ import { connectAlone, type StagedConnection } from '../../run/standalone.js';
 import { sendCall, toolCall } from '../../suite/calls.js';
 import { DEFAULT_TIMEOUT } from '../../suite/model.js';
 import { printable } from '../../text/printable.js';
+import { PROGRAM } from '../../text/program.js';
 import { didYouMean } from '../../text/suggest.js';
 import { someOf } from '../../text/words.js';
 import { type Invocation, usageError } from '../parse.js';
@@ -41,7 +42,7 @@ function callOf({ args: [tool, args], flags: { method, params, asTest } }: Invoc
   if (tool !== undefined && (method ?? params) !== undefined)
     throw usageError(
       'Name a tool, or use --method, not both.',
-      `A tool's arguments follow its name: mcp-jest query ${tool} '{"a": 1}'`,
+      `A tool's arguments follow its name: ${PROGRAM} query ${tool} '{"a": 1}'`,
     );
   if (tool !== undefined) return { name: `calls ${tool}`, tool, arguments: readObject(args ?? '{}', 'The arguments') };
   if (method !== undefined)
@@ -53,7 +54,7 @@ function callOf({ args: [tool, args], flags: { method, params, asTest } }: Invoc
   if (params !== undefined || asTest)
     throw usageError(
       `${asTest ? '--as-test needs a tool or' : '--params needs'} --method.`,
-      'See mcp-jest query --help.',
+      `See ${PROGRAM} query --help.`,
     );
   return undefined;
 }

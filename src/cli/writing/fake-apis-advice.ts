@@ -1,13 +1,15 @@
 // The command that works when a server needs the network or a key.
+
 import { showsNetworkFailure } from '../../authoring/blame/signs.js';
 import { ServerFailure } from '../../connection/model.js';
 import { displayPath } from '../../files/read.js';
 import { namesSecret } from '../../secrets/names.js';
 import type { Surroundings } from '../../suite/model.js';
+import { PROGRAM } from '../../text/program.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import type { FlagName } from '../flags.js';
 import type { Invocation } from '../parse.js';
-import { PROGRAM, wordsOf } from '../run-command.js';
+import { wordsOf } from '../run-command.js';
 
 const KEPT: FlagName[] = ['allTools', 'tool', 'config', 'timeout', 'protocolVersion'];
 const CREDENTIAL = /\b(api[ -]?key|token|credentials?)\b/i;
@@ -20,6 +22,10 @@ const canFake = (invocation: Invocation, { server }: Surroundings) =>
 
 const withFakeApis = (command: string, words: string[]) =>
   `${PROGRAM} ${command} --fake-apis ${commandLine(words)}`.trim();
+
+/** The command that tries skipped tests again. Without --fake-apis, it would call the real API. */
+export const generateAgain = ({ flags }: Invocation): string =>
+  `${PROGRAM} ${commandLine(['generate', ...wordsOf(flags, ['fakeApis', 'allTools', 'tool', 'config'])])}`;
 
 /** For a suite that has been written, so `init` would refuse to run again. */
 export function networkAdvice(file: string, invocation: Invocation, surroundings: Surroundings): string | undefined {

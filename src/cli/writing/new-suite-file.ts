@@ -1,10 +1,11 @@
 // What the commands that write a suite share: they overwrite nothing, and say how to run what they wrote.
+
 import { existsSync } from 'node:fs';
 import { displayPath } from '../../files/read.js';
 import { InputError } from '../../problem.js';
+import { PROGRAM } from '../../text/program.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import type { Invocation } from '../parse.js';
-import { PROGRAM } from '../run-command.js';
 
 export const OTHER_NAME = 'Name another with --output.';
 

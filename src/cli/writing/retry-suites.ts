@@ -11,13 +11,13 @@ import { InputError } from '../../problem.js';
 import type { Suite, Test } from '../../suite/model.js';
 import { onFirstRevision } from '../../suite/server.js';
 import { printable } from '../../text/printable.js';
+import { PROGRAM } from '../../text/program.js';
 import { commandLine, fileArgument } from '../../text/shell.js';
 import { plural, someOf } from '../../text/words.js';
 import type { Invocation } from '../parse.js';
 import { printResult } from '../print-result.js';
-import { PROGRAM } from '../run-command.js';
 import type { Session } from '../session.js';
-import { networkAdvice } from './fake-apis-advice.js';
+import { generateAgain, networkAdvice } from './fake-apis-advice.js';
 import { commandToRun } from './new-suite-file.js';
 
 const LEFT_ALONE = {
@@ -65,7 +65,7 @@ function outcomeOf(
       ? `${tried}, and wrote ${plural(generated.tests.length, 'test')} in ${triage.retried.length === 1 ? 'its' : 'their'} place.`
       : `${tried}. Nothing has changed, so the file is as it was.`,
     ...(skipped > 0 ? [`${skipped} of them ${skipped === 1 ? 'is' : 'are'} still skipped; each says why.`] : []),
-    ...describeCount(generated, { network }),
+    ...describeCount(generated, generateAgain(invocation), { network }),
   ];
 }
 

@@ -20,7 +20,7 @@ import { printResult } from '../print-result.js';
 import { connectOptionsOf, loadOptionsOf, timeoutOf } from '../server-flags.js';
 import { debugLine, EXIT, type Session } from '../session.js';
 import { fakeApisFor } from './fake-apis.js';
-import { networkAdvice, withStartAdvice } from './fake-apis-advice.js';
+import { generateAgain, networkAdvice, withStartAdvice } from './fake-apis-advice.js';
 import { describeMadeUp, madeUpBy } from './made-up.js';
 import { askToSet, namedServer, refuseSecretIn } from './named-server.js';
 import { commandToRun } from './new-suite-file.js';
@@ -108,7 +108,7 @@ function printWritten(
     `Wrote ${displayPath(file)}, with ${plural(tests.length, 'test')}${tests.some(({ snapshot }) => snapshot) ? ', and its snapshots' : ''}.`,
     recording && `Wrote ${recording}, with what the real service answered. Read it before you commit it.`,
     skipped > 0 && `${skipped} of them ${skipped === 1 ? 'is' : 'are'} skipped; each says why.`,
-    ...describeCount(generated, { network }),
+    ...describeCount(generated, generateAgain(invocation), { network }),
     ...describeMadeUp(fakeApis),
     ...variables.map(askToSet),
     guide && `An agent that writes more tests should read ${guide}`,

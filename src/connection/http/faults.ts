@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { cut } from '../../json/preview.js';
 import { causeOf, messageOf } from '../../problem.js';
+import { PROGRAM } from '../../text/program.js';
 import { commandLine } from '../../text/shell.js';
 import { type Fault, type HttpSpec, ServerFailure } from '../model.js';
 import { answerOf, jsonOrText, proxyInBetween } from './answer.js';
@@ -19,7 +20,7 @@ export function showUrl(url: string | URL): string {
 export const loginAddress = (url: string): string => showUrl(url) + new URL(url).search;
 
 export const loginCommand = (url: string, flags: string[] = []): string =>
-  commandLine(['mcp-jest', 'login', '--url', loginAddress(url), ...flags]);
+  `${PROGRAM} ${commandLine(['login', '--url', loginAddress(url), ...flags])}`;
 
 /** Whether the status says that credentials are missing, wrong or not enough. */
 export const isDenied = (status?: number): boolean => status === 401 || status === 403;
