@@ -2,7 +2,8 @@ import { afterEach, expect, test, vi } from 'vitest';
 import { moveProcess } from '../../src/run/against/move.ts';
 import { findOther } from '../../src/run/against/other.ts';
 import { otherServer } from '../../src/run/against/other-server.ts';
-import { project } from '../support/project.js';
+import { proxyEnvironment } from '../../src/world/intercept/environment.ts';
+import { inRepo, project } from '../support/project.js';
 
 const both = (name) => ({ [`shop/${name}`]: '', [`base/${name}`]: '' });
 const { path } = project({
@@ -35,6 +36,15 @@ test.each([
 ])('%s', (_, word, moved) => {
   const { args, env, cwd } = moveProcess(processOf('node', [word], { env: { WORD: word } }), move);
   expect([args[0], env.WORD, cwd]).toEqual([moved, moved, there]);
+});
+
+test('the preload of a copy of mcp-jest inside the project stays, and the options before it move', () => {
+  const root = inRepo('').slice(0, -1);
+  const { NODE_OPTIONS: preload } = proxyEnvironment(new URL('http://127.0.0.1:1'), [], 'ca.pem');
+  const env = { NODE_OPTIONS: `--require ${root}/own.cjs ${preload}` };
+  const moved = moveProcess(processOf('node', [], { cwd: root, env }), { here: root, there });
+  expect(preload).toContain(root);
+  expect(moved.env.NODE_OPTIONS).toBe(`--require ${there}/own.cjs ${preload}`);
 });
 
 test('a workspace inside the project stays', () => {

@@ -3,7 +3,9 @@ import { existsSync } from 'node:fs';
 import { delimiter, isAbsolute, join, relative, resolve } from 'node:path';
 import type { ProcessSpec } from '../../connection/model.js';
 import { isWithin, realPath } from '../../files/identity.js';
+import { preloadPath } from '../../libraries.js';
 import { escapeRegex } from '../../text/regex.js';
+import { requireOption } from '../../world/intercept/environment.js';
 import type { Checkouts } from './other.js';
 
 /** These say where the user's own files are, and never where the server's code is. */
@@ -54,7 +56,9 @@ function moveInherited(move: Move): NodeJS.ProcessEnv {
 
 export function moveProcess(spec: ProcessSpec, move: Move): ProcessSpec {
   const moved = (word: string) => moveWord(word, spec.cwd, move);
-  const env = Object.entries(spec.env).map(([name, value]) => [name, value && moved(value)]);
+  // Our preload is often inside the project, and the other checkout may have another version of it, or none.
+  const preload = requireOption(preloadPath());
+  const env = Object.entries(spec.env).map(([name, value]) => [name, value?.split(preload).map(moved).join(preload)]);
   return {
     ...spec,
     command: moved(spec.command),
