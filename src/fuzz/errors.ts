@@ -7,19 +7,11 @@ import { cut } from '../json/preview.js';
 import { child, type Json, type JsonObject } from '../json/value.js';
 import type { FindingId, Symptom } from './model.js';
 
-const MOST_READ = 50_000;
-
 const MEANINGS: Record<Sign['kind'], [FindingId, string]> = {
   exception: ['internal-error', 'The error shows an unhandled exception'],
   'output-schema': ['output-schema', "The server's SDK says that the result breaks the outputSchema"],
   'malformed-reply': ['malformed-reply', "The server's SDK says that the result is malformed"],
 };
-
-const NEEDS_CLIENT = /client\b.{0,60}(support|capabilit)|(elicitation|sampling|roots)\b.{0,30}not supported/i;
-
-/** The server would have asked a question, but saw that this client answers none. */
-export const needsClient = ({ errorKind, text = '' }: Views): boolean =>
-  errorKind !== undefined && NEEDS_CLIENT.test(text.slice(0, MOST_READ));
 
 /** The words of a message that stay the same from one input to the next. */
 export function causeIn(message: string, args: Json): string {

@@ -1,7 +1,7 @@
 // The server under test: it makes one call, says what was wrong with it, and starts again when it must.
 
 import { unescape as unescaped } from 'node:querystring';
-import { type Blame, blameFor, requestsOf } from '../authoring/blame/blame.js';
+import { type Blame, blameFor, needsClient, requestsOf } from '../authoring/blame/blame.js';
 import { exceptionLine, withoutEchoes } from '../authoring/blame/signs.js';
 import { mayBeVerdict } from '../authoring/blame/unflagged.js';
 import type { Fault } from '../connection/model.js';
@@ -17,7 +17,7 @@ import type { StandaloneOptions } from '../run/standalone.js';
 import { toolCall } from '../suite/calls.js';
 import type { ServerCall, Surroundings } from '../suite/model.js';
 import { formatDuration } from '../text/quantity.js';
-import { causeIn, needsClient, symptomOfError } from './errors.js';
+import { causeIn, symptomOfError } from './errors.js';
 import { NO_ARGUMENTS } from './inputs.js';
 import type { FindingId, Symptom, ToolCall } from './model.js';
 

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { blameFor } from '../../src/authoring/blame/blame.ts';
 import { countTools, serverFaults } from '../../src/authoring/generate/count.ts';
+import { skipFor } from '../../src/authoring/generate/skips.ts';
 import { Views } from '../../src/expect/views.ts';
 import { project } from '../support/project.js';
 import { named, stdio } from '../support/servers.js';
@@ -25,6 +26,14 @@ test.each([
   ["Error calling tool 'get': structured_content must be a dict or None.", 'server'],
   ['validating tool output: type: 1 has type "integer"', 'server'],
 ])('the error %j is blamed on: %s', (said, on) => expect(blame(said, { isError: true }).on).toBe(on));
+
+test.each([
+  ['Client does not support form elicitation', 'question'],
+  ['No such client', 'refused'],
+])('a tool that says %j is skipped for the cause %s', (said, cause) => {
+  const views = new Views({ result: { ...text(said), isError: true } });
+  expect(skipFor({ verdict: { views, failures: [] } }, { kind: 'tools', subject: 'get' }, {}).cause).toBe(cause);
+});
 
 test('an exception is not blamed on the server after a fake reply, or when it only repeats an argument', () => {
   const said = 'x is not a function';

@@ -2,8 +2,9 @@ import { Ajv2020 } from 'ajv/dist/2020.js';
 import addFormats from 'ajv-formats';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { blameFor } from '../../src/authoring/blame/blame.ts';
 import { Views } from '../../src/expect/views.ts';
-import { causeIn, internalError } from '../../src/fuzz/errors.ts';
+import { causeIn, symptomOfError } from '../../src/fuzz/errors.ts';
 import { boundaryInputs, randomInputs } from '../../src/fuzz/inputs.ts';
 import { randomValid } from '../../src/schema/random.ts';
 import { schemaCheck } from '../../src/schema/schema-check.ts';
@@ -92,7 +93,9 @@ test.each([
   [false, 'No log has the text KeyError: 5'],
 ])('an unhandled exception is %s for %j', (isException, text) => {
   const views = new Views({ result: { isError: true, content: [{ type: 'text', text }] } });
-  expect(internalError(views, { query: 'KeyError: 5' }) !== undefined).toBe(isException);
+  const args = { query: 'KeyError: 5' };
+  const blame = blameFor({ verdict: { views, failures: [] } }, args);
+  expect(symptomOfError(views, blame, args)?.id === 'internal-error').toBe(isException);
 });
 
 test('a cause does not change with the input, and does with the field that was read', () => {

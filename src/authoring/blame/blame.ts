@@ -24,6 +24,12 @@ export function errorTextOf({ error, payload, text = '' }: Views): string {
   return asText(child(found, 'message') ?? found);
 }
 
+const NEEDS_CLIENT = /client\b.{0,60}(support|capabilit)|(elicitation|sampling|roots)\b.{0,30}not supported/i;
+
+/** The server would have asked a question, but saw that this client answers none. */
+export const needsClient = ({ errorKind, text = '' }: Views): boolean =>
+  errorKind !== undefined && NEEDS_CLIENT.test(text.slice(0, MOST_READ));
+
 export const requestsOf = ({ traffic }: JudgedCall): Json[] => [...(traffic?.received.values() ?? [])].flat();
 
 function blameForError(views: Views, args: Json, wasAnswered: boolean): Blame {

@@ -3,7 +3,7 @@ import { cut } from '../../json/preview.js';
 import type { JsonObject } from '../../json/value.js';
 import type { Failure } from '../../results.js';
 import type { JudgedCall } from '../../run/call-alone.js';
-import { type Blame, blameFor } from '../blame/blame.js';
+import { type Blame, blameFor, needsClient } from '../blame/blame.js';
 import type { Draft } from './drafts.js';
 
 export { errorTextOf } from '../blame/blame.js';
@@ -85,9 +85,9 @@ function unmatched({ path = 'upstreams', message, mend = '' }: Failure): Skip {
 
 /** Undefined when the call succeeded. */
 export function skipFor(call: JudgedCall, draft: Draft, args: JsonObject): Skip | undefined {
-  if (call.wasAsked) return QUESTION;
-  if (call.unmatched) return unmatched(call.unmatched);
   const { views, failures, fault } = call.verdict;
+  if (call.wasAsked || (views && needsClient(views))) return QUESTION;
+  if (call.unmatched) return unmatched(call.unmatched);
   if (!views) return { cause: fault?.unanswered ? 'timeout' : 'broken', text: String(failures[0]?.message) };
   const blame = blameFor(call, args, draft.tool && draft.subject);
   return blame && skipOfBlame(blame, call, draft);
