@@ -21,7 +21,8 @@ const MOST_KEPT_INPUTS = 40;
 
 const LACKS: Record<Lack, string> = {
   answer: 'Some calls needed an answer from the client, which fuzz does not give.',
-  route: 'Some calls made an upstream request that no route matches. Add routes to test what follows it.',
+  route:
+    'Some calls made an upstream request that no route matches. To test what follows it, add "routes" to that upstream in the config. Fuzz does not use those of a test.',
   reply: "Some calls could not use the reply of a fake API. If it is like the real API's, the server is at fault.",
   network: 'Some calls could not reach the network. Fake the API with "upstreams".',
 };
