@@ -63,7 +63,7 @@ export function reportGuessedText(text: string, place: Place, received: Json, fo
       matching.objections.push(advice);
       return;
     }
-    matching.warnings.add(`${spell(text)} under "not" may check nothing. ${advice}`);
+    matching.warnings.add(`${spell(text)} under "not" may check nothing. ${advice.replaceAll('\n', '. ')}`);
   }
   for (const mismatch of found) matching.report({ ...mismatch, mend: guess?.advice });
 }
