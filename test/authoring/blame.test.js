@@ -116,3 +116,10 @@ test('a server that needs the network or a key is pointed to --fake-apis', async
   const other = await project().run(1, ['init', '--', process.execPath, '-e', 'process.exit(1)']);
   expect(other.stderr).not.toContain('--fake-apis');
 });
+
+test('a tool that allows one call a second gets tests that wait for it', async () => {
+  const files = project();
+  const { stdout } = await files.run(0, ['init', '--all-tools', ...named(stdio('blamed', 'paced'))]);
+  expect(stdout).toContain('Called 1 of 1 tool successfully.');
+  expect((await files.report(['--ci'])).statuses).toEqual(['passed', 'passed', 'passed']);
+});

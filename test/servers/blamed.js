@@ -25,7 +25,17 @@ const read = {
   run: () => ({ ...text('ok'), structuredContent: { count } }),
 };
 
+let lastCall = -Infinity;
+
 const tools = {
+  paced: {
+    inputSchema: taking({ word: { type: 'string' } }),
+    run({ word }) {
+      if (performance.now() - lastCall < 1000) return failure('Rate limit exceeded');
+      lastCall = performance.now();
+      return word ? text(word) : failure('A word is needed');
+    },
+  },
   picky: { run: () => failure('No such pod') },
   throws: { run: () => text(tools.read()) },
   bad_output: { run: () => failure('MCP error -32602: Output validation error: Invalid structured content') },

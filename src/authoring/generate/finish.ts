@@ -11,6 +11,7 @@ import type { SeenRequest } from '../../world/upstreams/request.js';
 import { type Effects, type ObservedCall, SuiteWriter } from '../writer/suite-writer.js';
 import { callKeysOf, type Draft } from './drafts.js';
 import { type FailingApi, failingCallOf } from './failing-api.js';
+import { withRetries } from './rate-limit.js';
 import type { Replay, Step } from './replay.js';
 import { type Cause, errorTextOf, type Skip, unsteady } from './skips.js';
 import type { TrialOutcome } from './trial.js';
@@ -132,7 +133,8 @@ export function writeTests(steps: Step[], { outcomes, later }: Replay, writing: 
     skips.push(undefined);
   }
   const suite = writer.suite({});
-  const tests = arrayOr(suite.tests).filter(isObject);
+  const seen = [...steps.map(({ outcome }) => outcome), ...outcomes.values()];
+  const tests = withRetries(arrayOr(suite.tests).filter(isObject), seen);
   const causes = new Map(skips.flatMap((skip, index) => (skip ? [[String(tests[index]?.name), skip.cause]] : [])));
   return {
     serverName: writing.serverName,

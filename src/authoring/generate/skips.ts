@@ -96,6 +96,9 @@ export function skipFor(call: JudgedCall, draft: Draft, args: JsonObject): Skip 
 function skipOfBlame(blame: Blame, { verdict: { failures, isMalformed } }: JudgedCall, { kind }: Draft): Skip {
   if (blame.on === 'network') return NETWORK;
   const said = cut(blame.said.replace(/\s+/g, ' ').trim(), 200) || 'it gave no reason';
+  const isRefusal = !blame.sign && !blame.isUnflagged && failures.length === 0;
+  if (isRefusal && RATE_LIMIT.test(said))
+    return { cause: 'limited', text: `The server refused the call for now: ${said}` };
   const how = blame.isUnflagged ? ', and did not set isError' : '';
   if (blame.on === 'reply')
     return { cause: 'reply', text: `The server could not use the reply of a fake API${how}: ${said}` };
@@ -103,7 +106,6 @@ function skipOfBlame(blame: Blame, { verdict: { failures, isMalformed } }: Judge
   if (failures.length > 0) return { cause: 'broken', text: said };
   if (blame.on === 'server') return { cause: 'fault', text: `The server failed in its own code${how}: ${said}` };
   if (blame.isUnflagged) return { cause: 'unflagged', text: `The server gave an error without isError: ${said}` };
-  if (RATE_LIMIT.test(said)) return { cause: 'limited', text: `The server refused the call for now: ${said}` };
   const what = kind === 'resources' || kind === 'resourceTemplates' ? 'URI' : 'arguments';
   return { cause: 'refused', text: `The server refused the made-up ${what}: ${said}` };
 }

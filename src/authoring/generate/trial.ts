@@ -18,6 +18,7 @@ import type { World } from '../../world/world.js';
 import type { FakeApis } from '../fake/fake-apis.js';
 import { callKeysOf, type Draft } from './drafts.js';
 import { callWithFakes, startWithFakes, withFakes } from './fake-trial.js';
+import { RateLimit } from './rate-limit.js';
 import { type Skip, skipFor } from './skips.js';
 
 export interface TrialSettings {
@@ -36,6 +37,8 @@ export interface TrialOutcome {
   skip?: Skip;
   /** Against the shape of a result, and the tool's output schema. */
   failures?: Failure[];
+  /** The server's own rate limit refused the call at first. */
+  hasWaited?: boolean;
   changedFiles?: string[];
   /** The requests by upstream, with nothing hidden or masked. */
   sent?: Map<string, SeenRequest[]>;
@@ -52,6 +55,8 @@ function callOf(draft: Draft, args: JsonObject): ServerCall {
 }
 
 export class Trial {
+  readonly #rateLimit = new RateLimit();
+
   private constructor(
     private readonly running: CallableServer,
     private readonly settings: TrialSettings,
@@ -91,7 +96,8 @@ export class Trial {
   /** With `checks`, their routes answer the call's requests. */
   call(draft: Draft, args: JsonObject, checks?: UpstreamChecks): Promise<TrialOutcome> {
     const { fakeApis } = this.settings;
-    const once = () => this.#callOnce(draft, args, checks);
+    const once = () =>
+      this.#rateLimit.respecting(() => this.#callOnce(draft, args, checks), this.settings.options.signal);
     return fakeApis ? callWithFakes(fakeApis, draft, args, this.running, once) : once();
   }
 
