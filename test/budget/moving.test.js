@@ -38,7 +38,9 @@ test.each([
   expect([args[0], env.WORD, cwd]).toEqual([moved, moved, there]);
 });
 
-test('the preload of a copy of mcp-jest inside the project stays, and the options before it move', () => {
+const isUnbuilt = import.meta.env.MODE === 'fast';
+
+test.skipIf(isUnbuilt)('the preload inside the project stays, and the options before it move', () => {
   const root = inRepo('').slice(0, -1);
   const { NODE_OPTIONS: preload } = proxyEnvironment(new URL('http://127.0.0.1:1'), [], 'ca.pem');
   const env = { NODE_OPTIONS: `--require ${root}/own.cjs ${preload}` };

@@ -57,8 +57,14 @@ function moveInherited(move: Move): NodeJS.ProcessEnv {
 export function moveProcess(spec: ProcessSpec, move: Move): ProcessSpec {
   const moved = (word: string) => moveWord(word, spec.cwd, move);
   // Our preload is often inside the project, and the other checkout may have another version of it, or none.
-  const preload = requireOption(preloadPath());
-  const env = Object.entries(spec.env).map(([name, value]) => [name, value?.split(preload).map(moved).join(preload)]);
+  function movedOptions(options: string): string {
+    const preload = requireOption(preloadPath());
+    return options.split(preload).map(moved).join(preload);
+  }
+  const env = Object.entries(spec.env).map(([name, value]) => [
+    name,
+    value && (name === 'NODE_OPTIONS' ? movedOptions(value) : moved(value)),
+  ]);
   return {
     ...spec,
     command: moved(spec.command),
