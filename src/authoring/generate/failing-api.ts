@@ -6,7 +6,7 @@ import { someOf } from '../../text/words.js';
 import type { UpstreamChecks } from '../../world/upstreams/spec.js';
 import type { ObservedCall } from '../writer/suite-writer.js';
 import { callKeysOf, type Draft } from './drafts.js';
-import { argumentsIn, type Step } from './replay.js';
+import { argumentsIn, requestCount, type Step } from './replay.js';
 import { Trial, type TrialOutcome, type TrialSettings } from './trial.js';
 
 const STATUS = 500;
@@ -33,7 +33,6 @@ export interface FailingApi {
 }
 
 const upstreamsOf = ({ sent }: TrialOutcome) => [...(sent?.keys() ?? [])];
-const requestCount = ({ sent }: TrialOutcome) => [...(sent?.values() ?? [])].flat().length;
 
 function failingRoutes(upstreams: string[], delay: number | undefined): UpstreamChecks {
   const location = { source: sourceOfValue('generated', {}), path: [0] };

@@ -1,6 +1,7 @@
 // Some servers allow themselves one call a second. Generating waits for those, and so do the tests that it writes.
 import { pause } from '../../deadline.js';
 import type { JsonObject } from '../../json/value.js';
+import { hasSentRequest } from './replay.js';
 import type { TrialOutcome } from './trial.js';
 
 const WAIT_MS = 1100;
@@ -8,7 +9,7 @@ const WAIT_MS = 1100;
 const MOST_WAITS_IN_VAIN = 2;
 
 /** A call that has sent a request is not repeated, since its test would see that request twice. */
-const wasTurnedAway = ({ skip, sent }: TrialOutcome) => skip?.cause === 'limited' && !sent?.size;
+const wasTurnedAway = (outcome: TrialOutcome) => outcome.skip?.cause === 'limited' && !hasSentRequest(outcome);
 
 export class RateLimit {
   #waitsInVain = 0;

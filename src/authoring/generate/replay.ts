@@ -23,8 +23,9 @@ export interface Replay {
   later: Map<Step, Views>;
 }
 
-export const hasSentRequest = ({ sent }: TrialOutcome) =>
-  [...(sent?.values() ?? [])].some((requests) => requests.length > 0);
+export const requestCount = ({ sent }: TrialOutcome) => [...(sent?.values() ?? [])].flat().length;
+
+export const hasSentRequest = (outcome: TrialOutcome) => requestCount(outcome) > 0;
 
 /** A fake API keeps no state, so a call that only talked to one has changed nothing. */
 export function mayHaveChangedServer({ draft, outcome }: Step): boolean {
